@@ -1,0 +1,40 @@
+import type { Tables } from './model';
+import { RowIndex } from './row-index';
+
+function recipes(tables: Tables) {
+  const { actors, resources, spans, holds, waits, signals, slices, marks, flows } = tables;
+  const { collections, samples, cpu, counters, counterValues } = tables;
+  return {
+    childrenByActor: [actors.parent, actors, actors.start],
+    spansByActor: [spans.actor, actors, spans.start],
+    spansByResource: [spans.resource, resources, spans.start],
+    holdsByResource: [holds.resource, resources, holds.start],
+    holdsByActor: [holds.actor, actors, holds.start],
+    stepsByThread: [holds.thread, actors, holds.start],
+    waitsByActor: [waits.actor, actors, waits.start],
+    waitsByResource: [waits.resource, resources, waits.start],
+    signalsByResource: [signals.resource, resources, signals.time],
+    collectionsByThread: [collections.thread, actors, collections.start],
+    samplesByThread: [samples.thread, actors, samples.time],
+    cpuByThread: [cpu.thread, actors, cpu.time],
+    slicesByActor: [slices.actor, actors, slices.start],
+    marksByActor: [marks.actor, actors, marks.time],
+    valuesByCounter: [counterValues.counter, counters, counterValues.time],
+    flowsBySender: [flows.from, actors, flows.start],
+    flowsByReceiver: [flows.to, actors, flows.end],
+  } as const;
+}
+
+export type ModelIndex = { readonly [Name in keyof ReturnType<typeof recipes>]: RowIndex };
+
+/** Every way to look rows up. Each is built on first use, since most readers need only a few. */
+export function indexTables(tables: Tables): ModelIndex {
+  const index = {};
+  for (const [name, [keys, keyTable, times]] of Object.entries(recipes(tables))) {
+    let built: RowIndex | undefined;
+    Object.defineProperty(index, name, {
+      get: () => (built ??= new RowIndex(keys, keyTable.length, times)),
+    });
+  }
+  return index as ModelIndex;
+}

@@ -1,0 +1,13 @@
+const LIBRARY_FILES = [
+  /^$/,
+  /^(node:|internal\/|native )/,
+  /^<(frozen|built-?in)/,
+  /[\\/](node_modules|site-packages|dist-packages)[\\/]/,
+  /[\\/]lib(64)?[\\/]python\d\.\d+t?[\\/]/,
+  /[\\/]Python\d+[\\/]Lib[\\/]/i,
+];
+
+/** Whether a source file is the user's own, rather than the runtime's or an installed package's. */
+export function isUserFile(file: string): boolean {
+  return !LIBRARY_FILES.some((pattern) => pattern.test(file));
+}

@@ -1,0 +1,13 @@
+// Builds dist/. Each file in scripts/build/ makes one part; name some to build only those.
+import { readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
+
+const named = process.argv.slice(2);
+const parts = readdirSync(join(import.meta.dirname, 'build')).map((file) => basename(file, '.ts'));
+
+await Promise.all(
+  (named.length > 0 ? named : parts).map(async (part) => {
+    const { build } = (await import(`./build/${part}.ts`)) as { build(): Promise<void> };
+    await build();
+  }),
+);

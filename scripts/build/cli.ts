@@ -1,0 +1,5 @@
+import { bundle } from '../bundle';
+
+export function build(): Promise<void> {
+  return bundle('main/cli/main.ts', 'cli.cjs');
+}

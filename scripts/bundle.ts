@@ -1,0 +1,23 @@
+import { join } from 'node:path';
+import { build, type BuildOptions } from 'esbuild';
+
+export const ROOT = join(import.meta.dirname, '..');
+export const DIST = join(ROOT, 'dist');
+
+/** Bundles `entry` into `dist/<output>`: CommonJS for Node, unless `options` say otherwise. */
+export async function bundle(entry: string, output: string, options?: BuildOptions): Promise<void> {
+  await build({
+    absWorkingDir: ROOT,
+    entryPoints: [entry],
+    outfile: join(DIST, output),
+    bundle: true,
+    platform: 'node',
+    format: 'cjs',
+    // The oldest Node that runs these bundles is the one inside Electron 25.
+    target: 'node18',
+    external: ['electron'],
+    define: { 'import.meta.dirname': '__dirname' },
+    logLevel: 'warning',
+    ...options,
+  });
+}
