@@ -1,0 +1,41 @@
+import type { Milliseconds } from '../../model/model';
+
+/** Every kind of finding, with its heading. */
+export const FINDING_TITLES = {
+  deadlock: 'Deadlock',
+  'lock-order': 'Opposite lock orders',
+  'lock-starvation': 'Lock starvation',
+  'lock-convoy': 'Lock convoy',
+  'lock-held-waiting': 'Lock held while waiting',
+  'lock-held-long': 'Lock held for long',
+  'gil-convoy': 'GIL convoy',
+  'gil-held': 'GIL held for long',
+  'loop-blocked': 'Blocked event loop',
+  'pool-saturated': 'Saturated pool',
+  drift: 'Drift',
+  'serial-awaits': 'Hint: awaits in a row',
+  'never-awaited': 'Coroutine never awaited',
+  'exception-never-retrieved': 'Exception never retrieved',
+} as const;
+
+export type FindingKind = keyof typeof FINDING_TITLES;
+
+export interface Finding {
+  readonly kind: FindingKind;
+  /** What happened, in plain words with names, numbers and the line. */
+  readonly summary: string;
+  readonly advice: string;
+  /** The names of `actors` and `resources`, each once. */
+  readonly involved: readonly string[];
+  /** The line to look at, and the stack that it comes from (or `NONE`). */
+  readonly site?: string;
+  readonly stack: number;
+  /** The stretch of the timeline that shows it best. */
+  readonly startMs: Milliseconds;
+  readonly endMs: Milliseconds;
+  /** The time lost over the whole trace. */
+  readonly costMs: Milliseconds;
+  /** Rows of those who take part in that stretch, the culprit first. */
+  readonly actors: readonly number[];
+  readonly resources: readonly number[];
+}

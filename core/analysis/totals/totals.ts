@@ -1,0 +1,67 @@
+import type { Milliseconds } from '../../model/model';
+
+/** The tasks that share a name and a site. */
+export interface TaskTotals {
+  readonly name: string;
+  readonly site?: string;
+  readonly actors: readonly number[];
+  readonly steps: number;
+  readonly runningMs: Milliseconds;
+  readonly readyMs: Milliseconds;
+  readonly blockedMs: Milliseconds;
+  readonly sleepingMs: Milliseconds;
+  readonly ioMs: Milliseconds;
+}
+
+/** A figure is absent where the trace did not observe it. */
+export interface ThreadTotals {
+  readonly actor: number;
+  readonly name: string;
+  readonly slices: number;
+  readonly gilHeldMs?: Milliseconds;
+  readonly gilWaitMs?: Milliseconds;
+  readonly lockWaitMs?: Milliseconds;
+  readonly cpuMs?: Milliseconds;
+}
+
+/** The waits of one name behind another. The rows are those of the longest stretch. */
+export interface WaitTotals {
+  readonly waiter: string;
+  readonly holder: string | null;
+  readonly waiterActor: number;
+  readonly holderActor: number;
+  readonly count: number;
+  readonly waitMs: Milliseconds;
+}
+
+/** The locks, semaphores, pools or the like that share a name, a kind and a site. */
+export interface LockTotals {
+  readonly name: string;
+  readonly kind: string;
+  readonly site?: string;
+  readonly resources: readonly number[];
+  /** How many waits there were. */
+  readonly contended: number;
+  readonly waitMs: Milliseconds;
+  readonly longestWait?: {
+    readonly actor: number;
+    readonly resource: number;
+    readonly stack: number;
+    readonly start: Milliseconds;
+    readonly end: Milliseconds;
+  };
+  readonly waits: readonly WaitTotals[];
+}
+
+export interface LoopTotals {
+  readonly resource: number;
+  readonly steps: number;
+  readonly busyMs: Milliseconds;
+  /** A row of the holds, or `NONE`. */
+  readonly longestStep: number;
+}
+
+export interface GilTotals {
+  readonly handoffs: number;
+  readonly accuracy: 'exact' | 'sampled';
+}
