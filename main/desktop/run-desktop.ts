@@ -1,0 +1,48 @@
+/** Runs the desktop app for the command line. */
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { UserError } from '../../core/user-error';
+import { installedPath } from '../install-paths';
+import { FROM_TERMINAL, WINDOW_SHOWN } from './handshake';
+
+/**
+ * Resolves when the user has closed the app's last window. Rejects, with the cause, if the app ends
+ * in any other way.
+ */
+export async function runDesktop(electron: string, args: readonly string[]): Promise<void> {
+  // Chromium refuses to sandbox root. For everyone else the sandbox is never given up.
+  const switches = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
+  const app = spawn(
+    electron,
+    [installedPath('dist', 'desktop.cjs'), ...switches, FROM_TERMINAL, ...args],
+    // The terminals of editors built on Electron set this, and it would make the binary plain Node.
+    { stdio: ['ignore', 'pipe', 'pipe'], env: { ...process.env, ELECTRON_RUN_AS_NODE: undefined } },
+  );
+  let shown = false;
+  let log = '';
+  app.stdout.on('data', (text) => (shown ||= String(text).includes(WINDOW_SHOWN)));
+  app.stderr.on('data', (text) => {
+    if (!shown) log += text;
+    if (process.env.WEFT_DEBUG) process.stderr.write(text);
+  });
+
+  let interrupted = false;
+  const quit = () => {
+    interrupted = true;
+    app.kill();
+  };
+  process.on('SIGINT', quit).on('SIGTERM', quit);
+  const [status] = await once(app, 'close').finally(() => {
+    process.off('SIGINT', quit).off('SIGTERM', quit);
+  });
+  if (interrupted || (shown && status === 0)) return;
+  throw new UserError(shown ? 'the window crashed' : whyItDidNotStart(log));
+}
+
+function whyItDidNotStart(log: string): string {
+  const library = /error while loading shared libraries: ([^:]+)/.exec(log)?.[1];
+  if (library) return `Electron needs ${library}, which is not installed`;
+  if (/sandbox|namespace/i.test(log)) return "Chromium's sandbox cannot start for this user";
+  if (/X server|\$DISPLAY|wayland/i.test(log)) return 'Electron cannot reach the display';
+  return 'Electron did not start (WEFT_DEBUG=1 shows why)';
+}

@@ -1,0 +1,162 @@
+/**
+ * Opens the built viewer for tests, benchmarks and screenshots: in Chromium through
+ * `weft open --browser`, or in real Electron. It needs no test runner.
+ */
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { _electron, chromium, type ElectronApplication, type Page } from 'playwright-core';
+import { findChromium, onPath, ROOT } from './needs';
+
+export interface ViewerOptions {
+  readonly width?: number;
+  readonly height?: number;
+  readonly theme?: 'light' | 'dark';
+  /** Device pixels per CSS pixel. */
+  readonly scale?: number;
+  /** Further arguments of `weft open`. */
+  readonly args?: readonly string[];
+  readonly env?: NodeJS.ProcessEnv;
+  readonly cwd?: string;
+}
+
+export interface Viewer {
+  readonly page: Page;
+  /** Uncaught exceptions and console errors so far, which include breaches of the CSP. */
+  readonly errors: string[];
+  close(): Promise<void>;
+}
+
+export interface DesktopViewer extends Viewer {
+  readonly app: ElectronApplication;
+}
+
+/** Electron's binary, if it is here already: tests never download it. */
+export function findElectron(): string | undefined {
+  const folder =
+    process.env.ELECTRON_OVERRIDE_DIST_PATH ?? join(ROOT, 'node_modules/electron/dist');
+  const names = ['electron', 'electron.exe', 'Electron.app/Contents/MacOS/Electron'];
+  const canShow = process.platform !== 'linux' || process.env.DISPLAY || onPath('Xvfb');
+  return canShow ? names.map((name) => join(folder, name)).find(existsSync) : undefined;
+}
+
+/** A display for windows: the user's, or else a new virtual one. */
+export async function startDisplay(): Promise<{ env: NodeJS.ProcessEnv; stop(): void }> {
+  if (process.platform !== 'linux' || process.env.DISPLAY) return { env: {}, stop() {} };
+  const options = '-displayfd 1 -screen 0 1920x1200x24 -nolisten tcp'.split(' ');
+  const server = spawn('Xvfb', options, { stdio: ['ignore', 'pipe', 'ignore'] });
+  const stop = () => void server.kill();
+  process.once('exit', stop);
+  const [number] = await once(server.stdout, 'data');
+  return { env: { DISPLAY: `:${String(number).trim()}` }, stop };
+}
+
+/** An environment in which Weft neither reads nor changes the settings of whoever runs the tests. */
+function privateSettings(): { env: NodeJS.ProcessEnv; remove(): void } {
+  const folder = mkdtempSync(join(tmpdir(), 'weft-settings-'));
+  return {
+    env: { ...process.env, XDG_CONFIG_HOME: folder },
+    remove: () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }),
+  };
+}
+
+export function collectErrors(page: Page): string[] {
+  const errors: string[] = [];
+  page.on('pageerror', (error) => errors.push(error.stack ?? error.message));
+  page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+  return errors;
+}
+
+/** Runs `weft open --browser` without letting it start a browser. */
+export async function serve(
+  files: readonly string[],
+  { args = [], env, cwd }: ViewerOptions = {},
+): Promise<{ url: string; stop(): Promise<void> }> {
+  const settings = privateSettings();
+  const server = spawn(
+    process.execPath,
+    [join(ROOT, 'dist/cli.cjs'), 'open', '--browser', ...args, ...files],
+    { cwd, env: { ...settings.env, BROWSER: 'true', ...env }, stdio: ['ignore', 'ignore', 'pipe'] },
+  );
+  process.once('exit', () => server.kill());
+  const ended = once(server, 'exit').then(settings.remove);
+  const url = await new Promise<string>((resolve, reject) => {
+    let said = '';
+    server.stderr.on('data', (text) => {
+      const found = /http:\S+/.exec((said += text));
+      if (found) resolve(found[0]);
+    });
+    void ended.then(() => reject(new Error(said)));
+  });
+  return { url, stop: () => (server.kill(), ended) };
+}
+
+/** Opens any address in a new Chromium. */
+export async function browse(url: string, options: ViewerOptions = {}): Promise<Viewer> {
+  const { width = 1280, height = 800, theme = 'light', scale = 1 } = options;
+  const browser = await chromium.launch({
+    executablePath: findChromium(),
+    args: ['--disable-gpu'],
+  });
+  const context = await browser.newContext({
+    viewport: { width, height },
+    colorScheme: theme,
+    deviceScaleFactor: scale,
+  });
+  const page = await context.newPage();
+  const errors = collectErrors(page);
+  await page.goto(url);
+  return { page, errors, close: () => browser.close() };
+}
+
+export async function openInChromium(
+  files: readonly string[],
+  options: ViewerOptions = {},
+): Promise<Viewer> {
+  const server = await serve(files, options);
+  const viewer = await browse(server.url, options);
+  return { ...viewer, close: () => viewer.close().finally(server.stop) };
+}
+
+/** `packaged` is the binary of a packaged app, to run in place of dist/. */
+export async function openInElectron(
+  files: readonly string[],
+  options: ViewerOptions & { readonly packaged?: string } = {},
+): Promise<DesktopViewer> {
+  const { width, height, theme = 'light', scale = 1, args = [], packaged } = options;
+  const display = await startDisplay();
+  const settings = privateSettings();
+  const app = await _electron.launch({
+    executablePath: packaged ?? findElectron(),
+    args: [
+      ...(packaged ? [] : [join(ROOT, 'dist/desktop.cjs')]),
+      ...['--disable-gpu', `--force-device-scale-factor=${scale}`, ...args, ...files],
+    ],
+    cwd: options.cwd,
+    env: { ...settings.env, ...display.env, ...options.env } as Record<string, string>,
+    colorScheme: theme,
+    chromiumSandbox: false,
+  });
+  const page = await app.firstWindow();
+  const errors = collectErrors(page);
+  if (width && height) await page.setViewportSize({ width, height });
+  const main = app.process();
+  const ended = once(main, 'exit');
+  async function close() {
+    // A signal, because closing the window could wait for an answer about an unsaved recording.
+    main.kill();
+    await ended;
+    display.stop();
+    settings.remove();
+  }
+  return { app, page, errors, close };
+}
+
+/** Waits until the page has something on it and no part of it says `aria-busy="true"`. */
+export async function settled(page: Page): Promise<void> {
+  await page.locator('#app > *').first().waitFor({ state: 'attached' });
+  await page.locator('[aria-busy="true"]').first().waitFor({ state: 'detached' });
+  await page.evaluate(() => new Promise((done) => requestAnimationFrame(done)));
+}
