@@ -60,6 +60,11 @@ export enum ResourceKind {
   Atomics = 11,
 }
 
+/** Whether only one actor at a time can hold a resource of this kind. */
+export function isExclusive(kind: ResourceKind): boolean {
+  return kind <= ResourceKind.ReentrantLock;
+}
+
 /** How a wait, a thread or a task came to its end. */
 export enum Outcome {
   Done = 0,
