@@ -218,6 +218,9 @@ export const EVENT_SHAPES = {
   Gap: { words: { count: 'integer' }, value: ['since', 'time'] },
   /** The process still exists. The recorder writes it, so that a frozen program has a length. */
   Alive: { words: {} },
-  /** The agent stops in good order: the process exits, or Weft detaches if `detached` is 1. */
+  /**
+   * The agent stops in good order: the process exits, or Weft detaches if `detached` is 1. Where the
+   * agent could not say so, the recorder writes an inferred one.
+   */
   Finish: { detail: 'detached', words: {} },
 } as const satisfies Record<keyof typeof EventKind, EventShape>;

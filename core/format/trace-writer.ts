@@ -16,6 +16,8 @@ export interface StreamWriter {
   write(event: TraceEvent): void;
   /** Hands on what has been written so far. */
   flush(): void;
+  /** Adds events that are encoded already. */
+  writePayload(payload: Uint8Array): void;
 }
 
 /** Turns events into the bytes of a `.weft` file, which it hands to `output` a chunk at a time. */
@@ -34,16 +36,20 @@ export class TraceWriter {
     const stream = ++this.streamCount;
     const encoder = new EventEncoder();
     let sequence = 0;
-    const flush = (): void => {
-      if (encoder.length === 0) return;
-      const payload = encoder.take();
+    const put = (payload: Uint8Array): void =>
       this.output(encodeChunk({ type: ChunkType.Events, stream, sequence: sequence++, payload }));
+    const flush = (): void => {
+      if (encoder.length > 0) put(encoder.take());
+    };
+    const writePayload = (payload: Uint8Array): void => {
+      flush();
+      put(payload);
     };
     const write = (event: TraceEvent): void => {
       encoder.write(event);
       if (encoder.length >= PAYLOAD_BYTES) flush();
     };
-    return { write, flush };
+    return { write, flush, writePayload };
   }
 
   /** Comes after the last flush of every stream. */

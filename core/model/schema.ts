@@ -31,7 +31,7 @@ export enum WaitKind {
 export enum HoldFlag {
   /** The GIL was taken from its holder rather than given up. */
   Preempted = 1,
-  /** The rest of a step that a nested step interrupted. */
+  /** The rest of a step that a nested step interrupted, or that began before the trace did. */
   Continued = 2,
   /** Still held when the recording ended. */
   Open = 4,

@@ -1,5 +1,56 @@
 import type { Command } from 'commander';
+import { messageOf } from '../../core/user-error';
+import { launch, type Launched, LaunchError } from '../capture/launch';
+import { addRecordingFlags, announce, type RecordingFlags, recordingOptions } from './recording-flags';
+import { say } from './say';
+import { exitLike, relaySignals } from './signal-relay';
+
+/** Says how the recording went, and returns its file. No fault of Weft's changes how the run ends. */
+async function conclude({ recording }: Launched, program: string): Promise<string | undefined> {
+  try {
+    const result = await recording.saved;
+    if (result.path) announce(result.path, result);
+    else if (result.failure) say(`${result.failure}; nothing was recorded`);
+    else {
+      say(
+        `nothing was recorded: ${program} ran no Node.js or Python process that Weft could enter; give a command such as "node app.js" or "python3 app.py"`,
+      );
+    }
+    return result.path;
+  } catch (error) {
+    return void say(`the recording failed: ${messageOf(error)}`);
+  }
+}
+
+async function view(path: string): Promise<void> {
+  const { openViewer } = await import('./open-viewer');
+  await openViewer([path], {}).catch((error: unknown) => say(messageOf(error)));
+}
+
+async function record(command: string[], flags: RecordingFlags): Promise<void> {
+  const launching = launch(command, recordingOptions(flags));
+  const endRelay = relaySignals(launching.then(({ child }) => child, () => undefined));
+  try {
+    const launched = await launching;
+    const saved = conclude(launched, command[0]);
+    const viewed = saved.then((path) => (path && flags.open ? view(path) : undefined));
+    const [exit] = await Promise.all([launched.exited, saved]);
+    endRelay();
+    await viewed;
+    exitLike(exit);
+  } catch (error) {
+    endRelay();
+    if (!(error instanceof LaunchError)) throw error;
+    say(error.message);
+    process.exitCode = error.status;
+  }
+}
 
 export function addRecordCommand(program: Command): void {
-  program.command('record').action(() => program.error('record is not built yet'));
+  addRecordingFlags(program.command('record'))
+    .description('run a command and record every Node.js and Python process in it')
+    .usage('[options] -- <command...>')
+    .argument('<command...>', 'the program and its arguments')
+    .passThroughOptions()
+    .action(record);
 }

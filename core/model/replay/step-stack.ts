@@ -10,8 +10,13 @@ export class StepStack {
   /** The loop or pool that the thread serves. */
   resource = NONE;
   private readonly tasks: TaskTrack[] = [];
-  private hold = NONE;
-  private latest: Milliseconds = 0;
+
+  // The hold of the innermost step, which becomes a row when it ends.
+  private since: Milliseconds = 0;
+  private held = NONE;
+  private waker = NONE;
+  private accuracy = Accuracy.Exact;
+  private continued = false;
 
   constructor(
     private readonly tables: GrowingTables,
@@ -23,29 +28,31 @@ export class StepStack {
     return this.tasks.length === 0;
   }
 
+  /** `time` is negative for a step that began before the trace did. */
   begin(task: TaskTrack, time: Milliseconds, accuracy: Accuracy): void {
     const { actors } = this.tables;
-    const start = this.closeHold(time, 0);
-    if (!this.isEmpty) this.tasks[this.tasks.length - 1].setInterrupted(start, true);
+    this.closeHold(time, 0, NONE, 0);
+    this.tasks.at(-1)?.setInterrupted(this.since, true);
     if (actors.thread[task.row] === NONE) actors.thread[task.row] = this.thread;
-    this.openHold(task.row, task.waker, accuracy, 0);
-    task.beginStep(start, this.resource, accuracy);
+    this.held = this.resource;
+    this.waker = task.waker;
+    this.accuracy = accuracy;
+    this.continued = time < 0;
+    task.beginStep(time < 0 ? time : this.since, this.resource, accuracy);
     this.tasks.push(task);
   }
 
   end(time: Milliseconds, next: Between, stack: number, folded: number): void {
+    this.closeHold(time, 0, stack, folded);
     const task = this.tasks.pop();
     if (!task) return;
-    const { holds } = this.tables;
-    holds.stack[this.hold] = stack;
-    holds.count[this.hold] += folded;
-    const end = this.closeHold(time, 0);
-    if (!task.ended) task.endStep(end, next, stack);
+    if (!task.ended) task.endStep(this.since, next, stack);
     if (task.ended) this.onTaskEnd(task);
     if (this.isEmpty) return;
     const outer = this.tasks[this.tasks.length - 1];
-    this.openHold(outer.row, NONE, Accuracy.Exact, HoldFlag.Continued);
-    if (!outer.ended) outer.setInterrupted(end, false);
+    this.waker = NONE;
+    this.continued = true;
+    if (!outer.ended) outer.setInterrupted(this.since, false);
   }
 
   endAll(time: Milliseconds): void {
@@ -54,31 +61,25 @@ export class StepStack {
 
   /** Ends the hold where the recording stops knowing. The tasks are cut by their stream. */
   cut(time: Milliseconds, flag: HoldFlag.Open | HoldFlag.Lost): void {
-    this.closeHold(time, flag);
+    this.closeHold(time, flag, NONE, 0);
     this.tasks.length = 0;
   }
 
-  private openHold(task: number, waker: number, accuracy: Accuracy, flags: number): void {
+  private closeHold(time: Milliseconds, flags: number, stack: number, folded: number): void {
+    const start = this.since;
+    this.since = Math.max(time, start);
+    if (this.isEmpty || (this.continued && this.since === 0)) return;
     const { holds } = this.tables;
-    const row = (this.hold = holds.add());
-    holds.resource[row] = this.resource;
-    holds.actor[row] = task;
+    const row = holds.add();
+    holds.resource[row] = this.held;
+    holds.actor[row] = this.tasks[this.tasks.length - 1].row;
     holds.thread[row] = this.thread;
-    holds.waker[row] = waker;
-    holds.start[row] = this.latest;
-    holds.stack[row] = NONE;
-    holds.count[row] = flags & HoldFlag.Continued ? 0 : 1;
-    holds.flags[row] = flags | HoldFlag.Step;
-    holds.accuracy[row] = accuracy;
-  }
-
-  private closeHold(time: Milliseconds, flags: number): Milliseconds {
-    this.latest = Math.max(time, this.latest);
-    if (this.hold !== NONE) {
-      this.tables.holds.end[this.hold] = this.latest;
-      this.tables.holds.flags[this.hold] |= flags;
-      this.hold = NONE;
-    }
-    return this.latest;
+    holds.waker[row] = this.waker;
+    holds.start[row] = start;
+    holds.end[row] = this.since;
+    holds.stack[row] = stack;
+    holds.count[row] = folded + (this.continued ? 0 : 1);
+    holds.flags[row] = flags | HoldFlag.Step | (this.continued ? HoldFlag.Continued : 0);
+    holds.accuracy[row] = this.accuracy;
   }
 }

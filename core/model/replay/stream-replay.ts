@@ -64,7 +64,7 @@ export class StreamReplay {
     if (event.kind === EventKind.Stack) return definitions.defineStack(event);
 
     const time = Math.max(0, this.toMs(event.time));
-    if (event.kind === EventKind.Alive) {
+    if (event.kind === EventKind.Alive || (event.kind === EventKind.Finish && event.inferred)) {
       if (!this.finished) this.aliveUntil = time;
       return;
     }
@@ -136,7 +136,7 @@ export class StreamReplay {
     const start = since < until ? Math.max(0, since) : until;
     this.latest = Math.max(this.latest, until);
     this.droppedEvents += count;
-    this.builder.tables.gaps.push({ process: this.process, start, end: until, count });
+    if (until > 0) this.builder.tables.gaps.push({ process: this.process, start, end: until, count });
     this.cut(start, Outcome.Lost);
   }
 
@@ -162,7 +162,7 @@ export class StreamReplay {
     if (!(event.detail & NESTED_STEP)) steps.end(time, Between.Unknown, NONE, 0);
     const task = actors.task(event.a, time);
     task.recall(time, event.detail & ~NESTED_STEP, actors.row(event.c), this.toMs(event.value));
-    steps.begin(task, time, accuracyOf(event));
+    steps.begin(task, this.toMs(event.time), accuracyOf(event));
     actors.currentLoop = steps.resource;
     thread.settle(time);
   }

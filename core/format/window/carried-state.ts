@@ -1,0 +1,190 @@
+import { EventKind } from '../events';
+import { type TraceEvent, traceEvent } from '../trace-event';
+import { ActorKind, Between, NESTED_STEP } from '../vocabulary';
+
+/** Resources have no end and the end of a task may be lost, so their numbers are capped. */
+const MAX_KEPT = 100_000;
+
+/** An event with its place in the stream. */
+interface Kept extends TraceEvent {
+  readonly order: number;
+}
+
+interface KeptActor {
+  readonly definition: Kept;
+  /** The latest event that told each part of its state. */
+  latest: Partial<Record<'step' | 'stepEnd' | 'wait' | 'wake' | 'resume' | 'gil', Kept>>;
+  /** What outlasts steps and gaps: the loop that a thread serves, the sleep an interval repeats. */
+  lasting?: Kept;
+  /** Of a thread: the tasks whose steps are under way. */
+  running: number[];
+}
+
+/**
+ * Boils the events that leave a window down to the few that the rest still needs: the names, and
+ * whatever was under way. Replayed in their order, they put a reader in the same state.
+ */
+export class CarriedState {
+  finished = false;
+  private order = 0;
+  private readonly lasting = new Map<string, Kept>();
+  private readonly actors = new Map<number, KeptActor>();
+  private readonly resources = new Map<number, Kept>();
+  private readonly holds = new Map<number, Kept[]>();
+  private readonly slices = new Map<number, Kept[]>();
+
+  events(): TraceEvent[] {
+    const ofActors = [...this.actors.values()].flatMap(({ definition, lasting, latest }) => [
+      definition,
+      lasting,
+      ...Object.values(latest),
+    ]);
+    const open = [...this.holds.values(), ...this.slices.values()].flat();
+    const all = new Set([...this.lasting.values(), ...this.resources.values(), ...ofActors, ...open]);
+    return [...all].filter((event) => event !== undefined).sort((a, b) => a.order - b.order);
+  }
+
+  absorb(event: TraceEvent): void {
+    const { kind, a, b } = event;
+    switch (kind) {
+      case EventKind.Text:
+      case EventKind.Frame:
+      case EventKind.Stack:
+      case EventKind.Warning:
+        return void this.lasting.set(`${kind} ${a}`, this.keep(event));
+      case EventKind.Process:
+        return void this.lasting.set(`${kind} ${event.detail} ${event.c}`, this.keep(event));
+      case EventKind.Thread:
+      case EventKind.Task:
+        this.actors.set(a, { definition: this.keep(event), latest: {}, running: [] });
+        return this.trimActors();
+      case EventKind.Resource:
+        this.resources.set(a, this.keep(event));
+        return this.trimResources();
+      case EventKind.Rename:
+        return this.rename(this.actors.get(a)?.definition, event);
+      case EventKind.RenameResource:
+        return this.rename(this.resources.get(a), event);
+      case EventKind.End:
+        return void this.actors.delete(a);
+      case EventKind.Acquire:
+        return this.open(this.holds, b, event);
+      case EventKind.Release:
+        return this.close(this.holds, b, (all) => Math.max(0, all.findIndex((hold) => hold.a === a)));
+      case EventKind.SliceBegin:
+        return this.open(this.slices, event.d, event);
+      case EventKind.SliceEnd:
+        return this.close(this.slices, a, (all) => all.length - 1);
+      case EventKind.Gap:
+        return this.forgetStates(event);
+      case EventKind.Finish:
+        this.finished = true;
+        return;
+      default:
+        return this.absorbState(event);
+    }
+  }
+
+  private absorbState(event: TraceEvent): void {
+    const actor = this.actors.get(event.a);
+    if (!actor) return;
+    const { latest, definition } = actor;
+    switch (event.kind) {
+      case EventKind.Serve:
+        actor.lasting = this.keep(event);
+        break;
+      case EventKind.StepBegin: {
+        const thread = this.actors.get(event.b);
+        if (thread?.running.length && !(event.detail & NESTED_STEP)) {
+          this.endStep(thread, traceEvent({ kind: EventKind.StepEnd, time: event.time, a: event.b }));
+        }
+        thread?.running.push(event.a);
+        actor.latest = { step: this.keep(event) };
+        break;
+      }
+      case EventKind.StepEnd:
+        this.endStep(actor, event);
+        break;
+      case EventKind.Sleep:
+      case EventKind.Wait:
+      case EventKind.Join:
+      case EventKind.Io:
+        latest.wait = this.keep(event);
+        latest.wake = latest.resume = undefined;
+        if (definition.kind === EventKind.Task && definition.detail === ActorKind.Interval) {
+          if (event.kind === EventKind.Sleep) actor.lasting = latest.wait;
+        }
+        break;
+      case EventKind.Wake:
+        latest.wake = this.keep(event);
+        break;
+      case EventKind.Resume:
+        latest.wait = latest.wake = undefined;
+        latest.resume = this.keep(event);
+        break;
+      case EventKind.GilWait:
+      case EventKind.GilTake:
+      case EventKind.GilDrop:
+        latest.gil = this.keep(event);
+        break;
+    }
+  }
+
+  private endStep(thread: KeptActor, event: TraceEvent): void {
+    const id = thread.running.pop() ?? 0;
+    const task = this.actors.get(id);
+    if (event.detail === Between.Done) this.actors.delete(id);
+    else if (task) task.latest.stepEnd = this.keep(event);
+  }
+
+  private forgetStates(gap: TraceEvent): void {
+    for (const actor of this.actors.values()) Object.assign(actor, { latest: {}, running: [] });
+    this.holds.clear();
+    this.slices.clear();
+    this.lasting.set('gap', this.keep({ ...gap, a: 0 }));
+  }
+
+  private rename(definition: Kept | undefined, { b: name, c: stack }: TraceEvent): void {
+    if (!definition) return;
+    definition.b = name || definition.b;
+    definition.c = stack || definition.c;
+  }
+
+  private open(all: Map<number, Kept[]>, id: number, event: TraceEvent): void {
+    const open = all.get(id) ?? [];
+    if (open.push(this.keep(event)) > MAX_KEPT) open.shift();
+    all.set(id, open);
+  }
+
+  private close(all: Map<number, Kept[]>, id: number, which: (open: Kept[]) => number): void {
+    const open = all.get(id);
+    if (open && open.length > 1) open.splice(which(open), 1);
+    else all.delete(id);
+  }
+
+  private trimActors(): void {
+    if (this.actors.size <= 2 * MAX_KEPT) return;
+    for (const [id, { definition }] of this.actors) {
+      if (this.actors.size <= MAX_KEPT) break;
+      if (definition.kind === EventKind.Task && definition.detail !== ActorKind.Interval) {
+        this.actors.delete(id);
+      }
+    }
+  }
+
+  /** The oldest are likely the program's standing locks and loops, so the middle goes. */
+  private trimResources(): void {
+    if (this.resources.size <= MAX_KEPT) return;
+    for (const id of [...this.resources.keys()].slice(MAX_KEPT / 10, MAX_KEPT / 2)) {
+      this.resources.delete(id);
+      this.holds.delete(id);
+    }
+  }
+
+  private keep(event: TraceEvent): Kept {
+    const { kind, inferred, time, detail, a, b, c, d, e, value, text } = event;
+    // Names go before all else, since a rename may give an old definition a newer name.
+    const order = this.order++ - (kind <= EventKind.Stack ? 2 ** 52 : 0);
+    return { kind, inferred, time, detail, a, b, c, d, e, value, text, order };
+  }
+}

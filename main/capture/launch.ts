@@ -1,0 +1,83 @@
+import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { POLL_MS, SESSION_VARIABLE } from '../../core/format/ring';
+import { baseName } from '../../core/model/names';
+import { formatCount } from '../../core/text/units';
+import { UserError } from '../../core/user-error';
+import { systemReason } from '../file-error';
+import { nodeEnvironment } from './node-launch';
+import { pythonEnvironment } from './python-launch';
+import { Recording, type RecordingOptions } from './recording';
+
+/** How long children get to end on their own after the program that started them. */
+const STRAGGLER_PATIENCE_MS = 500;
+
+export type LaunchOptions = Omit<RecordingOptions, 'title'> & Pick<SpawnOptions, 'cwd' | 'env' | 'stdio'>;
+
+export interface Exit {
+  readonly status: number | null;
+  readonly signal: NodeJS.Signals | null;
+}
+
+export interface Launched {
+  /** It stops by itself when the program ends. Stopped sooner, it leaves the program running. */
+  readonly recording: Recording;
+  readonly child: ChildProcess;
+  readonly exited: Promise<Exit>;
+}
+
+/** The command could not be started. `status` is what a shell exits with in that case. */
+export class LaunchError extends UserError {
+  readonly status: number;
+
+  constructor(program: string, cause: unknown) {
+    const missing = (cause as NodeJS.ErrnoException).code === 'ENOENT';
+    const reason = missing
+      ? 'command not found; check its spelling and your PATH'
+      : `${systemReason(cause)}; for a script, put its interpreter first, as in "python3 app.py"`;
+    super(`cannot run ${program}: ${reason}`, { cause });
+    this.status = missing ? 127 : 126;
+  }
+}
+
+/** The program and its script or module. Other arguments may hold secrets, and are left out. */
+function titleOf([program, ...args]: readonly string[]): string {
+  const inline = args.findIndex((arg) => /^(-[cep]|--eval|--print)$/.test(arg));
+  const script = args.findIndex((arg, at) => /^[^-].*\.(py|[cm]?[jt]sx?|sh)$/.test(arg) || args[at - 1] === '-m');
+  if (script < 0 || (inline >= 0 && inline < script)) return baseName(program);
+  return `${baseName(program)} ${args[script - 1] === '-m' ? '-m ' : ''}${baseName(args[script])}`;
+}
+
+async function stopAfter(recording: Recording, { signal }: Exit): Promise<void> {
+  for (let waited = 0; recording.pids.length > 0 && waited < STRAGGLER_PATIENCE_MS; waited += POLL_MS) {
+    await sleep(POLL_MS);
+  }
+  const left = recording.pids.length;
+  if (left > 0) {
+    recording.warn(`${formatCount(left, 'process', 'processes')} outlived the command and went on unrecorded.`);
+  }
+  await recording.stop(signal);
+}
+
+/** Starts a command so that every Node and Python process under it is recorded. */
+export async function launch(command: readonly string[], options: LaunchOptions): Promise<Launched> {
+  const { cwd, env = process.env, stdio = 'inherit' } = options;
+  const [program, ...args] = command;
+  const withAgents = pythonEnvironment(nodeEnvironment(env));
+  const recording = new Recording({ ...options, title: titleOf(command) });
+  let child: ChildProcess;
+  try {
+    child = spawn(program, args, { cwd, stdio, env: { ...withAgents, [SESSION_VARIABLE]: recording.folder } });
+    await once(child, 'spawn');
+  } catch (error) {
+    await recording.stop();
+    throw new LaunchError(program, error);
+  }
+  const exited = new Promise<Exit>((resolve) => {
+    child.once('exit', (status, signal) => resolve({ status, signal }));
+  });
+  // A failure to save reaches the caller through `recording.saved`.
+  exited.then((exit) => stopAfter(recording, exit)).catch(() => {});
+  return { recording, child, exited };
+}

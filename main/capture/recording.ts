@@ -1,0 +1,174 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { RECORD_BYTES, OPTIONS_FILE, POLL_MS, type SessionOptions } from '../../core/format/ring';
+import type { Nanoseconds } from '../../core/format/trace-event';
+import { TraceWriter } from '../../core/format/trace-writer';
+import type { Milliseconds } from '../../core/model/model';
+import { formatDuration } from '../../core/text/units';
+import { isAlive } from './is-alive';
+import { RingCollector } from './ring-collector';
+import { makeSessionFolder } from './session-folder';
+import { StallTrigger } from './stall-trigger';
+import { TraceSink, type SinkOptions } from './trace-sink';
+
+export const DEFAULT_BUFFER_MB = 16;
+const FLUSH_EVERY_POLLS = 5;
+/** How long agents get to take their hooks out and say goodbye. */
+const STOP_PATIENCE_MS = 2000;
+
+export interface RecordingOptions extends SinkOptions {
+  /** What is being recorded, such as `python3 app.py`. */
+  readonly title: string;
+  readonly level?: SessionOptions['level'];
+  /** The size of each agent's ring. */
+  readonly bufferMb?: number;
+  /** Stop this long after the first agent appears. */
+  readonly durationSeconds?: number;
+  /** Stop soon after the first stall longer than this. */
+  readonly stallMs?: Milliseconds;
+  /** Where the session folder goes, if the target cannot see the usual place. */
+  readonly sessionParent?: string;
+  /** For a target whose ids are not ours, as in a container. */
+  readonly isAlive?: (pid: number) => boolean;
+}
+
+export interface RecordingResult {
+  /** Undefined where no agent ever appeared, so that nothing was saved. */
+  readonly path: string | undefined;
+  /** Where an earlier trace of the same name went. */
+  readonly earlier: string | undefined;
+  readonly durationMs: Milliseconds;
+  readonly eventCount: number;
+  readonly droppedEvents: number;
+  /** Why the file could not be written to its end. */
+  readonly failure: string | undefined;
+  /** The stall that ended the recording, in words. */
+  readonly stall: string | undefined;
+}
+
+/**
+ * One recording, of however many agents come to its folder. It installs no signal handler and
+ * never exits the process, so that the command line and the app can both use it.
+ */
+export class Recording {
+  readonly folder: string;
+  /** Resolves once the file is finished, whatever stopped the recording. */
+  readonly saved: Promise<RecordingResult>;
+  private readonly origin = Number(process.hrtime.bigint());
+  private readonly sink: TraceSink;
+  private readonly writer: TraceWriter;
+  private readonly collector: RingCollector;
+  private readonly trigger: StallTrigger | undefined;
+  private readonly warnings: string[] = [];
+  private stopAt: Nanoseconds = Infinity;
+  private stopping = false;
+  private signal: NodeJS.Signals | null = null;
+
+  /** Throws a `UserError`, and leaves nothing behind, if the trace could not be saved. */
+  constructor(private readonly options: RecordingOptions) {
+    const { title, level = 'full', bufferMb = DEFAULT_BUFFER_MB, stallMs } = options;
+    const ringRecords = 2 ** Math.max(8, Math.round(Math.log2((bufferMb * 2 ** 20) / RECORD_BYTES)));
+    const start = { title, originNs: this.origin, wallMs: Date.now(), fromNs: 0 };
+    this.folder = makeSessionFolder({ level, ringRecords }, options.sessionParent);
+    try {
+      this.sink = new TraceSink(start, options);
+    } catch (error) {
+      rmSync(this.folder, { recursive: true, force: true });
+      throw error;
+    }
+    this.writer = new TraceWriter(start, (bytes) => this.sink.write(bytes, this.now));
+    this.trigger = stallMs === undefined ? undefined : new StallTrigger(stallMs, options.lastSeconds);
+    this.collector = new RingCollector({
+      folder: this.folder,
+      origin: this.origin,
+      writer: this.writer,
+      filters: this.trigger ? [this.trigger.watch] : [],
+      isAlive: options.isAlive ?? isAlive,
+    });
+    this.saved = this.run();
+  }
+
+  /** How many agents have come so far. */
+  get agentCount(): number {
+    return this.collector.streamCount;
+  }
+
+  /** The processes whose agents are at work now. */
+  get pids(): number[] {
+    return this.collector.pids;
+  }
+
+  /** The latest stretch as a `.weft` file. It needs the `live` or the `lastSeconds` option. */
+  window(): Uint8Array<ArrayBuffer> {
+    this.collector.flush();
+    return this.sink.snapshot();
+  }
+
+  /** Adds a sentence to the trace's warnings. */
+  warn(sentence: string): void {
+    this.warnings.push(sentence);
+  }
+
+  /** Asks the agents to leave, and finishes the file. `signal` is what ended the program. */
+  stop(signal: NodeJS.Signals | null = null): Promise<RecordingResult> {
+    if (!this.stopping) this.signal = signal;
+    this.stopping = true;
+    return this.saved;
+  }
+
+  private get now(): Nanoseconds {
+    return Number(process.hrtime.bigint()) - this.origin;
+  }
+
+  private async run(): Promise<RecordingResult> {
+    const { collector, sink, trigger } = this;
+    const { durationSeconds = Infinity } = this.options;
+    for (let poll = 1; !this.stopping && !sink.failure && this.now < this.stopAt; poll++) {
+      await sleep(POLL_MS);
+      const { now } = this;
+      collector.collect(now);
+      if (poll % FLUSH_EVERY_POLLS === 0) collector.flush();
+      if (collector.streamCount > 0) this.stopAt = Math.min(this.stopAt, now + durationSeconds * 1e9);
+      this.stopAt = Math.min(this.stopAt, trigger?.stopAt(now) ?? Infinity);
+    }
+    this.stopping = true;
+    await this.dismissAgents();
+    return this.finish();
+  }
+
+  private async dismissAgents(): Promise<void> {
+    const { collector } = this;
+    rmSync(join(this.folder, OPTIONS_FILE), { force: true });
+    for (let waited = 0; ; waited += POLL_MS) {
+      collector.collect(this.now);
+      collector.askToStop();
+      if (collector.pids.length === 0 || waited >= STOP_PATIENCE_MS) break;
+      await sleep(POLL_MS);
+    }
+    collector.closeAll();
+    rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  private finish(): RecordingResult {
+    const { collector, sink, signal, trigger } = this;
+    const killed = signal !== null && collector.someVanished;
+    if (killed) this.warn(`The program was killed by ${signal}; the trace ends there.`);
+    if (sink.overflowed) {
+      const kept = formatDuration((this.options.lastSeconds ?? 0) * 1000);
+      this.warn(`The program was too busy for ${kept} of it to fit in memory, so less was kept.`);
+    }
+    const warnings = [...collector.warnings, ...this.warnings];
+    this.writer.end({ complete: !killed && collector.warnings.length === 0, warnings });
+    const path = sink.close(collector.streamCount > 0);
+    return {
+      path,
+      earlier: path && sink.earlier,
+      durationMs: Math.min(this.now / 1e6, (this.options.lastSeconds ?? Infinity) * 1000),
+      eventCount: collector.eventCount,
+      droppedEvents: collector.droppedEvents,
+      failure: sink.failure,
+      stall: trigger?.stall,
+    };
+  }
+}

@@ -1,0 +1,50 @@
+import { mkdtempSync, readdirSync, rmSync, statfsSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { OPTIONS_FILE, type SessionOptions } from '../../core/format/ring';
+import { UserError } from '../../core/user-error';
+import { systemReason } from '../file-error';
+import { isAlive } from './is-alive';
+
+const SHARED_MEMORY = '/dev/shm';
+const ROOM_FOR_MANY_RINGS = 1 << 30;
+const FOLDER_NAME = /^weft-session-(\d+)-\w+$/;
+const ABANDONED_AFTER_MS = 60 * 60_000;
+
+/** In memory where there is room: a mapping of a file on disk stalls its writer during write-back. */
+function defaultParent(): string {
+  try {
+    const { bavail, bsize } = statfsSync(SHARED_MEMORY);
+    const writable = statSync(SHARED_MEMORY).mode & 0o002;
+    return writable && bavail * bsize > ROOM_FOR_MANY_RINGS ? SHARED_MEMORY : tmpdir();
+  } catch {
+    return tmpdir();
+  }
+}
+
+/** Removes what a killed recorder of the same user left behind. */
+function sweep(parent: string): void {
+  for (const name of readdirSync(parent)) {
+    const pid = FOLDER_NAME.exec(name)?.[1];
+    if (!pid || isAlive(Number(pid))) continue;
+    const stats = statSync(join(parent, name), { throwIfNoEntry: false });
+    const own = stats?.uid === process.getuid?.();
+    if (stats && own && Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS) {
+      rmSync(join(parent, name), { recursive: true, force: true });
+    }
+  }
+}
+
+/** Makes the folder, private to its owner, in which agents find their options and put their rings. */
+export function makeSessionFolder(options: SessionOptions, parent = defaultParent()): string {
+  try {
+    const folder = mkdtempSync(join(parent, `weft-session-${process.pid}-`));
+    writeFileSync(join(folder, OPTIONS_FILE), JSON.stringify(options), { mode: 0o600 });
+    sweep(parent);
+    return folder;
+  } catch (error) {
+    throw new UserError(
+      `cannot make a working folder in ${parent}: ${systemReason(error)}; set TMPDIR to a folder with room`,
+    );
+  }
+}

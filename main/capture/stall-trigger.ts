@@ -1,0 +1,102 @@
+import { EventKind } from '../../core/format/events';
+import type { Nanoseconds, TraceEvent } from '../../core/format/trace-event';
+import { isExclusive, NESTED_STEP, ResourceKind, WaitReason } from '../../core/format/vocabulary';
+import type { Milliseconds } from '../../core/model/model';
+import { formatDuration } from '../../core/text/units';
+import type { FilterFactory } from './agent-stream';
+
+/** The share of the window that goes to what follows the moment of the trigger. */
+const AFTERMATH_SHARE = 0.25;
+const DEFAULT_WINDOW_SECONDS = 8;
+
+enum Stall {
+  Loop = 'a step kept an event loop',
+  Lock = 'a wait for a lock lasted',
+  Gil = 'a wait for the GIL lasted',
+}
+
+/** Follows one stream: since when each loop has been kept, and each lock or the GIL been wanted. */
+class StreamWatch {
+  private readonly open = new Map(Object.values(Stall).map((stall) => [stall, new Map<number, Nanoseconds>()]));
+  private readonly locks = new Set<number>();
+  private readonly loops = new Set<number>();
+  private readonly loopThreads = new Set<number>();
+
+  constructor(private readonly report: (stall: Stall, length: Nanoseconds) => void) {}
+
+  see({ kind, time, detail, a, b, c }: TraceEvent): void {
+    switch (kind) {
+      case EventKind.Resource:
+        if (detail === ResourceKind.Loop) this.loops.add(a);
+        else if (isExclusive(detail)) this.locks.add(a);
+        else this.locks.delete(a);
+        return;
+      case EventKind.Serve:
+        return void (this.loops.has(b) ? this.loopThreads.add(a) : this.loopThreads.delete(a));
+      case EventKind.StepBegin:
+        this.end(Stall.Lock, a, time);
+        if (!(detail & NESTED_STEP) && this.loopThreads.has(b)) this.begin(Stall.Loop, b, time);
+        return;
+      case EventKind.StepEnd:
+        return this.end(Stall.Loop, a, time);
+      case EventKind.Wait:
+        if (detail === WaitReason.Turn && this.locks.has(c)) this.begin(Stall.Lock, a, time);
+        return;
+      case EventKind.Resume:
+        return this.end(Stall.Lock, a, time);
+      case EventKind.GilWait:
+        return this.begin(Stall.Gil, a, time);
+      case EventKind.GilDrop:
+        return detail ? this.begin(Stall.Gil, a, time) : undefined;
+      case EventKind.GilTake:
+        return this.end(Stall.Gil, a, time);
+      case EventKind.End:
+        return this.open.forEach((_, stall) => this.end(stall, a, time));
+      case EventKind.Gap:
+      case EventKind.Finish:
+        return this.open.forEach((since) => since.clear());
+      case EventKind.Alive:
+        // A stall that never ends has no event of its own.
+        return this.open.forEach((all, stall) => all.forEach((since) => this.report(stall, time - since)));
+    }
+  }
+
+  private begin(stall: Stall, actor: number, time: Nanoseconds): void {
+    this.end(stall, actor, time);
+    this.open.get(stall)?.set(actor, time);
+  }
+
+  private end(stall: Stall, actor: number, time: Nanoseconds): void {
+    const open = this.open.get(stall);
+    const since = open?.get(actor);
+    if (since === undefined) return;
+    open?.delete(actor);
+    this.report(stall, time - since);
+  }
+}
+
+/** Decides when a recording should stop because the stall that it waited for has come. */
+export class StallTrigger {
+  /** The first stall, in words. */
+  stall: string | undefined;
+
+  constructor(
+    private readonly limitMs: Milliseconds,
+    private readonly windowSeconds = DEFAULT_WINDOW_SECONDS,
+  ) {}
+
+  readonly watch: FilterFactory = (next) => {
+    const watch = new StreamWatch((stall, length) => {
+      if (length > this.limitMs * 1e6) this.stall ??= `${stall} over ${formatDuration(this.limitMs)}`;
+    });
+    return (event) => {
+      watch.see(event);
+      next(event);
+    };
+  };
+
+  /** A little after the stall, so that the trace shows how it ended; infinity before there is one. */
+  stopAt(now: Nanoseconds): Nanoseconds {
+    return this.stall ? now + AFTERMATH_SHARE * this.windowSeconds * 1e9 : Infinity;
+  }
+}

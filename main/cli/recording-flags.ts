@@ -1,0 +1,75 @@
+/** What `record` and `attach` share: their flags, and what they say at the end. */
+import { existsSync } from 'node:fs';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { quote } from 'shell-quote';
+import { formatCount, formatDuration } from '../../core/text/units';
+import { DEFAULT_BUFFER_MB, type RecordingOptions, type RecordingResult } from '../capture/recording';
+import { say } from './say';
+
+const MAX_BUFFER_MB = 1024;
+
+export interface RecordingFlags {
+  readonly output?: string;
+  readonly duration?: number;
+  readonly last?: number;
+  readonly untilStall?: number;
+  readonly level: 'full' | 'light';
+  readonly buffer: number;
+  readonly open?: boolean;
+}
+
+function positive(text: string): number {
+  const value = Number(text);
+  if (value > 0 && value < Infinity) return value;
+  throw new InvalidArgumentError('Give a number above zero, without a unit.');
+}
+
+function bufferSize(text: string): number {
+  if (positive(text) <= MAX_BUFFER_MB) return Number(text);
+  throw new InvalidArgumentError(`Give at most ${MAX_BUFFER_MB}.`);
+}
+
+export function addRecordingFlags(command: Command): Command {
+  return command
+    .option('-o, --output <file>', 'where to save the trace (default: weft-DATE-TIME.weft)')
+    .option('--duration <seconds>', 'stop recording after this long; the program goes on', positive)
+    .option('--last <seconds>', 'keep only the latest window, like a flight recorder', positive)
+    .option('--until-stall <ms>', 'stop just after the first stall longer than this', positive)
+    .addOption(
+      new Option('--level <level>', 'light costs less and keeps jitter, drift and loop blockers')
+        .choices(['full', 'light'])
+        .default('full'),
+    )
+    .option('--buffer <mb>', "the size of each process's event buffer", bufferSize, DEFAULT_BUFFER_MB)
+    .option('--open', 'open the trace when it is saved');
+}
+
+function unusedName(): string {
+  const now = new Date();
+  const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString();
+  const stem = `weft-${local.slice(0, 19).replace(/[-:]/g, '').replace('T', '-')}`;
+  return existsSync(`${stem}.weft`) ? `${stem}-${process.pid}.weft` : `${stem}.weft`;
+}
+
+export function recordingOptions(flags: RecordingFlags): Omit<RecordingOptions, 'title'> {
+  return {
+    output: flags.output ?? unusedName(),
+    durationSeconds: flags.duration,
+    lastSeconds: flags.last,
+    stallMs: flags.untilStall,
+    level: flags.level,
+    bufferMb: flags.buffer,
+  };
+}
+
+/** Tells what was saved at `path`, and what to do next. */
+export function announce(path: string, result: RecordingResult): void {
+  const { failure, stall, earlier, droppedEvents, durationMs } = result;
+  if (failure) return say(`${failure}; the recording stopped there, and what was written still opens`);
+  if (stall) say(`stopped because ${stall}`);
+  if (earlier) say(`kept the earlier trace as ${earlier}`);
+  if (droppedEvents > 0) {
+    say(`dropped ${formatCount(droppedEvents, 'event')}; a larger --buffer or --level light drops fewer`);
+  }
+  say(`saved ${formatDuration(durationMs)} to ${path}; see it with: weft open ${quote([path])}`);
+}
