@@ -42,7 +42,8 @@ export class AgentStream {
     const time = Math.max(this.aliveAt, this.latest);
     // A process that ended with its ring full had no room to say what it dropped.
     const untold = (this.ring.dropped - this.droppedEvents) | 0;
-    if (untold > 0) this.take(traceEvent({ kind: EventKind.Gap, time, a: untold, value: this.latest }));
+    if (untold > 0)
+      this.take(traceEvent({ kind: EventKind.Gap, time, a: untold, value: this.latest }));
     if (!this.finished) this.write(traceEvent({ kind: EventKind.Finish, inferred: true, time }));
     this.writer.flush();
     this.ring.remove();

@@ -13,7 +13,8 @@ import { Recording, type RecordingOptions } from './recording';
 /** How long children get to end on their own after the program that started them. */
 const STRAGGLER_PATIENCE_MS = 500;
 
-export type LaunchOptions = Omit<RecordingOptions, 'title'> & Pick<SpawnOptions, 'cwd' | 'env' | 'stdio'>;
+export type LaunchOptions = Omit<RecordingOptions, 'title'> &
+  Pick<SpawnOptions, 'cwd' | 'env' | 'stdio'>;
 
 export interface Exit {
   readonly status: number | null;
@@ -44,31 +45,46 @@ export class LaunchError extends UserError {
 /** The program and its script or module. Other arguments may hold secrets, and are left out. */
 function titleOf([program, ...args]: readonly string[]): string {
   const inline = args.findIndex((arg) => /^(-[cep]|--eval|--print)$/.test(arg));
-  const script = args.findIndex((arg, at) => /^[^-].*\.(py|[cm]?[jt]sx?|sh)$/.test(arg) || args[at - 1] === '-m');
+  const script = args.findIndex(
+    (arg, at) => /^[^-].*\.(py|[cm]?[jt]sx?|sh)$/.test(arg) || args[at - 1] === '-m',
+  );
   if (script < 0 || (inline >= 0 && inline < script)) return baseName(program);
   return `${baseName(program)} ${args[script - 1] === '-m' ? '-m ' : ''}${baseName(args[script])}`;
 }
 
 async function stopAfter(recording: Recording, { signal }: Exit): Promise<void> {
-  for (let waited = 0; recording.pids.length > 0 && waited < STRAGGLER_PATIENCE_MS; waited += POLL_MS) {
+  for (
+    let waited = 0;
+    recording.pids.length > 0 && waited < STRAGGLER_PATIENCE_MS;
+    waited += POLL_MS
+  ) {
     await sleep(POLL_MS);
   }
   const left = recording.pids.length;
   if (left > 0) {
-    recording.warn(`${formatCount(left, 'process', 'processes')} outlived the command and went on unrecorded.`);
+    recording.warn(
+      `${formatCount(left, 'process', 'processes')} outlived the command and went on unrecorded.`,
+    );
   }
   await recording.stop(signal);
 }
 
 /** Starts a command so that every Node and Python process under it is recorded. */
-export async function launch(command: readonly string[], options: LaunchOptions): Promise<Launched> {
+export async function launch(
+  command: readonly string[],
+  options: LaunchOptions,
+): Promise<Launched> {
   const { cwd, env = process.env, stdio = 'inherit' } = options;
   const [program, ...args] = command;
   const withAgents = pythonEnvironment(nodeEnvironment(env));
   const recording = new Recording({ ...options, title: titleOf(command) });
   let child: ChildProcess;
   try {
-    child = spawn(program, args, { cwd, stdio, env: { ...withAgents, [SESSION_VARIABLE]: recording.folder } });
+    child = spawn(program, args, {
+      cwd,
+      stdio,
+      env: { ...withAgents, [SESSION_VARIABLE]: recording.folder },
+    });
     await once(child, 'spawn');
   } catch (error) {
     await recording.stop();

@@ -68,7 +68,8 @@ export class Recording {
   /** Throws a `UserError`, and leaves nothing behind, if the trace could not be saved. */
   constructor(private readonly options: RecordingOptions) {
     const { title, level = 'full', bufferMb = DEFAULT_BUFFER_MB, stallMs } = options;
-    const ringRecords = 2 ** Math.max(8, Math.round(Math.log2((bufferMb * 2 ** 20) / RECORD_BYTES)));
+    const ringRecords =
+      2 ** Math.max(8, Math.round(Math.log2((bufferMb * 2 ** 20) / RECORD_BYTES)));
     const start = { title, originNs: this.origin, wallMs: Date.now(), fromNs: 0 };
     this.folder = makeSessionFolder({ level, ringRecords }, options.sessionParent);
     try {
@@ -78,7 +79,8 @@ export class Recording {
       throw error;
     }
     this.writer = new TraceWriter(start, (bytes) => this.sink.write(bytes, this.now));
-    this.trigger = stallMs === undefined ? undefined : new StallTrigger(stallMs, options.lastSeconds);
+    this.trigger =
+      stallMs === undefined ? undefined : new StallTrigger(stallMs, options.lastSeconds);
     this.collector = new RingCollector({
       folder: this.folder,
       origin: this.origin,
@@ -129,7 +131,8 @@ export class Recording {
       const { now } = this;
       collector.collect(now);
       if (poll % FLUSH_EVERY_POLLS === 0) collector.flush();
-      if (collector.streamCount > 0) this.stopAt = Math.min(this.stopAt, now + durationSeconds * 1e9);
+      if (collector.streamCount > 0)
+        this.stopAt = Math.min(this.stopAt, now + durationSeconds * 1e9);
       this.stopAt = Math.min(this.stopAt, trigger?.stopAt(now) ?? Infinity);
     }
     this.stopping = true;

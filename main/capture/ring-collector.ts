@@ -45,7 +45,9 @@ export class RingCollector {
         if (alive && !stream.ring.closed) continue;
         if (!stream.finished) this.someVanished = true;
       } catch (error) {
-        this.warnings.push(`Process ${stream.ring.pid} was recorded only in part: ${systemReason(error)}.`);
+        this.warnings.push(
+          `Process ${stream.ring.pid} was recorded only in part: ${systemReason(error)}.`,
+        );
         stream.ring.askToStop();
       }
       this.close(name, stream);
@@ -67,7 +69,8 @@ export class RingCollector {
   private discover(): void {
     const { folder, origin, writer, filters } = this.options;
     for (const name of this.list()) {
-      if (!name.endsWith(RING_SUFFIX) || this.streams.has(name) || this.unreadable.has(name)) continue;
+      if (!name.endsWith(RING_SUFFIX) || this.streams.has(name) || this.unreadable.has(name))
+        continue;
       try {
         const ring = new RingReader(join(folder, name), origin);
         this.streams.set(name, new AgentStream(ring, writer.addStream(), filters));

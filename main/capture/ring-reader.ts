@@ -7,7 +7,12 @@ import {
   RING_MAGIC,
   RingHeader,
 } from '../../core/format/ring';
-import { LAYOUTS, type Nanoseconds, type TraceEvent, traceEvent } from '../../core/format/trace-event';
+import {
+  LAYOUTS,
+  type Nanoseconds,
+  type TraceEvent,
+  traceEvent,
+} from '../../core/format/trace-event';
 
 const BATCH_RECORDS = 1 << 14;
 const MAX_HEADER_READS = 100;
@@ -34,7 +39,10 @@ export class RingReader {
     private readonly origin: Nanoseconds,
   ) {
     // No link is followed: the recorder may be root, and the folder another user's.
-    this.descriptor = openSync(path, constants.O_RDWR | constants.O_NOFOLLOW | constants.O_NONBLOCK);
+    this.descriptor = openSync(
+      path,
+      constants.O_RDWR | constants.O_NOFOLLOW | constants.O_NONBLOCK,
+    );
     const stats = fstatSync(this.descriptor);
     if (stats.isFile()) this.readHeader();
     const capacity = (this.capacity = this.header[RingHeader.Capacity]);
@@ -103,7 +111,8 @@ export class RingReader {
       event.e = layout.wordCount > 4 ? words[at + 7] : 0;
       const value = layout.valueType ? floats[record * FLOATS + 3] : NaN;
       if (layout.valueType === 'number') event.value = value;
-      else event.value = value < 0 ? NaN : layout.valueType === 'time' ? value - this.origin : value;
+      else
+        event.value = value < 0 ? NaN : layout.valueType === 'time' ? value - this.origin : value;
 
       if (kind === EventKind.Text) {
         if (event.b > MAX_TEXT_BYTES) throw new Error('its ring holds too long a string');

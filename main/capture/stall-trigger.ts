@@ -17,7 +17,9 @@ enum Stall {
 
 /** Follows one stream: since when each loop has been kept, and each lock or the GIL been wanted. */
 class StreamWatch {
-  private readonly open = new Map(Object.values(Stall).map((stall) => [stall, new Map<number, Nanoseconds>()]));
+  private readonly open = new Map(
+    Object.values(Stall).map((stall) => [stall, new Map<number, Nanoseconds>()]),
+  );
   private readonly locks = new Set<number>();
   private readonly loops = new Set<number>();
   private readonly loopThreads = new Set<number>();
@@ -57,7 +59,9 @@ class StreamWatch {
         return this.open.forEach((since) => since.clear());
       case EventKind.Alive:
         // A stall that never ends has no event of its own.
-        return this.open.forEach((all, stall) => all.forEach((since) => this.report(stall, time - since)));
+        return this.open.forEach((all, stall) =>
+          all.forEach((since) => this.report(stall, time - since)),
+        );
     }
   }
 
@@ -87,7 +91,8 @@ export class StallTrigger {
 
   readonly watch: FilterFactory = (next) => {
     const watch = new StreamWatch((stall, length) => {
-      if (length > this.limitMs * 1e6) this.stall ??= `${stall} over ${formatDuration(this.limitMs)}`;
+      if (length > this.limitMs * 1e6)
+        this.stall ??= `${stall} over ${formatDuration(this.limitMs)}`;
     });
     return (event) => {
       watch.see(event);

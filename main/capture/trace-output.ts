@@ -1,4 +1,13 @@
-import { closeSync, openSync, readSync, realpathSync, renameSync, rmSync, statSync, writeSync } from 'node:fs';
+import {
+  closeSync,
+  openSync,
+  readSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeSync,
+} from 'node:fs';
 import { FILE_MAGIC, isWeftFile } from '../../core/format/chunks';
 import { UserError } from '../../core/user-error';
 import { systemReason } from '../file-error';
@@ -33,12 +42,14 @@ export class TraceOutput {
       this.descriptor = openSync(path, 'w');
     } catch (error) {
       if (error instanceof UserError) throw error;
-      throw new UserError(`cannot write ${path}: ${systemReason(error)}; name another file with -o`);
+      throw new UserError(
+        `cannot write ${path}: ${systemReason(error)}; name another file with -o`,
+      );
     }
   }
 
   write(bytes: Uint8Array): void {
-    for (let written = 0; written < bytes.length; ) {
+    for (let written = 0; written < bytes.length;) {
       written += writeSync(this.descriptor, bytes, written);
     }
   }

@@ -26,7 +26,8 @@ export class TraceSink {
   constructor(start: RecordingStart, { output, lastSeconds, live }: SinkOptions) {
     this.output = new TraceOutput(output);
     if (live) this.live = new TraceWindow(start, live);
-    if (lastSeconds) this.flight = new TraceWindow(start, { seconds: lastSeconds, maxBytes: FLIGHT_BYTES });
+    if (lastSeconds)
+      this.flight = new TraceWindow(start, { seconds: lastSeconds, maxBytes: FLIGHT_BYTES });
   }
 
   get earlier(): string | undefined {

@@ -1,7 +1,12 @@
 import type { Command } from 'commander';
 import { messageOf } from '../../core/user-error';
 import { launch, type Launched, LaunchError } from '../capture/launch';
-import { addRecordingFlags, announce, type RecordingFlags, recordingOptions } from './recording-flags';
+import {
+  addRecordingFlags,
+  announce,
+  type RecordingFlags,
+  recordingOptions,
+} from './recording-flags';
 import { say } from './say';
 import { exitLike, relaySignals } from './signal-relay';
 
@@ -29,7 +34,12 @@ async function view(path: string): Promise<void> {
 
 async function record(command: string[], flags: RecordingFlags): Promise<void> {
   const launching = launch(command, recordingOptions(flags));
-  const endRelay = relaySignals(launching.then(({ child }) => child, () => undefined));
+  const endRelay = relaySignals(
+    launching.then(
+      ({ child }) => child,
+      () => undefined,
+    ),
+  );
   try {
     const launched = await launching;
     const saved = conclude(launched, command[0]);

@@ -3,7 +3,11 @@ import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { quote } from 'shell-quote';
 import { formatCount, formatDuration } from '../../core/text/units';
-import { DEFAULT_BUFFER_MB, type RecordingOptions, type RecordingResult } from '../capture/recording';
+import {
+  DEFAULT_BUFFER_MB,
+  type RecordingOptions,
+  type RecordingResult,
+} from '../capture/recording';
 import { say } from './say';
 
 const MAX_BUFFER_MB = 1024;
@@ -40,7 +44,12 @@ export function addRecordingFlags(command: Command): Command {
         .choices(['full', 'light'])
         .default('full'),
     )
-    .option('--buffer <mb>', "the size of each process's event buffer", bufferSize, DEFAULT_BUFFER_MB)
+    .option(
+      '--buffer <mb>',
+      "the size of each process's event buffer",
+      bufferSize,
+      DEFAULT_BUFFER_MB,
+    )
     .option('--open', 'open the trace when it is saved');
 }
 
@@ -65,11 +74,14 @@ export function recordingOptions(flags: RecordingFlags): Omit<RecordingOptions, 
 /** Tells what was saved at `path`, and what to do next. */
 export function announce(path: string, result: RecordingResult): void {
   const { failure, stall, earlier, droppedEvents, durationMs } = result;
-  if (failure) return say(`${failure}; the recording stopped there, and what was written still opens`);
+  if (failure)
+    return say(`${failure}; the recording stopped there, and what was written still opens`);
   if (stall) say(`stopped because ${stall}`);
   if (earlier) say(`kept the earlier trace as ${earlier}`);
   if (droppedEvents > 0) {
-    say(`dropped ${formatCount(droppedEvents, 'event')}; a larger --buffer or --level light drops fewer`);
+    say(
+      `dropped ${formatCount(droppedEvents, 'event')}; a larger --buffer or --level light drops fewer`,
+    );
   }
   say(`saved ${formatDuration(durationMs)} to ${path}; see it with: weft open ${quote([path])}`);
 }

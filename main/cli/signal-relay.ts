@@ -38,7 +38,9 @@ class GroupWitness {
 
   private start(): ChildProcess {
     // The limit keeps Ctrl+\ from leaving a core file of the cat.
-    const cat = spawn('/bin/sh', ['-c', 'ulimit -c 0; exec /bin/cat'], { stdio: ['pipe', 'pipe', 'ignore'] });
+    const cat = spawn('/bin/sh', ['-c', 'ulimit -c 0; exec /bin/cat'], {
+      stdio: ['pipe', 'pipe', 'ignore'],
+    });
     // Both are seen as a missing pid or an exit.
     cat.on('error', () => {});
     cat.stdin?.on('error', () => {});

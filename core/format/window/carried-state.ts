@@ -40,7 +40,12 @@ export class CarriedState {
       ...Object.values(latest),
     ]);
     const open = [...this.holds.values(), ...this.slices.values()].flat();
-    const all = new Set([...this.lasting.values(), ...this.resources.values(), ...ofActors, ...open]);
+    const all = new Set([
+      ...this.lasting.values(),
+      ...this.resources.values(),
+      ...ofActors,
+      ...open,
+    ]);
     return [...all].filter((event) => event !== undefined).sort((a, b) => a.order - b.order);
   }
 
@@ -70,7 +75,12 @@ export class CarriedState {
       case EventKind.Acquire:
         return this.open(this.holds, b, event);
       case EventKind.Release:
-        return this.close(this.holds, b, (all) => Math.max(0, all.findIndex((hold) => hold.a === a)));
+        return this.close(this.holds, b, (all) =>
+          Math.max(
+            0,
+            all.findIndex((hold) => hold.a === a),
+          ),
+        );
       case EventKind.SliceBegin:
         return this.open(this.slices, event.d, event);
       case EventKind.SliceEnd:
@@ -96,7 +106,10 @@ export class CarriedState {
       case EventKind.StepBegin: {
         const thread = this.actors.get(event.b);
         if (thread?.running.length && !(event.detail & NESTED_STEP)) {
-          this.endStep(thread, traceEvent({ kind: EventKind.StepEnd, time: event.time, a: event.b }));
+          this.endStep(
+            thread,
+            traceEvent({ kind: EventKind.StepEnd, time: event.time, a: event.b }),
+          );
         }
         thread?.running.push(event.a);
         actor.latest = { step: this.keep(event) };

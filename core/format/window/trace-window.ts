@@ -1,5 +1,11 @@
 import { ChunkReader } from '../chunk-reader';
-import { type Chunk, ChunkType, concatBytes, type RecordingEnd, type RecordingStart } from '../chunks';
+import {
+  type Chunk,
+  ChunkType,
+  concatBytes,
+  type RecordingEnd,
+  type RecordingStart,
+} from '../chunks';
 import { EventDecoder } from '../event-decoder';
 import { parseEnd } from '../recording-facts';
 import type { Nanoseconds } from '../trace-event';
@@ -42,7 +48,9 @@ export class TraceWindow {
   /** The window as a whole `.weft` file. */
   snapshot(): Uint8Array<ArrayBuffer> {
     const parts: Uint8Array[] = [];
-    const writer = new TraceWriter({ ...this.start, fromNs: this.fromNs }, (part) => parts.push(part));
+    const writer = new TraceWriter({ ...this.start, fromNs: this.fromNs }, (part) =>
+      parts.push(part),
+    );
     const payloads = new Map([...this.carried.keys()].map((id) => [id, [] as Uint8Array[]]));
     for (const { stream, payload } of this.chunks) payloads.get(stream)?.push(payload);
     for (const [id, carried] of this.carried) {

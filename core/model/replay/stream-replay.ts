@@ -136,7 +136,8 @@ export class StreamReplay {
     const start = since < until ? Math.max(0, since) : until;
     this.latest = Math.max(this.latest, until);
     this.droppedEvents += count;
-    if (until > 0) this.builder.tables.gaps.push({ process: this.process, start, end: until, count });
+    if (until > 0)
+      this.builder.tables.gaps.push({ process: this.process, start, end: until, count });
     this.cut(start, Outcome.Lost);
   }
 
