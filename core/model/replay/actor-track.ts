@@ -81,7 +81,7 @@ export abstract class ActorTrack {
     resource = NONE,
     accuracy = Accuracy.Exact,
   ): void {
-    if (time > this.since) this.closeSpan(time);
+    if (time > this.since && !this.ended) this.closeSpan(time);
     this.state = state;
     this.accuracy = accuracy;
     this.spanResource = resource;
@@ -152,6 +152,11 @@ export abstract class ActorTrack {
     this.lastWait = wait;
     this.wait = NONE;
     this.due = Infinity;
+  }
+
+  /** Ends the open wait because the actor went on to something else. */
+  protected abandonWait(time: Milliseconds): void {
+    if (this.wait !== NONE) this.closeWait(time, this.isWoken ? Outcome.Done : Outcome.Cancelled);
   }
 
   private closeSpan(end: Milliseconds): void {

@@ -34,7 +34,9 @@ export class Resources {
         name: definitions.string(name),
         stack: definitions.stack(stack),
       });
-    const shared = key ? this.links.shared(`${process} ${definitions.text(key)}`, add) : undefined;
+    const shared = key
+      ? this.links.shared(`${process} ${kind} ${definitions.text(key)}`, add)
+      : undefined;
     const track = new ResourceTrack(builder.tables, shared?.row ?? add(), kind, shared?.handovers);
     this.tracks[id] = track;
     if (kind === ResourceKind.Gil) this.gilTrack ??= track;

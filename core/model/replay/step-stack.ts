@@ -52,7 +52,7 @@ export class StepStack {
     const outer = this.tasks[this.tasks.length - 1];
     this.waker = NONE;
     this.continued = true;
-    if (!outer.ended) outer.setInterrupted(this.since, false);
+    outer.setInterrupted(this.since, false);
   }
 
   endAll(time: Milliseconds): void {

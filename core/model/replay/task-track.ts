@@ -42,7 +42,7 @@ export class TaskTrack extends ActorTrack {
     const isInterval = this.tables.actors.kind[this.row] === ActorKind.Interval;
     if (isInterval && call.kind === WaitKind.Sleep) this.repeats = call;
     const explains = this.isNew || (this.between !== undefined && this.between !== Between.Idle);
-    this.closeWait(call.start, Outcome.Cancelled);
+    this.abandonWait(call.start);
     this.openWait(call);
     this.isNew = false;
     this.between = undefined;
@@ -52,6 +52,7 @@ export class TaskTrack extends ActorTrack {
   wake(time: Milliseconds, waker: number, outcome: Outcome): void {
     if (this.between !== undefined) this.explainSuspension(Between.Unknown, waker);
     if (this.wait !== NONE && this.isWoken) return this.amend(this.wait, NONE, outcome);
+    this.isNew = false;
     this.waker = waker;
     this.freedAt = this.wait === NONE ? time : this.noteWoken(time, waker, outcome);
     if (this.wait !== NONE && outcome === Outcome.Done) this.inferWaker(time);
@@ -66,7 +67,6 @@ export class TaskTrack extends ActorTrack {
     const accuracy = this.wait === NONE ? Accuracy.Exact : this.tables.waits.accuracy[this.wait];
     this.wake(time, waker, outcome);
     this.closeWait(time);
-    this.isNew = false;
     if (this.depth === 0) this.enter(time, State.Running, NONE, accuracy);
   }
 
@@ -105,7 +105,7 @@ export class TaskTrack extends ActorTrack {
     if (next === Between.Done || this.endsWithStep) return this.end(time);
     if (this.wait === NONE && this.repeats) {
       this.openWait({ ...this.repeats, start: time });
-      this.due = this.stepStart + (this.repeats.timeout ?? Infinity);
+      if (this.due < Infinity) this.due += this.stepStart - time;
     }
     if (this.wait === NONE) {
       this.between = next === Between.Ready ? undefined : next;
@@ -123,7 +123,7 @@ export class TaskTrack extends ActorTrack {
   end(time: Milliseconds): void {
     this.endsWithStep = true;
     if (this.depth > 0) return;
-    this.closeWait(time, Outcome.Cancelled);
+    this.abandonWait(time);
     this.finish(time);
   }
 

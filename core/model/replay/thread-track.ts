@@ -107,7 +107,7 @@ export class ThreadTrack extends ActorTrack {
     // It says goodbye while it still has the GIL, and lives until it lets go.
     this.endsWithGil = true;
     this.steps.endAll(time);
-    this.closeWait(time, Outcome.Cancelled);
+    this.abandonWait(time);
     if (this.gilUse !== GilUse.Held && this.gilUse !== GilUse.Wanted) this.finish(time);
   }
 

@@ -9,6 +9,7 @@ import { ModelBuilder } from '../model-builder';
 import { Links } from './links';
 import { NS_PER_MS } from './observations';
 import { Processes } from './processes';
+import { separateHolds } from './separate-holds';
 import { StreamReplay } from './stream-replay';
 
 interface Stream {
@@ -54,6 +55,7 @@ export class TraceReplay {
       process.end = Math.max(process.end, time);
     }
     this.links.findWakers();
+    separateHolds(builder);
 
     const damagedBytes = this.chunks.damagedBytes + this.malformedBytes;
     this.warnOfLosses(damagedBytes, droppedEvents, replays);

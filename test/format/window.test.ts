@@ -1,0 +1,108 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { concatBytes } from '../../core/format/chunks';
+import { TraceWriter } from '../../core/format/trace-writer';
+import { Between, ResourceKind } from '../../core/format/vocabulary';
+import { TraceWindow, type WindowSize } from '../../core/format/window/trace-window';
+import type { Model } from '../../core/model/model';
+import { actorName, resourceName, siteOf } from '../../core/model/names';
+import { eventsOf, type Line, modelOf } from '../support/trace';
+
+/** Writes the lines with a chunk each, and gives the whole trace and the window. */
+function windowed(lines: Line[], size: WindowSize) {
+  const start = { title: 'window', originNs: 0, wallMs: 0, fromNs: 0 };
+  const window = new TraceWindow(start, size);
+  const parts: Uint8Array[] = [];
+  let now = 0;
+  const stream = new TraceWriter(start, (bytes) => {
+    parts.push(bytes);
+    window.push(bytes, now);
+  }).addStream();
+  for (const event of eventsOf(lines)) {
+    now = Math.max(now, event.time);
+    stream.write(event);
+    stream.flush();
+  }
+  const bytes = window.snapshot();
+  return { whole: modelOf(concatBytes(parts)), last: modelOf(bytes), bytes, window };
+}
+
+/** Who is in what state, and who holds what, at a time on the recording's own clock. */
+function situation(model: Model, clockMs: number): string[] {
+  const { spans, holds, waits } = model;
+  const time = clockMs - model.info.clockStartMs;
+  const at = (table: typeof spans | typeof holds) =>
+    [...table.start.keys()].filter((row) => table.start[row] <= time && time < table.end[row]);
+  const where = (wait: number) => (wait < 0 ? '' : siteOf(model, waits.stack[wait]));
+  return [
+    ...at(spans).map(
+      (row) =>
+        `${actorName(model, spans.actor[row])} ${spans.state[row]} ${where(spans.wait[row])}`,
+    ),
+    ...at(holds).map(
+      (row) =>
+        `${actorName(model, holds.actor[row])} has ${resourceName(model, holds.resource[row])}`,
+    ),
+  ].sort();
+}
+
+/** A loop whose three tasks sleep, yield or hold a lock as `choices` say, beside a stuck thread. */
+function schedule(choices: number[]): Line[] {
+  const tasks = ['a', 'b', 'c'];
+  let holder: string | undefined;
+  const steps = choices.flatMap((choice, step): Line[] => {
+    const [task, ms] = [tasks[choice % 3], 10 * step + 10];
+    const action: Line[] = [];
+    if (choice >= 6)
+      action.push([
+        ms + 1,
+        'Sleep',
+        { actor: task, delay: choice * 4, stack: `${task}.py:${choice}` },
+      ]);
+    else if (choice >= 3 && (holder ?? task) === task) {
+      action.push([ms + 1, holder ? 'Release' : 'Acquire', { actor: task, resource: 'mutex' }]);
+      holder = holder ? undefined : task;
+    }
+    const end: Line = [ms + 4, 'StepEnd', { thread: 'main', next: Between.Ready }];
+    return [[ms, 'StepBegin', { task, thread: 'main' }], ...action, end];
+  });
+  return [
+    [0, 'Thread', { thread: 'main' }],
+    [0, 'Thread', { thread: 'stuck' }],
+    [0, 'Resource', { id: 'loop', kind: ResourceKind.Loop }],
+    [0, 'Resource', { id: 'mutex', kind: ResourceKind.Lock, name: '' }],
+    [0, 'Serve', { thread: 'main', resource: 'loop' }],
+    ...tasks.map((task): Line => [0, 'Task', { task }]),
+    [1, 'Wait', { actor: 'stuck', resource: 'mutex', stack: 'stuck.py:3' }],
+    [2, 'RenameResource', { resource: 'mutex', name: 'Cache.lock' }],
+    ...steps,
+  ];
+}
+
+test('inside the window, all is as in the whole trace', () => {
+  const choices = fc.array(fc.nat(8), { minLength: 12, maxLength: 30 });
+  fc.assert(
+    fc.property(choices, fc.integer({ min: 5, max: 100 }), (chosen, windowMs) => {
+      const { whole, last } = windowed(schedule(chosen), {
+        seconds: windowMs / 1000,
+        maxBytes: 1e6,
+      });
+      expect(last.info.warnings).toEqual([]);
+      expect(last.info.durationMs).toBeLessThanOrEqual(windowMs + 10);
+      for (let ms = last.info.clockStartMs + 0.5; ms < whole.info.durationMs; ms++) {
+        expect(situation(last, ms)).toEqual(situation(whole, ms));
+      }
+    }),
+    { numRuns: 60 },
+  );
+});
+
+test('the window does not grow with the recording', () => {
+  const sizeAfter = (steps: number) => {
+    const choices = Array.from({ length: steps }, (_, step) => step % 9);
+    const { bytes, window } = windowed(schedule(choices), { seconds: 1000, maxBytes: 500 });
+    expect(window.overflowed).toBe(true);
+    return bytes.length;
+  };
+  expect(sizeAfter(9000)).toBeLessThan(1.1 * sizeAfter(90));
+});
