@@ -1,0 +1,168 @@
+// The Node agent's addon. instrument/node/ring/native.ts describes its functions.
+#define _GNU_SOURCE
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+#ifdef __linux__
+#include <sys/syscall.h>
+#endif
+
+#include "watch.h"
+
+// Every kind of collection that stops the thread: scavenge, minor, major and incremental.
+#define GC_TYPES 15
+
+_Thread_local Watch *current_watch;
+
+static Value number(Env env, double value) {
+  Value result = NULL;
+  napi_create_double(env, value, &result);
+  return result;
+}
+
+static void before_collection(Isolate isolate, int type, int flags) {
+  (void)isolate, (void)type, (void)flags;
+  if (current_watch) current_watch->collection_began_at = uv_hrtime();
+}
+
+// A collection can come in the middle of a record, so it waits in a list of its own.
+static void after_collection(Isolate isolate, int type, int flags) {
+  (void)isolate, (void)flags;
+  Watch *watch = current_watch;
+  if (!watch || watch->collection_began_at == 0) return;
+  double *entry = watch->collections + watch->words[WORD_COLLECTIONS] % COLLECTION_SLOTS * 3;
+  entry[0] = watch->collection_began_at;
+  entry[1] = uv_hrtime() - entry[0];
+  entry[2] = type;
+  watch->collection_began_at = 0;
+  watch->words[WORD_COLLECTIONS]++;
+  watch->words[WORD_ATTENTION] = 1;
+}
+
+static void release(void *argument) {
+  Watch *watch = argument;
+  current_watch = NULL;
+  if (watch->isolate) {
+    stop_watchdog(watch);
+    v8.remove_gc_prologue(watch->isolate, before_collection);
+    v8.remove_gc_epilogue(watch->isolate, after_collection);
+  }
+  // A worker that is terminated runs no more JavaScript, so nobody has said that it ends.
+  if (!watch->header[HEADER_CLOSED] && has_room(watch, 2)) {
+    uint32_t thread[5] = {watch->words[WORD_THREAD]};
+    write_event(watch, uv_hrtime(), EVENT_END | OUTCOME_CANCELLED << 8, thread, NULL);
+    write_event(watch, uv_hrtime(), EVENT_FINISH, (uint32_t[5]){0}, NULL);
+  }
+  watch->header[HEADER_CLOSED] = 1;
+  // The buffer lives until it is collected, but the file and the memory can go now.
+  mmap((void *)watch->header, watch->ring_bytes, PROT_READ | PROT_WRITE,
+       MAP_PRIVATE | MAP_ANON | MAP_FIXED, -1, 0);
+  free(watch);
+}
+
+static void unmap(Env env, void *memory, void *bytes) {
+  (void)env;
+  munmap(memory, (size_t)bytes);
+}
+
+static Value open_ring(Env env, CallInfo call) {
+  size_t count = 4;
+  Value arguments[4], buffer = NULL;
+  uint32_t descriptor, ring_bytes, pulse_offset;
+  napi_get_cb_info(env, call, &count, arguments, NULL, NULL);
+  if (current_watch || napi_get_value_uint32(env, arguments[0], &descriptor) ||
+      napi_get_value_uint32(env, arguments[1], &ring_bytes) ||
+      napi_get_value_uint32(env, arguments[2], &pulse_offset)) {
+    return NULL;
+  }
+
+  size_t bytes = (size_t)pulse_offset + PULSE_BYTES;
+  int access = PROT_READ | PROT_WRITE;
+  char *memory = mmap(NULL, bytes, access, MAP_PRIVATE | MAP_ANON, -1, 0);
+  if (memory == MAP_FAILED) return NULL;
+  Watch *watch = calloc(1, sizeof *watch);
+  if (!watch || mmap(memory, ring_bytes, access, MAP_SHARED | MAP_FIXED, descriptor, 0) != memory ||
+      napi_create_external_arraybuffer(env, memory, bytes, unmap, (void *)bytes, &buffer)) {
+    munmap(memory, bytes);
+    free(watch);
+    return NULL;
+  }
+
+  char *pulse = memory + pulse_offset;
+  watch->env = env;
+  watch->header = (uint32_t *)memory;
+  watch->ring_bytes = ring_bytes;
+  watch->words = (uint32_t *)pulse;
+  watch->times = (double *)(pulse + TIMES_OFFSET);
+  watch->collections = (double *)(pulse + COLLECTIONS_OFFSET);
+  watch->notes = pulse + NOTES_OFFSET;
+  napi_get_value_string_utf8(env, arguments[3], watch->agent_file, sizeof watch->agent_file, NULL);
+  napi_add_env_cleanup_hook(env, release, watch);
+  current_watch = watch;
+  return buffer;
+}
+
+static Value watch_steps(Env env, CallInfo call) {
+  (void)call;
+  Watch *watch = current_watch;
+  if (!watch || watch->isolate || !find_v8()) return number(env, 0);
+  watch->isolate = v8.current_isolate();
+  if (!start_watchdog(watch)) {
+    watch->isolate = NULL;
+    return number(env, 0);
+  }
+  v8.add_gc_prologue(watch->isolate, before_collection, GC_TYPES);
+  v8.add_gc_epilogue(watch->isolate, after_collection, GC_TYPES);
+  return number(env, 1);
+}
+
+static Value close_ring(Env env, CallInfo call) {
+  (void)env, (void)call;
+  Watch *watch = current_watch;
+  if (!watch) return NULL;
+  napi_remove_env_cleanup_hook(watch->env, release, watch);
+  release(watch);
+  return NULL;
+}
+
+static Value address_of(Env env, CallInfo call) {
+  size_t count = 1;
+  Value array;
+  void *data = NULL;
+  napi_get_cb_info(env, call, &count, &array, NULL, NULL);
+  napi_get_typedarray_info(env, array, NULL, NULL, &data, NULL, NULL);
+  return number(env, (double)(uintptr_t)data);
+}
+
+static Value cpu_time(Env env, CallInfo call) {
+  (void)call;
+  struct timespec used;
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+  return number(env, used.tv_sec * 1e9 + used.tv_nsec);
+}
+
+static Value thread_id(Env env, CallInfo call) {
+  (void)call;
+#ifdef __linux__
+  return number(env, syscall(SYS_gettid));
+#else
+  uint64_t id;
+  pthread_threadid_np(NULL, &id);
+  return number(env, (uint32_t)id);
+#endif
+}
+
+__attribute__((visibility("default"))) Value napi_register_module_v1(Env env, Value exports) {
+  const struct {
+    const char *name;
+    Method method;
+  } methods[] = {{"open", open_ring},       {"watch", watch_steps}, {"close", close_ring},
+                 {"addressOf", address_of}, {"cpuTime", cpu_time},  {"threadId", thread_id}};
+  for (size_t index = 0; index < sizeof methods / sizeof *methods; index++) {
+    Value function;
+    napi_create_function(env, methods[index].name, SIZE_MAX, methods[index].method, NULL, &function);
+    napi_set_named_property(env, exports, methods[index].name, function);
+  }
+  return exports;
+}

@@ -1,0 +1,49 @@
+// What the addon uses of the Node executable that loads it. Declared here, so that one build needs
+// no headers and serves every version of Node.
+#pragma once
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// Node-API, whose binary interface is stable. A `Value` is also a `v8::Local`.
+typedef void *Env, *Value, *CallInfo, *Isolate;
+typedef Value (*Method)(Env, CallInfo);
+
+int napi_add_env_cleanup_hook(Env, void (*)(void *), void *);
+int napi_remove_env_cleanup_hook(Env, void (*)(void *), void *);
+int napi_create_double(Env, double, Value *);
+int napi_create_external_arraybuffer(Env, void *, size_t, void (*)(Env, void *, void *), void *,
+                                     Value *);
+int napi_create_function(Env, const char *, size_t, Method, void *, Value *);
+int napi_get_cb_info(Env, CallInfo, size_t *, Value *, Value *, void **);
+int napi_get_typedarray_info(Env, Value, int *, size_t *, void **, Value *, size_t *);
+int napi_get_value_string_utf8(Env, Value, char *, size_t, size_t *);
+int napi_get_value_uint32(Env, Value, uint32_t *);
+int napi_set_named_property(Env, Value, const char *, Value);
+uint64_t uv_hrtime(void);
+
+typedef struct {
+  int line, column;  // from 0
+} Location;
+typedef void (*GcCallback)(Isolate, int type, int flags);
+
+// V8's public C++ interface. A mangled name spells out its signature, so a V8 in which one differs
+// simply lacks the symbol, and the addon does without samples.
+typedef struct {
+  Isolate (*current_isolate)(void);
+  void (*request_interrupt)(Isolate, void (*)(Isolate, void *), void *);
+  Value (*current_stack)(Isolate, int limit, int options);
+  int (*frame_count)(Value stack);
+  Value (*frame_at)(Value stack, Isolate, uint32_t);
+  Location (*location)(Value frame);
+  Value (*function_name)(Value frame);
+  Value (*script_name)(Value frame);
+  Value (*source_map_url)(Value frame);
+  void (*add_gc_prologue)(Isolate, GcCallback, int types);
+  void (*add_gc_epilogue)(Isolate, GcCallback, int types);
+  void (*remove_gc_prologue)(Isolate, GcCallback);
+  void (*remove_gc_epilogue)(Isolate, GcCallback);
+} V8;
+
+extern V8 v8;
+bool find_v8(void);

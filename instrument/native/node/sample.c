@@ -1,0 +1,151 @@
+// Takes a stack sample in a V8 interrupt, where no JavaScript may run.
+#include <stdio.h>
+#include <string.h>
+
+#include "watch.h"
+
+#define MAX_FRAMES 32
+#define NAME_BYTES 128
+#define FILE_BYTES 512
+#define RECORDS_PER_FRAME (4 + (NAME_BYTES + FILE_BYTES) / RECORD_BYTES)
+// Lines, columns, script names and function names.
+#define STACK_OPTIONS 0x7f
+// Native code cannot be interrupted: a sample this late shows the code that came after it.
+#define LATE_NS 20e6
+#define STUCK_NS 250e6
+
+typedef struct {
+  char name[NAME_BYTES], file[FILE_BYTES];
+  Location at;
+  bool is_generated;
+} Frame;
+
+static void copy_string(Env env, Value string, char *into, size_t size) {
+  into[0] = 0;
+  if (string) napi_get_value_string_utf8(env, string, into, size, NULL);
+}
+
+static void url_to_path(char *file) {
+  if (strncmp(file, "file:///", 8) != 0) return;
+  char *to = file;
+  for (const char *from = file + 7; *from && *from != '?' && *from != '#'; to++) {
+    if (*from == '%' && from[1] && from[2] && sscanf(from + 1, "%2hhx", (unsigned char *)to) == 1) {
+      from += 3;
+    } else {
+      *to = *from++;
+    }
+  }
+  *to = 0;
+}
+
+// Innermost first, without the agent and what it called.
+static int read_frames(Watch *watch, Frame *frames) {
+  Value stack = v8.current_stack(watch->isolate, MAX_FRAMES, STACK_OPTIONS);
+  int count = 0, total = v8.frame_count(stack);
+  bool is_in_program = false;
+  for (int index = 0; index < total && index < MAX_FRAMES; index++) {
+    Value frame = v8.frame_at(stack, watch->isolate, index);
+    Frame *into = &frames[count];
+    copy_string(watch->env, v8.script_name(frame), into->file, FILE_BYTES);
+    if (strcmp(into->file, watch->agent_file) == 0 ||
+        strcmp(into->file, "node:internal/async_hooks") == 0) {
+      if (!is_in_program) count = 0;
+      continue;
+    }
+    is_in_program |= strncmp(into->file, "node:", 5) != 0;
+    copy_string(watch->env, v8.function_name(frame), into->name, NAME_BYTES);
+    into->at = v8.location(frame);
+    into->is_generated = v8.source_map_url(frame) != NULL;
+    count++;
+  }
+  return count;
+}
+
+static uint64_t mix(uint64_t hash, const void *bytes, size_t length) {
+  for (size_t at = 0; at < length; at++) hash = (hash ^ ((uint8_t *)bytes)[at]) * 0x100000001b3;
+  return hash;
+}
+
+static uint32_t write_stack(Watch *watch, Frame *frames, int count, double now) {
+  uint64_t hash = 0xcbf29ce484222325;
+  uint32_t caller = 0;
+  for (Frame *frame = frames + count; frame-- > frames;) {
+    // A line of generated code would mislead, so it is given as unknown.
+    Location at = frame->is_generated ? (Location){-1, -1} : frame->at;
+    hash = mix(hash, frame->name, strlen(frame->name) + 1);
+    hash = mix(mix(hash, frame->file, strlen(frame->file) + 1), &at, sizeof at);
+    size_t slot = (hash >> 32) % STACK_CACHE_SLOTS;
+    if (watch->stacks[slot].hash != hash) {
+      url_to_path(frame->file);
+      uint32_t name = write_text(watch, frame->name[0] ? frame->name : ANONYMOUS);
+      uint32_t file = write_text(watch, frame->file);
+      uint32_t place = ++watch->words[WORD_FRAMES], id = ++watch->words[WORD_STACKS];
+      uint32_t fields[5] = {place, name, file, at.line + 1, at.column + 1};
+      write_event(watch, now, EVENT_FRAME, fields, NULL);
+      write_event(watch, now, EVENT_STACK, (uint32_t[5]){id, caller, place}, NULL);
+      watch->stacks[slot].hash = hash;
+      watch->stacks[slot].id = id;
+    }
+    caller = watch->stacks[slot].id;
+  }
+  return caller;
+}
+
+// Leaves the sample for JavaScript, which has the source maps. See ring/notes.ts for the layout.
+static bool write_note(Watch *watch, Frame *frames, int count, double now, double weight,
+                       bool is_late) {
+  size_t used = watch->words[WORD_NOTE_BYTES];
+  if (used + (size_t)(count + 1) * (NAME_BYTES + FILE_BYTES + 32) > NOTE_BYTES) return false;
+  char *end = watch->notes + used;
+  end += sprintf(end, "%.0f\x1f%.0f\x1f%d", now, weight, is_late);
+  for (Frame *frame = frames; frame < frames + count; frame++) {
+    end += sprintf(end, "\x1e%s\x1f%s\x1f%d\x1f%d", frame->name, frame->file, frame->at.line + 1,
+                   frame->at.column + 1);
+  }
+  *end++ = 0;
+  watch->words[WORD_NOTE_BYTES] = end - watch->notes;
+  watch->words[WORD_ATTENTION] = 1;
+  return true;
+}
+
+// The light level writes a step once it is over, which this one may never be.
+static void write_stuck_step(Watch *watch) {
+  uint32_t task = ++watch->words[WORD_ACTORS], name = write_text(watch, STUCK_TASK_NAME);
+  uint32_t step[5] = {task, watch->words[WORD_THREAD]};
+  double began_at = watch->step_began_at, never = -1;
+  write_event(watch, began_at, EVENT_TASK | ACTOR_CALLBACK << 8, (uint32_t[5]){task, name}, NULL);
+  write_event(watch, began_at, EVENT_STEP_BEGIN | INFERRED, step, &never);
+  watch->words[WORD_STUCK_TASK] = task;
+  watch->words[WORD_UNWRITTEN] = 0;
+}
+
+static void sample(Watch *watch) {
+  double now = uv_hrtime(), began_at = watch->step_began_at;
+  double weight = now - (watch->sampled_at > began_at ? watch->sampled_at : began_at);
+  bool is_late = now - watch->requested_at > LATE_NS, is_generated = false;
+  watch->sampled_at = now;
+
+  static _Thread_local Frame frames[MAX_FRAMES];
+  int count = read_frames(watch, frames);
+  if (count == 0 || !has_room(watch, (count + 1) * RECORDS_PER_FRAME)) return;
+  bool is_stuck = now - began_at > STUCK_NS;
+  if (is_stuck && watch->words[WORD_UNWRITTEN]) write_stuck_step(watch);
+
+  for (int index = 0; index < count; index++) is_generated |= frames[index].is_generated;
+  // Notes are read when the step ends. In case it never does, an outline is written now and then.
+  bool is_outline_due = is_stuck && now - watch->outlined_at > 4 * STUCK_NS;
+  if (is_generated && !is_outline_due && write_note(watch, frames, count, now, weight, is_late)) {
+    return;
+  }
+  watch->outlined_at = now;
+  uint32_t fields[5] = {watch->words[WORD_THREAD], write_stack(watch, frames, count, now)};
+  write_event(watch, now, EVENT_SAMPLE | (is_late ? INFERRED : 0), fields, &weight);
+}
+
+void take_sample(Isolate isolate, void *unused) {
+  (void)isolate, (void)unused;
+  Watch *watch = current_watch;
+  if (!watch || !watch->is_requested) return;
+  if (watch->words[WORD_STEP] == watch->requested_step) sample(watch);
+  watch->is_requested = false;
+}

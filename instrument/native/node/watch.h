@@ -1,0 +1,50 @@
+// The addon's state for one JavaScript thread. The upper-case constants that are not defined here
+// come from the build, which takes them from core/format and instrument/node/ring/pulse.ts.
+#pragma once
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include "host.h"
+
+#define STACK_CACHE_SLOTS 4096
+
+typedef struct {
+  Env env;
+  Isolate isolate;
+  char agent_file[1024];
+
+  // One mapping, which JavaScript sees as one ArrayBuffer.
+  volatile uint32_t *header;
+  size_t ring_bytes;
+  volatile uint32_t *words;
+  volatile double *times;
+  double *collections;
+  char *notes;
+
+  pthread_t watchdog;
+  pthread_mutex_t mutex;
+  pthread_cond_t closing;
+  bool is_closing;
+
+  // The watchdog sets these, and leaves them alone until the sample clears `is_requested`.
+  atomic_bool is_requested;
+  uint32_t requested_step;
+  double requested_at, step_began_at;
+
+  double sampled_at, outlined_at, collection_began_at;
+  struct {
+    uint64_t hash;
+    uint32_t id;
+  } stacks[STACK_CACHE_SLOTS];
+} Watch;
+
+// Callbacks from V8 find their state here, so that one which comes after `close` finds none.
+extern _Thread_local Watch *current_watch;
+
+bool start_watchdog(Watch *);
+void stop_watchdog(Watch *);
+void take_sample(Isolate, void *);
+
+bool has_room(const Watch *, uint32_t records);
+void write_event(Watch *, double time, uint32_t kind, const uint32_t words[5], const double *value);
+uint32_t write_text(Watch *, const char *);

@@ -1,0 +1,93 @@
+/** Reads the current stack. That takes microseconds, so hot callers ask a `Budget` first. */
+import { runInNewContext } from 'node:vm';
+import { clock, type Nanoseconds } from '../ring/stream';
+import { type Place, placeAt, type Site, siteOf } from './sites';
+
+// eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- any function marks a frame
+export type Boundary = Function;
+
+// In a realm of its own, so that the program's Error is neither touched nor consulted.
+const readCallSites: (limit: number, above: Boundary) => NodeJS.CallSite[] = runInNewContext(`
+  Error.prepareStackTrace = (_, callSites) => callSites;
+  ((Error) => (limit, above) => {
+    const holder = {};
+    Error.stackTraceLimit = limit;
+    Error.captureStackTrace(holder, above);
+    return holder.stack;
+  })(Error)`);
+
+const MAX_SCRIPTS = 10_000;
+const HIDDEN = new Set([__filename, 'node:internal/async_hooks', 'node:internal/promise_hooks']);
+const byScript = new Map<string, Map<number, Place>>();
+
+function placeOf(call: NodeJS.CallSite, script: string): Place {
+  let byPosition = byScript.get(script);
+  if (!byPosition) {
+    if (byScript.size >= MAX_SCRIPTS) byScript.clear();
+    byScript.set(script, (byPosition = new Map()));
+  }
+  const position = call.getPosition();
+  let place = byPosition.get(position);
+  if (!place) {
+    const name = call.getFunctionName() ?? '';
+    place = placeAt(name, script, call.getLineNumber() ?? 0, call.getColumnNumber() ?? 0);
+    const line = call.getEnclosingLineNumber() ?? 0;
+    place.functionStart = placeAt(name, script, line, call.getEnclosingColumnNumber() ?? 0);
+    byPosition.set(position, place);
+  }
+  return place;
+}
+
+/** The built-in function, such as `then`, that was innermost at the last capture. */
+export let innermostBuiltin: string | undefined;
+
+/** The stack of whoever called `above`, from at most `limit` frames. */
+export function captureSite(limit: number, above: Boundary): Site | undefined {
+  const calls = readCallSites(limit, above);
+  let site: Site | undefined;
+  let builtin: NodeJS.CallSite | undefined;
+  for (let index = calls.length - 1; index >= 0; index--) {
+    const call = calls[index];
+    const script = call.getScriptNameOrSourceURL();
+    if (!script) {
+      builtin ??= call;
+    } else if (!HIDDEN.has(script) && !call.isAsync()) {
+      site = siteOf(placeOf(call, script), site);
+      builtin = undefined;
+    }
+  }
+  innermostBuiltin = builtin?.getFunctionName() ?? undefined;
+  return site;
+}
+
+const budgets: Budget[] = [];
+
+/** Allows a burst of something costly, and after that a steady rate. */
+export class Budget {
+  private left: number;
+
+  constructor(
+    private readonly burst: number,
+    private readonly perSecond: number,
+  ) {
+    this.left = burst;
+    budgets.push(this);
+  }
+
+  take(): boolean {
+    if (this.left < 1) return false;
+    this.left--;
+    return true;
+  }
+
+  refill(elapsed: Nanoseconds): void {
+    this.left = Math.min(this.burst, this.left + Math.floor((this.perSecond * elapsed) / 1e9));
+  }
+}
+
+let refilledAt = clock();
+
+export function refillBudgets(time: Nanoseconds): void {
+  for (const budget of budgets) budget.refill(time - refilledAt);
+  refilledAt = time;
+}

@@ -1,0 +1,78 @@
+/** Recognises a callback by its source, since most are closures that are made anew for each call. */
+import { type Boundary, captureSite } from '../code/capture';
+import { Author, type Site, siteOf } from '../code/sites';
+import { Family } from './tasks';
+
+export type Callback = (...args: never[]) => unknown;
+
+const SCHEDULERS = /^node:(internal\/(process\/task_queues|timers)|timers|async_hooks)$/;
+const FRAMES = 12;
+const MAX_SOURCES = 20_000;
+/** Closures of one source that are remembered by identity, which is slow to set but fast to get. */
+const MAX_REMEMBERED = 8;
+const { toString } = Function.prototype;
+
+export class Source {
+  remembered = 0;
+  /** By the call that scheduled it. */
+  readonly families = new Map<string, Family>();
+
+  constructor(
+    readonly name: string,
+    readonly isAsync: boolean,
+    /** The `resolve` or `reject` of a promise. */
+    readonly isResolver: boolean,
+  ) {}
+}
+
+const byFunction = new WeakMap<Callback, Source>();
+const byText = new Map<string, Source>();
+
+export function sourceOf(callback: Callback): Source {
+  let source = byFunction.get(callback);
+  if (source !== undefined) return source;
+  const code = toString.call(callback);
+  const name = typeof callback.name === 'string' ? callback.name : '';
+  const isNative = code.endsWith('[native code] }');
+  const key = isNative ? name : code;
+  source = byText.get(key);
+  if (source === undefined) {
+    if (byText.size >= MAX_SOURCES) byText.clear();
+    source = new Source(name.replace(/^(bound )+/, ''), code.startsWith('async'), key === '');
+    byText.set(key, source);
+  }
+  if (source.remembered < MAX_REMEMBERED) {
+    source.remembered++;
+    byFunction.set(callback, source);
+  }
+  return source;
+}
+
+/** The stack of whoever is scheduling a callback, without the scheduler's own frames. */
+export function schedulingSite(above: Boundary): Site | undefined {
+  let site = captureSite(FRAMES, above);
+  while (site?.caller && SCHEDULERS.test(site.place.script)) site = site.caller;
+  return site;
+}
+
+export function describeCallback(source: Source, call: string, site: Site | undefined): Family {
+  const scheduler = site?.own.author === Author.User && site.own.name;
+  const name = source.name || (scheduler ? `${call} in ${scheduler}` : `${call} callback`);
+  return new Family(
+    name,
+    site && siteOf(site.own),
+    site !== undefined && site.own.author !== Author.User,
+  );
+}
+
+/** The family of a callback that is being handed to `call`, placed where that first happened. */
+export function callbackFamily(source: Source, call: string): Family {
+  let family = source.families.get(call);
+  if (family === undefined) {
+    const site = schedulingSite(callbackFamily);
+    family = describeCallback(source, call, site);
+    family.isPlumbing = site?.place.author !== Author.User;
+    source.families.set(call, family);
+  }
+  return family;
+}

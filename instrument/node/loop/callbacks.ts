@@ -1,0 +1,122 @@
+/** Follows every callback but those of promises, through async_hooks. */
+import { executionAsyncResource } from 'node:async_hooks';
+import { types } from 'node:util';
+import { Between } from '../../../core/format/vocabulary';
+import { fail } from '../lifetime';
+import { NO_TIME } from '../ring/stream';
+import { enableAsyncHook } from './async-hook';
+import { finishCallback, resumed } from './promises';
+import { Stamped } from './stamp';
+import { beginStep, endStepUnlessMore } from './steps';
+import type { Task } from './tasks';
+import { enterTick, queueTick, type TickResource } from './ticks';
+
+/** What is to happen around the callbacks of one async resource. */
+export interface Scheduled {
+  /** Begins the step. */
+  enter(): void;
+  /** The callback runs inside another. Usually that is part of the outer step. */
+  enterNested?(): void;
+  /** Called before the chains that the callback made are given to tasks. */
+  leave?(): void;
+}
+
+class Tagged extends Stamped {
+  #scheduled: Scheduled | undefined;
+
+  static get(resource: object): Scheduled | undefined {
+    return #scheduled in resource ? resource.#scheduled : undefined;
+  }
+
+  static set(resource: object, scheduled: Scheduled): void {
+    const tagged = #scheduled in resource ? resource : new Tagged(resource);
+    tagged.#scheduled = scheduled;
+  }
+}
+
+export const { get: scheduledFor, set: schedule } = Tagged;
+
+type Probe = (resource: never, type: string) => Scheduled | undefined;
+const probes = new Map<string, Probe>();
+
+/** Has `probe` describe each new async resource of these types. */
+export function onResource(resourceTypes: readonly string[], probe: Probe): void {
+  for (const type of resourceTypes) probes.set(type, probe);
+}
+
+interface Fallbacks {
+  /** For a new resource that no probe describes. */
+  created(resource: object, type: string): Scheduled;
+  /** For one that is older than the recording. */
+  found(resource: object): Scheduled;
+}
+
+let fallbacks: Fallbacks;
+/** The async id of the callback that is running: 0 for none, and `UNHOOKED` before the first. */
+let runningId = 0;
+let reentries = 0;
+let running: Scheduled | undefined;
+const UNHOOKED = -1;
+
+function onInit(asyncId: number, type: string, _trigger: number, resource: object): void {
+  try {
+    if (type === 'TickObject') return queueTick(asyncId, resource as TickResource);
+    if (type === 'PROMISE') return;
+    const scheduled = probes.get(type)?.(resource as never, type);
+    schedule(resource, scheduled ?? fallbacks.created(resource, type));
+  } catch (error) {
+    fail(error);
+  }
+}
+
+function onBefore(asyncId: number): void {
+  try {
+    if (enterTick(asyncId)) {
+      runningId = asyncId;
+      running = undefined;
+      return;
+    }
+    const resource = executionAsyncResource();
+    let scheduled = scheduledFor(resource);
+    if (runningId !== 0 || resumed !== undefined) {
+      if (asyncId === runningId) reentries++;
+      scheduled?.enterNested?.();
+      return;
+    }
+    if (scheduled === undefined) {
+      if (types.isPromise(resource)) return;
+      schedule(resource, (scheduled = fallbacks.found(resource)));
+    }
+    runningId = asyncId;
+    running = scheduled;
+    finishCallback(false);
+    scheduled.enter();
+  } catch (error) {
+    fail(error);
+  }
+}
+
+function onAfter(asyncId: number): void {
+  if (asyncId !== runningId) return;
+  if (reentries > 0) return void reentries--;
+  try {
+    runningId = 0;
+    running?.leave?.();
+    running = undefined;
+    finishCallback(false);
+    endStepUnlessMore();
+  } catch (error) {
+    fail(error);
+  }
+}
+
+/** Gives `task` the code that is running as the agent starts. The next tick shows where it ends. */
+export function enterUnhooked(task: Task): void {
+  runningId = UNHOOKED;
+  beginStep(task, Between.Unknown, 0, NO_TIME);
+}
+
+export function followCallbacks(describe: Fallbacks): void {
+  fallbacks = describe;
+  enableAsyncHook({ init: onInit, before: onBefore, after: onAfter });
+}

@@ -1,0 +1,66 @@
+/** Names a chain of awaits after the outermost of its async functions, the user's if it has one. */
+import { basename } from 'node:path';
+import { EventKind, INFERRED } from '../../../core/format/events';
+import { Author, type Site, siteOf, stackId } from '../code/sites';
+import { now, text, write } from '../ring/stream';
+import { Family, type Task } from './tasks';
+
+/** For a chain that began while stacks were being taken faster than the budget allows. */
+export const UNNAMED = new Family('async function');
+/** So many children of one family in a row let the next unseen one be taken for the same. */
+const CONVINCING_RUN = 16;
+
+const families = new Map<string, Family>();
+const bySite = new WeakMap<Site, Family>();
+
+function describe(site: Site, builtin: string | undefined): Family {
+  const { place, own } = site;
+  const start = place.functionStart ?? place;
+  const isTopLevel = start.name === '' && start.line === 1 && start.column === 1;
+  const owner = isTopLevel ? basename(place.script) : place.name;
+  let name = isTopLevel ? `top level of ${owner}` : owner || 'async function';
+  if (builtin) name = owner ? `Promise.${builtin} in ${owner}` : `Promise.${builtin}`;
+  // A function of Node's or a package's is best placed where the user called it.
+  const where = builtin || isTopLevel || own !== place ? own : start;
+
+  const key = `${name}:${where.line}:${where.column}:${where.script}`;
+  let family = families.get(key);
+  if (!family) {
+    family = new Family(name, siteOf(where), where.author === Author.Node);
+    family.rank = 1 + place.author * 2 + (builtin || isTopLevel ? 0 : 1);
+    families.set(key, family);
+  }
+  return family;
+}
+
+/** The family of a chain that suspends at `site`, in `await` or in a built-in such as `then`. */
+export function familyAt(site: Site, builtin: string | undefined): Family {
+  let family = bySite.get(site);
+  if (!family) bySite.set(site, (family = describe(site, builtin)));
+  return family;
+}
+
+/** Called for each continuation of a chain, from the innermost function outwards. */
+export function nameChain(chain: Task, site: Site, family: Family | undefined): void {
+  if (family && family.rank >= chain.family.rank) chain.family = family;
+  if (!chain.suspendedAt || chain.suspendedAt.own.author < site.own.author)
+    chain.suspendedAt = site;
+}
+
+/** A task that began without a name takes that of the first chain of its own that has one. */
+export function passName(chain: Task, task: Task): void {
+  if (task.family !== UNNAMED || chain.family === UNNAMED || chain.family.isInternal) return;
+  const { name, site } = (task.family = chain.family);
+  write(now(), EventKind.Rename, task.id, text(name), stackId(site));
+}
+
+/** Called when it is certain that `chain` is a task of its own, begun by one of `creator`. */
+export function settleName(chain: Task, creator: Family): void {
+  if (chain.family !== UNNAMED) {
+    creator.usualChildRun = creator.usualChild === chain.family ? creator.usualChildRun + 1 : 1;
+    creator.usualChild = chain.family;
+  } else if (creator.usualChild && creator.usualChildRun >= CONVINCING_RUN) {
+    chain.family = creator.usualChild;
+    chain.accuracy = INFERRED;
+  }
+}

@@ -1,0 +1,57 @@
+import { Between } from '../../../core/format/vocabulary';
+import type { Site } from '../code/sites';
+import { type Nanoseconds, NO_TIME } from '../ring/stream';
+import { Stamped } from './stamp';
+import type { Lineage } from './steps';
+import type { Family, Task } from './tasks';
+
+/** What will settle a promise, where a probe knows: a timer or a lock. */
+export interface Cause {
+  readonly isSleep: boolean;
+  /** `task` awaits the promise at `site`. Called when the callback in which it did so returns. */
+  awaitedBy(task: Task, site: Site | undefined, time: Nanoseconds): void;
+}
+
+/** What the agent knows of a promise. */
+export class Link {
+  /** The chain of awaits that will settle it. */
+  settler: Task | undefined;
+  /** The chain that last awaited it. */
+  waiter: Task | undefined;
+  cause: Cause | undefined;
+  /** Made in the running callback, and not yet settled, awaited or claimed by a chain. */
+  isOpen = false;
+  isSettled = false;
+  settledAt: Nanoseconds = NO_TIME;
+  settledBy = 0;
+  settledAfter = Between.Blocked;
+
+  // A promise made by `await` or `then` stands for the continuation, until that has run.
+  awaited: Link | undefined;
+  site: Site | undefined;
+  family: Family | undefined;
+  lineage: Lineage | undefined;
+
+  /** `order` counts promises as they are made. It is 0 for those older than the recording. */
+  constructor(readonly order: number) {}
+}
+
+/** A private field, unlike the symbols of async_hooks, is invisible to the program. */
+export class Linked extends Stamped {
+  readonly #link: Link;
+
+  constructor(promise: object, link: Link) {
+    super(promise);
+    this.#link = link;
+  }
+
+  static find(promise: object): Link | undefined {
+    return #link in promise ? promise.#link : undefined;
+  }
+}
+
+export function linkOf(promise: object): Link {
+  let link = Linked.find(promise);
+  if (link === undefined) new Linked(promise, (link = new Link(0)));
+  return link;
+}

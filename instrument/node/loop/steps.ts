@@ -1,0 +1,122 @@
+/** Who has the loop. Callbacks of one task that run back to back are folded into one step. */
+import { EventKind } from '../../../core/format/events';
+import { ActorKind, Between, NESTED_STEP } from '../../../core/format/vocabulary';
+import { stackId } from '../code/sites';
+import { readNotes } from '../ring/notes';
+import { Time, Word } from '../ring/pulse';
+import {
+  type Nanoseconds,
+  NO_TIME,
+  now,
+  pulse,
+  pulseTimes,
+  write,
+  writeValue,
+} from '../ring/stream';
+import { type Task, taskId } from './tasks';
+
+/** What a callback passes on to the callbacks that it schedules. */
+export interface Lineage {
+  /** The timer whose firing led here, so that one which arms it again is known to repeat it. */
+  readonly timer: Task;
+  readonly source: unknown;
+}
+
+export const step = {
+  /** The task whose step is open, which it may still be between two of its callbacks. */
+  task: undefined as Task | undefined,
+  beganAt: NO_TIME,
+  folded: 0,
+  number: 0,
+  /** What a task that this step wakes has been waiting for. */
+  wakes: Between.Blocked,
+  lineage: undefined as Lineage | undefined,
+  /** Whether Node is certain to run a tick or a microtask before the loop can go idle. */
+  hasTicks: false,
+  hasMicrotasks: false,
+};
+
+/** The running task, or else the thread. */
+export function actorId(): number {
+  return step.task?.id || pulse[Word.Thread];
+}
+
+/** Tells the watchdog that a new stretch of running begins. */
+export function beat(time: Nanoseconds): void {
+  pulseTimes[Time.Began] = time;
+  pulse[Word.Step] = step.number = (step.number & 0xfffffff) + 1;
+}
+
+function writeBegin(
+  task: Task,
+  time: Nanoseconds,
+  was: number,
+  waker: number,
+  readyAt: number,
+): void {
+  const kind = EventKind.StepBegin | (was << 8);
+  writeValue(time, kind, taskId(task, time), pulse[Word.Thread], waker, readyAt);
+  step.task = task;
+  step.beganAt = time;
+  step.folded = 0;
+  beat(time);
+}
+
+function writeEnd(task: Task, time: Nanoseconds): void {
+  let next = Between.Unknown;
+  if (task.kind === ActorKind.Callback) {
+    next = Between.Idle;
+  } else if (task.pending === 0) {
+    next = Between.Done;
+    task.isOver = true;
+  }
+  const stack = next === Between.Unknown ? stackId(task.suspendedAt) : 0;
+  write(time, EventKind.StepEnd | (next << 8), pulse[Word.Thread], stack, step.folded);
+}
+
+/** Gives the loop to `task`, with one timestamp for the end of one step and the start of the next. */
+export function beginStep(task: Task, was: Between, waker: number, readyAt: Nanoseconds): void {
+  const previous = step.task;
+  if (previous === task) {
+    step.folded++;
+    return;
+  }
+  const time = now();
+  if (previous !== undefined) writeEnd(previous, time);
+  writeBegin(task, time, was, waker, readyAt);
+}
+
+export function endStep(): void {
+  const { task } = step;
+  if (task === undefined) return;
+  pulse[Word.Step] = 0;
+  writeEnd(task, now());
+  step.task = undefined;
+  if (pulse[Word.Attention] !== 0) readNotes();
+}
+
+/** A callback has returned. If another is about to run, its beginning will end the step. */
+export function endStepUnlessMore(): void {
+  if (!step.hasTicks && !step.hasMicrotasks) endStep();
+}
+
+/** Interrupts the open step with one of `task`. Returns the function that ends the inner step. */
+export function nestStep(task: Task, waker: number): () => void {
+  const { task: outer, beganAt, folded } = step;
+  writeBegin(task, now(), outer ? NESTED_STEP : 0, waker, NO_TIME);
+  return () => {
+    if (step.task !== task) return;
+    const time = now();
+    writeEnd(task, time);
+    step.task = outer;
+    step.beganAt = beganAt;
+    step.folded = folded;
+    if (outer) beat(time);
+    else pulse[Word.Step] = 0;
+  };
+}
+
+/** A gap has ended the open step in the trace, but not in the program. */
+export function resumeStepAfterGap(time: Nanoseconds): void {
+  if (step.task) writeBegin(step.task, time, Between.Unknown, 0, NO_TIME);
+}

@@ -1,0 +1,99 @@
+import { EventKind, INFERRED } from '../../../core/format/events';
+import { ActorFlag, ActorKind, Outcome } from '../../../core/format/vocabulary';
+import type { Budget } from '../code/capture';
+import { type Site, stackId } from '../code/sites';
+import { Word } from '../ring/pulse';
+import { type Nanoseconds, pulse, text, write } from '../ring/stream';
+
+/** Which of the chains of awaits that begin in a task's step may go on as that task. */
+export enum Adopts {
+  Nothing,
+  /** Only Node's own, such as the module loader's. */
+  Internal,
+  Any,
+}
+
+/** Stacks that a family may take beyond the budget, so that hot code cannot starve rare code. */
+const RESERVE = 32;
+
+/** What all tasks of one name and site share. */
+export class Family {
+  reserve = RESERVE;
+  /** Of the names that a chain of awaits could have, the last with the highest rank wins. */
+  rank = 0;
+  /** Node or a package schedules it to carry on with what a task asked for. */
+  isPlumbing = false;
+  /** The family of the last tasks that these began, and how many in a row were of it. */
+  usualChild: Family | undefined;
+  usualChildRun = 0;
+  /** Where these last slept, and for how long. */
+  sleepSite: Site | undefined;
+  sleepDelay = 0;
+  private shared: Task | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly site?: Site,
+    readonly isInternal = false,
+  ) {}
+
+  mayCapture(budget: Budget): boolean {
+    if (budget.take()) return true;
+    if (this.reserve === 0) return false;
+    this.reserve--;
+    return true;
+  }
+
+  /** The one actor that stands for every call of a plain callback. */
+  callback(): Task {
+    return (this.shared ??= new Task(ActorKind.Callback, this, 0, 0, Adopts.Nothing));
+  }
+}
+
+/** Stands for whatever Node does on nobody's behalf. */
+export const NODE_ITSELF = new Family('Node internals', undefined, true);
+
+export class Task {
+  /** 0 until the task has been written. */
+  id = 0;
+  /** Continuations, ticks and timers that will run as this task. It is over when none is left. */
+  pending = 0;
+  isOver = false;
+  /** It waits for a timer of its own, so what it starts meanwhile is another task. */
+  isArmed = false;
+  /** `INFERRED` if the family is a deduction. */
+  accuracy = 0;
+  /** Where it last awaited. */
+  suspendedAt: Site | undefined;
+  /** The task that this chain of awaits turned out to be part of. */
+  mergedInto: Task | undefined;
+
+  constructor(
+    readonly kind: ActorKind,
+    public family: Family,
+    readonly parentId: number,
+    public createdAt: Nanoseconds,
+    readonly adopts: Adopts,
+  ) {}
+}
+
+/** The id of a task, which is written on first use. */
+export function taskId(task: Task, time: Nanoseconds): number {
+  if (task.id !== 0) return task.id;
+  const { name, site, isInternal } = task.family;
+  const id = ++pulse[Word.Actors];
+  const kind = EventKind.Task | task.accuracy | (task.kind << 8);
+  const flags = isInternal ? ActorFlag.Internal : 0;
+  if (write(task.createdAt || time, kind, id, text(name), stackId(site), task.parentId, flags)) {
+    task.id = id;
+  }
+  return task.id;
+}
+
+/** Ends a task that is not running. */
+export function endTask(task: Task, time: Nanoseconds, outcome: Outcome): void {
+  if (task.isOver) return;
+  task.isOver = true;
+  const accuracy = outcome === Outcome.Cancelled ? INFERRED : 0;
+  if (task.id !== 0) write(time, EventKind.End | accuracy | (outcome << 8), task.id);
+}

@@ -1,0 +1,135 @@
+/** `setTimeout` and `setInterval`, as tasks of their own or as the sleep of the task that awaits. */
+import { EventKind, INFERRED } from '../../../core/format/events';
+import { ActorKind, Between, Outcome } from '../../../core/format/vocabulary';
+import { type Site, stackId } from '../code/sites';
+import { type Nanoseconds, NO_TIME, now, NS_PER_MS, writeValue } from '../ring/stream';
+import type { Source } from './callback-names';
+import type { Scheduled } from './callbacks';
+import type { Cause, Link } from './links';
+import { beginStep, step } from './steps';
+import { Adopts, endTask, type Family, Task, taskId } from './tasks';
+import { armedAt, type Timeout } from './timeout';
+
+/** Timers that have been written, whose clearing is therefore worth noticing. */
+const announced = new Set<Timer>();
+
+export class Timer implements Scheduled, Cause {
+  readonly isSleep = true;
+  /** The task that sleeps, and whose step the callback is. */
+  private task: Task | undefined;
+  private isWritten = false;
+  private isBorrowed = false;
+  private readonly parentId: number;
+  private readonly lineage = step.lineage;
+  private delay: Nanoseconds;
+  private promise: Link | undefined;
+
+  constructor(
+    private readonly timeout: Timeout,
+    private readonly source: Source,
+    private readonly family: Family,
+    private site: Site | undefined,
+    private since: Nanoseconds,
+  ) {
+    this.delay = timeout._idleTimeout * NS_PER_MS;
+    this.parentId = this.lineage?.source === source ? this.lineage.timer.id : (step.task?.id ?? 0);
+  }
+
+  /**
+   * Most timers are time limits that get cleared, so one is written only when it fires, unless it
+   * repeats. `promise` is the one whose executor may be arming it.
+   */
+  arm(promise: Link | undefined): this {
+    if (this.timeout._repeat !== null) {
+      this.announce(this.newTask(ActorKind.Interval));
+    } else if (!this.source.isResolver && this.lineage?.source === this.source) {
+      const { timer } = this.lineage;
+      this.announce(timer === step.task && !timer.isArmed ? timer : this.newTask(ActorKind.Timer));
+    } else if (promise !== undefined && promise.cause === undefined) {
+      promise.cause = this;
+      this.promise = promise;
+    }
+    return this;
+  }
+
+  awaitedBy(task: Task, site: Site | undefined, time: Nanoseconds): void {
+    if (this.task !== undefined || this.timeout._destroyed) return;
+    const { family } = task;
+    const isGuess = site === undefined && family.sleepDelay === this.delay;
+    if (site !== undefined) [family.sleepSite, family.sleepDelay] = [site, this.delay];
+    this.site = isGuess ? family.sleepSite : (site ?? this.site);
+    this.task = task;
+    this.isBorrowed = true;
+    if (task.id === 0) task.createdAt = this.since;
+    else if (task !== step.task) this.since = time;
+    // Any other callback may be a time limit on something else, until it fires.
+    if (this.source.isResolver) this.writeSleep(task, isGuess ? INFERRED : 0);
+    else this.since = now();
+  }
+
+  enter(): void {
+    if (this.isBorrowed && (this.task?.isOver || this.promise?.isSettled)) {
+      this.task = undefined;
+      this.isBorrowed = this.isWritten = false;
+    }
+    const task = (this.task ??= this.newTask(ActorKind.Timer));
+    if (!this.isWritten) {
+      this.since = Math.max(this.since, armedAt(this.timeout));
+      this.writeSleep(task, 0);
+    } else if (!this.isBorrowed) {
+      task.pending--;
+      task.isArmed = false;
+    }
+    step.wakes = Between.Blocked;
+    step.lineage = this.isBorrowed ? this.lineage : { timer: task, source: this.source };
+    beginStep(task, Between.Unknown, 0, NO_TIME);
+  }
+
+  leave(): void {
+    const { task, timeout } = this;
+    if (task === undefined || timeout._destroyed || this.isBorrowed) {
+      announced.delete(this);
+      this.task = undefined;
+      this.isBorrowed = this.isWritten = false;
+      return;
+    }
+    this.since = step.beganAt;
+    if (task.kind === ActorKind.Interval) return void task.pending++;
+    // The callback called `refresh()`.
+    this.since = now();
+    this.announce(task);
+  }
+
+  /** Node tells nobody that a timer was cleared, so that is found out a little later. */
+  endIfCleared(time: Nanoseconds): void {
+    const { task } = this;
+    if (!this.timeout._destroyed || task === undefined) return;
+    announced.delete(this);
+    task.isArmed = false;
+    if (--task.pending > 0) return;
+    endTask(task, Math.min(time, this.since + this.delay), Outcome.Cancelled);
+  }
+
+  private newTask(kind: ActorKind): Task {
+    const adopts = kind === ActorKind.Timer && this.source.isAsync ? Adopts.Any : Adopts.Nothing;
+    return new Task(kind, this.family, this.parentId, this.since, adopts);
+  }
+
+  private announce(task: Task): void {
+    this.task = task;
+    task.pending++;
+    task.isArmed = true;
+    announced.add(this);
+    this.writeSleep(task, 0);
+  }
+
+  private writeSleep(task: Task, accuracy: number): void {
+    this.isWritten = true;
+    const id = taskId(task, this.since);
+    writeValue(this.since, EventKind.Sleep | accuracy, id, stackId(this.site), 0, this.delay);
+  }
+}
+
+export function sweepTimers(time: Nanoseconds): void {
+  for (const timer of announced) timer.endIfCleared(time);
+}

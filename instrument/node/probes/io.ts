@@ -1,0 +1,114 @@
+/** Callbacks from sockets, pipes, signals and any other resource, named after their listener. */
+import { Between } from '../../../core/format/vocabulary';
+import { Budget } from '../code/capture';
+import type { Site } from '../code/sites';
+import { type Callback, describeCallback, schedulingSite, sourceOf } from '../loop/callback-names';
+import type { Scheduled } from '../loop/callbacks';
+import { beginStep, step } from '../loop/steps';
+import { Family } from '../loop/tasks';
+import { NO_TIME } from '../ring/stream';
+
+/** What to call the callback of a type of resource, and the event in which the program gets it. */
+const KINDS: Record<string, readonly [call: string, event?: string]> = {
+  TCPWRAP: ['socket', 'data'],
+  TLSWRAP: ['socket', 'data'],
+  PIPEWRAP: ['pipe', 'data'],
+  TTYWRAP: ['terminal', 'data'],
+  UDPWRAP: ['datagram', 'message'],
+  TCPSERVERWRAP: ['connection', 'connection'],
+  PIPESERVERWRAP: ['connection', 'connection'],
+  TCPCONNECTWRAP: ['connect'],
+  PIPECONNECTWRAP: ['connect'],
+  WRITEWRAP: ['write'],
+  SHUTDOWNWRAP: ['shutdown'],
+  PROCESSWRAP: ['child process', 'exit'],
+  SIGNALWRAP: ['signal'],
+  FSEVENTWRAP: ['fs.watch', 'change'],
+  STATWATCHER: ['fs.watchFile', 'change'],
+  QUERYWRAP: ['dns.resolve'],
+  WORKER: ['worker', 'exit'],
+  ZLIB: ['zlib'],
+};
+/** The types of the handles that may be older than the recording, by their class. */
+const TYPES: Record<string, string> = {
+  TCP: 'TCPWRAP',
+  TLSWrap: 'TLSWRAP',
+  Pipe: 'PIPEWRAP',
+  TTY: 'TTYWRAP',
+  UDP: 'UDPWRAP',
+  Process: 'PROCESSWRAP',
+  Signal: 'SIGNALWRAP',
+};
+/** Listeners of Node's own, whose names would mean nothing to the user. */
+const OF_NODE = /^(socketOnData|connectionListener|tlsConnectionListener|ondata|onData)$/;
+
+const budget = new Budget(500, 50);
+const unnamed = new Map<string, Family>();
+let ownerKey: symbol | undefined;
+
+type Listener = Callback & { listener?: Callback };
+export interface Emitter {
+  readonly _events?: Record<string, Listener | Listener[] | undefined>;
+}
+
+/** The last listener, since Node adds its own before the program can. */
+export function listenerOf(emitter: Emitter | undefined, event: string): Callback | undefined {
+  const listeners = emitter?._events?.[event];
+  const last = Array.isArray(listeners) ? listeners.at(-1) : listeners;
+  return last?.listener ?? last;
+}
+
+/** The socket, server or child process that a native handle belongs to. */
+export function ownerOf(handle: object): Emitter | undefined {
+  ownerKey ??= Object.getOwnPropertySymbols(handle).find(
+    (key) => key.description === 'owner_symbol',
+  );
+  return ownerKey && (handle as Record<symbol, Emitter>)[ownerKey];
+}
+
+export function listenerFamily(listener: Callback | undefined, call: string, site?: Site): Family {
+  const source = typeof listener === 'function' ? sourceOf(listener) : undefined;
+  const isKnown = source !== undefined && !OF_NODE.test(source.name);
+  const families = isKnown ? source.families : unnamed;
+  let family = families.get(call);
+  if (family === undefined) {
+    family = isKnown
+      ? describeCallback(source, call, site)
+      : new Family(`${call} callback`, undefined, true);
+    families.set(call, family);
+  }
+  return family;
+}
+
+export class IoCallback implements Scheduled {
+  private readonly lineage = step.lineage;
+
+  constructor(
+    private readonly resource: object,
+    private readonly type: string,
+    private readonly site?: Site,
+  ) {}
+
+  enter(): void {
+    const [call, event] = KINDS[this.type] ?? [this.type];
+    const listener = event ? listenerOf(ownerOf(this.resource), event) : undefined;
+    step.wakes = Between.Io;
+    step.lineage = this.lineage;
+    beginStep(listenerFamily(listener, call, this.site).callback(), Between.Unknown, 0, NO_TIME);
+  }
+}
+
+export function describeIo(resource: object, type: string): Scheduled {
+  const hasListener = KINDS[type]?.[1] !== undefined;
+  return new IoCallback(
+    resource,
+    type,
+    hasListener && budget.take() ? schedulingSite(describeIo) : undefined,
+  );
+}
+
+export function adoptIo(resource: object): Scheduled {
+  const className = resource.constructor?.name ?? 'unknown';
+  step.lineage = undefined;
+  return new IoCallback(resource, TYPES[className] ?? className);
+}

@@ -1,0 +1,117 @@
+import { Between } from '../../../core/format/vocabulary';
+import type { Place } from '../code/sites';
+import { chores } from '../lifetime';
+import {
+  type Callback,
+  callbackFamily,
+  describeCallback,
+  schedulingSite,
+  type Source,
+  sourceOf,
+} from '../loop/callback-names';
+import { onResource, type Scheduled } from '../loop/callbacks';
+import { innermostOpenPromise } from '../loop/chains';
+import type { Cause } from '../loop/links';
+import { commitContinuation, waitBudget } from '../loop/promises';
+import { beginStep, step } from '../loop/steps';
+import { Family, NODE_ITSELF, type Task } from '../loop/tasks';
+import { Soon } from '../loop/ticks';
+import { armedAt, type Timeout } from '../loop/timeout';
+import { sweepTimers, Timer } from '../loop/timers';
+import { type Nanoseconds, NO_TIME, now } from '../ring/stream';
+
+const PROMISED = new Family('timer of a promise', undefined, true);
+const OF_NODE: Scheduled = {
+  enter: () => beginStep(NODE_ITSELF.callback(), Between.Unknown, 0, NO_TIME),
+};
+
+const families = new WeakMap<Source, Map<Place | undefined, Family>>();
+
+function callOf(timeout: Timeout): string {
+  return timeout._repeat === null ? 'setTimeout' : 'setInterval';
+}
+
+export function describeTimer(timeout: Timeout): Timer | undefined {
+  const isOneShot = timeout._repeat === null;
+  // Node makes the time limit of a socket without a reference, and makes one for every request.
+  if (isOneShot && !timeout.hasRef() && timeout._onTimeout.name !== '') return undefined;
+  const source = sourceOf(timeout._onTimeout);
+  if (isOneShot && source.isResolver) return new Timer(timeout, source, PROMISED, undefined, now());
+
+  let family = callbackFamily(source, callOf(timeout));
+  let { site } = family;
+  if (!isOneShot || family.mayCapture(waitBudget)) {
+    site = schedulingSite(describeTimer);
+    // One function may serve timers that are armed in several places.
+    const byPlace = families.get(source) ?? new Map<Place | undefined, Family>();
+    families.set(source, byPlace);
+    family = byPlace.get(site?.own) ?? describeCallback(source, callOf(timeout), site);
+    byPlace.set(site?.own, family);
+  }
+  return new Timer(timeout, source, family, site, now());
+}
+
+/** For a timer that was armed before the recording began, on a line that nobody can tell. */
+export function adoptTimer(timeout: Timeout, recordingSince: Nanoseconds): Timer {
+  const source = sourceOf(timeout._onTimeout);
+  const family = source.isResolver
+    ? PROMISED
+    : describeCallback(source, callOf(timeout), undefined);
+  step.lineage = undefined;
+  const since = Math.max(recordingSince, armedAt(timeout));
+  return new Timer(timeout, source, family, undefined, since).arm(undefined);
+}
+
+/** `await setImmediate()`: the task gives way, and is ready all the while. */
+class Yield implements Scheduled, Cause {
+  readonly isSleep = true;
+  private task: Task | undefined;
+
+  awaitedBy(task: Task): void {
+    this.task = task;
+  }
+
+  enter(): void {
+    const task = this.task && !this.task.isOver ? this.task : PROMISED.callback();
+    step.wakes = Between.Ready;
+    beginStep(task, Between.Ready, 0, NO_TIME);
+  }
+}
+
+function describeImmediate({ _onImmediate: callback }: { _onImmediate: Callback }): Scheduled {
+  const source = sourceOf(callback);
+  commitContinuation();
+  const promise = source.isResolver ? innermostOpenPromise() : undefined;
+  if (promise) return (promise.cause = new Yield());
+  return new Soon(callbackFamily(source, 'setImmediate').callback());
+}
+
+/** Node adds the callback to a microtask's resource only after the hooks have seen it. */
+function describeMicrotask(resource: { callback: Callback }): Scheduled {
+  const waker = step.task?.id ?? 0;
+  const readyAt = now();
+  const site = (step.task?.family ?? NODE_ITSELF).mayCapture(waitBudget)
+    ? schedulingSite(describeMicrotask)
+    : undefined;
+  const { lineage, wakes } = step;
+  return {
+    enter() {
+      const source = sourceOf(resource.callback);
+      const known = source.families.get('queueMicrotask');
+      const family = known ?? describeCallback(source, 'queueMicrotask', site);
+      source.families.set('queueMicrotask', family);
+      Object.assign(step, { lineage, wakes });
+      beginStep(family.callback(), Between.Ready, waker, readyAt);
+    },
+  };
+}
+
+export function probeTimers(): void {
+  onResource(['Timeout'], (timeout: Timeout) => {
+    commitContinuation();
+    return describeTimer(timeout)?.arm(innermostOpenPromise()) ?? OF_NODE;
+  });
+  onResource(['Immediate'], describeImmediate);
+  onResource(['Microtask'], describeMicrotask);
+  chores.push(sweepTimers);
+}

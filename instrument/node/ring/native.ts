@@ -1,0 +1,50 @@
+import { closeSync, existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { Feature } from '../../../core/format/vocabulary';
+import type { RingFile, Transport } from './transport';
+
+/** instrument/native/node. Each function concerns the thread that calls it. */
+interface Addon {
+  /** Maps the ring, followed by the pulse. Frames of `agentFile` are left out of samples. */
+  open(file: number, bytes: number, pulseAt: number, agentFile: string): ArrayBuffer | undefined;
+  /** Starts the watchdog. Returns 0 if this V8 lacks what that takes. */
+  watch(): number;
+  close(): void;
+  addressOf(array: ArrayBufferView): number;
+  cpuTime(): number;
+  threadId(): number;
+}
+
+function loadAddon(): Addon | undefined {
+  const path = join(__dirname, `${process.platform}-${process.arch}.node`);
+  if (process.env.WEFT_NODE_ADDON === '0' || !existsSync(path)) return undefined;
+  const addon = { exports: {} };
+  try {
+    process.dlopen(addon, path);
+  } catch {
+    // Another C library, or --no-addons: the portable transport takes over.
+    return undefined;
+  }
+  return addon.exports as Addon;
+}
+
+/** Maps the ring file into memory, so that a record is in the file as soon as it is written. */
+export function nativeTransport({
+  descriptor,
+  bytes,
+  pulseOffset,
+}: RingFile): Transport | undefined {
+  const addon = loadAddon();
+  const memory = addon?.open(descriptor, bytes, pulseOffset, __filename);
+  if (!addon || !memory) return undefined;
+  closeSync(descriptor);
+  return {
+    memory,
+    pulseOffset,
+    threadId: addon.threadId(),
+    watch: () => (addon.watch() ? Feature.Samples | Feature.Gc : 0),
+    addressOf: addon.addressOf,
+    cpuTime: addon.cpuTime,
+    close: addon.close,
+  };
+}

@@ -1,0 +1,53 @@
+/**
+ * The pulse: memory that a JavaScript thread shares with its watchdog. The build hands these
+ * constants to the C compiler.
+ */
+
+/** 32-bit words. */
+export enum Word {
+  /** The number of the step that is running; 0 while the thread is idle or in a blocking call. */
+  Step,
+  /** 1 during a step of the light level whose beginning has been neither timed nor written. */
+  Unwritten,
+  /** The latest step that the watchdog has seen. */
+  NoticedStep,
+  /** The task under which the watchdog wrote an unwritten step that went on too long. */
+  StuckTask,
+  /** 1 when there are notes or collections to read. */
+  Attention,
+  NoteBytes,
+  Collections,
+  /** 1 from when the ring is full until its `Gap` is written. */
+  Dropping,
+  /** The thread's actor id. */
+  Thread,
+  // The last id of each kind.
+  Strings,
+  Frames,
+  Stacks,
+  Actors,
+}
+
+/** Floats, at `TIMES_OFFSET`. */
+export enum Time {
+  /** When `Step` began, unless it is unwritten. */
+  Began,
+  /** About when `NoticedStep` began. */
+  Noticed,
+}
+
+export const LAYOUT = {
+  TIMES_OFFSET: 64,
+  /** Start, duration and V8's type of each collection, as floats. */
+  COLLECTIONS_OFFSET: 128,
+  COLLECTION_SLOTS: 8192,
+  NOTES_OFFSET: 256 * 1024,
+  NOTE_BYTES: 768 * 1024,
+  PULSE_BYTES: 1024 * 1024,
+} as const;
+
+/** How often the watchdog looks. A step that it sees twice is long. */
+export const LOOK_NS = 4e6;
+
+export const ANONYMOUS = '(anonymous)';
+export const STUCK_TASK_NAME = 'long callback';

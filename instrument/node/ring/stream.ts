@@ -1,0 +1,170 @@
+/**
+ * Writes this thread's events. Each recording loads the agent afresh, so state at the top of a
+ * module, here and elsewhere, belongs to one recording of one thread.
+ */
+import { EventKind } from '../../../core/format/events';
+import {
+  MAX_TEXT_BYTES,
+  RECORD_BYTES,
+  RING_HEADER_BYTES,
+  RingHeader,
+} from '../../../core/format/ring';
+import { LAYOUT, Word } from './pulse';
+import type { Transport } from './transport';
+
+export type Nanoseconds = number;
+export const NO_TIME: Nanoseconds = -1;
+export const NS_PER_MS = 1e6;
+
+const MAX_CACHED_TEXTS = 20_000;
+// Other processors may show the head to the recorder before the record that it publishes.
+const STORES_ARE_ORDERED = process.arch === 'x64';
+
+// Taken now, because the program may replace them with fakes or the agent with wrappers.
+const { hrtime } = process;
+const { store } = Atomics;
+
+export let transport: Transport;
+export let header: Uint32Array;
+export let pulse: Uint32Array;
+export let pulseTimes: Float64Array;
+let words: Uint32Array;
+let floats: Float64Array;
+let bytes: Uint8Array;
+let mask = 0;
+
+let isDropping = false;
+let droppingSince = NO_TIME;
+let reportedDrops = 0;
+let afterGap: (time: Nanoseconds) => void;
+
+export function openStream(opened: Transport, onGap: typeof afterGap): void {
+  const { memory, pulseOffset } = (transport = opened);
+  header = new Uint32Array(memory, 0, RING_HEADER_BYTES / 4);
+  const capacity = header[RingHeader.Capacity];
+  mask = capacity - 1;
+  bytes = new Uint8Array(memory, RING_HEADER_BYTES, capacity * RECORD_BYTES);
+  words = new Uint32Array(memory, RING_HEADER_BYTES, bytes.length / 4);
+  floats = new Float64Array(memory, RING_HEADER_BYTES, bytes.length / 8);
+  pulse = new Uint32Array(memory, pulseOffset, LAYOUT.TIMES_OFFSET / 4);
+  pulseTimes = new Float64Array(memory, pulseOffset + LAYOUT.TIMES_OFFSET, 2);
+  afterGap = onGap;
+}
+
+export function clock(): Nanoseconds {
+  const parts = hrtime();
+  return parts[0] * 1e9 + parts[1];
+}
+
+/**
+ * The time of an event. Dropping ends only here, where a probe begins, so that no event is written whose
+ * definitions were dropped a moment earlier.
+ */
+export function now(): Nanoseconds {
+  const time = clock();
+  if (isDropping) endGap(time);
+  return time;
+}
+
+function endGap(time: Nanoseconds): void {
+  if ((header[RingHeader.Head] - header[RingHeader.Tail]) >>> 0 > mask / 2) return;
+  isDropping = false;
+  pulse[Word.Dropping] = 0;
+  const dropped = header[RingHeader.Dropped];
+  writeValue(time, EventKind.Gap, (dropped - reportedDrops) >>> 0, 0, 0, droppingSince);
+  reportedDrops = dropped;
+  afterGap(time);
+}
+
+function drop(): false {
+  if (!isDropping) {
+    droppingSince = clock();
+    isDropping = true;
+    pulse[Word.Dropping] = 1;
+  }
+  header[RingHeader.Dropped]++;
+  return false;
+}
+
+// The three writers repeat themselves on purpose. The sampler writes records too, from interrupts,
+// and V8 interrupts at any call or loop: there must be none between reading and moving the head.
+
+/** Writes an event whose `kind` includes its detail. Returns false if it was dropped. */
+export function write(time: Nanoseconds, kind: number, a = 0, b = 0, c = 0, d = 0, e = 0): boolean {
+  const head = header[RingHeader.Head];
+  if (isDropping || (head - header[RingHeader.Tail]) >>> 0 > mask) return drop();
+  const at = (head & mask) << 3;
+  floats[at >> 1] = time;
+  words[at + 2] = kind;
+  words[at + 3] = a;
+  words[at + 4] = b;
+  words[at + 5] = c;
+  words[at + 6] = d;
+  words[at + 7] = e;
+  if (STORES_ARE_ORDERED) header[RingHeader.Head] = head + 1;
+  else store(header, RingHeader.Head, head + 1);
+  return true;
+}
+
+export function writeValue(
+  time: Nanoseconds,
+  kind: number,
+  a: number,
+  b: number,
+  c: number,
+  value: number,
+): boolean {
+  const head = header[RingHeader.Head];
+  if (isDropping || (head - header[RingHeader.Tail]) >>> 0 > mask) return drop();
+  const at = (head & mask) << 3;
+  floats[at >> 1] = time;
+  words[at + 2] = kind;
+  words[at + 3] = a;
+  words[at + 4] = b;
+  words[at + 5] = c;
+  floats[(at >> 1) + 3] = value;
+  if (STORES_ARE_ORDERED) header[RingHeader.Head] = head + 1;
+  else store(header, RingHeader.Head, head + 1);
+  return true;
+}
+
+const encoder = new TextEncoder();
+const scratch = new Uint8Array(MAX_TEXT_BYTES);
+
+function writeText(id: number, value: string): boolean {
+  const length = encoder.encodeInto(value, scratch).written;
+  const records = 1 + Math.ceil(length / RECORD_BYTES);
+  const time = clock();
+
+  const head = header[RingHeader.Head];
+  if (isDropping || ((head - header[RingHeader.Tail]) >>> 0) + records > mask) return drop();
+  const at = (head & mask) << 3;
+  floats[at >> 1] = time;
+  words[at + 2] = EventKind.Text;
+  words[at + 3] = id;
+  words[at + 4] = length;
+  const from = ((head + 1) & mask) * RECORD_BYTES;
+  const untilWrap = Math.min(length, bytes.length - from);
+  bytes.set(scratch.subarray(0, untilWrap), from);
+  bytes.set(scratch.subarray(untilWrap, length), 0);
+  store(header, RingHeader.Head, head + records);
+  return true;
+}
+
+const texts = new Map<string, number>();
+
+/** The id of a string, defined on first use. */
+export function text(value: string): number {
+  const known = texts.get(value);
+  if (known !== undefined) return known;
+  const id = ++pulse[Word.Strings];
+  if (value === '' || !writeText(id, value)) return 0;
+  // Paths of requests have no bound.
+  if (texts.size >= MAX_CACHED_TEXTS) texts.clear();
+  texts.set(value, id);
+  return id;
+}
+
+export function warn(sentence: string): void {
+  if (!texts.has(sentence)) write(now(), EventKind.Warning, text(sentence));
+}

@@ -1,0 +1,59 @@
+import { closeSync, openSync, renameSync, rmSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { threadId } from 'node:worker_threads';
+import {
+  RECORD_BYTES,
+  RING_HEADER_BYTES,
+  RING_MAGIC,
+  RING_SUFFIX,
+  RingHeader,
+} from '../../../core/format/ring';
+
+/** What carries a thread's records to its ring file without the help of that thread. */
+export interface Transport {
+  /** The ring from offset 0, and the pulse from `pulseOffset`. */
+  readonly memory: ArrayBufferLike;
+  readonly pulseOffset: number;
+  readonly threadId: number;
+  /** Starts to sample long steps and time collections. Returns the `Feature` bits that it gives. */
+  watch(): number;
+  /** The same number in every thread that shares the array's memory. */
+  addressOf?(array: ArrayBufferView): number;
+  cpuTime?(): number;
+  close(): void;
+}
+
+export interface RingFile {
+  readonly descriptor: number;
+  readonly header: Uint32Array;
+  readonly bytes: number;
+  /** Past the ring, on a boundary of the largest page size in use. */
+  readonly pulseOffset: number;
+}
+
+const CHUNK_BYTES = 1 << 16;
+
+/** Makes this thread's ring file. The caller closes the descriptor. */
+export function createRingFile(folder: string, capacity: number): RingFile {
+  const bytes = RING_HEADER_BYTES + capacity * RECORD_BYTES;
+  const header = new Uint32Array(RING_HEADER_BYTES / 4);
+  header[RingHeader.Magic] = RING_MAGIC;
+  header[RingHeader.Capacity] = capacity;
+  header[RingHeader.Pid] = process.pid;
+
+  const path = join(folder, `node-${process.pid}-${threadId}-${process.hrtime.bigint()}`);
+  const descriptor = openSync(path, 'wx+', 0o600);
+  try {
+    const zeros = new Uint8Array(CHUNK_BYTES);
+    for (let done = 0; done < bytes;) {
+      done += writeSync(descriptor, zeros, 0, Math.min(CHUNK_BYTES, bytes - done));
+    }
+    writeSync(descriptor, header, 0, RING_HEADER_BYTES, 0);
+    renameSync(path, path + RING_SUFFIX);
+  } catch (error) {
+    closeSync(descriptor);
+    rmSync(path, { force: true });
+    throw error;
+  }
+  return { descriptor, header, bytes, pulseOffset: Math.ceil(bytes / CHUNK_BYTES) * CHUNK_BYTES };
+}
