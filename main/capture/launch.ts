@@ -14,7 +14,7 @@ import { Recording, type RecordingOptions } from './recording';
 const STRAGGLER_PATIENCE_MS = 500;
 
 export type LaunchOptions = Omit<RecordingOptions, 'title'> &
-  Pick<SpawnOptions, 'cwd' | 'env' | 'stdio'>;
+  Pick<SpawnOptions, 'cwd' | 'env' | 'stdio' | 'detached'>;
 
 export interface Exit {
   readonly status: number | null;
@@ -74,7 +74,7 @@ export async function launch(
   command: readonly string[],
   options: LaunchOptions,
 ): Promise<Launched> {
-  const { cwd, env = process.env, stdio = 'inherit' } = options;
+  const { cwd, detached, env = process.env, stdio = 'inherit' } = options;
   const [program, ...args] = command;
   const withAgents = pythonEnvironment(nodeEnvironment(env));
   const recording = new Recording({ ...options, title: titleOf(command) });
@@ -82,6 +82,7 @@ export async function launch(
   try {
     child = spawn(program, args, {
       cwd,
+      detached,
       stdio,
       env: { ...withAgents, [SESSION_VARIABLE]: recording.folder },
     });
