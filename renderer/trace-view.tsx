@@ -1,15 +1,39 @@
 import type { JSX } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { FindingBanner } from './panels/finding-banner';
+import { Panels } from './panels/panels';
 import type { Store } from './store/store';
 import './theme/theme.css';
+import { Timeline, type TimelineProps } from './timeline/timeline';
+import './trace-view.css';
 
-export interface TraceViewProps {
-  readonly store: Store;
-  /** Whether the recording still goes on, so that the view can follow its tail. */
-  readonly live?: boolean;
-  /** Takes a picture of the timeline that the user asked to save. */
-  readonly onSaveImage?: (png: Blob) => void;
+export function TraceView({ store, live }: TimelineProps): JSX.Element {
+  const hasFindings = store.outline.value.findings.length > 0;
+  useEffect(() => {
+    if (hasFindings && !live) void openOnWorstFinding(store);
+  }, [store, hasFindings, live]);
+
+  return (
+    <div class="trace-view">
+      {store.failure.value && (
+        <p class="trace-failure" role="alert">
+          Part of this trace cannot be shown: {store.failure.value}
+        </p>
+      )}
+      <FindingBanner store={store} />
+      <Timeline store={store} live={live} />
+      <Panels store={store} />
+    </div>
+  );
 }
 
-export function TraceView({ store }: TraceViewProps): JSX.Element {
-  return <div class="trace-view">{store.info.value?.title}</div>;
+/** Unless the reader was quicker than the analysis, and is looking at something else already. */
+async function openOnWorstFinding(store: Store): Promise<void> {
+  const { view } = store;
+  const { start, end } = view.window.peek();
+  if (view.selection.peek() || view.range.peek() || end - start < view.whole.end) return;
+  const finding = { kind: 'finding', row: 0 } as const;
+  view.select(finding);
+  const relations = await store.ask('relations', finding);
+  if (relations) view.showLanes([...relations.selected.slice(0, 2), ...relations.culprits.slice(0, 2)]);
 }

@@ -1,1 +1,4 @@
-export {};
+import { expose } from 'comlink';
+import { TraceHolder } from './trace-holder';
+
+expose(new TraceHolder());

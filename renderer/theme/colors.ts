@@ -27,3 +27,17 @@ export function identityToken(identity: number): ColorToken {
 export function cssColor(token: ColorToken): string {
   return `var(${token})`;
 }
+
+/** A tone is a colour in one byte: a `State`, one of these two, or `FIRST_IDENTITY` and up. */
+export type Tone = number;
+/** Blocked, but for work or for another's result, which keeps nobody from a turn. */
+export const AWAITING: Tone = 6;
+export const COLLECTING: Tone = 7;
+export const FIRST_IDENTITY: Tone = 8;
+
+export const TONE_TOKENS: readonly ColorToken[] = [
+  ...Object.values(STATE_TOKENS),
+  '--state-awaiting',
+  causeToken('gc'),
+  ...Array.from({ length: IDENTITY_COUNT }, (_, identity) => identityToken(identity)),
+];

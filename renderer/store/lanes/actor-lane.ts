@@ -1,0 +1,100 @@
+/** The lanes of threads and tasks, alone or in groups. */
+import { ActorKind } from '../../../core/format/vocabulary';
+import type { Model } from '../../../core/model/model';
+import { actorName } from '../../../core/model/names';
+import { formatCount } from '../../../core/text/units';
+import { FIRST_IDENTITY } from '../../theme/colors';
+import { lazy } from '../lazy';
+import type { OpenTrace } from '../open-trace';
+import { type Crowd, drawCrowd } from '../pictures/crowd';
+import { Pyramid } from '../pictures/pyramid';
+import { spanWords } from '../subjects/span-words';
+import { STATE_STACKING } from '../tones';
+import { nameShades, sampleLanes, sliceLanes, slicesByDepth, slicesContent } from './call-lanes';
+import { pyramidContent, statesContent } from './contents';
+import { collectionsLanes, marksLanes } from './instant-lanes';
+import type { Lane, LaneContent } from './lane';
+
+const GROUP_LEVELS = 22;
+
+export function sumOver(actors: readonly number[], values: Float64Array): number {
+  return actors.reduce((sum, actor) => sum + values[actor], 0);
+}
+
+/** The lane of one actor, or of several that follow one another. */
+export function actorLane(trace: OpenTrace, id: string, actors: readonly number[]): Lane {
+  const { model, pyramids } = trace;
+  const { index } = model;
+  const [first] = actors;
+  const isThread = model.actors.kind[first] === ActorKind.Thread;
+  const hasStates = sumOver(actors, pyramids.totals().known) > 0;
+  const hasSlices = actors.some((actor) => index.slicesByActor.count(actor) > 0);
+  const hasSamples = isThread && index.samplesByThread.count(first) > 0;
+  const depths = lazy(() => slicesByDepth(model, actors));
+  // Where no state is known, the outermost slices take their place in the lane itself.
+  const showsSlices = hasSlices && !hasStates;
+  const hasDeeper = hasSlices && (hasStates || depths().length > 1);
+
+  const content = (): LaneContent => {
+    if (showsSlices) return slicesContent(model, depths()[0]);
+    const pyramid = pyramids.spansOf(actors);
+    if (actors.length === 1) return statesContent(trace, pyramid);
+    return statesContent(trace, pyramid, (span) => {
+      const words = spanWords(trace, span);
+      return [`${actorName(model, model.spans.actor[span])}: ${words[0]}`, ...words];
+    });
+  };
+  const slices = lazy(() => sliceLanes(model, id, depths()).slice(showsSlices ? 1 : 0));
+  const samples = lazy(() => sampleLanes(model, id, first));
+  return {
+    id,
+    kind: isThread ? 'thread' : 'task',
+    name: actorName(model, first),
+    detail: actors.length > 1 ? `${formatCount(actors.length, 'task')} in turn` : undefined,
+    identity: hasStates ? pyramids.identities()[first] : undefined,
+    lostMs: sumOver(actors, pyramids.totals().lost),
+    start: model.actors.start[first],
+    subject: { kind: 'actor', row: first },
+    content: hasStates || hasSlices ? lazy(content) : undefined,
+    parts: lazy(() => [
+      ...marksLanes(model, id, actors),
+      ...(isThread ? collectionsLanes(model, id, first) : []),
+    ]),
+    slices: hasDeeper ? { lanes: slices, startsOpen: true } : undefined,
+    samples: hasSamples ? { lanes: samples, startsOpen: !hasStates } : undefined,
+  };
+}
+
+/** Tasks that overlap, as one chart of how many are in each state. */
+export function groupLane(trace: OpenTrace, id: string, name: string, actors: readonly number[]): Lane {
+  const { model, pyramids } = trace;
+  const hasStates = sumOver(actors, pyramids.totals().known) > 0;
+  const content = (): LaneContent => {
+    const crowd: Crowd = {
+      pyramid: hasStates ? pyramids.spansOf(actors) : outermostSlices(model, actors),
+      firstTone: hasStates ? 0 : FIRST_IDENTITY,
+      stacking: STATE_STACKING,
+      levels: GROUP_LEVELS,
+      scaleOf: (most) => `0 to ${formatCount(most, 'task')}`,
+    };
+    const kind = hasStates ? 'span' : 'slice';
+    return pyramidContent(crowd.pyramid, kind, (buckets) => drawCrowd(crowd, buckets));
+  };
+  return {
+    id,
+    kind: 'tasks',
+    name,
+    detail: formatCount(actors.length, 'task'),
+    identity: hasStates ? pyramids.identities()[actors[0]] : undefined,
+    lostMs: sumOver(actors, pyramids.totals().lost),
+    start: model.actors.start[actors[0]],
+    content: lazy(content),
+  };
+}
+
+function outermostSlices(model: Model, actors: readonly number[]): Pyramid {
+  const { start, end, name } = model.slices;
+  const shadeOfName = nameShades(model);
+  const rows = slicesByDepth(model, actors)[0] ?? new Uint32Array(0);
+  return new Pyramid({ rows, start, end, shadeOf: (row) => shadeOfName(name[row]) });
+}

@@ -1,0 +1,143 @@
+/** Call stacks under a lane, one lane to a depth: from slices, or pieced together from samples. */
+import type { Model } from '../../../core/model/model';
+import { textOf } from '../../../core/model/names';
+import { Accuracy } from '../../../core/model/schema';
+import { NONE } from '../../../core/model/table';
+import { FIRST_IDENTITY, IDENTITY_COUNT } from '../../theme/colors';
+import { lazy, lazyByKey } from '../lazy';
+import { type Band, drawBand } from '../pictures/band';
+import { Pyramid, type Stretches } from '../pictures/pyramid';
+import { rowsOfAll } from '../pyramids';
+import type { Subject } from '../subjects/subject';
+import { hashOf } from '../tones';
+import { pyramidContent, withDuration } from './contents';
+import type { Lane, LaneContent } from './lane';
+
+const shadesByModel = new WeakMap<Model, Int8Array>();
+
+/** Gives the colour of a name, by its row among the strings. */
+export function nameShades(model: Model): (name: number) => number {
+  const shades = shadesByModel.get(model) ?? new Int8Array(model.strings.length).fill(NONE);
+  shadesByModel.set(model, shades);
+  return (name) => {
+    if (name === NONE) return 0;
+    if (shades[name] === NONE) shades[name] = hashOf(model.strings[name]) % IDENTITY_COUNT;
+    return shades[name];
+  };
+}
+
+interface Calls extends Omit<Stretches, 'shadeOf'> {
+  readonly nameOf: (row: number) => number;
+  readonly accuracyOf: (row: number) => Accuracy;
+  readonly subjectOf: (row: number) => Subject;
+}
+
+function callsContent(model: Model, calls: Calls): LaneContent {
+  const { start, end, nameOf, accuracyOf, subjectOf } = calls;
+  const shadeOfName = nameShades(model);
+  const pyramid = new Pyramid({ ...calls, shadeOf: (row) => shadeOfName(nameOf(row)) });
+  const namesOf = lazyByKey((name: number) => [textOf(model, name) || 'anonymous']);
+  const band: Band = {
+    pyramid,
+    firstTone: FIRST_IDENTITY,
+    accuracyOf,
+    textsOf: (row) => withDuration(namesOf(nameOf(row)), end[row] - start[row]),
+    cuttable: true,
+  };
+  return pyramidContent(pyramid, subjectOf, (buckets) => drawBand(band, buckets));
+}
+
+/** The slices of some actors by depth, each depth in the order of the index. */
+export function slicesByDepth({ slices, index }: Model, actors: readonly number[]): Uint32Array[] {
+  const rows = rowsOfAll(index.slicesByActor, actors);
+  const counts: number[] = [];
+  for (const row of rows) counts[slices.depth[row]] = (counts[slices.depth[row]] ?? 0) + 1;
+  const depths = Array.from(counts, (count) => new Uint32Array(count ?? 0));
+  const filled = new Uint32Array(depths.length);
+  for (const row of rows) depths[slices.depth[row]][filled[slices.depth[row]]++] = row;
+  return depths;
+}
+
+export function sliceLaneId(owner: string, depth: number): string {
+  return `${owner}/slices/${depth}`;
+}
+
+export function sampleLaneId(owner: string, depth: number): string {
+  return `${owner}/samples/${depth}`;
+}
+
+export function slicesContent(model: Model, rows: Uint32Array): LaneContent {
+  const { start, end, name, accuracy } = model.slices;
+  return callsContent(model, {
+    rows,
+    start,
+    end,
+    nameOf: (row) => name[row],
+    accuracyOf: (row) => accuracy[row],
+    subjectOf: (row) => ({ kind: 'slice', row }),
+  });
+}
+
+export function sliceLanes(model: Model, owner: string, depths: readonly Uint32Array[]): Lane[] {
+  return depths.map((rows, depth) => ({
+    id: sliceLaneId(owner, depth),
+    kind: 'calls',
+    name: '',
+    content: lazy(() => slicesContent(model, rows)),
+  }));
+}
+
+export function sampleLanes(model: Model, owner: string, thread: number): Lane[] {
+  const { frames, stacks } = model;
+  return sampledCalls(model, thread).map(({ stack, start, end }, depth) => ({
+    id: sampleLaneId(owner, depth),
+    kind: 'calls',
+    name: depth === 0 ? 'sampled stacks' : '',
+    content: lazy(() =>
+      callsContent(model, {
+        rows: Uint32Array.from(stack.keys()),
+        start: Float64Array.from(start),
+        end: Float64Array.from(end),
+        nameOf: (call) => frames.name[stacks.frame[stack[call]]],
+        accuracyOf: () => Accuracy.Sampled,
+        subjectOf: (call) => {
+          return { kind: 'call', row: stack[call], thread, start: start[call], end: end[call] };
+        },
+      }),
+    ),
+  }));
+}
+
+type CallsAtDepth = Record<'stack' | 'start' | 'end', number[]>;
+
+/** A function that is on the stack in sample after sample is taken to be one call. */
+function sampledCalls({ samples, stacks, frames, index }: Model, thread: number): CallsAtDepth[] {
+  const depths: CallsAtDepth[] = [];
+  const isSameFunction = (a: number, b: number): boolean =>
+    frames.name[stacks.frame[a]] === frames.name[stacks.frame[b]] &&
+    frames.file[stacks.frame[a]] === frames.file[stacks.frame[b]];
+  let previous = -Infinity;
+  for (const sample of index.samplesByThread.of(thread)) {
+    const end = samples.time[sample];
+    const weight = samples.weight[sample];
+    // Sampling is never quite regular, so a sample that is a little late still joins the last.
+    let continues = end - weight - previous < weight / 2;
+    const start = continues ? previous : end - weight;
+    const chain = [];
+    for (let at = samples.stack[sample]; at !== NONE; at = stacks.caller[at]) chain.push(at);
+    chain.reverse().forEach((stack, depth) => {
+      const calls = (depths[depth] ??= { stack: [], start: [], end: [] });
+      const last = calls.stack.length - 1;
+      continues &&= calls.end[last] === previous && isSameFunction(calls.stack[last], stack);
+      if (continues) {
+        calls.end[last] = end;
+        return;
+      }
+      calls.stack.push(stack);
+      calls.start.push(start);
+      calls.end.push(end);
+    });
+    previous = end;
+  }
+  return depths;
+}

@@ -1,0 +1,2 @@
+/** What the panels ask of the worker. Each takes the `OpenTrace` first, and returns plain data. */
+export const PANEL_QUERIES = {};

@@ -1,0 +1,51 @@
+/** The picture of rows that overlap: how many there are at a time, stacked by shade. */
+import { Accuracy } from '../../../core/model/schema';
+import type { Tone } from '../../theme/colors';
+import { emptyColumns, fillColumn, totalCover, TRACE_AMOUNT } from './columns';
+import { outliers } from './outliers';
+import type { Buckets, Picture } from './picture';
+import type { Pyramid } from './pyramid';
+import { SHADES } from './summary';
+
+export interface Crowd {
+  readonly pyramid: Pyramid;
+  readonly firstTone: Tone;
+  readonly stacking: readonly number[];
+  readonly levels: number;
+  /** Says what a full column stands for. */
+  readonly scaleOf: (most: number) => string;
+  /** The height stands for at least this many. */
+  readonly least?: number;
+}
+
+export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
+  const { pyramid, firstTone, stacking, levels } = crowd;
+  const { start, end, shadeOf } = pyramid.stretches;
+  const summary = pyramid.summarize(buckets);
+  const { cover } = summary;
+  let most = crowd.least ?? 1;
+  for (let bucket = 0; bucket < buckets.count; bucket++) {
+    most = Math.max(most, Math.ceil(totalCover(cover, bucket) - 1e-3));
+  }
+
+  const columns = emptyColumns(buckets.count, levels);
+  for (let bucket = 0; bucket < buckets.count; bucket++) {
+    let exact = 0;
+    let filled = 0;
+    for (const shade of stacking) {
+      const amount = cover[bucket * SHADES + shade];
+      if (amount < TRACE_AMOUNT) continue;
+      exact += (amount / most) * levels;
+      // One running task among a thousand that sleep still gets a level.
+      const top = Math.max(Math.round(exact), amount >= 0.5 || filled === 0 ? filled + 1 : 0);
+      fillColumn(columns, bucket, filled, top, firstTone + shade);
+      filled = Math.max(filled, top);
+    }
+  }
+
+  // Anything wider shows in the columns, and a box would hide the others behind it.
+  const boxes = outliers(summary)
+    .filter((row) => end[row] - start[row] < buckets.step && most === 1)
+    .flatMap((row) => [start[row], end[row], firstTone + shadeOf(row), Accuracy.Exact]);
+  return { buckets, columns, boxes: Float64Array.from(boxes), scale: crowd.scaleOf(most) };
+}

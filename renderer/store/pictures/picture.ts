@@ -1,0 +1,68 @@
+/** What the worker tells the page to draw. Its size follows the viewport, never the trace. */
+import type { Milliseconds } from '../../../core/model/model';
+import type { Tone } from '../../theme/colors';
+
+export interface TimeRange {
+  readonly start: Milliseconds;
+  readonly end: Milliseconds;
+}
+
+/** `count` equal stretches of time. `step` is a power of two, and `start` a multiple of it. */
+export interface Buckets {
+  readonly start: Milliseconds;
+  readonly step: Milliseconds;
+  readonly count: number;
+}
+
+export function endOf({ start, step, count }: Buckets): Milliseconds {
+  return start + step * count;
+}
+
+export const NO_TONE = 255;
+/** Added to a tone in `Columns` where the data is sampled or inferred. */
+export const FAINT = 16;
+
+/** A bitmap of tones, one column to a bucket, stored row by row from the top. */
+export interface Columns {
+  readonly levels: number;
+  readonly tones: Uint8Array;
+}
+
+/** A box is these numbers in a row: start, end, `Tone` and `Accuracy`. */
+export const BOX_SIZE = 4;
+
+export interface Label extends TimeRange {
+  /** Ways to say it, longest first. The first that fits is drawn. */
+  readonly texts: readonly string[];
+  /** What it is drawn over, or `NO_TONE`. */
+  readonly tone: Tone;
+  /** Whether the last text still makes sense with its end cut off, as a name does. */
+  readonly cuttable?: boolean;
+}
+
+/** A tick is these numbers in a row, and then the milliseconds of each `Cause`. */
+export enum TickField {
+  Time = 0,
+  Expected = 1,
+  Jitter = 2,
+  Drift = 3,
+  Measured = 4,
+  FirstCause = 5,
+}
+export const TICK_SIZE = 13;
+
+export interface Picture {
+  readonly buckets: Buckets;
+  /** What is too fine to be told apart, as shares of time. */
+  readonly columns?: Columns;
+  readonly boxes?: Float64Array;
+  readonly labels?: readonly Label[];
+  /** The times of marks, and of the ends of flows. */
+  readonly marks?: Float64Array;
+  readonly flows?: Float64Array;
+  readonly ticks?: Float64Array;
+  /** From when a tick was due that never came. */
+  readonly overdue?: TimeRange;
+  /** What the height of a chart stands for. */
+  readonly scale?: string;
+}

@@ -1,0 +1,142 @@
+import type { Milliseconds } from '../../../core/model/model';
+import { NONE } from '../../../core/model/table';
+import { type Buckets, endOf } from './picture';
+import { SHADES, Summary } from './summary';
+
+export interface Stretches {
+  /** They may overlap. The nearer to time order they are, the less a question costs. */
+  readonly rows: Uint32Array;
+  readonly start: Float64Array;
+  readonly end: Float64Array;
+  readonly shadeOf: (row: number) => number;
+  /** A bit for each shade that must not get lost when zoomed out. All, by default. */
+  readonly loudShades?: number;
+}
+
+const BLOCK = 64;
+/** So few are quicker to scan each time than to summarize. */
+const FEW_ROWS = 16_384;
+const ROWS_PER_BUCKET = 16;
+const LEVEL_RATIO = 8;
+
+/**
+ * The rows of a lane, summarized at ever coarser steps. A coarse question is answered from the
+ * nearest level, and a fine one from the few rows in sight, so both cost about as much as the
+ * pixels that they fill.
+ */
+export class Pyramid {
+  /** The earliest start and the latest end in each block of rows. */
+  private readonly earliest: Float64Array;
+  private readonly latest: Float64Array;
+  private readonly levels: Summary[] = [];
+  private readonly loudShades: number;
+  private readonly finest?: Buckets;
+
+  constructor(readonly stretches: Stretches) {
+    const { rows, start, end } = stretches;
+    this.loudShades = stretches.loudShades ?? 0xff;
+    this.earliest = new Float64Array(Math.ceil(rows.length / BLOCK)).fill(Infinity);
+    this.latest = new Float64Array(this.earliest.length).fill(-Infinity);
+    for (let at = 0; at < rows.length; at++) {
+      const block = (at / BLOCK) | 0;
+      if (start[rows[at]] < this.earliest[block]) this.earliest[block] = start[rows[at]];
+      if (end[rows[at]] > this.latest[block]) this.latest[block] = end[rows[at]];
+    }
+    const first = this.earliest.reduce((a, b) => Math.min(a, b), Infinity);
+    const last = this.latest.reduce((a, b) => Math.max(a, b), -Infinity);
+    if (rows.length > FEW_ROWS && last > first) {
+      const step = 2 ** Math.ceil(Math.log2(((last - first) * ROWS_PER_BUCKET) / rows.length));
+      this.finest = bucketsOver(first, last, step);
+    }
+  }
+
+  isLoud(row: number): boolean {
+    return ((this.loudShades >> this.stretches.shadeOf(row)) & 1) === 1;
+  }
+
+  /** Visits the rows that touch a stretch of time, its ends included. */
+  each(from: Milliseconds, to: Milliseconds, visit: (row: number) => void): void {
+    const { rows, start, end } = this.stretches;
+    for (let block = 0; block < this.earliest.length; block++) {
+      if (this.earliest[block] > to || this.latest[block] < from) continue;
+      const last = Math.min(rows.length, (block + 1) * BLOCK);
+      for (let at = block * BLOCK; at < last; at++) {
+        if (start[rows[at]] <= to && end[rows[at]] >= from) visit(rows[at]);
+      }
+    }
+  }
+
+  summarize(buckets: Buckets): Summary {
+    if (!this.finest || buckets.step < this.finest.step) return this.scan(buckets);
+    let level = (this.levels[0] ??= this.scan(this.finest));
+    for (let above = 1; level.buckets.step * LEVEL_RATIO <= buckets.step; above++) {
+      const { start, step } = level.buckets;
+      const coarser = bucketsOver(start, endOf(level.buckets), step * LEVEL_RATIO);
+      level = this.levels[above] ??= level.mergedInto(coarser);
+    }
+    return level.mergedInto(buckets);
+  }
+
+  /** The row that a reader who points at `time` means, or `NONE`. Loud rows are easier to hit. */
+  nearest(time: Milliseconds, reach: Milliseconds): number {
+    const { start, end } = this.stretches;
+    let best = NONE;
+    let bestRank = -1;
+    this.each(time - reach, time + reach, (row) => {
+      const length = end[row] - start[row];
+      const isUnder = start[row] <= time && time < end[row];
+      const isWide = length > 2 * reach;
+      if (isWide && !isUnder) return;
+      const standing = this.isLoud(row) ? 1 : 0;
+      const rank = standing + length / (length + reach);
+      if (rank > bestRank) [best, bestRank] = [row, rank];
+    });
+    return best;
+  }
+
+  /** The first row to start after `time`, or the last to start before it; else `NONE`. */
+  neighbor(time: Milliseconds, direction: 1 | -1): number {
+    const { start } = this.stretches;
+    let best = NONE;
+    // Widens the search until it finds one, since neighbours may be nanoseconds or hours away.
+    for (let reach = 1e-3; best === NONE && reach < 1e13; reach *= 32) {
+      const far = time + direction * reach;
+      this.each(Math.min(time, far), Math.max(time, far), (row) => {
+        const distance = (start[row] - time) * direction;
+        if (distance <= 0 || distance > reach) return;
+        if (best === NONE || distance < (start[best] - time) * direction) best = row;
+      });
+    }
+    return best;
+  }
+
+  private scan(buckets: Buckets): Summary {
+    const summary = new Summary(buckets);
+    const { cover, longest, loudest } = summary;
+    const { start, end, shadeOf } = this.stretches;
+    const { start: origin, step, count } = buckets;
+    // Each edge of a row adds a step to `cover`, and a running sum turns the steps into levels.
+    // That way a row costs the same however many buckets it spans.
+    const addEdge = (at: number, shade: number, sign: number): void => {
+      const bucket = at | 0;
+      cover[bucket * SHADES + shade] += sign * (bucket + 1 - at);
+      cover[(bucket + 1) * SHADES + shade] += sign * (at - bucket);
+    };
+    this.each(origin, endOf(buckets), (row) => {
+      const from = (start[row] - origin) / step;
+      const shade = shadeOf(row);
+      addEdge(Math.max(from, 0), shade, 1);
+      addEdge(Math.min((end[row] - origin) / step, count), shade, -1);
+      if (from < 0 || from >= count) return;
+      longest.offer(from | 0, row, end[row] - start[row]);
+      if ((this.loudShades >> shade) & 1) loudest.offer(from | 0, row, end[row] - start[row]);
+    });
+    for (let at = SHADES; at < cover.length; at++) cover[at] += cover[at - SHADES];
+    return summary;
+  }
+}
+
+function bucketsOver(from: Milliseconds, to: Milliseconds, step: Milliseconds): Buckets {
+  const start = Math.floor(from / step) * step;
+  return { start, step, count: Math.floor((to - start) / step) + 1 };
+}

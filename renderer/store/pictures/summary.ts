@@ -1,0 +1,56 @@
+import { NONE } from '../../../core/model/table';
+import type { Buckets } from './picture';
+
+/** Each row of a lane has one of this many shades, such as its state or its holder's colour. */
+export const SHADES = 8;
+
+/** The longest row to start in each bucket. */
+export class Longest {
+  readonly rows: Int32Array;
+  readonly lengths: Float32Array;
+
+  constructor(count: number) {
+    this.rows = new Int32Array(count).fill(NONE);
+    this.lengths = new Float32Array(count).fill(-1);
+  }
+
+  offer(bucket: number, row: number, length: number): void {
+    if (length <= this.lengths[bucket]) return;
+    this.lengths[bucket] = length;
+    this.rows[bucket] = row;
+  }
+}
+
+/** One level of a pyramid, or one answer from it. */
+export class Summary {
+  /** By bucket and shade: how many rows there are on average. 1 is a bucket covered once. */
+  readonly cover: Float64Array;
+  readonly longest: Longest;
+  /** Among loud rows only, so that a stall is not hidden by the longer sleep beside it. */
+  readonly loudest: Longest;
+
+  constructor(readonly buckets: Buckets) {
+    // Two spare buckets take the far edges of rows without a test on the hot path.
+    this.cover = new Float64Array((buckets.count + 2) * SHADES);
+    this.longest = new Longest(buckets.count);
+    this.loudest = new Longest(buckets.count);
+  }
+
+  /** The same over other buckets, none smaller than these. */
+  mergedInto(buckets: Buckets): Summary {
+    const merged = new Summary(buckets);
+    const { start, step, count } = this.buckets;
+    const ratio = step / buckets.step;
+    const offset = (start - buckets.start) / step;
+    const last = Math.min(count, buckets.count / ratio - offset);
+    for (let from = Math.max(0, -offset); from < last; from++) {
+      const to = Math.floor((from + offset) * ratio);
+      for (let shade = 0; shade < SHADES; shade++) {
+        merged.cover[to * SHADES + shade] += this.cover[from * SHADES + shade] * ratio;
+      }
+      merged.longest.offer(to, this.longest.rows[from], this.longest.lengths[from]);
+      merged.loudest.offer(to, this.loudest.rows[from], this.loudest.lengths[from]);
+    }
+    return merged;
+  }
+}

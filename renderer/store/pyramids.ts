@@ -1,0 +1,105 @@
+import { ActorKind } from '../../core/format/vocabulary';
+import type { Model } from '../../core/model/model';
+import type { RowIndex } from '../../core/model/row-index';
+import { State } from '../../core/model/schema';
+import { IDENTITY_COUNT } from '../theme/colors';
+import { lazy, lazyByKey } from './lazy';
+import { Pyramid } from './pictures/pyramid';
+import { LOST_TONES, LOUD_TONES, spanTones } from './tones';
+
+/** The rows of several keys of an index, one key after another. */
+export function rowsOfAll(index: RowIndex, keys: readonly number[]): Uint32Array {
+  if (keys.length === 1) return index.of(keys[0]);
+  const rows = new Uint32Array(keys.reduce((count, key) => count + index.count(key), 0));
+  let filled = 0;
+  for (const key of keys) {
+    rows.set(index.of(key), filled);
+    filled += index.count(key);
+  }
+  return rows;
+}
+
+/** `filter` without its detour through a plain array, which is slow and large for millions. */
+export function rowsWhere(rows: Uint32Array, keep: (row: number) => unknown): Uint32Array {
+  const kept = new Uint32Array(rows.length);
+  let count = 0;
+  for (let at = 0; at < rows.length; at++) if (keep(rows[at])) kept[count++] = rows[at];
+  return kept.subarray(0, count);
+}
+
+/** What lanes and queries share, each part made on first use. */
+export class Pyramids {
+  readonly tones = lazy(() => spanTones(this.model));
+  /** The colour of each actor where it holds something. Tasks of one name share theirs. */
+  readonly identities = lazy(() => identitiesOf(this.model));
+  /** By actor and by resource: the time spent running, and the time lost ready or blocked. */
+  readonly totals = lazy(() => totalsOf(this.model, this.tones()));
+
+  readonly holdsOf = lazyByKey((resource: number) => {
+    const { holds, index } = this.model;
+    const identities = this.identities();
+    const rows = index.holdsByResource.of(resource);
+    const shadeOf = (hold: number): number => identities[holds.actor[hold]] ?? 0;
+    return new Pyramid({ rows, start: holds.start, end: holds.end, shadeOf });
+  });
+
+  readonly waitersOf = lazyByKey((resource: number) => {
+    const tones = this.tones();
+    const rows = this.model.index.spansByResource.of(resource);
+    return this.ofSpans(rowsWhere(rows, (span) => (LOST_TONES >> tones[span]) & 1));
+  });
+
+  private readonly spansOfActor = lazyByKey((actor: number) =>
+    this.ofSpans(this.model.index.spansByActor.of(actor)),
+  );
+
+  constructor(private readonly model: Model) {}
+
+  spansOf(actors: readonly number[]): Pyramid {
+    if (actors.length === 1) return this.spansOfActor(actors[0]);
+    return this.ofSpans(rowsOfAll(this.model.index.spansByActor, actors));
+  }
+
+  ofSpans(rows: Uint32Array): Pyramid {
+    const { start, end } = this.model.spans;
+    const tones = this.tones();
+    return new Pyramid({ rows, start, end, shadeOf: (span) => tones[span], loudShades: LOUD_TONES });
+  }
+}
+
+function identitiesOf({ actors }: Model): Uint8Array {
+  const identities = new Uint8Array(actors.length);
+  const byName = new Map<number, number>();
+  let threads = 0;
+  for (let actor = 0; actor < actors.length; actor++) {
+    const name = actors.name[actor];
+    const isThread = actors.kind[actor] === ActorKind.Thread;
+    if (!isThread && !byName.has(name)) byName.set(name, byName.size + 1);
+    identities[actor] = (isThread ? threads++ : (byName.get(name) ?? 0)) % IDENTITY_COUNT;
+  }
+  return identities;
+}
+
+export interface Totals {
+  readonly running: Float64Array;
+  readonly lost: Float64Array;
+  /** The time in any state but unknown. */
+  readonly known: Float64Array;
+  readonly lostTo: Float64Array;
+}
+
+function totalsOf({ spans, actors, resources }: Model, tones: Uint8Array): Totals {
+  const [running, lost, known] = [0, 0, 0].map(() => new Float64Array(actors.length));
+  const lostTo = new Float64Array(resources.length);
+  const { actor, resource, start, end } = spans;
+  for (let span = 0; span < tones.length; span++) {
+    const length = end[span] - start[span];
+    if (tones[span] !== State.Unknown) known[actor[span]] += length;
+    if (tones[span] === State.Running) running[actor[span]] += length;
+    else if ((LOST_TONES >> tones[span]) & 1) {
+      lost[actor[span]] += length;
+      if (resource[span] >= 0) lostTo[resource[span]] += length;
+    }
+  }
+  return { running, lost, known, lostTo };
+}

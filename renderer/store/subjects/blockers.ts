@@ -1,0 +1,76 @@
+import type { Milliseconds } from '../../../core/model/model';
+import { State } from '../../../core/model/schema';
+import { NONE } from '../../../core/model/table';
+import type { OpenTrace } from '../open-trace';
+import type { TimeRange } from '../pictures/picture';
+
+export interface Holder {
+  readonly actor: number;
+  ms: Milliseconds;
+  holds: number;
+  /** The hold that overlaps the wait the most, and by how much. */
+  longest: number;
+  longestMs: Milliseconds;
+  /** When it held the resource. Holds with no room to see between them are joined. */
+  readonly stretches: { start: Milliseconds; end: Milliseconds }[];
+}
+
+export interface Blockers {
+  /** Who had the resource meanwhile, the longest first. */
+  readonly holders: readonly Holder[];
+  /** Who ended the wait, or `NONE`, and when. */
+  readonly waker: number;
+  readonly woken: Milliseconds;
+}
+
+/** A gap between holds below this share of the wait is too fine to see. */
+const JOINED_GAP = 1 / 200;
+
+/** Who held `resource` during a stretch, other than `waiter`. */
+export function holdersDuring(
+  { model: { holds }, pyramids }: OpenTrace,
+  resource: number,
+  { start, end }: TimeRange,
+  waiter = NONE,
+): Holder[] {
+  if (resource === NONE) return [];
+  const holders = new Map<number, Holder>();
+  pyramids.holdsOf(resource).each(start, end, (hold) => {
+    const actor = holds.actor[hold];
+    const from = Math.max(start, holds.start[hold]);
+    const to = Math.min(end, holds.end[hold]);
+    if (to <= from || actor === waiter || actor === NONE) return;
+    let holder = holders.get(actor);
+    if (!holder) {
+      holder = { actor, ms: 0, holds: 0, longest: hold, longestMs: 0, stretches: [] };
+      holders.set(actor, holder);
+    }
+    holder.ms += to - from;
+    holder.holds += holds.count[hold] || 1;
+    if (to - from > holder.longestMs) [holder.longest, holder.longestMs] = [hold, to - from];
+    const last = holder.stretches.at(-1);
+    if (last && from - last.end < (end - start) * JOINED_GAP) last.end = Math.max(last.end, to);
+    else holder.stretches.push({ start: from, end: to });
+  });
+  return [...holders.values()].sort((a, b) => b.ms - a.ms);
+}
+
+export function findBlockers(trace: OpenTrace, span: number): Blockers {
+  const { spans, waits } = trace.model;
+  const range = { start: spans.start[span], end: spans.end[span] };
+  const state = spans.state[span];
+  const waited = state === State.Ready || state === State.Blocked;
+  const holders = waited ? holdersDuring(trace, spans.resource[span], range, spans.actor[span]) : [];
+  const wait = spans.wait[span];
+  if (state !== State.Ready && wait !== NONE && waits.waker[wait] !== NONE) {
+    return { holders, waker: waits.waker[wait], woken: Math.min(waits.woken[wait], range.end) };
+  }
+  // Failing that, whoever held the resource last handed it over.
+  let [waker, woken] = [NONE, -Infinity];
+  for (const { actor, stretches } of holders) {
+    const { end } = stretches[stretches.length - 1];
+    if (end > woken) [waker, woken] = [actor, end];
+  }
+  const wasHandedOver = state === State.Ready && range.end < trace.model.info.durationMs;
+  return wasHandedOver ? { holders, waker, woken } : { holders, waker: NONE, woken: range.end };
+}

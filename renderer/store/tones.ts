@@ -1,0 +1,48 @@
+import { ResourceKind, WaitReason } from '../../core/format/vocabulary';
+import type { Model } from '../../core/model/model';
+import { State } from '../../core/model/schema';
+import { NONE } from '../../core/model/table';
+import { AWAITING, COLLECTING, type Tone } from '../theme/colors';
+
+/** The states from the bottom of a column to its top: the busiest first. */
+export const STATE_STACKING: readonly Tone[] = [
+  State.Running,
+  COLLECTING,
+  State.Ready,
+  State.Blocked,
+  State.Io,
+  AWAITING,
+  State.Sleeping,
+  State.Unknown,
+];
+
+export const LOST_TONES = (1 << State.Ready) | (1 << State.Blocked);
+export const LOUD_TONES = LOST_TONES | (1 << State.Running);
+
+/** Whether a kind of resource has holders, as against one that is only signalled. */
+export function isHeld(kind: ResourceKind): boolean {
+  return kind <= ResourceKind.Semaphore || kind === ResourceKind.Pool;
+}
+
+/** The tone of every span: its state, but quiet where it is blocked and loses no turn by it. */
+export function spanTones({ spans, waits, resources }: Model): Uint8Array {
+  const tones = spans.state.slice();
+  for (let span = 0; span < tones.length; span++) {
+    if (tones[span] !== State.Blocked) continue;
+    const resource = spans.resource[span];
+    const reason = spans.wait[span] === NONE ? WaitReason.Turn : waits.reason[spans.wait[span]];
+    const wantsTurn =
+      reason === WaitReason.Turn && resource !== NONE && isHeld(resources.kind[resource]);
+    if (!wantsTurn && reason !== WaitReason.Room) tones[span] = AWAITING;
+  }
+  return tones;
+}
+
+/** A small number that is the same for the same name, in any trace. */
+export function hashOf(name: string): number {
+  let hash = 0;
+  for (let at = 0; at < Math.min(name.length, 64); at++) {
+    hash = (Math.imul(hash, 31) + name.charCodeAt(at)) | 0;
+  }
+  return Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) >>> 16;
+}

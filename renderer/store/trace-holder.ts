@@ -1,0 +1,65 @@
+import { analyse } from '../../core/analysis/analyse';
+import type { Finding } from '../../core/analysis/findings/finding';
+import type { TraceInfo } from '../../core/model/model';
+import type { TraceInput } from '../host';
+import { OpenTrace } from './open-trace';
+import { type Gap, gapsOf } from './overview';
+import { QUERIES, type QueryName } from './queries';
+import { type LoadProgress, readInputs } from './read-inputs';
+import { carry } from './subjects/carry';
+import type { Subject } from './subjects/subject';
+
+/** The little that the page keeps of a trace. */
+export interface Outline {
+  readonly info: TraceInfo;
+  readonly isAnalysed: boolean;
+  readonly findings: readonly Finding[];
+  readonly seriesCount: number;
+  readonly gaps: readonly Gap[];
+}
+
+/** Up to here the analysis is so quick that showing the lanes first would only make them jump. */
+const ANALYSED_AT_ONCE = 300_000;
+
+/** The worker's side of a `Store`. */
+export class TraceHolder {
+  private trace?: OpenTrace;
+  private next?: OpenTrace;
+
+  /** Reads a trace, while questions about the one before are still answered. */
+  async read(inputs: readonly TraceInput[], report: (progress: LoadProgress) => void): Promise<void> {
+    const next = new OpenTrace(await readInputs(inputs, report));
+    if (this.trace || next.model.info.eventCount <= ANALYSED_AT_ONCE) next.analysis = analyse(next.model);
+    this.next = next;
+  }
+
+  /** Turns to the trace that was read, and finds the selection again in it. */
+  swap(selection?: Subject): { outline: Outline; selection?: Subject } {
+    const { trace, next } = this;
+    [this.trace, this.next] = [next ?? trace, undefined];
+    return { outline: this.outline(), selection: trace && next && selection && carry(selection, trace, next) };
+  }
+
+  analyse(): Outline {
+    const trace = this.current();
+    if (!trace.isAnalysed) trace.analysis = analyse(trace.model);
+    return this.outline();
+  }
+
+  outline(): Outline {
+    const trace = this.current();
+    const { model, analysis, isAnalysed } = trace;
+    const { findings, series } = analysis;
+    return { info: model.info, isAnalysed, findings, seriesCount: series.length, gaps: gapsOf(trace) };
+  }
+
+  ask(name: QueryName, args: readonly unknown[]): unknown {
+    const query = QUERIES[name] as (trace: OpenTrace, ...args: readonly unknown[]) => unknown;
+    return query(this.current(), ...args);
+  }
+
+  private current(): OpenTrace {
+    if (!this.trace) throw new Error('No trace is open.');
+    return this.trace;
+  }
+}

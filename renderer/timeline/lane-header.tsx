@@ -1,0 +1,85 @@
+import type { JSX } from 'preact';
+import { printable } from '../../core/text/printable';
+import { formatDuration } from '../../core/text/units';
+import type { Row } from '../store/lanes/arrange';
+import { identityToken } from '../theme/colors';
+import { Icon, type IconName } from '../theme/icon';
+import { Swatch } from '../theme/swatch';
+import { canPin, type LaneAction } from './arranging';
+import { isPart } from './layout';
+
+interface LaneHeaderProps {
+  readonly row: Row;
+  readonly act: (action: LaneAction) => void;
+}
+
+const LONGEST_NAME = 300;
+
+export function laneName({ name }: Row): string {
+  return printable(name.slice(0, LONGEST_NAME));
+}
+
+/** What is inside the header of a row. Its buttons have keys of their own, and so take no tab stop. */
+export function LaneHeader({ row, act }: LaneHeaderProps): JSX.Element {
+  if (row.kind === 'series') return <SeriesHeader row={row} />;
+  const name = laneName(row);
+  const detail = printable(row.detail ?? '');
+  if (isPart(row)) return <span class="lane-name ellipsis">{name}</span>;
+
+  const button = (action: LaneAction, icon: IconName, label: string, pressed?: boolean): JSX.Element => (
+    <button
+      class="quiet"
+      tabIndex={-1}
+      title={label}
+      aria-label={label}
+      aria-pressed={pressed}
+      onMouseDown={(event) => event.preventDefault()}
+      onClick={(event) => (event.stopPropagation(), act(action))}
+    >
+      <Icon name={icon} size={13} />
+    </button>
+  );
+  const lost = row.kind !== 'process' && row.lostMs ? formatDuration(row.lostMs) : undefined;
+  return (
+    <>
+      <span class="lane-twisty">
+        {row.expanded !== undefined && button('expand', row.expanded ? 'down' : 'right', row.expanded ? 'Collapse' : 'Expand')}
+      </span>
+      {row.identity !== undefined && <Swatch token={identityToken(row.identity)} />}
+      <span class="lane-title ellipsis" title={detail ? `${name}\n${detail}` : name}>
+        <span class="lane-name">{name}</span> {detail && <span class="lane-detail">{detail}</span>}
+      </span>
+      {lost && (
+        <span class="lane-lost" title={row.kind === 'resource' ? 'Time lost waiting for it' : 'Time lost ready or blocked'}>
+          {lost}
+        </span>
+      )}
+      <span class="lane-actions">
+        {row.showsOverlay !== undefined && button('overlay', 'pulse', 'Jitter and drift (O)', row.showsOverlay)}
+        {row.showsCalls !== undefined && button('calls', 'stack', 'Call stacks (C)', row.showsCalls)}
+        {canPin(row) && button('pin', 'pin', 'Pin (P)', row.pinned)}
+        {button('hide', 'hide', 'Hide (X)')}
+      </span>
+    </>
+  );
+}
+
+function SeriesHeader({ row }: { readonly row: Row }): JSX.Element {
+  return (
+    <div class="series-legend">
+      <p>
+        <span class="lane-name ellipsis">{laneName(row)}</span>
+      </p>
+      <p>
+        <span class="tick-due" /> due <span class="tick-came" /> came
+      </p>
+      {row.legend?.map(({ token, text, value }) => (
+        <p key={text}>
+          {text === 'drift' ? <span class="drift-line" /> : <Swatch token={token} />}
+          {text}
+          <span class="series-value">{value}</span>
+        </p>
+      ))}
+    </div>
+  );
+}

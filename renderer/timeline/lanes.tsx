@@ -1,0 +1,93 @@
+import { effect } from '@preact/signals';
+import type { JSX } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { listenForGestures } from './gestures';
+import { claimKeys, listenForKeys } from './keyboard';
+import { LaneHeaders } from './lane-headers';
+import { HEADER_WIDTH } from './layout';
+import { paintTimeline } from './paint-timeline';
+import { paintOnChange, useSize } from './painting';
+import { currentPalette } from './palette';
+import type { Scene } from './scene';
+import { pixelRatio, Surface } from './surface';
+import { Announcement, Tooltip } from './tooltip';
+
+/** The browser scrolls an empty box as tall as all the rows, and those in sight stay stuck to it. */
+export function Lanes({ scene }: { readonly scene: Scene }): JSX.Element {
+  const scroller = useRef<HTMLDivElement>(null);
+  const canvas = useRef<HTMLCanvasElement>(null);
+  useSize(scroller, scene.size, HEADER_WIDTH);
+  useLayoutEffect(() => {
+    if (!scroller.current || !canvas.current) return undefined;
+    const stops = [
+      scene.connect(),
+      listenForGestures(canvas.current, scroller.current, scene),
+      listenForKeys(scene, scroller.current),
+      keepPainted(canvas.current, scroller.current, scene),
+      followScrollTarget(scroller.current, scene),
+    ];
+    return () => stops.forEach((stop) => stop());
+  }, [scene]);
+
+  const focus = (): void => scroller.current?.querySelector<HTMLElement>('.lane-headers')?.focus({ preventScroll: true });
+  const { rows, fullHeight } = scene.layout.value;
+  const { height } = scene.size.value;
+  return (
+    <div
+      class="lanes"
+      ref={scroller}
+      onScroll={({ currentTarget }) => (scene.scroll.value = currentTarget.scrollTop)}
+      onPointerEnter={() => claimKeys(scene)}
+      onFocusIn={() => claimKeys(scene)}
+    >
+      <div class="lanes-extent" style={{ height: fullHeight > height ? fullHeight + 8 : height }}>
+        <div class="lanes-sight" style={{ height }}>
+          <LaneHeaders scene={scene} />
+          <canvas ref={canvas} class="lanes-canvas" role="img" aria-label="Timeline of the lanes" onMouseDown={(event) => (event.preventDefault(), focus())} />
+          {rows.length === 0 && scene.isLaidOut.value && (
+            <p class="lanes-empty muted">
+              {scene.store.view.arrangement.value.filter ? 'No lane matches the filter.' : 'No lanes to show.'}
+            </p>
+          )}
+          <Tooltip scene={scene} />
+          <Announcement scene={scene} />
+        </div>
+      </div>
+    </div>
+  );
+}
+
+function keepPainted(canvas: HTMLCanvasElement, scroller: HTMLElement, scene: Scene): () => void {
+  const { store } = scene;
+  return paintOnChange(() => {
+    const surface = new Surface(canvas, scene.size.value, store.view.window.value, currentPalette(), pixelRatio.value);
+    paintTimeline(surface, scene);
+    canvas.style.cursor = scene.hover.value ? 'pointer' : '';
+    const isBusy = scene.isBusy.value;
+    scroller.setAttribute('aria-busy', String(isBusy));
+    // Only now, since the worker can answer nothing else while it analyses.
+    if (!isBusy) void store.analyse();
+  });
+}
+
+function followScrollTarget(scroller: HTMLElement, scene: Scene): () => void {
+  const { scrollTarget } = scene.store.view;
+  let frame = 0;
+  const stop = effect(() => {
+    const spots = scrollTarget.value;
+    if (spots.length === 0 || !scene.isLaidOut.value) return;
+    scrollTarget.value = [];
+    // The box that scrolls has the height of new rows only after they are rendered.
+    frame = requestAnimationFrame(() => {
+      const layout = scene.layout.peek();
+      scroller.scrollTop = spots.reduceRight((scroll, spot) => {
+        const index = layout.indexOfSpot(spot);
+        return index === undefined ? scroll : layout.scrollToShow(index, scroll, scroller.clientHeight);
+      }, scroller.scrollTop);
+    });
+  });
+  return () => {
+    stop();
+    cancelAnimationFrame(frame);
+  };
+}

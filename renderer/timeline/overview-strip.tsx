@@ -1,0 +1,115 @@
+import { effect, useSignal } from '@preact/signals';
+import { brushX, type D3BrushEvent } from 'd3-brush';
+import { select } from 'd3-selection';
+import type { JSX } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import type { Overview } from '../store/overview';
+import type { Store } from '../store/store';
+import { useAnswer } from '../store/use-answer';
+import type { ColorToken } from '../theme/colors';
+import { wheelZoom } from './gestures';
+import { paintOnChange, useSize } from './painting';
+import { currentPalette } from './palette';
+import { pixelRatio, type Size, Surface } from './surface';
+import { lengthOf, shifted } from './time-window';
+
+const NARROWEST_BRUSH = 3;
+
+/** The whole trace: running time above the line, lost time below it, and a brush for the window. */
+export function OverviewStrip({ store }: { readonly store: Store }): JSX.Element {
+  const strip = useRef<HTMLDivElement>(null);
+  const canvas = useRef<HTMLCanvasElement>(null);
+  const brush = useRef<SVGGElement>(null);
+  const size = useSignal<Size>({ width: 0, height: 0 });
+  const overview = useAnswer(store, 'overview', []);
+  useSize(strip, size);
+  useLayoutEffect(
+    () =>
+      paintOnChange(() => {
+        const element = canvas.current as HTMLCanvasElement;
+        paintOverview(new Surface(element, size.value, store.view.whole, currentPalette(), pixelRatio.value), store, overview);
+      }),
+    [store, overview],
+  );
+  useLayoutEffect(() => keepBrushed(brush.current as SVGGElement, store, size.value), [store, size.value]);
+
+  return (
+    <div
+      class="overview"
+      ref={strip}
+      role="img"
+      aria-label="Overview of the whole trace"
+      onWheel={(event) => (event.preventDefault(), store.view.zoom(wheelZoom(event.deltaY, event.ctrlKey)))}
+      onDblClick={() => store.view.show(store.view.whole)}
+    >
+      <canvas ref={canvas} />
+      <svg width={size.value.width} height={size.value.height}>
+        <g ref={brush} />
+      </svg>
+    </div>
+  );
+}
+
+function paintOverview(surface: Surface, store: Store, overview: Overview | undefined): void {
+  const { width, height } = surface;
+  surface.use('--surface-sunken');
+  surface.fill(0, 0, width, height);
+  const line = Math.round(height * 0.56);
+  const paintLevels = (layers: [Float64Array, ColorToken][], room: number): void => {
+    const count = layers[0][0].length;
+    const totals = layers[0][0].map((_, at) => layers.reduce((sum, [levels]) => sum + levels[at], 0));
+    const scale = room / Math.max(...totals, 1e-3);
+    const reached = new Float64Array(count);
+    for (const [levels, token] of layers) {
+      surface.use(token, 0.85);
+      levels.forEach((level, at) => {
+        const [from, to] = [reached[at], (reached[at] += level * scale)];
+        if (Math.abs(to - from) < 0.2) return;
+        surface.fill((at * width) / count, line + Math.min(from, to), width / count, Math.abs(to - from));
+      });
+    }
+  };
+  if (overview) {
+    paintLevels([[overview.running, '--state-running']], 7 - line);
+    paintLevels([[overview.blocked, '--state-blocked'], [overview.ready, '--state-ready']], height - line - 3);
+  }
+  const { findings, gaps } = store.outline.value;
+  const paintStretch = (start: number, end: number): void =>
+    surface.fill(surface.x(start), 1, Math.max(surface.x(end) - surface.x(start), 3), 3);
+  surface.use('--warning');
+  for (const { start, end } of gaps) paintStretch(start, end);
+  surface.use('--danger');
+  for (const { startMs, endMs } of findings) paintStretch(startMs, endMs);
+}
+
+function keepBrushed(element: SVGGElement, store: Store, { width, height }: Size): () => void {
+  const { view } = store;
+  const group = select(element);
+  const timeAt = (x: number): number => (x / width) * view.whole.end;
+  let isBrushing = false;
+  const showWindow = (): void => {
+    const { start, end } = view.window.value;
+    const scale = width / (store.info.value.durationMs || 1);
+    if (isBrushing || width === 0) return;
+    const isWhole = end - start >= view.whole.end;
+    group.call(brush.move, isWhole ? null : [start * scale, Math.max(end * scale, start * scale + NARROWEST_BRUSH)]);
+  };
+  const brush = brushX()
+    .extent([[0, 0], [width, height]])
+    .on('start brush end', (event: D3BrushEvent<unknown>) => {
+      if (!event.sourceEvent) return;
+      isBrushing = event.type !== 'end';
+      const window = view.window.peek();
+      const [from, to] = ((event.selection as number[] | null) ?? [0, 0]).map(timeAt);
+      // A brush that is only moved keeps its zoom, though it may be drawn wider than it is.
+      if (event.type === 'brush' && event.mode === 'drag') view.show(shifted(window, from - window.start));
+      else if (event.type === 'brush' && to > from) view.show({ start: from, end: to });
+      else if (event.type === 'end' && !event.selection) {
+        const x = (event.sourceEvent as MouseEvent).clientX - element.getBoundingClientRect().left;
+        if (Number.isFinite(x)) view.show(shifted(window, timeAt(x) - window.start - lengthOf(window) / 2));
+      }
+      if (!isBrushing) showWindow();
+    });
+  group.call(brush);
+  return effect(showWindow);
+}

@@ -1,0 +1,140 @@
+import { type ReadonlySignal, signal } from '@preact/signals';
+import type { Milliseconds } from '../../core/model/model';
+import { printable } from '../../core/text/printable';
+import type { TimeRange } from '../store/pictures/picture';
+import type { ColorToken } from '../theme/colors';
+import type { Palette } from './palette';
+import { type CssPixels, lengthOf } from './time-window';
+
+export interface Size {
+  readonly width: CssPixels;
+  readonly height: CssPixels;
+}
+
+const ratio = signal(devicePixelRatio);
+(function watchRatio(): void {
+  ratio.value = devicePixelRatio;
+  matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener('change', watchRatio, { once: true });
+})();
+
+export const pixelRatio: ReadonlySignal<number> = ratio;
+
+const widths = new Map<string, CssPixels>();
+const MOST_WIDTHS = 20_000;
+const LONGEST_TEXT = 300;
+/** With fewer letters than this, the start of a name says nothing. */
+const SHORTEST_CUT = 4;
+
+/** A canvas, measured in CSS pixels, with time along it and edges on whole device pixels. */
+export class Surface {
+  readonly context: CanvasRenderingContext2D;
+  readonly width: CssPixels;
+  readonly height: CssPixels;
+  readonly pixelsPerMs: number;
+  /** The thinnest line that is still sharp and about one CSS pixel wide. */
+  readonly hairline: CssPixels;
+  private font = '';
+
+  constructor(
+    canvas: HTMLCanvasElement,
+    size: Size,
+    readonly window: TimeRange,
+    readonly palette: Palette,
+    readonly ratio: number,
+  ) {
+    const [width, height] = [size.width, size.height].map((side) => Math.max(1, Math.floor(side * ratio)));
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    // Not the size that was asked for, but the nearest that needs no stretching.
+    Object.assign(canvas.style, { width: `${width / ratio}px`, height: `${height / ratio}px` });
+    this.context = canvas.getContext('2d', { alpha: false }) as CanvasRenderingContext2D;
+    this.context.setTransform(ratio, 0, 0, ratio, 0, 0);
+    this.context.imageSmoothingEnabled = false;
+    this.context.textBaseline = 'alphabetic';
+    ({ width: this.width, height: this.height } = size);
+    this.pixelsPerMs = size.width / lengthOf(window);
+    this.hairline = Math.max(1, Math.floor(ratio)) / ratio;
+  }
+
+  /** Kept near the canvas, since coordinates in the billions lose their precision when drawn. */
+  x(time: Milliseconds): CssPixels {
+    return Math.min(Math.max((time - this.window.start) * this.pixelsPerMs, -1e4), this.width + 1e4);
+  }
+
+  snap(length: CssPixels): CssPixels {
+    return Math.round(length * this.ratio) / this.ratio;
+  }
+
+  use(token: ColorToken, opacity = 1): void {
+    this.context.fillStyle = this.context.strokeStyle = this.palette.of(token);
+    this.context.globalAlpha = opacity;
+  }
+
+  /** Never thinner than a hairline. */
+  fill(x: CssPixels, y: CssPixels, width: CssPixels, height: CssPixels): void {
+    const [left, top] = [this.snap(x), this.snap(y)];
+    const { hairline } = this;
+    this.context.fillRect(left, top, Math.max(this.snap(x + width) - left, hairline), Math.max(this.snap(y + height) - top, hairline));
+  }
+
+  outline(x: CssPixels, y: CssPixels, width: CssPixels, height: CssPixels, line: CssPixels): void {
+    this.fill(x - line, y - line, width + 2 * line, line);
+    this.fill(x - line, y + height, width + 2 * line, line);
+    this.fill(x - line, y, line, height);
+    this.fill(x + width, y, line, height);
+  }
+
+  clipped(top: CssPixels, bottom: CssPixels, paint: () => void): void {
+    this.context.save();
+    this.context.beginPath();
+    this.context.rect(0, this.snap(top), this.width, this.snap(bottom) - this.snap(top));
+    this.context.clip();
+    paint();
+    this.context.restore();
+    this.font = '';
+  }
+
+  setFont(size: number, weight?: number): void {
+    const font = this.palette.font(size, weight);
+    if (font !== this.font) this.context.font = this.font = font;
+  }
+
+  measure(text: string): CssPixels {
+    const key = this.font.slice(0, 9) + text;
+    let width = widths.get(key);
+    if (width === undefined) {
+      if (widths.size > MOST_WIDTHS) widths.clear();
+      widths.set(key, (width = this.context.measureText(text).width));
+    }
+    return width;
+  }
+
+  /** The first of `texts` that fits; failing that the start of the last, if it may be cut. */
+  fitting(texts: readonly string[], room: CssPixels, cuttable = false): string | undefined {
+    let text = '';
+    for (const candidate of texts) {
+      text = printable(candidate.slice(0, LONGEST_TEXT));
+      // No letter is under two pixels wide, which spares measuring most texts that do not fit.
+      if (text.length * 2 <= room && this.measure(text) <= room) return text;
+    }
+    if (!cuttable) return undefined;
+    const letters = [...text];
+    for (let count = Math.floor((letters.length * room) / this.measure(text)) - 1; count >= SHORTEST_CUT; count--) {
+      const cut = `${letters.slice(0, count).join('')}…`;
+      if (this.measure(cut) <= room) return cut;
+    }
+    return undefined;
+  }
+
+  /** `middle` is the height of the middle of the text. */
+  text(text: string, x: CssPixels, middle: CssPixels): void {
+    this.context.fillText(text, this.snap(x), this.snap(middle + 4));
+  }
+
+  /** Text on a patch of the background, so that it can be read over anything. */
+  tag(text: string, x: CssPixels, middle: CssPixels, token: ColorToken): void {
+    this.use('--surface', 0.88);
+    this.fill(x - 3, middle - 6, this.measure(text) + 6, 13);
+    this.use(token);
+    this.text(text, x, middle);
+  }
+}
