@@ -10,7 +10,7 @@ async function start(root: HTMLElement): Promise<void> {
   try {
     const { files } = await connectHost().start();
     const inputs = files.map((file) => ({ ...file, data: new URL(file.url, location.href).href }));
-    const store = await openStore(inputs, { workerUrl: 'worker.js' });
+    const store = await openStore(inputs);
     render(
       <main class="workspace">
         <TraceView store={store} />

@@ -4,10 +4,21 @@ import { FindingBanner } from './panels/finding-banner';
 import { Panels } from './panels/panels';
 import type { Store } from './store/store';
 import './theme/theme.css';
-import { Timeline, type TimelineProps } from './timeline/timeline';
+import { Timeline } from './timeline/timeline';
 import './trace-view.css';
 
-export function TraceView({ store, live }: TimelineProps): JSX.Element {
+export interface TraceViewProps {
+  readonly store: Store;
+  /** Whether the recording still goes on, so that the view follows its tail. */
+  readonly live?: boolean;
+}
+
+export function TraceView({ store, live = false }: TraceViewProps): JSX.Element {
+  const { view } = store;
+  useEffect(() => {
+    if (live) view.following.value = true;
+    else if (view.following.peek()) view.show(view.whole);
+  }, [store, live]);
   const hasFindings = store.outline.value.findings.length > 0;
   useEffect(() => {
     if (hasFindings && !live) void openOnWorstFinding(store);
@@ -21,7 +32,7 @@ export function TraceView({ store, live }: TimelineProps): JSX.Element {
         </p>
       )}
       <FindingBanner store={store} />
-      <Timeline store={store} live={live} />
+      <Timeline store={store} />
       <Panels store={store} />
     </div>
   );
@@ -35,5 +46,6 @@ async function openOnWorstFinding(store: Store): Promise<void> {
   const finding = { kind: 'finding', row: 0 } as const;
   view.select(finding);
   const relations = await store.ask('relations', finding);
-  if (relations) view.showLanes([...relations.selected.slice(0, 2), ...relations.culprits.slice(0, 2)]);
+  if (relations)
+    view.showLanes([...relations.selected.slice(0, 2), ...relations.culprits.slice(0, 2)]);
 }

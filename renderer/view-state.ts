@@ -7,7 +7,7 @@ import type { Spot } from './store/subjects/locate';
 import type { Subject } from './store/subjects/subject';
 import type { ActorStretch } from './store/timeline-queries';
 import { withSpotsShown } from './timeline/arranging';
-import { bounded, padded, shifted, showing, zoomed } from './timeline/time-window';
+import { bounded, lengthOf, padded, shifted, showing, zoomed } from './timeline/time-window';
 
 /** How much of a live recording is in sight while the view follows it, until the reader zooms. */
 const FOLLOWED_MS = 10_000;
@@ -27,7 +27,8 @@ export class ViewState {
   readonly showsJitter = signal(true);
   readonly showsDrift = signal(true);
   /** Whether the window keeps to the end of a live recording. */
-  readonly follows = signal(false);
+  readonly following = signal(false);
+ readonly showsHelp = signal(false);
   /** The lane that the keyboard acts on. */
   readonly focusedLane = signal<string | undefined>(undefined);
   /** Spots that the timeline is to scroll to, the first above all. */
@@ -36,7 +37,7 @@ export class ViewState {
   timelineImage?: () => Promise<Blob>;
 
   private readonly trail: { subject: Subject; window: TimeRange }[] = [];
-  private followedMs = FOLLOWED_MS;
+  
 
   constructor(private readonly store: Store) {
     this.window = signal(this.whole);
@@ -50,7 +51,7 @@ export class ViewState {
   show(window: TimeRange): void {
     batch(() => {
       this.window.value = bounded(window, this.whole);
-      this.follows.value = false;
+      this.following.value = false;
     });
   }
 
@@ -106,7 +107,11 @@ export class ViewState {
 
   /** Fills the window with the range or the selection, or else with the whole trace. */
   async fit(): Promise<void> {
-    const [range, selection, before] = [this.range.peek(), this.selection.peek(), this.window.peek()];
+    const [range, selection, before] = [
+      this.range.peek(),
+      this.selection.peek(),
+      this.window.peek(),
+    ];
     if (range) this.show(padded(range, before));
     else if (selection) await this.bringIntoSight(selection, true);
     const after = this.window.peek();
@@ -137,12 +142,9 @@ export class ViewState {
     if (found) this.showLanes([found.spot]);
   }
 
-  follow(): void {
-    const { start, end } = this.window.peek();
-    if (end - start < this.whole.end) this.followedMs = end - start;
-    this.follows.value = true;
-    this.keepToTail();
-  }
+  showHelp(): void {
+ this.showsHelp.value = true;
+}
 
   /** Keeps the same moments in sight now that a newer trace has taken the place of `before`. */
   carryOver(before: TraceInfo, selection: Subject | undefined): void {
@@ -155,14 +157,11 @@ export class ViewState {
       this.range.value = range && shifted(range, shift);
       this.marks.value = this.marks.peek().map((mark) => shifted(mark, shift));
     }
-    if (this.follows.peek()) this.keepToTail();
-    else this.window.value = bounded(shifted(this.window.peek(), shift), this.whole);
-  }
-
-  private keepToTail(): void {
-    const { end } = this.whole;
-    this.window.value = { start: Math.max(0, end - this.followedMs), end };
-  }
+    const window = this.window.peek();
+const length = lengthOf(window) < before.durationMs ? lengthOf(window) : FOLLOWED_MS;
+const tail = { start: this.whole.end - length, end: this.whole.end };
+this.window.value = bounded(this.following.peek() ? tail : shifted(window, shift), this.whole);
+}
 
   private async bringIntoSight(subject: Subject, fit: boolean): Promise<void> {
     const [found, relations] = await Promise.all([

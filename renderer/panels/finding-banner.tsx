@@ -18,7 +18,9 @@ export function FindingBanner({ store }: { readonly store: Store }): JSX.Element
         </p>
         <p class="muted">{printable(finding.advice)}</p>
       </div>
-      <button onClick={() => store.view.reveal({ kind: 'finding', row: 0 }, { fit: true })}>Show</button>
+      <button onClick={() => store.view.reveal({ kind: 'finding', row: 0 }, { fit: true })}>
+        Show
+      </button>
     </section>
   );
 }

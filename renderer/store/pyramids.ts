@@ -63,7 +63,13 @@ export class Pyramids {
   ofSpans(rows: Uint32Array): Pyramid {
     const { start, end } = this.model.spans;
     const tones = this.tones();
-    return new Pyramid({ rows, start, end, shadeOf: (span) => tones[span], loudShades: LOUD_TONES });
+    return new Pyramid({
+      rows,
+      start,
+      end,
+      shadeOf: (span) => tones[span],
+      loudShades: LOUD_TONES,
+    });
   }
 }
 

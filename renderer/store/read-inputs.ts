@@ -28,7 +28,8 @@ function sourceOf(input: TraceInput): TraceSource {
       // Chromium 114 cannot iterate over a stream.
       const reader = (await streamOf(input)).getReader();
       try {
-        for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+        for (let next = await reader.read(); !next.done; next = await reader.read())
+          yield next.value;
       } finally {
         await reader.cancel();
       }

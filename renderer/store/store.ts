@@ -43,7 +43,8 @@ export class Store {
 
   /** Analyses a trace that was too large to be analysed before its lanes were shown. */
   async analyse(): Promise<void> {
-    if (!this.latest.peek().isAnalysed) this.latest.value = await this.reported(this.holder.analyse());
+    if (!this.latest.peek().isAnalysed)
+      this.latest.value = await this.reported(this.holder.analyse());
   }
 
   /** To be called after a query that changed the analysis, such as one that adds a series. */
@@ -81,19 +82,26 @@ async function read(
     await holder.read(files, proxy(onProgress));
   } catch (error) {
     // An error keeps its name on the way out of a worker, but not its class.
-    throw error instanceof Error && error.name === 'UserError' ? new UserError(error.message) : error;
+    throw error instanceof Error && error.name === 'UserError'
+      ? new UserError(error.message)
+      : error;
   }
 }
 
 /** Rejects with a `UserError` for a file that cannot be read, and with the signal's reason. */
-export async function openStore(files: readonly TraceInput[], options: OpenOptions = {}): Promise<Store> {
+export async function openStore(
+  files: readonly TraceInput[],
+  options: OpenOptions = {},
+): Promise<Store> {
   const { onProgress, signal } = options;
   signal?.throwIfAborted();
   const worker = startWorker();
   const holder = wrap<TraceHolder>(worker);
   const stopped = new Promise<never>((_, reject) => {
     signal?.addEventListener('abort', () => reject(signal.reason));
-    worker.addEventListener('error', ({ message }) => reject(new Error(message || 'The reader did not start.')));
+    worker.addEventListener('error', ({ message }) =>
+      reject(new Error(message || 'The reader did not start.')),
+    );
   });
   try {
     const opened = read(holder, files, onProgress).then(() => holder.swap());

@@ -35,14 +35,21 @@ export const TIMELINE_QUERIES = {
     trace.shownLanes = lanes;
     return rows;
   },
-  pictures: (trace: OpenTrace, lanes: readonly string[], buckets: Buckets): (Picture | undefined)[] =>
-    lanes.map((lane) => contentOf(trace, lane)?.draw(buckets)),
+  pictures: (
+    trace: OpenTrace,
+    lanes: readonly string[],
+    buckets: Buckets,
+  ): (Picture | undefined)[] => lanes.map((lane) => contentOf(trace, lane)?.draw(buckets)),
   overview: (trace: OpenTrace): Overview => trace.overview(),
 
   pick: (trace: OpenTrace, lane: string, probe: Probe): Pointed | undefined =>
     pointed(trace, contentOf(trace, lane)?.pick(probe)),
-  neighbor: (trace: OpenTrace, lane: string, time: Milliseconds, direction: 1 | -1): Pointed | undefined =>
-    pointed(trace, contentOf(trace, lane)?.neighbor(time, direction)),
+  neighbor: (
+    trace: OpenTrace,
+    lane: string,
+    time: Milliseconds,
+    direction: 1 | -1,
+  ): Pointed | undefined => pointed(trace, contentOf(trace, lane)?.neighbor(time, direction)),
   tickTime: ({ analysis }: OpenTrace, tick: { series: number; row: number }): number | undefined =>
     analysis.series.at(tick.series)?.ticks.time[tick.row],
   /** Where a subject is, and what to say of it. */

@@ -27,9 +27,13 @@ export class TraceHolder {
   private next?: OpenTrace;
 
   /** Reads a trace, while questions about the one before are still answered. */
-  async read(inputs: readonly TraceInput[], report: (progress: LoadProgress) => void): Promise<void> {
+  async read(
+    inputs: readonly TraceInput[],
+    report: (progress: LoadProgress) => void,
+  ): Promise<void> {
     const next = new OpenTrace(await readInputs(inputs, report));
-    if (this.trace || next.model.info.eventCount <= ANALYSED_AT_ONCE) next.analysis = analyse(next.model);
+    if (this.trace || next.model.info.eventCount <= ANALYSED_AT_ONCE)
+      next.analysis = analyse(next.model);
     this.next = next;
   }
 
@@ -37,7 +41,10 @@ export class TraceHolder {
   swap(selection?: Subject): { outline: Outline; selection?: Subject } {
     const { trace, next } = this;
     [this.trace, this.next] = [next ?? trace, undefined];
-    return { outline: this.outline(), selection: trace && next && selection && carry(selection, trace, next) };
+    return {
+      outline: this.outline(),
+      selection: trace && next && selection && carry(selection, trace, next),
+    };
   }
 
   analyse(): Outline {
@@ -50,7 +57,13 @@ export class TraceHolder {
     const trace = this.current();
     const { model, analysis, isAnalysed } = trace;
     const { findings, series } = analysis;
-    return { info: model.info, isAnalysed, findings, seriesCount: series.length, gaps: gapsOf(trace) };
+    return {
+      info: model.info,
+      isAnalysed,
+      findings,
+      seriesCount: series.length,
+      gaps: gapsOf(trace),
+    };
   }
 
   ask(name: QueryName, args: readonly unknown[]): unknown {

@@ -13,7 +13,9 @@ export const LANE_ACTIONS = {
   calls: (now: Arrangement, { owner, showsCalls }: Row): Arrangement =>
     showsCalls === undefined ? now : { ...now, calls: { ...now.calls, [owner]: !showsCalls } },
   overlay: (now: Arrangement, { owner, showsOverlay }: Row): Arrangement =>
-    showsOverlay === undefined ? now : { ...now, overlays: { ...now.overlays, [owner]: !showsOverlay } },
+    showsOverlay === undefined
+      ? now
+      : { ...now, overlays: { ...now.overlays, [owner]: !showsOverlay } },
   pin: (now: Arrangement, row: Row): Arrangement =>
     canPin(row) ? { ...now, pinned: toggledIn(now.pinned, row.owner) } : now,
   hide: (now: Arrangement, { owner }: Row): Arrangement => ({
@@ -36,19 +38,32 @@ export function siblingsOf(row: Row, rows: readonly Row[]): string[] {
   return [...new Set(rows.filter(isSibling).map(({ owner }) => owner))];
 }
 
-export function withLaneMoved(now: Arrangement, row: Row, rows: readonly Row[], to: number): Arrangement {
+export function withLaneMoved(
+  now: Arrangement,
+  row: Row,
+  rows: readonly Row[],
+  to: number,
+): Arrangement {
   const order = siblingsOf(row, rows).filter((id) => id !== row.owner);
   order.splice(Math.max(to, 0), 0, row.owner);
-  return row.pinned ? { ...now, pinned: order } : { ...now, order: { ...now.order, [row.parent]: order } };
+  return row.pinned
+    ? { ...now, pinned: order }
+    : { ...now, order: { ...now.order, [row.parent]: order } };
 }
 
 /** Opens whatever the spots are folded into. The arrangement is the same if nothing was. */
 export function withSpotsShown(now: Arrangement, spots: readonly Spot[]): Arrangement {
-  const next = { ...now, expanded: { ...now.expanded }, calls: { ...now.calls }, overlays: { ...now.overlays } };
+  const next = {
+    ...now,
+    expanded: { ...now.expanded },
+    calls: { ...now.calls },
+    overlays: { ...now.overlays },
+  };
   for (const { path, part } of spots) {
     const [owner, ...above] = part ? path.slice(1) : path;
     for (const id of above) next.expanded[id] = true;
-    if (part === 'calls' && (now.calls[owner] === false || path[0].includes('/samples/'))) next.calls[owner] = true;
+    if (part === 'calls' && (now.calls[owner] === false || path[0].includes('/samples/')))
+      next.calls[owner] = true;
     if (part === 'overlays') next.overlays[owner] = true;
     next.hidden = next.hidden.filter((id) => !path.includes(id));
   }

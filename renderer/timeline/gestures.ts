@@ -16,13 +16,19 @@ interface Drag {
   moved: boolean;
 }
 
-export function listenForGestures(canvas: HTMLElement, scroller: HTMLElement, scene: Scene): () => void {
+export function listenForGestures(
+  canvas: HTMLElement,
+  scroller: HTMLElement,
+  scene: Scene,
+): () => void {
   const { view } = scene.store;
   const pressed = new Map<number, Point>();
   let drag: Drag | undefined;
   const stop = new AbortController();
-  const on = <Name extends keyof HTMLElementEventMap>(name: Name, handle: (event: HTMLElementEventMap[Name]) => void): void =>
-    canvas.addEventListener(name, handle, { signal: stop.signal, passive: false });
+  const on = <Name extends keyof HTMLElementEventMap>(
+    name: Name,
+    handle: (event: HTMLElementEventMap[Name]) => void,
+  ): void => canvas.addEventListener(name, handle, { signal: stop.signal, passive: false });
   const pointOf = ({ clientX, clientY }: MouseEvent): Point => {
     const { left, top } = canvas.getBoundingClientRect();
     return { x: clientX - left, y: clientY - top };
@@ -55,7 +61,10 @@ export function listenForGestures(canvas: HTMLElement, scroller: HTMLElement, sc
       view.zoom(spread(point) / spread(last), other.x / width());
     } else if (drag.kind === 'range') {
       const time = scene.timeAt(Math.min(Math.max(point.x, 0), width()));
-      view.selectRange({ start: Math.min(time, drag.fromTime), end: Math.max(time, drag.fromTime) });
+      view.selectRange({
+        start: Math.min(time, drag.fromTime),
+        end: Math.max(time, drag.fromTime),
+      });
     } else {
       if (point.x !== last.x) view.pan((last.x - point.x) / width());
       scroller.scrollTop += last.y - point.y;
@@ -109,5 +118,10 @@ async function click(scene: Scene, point: Point): Promise<void> {
   if (culprits.length === 0) return;
   const start = Math.min(...culprits.map((spot) => spot.start));
   const end = Math.max(...culprits.map((spot) => spot.end));
-  store.view.revealSpots(culprits.slice(0, 2).reverse().map((spot) => ({ ...spot, start, end })));
+  store.view.revealSpots(
+    culprits
+      .slice(0, 2)
+      .reverse()
+      .map((spot) => ({ ...spot, start, end })),
+  );
 }

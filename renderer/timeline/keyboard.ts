@@ -20,7 +20,10 @@ export function claimKeys(scene: Scene): void {
 }
 
 function isTyping({ target }: Event): boolean {
-  return target instanceof Element && target.closest('input:not([type=checkbox]), textarea, select, dialog') !== null;
+  return (
+    target instanceof Element &&
+    target.closest('input:not([type=checkbox]), textarea, select, dialog') !== null
+  );
 }
 
 export function listenForKeys(scene: Scene, lanes: HTMLElement): () => void {

@@ -50,7 +50,9 @@ function focusedIndex({ layout, store }: Scene): number {
 function focusAfter(scene: Scene, lane: Row): void {
   const { rows } = scene.layout.peek();
   const first = rows.indexOf(lane);
-  const next = rows.findIndex((row, at) => at > first && row.depth <= lane.depth && row.owner !== lane.owner);
+  const next = rows.findIndex(
+    (row, at) => at > first && row.depth <= lane.depth && row.owner !== lane.owner,
+  );
   focusRow(scene, next < 0 ? first - 1 : next);
 }
 
@@ -59,7 +61,12 @@ function moveLane(scene: Scene, by: number): void {
   const { rows } = scene.layout.peek();
   const { arrangement } = scene.store.view;
   if (!row) return;
-  arrangement.value = withLaneMoved(arrangement.peek(), row, rows, siblingsOf(row, rows).indexOf(row.owner) + by);
+  arrangement.value = withLaneMoved(
+    arrangement.peek(),
+    row,
+    rows,
+    siblingsOf(row, rows).indexOf(row.owner) + by,
+  );
 }
 
 /** Selects the next thing in the focused lane, counting from the selection or the window's edge. */
@@ -69,25 +76,36 @@ async function step(scene: Scene, direction: 1 | -1): Promise<void> {
   if (!row) return;
   const window = store.view.window.peek();
   const selection = store.view.selection.peek();
-  const isMoment = selection && !['finding', 'actor', 'resource', 'series'].includes(selection.kind);
+  const isMoment =
+    selection && !['finding', 'actor', 'resource', 'series'].includes(selection.kind);
   const spot = isMoment ? (await store.ask('find', selection))?.spot : undefined;
   const edge = direction > 0 ? window.start - Number.EPSILON : window.end;
   const from = selection?.kind === 'tick' ? await store.ask('tickTime', selection) : spot?.start;
   const found = await store.ask('neighbor', row.id, from ?? edge, direction);
   if (!found) return;
   store.view.select(found.subject);
-  store.view.revealSpots([{ ...found.spot, end: found.spot.start, path: [row.id], part: undefined }]);
+  store.view.revealSpots([
+    { ...found.spot, end: found.spot.start, path: [row.id], part: undefined },
+  ]);
 }
 
 function toggleMark(scene: Scene): void {
-  const { store: { view }, selected, pointer } = scene;
+  const {
+    store: { view },
+    selected,
+    pointer,
+  } = scene;
   const at = pointer.peek();
   const time = at && scene.timeAt(at.x);
-  const stretch = view.range.peek() ?? selected.peek()?.spot ?? (time === undefined ? undefined : { start: time, end: time });
+  const stretch =
+    view.range.peek() ??
+    selected.peek()?.spot ??
+    (time === undefined ? undefined : { start: time, end: time });
   if (!stretch) return;
   const { start, end } = stretch;
   const others = view.marks.peek().filter((mark) => mark.start !== start || mark.end !== end);
-  view.marks.value = others.length < view.marks.peek().length ? others : [...others, { start, end }];
+  view.marks.value =
+    others.length < view.marks.peek().length ? others : [...others, { start, end }];
 }
 
 function clear({ store: { view } }: Scene): void {
@@ -97,10 +115,26 @@ function clear({ store: { view } }: Scene): void {
 }
 
 export const SHORTCUTS: readonly Shortcut[] = [
-  { keys: ['F'], does: 'Fit the selection; again, the whole trace', run: ({ store }) => store.view.fit() },
-  { keys: ['0'], does: 'Show the whole trace', run: ({ store: { view } }) => view.show(view.whole) },
-  { keys: ['H'], does: 'Go to the holder or waker, and back', run: ({ store }) => store.view.toHolderOrBack() },
-  { keys: ['Shift+H'], does: 'Go on along the chain of holders', run: ({ store }) => store.view.toHolder() },
+  {
+    keys: ['F'],
+    does: 'Fit the selection; again, the whole trace',
+    run: ({ store }) => store.view.fit(),
+  },
+  {
+    keys: ['0'],
+    does: 'Show the whole trace',
+    run: ({ store: { view } }) => view.show(view.whole),
+  },
+  {
+    keys: ['H'],
+    does: 'Go to the holder or waker, and back',
+    run: ({ store }) => store.view.toHolderOrBack(),
+  },
+  {
+    keys: ['Shift+H'],
+    does: 'Go on along the chain of holders',
+    run: ({ store }) => store.view.toHolder(),
+  },
   { keys: ['M'], does: 'Mark the selection, or unmark it', run: toggleMark },
   {
     keys: ['R'],
@@ -111,17 +145,51 @@ export const SHORTCUTS: readonly Shortcut[] = [
     },
   },
   { keys: ['Escape'], does: 'Clear the highlight, the selection, then the marks', run: clear },
-  { keys: [',', '.'], does: 'Select the previous or next in the lane', run: (scene, which) => step(scene, which ? 1 : -1) },
-  { keys: ['ArrowLeft', 'ArrowRight'], does: 'The same, while in the lanes', inLanes: true, run: (scene, which) => step(scene, which ? 1 : -1) },
-  { keys: ['ArrowUp', 'ArrowDown'], does: 'Go to the lane above or below', inLanes: true, run: (scene, which) => focusRow(scene, focusedIndex(scene) + (which ? 1 : -1)) },
-  { keys: ['PageUp', 'PageDown'], does: 'Go ten lanes up or down', inLanes: true, run: (scene, which) => focusRow(scene, focusedIndex(scene) + (which ? 10 : -10)) },
-  { keys: ['Home', 'End'], does: 'Go to the first or last lane', inLanes: true, run: (scene, which) => focusRow(scene, which ? Infinity : 0) },
-  { keys: ['Alt+ArrowUp', 'Alt+ArrowDown'], does: 'Move the lane up or down', inLanes: true, run: (scene, which) => moveLane(scene, which ? 1 : -1) },
-  { keys: ['Enter'], does: 'Select the thread, task, resource or series of the lane', inLanes: true, run(scene) {
+  {
+    keys: [',', '.'],
+    does: 'Select the previous or next in the lane',
+    run: (scene, which) => step(scene, which ? 1 : -1),
+  },
+  {
+    keys: ['ArrowLeft', 'ArrowRight'],
+    does: 'The same, while in the lanes',
+    inLanes: true,
+    run: (scene, which) => step(scene, which ? 1 : -1),
+  },
+  {
+    keys: ['ArrowUp', 'ArrowDown'],
+    does: 'Go to the lane above or below',
+    inLanes: true,
+    run: (scene, which) => focusRow(scene, focusedIndex(scene) + (which ? 1 : -1)),
+  },
+  {
+    keys: ['PageUp', 'PageDown'],
+    does: 'Go ten lanes up or down',
+    inLanes: true,
+    run: (scene, which) => focusRow(scene, focusedIndex(scene) + (which ? 10 : -10)),
+  },
+  {
+    keys: ['Home', 'End'],
+    does: 'Go to the first or last lane',
+    inLanes: true,
+    run: (scene, which) => focusRow(scene, which ? Infinity : 0),
+  },
+  {
+    keys: ['Alt+ArrowUp', 'Alt+ArrowDown'],
+    does: 'Move the lane up or down',
+    inLanes: true,
+    run: (scene, which) => moveLane(scene, which ? 1 : -1),
+  },
+  {
+    keys: ['Enter'],
+    does: 'Select the thread, task, resource or series of the lane',
+    inLanes: true,
+    run(scene) {
       const row = focusedRow(scene);
       if (row?.subject) scene.store.view.select(row.subject);
       else onLane('expand')(scene, 0);
-    } },
+    },
+  },
   { keys: [' '], does: 'Expand or collapse the lane', inLanes: true, run: onLane('expand') },
   { keys: ['C'], does: 'Show or hide the call stacks of the lane', run: onLane('calls') },
   { keys: ['O'], does: 'Show or hide the overlay of the lane', run: onLane('overlay') },

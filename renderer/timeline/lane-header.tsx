@@ -26,7 +26,12 @@ export function LaneHeader({ row, act }: LaneHeaderProps): JSX.Element {
   const detail = printable(row.detail ?? '');
   if (isPart(row)) return <span class="lane-name ellipsis">{name}</span>;
 
-  const button = (action: LaneAction, icon: IconName, label: string, pressed?: boolean): JSX.Element => (
+  const button = (
+    action: LaneAction,
+    icon: IconName,
+    label: string,
+    pressed?: boolean,
+  ): JSX.Element => (
     <button
       class="quiet"
       tabIndex={-1}
@@ -43,20 +48,28 @@ export function LaneHeader({ row, act }: LaneHeaderProps): JSX.Element {
   return (
     <>
       <span class="lane-twisty">
-        {row.expanded !== undefined && button('expand', row.expanded ? 'down' : 'right', row.expanded ? 'Collapse' : 'Expand')}
+        {row.expanded !== undefined &&
+          button('expand', row.expanded ? 'down' : 'right', row.expanded ? 'Collapse' : 'Expand')}
       </span>
       {row.identity !== undefined && <Swatch token={identityToken(row.identity)} />}
       <span class="lane-title ellipsis" title={detail ? `${name}\n${detail}` : name}>
         <span class="lane-name">{name}</span> {detail && <span class="lane-detail">{detail}</span>}
       </span>
       {lost && (
-        <span class="lane-lost" title={row.kind === 'resource' ? 'Time lost waiting for it' : 'Time lost ready or blocked'}>
+        <span
+          class="lane-lost"
+          title={
+            row.kind === 'resource' ? 'Time lost waiting for it' : 'Time lost ready or blocked'
+          }
+        >
           {lost}
         </span>
       )}
       <span class="lane-actions">
-        {row.showsOverlay !== undefined && button('overlay', 'pulse', 'Jitter and drift (O)', row.showsOverlay)}
-        {row.showsCalls !== undefined && button('calls', 'stack', 'Call stacks (C)', row.showsCalls)}
+        {row.showsOverlay !== undefined &&
+          button('overlay', 'pulse', 'Jitter and drift (O)', row.showsOverlay)}
+        {row.showsCalls !== undefined &&
+          button('calls', 'stack', 'Call stacks (C)', row.showsCalls)}
         {canPin(row) && button('pin', 'pin', 'Pin (P)', row.pinned)}
         {button('hide', 'hide', 'Hide (X)')}
       </span>

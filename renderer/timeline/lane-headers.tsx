@@ -16,7 +16,9 @@ export function LaneHeaders({ scene }: { readonly scene: Scene }): JSX.Element {
   const dragged = useSignal<Row | undefined>(undefined);
   const dropOn = useSignal<string | undefined>(undefined);
   const layout = scene.layout.value;
-  const placed = layout.inSight(scene.scroll.value, scene.size.value.height).sort((a, b) => a.index - b.index);
+  const placed = layout
+    .inSight(scene.scroll.value, scene.size.value.height)
+    .sort((a, b) => a.index - b.index);
   const focused = placed.find(({ row }) => row.id === view.focusedLane.value);
 
   const act = (row: Row, action: LaneAction): void => {
@@ -58,7 +60,11 @@ export function LaneHeaders({ scene }: { readonly scene: Scene }): JSX.Element {
           data-part={isPart(row) || undefined}
           data-pinned={row.pinned || undefined}
           data-drop={row.id === dropOn.value || undefined}
-          style={{ top: top - RULER_HEIGHT, height, paddingLeft: 2 + Math.max(row.depth - 1, 0) * INDENT }}
+          style={{
+            top: top - RULER_HEIGHT,
+            height,
+            paddingLeft: 2 + Math.max(row.depth - 1, 0) * INDENT,
+          }}
           draggable={!isPart(row)}
           onClick={() => choose(row)}
           onDragStart={() => (dragged.value = row)}

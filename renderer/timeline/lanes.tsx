@@ -29,7 +29,8 @@ export function Lanes({ scene }: { readonly scene: Scene }): JSX.Element {
     return () => stops.forEach((stop) => stop());
   }, [scene]);
 
-  const focus = (): void => scroller.current?.querySelector<HTMLElement>('.lane-headers')?.focus({ preventScroll: true });
+  const focus = (): void =>
+    scroller.current?.querySelector<HTMLElement>('.lane-headers')?.focus({ preventScroll: true });
   const { rows, fullHeight } = scene.layout.value;
   const { height } = scene.size.value;
   return (
@@ -43,10 +44,18 @@ export function Lanes({ scene }: { readonly scene: Scene }): JSX.Element {
       <div class="lanes-extent" style={{ height: fullHeight > height ? fullHeight + 8 : height }}>
         <div class="lanes-sight" style={{ height }}>
           <LaneHeaders scene={scene} />
-          <canvas ref={canvas} class="lanes-canvas" role="img" aria-label="Timeline of the lanes" onMouseDown={(event) => (event.preventDefault(), focus())} />
+          <canvas
+            ref={canvas}
+            class="lanes-canvas"
+            role="img"
+            aria-label="Timeline of the lanes"
+            onMouseDown={(event) => (event.preventDefault(), focus())}
+          />
           {rows.length === 0 && scene.isLaidOut.value && (
             <p class="lanes-empty muted">
-              {scene.store.view.arrangement.value.filter ? 'No lane matches the filter.' : 'No lanes to show.'}
+              {scene.store.view.arrangement.value.filter
+                ? 'No lane matches the filter.'
+                : 'No lanes to show.'}
             </p>
           )}
           <Tooltip scene={scene} />
@@ -60,7 +69,13 @@ export function Lanes({ scene }: { readonly scene: Scene }): JSX.Element {
 function keepPainted(canvas: HTMLCanvasElement, scroller: HTMLElement, scene: Scene): () => void {
   const { store } = scene;
   return paintOnChange(() => {
-    const surface = new Surface(canvas, scene.size.value, store.view.window.value, currentPalette(), pixelRatio.value);
+    const surface = new Surface(
+      canvas,
+      scene.size.value,
+      store.view.window.value,
+      currentPalette(),
+      pixelRatio.value,
+    );
     paintTimeline(surface, scene);
     canvas.style.cursor = scene.hover.value ? 'pointer' : '';
     const isBusy = scene.isBusy.value;
@@ -82,7 +97,9 @@ function followScrollTarget(scroller: HTMLElement, scene: Scene): () => void {
       const layout = scene.layout.peek();
       scroller.scrollTop = spots.reduceRight((scroll, spot) => {
         const index = layout.indexOfSpot(spot);
-        return index === undefined ? scroll : layout.scrollToShow(index, scroll, scroller.clientHeight);
+        return index === undefined
+          ? scroll
+          : layout.scrollToShow(index, scroll, scroller.clientHeight);
       }, scroller.scrollTop);
     });
   });

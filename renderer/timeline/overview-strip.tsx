@@ -27,11 +27,18 @@ export function OverviewStrip({ store }: { readonly store: Store }): JSX.Element
     () =>
       paintOnChange(() => {
         const element = canvas.current as HTMLCanvasElement;
-        paintOverview(new Surface(element, size.value, store.view.whole, currentPalette(), pixelRatio.value), store, overview);
+        paintOverview(
+          new Surface(element, size.value, store.view.whole, currentPalette(), pixelRatio.value),
+          store,
+          overview,
+        );
       }),
     [store, overview],
   );
-  useLayoutEffect(() => keepBrushed(brush.current as SVGGElement, store, size.value), [store, size.value]);
+  useLayoutEffect(
+    () => keepBrushed(brush.current as SVGGElement, store, size.value),
+    [store, size.value],
+  );
 
   return (
     <div
@@ -39,7 +46,10 @@ export function OverviewStrip({ store }: { readonly store: Store }): JSX.Element
       ref={strip}
       role="img"
       aria-label="Overview of the whole trace"
-      onWheel={(event) => (event.preventDefault(), store.view.zoom(wheelZoom(event.deltaY, event.ctrlKey)))}
+      onWheel={(event) => (
+        event.preventDefault(),
+        store.view.zoom(wheelZoom(event.deltaY, event.ctrlKey))
+      )}
       onDblClick={() => store.view.show(store.view.whole)}
     >
       <canvas ref={canvas} />
@@ -57,7 +67,9 @@ function paintOverview(surface: Surface, store: Store, overview: Overview | unde
   const line = Math.round(height * 0.56);
   const paintLevels = (layers: [Float64Array, ColorToken][], room: number): void => {
     const count = layers[0][0].length;
-    const totals = layers[0][0].map((_, at) => layers.reduce((sum, [levels]) => sum + levels[at], 0));
+    const totals = layers[0][0].map((_, at) =>
+      layers.reduce((sum, [levels]) => sum + levels[at], 0),
+    );
     const scale = room / Math.max(...totals, 1e-3);
     const reached = new Float64Array(count);
     for (const [levels, token] of layers) {
@@ -65,13 +77,24 @@ function paintOverview(surface: Surface, store: Store, overview: Overview | unde
       levels.forEach((level, at) => {
         const [from, to] = [reached[at], (reached[at] += level * scale)];
         if (Math.abs(to - from) < 0.2) return;
-        surface.fill((at * width) / count, line + Math.min(from, to), width / count, Math.abs(to - from));
+        surface.fill(
+          (at * width) / count,
+          line + Math.min(from, to),
+          width / count,
+          Math.abs(to - from),
+        );
       });
     }
   };
   if (overview) {
     paintLevels([[overview.running, '--state-running']], 7 - line);
-    paintLevels([[overview.blocked, '--state-blocked'], [overview.ready, '--state-ready']], height - line - 3);
+    paintLevels(
+      [
+        [overview.blocked, '--state-blocked'],
+        [overview.ready, '--state-ready'],
+      ],
+      height - line - 3,
+    );
   }
   const { findings, gaps } = store.outline.value;
   const paintStretch = (start: number, end: number): void =>
@@ -92,21 +115,29 @@ function keepBrushed(element: SVGGElement, store: Store, { width, height }: Size
     const scale = width / (store.info.value.durationMs || 1);
     if (isBrushing || width === 0) return;
     const isWhole = end - start >= view.whole.end;
-    group.call(brush.move, isWhole ? null : [start * scale, Math.max(end * scale, start * scale + NARROWEST_BRUSH)]);
+    group.call(
+      brush.move,
+      isWhole ? null : [start * scale, Math.max(end * scale, start * scale + NARROWEST_BRUSH)],
+    );
   };
   const brush = brushX()
-    .extent([[0, 0], [width, height]])
+    .extent([
+      [0, 0],
+      [width, height],
+    ])
     .on('start brush end', (event: D3BrushEvent<unknown>) => {
       if (!event.sourceEvent) return;
       isBrushing = event.type !== 'end';
       const window = view.window.peek();
       const [from, to] = ((event.selection as number[] | null) ?? [0, 0]).map(timeAt);
       // A brush that is only moved keeps its zoom, though it may be drawn wider than it is.
-      if (event.type === 'brush' && event.mode === 'drag') view.show(shifted(window, from - window.start));
+      if (event.type === 'brush' && event.mode === 'drag')
+        view.show(shifted(window, from - window.start));
       else if (event.type === 'brush' && to > from) view.show({ start: from, end: to });
       else if (event.type === 'end' && !event.selection) {
         const x = (event.sourceEvent as MouseEvent).clientX - element.getBoundingClientRect().left;
-        if (Number.isFinite(x)) view.show(shifted(window, timeAt(x) - window.start - lengthOf(window) / 2));
+        if (Number.isFinite(x))
+          view.show(shifted(window, timeAt(x) - window.start - lengthOf(window) / 2));
       }
       if (!isBrushing) showWindow();
     });

@@ -1,6 +1,12 @@
 /** Paints every picture but that of a series. */
 import { Accuracy } from '../../core/model/schema';
-import { BOX_SIZE, type Columns, type Label, NO_TONE, type Picture } from '../store/pictures/picture';
+import {
+  BOX_SIZE,
+  type Columns,
+  type Label,
+  NO_TONE,
+  type Picture,
+} from '../store/pictures/picture';
 import type { PlacedRow } from './layout';
 import { FAINT_OPACITY } from './palette';
 import type { Surface } from './surface';
@@ -18,14 +24,24 @@ export function paintBand(surface: Surface, placed: PlacedRow, picture: Picture)
   if (labels) paintLabels(surface, placed, labels);
   if (scale) {
     surface.setFont(10);
-    surface.tag(scale, surface.width - surface.measure(scale) - 5, placed.bandTop + 6, '--text-muted');
+    surface.tag(
+      scale,
+      surface.width - surface.measure(scale) - 5,
+      placed.bandTop + 6,
+      '--text-muted',
+    );
   }
 }
 
 const scratch = document.createElement('canvas');
 
 /** Thousands of thin rectangles cost far more than one small bitmap, stretched. */
-function paintColumns(surface: Surface, placed: PlacedRow, { buckets }: Picture, columns: Columns): void {
+function paintColumns(
+  surface: Surface,
+  placed: PlacedRow,
+  { buckets }: Picture,
+  columns: Columns,
+): void {
   const { window, palette, context } = surface;
   const first = Math.max(0, Math.floor((window.start - buckets.start) / buckets.step));
   const last = Math.min(buckets.count, Math.ceil((window.end - buckets.start) / buckets.step));
@@ -52,7 +68,11 @@ function paintColumns(surface: Surface, placed: PlacedRow, { buckets }: Picture,
   context.drawImage(scratch, 0, 0, width, levels, left, top, right - left, height);
 }
 
-function paintBoxes(surface: Surface, { bandTop, bandHeight }: PlacedRow, boxes: Float64Array): void {
+function paintBoxes(
+  surface: Surface,
+  { bandTop, bandHeight }: PlacedRow,
+  boxes: Float64Array,
+): void {
   const { context, palette, window, hairline } = surface;
   let lastTone = NO_TONE;
   context.globalAlpha = 1;

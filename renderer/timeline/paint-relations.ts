@@ -29,7 +29,8 @@ function rowOf({ layout, scroll }: Lanes, spot: Spot): PlacedRow | undefined {
 /** The part of a spot that is in sight. */
 function rectangleOf(surface: Surface, lanes: Lanes, spot: Spot): Rectangle | undefined {
   const placed = rowOf(lanes, spot);
-  if (!placed?.row.drawn || spot.end < surface.window.start || spot.start > surface.window.end) return undefined;
+  if (!placed?.row.drawn || spot.end < surface.window.start || spot.start > surface.window.end)
+    return undefined;
   const y = Math.max(placed.bandTop, placed.row.pinned ? 0 : lanes.layout.fixedHeight);
   const height = placed.bandTop + placed.bandHeight - y;
   const margin = placed.row.kind === 'series' ? 9 : 0;
@@ -38,7 +39,13 @@ function rectangleOf(surface: Surface, lanes: Lanes, spot: Spot): Rectangle | un
   return height > 0 && y < surface.height ? { x, y, width, height } : undefined;
 }
 
-export function paintOutlines(surface: Surface, lanes: Lanes, spots: readonly Spot[], token: ColorToken, line: CssPixels): void {
+export function paintOutlines(
+  surface: Surface,
+  lanes: Lanes,
+  spots: readonly Spot[],
+  token: ColorToken,
+  line: CssPixels,
+): void {
   for (const spot of spots) {
     const box = rectangleOf(surface, lanes, spot);
     if (!box) continue;
@@ -59,7 +66,8 @@ function paintArrow(surface: Surface, lanes: Lanes, { from, to }: Arrow): void {
   const [source, target] = [rowOf(lanes, from), rowOf(lanes, to)];
   if (!source || !target) return;
   const [x0, x1] = [surface.x(from.start), surface.x(to.start)];
-  const top = (placed: PlacedRow): number => (placed.row.pinned ? RULER_HEIGHT : lanes.layout.fixedHeight);
+  const top = (placed: PlacedRow): number =>
+    placed.row.pinned ? RULER_HEIGHT : lanes.layout.fixedHeight;
   const middleOf = (placed: PlacedRow): CssPixels =>
     Math.min(Math.max(placed.bandTop + placed.bandHeight / 2, top(placed)), surface.height + 20);
   const [y0, y1] = [middleOf(source), middleOf(target)];
@@ -74,11 +82,19 @@ function paintArrow(surface: Surface, lanes: Lanes, { from, to }: Arrow): void {
   const angle = Math.atan2(y1 - last.y, x1 - last.x);
   const line = new Path2D();
   line.moveTo(x0, y0);
-  line.bezierCurveTo(x0 + reach, y0 - lift + (isSteep ? (y1 - y0) / 4 : 0), last.x, last.y, x1 - 4 * Math.cos(angle), y1 - 4 * Math.sin(angle));
+  line.bezierCurveTo(
+    x0 + reach,
+    y0 - lift + (isSteep ? (y1 - y0) / 4 : 0),
+    last.x,
+    last.y,
+    x1 - 4 * Math.cos(angle),
+    y1 - 4 * Math.sin(angle),
+  );
   const ends = new Path2D();
   ends.arc(x0, y0, 2.5, 0, 2 * Math.PI);
   ends.moveTo(x1, y1);
-  for (const turn of [-0.45, 0.45]) ends.lineTo(x1 - 9 * Math.cos(angle + turn), y1 - 9 * Math.sin(angle + turn));
+  for (const turn of [-0.45, 0.45])
+    ends.lineTo(x1 - 9 * Math.cos(angle + turn), y1 - 9 * Math.sin(angle + turn));
   ends.closePath();
 
   const { context } = surface;
@@ -98,7 +114,11 @@ export function paintHighlight(surface: Surface, lanes: Lanes, spots: readonly S
   const byTop = new Map<CssPixels, Rectangle[]>();
   for (const spot of spots) {
     const box = rectangleOf(surface, lanes, spot);
-    if (box) byTop.set(box.y, byTop.get(box.y) ?? []).get(box.y)?.push(box);
+    if (box)
+      byTop
+        .set(box.y, byTop.get(box.y) ?? [])
+        .get(box.y)
+        ?.push(box);
   }
   surface.use('--surface', 0.72);
   let y: CssPixels = RULER_HEIGHT;
@@ -118,15 +138,25 @@ export function paintHighlight(surface: Surface, lanes: Lanes, spots: readonly S
   }
   veil(0, y, surface.width, surface.height - y);
   surface.use('--accent');
-  for (const box of [...byTop.values()].flat()) surface.fill(box.x, box.y + box.height, box.width, 2);
+  for (const box of [...byTop.values()].flat())
+    surface.fill(box.x, box.y + box.height, box.width, 2);
 }
 
 /** Where a process lost events: hatched down its lanes, and named in its heading. */
 export function paintGaps(surface: Surface, placed: PlacedRow, gaps: readonly Gap[]): void {
   let lastRight = -Infinity;
   for (const gap of gaps) {
-    const [left, right] = [Math.max(surface.x(gap.start), -2), Math.min(surface.x(gap.end), surface.width + 2)];
-    if (gap.lane !== placed.row.process || right < 0 || left > surface.width || right < lastRight + 1) continue;
+    const [left, right] = [
+      Math.max(surface.x(gap.start), -2),
+      Math.min(surface.x(gap.end), surface.width + 2),
+    ];
+    if (
+      gap.lane !== placed.row.process ||
+      right < 0 ||
+      left > surface.width ||
+      right < lastRight + 1
+    )
+      continue;
     lastRight = right;
     const width = Math.max(right - left, 2);
     if (placed.row.kind !== 'process') {

@@ -14,7 +14,9 @@ const UNITS = [
   ['µs', 1e-3],
   ['ns', 1e-6],
 ] as const;
-const CLOCK_STEPS = [10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600].map((seconds) => seconds * 1000);
+const CLOCK_STEPS = [10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600].map(
+  (seconds) => seconds * 1000,
+);
 
 export interface RulerTick {
   readonly time: Milliseconds;
@@ -43,8 +45,17 @@ export function rulerTicks({ start, end }: TimeRange, width: number): RulerTick[
 
 function clockText(time: Milliseconds): string {
   const seconds = Math.round(time / 1000);
-  const parts = [[Math.floor(seconds / 3600), 'h'], [Math.floor(seconds / 60) % 60, 'min'], [seconds % 60, 's']];
-  return parts.filter(([amount]) => amount !== 0).map((part) => part.join(' ')).join(' ') || '0';
+  const parts = [
+    [Math.floor(seconds / 3600), 'h'],
+    [Math.floor(seconds / 60) % 60, 'min'],
+    [seconds % 60, 's'],
+  ];
+  return (
+    parts
+      .filter(([amount]) => amount !== 0)
+      .map((part) => part.join(' '))
+      .join(' ') || '0'
+  );
 }
 
 /** A stretch that is named on the ruler. */
@@ -53,7 +64,11 @@ export interface Bracket extends TimeRange {
   readonly name?: string;
 }
 
-export function paintRuler(surface: Surface, marks: readonly RulerTick[], brackets: readonly Bracket[]): void {
+export function paintRuler(
+  surface: Surface,
+  marks: readonly RulerTick[],
+  brackets: readonly Bracket[],
+): void {
   surface.use('--surface');
   surface.fill(0, 0, surface.width, RULER_HEIGHT);
   surface.use('--border');

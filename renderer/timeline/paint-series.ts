@@ -24,23 +24,37 @@ interface Tick {
 const WIDEST_BAR = 14;
 const MOST_BAR_LABELS = 12;
 
-export function paintSeries(surface: Surface, placed: PlacedRow, picture: Picture, shown: Overlays): void {
+export function paintSeries(
+  surface: Surface,
+  placed: PlacedRow,
+  picture: Picture,
+  shown: Overlays,
+): void {
   const values = picture.ticks ?? new Float64Array(0);
   const ticks: Tick[] = [];
   for (let at = 0; at < values.length; at += TICK_SIZE) {
     const time = values[at + TickField.Time];
     ticks.push({
       x: surface.x(time),
-      expectedX: surface.x(values[at + TickField.Measured] ? values[at + TickField.Expected] : time),
+      expectedX: surface.x(
+        values[at + TickField.Measured] ? values[at + TickField.Expected] : time,
+      ),
       jitter: values[at + TickField.Jitter],
       drift: values[at + TickField.Drift],
       causes: values.subarray(at + TickField.FirstCause, at + TICK_SIZE),
     });
   }
   const axes = seriesAxes(values, surface.window, placed);
-  const spacing = ticks.reduce((least, { x }, at) => (at > 0 && x > 0 && x < surface.width ? Math.min(least, x - ticks[at - 1].x) : least), Infinity);
+  const spacing = ticks.reduce(
+    (least, { x }, at) =>
+      at > 0 && x > 0 && x < surface.width ? Math.min(least, x - ticks[at - 1].x) : least,
+    Infinity,
+  );
   const barWidth = Math.min(Math.max(spacing * 0.6, 2), WIDEST_BAR);
-  const inSight = ticks.filter(({ x, expectedX }) => Math.max(x, expectedX) > -WIDEST_BAR && Math.min(x, expectedX) < surface.width + WIDEST_BAR);
+  const inSight = ticks.filter(
+    ({ x, expectedX }) =>
+      Math.max(x, expectedX) > -WIDEST_BAR && Math.min(x, expectedX) < surface.width + WIDEST_BAR,
+  );
 
   surface.use('--border');
   surface.fill(0, axes.top, surface.width, 0);
@@ -55,7 +69,12 @@ export function paintSeries(surface: Surface, placed: PlacedRow, picture: Pictur
 }
 
 /** A ring where each tick was due, a dot where it came, and a line between the two. */
-function paintTickStrip(surface: Surface, middle: CssPixels, ticks: Tick[], spacing: CssPixels): void {
+function paintTickStrip(
+  surface: Surface,
+  middle: CssPixels,
+  ticks: Tick[],
+  spacing: CssPixels,
+): void {
   const { context } = surface;
   const isRoomy = spacing >= 10;
   surface.use('--state-blocked');
@@ -88,31 +107,47 @@ function paintOverdue(surface: Surface, middle: CssPixels, { start, end }: TimeR
   for (let x = left; x < right; x += 7) surface.fill(x, middle - 1, 4, 2);
   surface.setFont(10.5, 600);
   const late = formatDuration(end - start);
-  const text = surface.fitting([`next tick overdue by ${late}`, `overdue ${late}`], right - left - 24);
+  const text = surface.fitting(
+    [`next tick overdue by ${late}`, `overdue ${late}`],
+    right - left - 24,
+  );
   if (text) surface.tag(text, (left + right - surface.measure(text)) / 2, middle, '--danger');
 }
 
-function paintBars(surface: Surface, { zero, jitter }: SeriesAxes, ticks: Tick[], width: CssPixels): void {
+function paintBars(
+  surface: Surface,
+  { zero, jitter }: SeriesAxes,
+  ticks: Tick[],
+  width: CssPixels,
+): void {
   const heights = new Float64Array(ticks.length);
   CAUSE_NAMES.forEach((name, cause) => {
     surface.use(causeToken(name));
     ticks.forEach(({ x, causes }, at) => {
       const [from, to] = [heights[at], (heights[at] += causes[cause] * jitter.pixelsPerMs)];
-      if (Math.abs(to - from) >= 0.3) surface.fill(x - width / 2, zero - Math.max(from, to), width, Math.abs(to - from));
+      if (Math.abs(to - from) >= 0.3)
+        surface.fill(x - width / 2, zero - Math.max(from, to), width, Math.abs(to - from));
     });
   });
   // A tick of an imported trace may have jitter and no causes.
   surface.use(causeToken('unknown'));
   ticks.forEach(({ x, jitter: ms }, at) => {
     const height = ms * jitter.pixelsPerMs;
-    if (heights[at] === 0 && ms !== 0) surface.fill(x - width / 2, zero - Math.max(height, 0), width, Math.abs(height));
+    if (heights[at] === 0 && ms !== 0)
+      surface.fill(x - width / 2, zero - Math.max(height, 0), width, Math.abs(height));
   });
 }
 
-function paintDrift(surface: Surface, { zero, drift, top, bottom }: SeriesAxes, ticks: Tick[], part: 'area' | 'line'): void {
+function paintDrift(
+  surface: Surface,
+  { zero, drift, top, bottom }: SeriesAxes,
+  ticks: Tick[],
+  part: 'area' | 'line',
+): void {
   const { context } = surface;
   if (ticks.length < 2) return;
-  const heightOf = (tick: Tick): CssPixels => Math.min(Math.max(zero - tick.drift * drift.pixelsPerMs, top), bottom);
+  const heightOf = (tick: Tick): CssPixels =>
+    Math.min(Math.max(zero - tick.drift * drift.pixelsPerMs, top), bottom);
   context.beginPath();
   for (const tick of ticks) context.lineTo(tick.x, heightOf(tick));
   if (part === 'line') {
@@ -133,7 +168,9 @@ function paintTexts(surface: Surface, axes: SeriesAxes, ticks: Tick[], shown: Ov
   const taken: [left: CssPixels, right: CssPixels, middle: CssPixels][] = [];
   const claim = (text: string, x: CssPixels, middle: CssPixels): boolean => {
     const right = x + surface.measure(text);
-    const clashes = taken.some((other) => x < other[1] + 8 && right > other[0] - 8 && Math.abs(middle - other[2]) < 13);
+    const clashes = taken.some(
+      (other) => x < other[1] + 8 && right > other[0] - 8 && Math.abs(middle - other[2]) < 13,
+    );
     if (!clashes) taken.push([x, right, middle]);
     return !clashes;
   };
@@ -153,9 +190,12 @@ function paintTexts(surface: Surface, axes: SeriesAxes, ticks: Tick[], shown: Ov
   if (!shown.jitter) return;
 
   surface.setFont(10.5, 600);
-  const tallest = ticks.filter(({ x }) => x >= 0 && x <= surface.width).sort((a, b) => b.jitter - a.jitter);
+  const tallest = ticks
+    .filter(({ x }) => x >= 0 && x <= surface.width)
+    .sort((a, b) => b.jitter - a.jitter);
   // Among many ticks, only those that stand out are worth a number.
-  const least = tallest.length > MOST_BAR_LABELS ? 2 * Math.max(0, tallest[MOST_BAR_LABELS].jitter) : 0;
+  const least =
+    tallest.length > MOST_BAR_LABELS ? 2 * Math.max(0, tallest[MOST_BAR_LABELS].jitter) : 0;
   for (const { x, jitter } of tallest.filter((tick, at) => at === 0 || tick.jitter > least)) {
     const text = `${jitter > 0 ? '+' : ''}${formatDuration(jitter)}`;
     if (jitter <= 0) continue;
@@ -164,6 +204,7 @@ function paintTexts(surface: Surface, axes: SeriesAxes, ticks: Tick[], shown: Ov
     const above = Math.min(Math.max(x - width / 2, 3), surface.width - width - 3);
     const beside = x > surface.width / 2 ? x - WIDEST_BAR - width : x + WIDEST_BAR;
     if (claim(text, above, middle)) surface.tag(text, above, middle, '--text');
-    else if (middle < axes.top + 8 && claim(text, beside, middle + 17)) surface.tag(text, beside, middle + 17, '--text');
+    else if (middle < axes.top + 8 && claim(text, beside, middle + 17))
+      surface.tag(text, beside, middle + 17, '--text');
   }
 }

@@ -14,7 +14,8 @@ export function paintTimeline(surface: Surface, scene: Scene): void {
   const lanes = { layout: scene.layout.value, scroll: scene.scroll.value };
   const ticks = rulerTicks(surface.window, surface.width);
   const selection = view.selection.value;
-  const finding = selection?.kind === 'finding' ? outline.value.findings.at(selection.row) : undefined;
+  const finding =
+    selection?.kind === 'finding' ? outline.value.findings.at(selection.row) : undefined;
   const range = view.range.value;
 
   surface.use('--surface');
@@ -27,14 +28,22 @@ export function paintTimeline(surface: Surface, scene: Scene): void {
   surface.use('--border-strong');
   if (lanes.layout.pinnedCount > 0) surface.fill(0, lanes.layout.fixedHeight - 1, surface.width, 1);
 
-  const [highlight, relations, hover] = [scene.highlight.value, scene.relations.value, scene.hover.value];
+  const [highlight, relations, hover] = [
+    scene.highlight.value,
+    scene.relations.value,
+    scene.hover.value,
+  ];
   if (highlight.length > 0) paintHighlight(surface, lanes, highlight);
   for (const mark of view.marks.value) paintStretch(surface, { ...mark, token: '--warning' }, 0.05);
   if (range) paintStretch(surface, { ...range, token: '--accent' }, 0.1);
   if (hover) paintOutlines(surface, lanes, [hover.spot], '--text', 1);
   if (relations) paintRelations(surface, lanes, relations);
 
-  const brackets: Bracket[] = view.marks.value.map((mark, at) => ({ ...mark, token: '--warning', name: `Mark ${at + 1}` }));
+  const brackets: Bracket[] = view.marks.value.map((mark, at) => ({
+    ...mark,
+    token: '--warning',
+    name: `Mark ${at + 1}`,
+  }));
   if (finding) {
     const stretch: TimeRange = { start: finding.startMs, end: finding.endMs };
     brackets.unshift({ ...stretch, token: '--danger', name: FINDING_TITLES[finding.kind] });
@@ -43,7 +52,12 @@ export function paintTimeline(surface: Surface, scene: Scene): void {
   paintRuler(surface, ticks, brackets);
 }
 
-function paintRow(surface: Surface, scene: Scene, placed: PlacedRow, ticks: readonly RulerTick[]): void {
+function paintRow(
+  surface: Surface,
+  scene: Scene,
+  placed: PlacedRow,
+  ticks: readonly RulerTick[],
+): void {
   const { row, top, height } = placed;
   const { view, outline } = scene.store;
   if (row.kind === 'process' || row.pinned) {
@@ -51,13 +65,17 @@ function paintRow(surface: Surface, scene: Scene, placed: PlacedRow, ticks: read
     surface.fill(0, top, surface.width, height);
   }
   surface.use('--grid');
-  if (row.kind !== 'process') for (const { time } of ticks) surface.fill(surface.x(time), top, 0, height);
+  if (row.kind !== 'process')
+    for (const { time } of ticks) surface.fill(surface.x(time), top, 0, height);
   surface.use(row.kind === 'process' ? '--border' : '--grid');
   if (!isPart(row)) surface.fill(0, top, surface.width, 0);
 
   const picture = scene.pictureOf(row.id);
   if (picture && row.kind === 'series') {
-    paintSeries(surface, placed, picture, { jitter: view.showsJitter.value, drift: view.showsDrift.value });
+    paintSeries(surface, placed, picture, {
+      jitter: view.showsJitter.value,
+      drift: view.showsDrift.value,
+    });
   } else if (picture) paintBand(surface, placed, picture);
   paintGaps(surface, placed, outline.value.gaps);
 }

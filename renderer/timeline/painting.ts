@@ -30,7 +30,8 @@ export function useSize(element: RefObject<HTMLElement>, size: Signal<Size>, ins
     const measured = element.current as HTMLElement;
     const measure = (): void => {
       const [width, height] = [Math.max(0, measured.clientWidth - inset), measured.clientHeight];
-      if (width !== size.peek().width || height !== size.peek().height) size.value = { width, height };
+      if (width !== size.peek().width || height !== size.peek().height)
+        size.value = { width, height };
     };
     const observer = new ResizeObserver(measure);
     observer.observe(measured);

@@ -37,14 +37,19 @@ export class Scene {
   readonly isBusy = computed(() => !this.isLaidOut.value || this.missing.value.lanes.length > 0);
 
   /** Which trace the pictures are of, and each picture's stamp, tell when one is out of date. */
-  private readonly pictures: Signal<ReadonlyMap<string, { picture: Picture; stamp: string }>> = signal(new Map());
-  private readonly laidOut = signal<{ outline: Outline; wishes: unknown; version: number } | undefined>(undefined);
+  private readonly pictures: Signal<ReadonlyMap<string, { picture: Picture; stamp: string }>> =
+    signal(new Map());
+  private readonly laidOut = signal<
+    { outline: Outline; wishes: unknown; version: number } | undefined
+  >(undefined);
   private readonly wishes = computed(() => {
     const { arrangement, showsJitter, showsDrift } = this.store.view;
     return { ...arrangement.value, showsSeries: showsJitter.value || showsDrift.value };
   });
   readonly isLaidOut = computed(
-    () => this.laidOut.value?.outline === this.store.outline.value && this.laidOut.value.wishes === this.wishes.value,
+    () =>
+      this.laidOut.value?.outline === this.store.outline.value &&
+      this.laidOut.value.wishes === this.wishes.value,
   );
   private readonly missing = computed(() => {
     const { width, height } = this.size.value;
@@ -67,10 +72,22 @@ export class Scene {
       return effect(() => void (inputs(), run()));
     };
     const stops = [
-      follow(() => [outline.value, this.wishes.value], () => this.fetchRows()),
-      follow(() => this.missing.value, () => this.fetchPictures()),
-      follow(() => [view.selection.value, outline.value], () => this.fetchRelations()),
-      follow(() => [view.highlight.value], () => this.fetchHighlight()),
+      follow(
+        () => [outline.value, this.wishes.value],
+        () => this.fetchRows(),
+      ),
+      follow(
+        () => this.missing.value,
+        () => this.fetchPictures(),
+      ),
+      follow(
+        () => [view.selection.value, outline.value],
+        () => this.fetchRelations(),
+      ),
+      follow(
+        () => [view.highlight.value],
+        () => this.fetchHighlight(),
+      ),
       follow(
         () => [this.pointer.value, view.window.value, this.scroll.value, this.layout.value],
         () => this.fetchHover(),
@@ -98,8 +115,11 @@ export class Scene {
     const time = this.timeAt(x);
     let probe: Probe = { time, reach: this.timeAt(x + REACH) - time };
     if (kind === 'process') {
-      const isNear = (start: number, end: number): boolean => start - probe.reach <= time && time <= end + probe.reach;
-      const row = this.store.outline.peek().gaps.findIndex((gap) => gap.lane === process && isNear(gap.start, gap.end));
+      const isNear = (start: number, end: number): boolean =>
+        start - probe.reach <= time && time <= end + probe.reach;
+      const row = this.store.outline
+        .peek()
+        .gaps.findIndex((gap) => gap.lane === process && isNear(gap.start, gap.end));
       return this.store.ask('find', { kind: 'gap', row });
     }
     const ticks = this.pictures.peek().get(id)?.picture.ticks;
@@ -112,7 +132,11 @@ export class Scene {
   }
 
   private async fetchRows(): Promise<void> {
-    const [outline, wishes, before] = [this.store.outline.peek(), this.wishes.peek(), this.laidOut.peek()];
+    const [outline, wishes, before] = [
+      this.store.outline.peek(),
+      this.wishes.peek(),
+      this.laidOut.peek(),
+    ];
     const rows = await this.store.ask('rows', wishes);
     const version = (before?.version ?? 0) + Number(before?.outline !== outline);
     batch(() => {

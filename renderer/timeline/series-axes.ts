@@ -37,7 +37,8 @@ export function seriesAxes(ticks: Float64Array, window: TimeRange, placed: Place
     for (let at = 0; at < ticks.length; at += TICK_SIZE) {
       // The drift curve runs on to the tick beyond each edge, and so may the lateness of a tick.
       const until = field === TickField.Drift ? timeAt(at + TICK_SIZE) || timeAt(at) : timeAt(at);
-      const since = field === TickField.Drift ? timeAt(at - TICK_SIZE) : ticks[at + TickField.Expected];
+      const since =
+        field === TickField.Drift ? timeAt(at - TICK_SIZE) : ticks[at + TickField.Expected];
       if (until < window.start || Math.min(since || 0, timeAt(at)) > window.end) continue;
       [low, high] = [Math.min(low, ticks[at + field]), Math.max(high, ticks[at + field])];
     }

@@ -14,7 +14,9 @@ export interface Size {
 const ratio = signal(devicePixelRatio);
 (function watchRatio(): void {
   ratio.value = devicePixelRatio;
-  matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener('change', watchRatio, { once: true });
+  matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener('change', watchRatio, {
+    once: true,
+  });
 })();
 
 export const pixelRatio: ReadonlySignal<number> = ratio;
@@ -42,8 +44,11 @@ export class Surface {
     readonly palette: Palette,
     readonly ratio: number,
   ) {
-    const [width, height] = [size.width, size.height].map((side) => Math.max(1, Math.floor(side * ratio)));
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    const [width, height] = [size.width, size.height].map((side) =>
+      Math.max(1, Math.floor(side * ratio)),
+    );
+    if (canvas.width !== width || canvas.height !== height)
+      Object.assign(canvas, { width, height });
     // Not the size that was asked for, but the nearest that needs no stretching.
     Object.assign(canvas.style, { width: `${width / ratio}px`, height: `${height / ratio}px` });
     this.context = canvas.getContext('2d', { alpha: false }) as CanvasRenderingContext2D;
@@ -57,7 +62,10 @@ export class Surface {
 
   /** Kept near the canvas, since coordinates in the billions lose their precision when drawn. */
   x(time: Milliseconds): CssPixels {
-    return Math.min(Math.max((time - this.window.start) * this.pixelsPerMs, -1e4), this.width + 1e4);
+    return Math.min(
+      Math.max((time - this.window.start) * this.pixelsPerMs, -1e4),
+      this.width + 1e4,
+    );
   }
 
   snap(length: CssPixels): CssPixels {
@@ -73,7 +81,12 @@ export class Surface {
   fill(x: CssPixels, y: CssPixels, width: CssPixels, height: CssPixels): void {
     const [left, top] = [this.snap(x), this.snap(y)];
     const { hairline } = this;
-    this.context.fillRect(left, top, Math.max(this.snap(x + width) - left, hairline), Math.max(this.snap(y + height) - top, hairline));
+    this.context.fillRect(
+      left,
+      top,
+      Math.max(this.snap(x + width) - left, hairline),
+      Math.max(this.snap(y + height) - top, hairline),
+    );
   }
 
   outline(x: CssPixels, y: CssPixels, width: CssPixels, height: CssPixels, line: CssPixels): void {
@@ -118,7 +131,11 @@ export class Surface {
     }
     if (!cuttable) return undefined;
     const letters = [...text];
-    for (let count = Math.floor((letters.length * room) / this.measure(text)) - 1; count >= SHORTEST_CUT; count--) {
+    for (
+      let count = Math.floor((letters.length * room) / this.measure(text)) - 1;
+      count >= SHORTEST_CUT;
+      count--
+    ) {
       const cut = `${letters.slice(0, count).join('')}…`;
       if (this.measure(cut) <= room) return cut;
     }

@@ -10,7 +10,13 @@ export function timelineImage(scene: Scene): Promise<Blob> {
   const [layout, scroll, size] = [scene.layout.peek(), scene.scroll.peek(), scene.size.peek()];
   const height = Math.min(size.height, layout.fullHeight - scroll + 1);
   const surfaceOn = (canvas: HTMLCanvasElement, width: number): Surface =>
-    new Surface(canvas, { width, height }, scene.store.view.window.peek(), currentPalette(), Math.max(2, pixelRatio.peek()));
+    new Surface(
+      canvas,
+      { width, height },
+      scene.store.view.window.peek(),
+      currentPalette(),
+      Math.max(2, pixelRatio.peek()),
+    );
   const [lanes, image] = [document.createElement('canvas'), document.createElement('canvas')];
   paintTimeline(surfaceOn(lanes, size.width), scene);
 
@@ -22,9 +28,17 @@ export function timelineImage(scene: Scene): Promise<Blob> {
   });
   surface.use('--border');
   surface.fill(HEADER_WIDTH - 1, 0, 1, height);
-  surface.context.drawImage(lanes, HEADER_WIDTH, 0, lanes.width / surface.ratio, lanes.height / surface.ratio);
+  surface.context.drawImage(
+    lanes,
+    HEADER_WIDTH,
+    0,
+    lanes.width / surface.ratio,
+    lanes.height / surface.ratio,
+  );
   return new Promise((resolve, reject) =>
-    image.toBlob((png) => (png ? resolve(png) : reject(new Error('The view is too large for a PNG.')))),
+    image.toBlob((png) =>
+      png ? resolve(png) : reject(new Error('The view is too large for a PNG.')),
+    ),
   );
 }
 
@@ -33,7 +47,10 @@ function paintHeader(surface: Surface, { row, top, height }: PlacedRow): void {
   surface.fill(0, top, HEADER_WIDTH, height);
   const indent = 10 + (row.depth + Number(isPart(row))) * 12;
   const entries = [
-    { token: row.identity === undefined ? undefined : identityToken(row.identity), texts: [[row.name, row.detail].filter(Boolean).join('  '), row.name] },
+    {
+      token: row.identity === undefined ? undefined : identityToken(row.identity),
+      texts: [[row.name, row.detail].filter(Boolean).join('  '), row.name],
+    },
     ...(row.legend ?? []).map(({ token, text, value }) => ({ token, texts: [`${text} ${value}`] })),
   ];
   surface.setFont(isPart(row) ? 11 : 12, row.kind === 'process' ? 600 : 400);

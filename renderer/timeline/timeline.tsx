@@ -10,22 +10,14 @@ import './timeline.css';
 import './lane-headers.css';
 import { LaneControls, Toolbar } from './toolbar';
 
-export interface TimelineProps {
-  readonly store: Store;
-  /** Whether the recording still goes on, so that the view can follow its tail. */
-  readonly live?: boolean;
-}
-
-export function Timeline({ store, live = false }: TimelineProps): JSX.Element {
+export function Timeline({ store }: { readonly store: Store }): JSX.Element {
   const { view } = store;
   const scene = useMemo(() => new Scene(store), [store]);
   useEffect(() => {
     view.timelineImage = () => timelineImage(scene);
     return () => (view.timelineImage = undefined);
   }, [scene]);
-  useEffect(() => {
-    if (live) view.follow();
-  }, [store, live]);
+  
 
   const sizes = { '--header-width': `${HEADER_WIDTH}px`, '--ruler-height': `${RULER_HEIGHT}px` };
   return (
@@ -33,7 +25,7 @@ export function Timeline({ store, live = false }: TimelineProps): JSX.Element {
       <LaneControls store={store} />
       <OverviewStrip store={store} />
       <Lanes scene={scene} />
-      <Toolbar store={store} live={live} />
+      <Toolbar store={store}  />
     </section>
   );
 }

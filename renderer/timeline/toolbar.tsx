@@ -44,7 +44,9 @@ export function LaneControls({ store }: { readonly store: Store }): JSX.Element 
         <select
           aria-label="Sort lanes"
           value={sort}
-          onChange={({ currentTarget }) => rearrange(store, { sort: currentTarget.value as LaneSort, order: {} })}
+          onChange={({ currentTarget }) =>
+            rearrange(store, { sort: currentTarget.value as LaneSort, order: {} })
+          }
         >
           {Object.entries(SORT_NAMES).map(([value, name]) => (
             <option key={value} value={value}>
@@ -53,7 +55,11 @@ export function LaneControls({ store }: { readonly store: Store }): JSX.Element 
           ))}
         </select>
         {hidden.length > 0 && (
-          <button class="link" title={`Show ${formatCount(hidden.length, 'hidden lane')}`} onClick={() => rearrange(store, { hidden: [] })}>
+          <button
+            class="link"
+            title={`Show ${formatCount(hidden.length, 'hidden lane')}`}
+            onClick={() => rearrange(store, { hidden: [] })}
+          >
             Show {hidden.length} hidden
           </button>
         )}
@@ -62,7 +68,13 @@ export function LaneControls({ store }: { readonly store: Store }): JSX.Element 
   );
 }
 
-function Toggle({ name, state }: { readonly name: string; readonly state: Signal<boolean> }): JSX.Element {
+function Toggle({
+  name,
+  state,
+}: {
+  readonly name: string;
+  readonly state: Signal<boolean>;
+}): JSX.Element {
   return (
     <button class="quiet" aria-pressed={state.value} onClick={() => (state.value = !state.value)}>
       {name}
@@ -71,7 +83,7 @@ function Toggle({ name, state }: { readonly name: string; readonly state: Signal
 }
 
 /** Under the lanes: what the colours mean, and the buttons for the view. */
-export function Toolbar({ store, live }: { readonly store: Store; readonly live: boolean }): JSX.Element {
+export function Toolbar({ store }: { readonly store: Store }): JSX.Element {
   const { view } = store;
   const button = (icon: IconName, label: string, onClick: () => unknown): JSX.Element => (
     <button class="quiet" title={label} aria-label={label} onClick={onClick}>
@@ -100,12 +112,12 @@ export function Toolbar({ store, live }: { readonly store: Store; readonly live:
           <span class="swatch unknown" /> unknown
         </li>
       </ul>
-      {!isAnalysed && <span class="muted" aria-busy="true">Analysing…</span>}
-      {live && (
-        <button class="quiet" aria-pressed={view.follows.value} onClick={() => (view.follows.value ? (view.follows.value = false) : view.follow())}>
-          <Icon name="follow" /> Follow
-        </button>
+      {!isAnalysed && (
+        <span class="muted" aria-busy="true">
+          Analysing…
+        </span>
       )}
+      
       {seriesCount > 0 && <Toggle name="Jitter" state={view.showsJitter} />}
       {seriesCount > 0 && <Toggle name="Drift" state={view.showsDrift} />}
       {button('minus', 'Zoom out (S)', () => view.zoom(1 / 2))}

@@ -12,7 +12,9 @@ function Line({ text, value, token }: DescriptionLine): JSX.Element {
   return (
     <p>
       {token && <Swatch token={token} />}
-      <span>{printable(text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text)}</span>
+      <span>
+        {printable(text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text)}
+      </span>
       {value && <span class="tooltip-value">{value}</span>}
     </p>
   );
@@ -24,8 +26,14 @@ export function Tooltip({ scene }: { readonly scene: Scene }): JSX.Element | nul
   if (!pointer || !hover) return null;
   const { width, height } = scene.size.value;
   const { lines, site, caveat, ...heading } = hover.description;
-  const across = pointer.x > width * 0.6 ? { right: width - pointer.x + OFFSET } : { left: HEADER_WIDTH + pointer.x + OFFSET };
-  const down = pointer.y > height * 0.6 ? { bottom: height - pointer.y + OFFSET } : { top: pointer.y + OFFSET };
+  const across =
+    pointer.x > width * 0.6
+      ? { right: width - pointer.x + OFFSET }
+      : { left: HEADER_WIDTH + pointer.x + OFFSET };
+  const down =
+    pointer.y > height * 0.6
+      ? { bottom: height - pointer.y + OFFSET }
+      : { top: pointer.y + OFFSET };
   return (
     <div class="tooltip" role="tooltip" style={{ ...across, ...down }}>
       <Line {...heading} />
@@ -39,7 +47,9 @@ export function Tooltip({ scene }: { readonly scene: Scene }): JSX.Element | nul
 }
 
 function sentence({ text, value, lines, site, caveat }: Description): string {
-  const parts = [{ text, value }, ...lines].map((line) => [line.text, line.value].filter(Boolean).join(', '));
+  const parts = [{ text, value }, ...lines].map((line) =>
+    [line.text, line.value].filter(Boolean).join(', '),
+  );
   return printable([...parts, site, caveat].filter(Boolean).join('. '));
 }
 

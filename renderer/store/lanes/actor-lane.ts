@@ -66,7 +66,12 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly number[
 }
 
 /** Tasks that overlap, as one chart of how many are in each state. */
-export function groupLane(trace: OpenTrace, id: string, name: string, actors: readonly number[]): Lane {
+export function groupLane(
+  trace: OpenTrace,
+  id: string,
+  name: string,
+  actors: readonly number[],
+): Lane {
   const { model, pyramids } = trace;
   const hasStates = sumOver(actors, pyramids.totals().known) > 0;
   const content = (): LaneContent => {

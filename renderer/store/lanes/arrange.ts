@@ -90,7 +90,19 @@ export function arrange(roots: readonly Lane[], wishes: Arrangement): Arranged {
       lanes.set(shown.id, shown);
       const { id, kind, name, detail, identity, lostMs, legend, subject } = shown;
       const drawn = shown.content !== undefined;
-      return { id, kind, name, detail, identity, lostMs, legend, subject, drawn, owner: lane.id, ...place };
+      return {
+        id,
+        kind,
+        name,
+        detail,
+        identity,
+        lostMs,
+        legend,
+        subject,
+        drawn,
+        owner: lane.id,
+        ...place,
+      };
     };
     const showsCalls =
       callDrawers.length > 0 ? (calls ?? callDrawers.every((it) => it.startsOpen)) : undefined;
@@ -103,7 +115,8 @@ export function arrange(roots: readonly Lane[], wishes: Arrangement): Arranged {
     if (hidden.has(lane.id)) return;
     const isMatch = isWanted || matches(lane);
     const isSearched = !isMatch && lane.children !== undefined;
-    const expanded = lane.children && (isSearched || (wishes.expanded[lane.id] ?? lane.children.startsOpen));
+    const expanded =
+      lane.children && (isSearched || (wishes.expanded[lane.id] ?? lane.children.startsOpen));
     pinnedRows.get(lane.id)?.push(...rowsOf(lane, { ...place, depth: 0, pinned: true }, undefined));
 
     const before = rows.length;

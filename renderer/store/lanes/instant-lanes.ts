@@ -60,7 +60,9 @@ function marksContent(model: Model, actors: readonly number[]): LaneContent {
     const labels = marked.flatMap((row, at): Label[] => {
       const [start, end] = [times[at] + 2 * buckets.step, times[at + 1] ?? endOf(buckets)];
       if (end - start < LABEL_ROOM * buckets.step) return [];
-      return [{ start, end, tone: NO_TONE, texts: [textOf(model, marks.name[row])], cuttable: true }];
+      return [
+        { start, end, tone: NO_TONE, texts: [textOf(model, marks.name[row])], cuttable: true },
+      ];
     });
     const ends = [...sent.map((row) => flows.start[row]), ...received.map((row) => flows.end[row])];
     return { buckets, marks: times, flows: Float64Array.from(ends), labels };
@@ -97,5 +99,7 @@ export function collectionsLanes(model: Model, owner: string, thread: number): L
     };
     return pyramidContent(band.pyramid, 'collection', (buckets) => drawBand(band, buckets));
   });
-  return [{ id: collectionsLaneId(owner), kind: 'collections', name: 'garbage collection', content }];
+  return [
+    { id: collectionsLaneId(owner), kind: 'collections', name: 'garbage collection', content },
+  ];
 }

@@ -55,7 +55,11 @@ export class LaneTree {
     const threadsOf = group(threads, (thread) => actors.process[thread]);
     const resourcesOf = group(resources.kind.keys(), (resource) => resources.process[resource]);
     const countersOf = group(counters.name.keys(), (counter) => counters.process[counter]);
-    const tasksOf = group(groupTasks(model), (tasks) => tasks.process, (tasks) => tasks.thread);
+    const tasksOf = group(
+      groupTasks(model),
+      (tasks) => tasks.process,
+      (tasks) => tasks.thread,
+    );
 
     const processes = model.processes.map(({ pid, name, runtime, features, start }, process) => {
       const id = this.uniqueId(`process ${pid}`);
@@ -80,7 +84,11 @@ export class LaneTree {
         start,
         lostMs: members.reduce((sum, member) => sum + (member.lane.lostMs ?? 0), 0),
       };
-      return { lane: withChildren(lane, children, !isLauncher), isLauncher, count: children.length };
+      return {
+        lane: withChildren(lane, children, !isLauncher),
+        isLauncher,
+        count: children.length,
+      };
     });
     const shared = this.counters('trace', countersOf.get(NONE) ?? []);
     this.roots = processes
@@ -163,7 +171,10 @@ export class LaneTree {
     const series = rows.reduce((a, b) => Math.min(a, b), Infinity);
     if (rows.length > 0) {
       const isPicked = rows.some((row) => this.trace.analysis.series[row].origin === 'picked');
-      const drawer: Drawer = { lanes: () => overlays, startsOpen: series < OPEN_SERIES || isPicked };
+      const drawer: Drawer = {
+        lanes: () => overlays,
+        startsOpen: series < OPEN_SERIES || isPicked,
+      };
       Object.assign(lane, { series: drawer });
     }
     const activeMs = sumOver(actors, running) + sumOver(actors, lost);
@@ -184,7 +195,11 @@ export class LaneTree {
     const name = formatCount(idle.length, 'idle lane');
     return [
       ...members.filter((member) => !isIdle(member)).map(({ lane }) => lane),
-      folder(`${owner}/idle`, name, idle.map(({ lane }) => lane)),
+      folder(
+        `${owner}/idle`,
+        name,
+        idle.map(({ lane }) => lane),
+      ),
     ];
   }
 
@@ -212,9 +227,8 @@ export class LaneTree {
     ];
   }
 
-  private counters(process: string, all: readonly number[]): Lane[] {
-    const { model } = this.trace;
-    const lanes = all.map((counter) => {
+  private counters(process: string, all: readonly number[]): readonly Lane[] {
+ const { model } = this.trace; const lanes = all.map((counter) => {
       const id = this.uniqueId(`${process}/counter ${textOf(model, model.counters.name[counter])}`);
       const lane = counterLane(model, id, counter);
       this.byCounter.set(counter, lane);
@@ -234,7 +248,12 @@ function folder(id: string, name: string, children: readonly Lane[]): Lane {
   return withChildren({ id, kind: 'folder', name }, children, false);
 }
 
-function firstFew(id: string, noun: string, lanes: readonly Lane[], count: number): readonly Lane[] {
+function firstFew(
+  id: string,
+  noun: string,
+  lanes: readonly Lane[],
+  count: number,
+): readonly Lane[] {
   if (lanes.length <= count + 1) return lanes;
   const rest = lanes.slice(count);
   return [...lanes.slice(0, count), folder(id, formatCount(rest.length, noun), rest)];

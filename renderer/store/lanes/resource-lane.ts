@@ -58,7 +58,8 @@ function holdersContent({ model, pyramids }: OpenTrace, resource: number): LaneC
   const band: Band = {
     ...shared,
     accuracyOf: (hold) => holds.accuracy[hold],
-    textsOf: (hold) => withDuration(wordsOf(holds.actor[hold]), holds.end[hold] - holds.start[hold]),
+    textsOf: (hold) =>
+      withDuration(wordsOf(holds.actor[hold]), holds.end[hold] - holds.start[hold]),
     runTextsOf(hold) {
       const words = wordsOf(holds.actor[hold]);
       return [`${words[0]}, again and again`, ...words];
@@ -92,7 +93,9 @@ function waitersContent(trace: OpenTrace, resource: number): LaneContent {
   const { model, pyramids } = trace;
   const pyramid = pyramids.waitersOf(resource);
   if (!overlaps(pyramid)) {
-    const wordsOf = (span: number): string[] => [`${actorName(model, model.spans.actor[span])} waits`];
+    const wordsOf = (span: number): string[] => [
+      `${actorName(model, model.spans.actor[span])} waits`,
+    ];
     return statesContent(trace, pyramid, wordsOf);
   }
   const scaleOf = (most: number): string => `0 to ${most}`;

@@ -23,14 +23,19 @@ export function seriesLane(trace: OpenTrace, id: string, row: number): Lane {
     neighbor(time, direction) {
       const times = series.ticks.time;
       const tick = direction > 0 ? bisectRight(times, time) : bisectLeft(times, time) - 1;
-      return tick >= 0 && tick < times.length ? { kind: 'tick', series: row, row: tick } : undefined;
+      return tick >= 0 && tick < times.length
+        ? { kind: 'tick', series: row, row: tick }
+        : undefined;
     },
   };
   return {
     id,
     kind: 'series',
     name: series.origin === 'found' ? period : `${series.name}, ${period}`,
-    legend: [{ token: '--drift', text: 'drift', value: formatDuration(series.driftMs) }, ...legendOf(series)],
+    legend: [
+      { token: '--drift', text: 'drift', value: formatDuration(series.driftMs) },
+      ...legendOf(series),
+    ],
     subject: { kind: 'series', row },
     content: () => content,
   };
@@ -60,7 +65,7 @@ function drawTicks(series: Series, buckets: Buckets, traceEnd: number): Picture 
   // One more at each end, so that the drift curve runs on out of sight.
   const last = Math.min(ticks.length, bisectRight(ticks.time, endOf(buckets)) + 1);
   const shown: number[] = [];
-  for (let tick = Math.max(0, bisectLeft(ticks.time, buckets.start) - 1); tick < last; ) {
+  for (let tick = Math.max(0, bisectLeft(ticks.time, buckets.start) - 1); tick < last;) {
     const edge = (Math.floor(ticks.time[tick] / spacing) + 1) * spacing;
     const next = bisectLeft(ticks.time, edge, tick + 1, last);
     shown.push(worstAmong(series, tick, next));

@@ -42,8 +42,7 @@ export function drawBand(band: Band, buckets: Buckets): Picture {
 
   const labels: Label[] = wide
     .filter((row) => widthOf(row) >= LABEL_WIDTH)
-    .map((row) => {
-      const tone = firstTone + shadeOf(row);
+    .map((row): Label => { const tone = firstTone + shadeOf(row);
       return { start: start[row], end: end[row], tone, texts: textsOf(row), cuttable };
     })
     .concat(runLabels(band, summary));
@@ -76,7 +75,8 @@ function columnsBetween(band: Band, summary: Summary, boxed: number[]): Columns 
   let leader = NONE;
   for (let bucket = 0; bucket < buckets.count; bucket++) {
     if (longest.rows[bucket] !== NONE) leader = longest.rows[bucket];
-    if (free[bucket] < 1e-3 || leader === NONE || totalCover(cover, bucket) < TRACE_AMOUNT) continue;
+    if (free[bucket] < 1e-3 || leader === NONE || totalCover(cover, bucket) < TRACE_AMOUNT)
+      continue;
     columns ??= emptyColumns(buckets.count, band.stacking ? LEVELS : 1);
     const firstTone = band.firstTone + (band.accuracyOf(leader) === Accuracy.Exact ? 0 : FAINT);
     if (!band.stacking) {

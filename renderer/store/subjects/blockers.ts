@@ -60,7 +60,9 @@ export function findBlockers(trace: OpenTrace, span: number): Blockers {
   const range = { start: spans.start[span], end: spans.end[span] };
   const state = spans.state[span];
   const waited = state === State.Ready || state === State.Blocked;
-  const holders = waited ? holdersDuring(trace, spans.resource[span], range, spans.actor[span]) : [];
+  const holders = waited
+    ? holdersDuring(trace, spans.resource[span], range, spans.actor[span])
+    : [];
   const wait = spans.wait[span];
   if (state !== State.Ready && wait !== NONE && waits.waker[wait] !== NONE) {
     return { holders, waker: waits.waker[wait], woken: Math.min(waits.woken[wait], range.end) };

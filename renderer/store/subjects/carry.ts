@@ -20,7 +20,10 @@ export function carry(subject: Subject, from: OpenTrace, to: OpenTrace): Subject
     case 'finding': {
       const { kind, site } = from.analysis.findings[subject.row];
       const { findings } = to.analysis;
-      return firstRow(findings.length, (row) => findings[row].kind === kind && findings[row].site === site);
+      return firstRow(
+        findings.length,
+        (row) => findings[row].kind === kind && findings[row].site === site,
+      );
     }
     case 'series':
       return firstRow(to.analysis.series.length, (row) => isSameLane({ kind: 'series', row }));
@@ -30,7 +33,9 @@ export function carry(subject: Subject, from: OpenTrace, to: OpenTrace): Subject
       const series = carry({ kind: 'series', row: subject.series }, from, to)?.row;
       if (series === undefined) return undefined;
       const time = from.analysis.series[subject.series].ticks.time[subject.row] + shift;
-      const row = to.analysis.series[series].ticks.time.findIndex((at) => Math.abs(at - time) < SAME_TIME_MS);
+      const row = to.analysis.series[series].ticks.time.findIndex(
+        (at) => Math.abs(at - time) < SAME_TIME_MS,
+      );
       return row < 0 ? undefined : { ...subject, series, row };
     }
     case 'call':
@@ -42,7 +47,9 @@ export function carry(subject: Subject, from: OpenTrace, to: OpenTrace): Subject
       const start = subject.kind === 'actor' ? Math.max(0, old.start + shift) : old.start + shift;
       return firstRow(
         table.length,
-        (row) => Math.abs((starts?.[row] ?? NaN) - start) < SAME_TIME_MS && isSameLane({ ...subject, row }),
+        (row) =>
+          Math.abs((starts?.[row] ?? NaN) - start) < SAME_TIME_MS &&
+          isSameLane({ ...subject, row }),
       );
     }
   }

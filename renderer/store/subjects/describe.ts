@@ -54,7 +54,11 @@ export function describe(trace: OpenTrace, subject: Subject): Description {
       return { text: actorName(model, row), value: length(model.actors), lines: [], site };
     }
     case 'resource':
-      return { text: resourceName(model, row), lines: [], site: shortSite(trace, model.resources.stack[row]) };
+      return {
+        text: resourceName(model, row),
+        lines: [],
+        site: shortSite(trace, model.resources.stack[row]),
+      };
     case 'slice': {
       const { slices } = model;
       return {
@@ -62,7 +66,9 @@ export function describe(trace: OpenTrace, subject: Subject): Description {
         value: length(slices),
         lines: within(slices.actor[row]),
         site: shortSite(trace, slices.stack[row]),
-        caveat: slices.open[row] ? 'Its end was never seen.' : CAVEATS[slices.accuracy[row] as Accuracy],
+        caveat: slices.open[row]
+          ? 'Its end was never seen.'
+          : CAVEATS[slices.accuracy[row] as Accuracy],
       };
     }
     case 'call':
@@ -76,26 +82,47 @@ export function describe(trace: OpenTrace, subject: Subject): Description {
     case 'mark': {
       const { name, time, actor, stack } = model.marks;
       const value = `at ${formatDuration(time[row])}`;
-      return { text: named(name[row]), value, lines: within(actor[row]), site: shortSite(trace, stack[row]) };
+      return {
+        text: named(name[row]),
+        value,
+        lines: within(actor[row]),
+        site: shortSite(trace, stack[row]),
+      };
     }
     case 'flow': {
       const { name, from, to } = model.flows;
-      const lines = [{ text: `from ${actorName(model, from[row])} to ${actorName(model, to[row])}` }];
+      const lines = [
+        { text: `from ${actorName(model, from[row])} to ${actorName(model, to[row])}` },
+      ];
       return { text: textOf(model, name[row]) || 'flow', value: length(model.flows), lines };
     }
     case 'collection': {
       const lines = [{ text: textOf(model, model.collections.name[row]) }];
-      return { text: 'garbage collection', token: causeToken('gc'), value: length(model.collections), lines };
+      return {
+        text: 'garbage collection',
+        token: causeToken('gc'),
+        value: length(model.collections),
+        lines,
+      };
     }
     case 'reading': {
       const { counter, value, time } = model.counterValues;
       const lines = [{ text: `since ${formatDuration(time[row])}` }];
-      return { text: named(model.counters.name[counter[row]]), value: value[row].toLocaleString('en'), lines };
+      return {
+        text: named(model.counters.name[counter[row]]),
+        value: value[row].toLocaleString('en'),
+        lines,
+      };
     }
     case 'gap': {
       const count = model.gaps.count[row];
       const text = `${count > 0 ? formatCount(count, 'event') : 'events'} lost`;
-      return { text, value: length(model.gaps), lines: [], caveat: 'Nothing is known of this stretch.' };
+      return {
+        text,
+        value: length(model.gaps),
+        lines: [],
+        caveat: 'Nothing is known of this stretch.',
+      };
     }
     case 'series': {
       const { name, periodMs, driftMs, jitterMs, stack } = analysis.series[row];
@@ -103,7 +130,12 @@ export function describe(trace: OpenTrace, subject: Subject): Description {
         { text: 'worst jitter', value: formatDuration(jitterMs.max) },
         { text: 'drift', value: formatDuration(driftMs) },
       ];
-      return { text: name, value: `every ${formatDuration(periodMs)}`, lines, site: shortSite(trace, stack) };
+      return {
+        text: name,
+        value: `every ${formatDuration(periodMs)}`,
+        lines,
+        site: shortSite(trace, stack),
+      };
     }
     case 'finding': {
       const { kind, summary } = analysis.findings[row];
@@ -127,8 +159,10 @@ function describeSpan(trace: OpenTrace, span: number): Description {
     value: formatDuration(ms),
     token: identityToken(pyramids.identities()[actor]),
   }));
-  if (waker !== NONE && holders.length === 0) lines.push({ text: `woken by ${actorName(model, waker)}` });
-  const isOpen = wait !== NONE && waits.outcome[wait] === Outcome.Open && spans.end[span] >= waits.end[wait];
+  if (waker !== NONE && holders.length === 0)
+    lines.push({ text: `woken by ${actorName(model, waker)}` });
+  const isOpen =
+    wait !== NONE && waits.outcome[wait] === Outcome.Open && spans.end[span] >= waits.end[wait];
   return {
     text: `${actorName(model, spans.actor[span])}: ${spanWords(trace, span)[0]}`,
     value: formatDuration(spans.end[span] - spans.start[span]),
@@ -144,7 +178,8 @@ function describeHold(trace: OpenTrace, hold: number): Description {
   const { actor, resource, start, end, flags, count, stack, accuracy } = model.holds;
   const what = resource[hold] === NONE ? 'a step' : theResource(model, resource[hold]);
   const lines: DescriptionLine[] = [];
-  if (count[hold] > 1) lines.push({ text: `${formatCount(count[hold], 'turn')} in a row, shown as one` });
+  if (count[hold] > 1)
+    lines.push({ text: `${formatCount(count[hold], 'turn')} in a row, shown as one` });
   if (flags[hold] & HoldFlag.Preempted) lines.push({ text: 'until it was pre-empted' });
   let caveat = CAVEATS[accuracy[hold] as Accuracy];
   if (flags[hold] & HoldFlag.Open) caveat = STILL_GOING;
@@ -163,7 +198,8 @@ function describeTick(trace: OpenTrace, row: number, tick: number): Description 
   const series = trace.analysis.series[row];
   const { ticks, parts } = series;
   const text = `${series.name}: tick ${tick + 1}`;
-  if (!ticks.measured[tick]) return { text, lines: [{ text: 'No tick before it to measure from.' }] };
+  if (!ticks.measured[tick])
+    return { text, lines: [{ text: 'No tick before it to measure from.' }] };
   const jitter = ticks.jitter[tick];
   const lines = partsOf(series, tick).map((part): DescriptionLine => {
     const cause = CAUSE_NAMES[parts.cause[part]];

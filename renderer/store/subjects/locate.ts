@@ -57,12 +57,24 @@ export function locate(trace: OpenTrace, subject: Subject): Spot {
       return inPart(spot, 'calls', (owner) => sampleLaneId(owner, framesOf(model, row).length - 1));
     }
     case 'mark':
-      return inPart(actorSpot(trace, model.marks.actor[row], model.marks.time[row]), 'always', marksLaneId);
+      return inPart(
+        actorSpot(trace, model.marks.actor[row], model.marks.time[row]),
+        'always',
+        marksLaneId,
+      );
     case 'flow':
-      return inPart(actorSpot(trace, model.flows.from[row], model.flows.start[row]), 'always', marksLaneId);
+      return inPart(
+        actorSpot(trace, model.flows.from[row], model.flows.start[row]),
+        'always',
+        marksLaneId,
+      );
     case 'collection': {
       const { thread, start, end } = model.collections;
-      return inPart(actorSpot(trace, thread[row], start[row], end[row]), 'always', collectionsLaneId);
+      return inPart(
+        actorSpot(trace, thread[row], start[row], end[row]),
+        'always',
+        collectionsLaneId,
+      );
     }
     case 'reading': {
       const { counter, time } = model.counterValues;
@@ -79,7 +91,12 @@ export function locate(trace: OpenTrace, subject: Subject): Spot {
       const { time, expected, measured } = analysis.series[subject.series].ticks;
       const due = measured[row] ? expected[row] : time[row];
       const path = pathTo(lanes.bySeries.get(subject.series));
-      return { path, part: 'overlays', start: Math.min(due, time[row]), end: Math.max(due, time[row]) };
+      return {
+        path,
+        part: 'overlays',
+        start: Math.min(due, time[row]),
+        end: Math.max(due, time[row]),
+      };
     }
     case 'finding': {
       const { actors, startMs, endMs } = analysis.findings[row];

@@ -66,11 +66,19 @@ function addArrow(
   relations.arrows.push({ from: actorSpot(trace, from, sent), to: actorSpot(trace, to, received) });
 }
 
-function addHolders(trace: OpenTrace, resource: number, holders: readonly Holder[], relations: Relations): void {
+function addHolders(
+  trace: OpenTrace,
+  resource: number,
+  holders: readonly Holder[],
+  relations: Relations,
+): void {
   for (const { actor, stretches } of holders.slice(0, MOST_HOLDERS)) {
     const longest = stretches.toSorted((a, b) => b.end - b.start - (a.end - a.start));
     for (const { start, end } of longest.slice(0, MOST_STRETCHES)) {
-      relations.culprits.push(resourceSpot(trace, resource, start, end), actorSpot(trace, actor, start, end));
+      relations.culprits.push(
+        resourceSpot(trace, resource, start, end),
+        actorSpot(trace, actor, start, end),
+      );
     }
   }
   if (holders.length > 0) relations.holder ??= { kind: 'hold', row: holders[0].longest };
@@ -101,7 +109,13 @@ function addSpan(trace: OpenTrace, span: number, relations: Relations): void {
 }
 
 /** Who let an actor run at `time`: the waker of its wait, and whoever handed over the GIL or loop. */
-function addWakeUp(trace: OpenTrace, actor: number, time: Milliseconds, stepWaker: number, relations: Relations): void {
+function addWakeUp(
+  trace: OpenTrace,
+  actor: number,
+  time: Milliseconds,
+  stepWaker: number,
+  relations: Relations,
+): void {
   const { spans } = trace.model;
   let before = spanBefore(trace, actor, time);
   for (let back = 0; back < 2 && before.kind === 'span'; back++) {
@@ -110,7 +124,9 @@ function addWakeUp(trace: OpenTrace, actor: number, time: Milliseconds, stepWake
     const blockers = trace.blockersOf(span);
     const isReady = spans.state[span] === State.Ready;
     const [waker, woken] =
-      isReady && stepWaker !== NONE ? [stepWaker, spans.start[span]] : [blockers.waker, blockers.woken];
+      isReady && stepWaker !== NONE
+        ? [stepWaker, spans.start[span]]
+        : [blockers.waker, blockers.woken];
     addArrow(trace, [waker, woken], [actor, time], relations);
     if (waker !== NONE) relations.holder = spanBefore(trace, waker, woken);
     if (!isReady || stepWaker !== NONE) break;
@@ -119,7 +135,12 @@ function addWakeUp(trace: OpenTrace, actor: number, time: Milliseconds, stepWake
 }
 
 /** Those whose waits an actor ended during a stretch. */
-function addWoken(trace: OpenTrace, actor: number, { start, end }: TimeRange, relations: Relations): void {
+function addWoken(
+  trace: OpenTrace,
+  actor: number,
+  { start, end }: TimeRange,
+  relations: Relations,
+): void {
   const { waits } = trace.model;
   for (const wait of rowsDuring(trace.waitsByWaker(), actor, waits.woken, { start, end })) {
     addArrow(trace, [actor, waits.woken[wait]], [waits.actor[wait], waits.end[wait]], relations);
@@ -143,7 +164,12 @@ function addHold(trace: OpenTrace, hold: number, relations: Relations): void {
   });
 }
 
-function rowsDuring(index: RowIndex, key: number, times: Float64Array, range: TimeRange): Uint32Array {
+function rowsDuring(
+  index: RowIndex,
+  key: number,
+  times: Float64Array,
+  range: TimeRange,
+): Uint32Array {
   const rows = index.of(key);
   let first = firstAfter(rows, times, range.start);
   while (first > 0 && times[rows[first - 1]] === range.start) first--;
@@ -160,7 +186,10 @@ function addFlows(trace: OpenTrace, actor: number, range: TimeRange, relations: 
 
 function addFlow(trace: OpenTrace, flow: number, relations: Relations): void {
   const { from, to, start, end } = trace.model.flows;
-  const [sender, receiver] = [actorSpot(trace, from[flow], start[flow]), actorSpot(trace, to[flow], end[flow])];
+  const [sender, receiver] = [
+    actorSpot(trace, from[flow], start[flow]),
+    actorSpot(trace, to[flow], end[flow]),
+  ];
   relations.arrows.push({ from: sender, to: receiver });
 }
 
@@ -187,7 +216,11 @@ function addFinding(trace: OpenTrace, row: number, relations: Relations): void {
   }
 }
 
-function addTick(trace: OpenTrace, tick: Extract<Subject, { kind: 'tick' }>, relations: Relations): void {
+function addTick(
+  trace: OpenTrace,
+  tick: Extract<Subject, { kind: 'tick' }>,
+  relations: Relations,
+): void {
   const series = trace.analysis.series[tick.series];
   const { parts, ticks } = series;
   const part = partsOf(series, tick.row)

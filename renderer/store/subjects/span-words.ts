@@ -48,7 +48,8 @@ export function spanWords(trace: OpenTrace, span: number): string[] {
       return [`waits for room in ${theResource(model, resource)}`, plain];
     }
   }
-  if (resource === NONE) return state === State.Ready ? [plain] : ['waits for another task', 'waits'];
+  if (resource === NONE)
+    return state === State.Ready ? [plain] : ['waits for another task', 'waits'];
   const wants = `waits for ${theResource(model, resource)}`;
   const { holders } = trace.blockersOf(span);
   if (holders.length === 0) return [wants, plain];
