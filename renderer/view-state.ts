@@ -28,7 +28,7 @@ export class ViewState {
   readonly showsDrift = signal(true);
   /** Whether the window keeps to the end of a live recording. */
   readonly following = signal(false);
- readonly showsHelp = signal(false);
+  readonly showsHelp = signal(false);
   /** The lane that the keyboard acts on. */
   readonly focusedLane = signal<string | undefined>(undefined);
   /** Spots that the timeline is to scroll to, the first above all. */
@@ -37,7 +37,6 @@ export class ViewState {
   timelineImage?: () => Promise<Blob>;
 
   private readonly trail: { subject: Subject; window: TimeRange }[] = [];
-  
 
   constructor(private readonly store: Store) {
     this.window = signal(this.whole);
@@ -143,8 +142,8 @@ export class ViewState {
   }
 
   showHelp(): void {
- this.showsHelp.value = true;
-}
+    this.showsHelp.value = true;
+  }
 
   /** Keeps the same moments in sight now that a newer trace has taken the place of `before`. */
   carryOver(before: TraceInfo, selection: Subject | undefined): void {
@@ -158,10 +157,10 @@ export class ViewState {
       this.marks.value = this.marks.peek().map((mark) => shifted(mark, shift));
     }
     const window = this.window.peek();
-const length = lengthOf(window) < before.durationMs ? lengthOf(window) : FOLLOWED_MS;
-const tail = { start: this.whole.end - length, end: this.whole.end };
-this.window.value = bounded(this.following.peek() ? tail : shifted(window, shift), this.whole);
-}
+    const length = lengthOf(window) < before.durationMs ? lengthOf(window) : FOLLOWED_MS;
+    const tail = { start: this.whole.end - length, end: this.whole.end };
+    this.window.value = bounded(this.following.peek() ? tail : shifted(window, shift), this.whole);
+  }
 
   private async bringIntoSight(subject: Subject, fit: boolean): Promise<void> {
     const [found, relations] = await Promise.all([

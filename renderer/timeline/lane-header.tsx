@@ -10,6 +10,7 @@ import { isPart } from './layout';
 
 interface LaneHeaderProps {
   readonly row: Row;
+  readonly scale?: string;
   readonly act: (action: LaneAction) => void;
 }
 
@@ -20,11 +21,18 @@ export function laneName({ name }: Row): string {
 }
 
 /** What is inside the header of a row. Its buttons have keys of their own, and so take no tab stop. */
-export function LaneHeader({ row, act }: LaneHeaderProps): JSX.Element {
+export function LaneHeader({ row, scale, act }: LaneHeaderProps): JSX.Element {
   if (row.kind === 'series') return <SeriesHeader row={row} />;
   const name = laneName(row);
   const detail = printable(row.detail ?? '');
-  if (isPart(row)) return <span class="lane-name ellipsis">{name}</span>;
+  const scaleText = scale && <span class="lane-figure">{scale}</span>;
+  if (isPart(row))
+    return (
+      <>
+        <span class="lane-title ellipsis">{name}</span>
+        {scaleText}
+      </>
+    );
 
   const button = (
     action: LaneAction,
@@ -55,9 +63,10 @@ export function LaneHeader({ row, act }: LaneHeaderProps): JSX.Element {
       <span class="lane-title ellipsis" title={detail ? `${name}\n${detail}` : name}>
         <span class="lane-name">{name}</span> {detail && <span class="lane-detail">{detail}</span>}
       </span>
+      {scaleText}
       {lost && (
         <span
-          class="lane-lost"
+          class="lane-figure"
           title={
             row.kind === 'resource' ? 'Time lost waiting for it' : 'Time lost ready or blocked'
           }

@@ -4,7 +4,7 @@ import { useId } from 'preact/hooks';
 import type { Row } from '../store/lanes/arrange';
 import { LANE_ACTIONS, type LaneAction, siblingsOf, withLaneMoved } from './arranging';
 import { LaneHeader, laneName } from './lane-header';
-import { isPart, RULER_HEIGHT } from './layout';
+import { hasScaleInHeader, isPart, RULER_HEIGHT } from './layout';
 import type { Scene } from './scene';
 
 const INDENT = 12;
@@ -76,7 +76,11 @@ export function LaneHeaders({ scene }: { readonly scene: Scene }): JSX.Element {
           }}
           onDrop={() => drop(row)}
         >
-          <LaneHeader row={row} act={(action) => act(row, action)} />
+          <LaneHeader
+            row={row}
+            scale={hasScaleInHeader(row) ? scene.pictureOf(row.id)?.scale : undefined}
+            act={(action) => act(row, action)}
+          />
         </div>
       ))}
     </div>

@@ -41,6 +41,11 @@ export function isPart(row: Row): boolean {
   return row.id !== row.owner && row.kind !== 'folder';
 }
 
+/** Where the header has room for the scale of a chart, which then hides none of it. */
+export function hasScaleInHeader(row: Row): boolean {
+  return isPart(row) || row.kind === 'counter';
+}
+
 export class Layout {
   readonly pinnedCount: number;
   /** Where the rows that scroll come out from under those that do not. */

@@ -7,7 +7,7 @@ import {
   NO_TONE,
   type Picture,
 } from '../store/pictures/picture';
-import type { PlacedRow } from './layout';
+import { hasScaleInHeader, type PlacedRow } from './layout';
 import { FAINT_OPACITY } from './palette';
 import type { Surface } from './surface';
 
@@ -22,7 +22,7 @@ export function paintBand(surface: Surface, placed: PlacedRow, picture: Picture)
   if (boxes) paintBoxes(surface, placed, boxes);
   if (marks || flows) paintInstants(surface, placed, picture);
   if (labels) paintLabels(surface, placed, labels);
-  if (scale) {
+  if (scale && !hasScaleInHeader(placed.row)) {
     surface.setFont(10);
     surface.tag(
       scale,

@@ -1,18 +1,24 @@
 /** The theme's tokens as a canvas needs them. */
 import { signal } from '@preact/signals';
+import { State } from '../../core/model/schema';
 import { FAINT } from '../store/pictures/picture';
 import { lazyByKey } from '../store/lazy';
-import { type ColorToken, TONE_TOKENS } from '../theme/colors';
+import { AWAITING, type ColorToken, TONE_TOKENS } from '../theme/colors';
 
 /** The opacity of sampled data. */
 export const FAINT_OPACITY = 0.55;
+
+const QUIET_TONES = [State.Unknown, State.Sleeping, State.Io, AWAITING];
 
 export class Palette {
   private readonly style = getComputedStyle(document.documentElement);
   readonly of = lazyByKey((token: ColorToken) => this.style.getPropertyValue(token).trim());
   readonly tones = TONE_TOKENS.map(this.of);
   /** By tone: the colour of text on it. */
-  readonly inks = this.tones.map((color) => (luminance(color) > 0.24 ? '#11151f' : '#ffffff'));
+  readonly inks = this.tones.map((color, tone) => {
+    if (QUIET_TONES.includes(tone)) return this.of('--text-muted');
+    return luminance(color) > 0.24 ? '#11151f' : '#ffffff';
+  });
   /** By tone, faint or not: its pixel in an `ImageData`. */
   readonly pixels = new Uint32Array(256);
 

@@ -17,7 +17,6 @@ export function Timeline({ store }: { readonly store: Store }): JSX.Element {
     view.timelineImage = () => timelineImage(scene);
     return () => (view.timelineImage = undefined);
   }, [scene]);
-  
 
   const sizes = { '--header-width': `${HEADER_WIDTH}px`, '--ruler-height': `${RULER_HEIGHT}px` };
   return (
@@ -25,7 +24,7 @@ export function Timeline({ store }: { readonly store: Store }): JSX.Element {
       <LaneControls store={store} />
       <OverviewStrip store={store} />
       <Lanes scene={scene} />
-      <Toolbar store={store}  />
+      <Toolbar store={store} />
     </section>
   );
 }

@@ -117,7 +117,7 @@ export function Toolbar({ store }: { readonly store: Store }): JSX.Element {
           Analysing…
         </span>
       )}
-      
+
       {seriesCount > 0 && <Toggle name="Jitter" state={view.showsJitter} />}
       {seriesCount > 0 && <Toggle name="Drift" state={view.showsDrift} />}
       {button('minus', 'Zoom out (S)', () => view.zoom(1 / 2))}

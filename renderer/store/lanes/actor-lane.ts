@@ -50,7 +50,7 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly number[
     id,
     kind: isThread ? 'thread' : 'task',
     name: actorName(model, first),
-    detail: actors.length > 1 ? `${formatCount(actors.length, 'task')} in turn` : undefined,
+    detail: actors.length > 1 ? formatCount(actors.length, 'task') : undefined,
     identity: hasStates ? pyramids.identities()[first] : undefined,
     lostMs: sumOver(actors, pyramids.totals().lost),
     start: model.actors.start[first],

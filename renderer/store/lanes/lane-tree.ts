@@ -228,7 +228,8 @@ export class LaneTree {
   }
 
   private counters(process: string, all: readonly number[]): readonly Lane[] {
- const { model } = this.trace; const lanes = all.map((counter) => {
+    const { model } = this.trace;
+    const lanes = all.map((counter) => {
       const id = this.uniqueId(`${process}/counter ${textOf(model, model.counters.name[counter])}`);
       const lane = counterLane(model, id, counter);
       this.byCounter.set(counter, lane);

@@ -42,7 +42,8 @@ export function drawBand(band: Band, buckets: Buckets): Picture {
 
   const labels: Label[] = wide
     .filter((row) => widthOf(row) >= LABEL_WIDTH)
-    .map((row): Label => { const tone = firstTone + shadeOf(row);
+    .map((row): Label => {
+      const tone = firstTone + shadeOf(row);
       return { start: start[row], end: end[row], tone, texts: textsOf(row), cuttable };
     })
     .concat(runLabels(band, summary));
