@@ -1,6 +1,11 @@
 import type { Model } from '../model/model';
+import { findFindings } from './findings/find-findings';
 import type { Finding } from './findings/finding';
+import { findSeries } from './periodic/find-series';
 import type { Series } from './periodic/series';
+import { totalLocks } from './totals/lock-totals';
+import { totalTasks } from './totals/task-totals';
+import { totalGil, totalLoops, totalThreads } from './totals/thread-totals';
 import type { GilTotals, LockTotals, LoopTotals, TaskTotals, ThreadTotals } from './totals/totals';
 
 /** All that Weft concludes from a trace, as plain data. Lists are ordered by cost, largest first. */
@@ -14,6 +19,21 @@ export interface Analysis {
   readonly gil: GilTotals | null;
 }
 
-export function analyse(_model: Model): Analysis {
-  return { series: [], findings: [], tasks: [], threads: [], locks: [], loops: [], gil: null };
+/** `picked` are series that the reader chose, to be reported with those that are found. */
+export function analyse(model: Model, picked: readonly Series[] = []): Analysis {
+  const series = [...picked, ...findSeries(model)];
+  return {
+    series,
+    findings: findFindings(model, series),
+    tasks: totalTasks(model),
+    threads: totalThreads(model),
+    locks: totalLocks(model),
+    loops: totalLoops(model),
+    gil: totalGil(model),
+  };
+}
+
+export interface Analysed {
+  readonly model: Model;
+  readonly analysis: Analysis;
 }

@@ -1,4 +1,5 @@
 import type { Milliseconds } from '../../model/model';
+import type { Blame } from '../causes/cause';
 
 /** Every kind of finding, with its heading. */
 export const FINDING_TITLES = {
@@ -38,4 +39,14 @@ export interface Finding {
   /** Rows of those who take part in that stretch, the culprit first. */
   readonly actors: readonly number[];
   readonly resources: readonly number[];
+}
+
+/** A finding as its detector gives it, before those with one root cause are made one. */
+export interface Draft extends Omit<Finding, 'involved' | 'site'> {
+  /** The name of one who is involved without being a thread or task of the trace. */
+  readonly subject?: string;
+  /** Whether this finding is the reason for time that someone lost. */
+  readonly explains?: (blame: Blame) => boolean;
+  /** What most of its own time went to. If another finding explains that, this one is a symptom. */
+  readonly dueTo?: Blame;
 }

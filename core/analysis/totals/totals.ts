@@ -24,7 +24,7 @@ export interface ThreadTotals {
   readonly cpuMs?: Milliseconds;
 }
 
-/** The waits of one name behind another. The rows are those of the longest stretch. */
+/** The waits of one name behind another. The rows are those of the first such wait. */
 export interface WaitTotals {
   readonly waiter: string;
   readonly holder: string | null;

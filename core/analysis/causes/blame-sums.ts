@@ -1,0 +1,88 @@
+import type { Milliseconds, Model } from '../../model/model';
+import { nameKey } from '../queries';
+import { type Blame, type Cause, CAUSE_NAMES } from './cause';
+
+/**
+ * Takes the fields of a `Blame` one by one, since it is called for every span and hold. `ms` is
+ * more than `end - start` where it stands for several stretches.
+ */
+export interface BlameSink {
+  add(
+    cause: Cause,
+    ms: Milliseconds,
+    start: Milliseconds,
+    end: Milliseconds,
+    actor: number,
+    resource: number,
+    stack: number,
+  ): void;
+}
+
+const SCAN_LIMIT = 12;
+
+type GrowingBlame = { -readonly [Field in keyof Blame]: Blame[Field] };
+
+/** Adds up time by cause and by the culprit's name, keeping the longest stretch of each. */
+export class BlameSums implements BlameSink {
+  /** In the order in which they were first met. */
+  readonly blames: GrowingBlame[] = [];
+  private byKey: Map<number, GrowingBlame> | undefined;
+
+  constructor(private readonly model: Model) {}
+
+  add(
+    cause: Cause,
+    ms: Milliseconds,
+    start: Milliseconds,
+    end: Milliseconds,
+    actor: number,
+    resource: number,
+    stack: number,
+  ): void {
+    const known = this.find(cause, actor);
+    if (!known) {
+      const blame = { cause, ms, actor, resource, stack, start, end };
+      this.blames.push(blame);
+      this.byKey?.set(this.key(cause, actor), blame);
+      return;
+    }
+    known.ms += ms;
+    if (end - start <= known.end - known.start) return;
+    known.start = start;
+    known.end = end;
+    known.actor = actor;
+    known.resource = resource;
+    known.stack = stack;
+  }
+
+  largestFirst(): Blame[] {
+    return [...this.blames].sort((a, b) => b.ms - a.ms);
+  }
+
+  // Most sums have a handful of entries and live for one tick, where a map costs more than a scan.
+  private find(cause: Cause, actor: number): GrowingBlame | undefined {
+    if (this.blames.length > SCAN_LIMIT) {
+      this.byKey ??= new Map(this.blames.map((each) => [this.key(each.cause, each.actor), each]));
+      return this.byKey.get(this.key(cause, actor));
+    }
+    const name = nameKey(this.model, actor);
+    for (const each of this.blames) {
+      if (each.cause === cause && nameKey(this.model, each.actor) === name) return each;
+    }
+    return undefined;
+  }
+
+  private key(cause: Cause, actor: number): number {
+    return nameKey(this.model, actor) * CAUSE_NAMES.length + cause;
+  }
+}
+
+export function addBlame(sink: BlameSink, blame: Blame, ms = blame.ms): void {
+  sink.add(blame.cause, ms, blame.start, blame.end, blame.actor, blame.resource, blame.stack);
+}
+
+export function totalMs(blames: readonly Blame[]): Milliseconds {
+  let total = 0;
+  for (const blame of blames) total += blame.ms;
+  return total;
+}

@@ -1,0 +1,166 @@
+import { ResourceKind } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../../model/model';
+import { firstAfter } from '../../model/row-index';
+import { State, WaitKind } from '../../model/schema';
+import { NONE } from '../../model/table';
+import { endsByTimer, isHeld, isKind, threadOf } from '../queries';
+import type { BlameSink } from './blame-sums';
+import { Cause } from './cause';
+import { blameAroundCollections } from './collections';
+import { blameHolders } from './holders';
+import { gilOf, wakerOf } from './wakers';
+
+export interface SplitRules {
+  /** What time asleep counts as; `undefined` leaves it out. */
+  readonly sleep: Cause | undefined;
+  /** Whether a wait for an event, a queue or the like is traced into its waker, as a join is. */
+  readonly followSignals: boolean;
+}
+
+const DEEPEST_CHAIN = 64;
+
+/** Gives every instant of an actor's time to one cause and one culprit, in time order. */
+export class TimeSplitter {
+  /** Those whose waits are being traced: meeting one again would go round for ever. */
+  private readonly waiting: number[] = [];
+
+  constructor(
+    protected readonly model: Model,
+    private readonly rules: SplitRules,
+  ) {}
+
+  /** The time before `actor` began is that of whoever started it. */
+  split(sink: BlameSink, actor: number, from: Milliseconds, to: Milliseconds): void {
+    const { start, parent } = this.model.actors;
+    if (to <= from) return;
+    if (start[actor] <= from) return this.splitSpans(sink, actor, actor, from, to);
+
+    const lineage = [actor];
+    for (let child = actor; start[child] > from; child = parent[child]) {
+      const above = parent[child];
+      if (above === NONE || start[above] > start[child] || this.waiting.includes(above)) break;
+      if (lineage.push(above) > this.model.actors.length) break;
+    }
+    let time = from;
+    for (let at = lineage.length - 1; at >= 0; at--) {
+      const end = at === 0 ? to : Math.min(to, start[lineage[at - 1]]);
+      if (end <= time) continue;
+      this.splitSpans(sink, lineage[at], lineage[at], time, end);
+      time = end;
+    }
+  }
+
+  /** `owner` is `actor`, or the task whose step the thread `actor` is running. */
+  protected splitSpans(
+    sink: BlameSink,
+    actor: number,
+    owner: number,
+    from: Milliseconds,
+    to: Milliseconds,
+  ): void {
+    const { spans } = this.model;
+    const rows = this.model.index.spansByActor.of(actor);
+    let time = from;
+    for (let at = firstAfter(rows, spans.end, from); at < rows.length && time < to; at++) {
+      const span = rows[at];
+      const start = Math.min(to, Math.max(time, spans.start[span]));
+      const end = Math.min(to, spans.end[span]);
+      if (start > time) sink.add(Cause.Unknown, start - time, time, start, NONE, NONE, NONE);
+      if (end > start) this.splitSpan(sink, span, owner, start, end);
+      time = Math.max(start, end);
+    }
+    if (to > time) sink.add(Cause.Unknown, to - time, time, to, NONE, NONE, NONE);
+  }
+
+  protected splitSpan(
+    sink: BlameSink,
+    span: number,
+    owner: number,
+    from: Milliseconds,
+    to: Milliseconds,
+  ): void {
+    const { model } = this;
+    const { spans, waits } = model;
+    const actor = spans.actor[span];
+    const wait = spans.wait[span];
+    const stack = wait === NONE ? NONE : waits.stack[wait];
+    const state = spans.state[span];
+    if (state === State.Running) {
+      const thread = threadOf(model, actor, from);
+      if (thread !== actor && model.index.spansByActor.count(thread) > 0) {
+        this.splitSpans(sink, thread, owner, from, to);
+      } else blameAroundCollections(model, sink, thread, Cause.Work, from, to, owner, NONE, NONE);
+    } else if (state === State.Ready) {
+      this.splitReady(sink, span, stack, from, to);
+    } else if (state === State.Io) {
+      sink.add(Cause.Io, to - from, from, to, owner, NONE, stack);
+    } else if (state === State.Unknown) {
+      sink.add(Cause.Unknown, to - from, from, to, NONE, NONE, NONE);
+    } else {
+      // A thread is seen to wait until it stirs, which is some time after its wait is over.
+      const over = wait === NONE ? to : Math.min(to, Math.max(from, waits.woken[wait]));
+      if (over > from) this.splitWait(sink, span, owner, stack, from, over);
+      if (to > over) this.splitReady(sink, span, stack, over, to);
+    }
+  }
+
+  private splitReady(
+    sink: BlameSink,
+    span: number,
+    stack: number,
+    from: Milliseconds,
+    to: Milliseconds,
+  ): void {
+    const { model } = this;
+    const { spans } = model;
+    const wait = spans.wait[span];
+    let resource = spans.state[span] === State.Ready ? spans.resource[span] : NONE;
+    if (resource === NONE && wait !== NONE && !endsByTimer(model, wait)) {
+      resource = gilOf(model, spans.actor[span]);
+    }
+    if (resource === NONE) sink.add(Cause.Timer, to - from, from, to, NONE, NONE, stack);
+    else blameHolders(model, sink, resource, from, to);
+  }
+
+  private splitWait(
+    sink: BlameSink,
+    span: number,
+    owner: number,
+    stack: number,
+    from: Milliseconds,
+    to: Milliseconds,
+  ): void {
+    const { model } = this;
+    const { spans, waits } = model;
+    const resource = spans.resource[span];
+    const wait = spans.wait[span];
+    if (isHeld(model, resource) && model.index.holdsByResource.count(resource) > 0) {
+      return blameHolders(model, sink, resource, from, to);
+    }
+    if (spans.state[span] === State.Sleeping || (wait !== NONE && endsByTimer(model, wait))) {
+      if (this.rules.sleep === undefined) return;
+      // Without a wait it is a callback between calls, and what calls it is not known.
+      if (wait === NONE) return sink.add(Cause.Unknown, to - from, from, to, NONE, NONE, NONE);
+      return sink.add(this.rules.sleep, to - from, from, to, owner, NONE, stack);
+    }
+
+    const waker = wakerOf(model, span);
+    const awaitsResult =
+      resource === NONE ||
+      isKind(model, resource, ResourceKind.Future) ||
+      (wait !== NONE && waits.kind[wait] === WaitKind.Join);
+    const canFollow =
+      waker !== NONE &&
+      waker !== spans.actor[span] &&
+      this.waiting.length < DEEPEST_CHAIN &&
+      !this.waiting.includes(waker);
+    if (canFollow && (awaitsResult || this.rules.followSignals)) {
+      this.waiting.push(spans.actor[span]);
+      this.split(sink, waker, from, to);
+      this.waiting.pop();
+    } else {
+      const cause = resource === NONE && waker === NONE ? Cause.Unknown : Cause.Lock;
+      sink.add(cause, to - from, from, to, waker, resource, stack);
+    }
+  }
+}

@@ -1,0 +1,35 @@
+import { ResourceKind } from '../../format/vocabulary';
+import type { Model } from '../../model/model';
+import { firstAfter } from '../../model/row-index';
+import { HoldFlag } from '../../model/schema';
+import { NONE } from '../../model/table';
+import { perModel } from '../per-model';
+import { isThread } from '../queries';
+
+/** Who ended a span of waiting, or who was being waited for; `NONE` if the trace does not say. */
+export function wakerOf(model: Model, span: number): number {
+  const { spans, waits, holds } = model;
+  const wait = spans.wait[span];
+  if (wait !== NONE && waits.target[wait] !== NONE) return waits.target[wait];
+  if (wait !== NONE && waits.waker[wait] !== NONE) return waits.waker[wait];
+  if (isThread(model, spans.actor[span])) return NONE;
+
+  const rows = model.index.holdsByActor.of(spans.actor[span]);
+  for (let at = firstAfter(rows, holds.start, spans.start[span]); at < rows.length; at++) {
+    if (holds.flags[rows[at]] & HoldFlag.Step) return holds.waker[rows[at]];
+  }
+  return NONE;
+}
+
+const gilByProcess = perModel(({ resources, processes }) => {
+  const gils = new Int32Array(processes.length).fill(NONE);
+  for (let resource = 0; resource < resources.length; resource++) {
+    if (resources.kind[resource] === ResourceKind.Gil) gils[resources.process[resource]] = resource;
+  }
+  return gils;
+});
+
+/** The GIL of an actor's process, or `NONE`. */
+export function gilOf(model: Model, actor: number): number {
+  return gilByProcess(model)[model.actors.process[actor]] ?? NONE;
+}

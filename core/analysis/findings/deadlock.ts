@@ -1,0 +1,153 @@
+import { group, max, min } from 'd3-array';
+import { Outcome, WaitReason } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../../model/model';
+import { actorName, resourceName } from '../../model/names';
+import { WaitKind } from '../../model/schema';
+import { NONE } from '../../model/table';
+import { formatCount, formatDuration } from '../../text/units';
+import { Cause } from '../causes/cause';
+import { isHeld, isThread, type Stretch } from '../queries';
+import { at } from '../wording';
+import type { Draft } from './finding';
+import { findCycle, type Link } from './wait-cycles';
+
+/** A shorter cycle may be a release that the recording just missed, or a try that backs off. */
+const SHORTEST_MS = 50;
+const JUST_BEFORE_MS = 1e-3;
+const MOST_LINKS_TOLD = 6;
+
+interface Deadlock extends Stretch {
+  readonly cycle: readonly Link[];
+  /** The waits that it held up, those of the cycle included. */
+  readonly waits: Set<number>;
+}
+
+function stackOf({ spans, waits, actors }: Model, { actor, span }: Link): number {
+  return spans.wait[span] === NONE ? actors.stack[actor] : waits.stack[spans.wait[span]];
+}
+
+function describeLink(model: Model, link: Link): string {
+  const [waiter, blocker] = [actorName(model, link.actor), actorName(model, link.blocker)];
+  if (link.span === NONE) return `${waiter} needs the thread ${blocker} to go on`;
+  const waits = `${waiter} waits${at(model, stackOf(model, link))} for`;
+  const resource = model.spans.resource[link.span];
+  if (resource === NONE) return `${waits} ${blocker} to finish`;
+  const name = resourceName(model, resource);
+  if (link.hold === NONE) return `${waits} ${name}, which needs ${blocker}`;
+  const holder = link.blocker === link.actor ? 'it already holds' : `${blocker} holds`;
+  const taken = at(model, model.holds.stack[link.hold]);
+  return `${waits} ${name}, which ${holder}${taken && ` (taken${taken})`}`;
+}
+
+function adviceFor(model: Model, cycle: readonly Link[]): string {
+  if (cycle.some(({ span }) => span === NONE)) {
+    return 'Do not block a thread on work that needs the same thread or pool: await it, or run it elsewhere.';
+  }
+  if (cycle.length === 1)
+    return 'Release the lock before taking it again, or use a reentrant lock.';
+  const held = cycle.filter(({ hold }) => hold !== NONE).length;
+  if (held === cycle.length) {
+    return 'Take these locks in the same order everywhere, or guard the data with a single lock.';
+  }
+  if (held === 0) return 'Remove one of these waits, so that one side can finish first.';
+  return 'Release the lock before waiting for other work that needs it.';
+}
+
+function stretchOf({ spans, waits }: Model, cycle: readonly Link[]): Stretch {
+  const rows = cycle.map(({ span }) => span).filter((span) => span !== NONE);
+  const over = (span: number): Milliseconds =>
+    spans.wait[span] === NONE ? spans.end[span] : waits.woken[spans.wait[span]];
+  return { start: max(rows, (span) => spans.start[span]) ?? 0, end: min(rows, over) ?? 0 };
+}
+
+/** Every deadlock ends with a wait that fails, or is still there when the recording stops. */
+function findDeadlocks(model: Model): Deadlock[] {
+  const { waits } = model;
+  const bySpans = new Map<string, Deadlock>();
+  for (let wait = 0; wait < waits.length; wait++) {
+    const outcome = waits.outcome[wait];
+    if (outcome === Outcome.Done || outcome === Outcome.Lost) continue;
+    if (waits.woken[wait] - waits.start[wait] < SHORTEST_MS) continue;
+    const isJoin = waits.kind[wait] === WaitKind.Join || waits.target[wait] !== NONE;
+    if (waits.reason[wait] === WaitReason.Work) continue;
+    if (!isJoin && !isHeld(model, waits.resource[wait])) continue;
+
+    const cycle = findCycle(model, waits.actor[wait], waits.woken[wait] - JUST_BEFORE_MS);
+    if (!cycle) continue;
+    const stretch = stretchOf(model, cycle);
+    if (stretch.end - stretch.start < SHORTEST_MS) continue;
+    const key = cycle
+      .map(({ span }) => span)
+      .sort()
+      .join();
+    const deadlock = bySpans.get(key) ?? { ...stretch, cycle, waits: new Set() };
+    deadlock.waits.add(wait);
+    for (const { span } of cycle) if (span !== NONE) deadlock.waits.add(model.spans.wait[span]);
+    deadlock.waits.delete(NONE);
+    bySpans.set(key, deadlock);
+  }
+  return [...bySpans.values()];
+}
+
+function costOf({ waits }: Model, deadlock: Deadlock): Milliseconds {
+  let ms = 0;
+  for (const wait of deadlock.waits) {
+    const end = Math.min(waits.woken[wait], deadlock.end);
+    ms += Math.max(0, end - Math.max(waits.start[wait], deadlock.start));
+  }
+  return ms;
+}
+
+function draftOf(model: Model, alike: readonly Deadlock[]): Draft {
+  const { spans, waits } = model;
+  const worst = alike.reduce((a, b) => (b.end - b.start > a.end - a.start ? b : a));
+  const { start, end } = worst;
+  // The wait that closed the cycle comes first.
+  const closing = worst.cycle.findIndex(({ span }) => spans.start[span] === start);
+  const cycle = [...worst.cycle.slice(closing), ...worst.cycle.slice(0, closing)];
+  const told = cycle.slice(0, MOST_LINKS_TOLD).map((link) => describeLink(model, link));
+  if (cycle.length > told.length) told.push(`and so on through ${cycle.length - told.length} more`);
+  const outcomes = [...worst.waits].map((wait) => waits.outcome[wait]);
+  const until =
+    outcomes.includes(Outcome.TimedOut) && !outcomes.includes(Outcome.Open)
+      ? 'until a time-out broke it'
+      : outcomes.includes(Outcome.Open)
+        ? 'until the recording ended'
+        : 'until a wait was interrupted';
+  const again = alike.length > 1 ? ` It happened ${formatCount(alike.length, 'time')}.` : '';
+  const resources = cycle
+    .map(({ span }) => spans.resource[span] ?? NONE)
+    .filter((row) => row !== NONE);
+  const actors = cycle.map(({ actor }) => actor);
+  const threads = actors.filter((actor) => isThread(model, actor));
+  return {
+    kind: 'deadlock',
+    summary: `${told.join('; ')}. That lasted ${formatDuration(end - start)}, ${until}.${again}`,
+    advice: adviceFor(model, cycle),
+    stack: stackOf(model, cycle[0]),
+    startMs: start,
+    endMs: end,
+    costMs: alike.reduce((sum, deadlock) => sum + costOf(model, deadlock), 0),
+    actors,
+    resources,
+    explains: (blame) =>
+      alike.some((each) => blame.start < each.end && blame.end > each.start) &&
+      ((blame.cause === Cause.Lock &&
+        (resources.includes(blame.resource) || actors.includes(blame.actor))) ||
+        (blame.cause === Cause.Loop && threads.includes(model.resources.thread[blame.resource]))),
+  };
+}
+
+export function deadlocks(model: Model): Draft[] {
+  const linesOf = ({ cycle }: Deadlock): string =>
+    [
+      ...new Set(
+        cycle
+          .filter(({ span }) => span !== NONE)
+          .map((link) => at(model, stackOf(model, link)) || actorName(model, link.actor)),
+      ),
+    ]
+      .sort()
+      .join();
+  return [...group(findDeadlocks(model), linesOf).values()].map((alike) => draftOf(model, alike));
+}

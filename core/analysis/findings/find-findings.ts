@@ -1,0 +1,99 @@
+import { greatest } from 'd3-array';
+import type { Model } from '../../model/model';
+import { actorName, resourceName, siteOf } from '../../model/names';
+import { NONE } from '../../model/table';
+import { formatCount, formatDuration } from '../../text/units';
+import { totalMs } from '../causes/blame-sums';
+import type { Series } from '../periodic/series';
+import { isUserStack } from '../queries';
+import { deadlocks } from './deadlock';
+import { drifts } from './drift';
+import type { Draft, Finding } from './finding';
+import { gilConvoys } from './gil-convoy';
+import { heldGils } from './gil-held';
+import { lockOrders } from './lock-order';
+import { lockTrouble } from './lock-trouble';
+import { blockedLoops } from './loop-blocked';
+import { hoggedLoops } from './loop-hogged';
+import { noticedMistakes } from './notices';
+import { saturatedPools } from './pool-saturated';
+
+type Detector = (model: Model, earlier: readonly Draft[], series: readonly Series[]) => Draft[];
+
+/** Each sees what those before it found. Where two explain each other, the earlier one stays. */
+const DETECTORS: readonly Detector[] = [
+  deadlocks,
+  lockOrders,
+  gilConvoys,
+  blockedLoops,
+  hoggedLoops,
+  heldGils,
+  lockTrouble,
+  saturatedPools,
+  drifts,
+  noticedMistakes,
+];
+
+const NOTABLE_DRIFT_MS = 20;
+
+function withoutSymptoms(drafts: readonly Draft[]): Draft[] {
+  const kept = new Set(drafts);
+  for (const draft of drafts.toReversed()) {
+    const { dueTo } = draft;
+    if (
+      dueTo &&
+      drafts.some((other) => other !== draft && kept.has(other) && other.explains?.(dueTo))
+    ) {
+      kept.delete(draft);
+    }
+  }
+  return [...kept];
+}
+
+/** The drift that a finding caused is told with it, and not as a finding of its own. */
+function withEffect(model: Model, draft: Draft, all: readonly Series[]): Draft {
+  const { explains } = draft;
+  if (!explains) return draft;
+  const effects = all
+    .filter(({ stack }) => stack === NONE || isUserStack(model, stack))
+    .map((series) => ({ series, ms: totalMs(series.causes.filter(explains)) }));
+  const worst = greatest(effects, ({ ms }) => ms);
+  if (!worst || worst.ms < NOTABLE_DRIFT_MS) return draft;
+  const { name, ticks, actor } = worst.series;
+  const effect = `That put ${name} ${formatDuration(worst.ms)} behind in ${formatCount(ticks.length, 'tick')}.`;
+  return { ...draft, summary: `${draft.summary} ${effect}`, actors: [...draft.actors, actor] };
+}
+
+function finish(model: Model, draft: Draft): Finding {
+  const { kind, summary, advice, stack, startMs, endMs, costMs, subject } = draft;
+  const known = (rows: readonly number[]): number[] =>
+    [...new Set(rows)].filter((row) => row !== NONE);
+  const [actors, resources] = [known(draft.actors), known(draft.resources)];
+  const involved = new Set([
+    ...(subject ? [subject] : []),
+    ...actors.map((actor) => actorName(model, actor)),
+    ...resources.map((resource) => resourceName(model, resource)),
+  ]);
+  const site = siteOf(model, stack);
+  return {
+    kind,
+    summary,
+    advice,
+    involved: [...involved],
+    site,
+    stack,
+    startMs,
+    endMs,
+    costMs,
+    actors,
+    resources,
+  };
+}
+
+export function findFindings(model: Model, series: readonly Series[]): Finding[] {
+  let drafts: Draft[] = [];
+  for (const detect of DETECTORS) drafts = drafts.concat(detect(model, drafts, series));
+  return withoutSymptoms(drafts)
+    .map((draft) => finish(model, withEffect(model, draft, series)))
+    .sort((a, b) => b.costMs - a.costMs);
+}

@@ -1,0 +1,110 @@
+/** A thread that lets go of the GIL for every call, and must queue behind a busy one each time. */
+import { greatest, sum } from 'd3-array';
+import { ResourceKind } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../../model/model';
+import { actorName } from '../../model/names';
+import { HoldFlag, State } from '../../model/schema';
+import { NONE } from '../../model/table';
+import { formatCount, formatDuration } from '../../text/units';
+import { BlameSums } from '../causes/blame-sums';
+import { holdsAt } from '../causes/blockers';
+import { Cause } from '../causes/cause';
+import { blameHolders } from '../causes/holders';
+import { sampledCode } from '../causes/running-code';
+import { resourcesOfKind, type Stretch } from '../queries';
+import { at, inCode, listOf, percent } from '../wording';
+import type { Draft } from './finding';
+
+const SLOW_RETURN_MS = 1;
+const FEWEST_RETURNS = 20;
+const LEAST_LOST_MS = 100;
+const LEAST_SHARE = 0.25;
+/** Slow returns further apart than this belong to separate episodes. */
+const EPISODE_GAP_MS = 250;
+
+interface Episode extends Stretch {
+  readonly thread: number;
+  readonly gil: number;
+  /** Ready spans. */
+  readonly returns: readonly number[];
+  readonly lostMs: Milliseconds;
+  readonly culprit: number;
+}
+
+/** A wait for the GIL after a call, that ended only when the holder was made to let go. */
+function isSlowReturn(model: Model, before: number, span: number): boolean {
+  const { spans, holds } = model;
+  const ms = spans.end[span] - spans.start[span];
+  if (ms < SLOW_RETURN_MS || spans.state[span] !== State.Ready) return false;
+  if (spans.state[before] === State.Running || spans.state[before] === State.Unknown) return false;
+  const [hold] = holdsAt(model, spans.resource[span], spans.start[span] + ms / 2);
+  return hold !== undefined && (holds.flags[hold] & HoldFlag.Preempted) !== 0;
+}
+
+function episodeOf(model: Model, thread: number, gil: number, returns: number[]): Episode[] {
+  const { spans } = model;
+  if (returns.length < FEWEST_RETURNS) return [];
+  const [start, end] = [spans.start[returns[0]], spans.end[returns[returns.length - 1]]];
+  const lostMs = sum(returns, (span) => spans.end[span] - spans.start[span]);
+  if (lostMs < Math.max(LEAST_LOST_MS, LEAST_SHARE * (end - start))) return [];
+  const holders = new BlameSums(model);
+  for (const span of returns) blameHolders(model, holders, gil, spans.start[span], spans.end[span]);
+  const culprit = holders.largestFirst().find(({ actor }) => actor !== NONE)?.actor;
+  return culprit === undefined ? [] : [{ thread, gil, returns, start, end, lostMs, culprit }];
+}
+
+function findEpisodes(model: Model, gil: number): Episode[] {
+  const { spans, index } = model;
+  const threads = new Set<number>();
+  for (const span of index.spansByResource.of(gil)) threads.add(spans.actor[span]);
+  return [...threads].flatMap((thread) => {
+    const rows = index.spansByActor.of(thread);
+    const runs: number[][] = [];
+    let reach = -Infinity;
+    for (let position = 1; position < rows.length; position++) {
+      const span = rows[position];
+      if (spans.resource[span] !== gil || !isSlowReturn(model, rows[position - 1], span)) continue;
+      if (spans.start[span] - reach > EPISODE_GAP_MS) runs.push([]);
+      runs[runs.length - 1].push(span);
+      reach = spans.end[span];
+    }
+    return runs.flatMap((returns) => episodeOf(model, thread, gil, returns));
+  });
+}
+
+function draftOf(model: Model, episodes: readonly Episode[]): Draft {
+  const worst = greatest(episodes, ({ lostMs }) => lostMs) ?? episodes[0];
+  const { thread, culprit, gil, returns, lostMs, start, end } = worst;
+  const code = sampledCode(model, culprit, worst);
+  const stack = code?.stack ?? model.actors.stack[culprit];
+  const name = actorName(model, culprit);
+  const others = episodes
+    .filter((each) => each.thread !== thread)
+    .map((each) => actorName(model, each.thread));
+  return {
+    kind: 'gil-convoy',
+    summary:
+      `${actorName(model, thread)} had to win the GIL back from ${name} after ` +
+      `${formatCount(returns.length, 'call')} that let go of it, at ` +
+      `${formatDuration(lostMs / returns.length)} each: ${percent(lostMs / (end - start))} of its time. ` +
+      `${name} was computing${code ? ` ${inCode(model, code)}` : at(model, stack)}.` +
+      (others.length > 0 ? ` The same held up ${listOf(others)}.` : ''),
+    advice:
+      `Move the work of ${name} to another process. Short of that, make fewer and larger calls, or ` +
+      'shorten the turns with sys.setswitchinterval().',
+    stack,
+    startMs: start,
+    endMs: end,
+    costMs: sum(episodes, (each) => each.lostMs),
+    actors: [culprit, thread],
+    resources: [gil],
+    explains: ({ cause, resource }) => cause === Cause.Gil && resource === gil,
+  };
+}
+
+export function gilConvoys(model: Model): Draft[] {
+  return resourcesOfKind(model, ResourceKind.Gil)
+    .map((gil) => findEpisodes(model, gil))
+    .filter((episodes) => episodes.length > 0)
+    .map((episodes) => draftOf(model, episodes));
+}

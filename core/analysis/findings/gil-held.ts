@@ -1,0 +1,93 @@
+/** Native code that keeps the GIL cannot be pre-empted, so it stops every other thread. */
+import { greatest, group, sum } from 'd3-array';
+import { ResourceKind } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../../model/model';
+import { actorName } from '../../model/names';
+import { firstAfter } from '../../model/row-index';
+import { HoldFlag, State } from '../../model/schema';
+import { NONE } from '../../model/table';
+import { formatCount, formatDuration } from '../../text/units';
+import { type Blame, Cause } from '../causes/cause';
+import { holdersOf } from '../causes/holders';
+import { sampledCode } from '../causes/running-code';
+import { isInternal, nameKey, resourcesOfKind, type Stretch } from '../queries';
+import { inCode } from '../wording';
+import type { Draft } from './finding';
+
+const LONG_HOLD_MS = 100;
+
+/** The part of a hold in which `victim`, the first to want the GIL, was kept from it. */
+interface Stall extends Stretch {
+  readonly hold: number;
+  readonly victim: number;
+}
+
+function findStalls(model: Model, gil: number): Stall[] {
+  const { holds, spans, index } = model;
+  const long = index.holdsByResource
+    .of(gil)
+    .filter(
+      (hold) =>
+        holds.end[hold] - holds.start[hold] >= LONG_HOLD_MS && !(holds.flags[hold] & HoldFlag.Lost),
+    );
+  const stalls = new Map<number, Stall>();
+  for (const span of long.length > 0 ? index.spansByResource.of(gil) : []) {
+    const [victim, from, to] = [spans.actor[span], spans.start[span], spans.end[span]];
+    if (spans.state[span] !== State.Ready || to - from < LONG_HOLD_MS || isInternal(model, victim))
+      continue;
+    for (let at = firstAfter(long, holds.end, from); holds.start[long[at]] < to; at++) {
+      const hold = long[at];
+      const [start, end] = [Math.max(from, holds.start[hold]), Math.min(to, holds.end[hold])];
+      if (end - start >= LONG_HOLD_MS && !stalls.has(hold))
+        stalls.set(hold, { hold, victim, start, end });
+    }
+  }
+  return [...stalls.values()];
+}
+
+function draftOf(model: Model, gil: number, stalls: readonly Stall[]): Draft {
+  const { holds } = model;
+  const length = ({ start, end }: Stall): Milliseconds => end - start;
+  const worst = greatest(stalls, length) ?? stalls[0];
+  const holder = holds.actor[worst.hold];
+  const [main]: Blame[] = holdersOf(model, gil, worst.start, worst.end);
+  const collects = main.cause === Cause.Gc;
+  const stack = sampledCode(model, holder, worst)?.stack ?? holds.stack[worst.hold];
+  const where = collects
+    ? 'to collect garbage'
+    : stack === NONE
+      ? ''
+      : inCode(model, { stack, call: '' });
+  const costMs = sum(stalls, length);
+  const often =
+    stalls.length > 1
+      ? ` It did so ${formatCount(stalls.length, 'time')}, for ${formatDuration(costMs)} in all.`
+      : '';
+  return {
+    kind: 'gil-held',
+    summary:
+      `${actorName(model, holder)} kept the GIL${where && ` ${where}`} while ` +
+      `${actorName(model, worst.victim)} waited ${formatDuration(length(worst))} for it.${often}`,
+    advice: collects
+      ? 'Keep fewer objects alive, or take the long-lived ones out of collections with gc.freeze().'
+      : 'A call into native code is not interrupted. Give it smaller pieces of work, or run it in another process.',
+    stack,
+    startMs: worst.start,
+    endMs: worst.end,
+    costMs,
+    actors: [holder, worst.victim],
+    resources: [gil],
+    explains: ({ resource, actor }) =>
+      resource === gil && nameKey(model, actor) === nameKey(model, holder),
+    dueTo: { ...main, cause: Cause.Gil },
+  };
+}
+
+export function heldGils(model: Model): Draft[] {
+  return resourcesOfKind(model, ResourceKind.Gil).flatMap((gil) => {
+    const byHolder = group(findStalls(model, gil), ({ hold }) =>
+      nameKey(model, model.holds.actor[hold]),
+    );
+    return [...byHolder.values()].map((stalls) => draftOf(model, gil, stalls));
+  });
+}

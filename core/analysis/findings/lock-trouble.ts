@@ -1,0 +1,85 @@
+/** A lock that costs time gets one finding, of the kind that tells its story best. */
+import { Outcome, ResourceKind } from '../../format/vocabulary';
+import type { Model } from '../../model/model';
+import { actorName } from '../../model/names';
+import { NONE } from '../../model/table';
+import { totalMs } from '../causes/blame-sums';
+import { Cause } from '../causes/cause';
+import { type Contention, type LockGroup, lockGroups } from '../contention';
+import { isKind, isMutex, stepOfThread } from '../queries';
+import type { Draft } from './finding';
+import { studyHolding } from './holding';
+import { BUSY_SHARE, LONG_WAIT_MS, tellStory } from './lock-stories';
+import { BLOCK_MS } from './loop-blocked';
+import { measureQueue } from './queueing';
+
+/** A wait that blocks an event loop is told as that. */
+function blocksLoop(model: Model, { actor, start, end }: Contention): boolean {
+  const step = end - start >= BLOCK_MS ? stepOfThread(model, actor, start) : NONE;
+  return step !== NONE && isKind(model, model.holds.resource[step], ResourceKind.Loop);
+}
+
+function draftOf(
+  model: Model,
+  group: LockGroup,
+  contentions: readonly Contention[],
+): Draft | undefined {
+  const queue = measureQueue(model, contentions);
+  const busy = queue.contendedMs >= Math.max(LONG_WAIT_MS, BUSY_SHARE * queue.spanMs);
+  if (queue.longestMs < LONG_WAIT_MS && !busy) return undefined;
+  const holding = studyHolding(model, queue.longest);
+  if (!holding) return undefined;
+  const culprit = model.holds.actor[holding.hold];
+  const takenAt = model.holds.stack[holding.hold];
+  const about = {
+    model,
+    lock: group.name,
+    queue,
+    holding,
+    holder: actorName(model, culprit),
+    takenAt,
+  };
+  const story = tellStory(about);
+  if (!story) return undefined;
+  const [main] = holding.spent;
+  const isSymptom =
+    story.kind !== 'lock-starvation' && main && main.ms > totalMs(holding.spent) / 2;
+  const members = new Set(group.resources);
+  return {
+    ...story,
+    stack: story.stack === NONE ? queue.longest.stack : story.stack,
+    startMs: queue.longest.start,
+    endMs: queue.longest.end,
+    costMs: queue.waitMs,
+    actors: [culprit, queue.longest.actor],
+    resources: [queue.longest.resource],
+    explains: ({ cause, resource }) => cause === Cause.Lock && members.has(resource),
+    dueTo: isSymptom ? main : undefined,
+  };
+}
+
+export function lockTrouble(model: Model, earlier: readonly Draft[]): Draft[] {
+  const deadlocks = earlier.filter(({ kind }) => kind === 'deadlock');
+  const counts = (contention: Contention): boolean => {
+    const { resource, wait, start, end } = contention;
+    const blame = {
+      cause: Cause.Lock,
+      ms: end - start,
+      actor: NONE,
+      resource,
+      stack: NONE,
+      start,
+      end,
+    };
+    return (
+      isMutex(model, resource) &&
+      model.waits.outcome[wait] !== Outcome.Lost &&
+      !blocksLoop(model, contention) &&
+      !deadlocks.some(({ explains }) => explains?.(blame))
+    );
+  };
+  return lockGroups(model).flatMap((group) => {
+    const contentions = group.contentions.filter(counts);
+    return (contentions.length > 0 && draftOf(model, group, contentions)) || [];
+  });
+}

@@ -1,0 +1,72 @@
+/** A loop can be blocked by a run of short steps as well as by one long step. */
+import { greatest, group, sum } from 'd3-array';
+import { ResourceKind } from '../../format/vocabulary';
+import type { Model } from '../../model/model';
+import { actorName } from '../../model/names';
+import { NONE } from '../../model/table';
+import { formatDuration } from '../../text/units';
+import { type Blame, Cause } from '../causes/cause';
+import { holdersOf } from '../causes/holders';
+import { sampledCode } from '../causes/running-code';
+import { nameKey, resourcesOfKind, type Stretch } from '../queries';
+import { at, inCode } from '../wording';
+import type { Draft } from './finding';
+import { BLOCK_MS } from './loop-blocked';
+import { longReadySpans } from './loop-victims';
+
+const HOGGED_MS = 100;
+const HOG_SHARE = 0.7;
+
+interface Run extends Stretch {
+  readonly victim: number;
+  readonly hog: Blame;
+}
+
+function findRuns(model: Model, loop: number): Run[] {
+  const { spans } = model;
+  const runs: Run[] = [];
+  let reach = -Infinity;
+  for (const span of longReadySpans(model, loop)) {
+    const [victim, start, end] = [spans.actor[span], spans.start[span], spans.end[span]];
+    if (start < reach || end - start < HOGGED_MS) continue;
+    const [hog] = holdersOf(model, loop, start, end);
+    const isOther = hog.actor !== NONE && nameKey(model, hog.actor) !== nameKey(model, victim);
+    if (hog.cause !== Cause.Loop || !isOther || hog.end - hog.start >= BLOCK_MS) continue;
+    if (hog.ms < Math.max(HOGGED_MS, HOG_SHARE * (end - start))) continue;
+    runs.push({ victim, start, end, hog });
+    reach = end;
+  }
+  return runs;
+}
+
+function draftOf(model: Model, runs: readonly Run[]): Draft {
+  const worst = greatest(runs, ({ hog }) => hog.ms) ?? runs[0];
+  const { hog, victim, start, end } = worst;
+  const code = sampledCode(model, model.resources.thread[hog.resource], worst);
+  const stack = code?.stack ?? model.actors.stack[hog.actor];
+  return {
+    kind: 'loop-blocked',
+    summary:
+      `${actorName(model, hog.actor)} kept the event loop for ${formatDuration(hog.ms)} with one ` +
+      `short step after another${code ? `, mostly ${inCode(model, code)}` : at(model, stack)}. ` +
+      `${actorName(model, victim)} had to wait ${formatDuration(end - start)}.`,
+    advice:
+      'Start fewer of these at once, or let timers and I/O in between: awaiting something that is ' +
+      'already done does not give the loop back.',
+    stack,
+    startMs: start,
+    endMs: end,
+    costMs: sum(runs, (run) => run.hog.ms),
+    actors: [hog.actor, victim],
+    resources: [hog.resource],
+    explains: ({ cause, actor }) =>
+      cause === Cause.Loop && nameKey(model, actor) === nameKey(model, hog.actor),
+    dueTo: hog,
+  };
+}
+
+export function hoggedLoops(model: Model): Draft[] {
+  const runs = resourcesOfKind(model, ResourceKind.Loop).flatMap((loop) => findRuns(model, loop));
+  const byHog = group(runs, ({ hog }) => nameKey(model, hog.actor));
+  return [...byHog.values()].map((alike) => draftOf(model, alike));
+}

@@ -1,0 +1,65 @@
+/** Who was ready to run while an event loop was kept from them. */
+import { ActorKind } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../../model/model';
+import { firstAfter } from '../../model/row-index';
+import { State, WaitKind } from '../../model/schema';
+import { NONE } from '../../model/table';
+
+import { wakerOf } from '../causes/wakers';
+import { isInternal, isUserStack, nameKey } from '../queries';
+
+export interface Victim {
+  readonly actor: number;
+  readonly ms: Milliseconds;
+}
+
+export const NOTICED_DELAY_MS = 20;
+
+/** The ready spans on a loop that are long enough to be noticed, of the program's own tasks. */
+export function longReadySpans(model: Model, loop: number): Uint32Array {
+  const { state, start, end, actor } = model.spans;
+  return model.index.spansByResource
+    .of(loop)
+    .filter(
+      (span) =>
+        state[span] === State.Ready &&
+        end[span] - start[span] >= NOTICED_DELAY_MS &&
+        !isInternal(model, actor[span]),
+    );
+}
+
+/** What a step starts or wakes follows from it, and its own kind only queues for the same work. */
+function isBystander(model: Model, span: number, step: number): boolean {
+  const { spans, holds, actors, waits } = model;
+  const [actor, blocker, wait] = [spans.actor[span], holds.actor[step], spans.wait[span]];
+  if (actor === blocker) return false;
+  const isRequest = actors.kind[actor] === ActorKind.Request;
+  if (!isRequest && nameKey(model, actor) === nameKey(model, blocker) && wait === NONE)
+    return false;
+  const onTimer = wait !== NONE && waits.kind[wait] === WaitKind.Sleep;
+  if (actors.start[actor] >= holds.start[step] && actors.parent[actor] === blocker) {
+    return onTimer && waits.timeout[wait] > 1 && isUserStack(model, waits.stack[wait]);
+  }
+  return onTimer || spans.start[span] < holds.start[step] || wakerOf(model, span) !== blocker;
+}
+
+/** For each of `steps`, which are in time order, the task that it delayed most. */
+export function findVictims(
+  model: Model,
+  ready: Uint32Array,
+  steps: Uint32Array,
+): Map<number, Victim> {
+  const { spans, holds } = model;
+  const victims = new Map<number, Victim>();
+  for (const span of ready) {
+    const [from, to] = [spans.start[span], spans.end[span]];
+    for (let at = firstAfter(steps, holds.end, from); at < steps.length; at++) {
+      const step = steps[at];
+      if (holds.start[step] >= to) break;
+      const ms = Math.min(to, holds.end[step]) - Math.max(from, holds.start[step]);
+      if (ms < NOTICED_DELAY_MS || ms <= (victims.get(step)?.ms ?? 0)) continue;
+      if (isBystander(model, span, step)) victims.set(step, { actor: spans.actor[span], ms });
+    }
+  }
+  return victims;
+}

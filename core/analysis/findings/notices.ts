@@ -1,0 +1,52 @@
+/** Mistakes that the runtime itself noticed. */
+import { group } from 'd3-array';
+import { NoticeKind } from '../../format/vocabulary';
+import type { Model } from '../../model/model';
+import { actorName, textOf } from '../../model/names';
+import { NONE } from '../../model/table';
+import { formatCount } from '../../text/units';
+import { at } from '../wording';
+import type { Draft } from './finding';
+
+function draftOf(model: Model, rows: readonly number[]): Draft {
+  const { notices, actors } = model;
+  const [first] = rows;
+  const actor = notices.actor[first];
+  const name =
+    textOf(model, notices.name[first]) || (actor === NONE ? 'A task' : actorName(model, actor));
+  const stack =
+    notices.stack[first] === NONE && actor !== NONE ? actors.stack[actor] : notices.stack[first];
+  const often = rows.length > 1 ? ` It happened ${formatCount(rows.length, 'time')}.` : '';
+  const time = notices.time[first];
+  const common = {
+    stack,
+    startMs: time,
+    endMs: time,
+    costMs: 0,
+    actors: [actor],
+    resources: [],
+    subject: name,
+  };
+  if (notices.kind[first] === NoticeKind.NeverAwaited) {
+    return {
+      ...common,
+      kind: 'never-awaited',
+      summary: `${name} was called${at(model, stack)} but never awaited, so it never ran.${often}`,
+      advice: 'Await the call, or make a task of it and keep the task.',
+    };
+  }
+  const error = textOf(model, notices.error[first]) || 'an exception';
+  return {
+    ...common,
+    kind: 'exception-never-retrieved',
+    summary: `${name} failed with ${error}${at(model, stack)}, and nothing looked at its result.${often}`,
+    advice: 'Await the task, or handle its failure in a callback, so that the error is not lost.',
+  };
+}
+
+export function noticedMistakes(model: Model): Draft[] {
+  const { kind, name, error, stack } = model.notices;
+  const keyOf = (row: number): string =>
+    `${kind[row]} ${name[row]} ${error[row]}${at(model, stack[row])}`;
+  return [...group(kind.keys(), keyOf).values()].map((rows) => draftOf(model, rows));
+}

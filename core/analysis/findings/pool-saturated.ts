@@ -1,0 +1,69 @@
+import { Outcome, ResourceKind } from '../../format/vocabulary';
+import type { Model } from '../../model/model';
+import { actorName } from '../../model/names';
+import { Accuracy } from '../../model/schema';
+import { NONE } from '../../model/table';
+import { formatCount, formatDuration } from '../../text/units';
+import { totalMs } from '../causes/blame-sums';
+import { Cause } from '../causes/cause';
+import { type Contention, type LockGroup, lockGroups } from '../contention';
+import { isHeld, isKind, isMutex } from '../queries';
+import { at } from '../wording';
+import type { Draft } from './finding';
+import { measureQueue } from './queueing';
+
+const LONG_POOL_WAIT_MS = 100;
+/** A semaphore is there to make some wait, so it takes more to be worth a word. */
+const LONG_SEMAPHORE_WAIT_MS = 500;
+
+function draftOf(
+  model: Model,
+  group: LockGroup,
+  contentions: readonly Contention[],
+): Draft | undefined {
+  const queue = measureQueue(model, contentions);
+  const { longest } = queue;
+  const isPool = isKind(model, longest.resource, ResourceKind.Pool);
+  if (queue.longestMs < (isPool ? LONG_POOL_WAIT_MS : LONG_SEMAPHORE_WAIT_MS)) return undefined;
+  const holders = queue.holders.filter(({ actor }) => actor !== NONE);
+  const hasHolds = model.index.holdsByResource.count(longest.resource) > 0;
+  // With nobody in it, a pool is starting up and a semaphore is a signal.
+  if ((hasHolds || !isPool) && totalMs(holders) < queue.waitMs / 2) return undefined;
+
+  const capacity = model.resources.capacity[longest.resource];
+  const slots = isPool ? 'worker' : 'slot';
+  const full = capacity > 0 ? `, with ${formatCount(capacity, slots)},` : '';
+  const [main] = hasHolds ? holders : [];
+  const inferred = longest.wait !== NONE && model.waits.accuracy[longest.wait] !== Accuracy.Exact;
+  const members = new Set(group.resources);
+  return {
+    kind: 'pool-saturated',
+    summary:
+      `${group.name}${full} was full${main ? `, mostly with ${actorName(model, main.actor)}` : ''}. ` +
+      `${queue.waiters}${at(model, longest.stack)} queued for up to ${formatDuration(queue.longestMs)}, ` +
+      `with as many as ${queue.peakWaiters} in line and ${formatDuration(queue.waitMs)} of waiting in all` +
+      `${inferred ? ' (inferred)' : ''}.`,
+    advice:
+      `Give it more ${slots}s if its work mostly waits or there are cores to spare, or keep slow ` +
+      'work apart so that quick work does not queue behind it.',
+    stack: longest.stack === NONE ? model.resources.stack[longest.resource] : longest.stack,
+    startMs: longest.start,
+    endMs: longest.end,
+    costMs: queue.waitMs,
+    actors: main ? [main.actor, longest.actor] : [longest.actor],
+    resources: [longest.resource],
+    explains: ({ cause, resource }) => cause === Cause.Lock && members.has(resource),
+    dueTo: { cause: Cause.Lock, ms: queue.longestMs, ...longest, actor: NONE },
+  };
+}
+
+export function saturatedPools(model: Model): Draft[] {
+  const counts = ({ resource, wait }: Contention): boolean =>
+    isHeld(model, resource) &&
+    !isMutex(model, resource) &&
+    model.waits.outcome[wait] !== Outcome.Lost;
+  return lockGroups(model).flatMap((group) => {
+    const contentions = group.contentions.filter(counts);
+    return (contentions.length > 0 && draftOf(model, group, contentions)) || [];
+  });
+}

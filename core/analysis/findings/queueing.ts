@@ -1,0 +1,62 @@
+/** Measures the queue at a lock or a pool. */
+import type { Milliseconds, Model } from '../../model/model';
+import { actorName } from '../../model/names';
+import { BlameSums } from '../causes/blame-sums';
+import type { Blame } from '../causes/cause';
+import { blameContention, type Contention } from '../contention';
+import { ascending } from '../statistics';
+import { listOf } from '../wording';
+
+export interface Queueing {
+  readonly count: number;
+  /** The waits added up, and the time in which there was at least one. */
+  readonly waitMs: Milliseconds;
+  readonly contendedMs: Milliseconds;
+  /** From the first wait to the end of the last. */
+  readonly spanMs: Milliseconds;
+  readonly peakWaiters: number;
+  readonly longest: Contention;
+  readonly longestMs: Milliseconds;
+  readonly holders: readonly Blame[];
+  readonly waiters: string;
+}
+
+function peakOf(contentions: readonly Contention[]): number {
+  const ends = ascending(contentions.map(({ end }) => end));
+  let gone = 0;
+  let peak = 1;
+  for (const [come, { start }] of contentions.entries()) {
+    while (gone < come && ends[gone] <= start) gone++;
+    peak = Math.max(peak, come + 1 - gone);
+  }
+  return peak;
+}
+
+/** `contentions` are in time order, and there is at least one. */
+export function measureQueue(model: Model, contentions: readonly Contention[]): Queueing {
+  const holders = new BlameSums(model);
+  let [longest] = contentions;
+  let [waitMs, contendedMs, reach] = [0, 0, 0];
+  for (const contention of contentions) {
+    const { start, end } = contention;
+    blameContention(model, holders, contention);
+    waitMs += end - start;
+    contendedMs += Math.max(0, end - Math.max(start, reach));
+    reach = Math.max(reach, end);
+    if (end - start > longest.end - longest.start) longest = contention;
+  }
+  return {
+    count: contentions.length,
+    waitMs,
+    contendedMs,
+    spanMs: reach - contentions[0].start,
+    peakWaiters: peakOf(contentions),
+    longest,
+    longestMs: longest.end - longest.start,
+    holders: holders.largestFirst(),
+    waiters: listOf(
+      [longest, ...contentions].map(({ actor }) => actorName(model, actor)),
+      2,
+    ),
+  };
+}

@@ -1,0 +1,134 @@
+/** The periodic work that needs no annotation: intervals, and loops around a sleep. */
+import { ActorKind, Outcome, ResourceKind, WaitReason } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../../model/model';
+import { actorName } from '../../model/names';
+import { firstAfter } from '../../model/row-index';
+import { HoldFlag, WaitKind } from '../../model/schema';
+import { NONE } from '../../model/table';
+import { isHeld, isInternal, isKind, isUserStack, type Stretch } from '../queries';
+import type { Beat } from './measure-series';
+import { sameDelay } from './rhythm';
+import { findSleepLoops, type SleepLoop } from './sleep-loops';
+import { findSleepers, ranOut, type Sleeper } from './sleepers';
+
+/** A loop that spends more of its time than this waiting for work follows demand, not a clock. */
+const MOST_TIME_IDLE = 0.1;
+
+function intervalBeat(model: Model, actor: number): Beat | undefined {
+  const { actors, holds, waits, index } = model;
+  const sleep = index.waitsByActor
+    .of(actor)
+    .find((wait) => waits.kind[wait] === WaitKind.Sleep && waits.timeout[wait] > 0);
+  if (sleep === undefined) return undefined;
+  const times: Milliseconds[] = [];
+  for (const hold of index.holdsByActor.of(actor)) {
+    const flags = holds.flags[hold] & (HoldFlag.Step | HoldFlag.Continued);
+    if (flags === HoldFlag.Step) times.push(holds.start[hold]);
+  }
+  if (times.length < 2) return undefined;
+  const periodMs = waits.timeout[sleep];
+  return {
+    name: actorName(model, actor),
+    stack: isUserStack(model, waits.stack[sleep]) ? waits.stack[sleep] : actors.stack[actor],
+    origin: 'found',
+    schedule: 'fixed-delay',
+    periodMs,
+    periodInferred: false,
+    times,
+    actors: times.map(() => actor),
+    planned: (tick) => [{ start: times[tick], end: times[tick] + periodMs }],
+    openUntil: actors.outcome[actor] === Outcome.Open ? actors.end[actor] : undefined,
+  };
+}
+
+function waitsForWork(model: Model, actor: number, from: Milliseconds, to: Milliseconds): boolean {
+  const { waits } = model;
+  const rows = model.index.waitsByActor.of(actor);
+  let idle = 0;
+  for (let at = firstAfter(rows, waits.start, from); at < rows.length; at++) {
+    const wait = rows[at];
+    if (waits.start[wait] >= to) break;
+    const atQueue = isKind(model, waits.resource[wait], ResourceKind.Queue);
+    if (
+      waits.reason[wait] === WaitReason.Work ||
+      (atQueue && waits.reason[wait] !== WaitReason.Room)
+    ) {
+      idle += waits.woken[wait] - waits.start[wait];
+    }
+  }
+  return idle > MOST_TIME_IDLE * (to - from);
+}
+
+/** Whether the recording ended with the loop stuck in a round, rather than gone on to other things. */
+function isStuckInRound(model: Model, firstSleep: number, lastSleep: number): boolean {
+  const { waits, holds, index } = model;
+  const actor = waits.actor[lastSleep];
+  const rows = index.waitsByActor.of(actor);
+  const latest = rows[rows.length - 1];
+  if (waits.outcome[latest] !== Outcome.Open) return false;
+  if (latest === lastSleep) return true;
+  const resource = waits.resource[latest];
+  const takenInRound = (hold: number): boolean =>
+    holds.resource[hold] === resource &&
+    holds.start[hold] > waits.start[firstSleep] &&
+    holds.start[hold] < waits.start[lastSleep];
+  return isHeld(model, resource) && index.holdsByActor.of(actor).some(takenInRound);
+}
+
+function plannedSleep(
+  model: Model,
+  { sleeps }: Sleeper,
+  loop: SleepLoop,
+  round: number,
+): Stretch[] | undefined {
+  const { waits } = model;
+  const first = sleeps[loop.positions[round]];
+  const asUsual = sameDelay(waits.timeout[first] + loop.furtherMs, loop.periodMs);
+  if (!ranOut(model, first) || (loop.schedule === 'fixed-delay' && !asUsual)) return undefined;
+
+  const planned = [{ start: waits.start[first], end: waits.start[first] + waits.timeout[first] }];
+  let left = loop.furtherMs;
+  for (let at = loop.positions[round] + 1; left > 0 && at < loop.positions[round + 1]; at++) {
+    const ms = Math.min(left, waits.timeout[sleeps[at]]);
+    planned.push({ start: waits.start[sleeps[at]], end: waits.start[sleeps[at]] + ms });
+    left -= ms;
+  }
+  return planned;
+}
+
+function loopBeat(model: Model, sleeper: Sleeper, loop: SleepLoop): Beat | undefined {
+  const { actors, waits } = model;
+  const rows = loop.positions.map((position) => sleeper.sleeps[position]);
+  const [first, last] = [rows[0], rows[rows.length - 1]];
+  if (rows.length < 2) return undefined;
+  if (waitsForWork(model, waits.actor[first], waits.start[first], waits.start[last]))
+    return undefined;
+  const stack = waits.stack[last] === NONE ? waits.stack[first] : waits.stack[last];
+  return {
+    name: actorName(model, sleeper.owner),
+    stack: stack === NONE ? actors.stack[sleeper.owner] : stack,
+    origin: 'found',
+    schedule: loop.schedule,
+    periodMs: loop.periodMs,
+    periodInferred: loop.schedule === 'fixed-rate',
+    times: rows.map((wait) => waits.start[wait]),
+    actors: rows.map((wait) => waits.actor[wait]),
+    planned: (round) => plannedSleep(model, sleeper, loop, round),
+    openUntil: isStuckInRound(model, first, last) ? actors.end[waits.actor[last]] : undefined,
+  };
+}
+
+export function* foundBeats(model: Model): Iterable<Beat> {
+  const { actors } = model;
+  for (let actor = 0; actor < actors.length; actor++) {
+    if (actors.kind[actor] !== ActorKind.Interval || isInternal(model, actor)) continue;
+    const beat = intervalBeat(model, actor);
+    if (beat) yield beat;
+  }
+  for (const sleeper of findSleepers(model)) {
+    for (const loop of findSleepLoops(model, sleeper)) {
+      const beat = loopBeat(model, sleeper, loop);
+      if (beat) yield beat;
+    }
+  }
+}

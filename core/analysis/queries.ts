@@ -1,0 +1,106 @@
+/** Small questions that several analyses ask of the model. */
+import { ActorFlag, ActorKind, Outcome, ResourceKind } from '../format/vocabulary';
+import type { Milliseconds, Model } from '../model/model';
+import { firstAfter } from '../model/row-index';
+import { HoldFlag, WaitKind } from '../model/schema';
+import { NONE } from '../model/table';
+
+export interface Stretch {
+  readonly start: Milliseconds;
+  readonly end: Milliseconds;
+}
+
+export function isThread(model: Model, actor: number): boolean {
+  return model.actors.kind[actor] === ActorKind.Thread;
+}
+
+export function isInternal(model: Model, actor: number): boolean {
+  return (model.actors.flags[actor] & ActorFlag.Internal) !== 0;
+}
+
+export function isUserStack(model: Model, stack: number): boolean {
+  return stack !== NONE && model.frames.isUser[model.stacks.site[stack]] === 1;
+}
+
+export function isKind(model: Model, resource: number, kind: ResourceKind): boolean {
+  return resource !== NONE && model.resources.kind[resource] === kind;
+}
+
+/** Whether a resource is a lock that one at a time may hold. */
+export function isMutex(model: Model, resource: number): boolean {
+  if (resource === NONE) return false;
+  switch (model.resources.kind[resource]) {
+    case ResourceKind.Lock:
+    case ResourceKind.ReentrantLock:
+      return true;
+    case ResourceKind.Semaphore:
+      return model.resources.capacity[resource] === 1;
+    case ResourceKind.Atomics:
+      return model.index.holdsByResource.count(resource) > 0;
+    default:
+      return false;
+  }
+}
+
+/** Whether those who wait for a resource wait for its holders, rather than for a signal. */
+export function isHeld(model: Model, resource: number): boolean {
+  return (
+    isMutex(model, resource) ||
+    isKind(model, resource, ResourceKind.Semaphore) ||
+    isKind(model, resource, ResourceKind.Pool)
+  );
+}
+
+/** Whether any of the `Feature` bits was observed in a process. */
+export function observes(model: Model, process: number, features: number): boolean {
+  return process !== NONE && (model.processes[process].features & features) !== 0;
+}
+
+/** A number from 0 that is equal for actors of equal names. */
+export function nameKey(model: Model, actor: number): number {
+  if (actor === NONE) return 0;
+  const { name, tid } = model.actors;
+  return 2 + (name[actor] === NONE ? tid[actor] : name[actor]);
+}
+
+/** The frame of the user's own code in a stack, or `NONE`. */
+export function siteFrame(model: Model, stack: number): number {
+  return stack === NONE ? NONE : model.stacks.site[stack];
+}
+
+/** The row among `rows`, which must not overlap, that covers `time`; or `NONE`. */
+export function rowAt(
+  rows: Uint32Array,
+  table: { readonly start: Float64Array; readonly end: Float64Array },
+  time: Milliseconds,
+): number {
+  const at = firstAfter(rows, table.end, time);
+  return at < rows.length && table.start[rows[at]] <= time ? rows[at] : NONE;
+}
+
+/** The step that a thread is in at `time`, as a row of the holds; or `NONE`. */
+export function stepOfThread(model: Model, thread: number, time: Milliseconds): number {
+  return rowAt(model.index.stepsByThread.of(thread), model.holds, time);
+}
+
+/** The thread on which a task runs at `time`, or last ran before it. */
+export function threadOf(model: Model, actor: number, time: Milliseconds): number {
+  const { actors, holds, index } = model;
+  if (isThread(model, actor)) return actor;
+  const rows = index.holdsByActor.of(actor);
+  for (let at = firstAfter(rows, holds.start, time) - 1; at >= 0; at--) {
+    if (holds.flags[rows[at]] & HoldFlag.Step) return holds.thread[rows[at]];
+  }
+  return actors.thread[actor];
+}
+
+/** Whether a wait is a sleep, or ran into its time-out. */
+export function endsByTimer({ waits }: Model, wait: number): boolean {
+  return waits.kind[wait] === WaitKind.Sleep || waits.outcome[wait] === Outcome.TimedOut;
+}
+
+export function resourcesOfKind({ resources }: Model, kind: ResourceKind): number[] {
+  const rows = [];
+  for (let row = 0; row < resources.length; row++) if (resources.kind[row] === kind) rows.push(row);
+  return rows;
+}

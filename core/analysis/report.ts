@@ -1,0 +1,122 @@
+/** The report as `weft report --json` prints it. Its fields are a contract: add, never rename. */
+import type { Milliseconds, Model } from '../model/model';
+import { resourceName, textOf } from '../model/names';
+import { NONE } from '../model/table';
+import type { Analysis } from './analyse';
+import { type Blame, CAUSE_NAMES, type CauseName } from './causes/cause';
+import type { Finding } from './findings/finding';
+import { partsOf } from './periodic/measure-series';
+import type { Series } from './periodic/series';
+import type { GilTotals, LockTotals, TaskTotals, ThreadTotals, WaitTotals } from './totals/totals';
+import { culpritName } from './wording';
+
+export interface ReportedCause {
+  readonly kind: CauseName;
+  readonly culprit: string | null;
+  readonly ms: Milliseconds;
+  readonly resource?: string;
+}
+
+export interface ReportedSeries extends Pick<
+  Series,
+  'name' | 'site' | 'schedule' | 'periodMs' | 'periodInferred' | 'origin' | 'jitterMs' | 'driftMs'
+> {
+  readonly ticks: number;
+  readonly causes: readonly ReportedCause[];
+  readonly startMs: Milliseconds;
+  readonly endMs: Milliseconds;
+  readonly worstTick: { readonly timeMs: Milliseconds; readonly causes: readonly ReportedCause[] };
+  readonly overdueMs?: Milliseconds;
+}
+
+export interface Report {
+  readonly schema: 1;
+  readonly durationMs: Milliseconds;
+  readonly complete: boolean;
+  readonly droppedEvents: number;
+  readonly warnings: readonly string[];
+  readonly processes: readonly { pid: string; name: string; runtime: string }[];
+  readonly threads: readonly (Omit<ThreadTotals, 'actor'> & { pid: string; tid: string })[];
+  readonly tasks: readonly (Omit<TaskTotals, 'actors'> & { count: number })[];
+  readonly locks: readonly (Omit<LockTotals, 'resources' | 'longestWait' | 'waits'> & {
+    longestWaitMs: Milliseconds;
+    waits: readonly Omit<WaitTotals, 'waiterActor' | 'holderActor'>[];
+  })[];
+  readonly gil: GilTotals | null;
+  readonly periodic: readonly ReportedSeries[];
+  readonly findings: readonly Omit<Finding, 'stack' | 'actors' | 'resources'>[];
+}
+
+function reportCause(model: Model, blame: Blame): ReportedCause {
+  const resource = blame.resource === NONE ? undefined : resourceName(model, blame.resource);
+  return {
+    kind: CAUSE_NAMES[blame.cause],
+    culprit: culpritName(model, blame),
+    ms: blame.ms,
+    resource,
+  };
+}
+
+function reportSeries(model: Model, series: Series): ReportedSeries {
+  const { name, site, schedule, periodMs, periodInferred, origin, jitterMs, driftMs, ticks } =
+    series;
+  return {
+    name,
+    site,
+    schedule,
+    periodMs,
+    ticks: ticks.length,
+    jitterMs,
+    driftMs,
+    causes: series.causes.map((blame) => reportCause(model, blame)),
+    periodInferred,
+    origin,
+    startMs: ticks.time[0],
+    endMs: ticks.time[ticks.length - 1],
+    worstTick: {
+      timeMs: ticks.time[series.worstTick],
+      causes: partsOf(series, series.worstTick).map((blame) => reportCause(model, blame)),
+    },
+    overdueMs: series.overdue?.ms,
+  };
+}
+
+export function reportFinding(finding: Finding): Report['findings'][number] {
+  const { kind, summary, advice, involved, site, startMs, endMs, costMs } = finding;
+  return { kind, summary, advice, involved, site, startMs, endMs, costMs };
+}
+
+export function toReport(model: Model, analysis: Analysis): Report {
+  const { durationMs, complete, droppedEvents, warnings } = model.info;
+  return {
+    schema: 1,
+    durationMs,
+    complete,
+    droppedEvents,
+    warnings,
+    processes: model.processes.map(({ pid, name, runtime }) => ({ pid, name, runtime })),
+    threads: analysis.threads.map(({ actor, ...totals }) => ({
+      pid: model.processes[model.actors.process[actor]]?.pid ?? '',
+      tid: textOf(model, model.actors.tid[actor]),
+      ...totals,
+    })),
+    tasks: analysis.tasks.map(({ name, site, actors, ...totals }) => ({
+      name,
+      site,
+      count: actors.length,
+      ...totals,
+    })),
+    locks: analysis.locks.map(({ name, kind, site, contended, waitMs, longestWait, waits }) => ({
+      name,
+      kind,
+      site,
+      contended,
+      waitMs,
+      longestWaitMs: longestWait ? longestWait.end - longestWait.start : 0,
+      waits: waits.map(({ waiter, holder, count, waitMs }) => ({ waiter, holder, count, waitMs })),
+    })),
+    gil: analysis.gil,
+    periodic: analysis.series.map((series) => reportSeries(model, series)),
+    findings: analysis.findings.map(reportFinding),
+  };
+}

@@ -1,0 +1,49 @@
+/** What `report`, `compare` and `check` share: the file, and the choice of extra ticks. */
+import { type Command, InvalidArgumentError } from 'commander';
+import { type Analysed, analyse } from '../../core/analysis/analyse';
+import { findRepeats, pickSeries } from '../../core/analysis/periodic/marked-beats';
+import type { Series } from '../../core/analysis/periodic/series';
+import { listOf } from '../../core/analysis/wording';
+import type { Milliseconds, Model } from '../../core/model/model';
+import { UserError } from '../../core/user-error';
+import { loadTrace } from '../trace-file';
+
+export interface TickOptions {
+  readonly ticks?: string;
+  readonly period?: Milliseconds;
+}
+
+export function parseMilliseconds(text: string): Milliseconds {
+  if (/^(\d+\.?\d*|\.\d+)(e\d{1,2})?$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a number of milliseconds, such as 50 or 0.5.');
+}
+
+export function addTickOptions(command: Command): Command {
+  return command
+    .option('--ticks <name>', 'treat each slice or mark of this name as a tick')
+    .option('--period <ms>', 'the period of those ticks (default: inferred)', parseMilliseconds);
+}
+
+function pickedSeries(model: Model, file: string, { ticks, period }: TickOptions): Series[] {
+  if (ticks === undefined) return [];
+  const repeats = findRepeats(model);
+  const named = repeats.filter(({ name }) => name === ticks);
+  if (named.length > 0)
+    return named.map((repeat) => pickSeries(model, { ...repeat, periodMs: period }));
+  const known =
+    repeats.length > 0
+      ? `choose from ${listOf(
+          repeats.map(({ name }) => name),
+          8,
+        )}`
+      : 'leave out --ticks';
+  throw new UserError(`no slice or mark called ${ticks} repeats in ${file}; ${known}`);
+}
+
+export async function analyseFile(file: string, options: TickOptions): Promise<Analysed> {
+  if (options.period !== undefined && options.ticks === undefined) {
+    throw new UserError('--period needs --ticks, to say which slice or mark has that period');
+  }
+  const model = await loadTrace(file);
+  return { model, analysis: analyse(model, pickedSeries(model, file, options)) };
+}
