@@ -20,7 +20,7 @@ async function streamOf({ name, data }: TraceInput): Promise<ReadableStream<Uint
   throw new UserError((await response.text()) || `${name} could not be read`);
 }
 
-function sourceOf(input: TraceInput): TraceSource {
+export function sourceOf(input: TraceInput): TraceSource {
   return {
     name: input.name,
     size: typeof input.data === 'string' ? input.size : input.data.size,
