@@ -47,7 +47,7 @@ export interface Report {
   readonly findings: readonly Omit<Finding, 'stack' | 'actors' | 'resources'>[];
 }
 
-function reportCause(model: Model, blame: Blame): ReportedCause {
+export function reportCause(model: Model, blame: Blame): ReportedCause {
   const resource = blame.resource === NONE ? undefined : resourceName(model, blame.resource);
   return {
     kind: CAUSE_NAMES[blame.cause],

@@ -8,12 +8,12 @@ import type { BlameSink } from './blame-sums';
 import { Cause } from './cause';
 import { blameAroundCollections } from './collections';
 import { blameHolders } from './holders';
-import { gilOf, wakerOf } from './wakers';
+import { awaitedMessage, gilOf, wakerOf } from './wakers';
 
 export interface SplitRules {
   /** What time asleep counts as; `undefined` leaves it out. */
   readonly sleep: Cause | undefined;
-  /** Whether a wait for an event, a queue or the like is traced into its waker, as a join is. */
+  /** Whether a wait for a signal or a message is traced into its waker, as a join is. */
   readonly followSignals: boolean;
 }
 
@@ -34,6 +34,12 @@ export class TimeSplitter {
     const { start, parent } = this.model.actors;
     if (to <= from) return;
     if (start[actor] <= from) return this.splitSpans(sink, actor, actor, from, to);
+    const sent = this.followMessage(sink, actor, from, Math.min(to, start[actor]));
+    if (sent > from) {
+      const begun = Math.min(to, start[actor]);
+      if (begun > sent) sink.add(Cause.Io, begun - sent, sent, begun, actor, NONE, NONE);
+      return this.splitSpans(sink, actor, actor, begun, to);
+    }
 
     const lineage = [actor];
     for (let child = actor; start[child] > from; child = parent[child]) {
@@ -66,7 +72,11 @@ export class TimeSplitter {
       const start = Math.min(to, Math.max(time, spans.start[span]));
       const end = Math.min(to, spans.end[span]);
       if (start > time) sink.add(Cause.Unknown, start - time, time, start, NONE, NONE, NONE);
-      if (end > start) this.splitSpan(sink, span, owner, start, end);
+      const waitsOutside =
+        spans.state[span] === State.Io ||
+        (spans.state[span] === State.Sleeping && spans.wait[span] === NONE);
+      const sent = waitsOutside ? this.followMessage(sink, actor, start, end) : start;
+      if (end > sent) this.splitSpan(sink, span, owner, sent, end);
       time = Math.max(start, end);
     }
     if (to > time) sink.add(Cause.Unknown, to - time, time, to, NONE, NONE, NONE);
@@ -149,18 +159,40 @@ export class TimeSplitter {
       resource === NONE ||
       isKind(model, resource, ResourceKind.Future) ||
       (wait !== NONE && waits.kind[wait] === WaitKind.Join);
-    const canFollow =
-      waker !== NONE &&
-      waker !== spans.actor[span] &&
-      this.waiting.length < DEEPEST_CHAIN &&
-      !this.waiting.includes(waker);
-    if (canFollow && (awaitsResult || this.rules.followSignals)) {
-      this.waiting.push(spans.actor[span]);
-      this.split(sink, waker, from, to);
-      this.waiting.pop();
-    } else {
+    const follows = awaitsResult || this.rules.followSignals;
+    if (!follows || !this.follow(sink, spans.actor[span], waker, from, to)) {
       const cause = resource === NONE && waker === NONE ? Cause.Unknown : Cause.Lock;
       sink.add(cause, to - from, from, to, waker, resource, stack);
     }
+  }
+
+  /** Gives a stretch of `waiter`'s time to what `other` did, unless that leads round in a circle. */
+  private follow(
+    sink: BlameSink,
+    waiter: number,
+    other: number,
+    from: Milliseconds,
+    to: Milliseconds,
+  ): boolean {
+    const { waiting } = this;
+    if (other === NONE || other === waiter || waiting.includes(other)) return false;
+    if (waiting.length === DEEPEST_CHAIN) return false;
+    waiting.push(waiter);
+    this.split(sink, other, from, to);
+    waiting.pop();
+    return true;
+  }
+
+  /** Traces the wait for a message into its sender, and returns the time up to which it did. */
+  private followMessage(
+    sink: BlameSink,
+    actor: number,
+    from: Milliseconds,
+    to: Milliseconds,
+  ): Milliseconds {
+    const flow = this.rules.followSignals ? awaitedMessage(this.model, actor, from) : NONE;
+    if (flow === NONE) return from;
+    const sent = Math.min(to, this.model.flows.start[flow]);
+    return this.follow(sink, actor, this.model.flows.from[flow], from, sent) ? sent : from;
   }
 }

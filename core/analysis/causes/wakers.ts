@@ -1,7 +1,7 @@
 import { ResourceKind } from '../../format/vocabulary';
-import type { Model } from '../../model/model';
+import type { Milliseconds, Model } from '../../model/model';
 import { firstAfter } from '../../model/row-index';
-import { HoldFlag } from '../../model/schema';
+import { HoldFlag, State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { perModel } from '../per-model';
 import { isThread } from '../queries';
@@ -32,4 +32,19 @@ const gilByProcess = perModel(({ resources, processes }) => {
 /** The GIL of an actor's process, or `NONE`. */
 export function gilOf(model: Model, actor: number): number {
   return gilByProcess(model)[model.actors.process[actor]] ?? NONE;
+}
+
+/**
+ * The message that an actor took in as it next ran after `time`, if it was sent after `time` and so
+ * was waited for; or `NONE`.
+ */
+export function awaitedMessage(model: Model, actor: number, time: Milliseconds): number {
+  const { flows, spans, index } = model;
+  const received = index.flowsByReceiver.of(actor);
+  const flow = received[firstAfter(received, flows.end, time)];
+  if (flow === undefined || flows.start[flow] <= time || flows.from[flow] === NONE) return NONE;
+  const rows = index.spansByActor.of(actor);
+  let at = firstAfter(rows, spans.end, time);
+  while (at < rows.length && spans.state[rows[at]] !== State.Running) at++;
+  return at < rows.length && flows.end[flow] <= spans.end[rows[at]] ? flow : NONE;
 }

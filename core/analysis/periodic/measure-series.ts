@@ -1,7 +1,7 @@
 import type { Milliseconds, Model } from '../../model/model';
 import { siteOf } from '../../model/names';
 import { growingTable, type GrowingTable, NONE } from '../../model/table';
-import { addBlame, BlameSums } from '../causes/blame-sums';
+import { addBlame, BlameSums, totalMs } from '../causes/blame-sums';
 import { type Blame, Cause, CAUSE_NAMES } from '../causes/cause';
 import { TimeSplitter } from '../causes/time-splitter';
 import { crossesGap } from '../gaps';
@@ -116,6 +116,7 @@ export function measureSeries(model: Model, beat: Beat): Series {
     if (sleeps) {
       const spent = spentBetween(model, splitter, actors[tick], round, sleeps);
       const blames = ledger.settle(spent.blames, jitter, round.end);
+      growing.round[tick] = totalMs(spent.blames);
       addParts(parts, blames);
       for (const blame of blames) addBlame(causes, blame);
       if (worstTick === NONE || jitter > growing.jitter[worstTick]) worstTick = tick;

@@ -7,8 +7,9 @@ export type Schedule = 'fixed-delay' | 'fixed-rate';
 /**
  * `expected` is one period after the tick before, so `time - expected` is `jitter`, and
  * `time - drift` is where the tick would be had none been late. `measured` is 0 for the first tick
- * and for the first after dropped events: these have no interval, and a jitter of 0. The tick's
- * parts are the `partCount` rows from `firstPart`.
+ * and for the first after dropped events: these have no interval, and a jitter of 0. `round` is
+ * the part of the interval that was not planned sleep. The tick's parts are the `partCount` rows
+ * from `firstPart`.
  */
 export const TICKS = {
   actor: 'row',
@@ -16,6 +17,7 @@ export const TICKS = {
   expected: 'float',
   jitter: 'float',
   drift: 'float',
+  round: 'float',
   measured: 'byte',
   firstPart: 'integer',
   partCount: 'byte',

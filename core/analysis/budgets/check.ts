@@ -1,0 +1,75 @@
+/** Holds a trace to budgets, for a CI job. */
+import { Feature } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../../model/model';
+import type { Analysed } from '../analyse';
+import {
+  unobserved,
+  type Worst,
+  worstBlock,
+  worstDrift,
+  worstJitter,
+  worstLockWait,
+} from './worst-cases';
+
+export interface Budgets {
+  readonly maxJitter?: Milliseconds;
+  readonly maxDrift?: Milliseconds;
+  readonly maxBlock?: Milliseconds;
+  readonly maxLockWait?: Milliseconds;
+  /** Holds only the series of this name to the budgets for jitter and drift. */
+  readonly series?: string;
+}
+
+/** `unknown` means that the trace lacks the data. */
+export interface Verdict {
+  readonly budget: string;
+  readonly status: 'passed' | 'failed' | 'unknown';
+  readonly limitMs?: Milliseconds;
+  readonly actualMs?: Milliseconds;
+  /** Who was worst and why, or what is missing. */
+  readonly detail: string;
+}
+
+function judge({ gaps }: Model, budget: string, limitMs: Milliseconds, worst: Worst): Verdict {
+  const { ms: actualMs, detail = '' } = worst;
+  if (actualMs !== undefined && actualMs > limitMs)
+    return { budget, status: 'failed', limitMs, actualMs, detail };
+  const missing =
+    worst.missing ??
+    (gaps.length > 0 ? 'events were dropped, and the worst may be among them' : undefined);
+  return {
+    budget,
+    status: missing ? 'unknown' : 'passed',
+    limitMs,
+    actualMs,
+    detail: missing ?? detail,
+  };
+}
+
+function judgeDeadlocks({ model, analysis }: Analysed): Verdict {
+  const found = analysis.findings.filter(({ kind }) => kind === 'deadlock');
+  if (found.length > 0)
+    return {
+      budget: 'deadlock',
+      status: 'failed',
+      detail: found.map(({ summary }) => summary).join(' '),
+    };
+  const missing = unobserved(model, Feature.Locks, 'waits for locks');
+  return { budget: 'deadlock', status: missing ? 'unknown' : 'passed', detail: missing ?? 'none' };
+}
+
+/** A verdict for each budget that was set, and last the one on deadlocks. */
+export function checkBudgets(trace: Analysed, budgets: Budgets): Verdict[] {
+  const measures: [string, Milliseconds | undefined, () => Worst][] = [
+    ['jitter', budgets.maxJitter, () => worstJitter(trace, budgets.series)],
+    ['drift', budgets.maxDrift, () => worstDrift(trace, budgets.series)],
+    ['loop block', budgets.maxBlock, () => worstBlock(trace)],
+    ['lock wait', budgets.maxLockWait, () => worstLockWait(trace)],
+  ];
+  return [
+    ...measures.flatMap(([name, limit, measure]) =>
+      limit === undefined ? [] : judge(trace.model, name, limit, measure()),
+    ),
+    judgeDeadlocks(trace),
+  ];
+}

@@ -1,0 +1,37 @@
+import { ActorFlag } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../../model/model';
+import type { Analysis } from '../analyse';
+import { findVictims, longReadySpans, NOTICED_DELAY_MS } from '../findings/loop-victims';
+
+export interface Block {
+  /** A row of the holds. */
+  readonly step: number;
+  readonly ms: Milliseconds;
+}
+
+export interface LongestBlock {
+  readonly counted?: Block;
+  /** The longest step that is let off: it started the program or ran in a worker, and delayed nobody. */
+  readonly excused?: Block;
+}
+
+export function longestBlock(model: Model, { loops, findings }: Analysis): LongestBlock {
+  const { holds, actors } = model;
+  const longest: { counted?: Block; excused?: Block } = {};
+  const found = new Set(
+    findings.filter(({ kind }) => kind === 'loop-blocked').map(({ startMs }) => startMs),
+  );
+  for (const { resource } of loops) {
+    const steps = model.index.holdsByResource.of(resource);
+    const noticed = steps.filter((step) => holds.end[step] - holds.start[step] >= NOTICED_DELAY_MS);
+    const victims = findVictims(model, longReadySpans(model, resource), noticed);
+    for (const step of steps) {
+      const ms = holds.end[step] - holds.start[step];
+      const isAlone = step === steps[0] || !(actors.flags[holds.thread[step]] & ActorFlag.Main);
+      const which =
+        isAlone && !victims.has(step) && !found.has(holds.start[step]) ? 'excused' : 'counted';
+      if (ms > (longest[which]?.ms ?? 0)) longest[which] = { step, ms };
+    }
+  }
+  return longest;
+}

@@ -1,0 +1,81 @@
+import type { Milliseconds, Model } from '../../model/model';
+import { NONE } from '../../model/table';
+import type { Stretch } from '../queries';
+import { addBlame, type BlameSink, BlameSums } from './blame-sums';
+import { type Blame, Cause, CAUSE_NAMES } from './cause';
+import { TimeSplitter } from './time-splitter';
+
+export interface PathSegment extends Stretch {
+  /** On whose lane the path runs. */
+  readonly actor: number;
+  /** What most of the segment went to. A sleep counts as `timer`. */
+  readonly cause: Cause;
+  /** Who was in the way, and at which resource; either may be `NONE`. */
+  readonly culprit: number;
+  readonly resource: number;
+}
+
+export interface CriticalPath extends Stretch {
+  /** In time order, and never overlapping. Where nothing was observed there is no segment. */
+  readonly segments: readonly PathSegment[];
+  /** By `Cause`; they add up to the length of the path. */
+  readonly msByCause: readonly Milliseconds[];
+  /** The same time by cause and by name, the largest first. */
+  readonly causes: readonly Blame[];
+}
+
+/** Notes each span at which the tracing stops. */
+class PathSplitter extends TimeSplitter {
+  readonly segments: PathSegment[] = [];
+  private visits = 0;
+
+  protected override splitSpan(
+    sink: BlameSink,
+    span: number,
+    owner: number,
+    start: Milliseconds,
+    end: Milliseconds,
+  ): void {
+    const visit = ++this.visits;
+    const sums = new BlameSums(this.model);
+    super.splitSpan(sums, span, owner, start, end);
+    for (const blame of sums.blames) addBlame(sink, blame);
+    if (this.visits !== visit) return;
+
+    const [{ cause, actor, resource }] = sums.largestFirst();
+    const segment = {
+      actor: owner,
+      start,
+      end,
+      cause,
+      culprit: actor === owner ? NONE : actor,
+      resource,
+    };
+    const last = this.segments.at(-1);
+    if (
+      last?.end === start &&
+      last.actor === owner &&
+      last.cause === cause &&
+      last.culprit === segment.culprit
+    ) {
+      this.segments[this.segments.length - 1] = { ...last, end };
+    } else this.segments.push(segment);
+  }
+}
+
+/**
+ * What decided when a task, request or thread was done: its own time, and wherever it waited for
+ * another's result, signal or message, the time of that other.
+ */
+export function criticalPath(
+  model: Model,
+  actor: number,
+  { start, end }: Stretch = { start: model.actors.start[actor], end: model.actors.end[actor] },
+): CriticalPath {
+  const splitter = new PathSplitter(model, { sleep: Cause.Timer, followSignals: true });
+  const sums = new BlameSums(model);
+  splitter.split(sums, actor, start, end);
+  const msByCause = CAUSE_NAMES.map(() => 0);
+  for (const { cause, ms } of sums.blames) msByCause[cause] += ms;
+  return { start, end, segments: splitter.segments, msByCause, causes: sums.largestFirst() };
+}

@@ -1,0 +1,119 @@
+/** Answers "why did this wait?". */
+import { greatest } from 'd3-array';
+import { Outcome } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../../model/model';
+import { actorName } from '../../model/names';
+import { firstAfter } from '../../model/row-index';
+import { State } from '../../model/schema';
+import { NONE } from '../../model/table';
+import { isThread, stepOfThread, type Stretch, threadOf } from '../queries';
+import { type Lead, tellRunning, tellWaiting } from './wait-link';
+
+/** What one thread or task was doing while the link before it waited. */
+export interface WaitLink extends Stretch {
+  readonly actor: number;
+  readonly state: State;
+  /** What it waited for, and the line that waited or ran; either may be `NONE`. */
+  readonly resource: number;
+  readonly stack: number;
+  /** The link as a sentence. */
+  readonly text: string;
+}
+
+const LONGEST_CHAIN = 32;
+
+function overlapOf({ spans }: Model, span: number, { start, end }: Stretch): Milliseconds {
+  return Math.min(end, spans.end[span]) - Math.max(start, spans.start[span]);
+}
+
+/** The longest span of the state that an actor was in most; `NONE` if it did not exist then. */
+function mainSpan(model: Model, lead: Lead): number {
+  const { spans } = model;
+  const rows = model.index.spansByActor.of(lead.actor);
+  const within = rows.subarray(
+    firstAfter(rows, spans.end, lead.start),
+    firstAfter(rows, spans.start, lead.end),
+  );
+  const msByState = new Float64Array(State.Io + 1);
+  for (const span of within) msByState[spans.state[span]] += overlapOf(model, span, lead);
+  const state = msByState.indexOf(Math.max(...msByState));
+  const alike = within.filter(
+    (span) => spans.state[span] === state && overlapOf(model, span, lead) > 0,
+  );
+  return greatest(alike, (span) => overlapOf(model, span, lead)) ?? NONE;
+}
+
+/** The span that the question is about: the wait itself, or the wait that came before a step. */
+function askedSpan(model: Model, actor: number, time: Milliseconds | undefined): number {
+  const { spans } = model;
+  const rows = model.index.spansByActor.of(actor);
+  const length = (span: number): Milliseconds => spans.end[span] - spans.start[span];
+  const isRunning = (span: number): boolean => spans.state[span] === State.Running;
+  if (time === undefined) {
+    const costly = rows.filter(
+      (span) => spans.state[span] === State.Ready || spans.state[span] === State.Blocked,
+    );
+    return greatest(costly.length > 0 ? costly : rows, length) ?? NONE;
+  }
+  const at = Math.min(rows.length - 1, firstAfter(rows, spans.end, time));
+  if (at < 0) return NONE;
+  const span = rows[at];
+  if (!isRunning(span) || isThread(model, actor)) return span;
+  let first = at;
+  while (first > 0 && !isRunning(rows[first - 1])) first--;
+  // A step is asked about for its own length, unless it waited longer than it ran.
+  return (
+    greatest(
+      rows.subarray(first, at + 1).filter((each) => spans.state[each] !== State.Sleeping),
+      length,
+    ) ?? span
+  );
+}
+
+/**
+ * The chain of holders and wakers behind a wait, down to the code that was running. Without a
+ * `time` it explains the actor's longest wait. Each link lies within the one before it.
+ */
+export function explainWait(model: Model, actor: number, time?: Milliseconds): WaitLink[] {
+  const { spans, holds } = model;
+  const chain: WaitLink[] = [];
+  let span = askedSpan(model, actor, time);
+  let within: Stretch = { start: -Infinity, end: Infinity };
+  while (span !== NONE && chain.length < LONGEST_CHAIN) {
+    const clip = (row: number): Stretch => ({
+      start: Math.max(within.start, spans.start[row]),
+      end: Math.min(within.end, spans.end[row]),
+    });
+    let who = spans.actor[span];
+    if (spans.state[span] === State.Running) {
+      // A step may be one long wait of its thread, and a running thread may be in a step.
+      within = clip(span);
+      const thread = threadOf(model, who, within.start);
+      const inner = mainSpan(model, { ...within, actor: thread });
+      if (inner !== NONE && spans.state[inner] > State.Running) span = inner;
+      const step =
+        who === thread ? stepOfThread(model, who, (within.start + within.end) / 2) : NONE;
+      if (step !== NONE) who = holds.actor[step];
+    }
+    const lead = { ...clip(span), actor: who };
+    const state = spans.state[span];
+    const told =
+      state === State.Running ? tellRunning(model, lead) : tellWaiting(model, span, lead);
+    const { words, stack = NONE, next } = told;
+    const closes = next && (next.actor === who || chain.some((link) => link.actor === next.actor));
+    const circle =
+      closes && state === State.Blocked && model.waits.outcome[spans.wait[span]] > Outcome.Done;
+    const text = `${actorName(model, who)} ${words}${circle ? ', which closes the circle' : ''}.`;
+    chain.push({
+      ...lead,
+      state,
+      resource: state === State.Running ? NONE : spans.resource[span],
+      stack,
+      text,
+    });
+    if (!next || closes) break;
+    within = next;
+    span = mainSpan(model, next);
+  }
+  return chain;
+}

@@ -1,0 +1,91 @@
+/** Puts one span into words, and says whom to ask next. */
+import type { Model } from '../../model/model';
+import { actorName, resourceName, textOf } from '../../model/names';
+import { State } from '../../model/schema';
+import { NONE } from '../../model/table';
+import { formatDuration } from '../../text/units';
+import { endsByTimer, isHeld, type Stretch, threadOf } from '../queries';
+import { at, describeBlame, inCode } from '../wording';
+import { BlameSums } from './blame-sums';
+import { Cause } from './cause';
+import { blameAroundCollections } from './collections';
+import { holdersOf } from './holders';
+import { codeDuring } from './running-code';
+import { awaitedMessage, wakerOf } from './wakers';
+
+export interface Lead extends Stretch {
+  readonly actor: number;
+}
+
+export interface Told {
+  readonly words: string;
+  readonly stack?: number;
+  readonly next?: Lead;
+}
+
+/** One who did little before it woke another was itself brought about by a message or a parent. */
+function origin(model: Model, lead: Lead): Lead {
+  const { actors, flows } = model;
+  const begun = actors.start[lead.actor];
+  if (begun - lead.start <= lead.end - begun) return lead;
+  const flow = awaitedMessage(model, lead.actor, lead.start);
+  if (flow !== NONE) return { ...lead, actor: flows.from[flow], end: flows.start[flow] };
+  const parent = actors.parent[lead.actor];
+  return parent === NONE ? lead : { ...lead, actor: parent, end: begun };
+}
+
+export function tellRunning(model: Model, lead: Lead): Told {
+  const sums = new BlameSums(model);
+  const thread = threadOf(model, lead.actor, lead.start);
+  blameAroundCollections(model, sums, thread, Cause.Work, lead.start, lead.end, NONE, NONE, NONE);
+  const length = formatDuration(lead.end - lead.start);
+  if (sums.largestFirst()[0]?.cause === Cause.Gc)
+    return { words: `collected garbage for most of ${length}` };
+  const code = codeDuring(model, lead.actor, lead);
+  return { words: `ran for ${length}${code ? ` ${inCode(model, code)}` : ''}`, stack: code?.stack };
+}
+
+export function tellWaiting(model: Model, span: number, lead: Lead): Told {
+  const { spans, waits, flows } = model;
+  const [state, resource, wait] = [spans.state[span], spans.resource[span], spans.wait[span]];
+  const stack = wait === NONE ? NONE : waits.stack[wait];
+  const length = formatDuration(lead.end - lead.start);
+  const waited = `waited ${length}${at(model, stack)} for`;
+  if (state === State.Unknown) return { words: `was not observed for ${length}` };
+  if (state === State.Ready && resource === NONE)
+    return { words: `${waited} the system to run it`, stack };
+  if (
+    state === State.Ready ||
+    (isHeld(model, resource) && model.index.holdsByResource.count(resource) > 0)
+  ) {
+    const [main] = holdersOf(model, resource, lead.start, lead.end);
+    const next = main.actor === NONE ? undefined : main;
+    const what = describeBlame(model, main).replace(/^waiting for /, '');
+    return { words: `${waited} ${what}`, stack, next };
+  }
+  if (wait !== NONE && endsByTimer(model, wait))
+    return { words: `slept ${length}${at(model, stack)}`, stack };
+
+  const flow = awaitedMessage(model, spans.actor[span], lead.start);
+  if (flow !== NONE) {
+    const next = {
+      actor: flows.from[flow],
+      start: lead.start,
+      end: Math.min(lead.end, flows.start[flow]),
+    };
+    return { words: `${waited} a message from ${actorName(model, next.actor)}`, stack, next };
+  }
+  if (state === State.Sleeping) return { words: `had nothing to do for ${length}` };
+  if (state === State.Io)
+    return { words: `${waited} ${textOf(model, waits.name[wait] ?? NONE) || 'I/O'}`, stack };
+  const waker = wakerOf(model, span);
+  const what = resource === NONE ? '' : resourceName(model, resource);
+  if (waker === NONE)
+    return { words: `${waited} ${what || 'something that was not observed'}`, stack };
+  const who = actorName(model, waker);
+  return {
+    words: `${waited} ${what ? `${what}, which was up to ${who}` : who}`,
+    stack,
+    next: origin(model, { ...lead, actor: waker }),
+  };
+}

@@ -1,0 +1,79 @@
+/** Tells a change from the difference that any two runs of one program show. */
+import type { Milliseconds } from '../../model/model';
+import { type Distribution, quantileOf } from './digest';
+
+/** `same` is a difference that noise could explain, and `unknown` a figure that one side lacks. */
+export interface Measure {
+  readonly before: number | null;
+  readonly after: number | null;
+  readonly change: 'lower' | 'higher' | 'same' | 'unknown';
+}
+
+/** A change must exceed both a factor and an amount. */
+export interface Margin {
+  readonly factor: number;
+  readonly amount: number;
+}
+
+export const MARGINS = {
+  /** CPU time is steady from run to run. */
+  cpu: { factor: 1.25, amount: 30 },
+  /** Waits and running time depend on what else the machine does. */
+  total: { factor: 2, amount: 50 },
+  /** The worst case of a run is a single draw. */
+  extreme: { factor: 3, amount: 50 },
+} as const satisfies Record<string, Margin>;
+
+const LEAST_MEAN_MS = 2;
+const STANDARD_ERRORS = 4;
+
+function exceeds(before: number, after: number, { factor, amount }: Margin): boolean {
+  const [low, high] = [Math.min(before, after), Math.max(before, after)];
+  return high - low >= amount && high >= factor * low;
+}
+
+function measured(before: number, after: number, isChange: boolean): Measure {
+  return { before, after, change: !isChange ? 'same' : after < before ? 'lower' : 'higher' };
+}
+
+export function compareFigures(
+  before: number | null | undefined,
+  after: number | null | undefined,
+  margin: Margin,
+): Measure {
+  if (typeof before === 'number' && typeof after === 'number') {
+    return measured(before, after, exceeds(before, after, margin));
+  }
+  return { before: before ?? null, after: after ?? null, change: 'unknown' };
+}
+
+/**
+ * Means differ if the ticks say so beyond doubt. A few wild ticks leave too much doubt for that, so
+ * it is also enough that the two hardly overlap, or that one is many times the other. `machineMs`
+ * is the part of the difference that is known not to be the program's.
+ */
+export function compareMeans(a: Distribution, b: Distribution, machineMs: Milliseconds): Measure {
+  const ms = LEAST_MEAN_MS + machineMs;
+  const error = Math.hypot(a.deviation / Math.sqrt(a.count), b.deviation / Math.sqrt(b.count));
+  const [low, high] = a.mean < b.mean ? [a, b] : [b, a];
+  const apart = quantileOf(low, 0.9) < quantileOf(high, 0.25);
+  const isChange =
+    (Math.min(a.count, b.count) > 2 &&
+      exceeds(a.mean, b.mean, { factor: 1.2, amount: ms + STANDARD_ERRORS * error })) ||
+    (apart && exceeds(a.mean, b.mean, { factor: 3, amount: 5 * ms })) ||
+    exceeds(a.mean, b.mean, { factor: 10, amount: 10 * ms });
+  return measured(a.mean, b.mean, isChange);
+}
+
+/** Deviations differ only if the bulk of the ticks agrees, so that one stray tick is no change. */
+export function compareSpreads(a: Distribution, b: Distribution): Measure {
+  const bulk = (of: Distribution): number => quantileOf(of, 0.75) - quantileOf(of, 0.25);
+  const factor = 2 + 8 / Math.min(a.count, b.count);
+  const margin = { factor, amount: Math.max(LEAST_MEAN_MS, Math.min(a.mean, b.mean) / 20) };
+  const isChange =
+    Math.min(a.count, b.count) > 2 &&
+    exceeds(a.deviation, b.deviation, margin) &&
+    exceeds(bulk(a), bulk(b), margin) &&
+    a.deviation < b.deviation === bulk(a) < bulk(b);
+  return measured(a.deviation, b.deviation, isChange);
+}
