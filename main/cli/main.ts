@@ -2,19 +2,27 @@
 import { Command, CommanderError } from 'commander';
 import { messageOf } from '../../core/user-error';
 import { version } from '../../package.json';
+import { addAttachCommand } from './attach';
 import { addCheckCommand } from './check';
 import { addCompareCommand } from './compare';
+import { addDoctorCommand } from './doctor';
+import { addExportCommand } from './export';
 import { addOpenCommand } from './open';
+import { addPsCommand } from './ps';
 import { addRecordCommand } from './record';
 import { addReportCommand } from './report';
 import { say } from './say';
 
 const COMMANDS = [
   addRecordCommand,
+  addAttachCommand,
+  addPsCommand,
   addOpenCommand,
   addReportCommand,
   addCompareCommand,
   addCheckCommand,
+  addExportCommand,
+  addDoctorCommand,
 ];
 const EXIT_ERROR = 2;
 
