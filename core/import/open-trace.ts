@@ -23,7 +23,8 @@ export async function openTrace(source: TraceSource, options: OpenOptions = {}):
     for await (const bytes of source.chunks()) {
       options.signal?.throwIfAborted();
       replay.push(bytes);
-      options.onProgress?.((bytesRead += bytes.length));
+      bytesRead += bytes.length;
+      options.onProgress?.(bytesRead);
     }
     if (bytesRead === 0) throw new UserError('the file is empty');
     if (bytesRead < 12) throw new UserError('it is too short to be a trace');
