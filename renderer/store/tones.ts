@@ -1,4 +1,5 @@
-import { ResourceKind, WaitReason } from '../../core/format/vocabulary';
+import { isLockWait } from '../../core/analysis/contention';
+import { WaitReason } from '../../core/format/vocabulary';
 import type { Model } from '../../core/model/model';
 import { State } from '../../core/model/schema';
 import { NONE } from '../../core/model/table';
@@ -19,21 +20,16 @@ export const STATE_STACKING: readonly Tone[] = [
 export const LOST_TONES = (1 << State.Ready) | (1 << State.Blocked);
 export const LOUD_TONES = LOST_TONES | (1 << State.Running);
 
-/** Whether a kind of resource has holders, as against one that is only signalled. */
-export function isHeld(kind: ResourceKind): boolean {
-  return kind <= ResourceKind.Semaphore || kind === ResourceKind.Pool;
-}
-
 /** The tone of every span: its state, but quiet where it is blocked and loses no turn by it. */
-export function spanTones({ spans, waits, resources }: Model): Uint8Array {
+export function spanTones(model: Model): Uint8Array {
+  const { spans, waits } = model;
   const tones = spans.state.slice();
   for (let span = 0; span < tones.length; span++) {
     if (tones[span] !== State.Blocked) continue;
-    const resource = spans.resource[span];
-    const reason = spans.wait[span] === NONE ? WaitReason.Turn : waits.reason[spans.wait[span]];
+    const wait = spans.wait[span];
     const wantsTurn =
-      reason === WaitReason.Turn && resource !== NONE && isHeld(resources.kind[resource]);
-    if (!wantsTurn && reason !== WaitReason.Room) tones[span] = AWAITING;
+      wait !== NONE && (isLockWait(model, wait) || waits.reason[wait] === WaitReason.Room);
+    if (!wantsTurn) tones[span] = AWAITING;
   }
   return tones;
 }

@@ -29,7 +29,7 @@ export function LaneHeader({ row, scale, act }: LaneHeaderProps): JSX.Element {
   if (isPart(row))
     return (
       <>
-        <span class="lane-title ellipsis">{name}</span>
+        <span class="lane-part ellipsis">{name}</span>
         {scaleText}
       </>
     );
@@ -60,8 +60,9 @@ export function LaneHeader({ row, scale, act }: LaneHeaderProps): JSX.Element {
           button('expand', row.expanded ? 'down' : 'right', row.expanded ? 'Collapse' : 'Expand')}
       </span>
       {row.identity !== undefined && <Swatch token={identityToken(row.identity)} />}
-      <span class="lane-title ellipsis" title={detail ? `${name}\n${detail}` : name}>
-        <span class="lane-name">{name}</span> {detail && <span class="lane-detail">{detail}</span>}
+      <span class="lane-title" title={detail ? `${name}\n${detail}` : name}>
+        <span class="lane-name ellipsis">{name}</span>
+        {detail && <span class="lane-detail">{detail}</span>}
       </span>
       {scaleText}
       {lost && (

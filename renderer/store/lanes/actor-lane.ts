@@ -21,6 +21,10 @@ export function sumOver(actors: readonly number[], values: Float64Array): number
   return actors.reduce((sum, actor) => sum + values[actor], 0);
 }
 
+function times(actors: readonly number[]): string {
+  return `×${actors.length.toLocaleString('en')}`;
+}
+
 /** The lane of one actor, or of several that follow one another. */
 export function actorLane(trace: OpenTrace, id: string, actors: readonly number[]): Lane {
   const { model, pyramids } = trace;
@@ -40,7 +44,7 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly number[
     const pyramid = pyramids.spansOf(actors);
     if (actors.length === 1) return statesContent(trace, pyramid);
     return statesContent(trace, pyramid, (span) => {
-      const words = spanWords(trace, span);
+      const words = spanWords(trace.model, span);
       return [`${actorName(model, model.spans.actor[span])}: ${words[0]}`, ...words];
     });
   };
@@ -50,7 +54,7 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly number[
     id,
     kind: isThread ? 'thread' : 'task',
     name: actorName(model, first),
-    detail: actors.length > 1 ? formatCount(actors.length, 'task') : undefined,
+    detail: actors.length > 1 ? times(actors) : undefined,
     identity: hasStates ? pyramids.identities()[first] : undefined,
     lostMs: sumOver(actors, pyramids.totals().lost),
     start: model.actors.start[first],
@@ -89,7 +93,7 @@ export function groupLane(
     id,
     kind: 'tasks',
     name,
-    detail: formatCount(actors.length, 'task'),
+    detail: times(actors),
     identity: hasStates ? pyramids.identities()[actors[0]] : undefined,
     lostMs: sumOver(actors, pyramids.totals().lost),
     start: model.actors.start[actors[0]],

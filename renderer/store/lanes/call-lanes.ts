@@ -1,4 +1,5 @@
 /** Call stacks under a lane, one lane to a depth: from slices, or pieced together from samples. */
+import { perModel } from '../../../core/analysis/per-model';
 import type { Model } from '../../../core/model/model';
 import { textOf } from '../../../core/model/names';
 import { Accuracy } from '../../../core/model/schema';
@@ -13,18 +14,15 @@ import { hashOf } from '../tones';
 import { pyramidContent, withDuration } from './contents';
 import type { Lane, LaneContent } from './lane';
 
-const shadesByModel = new WeakMap<Model, Int8Array>();
-
 /** Gives the colour of a name, by its row among the strings. */
-export function nameShades(model: Model): (name: number) => number {
-  const shades = shadesByModel.get(model) ?? new Int8Array(model.strings.length).fill(NONE);
-  shadesByModel.set(model, shades);
+export const nameShades = perModel((model): ((name: number) => number) => {
+  const shades = new Int8Array(model.strings.length).fill(NONE);
   return (name) => {
     if (name === NONE) return 0;
     if (shades[name] === NONE) shades[name] = hashOf(model.strings[name]) % IDENTITY_COUNT;
     return shades[name];
   };
-}
+});
 
 interface Calls extends Omit<Stretches, 'shadeOf'> {
   readonly nameOf: (row: number) => number;

@@ -35,7 +35,7 @@ export function withDuration(texts: readonly string[], ms: number): string[] {
 export function statesContent(
   trace: OpenTrace,
   pyramid: Pyramid,
-  wordsOf = (span: number): string[] => spanWords(trace, span),
+  wordsOf = (span: number): string[] => spanWords(trace.model, span),
 ): LaneContent {
   const { start, end, accuracy } = trace.model.spans;
   const band = {

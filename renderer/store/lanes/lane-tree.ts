@@ -1,11 +1,12 @@
 import { group } from 'd3-array';
+import { isHeld } from '../../../core/analysis/queries';
 import { ActorFlag, ActorKind, Feature, ResourceKind } from '../../../core/format/vocabulary';
 import { actorName, baseName, resourceName, textOf } from '../../../core/model/names';
 import { NONE } from '../../../core/model/table';
 import { formatCount } from '../../../core/text/units';
 import { lazy } from '../lazy';
 import type { OpenTrace } from '../open-trace';
-import { isHeld } from '../tones';
+
 import { actorLane, groupLane, sumOver } from './actor-lane';
 import { counterLane } from './counter-lane';
 import type { Drawer, Lane } from './lane';
@@ -27,6 +28,8 @@ interface Ranked {
   readonly lane: Lane;
   /** The best place among the series, of its own or of a task's. */
   readonly series: number;
+  /** Whether a finding names it. */
+  readonly isInvolved: boolean;
   readonly activeMs: number;
   /** Whether it must stay in sight however little it did. */
   readonly matters: boolean;
@@ -61,6 +64,7 @@ export class LaneTree {
       (tasks) => tasks.thread,
     );
 
+    const troubled = actors.process[analysis.findings.at(0)?.actors.at(0) ?? NONE];
     const processes = model.processes.map(({ pid, name, runtime, features, start }, process) => {
       const id = this.uniqueId(`process ${pid}`);
       this.processIds.push(id);
@@ -86,14 +90,14 @@ export class LaneTree {
       };
       return {
         lane: withChildren(lane, children, !isLauncher),
-        isLauncher,
+        place: isLauncher ? 2 : Number(process !== troubled),
         count: children.length,
       };
     });
     const shared = this.counters('trace', countersOf.get(NONE) ?? []);
     this.roots = processes
       .filter(({ count }) => count > 0)
-      .sort((a, b) => Number(a.isLauncher) - Number(b.isLauncher))
+      .sort((a, b) => a.place - b.place)
       .map(({ lane }) => lane)
       .concat(shared);
   }
@@ -125,6 +129,7 @@ export class LaneTree {
     return {
       ...own,
       series: tasks.reduce((best, task) => Math.min(best, task.series), own.series),
+      isInvolved: own.isInvolved || tasks.some((task) => task.isInvolved),
       matters: own.matters || tasks.length > 0 || (model.actors.flags[thread] & ActorFlag.Main) > 0,
     };
   }
@@ -158,7 +163,7 @@ export class LaneTree {
     for (const actor of actors) {
       this.byActor[actor] = lane;
       rows.push(...(this.seriesByActor.get(actor) ?? []));
-      matters ||= this.involved.has(actor) || model.index.slicesByActor.count(actor) > 0;
+      matters ||= model.index.slicesByActor.count(actor) > 0;
       matters ||= known[actor] === 0 && model.index.samplesByThread.count(actor) > 0;
     }
     const overlays = rows.map((row) => {
@@ -178,7 +183,14 @@ export class LaneTree {
       Object.assign(lane, { series: drawer });
     }
     const activeMs = sumOver(actors, running) + sumOver(actors, lost);
-    return { lane, series, activeMs, matters: matters || rows.length > 0 };
+    const isInvolved = actors.some((actor) => this.involved.has(actor));
+    return {
+      lane,
+      series,
+      isInvolved,
+      activeMs,
+      matters: matters || isInvolved || rows.length > 0,
+    };
   }
 
   /** Periodic lanes first, then those that a finding names, and idle ones folded away at the end. */
@@ -186,8 +198,12 @@ export class LaneTree {
     const busiest = members.reduce((most, { activeMs }) => Math.max(most, activeMs), 0);
     const isIdle = ({ matters, activeMs }: Ranked): boolean =>
       !matters && activeMs <= busiest * IDLE_SHARE;
-    const place = ({ series }: Ranked): number => Math.min(series, OPEN_SERIES);
-    members.sort((a, b) => place(a) - place(b) || b.activeMs - a.activeMs);
+    // By order of magnitude, so that lanes which are about as busy keep the order of their starts.
+    const magnitude = ({ activeMs }: Ranked): number =>
+      Math.floor(Math.log10((busiest + 1) / (activeMs + 1)));
+    const place = ({ series, isInvolved }: Ranked): number =>
+      Math.min(series, OPEN_SERIES + Number(!isInvolved));
+    members.sort((a, b) => place(a) - place(b) || magnitude(a) - magnitude(b));
     const idle = members.filter(isIdle);
     if (members.length <= FEW_LANES || idle.length < 2 || idle.length === members.length) {
       return members.map(({ lane }) => lane);
@@ -216,7 +232,7 @@ export class LaneTree {
     const isLock = (resource: number): boolean => kind[resource] > ResourceKind.Loop;
     const shown = all.filter((resource) =>
       isLock(resource)
-        ? isHeld(kind[resource]) && lostTo[resource] > 0
+        ? isHeld(model, resource) && lostTo[resource] > 0
         : model.index.holdsByResource.count(resource) > 0,
     );
     const locks = shown.filter(isLock).map(laneOf);

@@ -1,3 +1,4 @@
+import { wakerOf } from '../../../core/analysis/causes/wakers';
 import type { Milliseconds } from '../../../core/model/model';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
@@ -64,8 +65,14 @@ export function findBlockers(trace: OpenTrace, span: number): Blockers {
     ? holdersDuring(trace, spans.resource[span], range, spans.actor[span])
     : [];
   const wait = spans.wait[span];
-  if (state !== State.Ready && wait !== NONE && waits.waker[wait] !== NONE) {
-    return { holders, waker: waits.waker[wait], woken: Math.min(waits.woken[wait], range.end) };
+  const named =
+    state === State.Ready || state === State.Running ? NONE : wakerOf(trace.model, span);
+  if (named !== NONE && range.end < trace.model.info.durationMs) {
+    return {
+      holders,
+      waker: named,
+      woken: wait === NONE ? range.end : Math.min(waits.woken[wait], range.end),
+    };
   }
   // Failing that, whoever held the resource last handed it over.
   let [waker, woken] = [NONE, -Infinity];

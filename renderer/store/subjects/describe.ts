@@ -164,7 +164,7 @@ function describeSpan(trace: OpenTrace, span: number): Description {
   const isOpen =
     wait !== NONE && waits.outcome[wait] === Outcome.Open && spans.end[span] >= waits.end[wait];
   return {
-    text: `${actorName(model, spans.actor[span])}: ${spanWords(trace, span)[0]}`,
+    text: `${actorName(model, spans.actor[span])}: ${spanWords(trace.model, span)[0]}`,
     value: formatDuration(spans.end[span] - spans.start[span]),
     token: TONE_TOKENS[pyramids.tones()[span]],
     lines,

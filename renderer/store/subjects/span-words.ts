@@ -1,11 +1,12 @@
+import { holdersOf } from '../../../core/analysis/causes/holders';
+import { wakerOf } from '../../../core/analysis/causes/wakers';
+import { isHeld } from '../../../core/analysis/queries';
 import { ResourceKind, WaitReason } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName, resourceName, STATE_NAMES, textOf } from '../../../core/model/names';
 import { State, WaitKind } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount } from '../../../core/text/units';
-import type { OpenTrace } from '../open-trace';
-import type { Holder } from './blockers';
 
 /** A resource as it is called within a sentence. */
 export function theResource(model: Model, resource: number): string {
@@ -14,20 +15,8 @@ export function theResource(model: Model, resource: number): string {
   return kind === ResourceKind.Loop ? 'the event loop' : resourceName(model, resource);
 }
 
-/** The name that held the longest, and how many other names held at all. */
-export function holderWords(model: Model, holders: readonly Holder[]): string {
-  const byName = new Map<string, number>();
-  for (const { actor, ms } of holders) {
-    const name = actorName(model, actor);
-    byName.set(name, (byName.get(name) ?? 0) + ms);
-  }
-  const [name] = [...byName].reduce((most, next) => (next[1] > most[1] ? next : most));
-  return byName.size === 1 ? name : `${name} and ${formatCount(byName.size - 1, 'other')}`;
-}
-
 /** What an actor does during a span, in several lengths with the fullest first. */
-export function spanWords(trace: OpenTrace, span: number): string[] {
-  const { model } = trace;
+export function spanWords(model: Model, span: number): string[] {
   const { spans, waits } = model;
   const state = spans.state[span] as State;
   const [resource, wait] = [spans.resource[span], spans.wait[span]];
@@ -48,11 +37,20 @@ export function spanWords(trace: OpenTrace, span: number): string[] {
       return [`waits for room in ${theResource(model, resource)}`, plain];
     }
   }
-  if (resource === NONE)
-    return state === State.Ready ? [plain] : ['waits for another task', 'waits'];
+  if (resource === NONE) {
+    if (state === State.Ready) return [plain];
+    const waker = wakerOf(model, span);
+    return [`waits for ${waker === NONE ? 'another task' : actorName(model, waker)}`, 'waits'];
+  }
   const wants = `waits for ${theResource(model, resource)}`;
-  const { holders } = trace.blockersOf(span);
-  if (holders.length === 0) return [wants, plain];
-  const holder = holderWords(model, holders);
-  return [`${wants}, held by ${holder}`, `waits for ${holder}`, plain];
+  const blames =
+    isHeld(model, resource) || state === State.Ready
+      ? holdersOf(model, resource, spans.start[span], spans.end[span])
+      : [];
+  const holders = blames.filter(({ actor }) => actor !== NONE && actor !== spans.actor[span]);
+  const names = [...new Set(holders.map(({ actor }) => actorName(model, actor)))];
+  if (names.length === 0) return [wants, plain];
+  const holder =
+    names.length > 1 ? `${names[0]} and ${formatCount(names.length - 1, 'other')}` : names[0];
+  return [`${wants}, held by ${holder}`, `waits for ${holder}`, wants, plain];
 }
