@@ -1,0 +1,39 @@
+// Packages the built dist/ as a desktop app in release/. Arguments go to electron-builder.
+// The npm package depends on `electron`, which electron-builder forbids, so it gets a staged copy.
+import { spawnSync } from 'node:child_process';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, join } from 'node:path';
+import manifest from '../package.json';
+import { ROOT } from './bundle';
+
+const STAGE = join(ROOT, '.cache', 'desktop-app');
+const require = createRequire(import.meta.url);
+
+function stage(): void {
+  rmSync(STAGE, { recursive: true, force: true });
+  const filter = (path: string) => !['__pycache__', 'cli.cjs'].includes(basename(path));
+  for (const part of ['dist', 'samples', 'LICENSE']) {
+    cpSync(join(ROOT, part), join(STAGE, part), { recursive: true, filter });
+  }
+  const { name, productName, version, description, license, author } = manifest;
+  const staged = { name, productName, version, description, license, author };
+  const entry = { main: 'dist/desktop.cjs', desktopName: 'weft-app.desktop' };
+  writeFileSync(join(STAGE, 'package.json'), JSON.stringify({ ...staged, ...entry }));
+}
+
+/** The installed Electron, or the one that the `electron` package has been told to use instead. */
+function electronArguments(): string[] {
+  const folder = process.env.ELECTRON_OVERRIDE_DIST_PATH;
+  if (!folder) return [`-c.electronVersion=${require('electron/package.json').version}`];
+  const version = readFileSync(join(folder, 'version'), 'utf8').trim().replace(/^v/, '');
+  return [`-c.electronDist=${folder}`, `-c.electronVersion=${version}`];
+}
+
+stage();
+const { status } = spawnSync(
+  process.execPath,
+  [require.resolve('electron-builder/cli.js'), ...electronArguments(), ...process.argv.slice(2)],
+  { cwd: ROOT, stdio: 'inherit', env: { ...process.env, NO_UPDATE_NOTIFIER: '1' } },
+);
+process.exitCode = status ?? 1;
