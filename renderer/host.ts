@@ -20,15 +20,154 @@ export interface HostFile {
 
 export interface Startup {
   readonly files: readonly HostFile[];
+  /** Whether the two `files` are a before and an after, rather than parts of one timeline. */
+  readonly compare: boolean;
+  /** A recording that is not saved yet, for a page that was reloaded. */
+  readonly recording?: RecordingStatus;
+  /** Where commands run unless the user says otherwise. */
+  readonly folder: string;
 }
 
+export interface RecentFile {
+  readonly name: string;
+  readonly path: string;
+  /** The folder as people write it, with `~` for home. */
+  readonly folder: string;
+  readonly size: number;
+  /** Milliseconds since the Unix epoch. */
+  readonly openedAt: number;
+}
+
+export interface Sample {
+  readonly id: string;
+  readonly title: string;
+  readonly description: string;
+  readonly runtime: 'Python' | 'Node.js';
+  /** Whether its runtime is installed. */
+  readonly available: boolean;
+}
+
+export interface CommandToRecord {
+  readonly commandLine: string;
+  readonly folder: string;
+}
+
+export interface ListedProcess {
+  readonly pid: number;
+  readonly command: string;
+  /** Such as `Python 3.11.7`. */
+  readonly runtime: string;
+  /** Of one core. */
+  readonly cpuPercent?: number;
+  /** Why it cannot be attached to, and the cure. */
+  readonly refusal?: string;
+}
+
+export interface RecordingStatus {
+  readonly id: string;
+  readonly title: string;
+  /** Whether Weft started the program, so that stopping ends it. */
+  readonly launched: boolean;
+  readonly elapsedMs: number;
+  /** Gives the latest stretch of the recording as a trace of bounded size, anew at each fetch. */
+  readonly tailUrl: string;
+  /** The last of what a launched program printed. */
+  readonly output: string;
+  readonly ended: boolean;
+  /** The whole recording, once it has ended, unless nothing was recorded. */
+  readonly file?: HostFile;
+  readonly saved: boolean;
+  /** What went wrong, or how the program ended if it failed. */
+  readonly problem?: string;
+}
+
+export interface SourceLines {
+  /** The number of the first of `lines`, counted from 1. */
+  readonly firstLine: number;
+  readonly lines: readonly string[];
+  /** Milliseconds since the Unix epoch. After the trace's start, the lines may have moved. */
+  readonly modifiedAt: number;
+}
+
+/** Each call rejects with a sentence for the user. */
 export interface HostCalls {
   start(): Promise<Startup>;
+
+  recentFiles(): Promise<RecentFile[]>;
+  /** Only a path that `recentFiles` gave: the page cannot name files of its own choosing. */
+  openRecent(path: string): Promise<HostFile>;
+  /** Puts a file that did open at the top of the recent ones. */
+  rememberFile(url: string): Promise<void>;
+  forgetFile(path: string): Promise<void>;
+
+  samples(): Promise<Sample[]>;
+  recentCommands(): Promise<CommandToRecord[]>;
+  processes(): Promise<ListedProcess[]>;
+  recordSample(id: string): Promise<RecordingStatus>;
+  recordCommand(command: CommandToRecord): Promise<RecordingStatus>;
+  attach(pid: number): Promise<RecordingStatus>;
+  recordingStatus(id: string): Promise<RecordingStatus>;
+  stopRecording(id: string): Promise<RecordingStatus>;
+  /** Notes that the page has saved a copy of its own, as a download. */
+  markSaved(id: string): Promise<RecordingStatus>;
+  /** Stops a recording and deletes it, but for the copy that was saved. */
+  closeRecording(id: string): Promise<void>;
+
+  /**
+   * The lines around `line`. Pass only the file of one of the trace's frames. The host refuses
+   * whatever is not source code, and what it gives is for the screen alone, never for an export.
+   */
+  readSource(file: string, line: number): Promise<SourceLines>;
+  /** Takes the same files as `readSource`. Call it only on the user's own click or key. */
+  openInEditor(file: string, line: number): Promise<void>;
+}
+
+/** What takes a native window. */
+export interface DesktopCalls {
+  /** Empty if the user cancels. */
+  chooseFiles(several: boolean): Promise<HostFile[]>;
+  /** Asks where to, and saves a recording that has ended. It stays unsaved if the user cancels. */
+  saveRecording(id: string): Promise<RecordingStatus>;
+  /** Says which menu items apply to what the window shows. */
+  enableCommands(commands: Command[]): Promise<void>;
+  closeWindow(): Promise<void>;
+}
+
+export interface Desktop extends DesktopCalls {
+  /** Finds dropped files on disk, so that they can be among the recent ones. */
+  locate(files: File[]): Promise<HostFile[]>;
+  listen(listener: (request: DesktopRequest) => void): void;
 }
 
 export interface Host extends HostCalls {
+  /** In an `export`, a trace saved as a web page, every call rejects. */
   readonly kind: 'desktop' | 'browser' | 'export';
+  readonly desktop?: Desktop;
 }
+
+/** What the menus and keys can ask for. `key` goes with Ctrl, or with Command on a Mac. */
+export const COMMANDS = {
+  open: { label: 'Open…', key: 'O' },
+  compare: { label: 'Compare Two Traces…' },
+  record: { label: 'Record a Command…', key: 'E' },
+  attach: { label: 'Attach to a Process…', key: 'Shift+E' },
+  stop: { label: 'Stop Recording', key: '.' },
+  save: { label: 'Save Recording…', key: 'S' },
+  'export-png': { label: 'Picture of the Timeline…' },
+  'export-html': { label: 'Web Page with the Viewer…' },
+  home: { label: 'Start Screen', key: 'Shift+H' },
+  shortcuts: { label: 'Keys and Gestures' },
+} as const satisfies Record<string, { label: string; key?: string }>;
+
+export type Command = keyof typeof COMMANDS;
+
+export const ALL_COMMANDS = Object.keys(COMMANDS) as Command[];
+
+/** What the desktop app asks of its page. */
+export type DesktopRequest =
+  | { readonly kind: 'command'; readonly command: Command }
+  | { readonly kind: 'open-recent'; readonly path: string }
+  | { readonly kind: 'close' };
 
 /** How the result of a call travels, since an `Error` does not cross either boundary intact. */
 export type Reply = { readonly value?: unknown } | { readonly error: string };
@@ -36,4 +175,7 @@ export type Reply = { readonly value?: unknown } | { readonly error: string };
 /** What Electron's preload puts on `window`. */
 export interface DesktopBridge {
   call(name: string, args: readonly unknown[]): Promise<Reply>;
+  callDesktop(name: string, args: readonly unknown[]): Promise<Reply>;
+  locate(files: File[]): Promise<Reply>;
+  listen(listener: (request: DesktopRequest) => void): void;
 }

@@ -1,17 +1,23 @@
 import { resolve } from 'node:path';
-import { messageOf } from '../../core/user-error';
+import { messageOf, UserError } from '../../core/user-error';
 import { findElectron } from '../desktop/electron-binary';
 import { runDesktop } from '../desktop/run-desktop';
-import { createHost } from '../host/create-host';
+import { ENDING_SIGNALS, keptAt } from '../host/ending';
 import { readableSize } from '../host/host-file';
+import { type Opening, WindowHost } from '../host/window-host';
 import { serveViewer } from '../server/server';
 import { startBrowser } from '../server/start-browser';
+import { loadTrace } from '../trace-file';
 import { say } from './say';
+
+const BEGINNING_BYTES = 1 << 20;
 
 export interface ViewerOptions {
   /** Use a browser rather than the desktop app. A `port` implies it. */
   readonly browser?: boolean;
   readonly port?: number;
+  /** Show two files side by side, as a before and an after. */
+  readonly compare?: boolean;
 }
 
 /**
@@ -22,17 +28,30 @@ export async function openViewer(
   files: readonly string[],
   options: ViewerOptions = {},
 ): Promise<void> {
-  for (const file of files) await readableSize(file);
-  const paths = files.map((file) => resolve(file));
+  if (options.compare && files.length !== 2) {
+    throw new UserError('--compare takes two files: weft open --compare BEFORE AFTER');
+  }
+  for (const file of files) await checkBeginning(file);
+  const opening = { paths: files.map((file) => resolve(file)), compare: options.compare };
   if (hasDisplay() && !options.browser && options.port === undefined) {
     try {
       const electron = await findElectron(() => say('downloading Electron, this once'));
-      return await runDesktop(electron, paths);
+      return await runDesktop(electron, opening, say);
     } catch (error) {
       say(`${messageOf(error)}; using the browser instead`);
     }
   }
-  await runInBrowser(paths, options);
+  await runInBrowser(opening, options);
+}
+
+/** Refuses what is plainly no trace here, where the user is, and without reading all of a large one. */
+async function checkBeginning(file: string): Promise<void> {
+  await readableSize(file);
+  const enough = new AbortController();
+  const onProgress = (bytesRead: number) => bytesRead >= BEGINNING_BYTES && enough.abort();
+  await loadTrace(file, { signal: enough.signal, onProgress }).catch((error: unknown) => {
+    if (error !== enough.signal.reason) throw error;
+  });
 }
 
 function hasDisplay(): boolean {
@@ -41,9 +60,12 @@ function hasDisplay(): boolean {
   return Boolean(DISPLAY || WAYLAND_DISPLAY);
 }
 
-async function runInBrowser(paths: readonly string[], options: ViewerOptions): Promise<void> {
-  const server = await serveViewer(createHost(paths), options.port);
-  const interrupted = new Promise((done) => process.once('SIGINT', done).once('SIGTERM', done));
+async function runInBrowser(opening: Opening, options: ViewerOptions): Promise<void> {
+  const host = new WindowHost(opening);
+  const server = await serveViewer(host, options.port);
+  const interrupted = new Promise((done) => {
+    for (const signal of ENDING_SIGNALS) process.once(signal, done);
+  });
   say(`the viewer is at ${server.url} (Ctrl+C ends it)`);
   if (hasDisplay()) {
     startBrowser(server.singleUseUrl, () => say('found no browser; open that address in one'));
@@ -53,4 +75,5 @@ async function runInBrowser(paths: readonly string[], options: ViewerOptions): P
   }
   await interrupted;
   server.close();
+  for (const path of await host.close()) say(keptAt(path));
 }

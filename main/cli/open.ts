@@ -11,6 +11,7 @@ export function addOpenCommand(program: Command): void {
     .command('open')
     .description('show traces on a timeline, or the start screen')
     .argument('[file...]', 'traces to show together')
+    .option('--compare', 'show two traces side by side, as a before and an after')
     .option('--browser', 'serve the viewer to a browser, on loopback only')
     .option('--port <n>', 'the port to serve on; implies --browser', parsePort)
     .action(async (files: string[], options: ViewerOptions) => {

@@ -1,15 +1,23 @@
 /** Runs the desktop app for the command line. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { createInterface } from 'node:readline';
 import { UserError } from '../../core/user-error';
+import { ENDING_SIGNALS } from '../host/ending';
+import type { Opening } from '../host/window-host';
 import { installedPath } from '../install-paths';
-import { FROM_TERMINAL, WINDOW_SHOWN } from './handshake';
+import { COMPARE, FROM_TERMINAL, SAY, WINDOW_SHOWN } from './handshake';
 
 /**
  * Resolves when the user has closed the app's last window. Rejects, with the cause, if the app ends
  * in any other way.
  */
-export async function runDesktop(electron: string, args: readonly string[]): Promise<void> {
+export async function runDesktop(
+  electron: string,
+  { paths, compare }: Opening,
+  say: (line: string) => void,
+): Promise<void> {
+  const args = compare ? [COMPARE, ...paths] : paths;
   // Chromium refuses to sandbox root. For everyone else the sandbox is never given up.
   const switches = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
   const app = spawn(
@@ -20,7 +28,10 @@ export async function runDesktop(electron: string, args: readonly string[]): Pro
   );
   let shown = false;
   let log = '';
-  app.stdout.on('data', (text) => (shown ||= String(text).includes(WINDOW_SHOWN)));
+  createInterface(app.stdout).on('line', (line) => {
+    shown ||= line === WINDOW_SHOWN;
+    if (line.startsWith(SAY)) say(line.slice(SAY.length));
+  });
   app.stderr.on('data', (text) => {
     if (!shown) log += text;
     if (process.env.WEFT_DEBUG) process.stderr.write(text);
@@ -31,9 +42,9 @@ export async function runDesktop(electron: string, args: readonly string[]): Pro
     interrupted = true;
     app.kill();
   };
-  process.on('SIGINT', quit).on('SIGTERM', quit);
+  for (const signal of ENDING_SIGNALS) process.on(signal, quit);
   const [status] = await once(app, 'close').finally(() => {
-    process.off('SIGINT', quit).off('SIGTERM', quit);
+    for (const signal of ENDING_SIGNALS) process.off(signal, quit);
   });
   if (interrupted || (shown && status === 0)) return;
   throw new UserError(shown ? 'the window crashed' : whyItDidNotStart(log));

@@ -2,16 +2,37 @@
 import * as z from 'zod/mini';
 import { messageOf } from '../../core/user-error';
 import type { HostCalls, Reply } from '../../renderer/host';
+import { COMMAND_TO_RECORD } from './recent';
 
-type Calls<T> = Record<keyof T, (...args: never[]) => unknown>;
+export type Calls<T> = Record<keyof T, (...args: never[]) => unknown>;
 
 /** For each call, the arguments that it accepts. */
 export type Signatures<T extends Calls<T>> = {
   readonly [Name in keyof T]: z.ZodMiniType<Parameters<T[Name]>>;
 };
 
+export const NOTHING = z.tuple([]);
+export const ONE_STRING = z.tuple([z.string()]);
+const FILE_AND_LINE = z.tuple([z.string(), z.int().check(z.nonnegative())]);
+
 export const HOST_SIGNATURES: Signatures<HostCalls> = {
-  start: z.tuple([]),
+  start: NOTHING,
+  recentFiles: NOTHING,
+  openRecent: ONE_STRING,
+  rememberFile: ONE_STRING,
+  forgetFile: ONE_STRING,
+  samples: NOTHING,
+  recentCommands: NOTHING,
+  processes: NOTHING,
+  recordSample: ONE_STRING,
+  recordCommand: z.tuple([COMMAND_TO_RECORD]),
+  attach: z.tuple([z.int().check(z.positive())]),
+  recordingStatus: ONE_STRING,
+  stopRecording: ONE_STRING,
+  markSaved: ONE_STRING,
+  closeRecording: ONE_STRING,
+  readSource: FILE_AND_LINE,
+  openInEditor: FILE_AND_LINE,
 };
 
 export async function dispatch<T extends Calls<T>>(

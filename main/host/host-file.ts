@@ -2,17 +2,19 @@ import { access, constants, stat } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import { UserError } from '../../core/user-error';
 import type { HostFile } from '../../renderer/host';
+import { systemReason } from '../file-error';
 import { offer } from './responses';
 
 /** The size of the file at `path`. Throws, with the cause, unless it can be read. */
 export async function readableSize(path: string): Promise<number> {
-  const refusal = (cause: string) => new UserError(`cannot read ${path}: ${cause}`);
+  const refusal = (cause: string) => new UserError(`cannot open ${path}: ${cause}; check the path`);
   const stats = await access(path, constants.R_OK)
     .then(() => stat(path))
-    .catch((error: NodeJS.ErrnoException) => {
-      throw refusal(error.code === 'EACCES' ? 'permission denied' : 'there is no such file');
+    .catch((error: unknown) => {
+      throw refusal(systemReason(error));
     });
-  if (!stats.isFile()) throw refusal(stats.isDirectory() ? 'it is a folder' : 'it is not a file');
+  if (!stats.isFile())
+    throw refusal(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');
   return stats.size;
 }
 

@@ -8,6 +8,7 @@ const VIEWER_FILES = new Map([
   ['viewer.js', 'text/javascript; charset=utf-8'],
   ['worker.js', 'text/javascript; charset=utf-8'],
   ['viewer.css', 'text/css; charset=utf-8'],
+  ['export.html', 'text/plain; charset=utf-8'],
   ['icon.svg', 'image/svg+xml'],
 ]);
 const BYTES = 'application/octet-stream';
@@ -17,7 +18,7 @@ const POLICY = [
   "default-src 'none'",
   "script-src 'self'",
   "style-src 'self'",
-  "img-src 'self' blob:",
+  "img-src 'self' data: blob:",
   "connect-src 'self'",
   "worker-src 'self'",
   "base-uri 'none'",
@@ -45,6 +46,12 @@ export function offer(what: Offer): string {
   const url = `traces/${randomUUID()}`;
   offers.set(url, what);
   return url;
+}
+
+/** The path of the file that was offered at `url`. */
+export function offeredPath(url: string): string | undefined {
+  const found = offers.get(url);
+  return typeof found === 'string' ? found : undefined;
 }
 
 export function withdraw(url: string): void {

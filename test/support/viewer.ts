@@ -120,18 +120,17 @@ export async function openInChromium(
   return { ...viewer, close: () => viewer.close().finally(server.stop) };
 }
 
-/** `packaged` is the binary of a packaged app, to run in place of dist/. */
 export async function openInElectron(
   files: readonly string[],
-  options: ViewerOptions & { readonly packaged?: string } = {},
+  options: ViewerOptions = {},
 ): Promise<DesktopViewer> {
-  const { width, height, theme = 'light', scale = 1, args = [], packaged } = options;
+  const { width, height, theme = 'light', scale = 1, args = [] } = options;
   const display = await startDisplay();
   const settings = privateSettings();
   const app = await _electron.launch({
-    executablePath: packaged ?? findElectron(),
+    executablePath: findElectron(),
     args: [
-      ...(packaged ? [] : [join(ROOT, 'dist/desktop.cjs')]),
+      join(ROOT, 'dist/desktop.cjs'),
       ...['--disable-gpu', `--force-device-scale-factor=${scale}`, ...args, ...files],
     ],
     cwd: options.cwd,

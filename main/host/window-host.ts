@@ -1,0 +1,140 @@
+import { UserError } from '../../core/user-error';
+import type {
+  CommandToRecord,
+  HostCalls,
+  HostFile,
+  RecordingStatus,
+  Startup,
+} from '../../renderer/host';
+import { commandOf, folderOf } from './command-line';
+import { openInEditor } from './editor';
+import { offerFile } from './host-file';
+import { Program } from './program';
+import * as recent from './recent';
+import { offeredPath } from './responses';
+import { listSamples, sampleCommand } from './samples';
+import { readSource } from './source';
+import { WindowRecording } from './window-recording';
+
+/** What a window opens on. */
+export interface Opening {
+  readonly paths: readonly string[];
+  readonly compare?: boolean;
+}
+
+/** The host of one desktop window, or of all the tabs of one server. */
+export class WindowHost implements HostCalls {
+  private readonly recordings = new Map<string, WindowRecording>();
+  /** Starts and closes that are under way, which `close` must not leave behind. */
+  private readonly pending = new Set<Promise<unknown>>();
+
+  constructor(private readonly opening: Opening) {}
+
+  readonly recentFiles = recent.recentFiles;
+  readonly readSource = readSource;
+  readonly openInEditor = openInEditor;
+  readonly forgetFile = async (path: string) => recent.forgetFile(path);
+  readonly recentCommands = async () => recent.recentCommands();
+  readonly samples = async () => listSamples();
+  readonly processes = async () => [];
+
+  /** The latest recording that closing would lose. */
+  get unsaved(): WindowRecording | undefined {
+    return [...this.recordings.values()].findLast((recording) => recording.unsaved);
+  }
+
+  async start(): Promise<Startup> {
+    const { paths, compare = false } = this.opening;
+    const recording = this.unsaved?.status();
+    const files = recording ? [] : await Promise.all(paths.map(offerFile));
+    return { files, compare, recording, folder: recent.withTilde(process.cwd()) };
+  }
+
+  async openRecent(path: string): Promise<HostFile> {
+    if (!recent.isRecentFile(path)) throw new UserError('this file is not among the recent ones');
+    return offerFile(path);
+  }
+
+  async rememberFile(url: string): Promise<void> {
+    const path = offeredPath(url);
+    if (path) recent.rememberFile(path);
+  }
+
+  async recordSample(id: string): Promise<RecordingStatus> {
+    const { title, command } = sampleCommand(id);
+    return this.launch(title, command);
+  }
+
+  async recordCommand({ commandLine, folder }: CommandToRecord): Promise<RecordingStatus> {
+    const title = commandLine.trim();
+    const status = await this.launch(title, commandOf(title), await folderOf(folder));
+    recent.rememberCommand({ commandLine: title, folder });
+    return status;
+  }
+
+  async attach(_pid: number): Promise<RecordingStatus> {
+    throw new UserError('attach is not built yet');
+  }
+
+  async recordingStatus(id: string): Promise<RecordingStatus> {
+    return this.recording(id).status();
+  }
+
+  async stopRecording(id: string): Promise<RecordingStatus> {
+    await this.recording(id).stop();
+    return this.recordingStatus(id);
+  }
+
+  async markSaved(id: string): Promise<RecordingStatus> {
+    this.recording(id).markSaved();
+    return this.recordingStatus(id);
+  }
+
+  async closeRecording(id: string): Promise<void> {
+    const recording = this.recordings.get(id);
+    this.recordings.delete(id);
+    if (recording) await this.track(recording.close());
+  }
+
+  recording(id: string): WindowRecording {
+    const found = this.recordings.get(id);
+    if (!found) throw new UserError('this recording was closed in another tab');
+    return found;
+  }
+
+  /** Stops every recording. Those that nobody saved or gave up are kept; returns their paths. */
+  async close(): Promise<string[]> {
+    await Promise.allSettled(this.pending);
+    const kept = await Promise.all(
+      [...this.recordings.values()].map(async (recording) => {
+        await recording.stop();
+        if (recording.unsaved) return [recording.path];
+        await recording.close();
+        return [];
+      }),
+    );
+    this.recordings.clear();
+    return kept.flat();
+  }
+
+  private launch(title: string, command: string[], cwd?: string): Promise<RecordingStatus> {
+    return this.record(title, async (options) => {
+      const program = await Program.start(command, { ...options, cwd });
+      return { recording: program.recording, program };
+    });
+  }
+
+  private record(...how: Parameters<typeof WindowRecording.start>): Promise<RecordingStatus> {
+    return this.track(
+      WindowRecording.start(...how).then((recording) => {
+        this.recordings.set(recording.id, recording);
+        return recording.status();
+      }),
+    );
+  }
+
+  private track<Result>(work: Promise<Result>): Promise<Result> {
+    this.pending.add(work);
+    return work.finally(() => this.pending.delete(work));
+  }
+}

@@ -1,0 +1,121 @@
+import type { JSX } from 'preact';
+import { useRef, useState } from 'preact/hooks';
+import type { ListedProcess } from '../host';
+import { Icon } from '../theme/icon';
+import { host } from './connect-host';
+import { Modal, Problem } from './modal';
+import { showRecording } from './navigation';
+import { closeDialog, sentenceOf } from './shell-state';
+import { useHostAnswer } from './use-host-answer';
+import { useSubmit } from './use-submit';
+
+const REFRESH_MS = 2000;
+
+/** Keeps each process where it first appeared, so that no row moves under the pointer. */
+function useSteadyOrder(processes: readonly ListedProcess[]): ListedProcess[] {
+  const places = useRef(new Map<number, number>()).current;
+  for (const { pid } of processes) if (!places.has(pid)) places.set(pid, places.size);
+  return [...processes].sort((a, b) => (places.get(a.pid) ?? 0) - (places.get(b.pid) ?? 0));
+}
+
+function matches({ pid, command, runtime }: ListedProcess, filter: string): boolean {
+  const text = `${pid} ${command} ${runtime}`.toLowerCase();
+  return filter
+    .toLowerCase()
+    .split(/\s+/)
+    .every((word) => text.includes(word));
+}
+
+interface RowProps {
+  readonly process: ListedProcess;
+  readonly chosen: boolean;
+  onChoose(): void;
+  onAttach(event: Event): void;
+}
+
+function ProcessRow({ process, chosen, onChoose, onAttach }: RowProps): JSX.Element {
+  const { pid, command, runtime, cpuPercent, refusal } = process;
+  return (
+    <label class="process" onDblClick={refusal ? undefined : onAttach}>
+      <input
+        type="radio"
+        name="process"
+        checked={chosen}
+        disabled={Boolean(refusal)}
+        onChange={onChoose}
+      />
+      <span class="number">{pid}</span>
+      <code class="ellipsis" title={command}>
+        {command}
+      </code>
+      <span class="ellipsis">{runtime}</span>
+      <span class="number">{cpuPercent === undefined ? '' : `${Math.round(cpuPercent)}%`}</span>
+      {refusal && <span class="refusal">{sentenceOf(refusal)}</span>}
+    </label>
+  );
+}
+
+export function AttachDialog(): JSX.Element {
+  const listing = useHostAnswer(host.processes, REFRESH_MS);
+  const [filter, setFilter] = useState('');
+  const [chosenPid, setChosenPid] = useState<number>();
+  const shown = useSteadyOrder(listing.value ?? []).filter((each) => matches(each, filter));
+  const possible = shown.filter((each) => !each.refusal);
+  const onlyMatch = filter && possible.length === 1 ? possible[0] : undefined;
+  const chosen = possible.find((each) => each.pid === chosenPid) ?? onlyMatch;
+  const { submit, busy, problem } = useSubmit(async () => {
+    if (chosen) showRecording(await host.attach(chosen.pid));
+  });
+  const whyEmpty = filter ? 'No process matches.' : 'No Node.js or Python process is running.';
+  return (
+    <Modal title="Attach to a process" class="wide" onCancel={closeDialog}>
+      <form onSubmit={submit}>
+        <p class="muted">No restart is needed, and the process goes on as before when you stop.</p>
+        <input
+          type="search"
+          aria-label="Filter"
+          placeholder="Filter by command or PID"
+          autofocus
+          value={filter}
+          onInput={(event) => setFilter(event.currentTarget.value)}
+        />
+        <div
+          class="processes"
+          role="radiogroup"
+          aria-label="Processes"
+          tabIndex={possible.length > 0 ? undefined : 0}
+        >
+          <div class="process heading" aria-hidden="true">
+            <span />
+            <span class="number">PID</span>
+            <span>Command</span>
+            <span>Runtime</span>
+            <span class="number">CPU</span>
+          </div>
+          {shown.map((process) => (
+            <ProcessRow
+              key={process.pid}
+              process={process}
+              chosen={process === chosen}
+              onChoose={() => setChosenPid(process.pid)}
+              onAttach={submit}
+            />
+          ))}
+          {shown.length === 0 && !listing.problem && (
+            <p class="none muted">{listing.value ? whyEmpty : 'Looking for processes…'}</p>
+          )}
+        </div>
+        <Problem text={problem ?? listing.problem} />
+        <div class="dialog-buttons">
+          <button type="button" onClick={closeDialog}>
+            Cancel
+          </button>
+          <button class="primary" disabled={!chosen} aria-disabled={busy}>
+            <Icon name="plug" />
+            {busy ? 'Attaching…' : 'Attach'}
+          </button>
+        </div>
+      </form>
+    </Modal>
+  );
+}

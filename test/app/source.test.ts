@@ -1,0 +1,64 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterEach, expect, test, vi } from 'vitest';
+import { openInEditor } from '../../main/host/editor';
+import { readSource } from '../../main/host/source';
+import { scratch } from '../support/weft';
+import { fileWith, PATIENT } from './fixtures';
+
+afterEach(() => void vi.unstubAllEnvs());
+
+const numbered = Array.from({ length: 100 }, (_, index) => `line ${index + 1}`);
+
+test('gives the lines around the one asked for', async () => {
+  const file = fileWith('app.py', `\ufeff${numbered.join('\r\n')}\r\n`);
+  expect(await readSource(file, 50)).toMatchObject({
+    firstLine: 30,
+    lines: numbered.slice(29, 70),
+  });
+  expect(await readSource(file, 1)).toMatchObject({ firstLine: 1, lines: numbered.slice(0, 21) });
+  expect((await readSource(pathToFileURL(file).href, 100)).lines.at(-1)).toBe('line 100');
+  await expect(readSource(file, 101)).rejects.toThrow('not the one that was recorded');
+});
+
+test('shows a script that has no ending, and shortens minified lines', async () => {
+  const script = fileWith('manage', `#!/usr/bin/env python3\n${'x'.repeat(9000)}`);
+  expect((await readSource(script, 2)).lines[1]).toBe(`${'x'.repeat(400)}…`);
+});
+
+test('neither reads nor edits what is not source code, whatever a trace calls it', async () => {
+  const secret = fileWith('id_test', 'secret');
+  const [link, pipe, folder] = ['link.py', 'pipe.py', 'folder.js'].map((name) =>
+    join(scratch(), name),
+  );
+  symlinkSync(secret, link);
+  execFileSync('mkfifo', [pipe]);
+  mkdirSync(folder);
+  const others = [fileWith('.env', 'KEY=1'), fileWith('keys.json', '{}')];
+  for (const use of [readSource, openInEditor]) {
+    for (const file of [secret, link, pipe, folder, ...others]) {
+      await expect(use(file, 1), file).rejects.toThrow('not source code');
+    }
+    const code = fileWith('app.py', 'pass');
+    for (const file of ['', 'node:fs', '<string>', `/${code}`, relative('.', code), `${code}\0`]) {
+      await expect(use(file, 1), file).rejects.toThrow('not on this machine');
+    }
+  }
+});
+
+test('hands the editor the name and line as plain arguments', async () => {
+  const log = join(scratch(), 'arguments');
+  vi.stubEnv('LAUNCH_EDITOR', fileWith('code', `#!/bin/sh\nprintf '%s\\n' "$@" > ${log}`, 0o755));
+  const file = fileWith('a $(b); `c` & "d".py', 'pass');
+  await openInEditor(file, 7);
+  await expect
+    .poll(() => existsSync(log) && readFileSync(log, 'utf8'), PATIENT)
+    .toContain(`-g\n${file}:7:1\n`);
+});
+
+test('says so when the editor needs a terminal', async () => {
+  vi.stubEnv('LAUNCH_EDITOR', 'vim');
+  await expect(openInEditor(fileWith('app.py', ''), 1)).rejects.toThrow('vim needs a terminal');
+});
