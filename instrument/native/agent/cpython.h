@@ -1,0 +1,176 @@
+// The little of CPython that the agent uses, declared here so that it builds without Python's
+// headers. All of this is the same in 3.8 to 3.13 on 64-bit machines; layout.h has what differs.
+#pragma once
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+typedef struct PyType PyType;
+typedef struct {
+  ssize_t references;
+  PyType *type;
+} PyObject;
+
+typedef int (*PyVisitor)(PyObject *, void *);
+
+struct PyType {
+  PyObject head;
+  ssize_t size;
+  const char *name;
+  void *before_flags[17];
+  unsigned long flags;
+  const char *doc;
+  int (*traverse)(PyObject *, PyVisitor, void *);
+  void *before_dict[9];
+  PyObject *dict;
+  PyObject *(*descr_get)(PyObject *, PyObject *, PyObject *);
+  int (*descr_set)(PyObject *, PyObject *, PyObject *);
+};
+
+enum { TP_CALL = 128, TP_INIT = 296, TP_ALLOC = 304, TP_FINALIZE = 392 };
+enum { TPFLAGS_HEAPTYPE = 1 << 9, TPFLAGS_HAVE_GC = 1 << 14, TPFLAGS_DEFAULT = 1 << 18 };
+enum { METH_VARARGS = 1, METH_KEYWORDS = 2, METH_NOARGS = 4, METH_O = 8, METH_FASTCALL = 0x80 };
+enum { METH_METHOD = 0x200 };
+
+typedef struct {
+  const char *name;
+  void *function;
+  int flags;
+  const char *doc;
+} PyMethodDef;
+
+typedef struct {
+  PyObject head;
+  PyMethodDef *definition;
+  PyObject *self;
+} PyBuiltin;
+
+typedef struct {
+  PyObject head;
+  PyType *owner;
+  PyObject *name, *qualified_name;
+  PyMethodDef *definition;
+  /** Only in a slot wrapper. */
+  void *wrapped;
+} PyDescriptor;
+
+typedef struct {
+  PyObject head;
+  PyObject *function, *self;
+} PyBoundMethod;
+
+/** A cell, or any other object whose first field is the object that it stands for. */
+typedef struct {
+  PyObject head;
+  PyObject *content;
+} PyBox;
+
+typedef struct {
+  PyObject head;
+  ssize_t size;
+  PyObject *items[];
+} PyTuple;
+
+typedef struct {
+  PyObject head;
+  ssize_t size, hash;
+  uint8_t bytes[];
+} PyBytes;
+
+typedef struct {
+  PyObject head;
+  ssize_t length, hash;
+  unsigned interned : 2, width : 3, compact : 1, ascii : 1;
+} PyText;
+
+typedef struct {
+  PyObject head;
+  void *unused[3];
+  const char *name, *doc;
+  ssize_t state_size;
+  PyMethodDef *methods;
+  void *slots[4];
+} PyModuleDef;
+
+enum {
+  SLOT_CALL = 50,
+  SLOT_DEALLOC = 52,
+  SLOT_DESCR_GET = 54,
+  SLOT_DESCR_SET = 55,
+  SLOT_GETATTRO = 58,
+  SLOT_REPR = 66,
+  SLOT_STR = 70,
+  SLOT_TRAVERSE = 71,
+};
+
+typedef struct {
+  int slot;
+  void *function;
+} PyTypeSlot;
+
+typedef struct {
+  const char *name;
+  int size, item_size;
+  unsigned flags;
+  PyTypeSlot *slots;
+} PyTypeSpec;
+
+typedef struct {
+  PyObject *type, *value, *traceback;
+} PyError;
+
+extern PyObject _Py_NoneStruct, _Py_TrueStruct, _Py_FalseStruct;
+#define Py_None (&_Py_NoneStruct)
+#define Py_True (&_Py_TrueStruct)
+#define Py_False (&_Py_FalseStruct)
+extern PyObject *PyExc_AttributeError, *PyExc_RuntimeError, *PyExc_OSError;
+extern PyType PyAsyncGen_Type, PyBytes_Type, PyCell_Type, PyCFunction_Type, PyCode_Type,
+    PyCoro_Type, PyDict_Type, PyFloat_Type, PyFunction_Type, PyGen_Type, PyList_Type, PyLong_Type,
+    PyMemberDescr_Type, PyMethod_Type, PyMethodDescr_Type, PyModule_Type, PyTuple_Type, PyType_Type,
+    PyUnicode_Type, PyWrapperDescr_Type, _PyWeakref_RefType;
+
+void Py_IncRef(PyObject *);
+void Py_DecRef(PyObject *);
+PyObject *Py_BuildValue(const char *, ...);
+int PyArg_ParseTuple(PyObject *, const char *, ...);
+int PyCode_Addr2Line(void *, int);
+PyObject *PyDict_GetItem(PyObject *, PyObject *);
+PyObject *PyDict_GetItemString(PyObject *, const char *);
+int PyDict_SetItem(PyObject *, PyObject *, PyObject *);
+int PyDict_DelItem(PyObject *, PyObject *);
+int PyDict_Next(PyObject *, ssize_t *, PyObject **, PyObject **);
+void PyErr_Clear(void);
+PyObject *PyErr_Occurred(void);
+void PyErr_Fetch(PyObject **, PyObject **, PyObject **);
+void PyErr_Restore(PyObject *, PyObject *, PyObject *);
+PyObject *PyErr_Format(PyObject *, const char *, ...);
+PyObject *PyErr_SetFromErrno(PyObject *);
+void *PyEval_SaveThread(void);
+void PyEval_RestoreThread(void *);
+double PyFloat_AsDouble(PyObject *);
+int PyGILState_Ensure(void);
+void PyGILState_Release(int);
+void *PyGILState_GetThisThreadState(void);
+ssize_t PyList_Size(PyObject *);
+PyObject *PyList_GetItem(PyObject *, ssize_t);
+unsigned long PyLong_AsUnsignedLongMask(PyObject *);
+PyObject *PyModule_Create2(PyModuleDef *, int);
+PyObject *PyModule_GetDict(PyObject *);
+PyObject *PyObject_Call(PyObject *, PyObject *, PyObject *);
+PyObject *PyObject_CallFunctionObjArgs(PyObject *, ...);
+void PyObject_Free(void *);
+void PyObject_GC_Del(void *);
+void PyObject_GC_UnTrack(void *);
+PyObject *PyObject_GenericGetAttr(PyObject *, PyObject *);
+PyObject *PyObject_GenericGetDict(PyObject *, void *);
+PyObject *PyObject_GetAttr(PyObject *, PyObject *);
+PyObject *PyObject_Repr(PyObject *);
+PyObject *PyObject_Str(PyObject *);
+PyObject *PyTuple_New(ssize_t);
+PyObject *PyType_FromSpec(PyTypeSpec *);
+PyObject *PyType_GenericAlloc(PyType *, ssize_t);
+int PyType_IsSubtype(PyType *, PyType *);
+int PyUnicode_Compare(PyObject *, PyObject *);
+int PyUnicode_CompareWithASCIIString(PyObject *, const char *);
+PyObject *PyUnicode_InternFromString(const char *);

@@ -1,0 +1,33 @@
+// Reads the frames of the calling thread, of a thread that is waiting, and of suspended coroutines.
+#pragma once
+#include "layout.h"
+
+typedef struct Frame Frame;
+
+/** The innermost frame of a `PyThreadState`; NULL if either is missing. */
+Frame *top_frame(void *thread_state);
+Frame *caller_of(Frame *frame);
+
+static inline PyObject *code_of(Frame *frame) { return AT(PyObject *, frame, layout.frame_code); }
+
+/** Whether a frame is one of those that the interpreter pushes where C calls Python. */
+static inline bool is_shim(const void *frame) {
+  enum { OWNED_BY_C_STACK = 3 };
+  return layout.frame_owner && AT(char, frame, layout.frame_owner) == OWNED_BY_C_STACK;
+}
+
+/** The byte offset of the instruction that a frame, or a copy of its start, is executing. */
+int instruction_of(const void *frame);
+
+int variable_count(Frame *frame);
+PyObject *variable_name(Frame *frame, int index);
+/** The value of a local variable, borrowed; NULL if it has none. */
+PyObject *variable_at(Frame *frame, int index);
+PyObject *variable(Frame *frame, PyObject *name);
+
+/** The code of a coroutine or generator; NULL for another kind of object. */
+PyObject *coroutine_code(PyObject *object);
+bool coroutine_has_started(PyObject *coroutine);
+
+/** Lists the frames of a suspended coroutine and of those that it awaits, innermost first. */
+int awaiting_frames(PyObject *coroutine, Frame **frames, int limit);

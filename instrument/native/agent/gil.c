@@ -1,0 +1,154 @@
+#include "gil.h"
+
+#include <errno.h>
+#include <stdatomic.h>
+#include <time.h>
+
+#include "adoption.h"
+#include "imports.h"
+
+// `released` is signalled when the GIL is let go, and its waiters sit in a timed wait on it. When
+// that times out, they ask the holder to let go. `switched` is signalled when it has been taken.
+// All of this happens under the GIL's own mutex, which therefore guards what is here.
+static pthread_cond_t *released, *switched;
+static bool drop_requested, emits;
+static unsigned switches;
+
+static _Atomic pthread_t prober;
+static pthread_cond_t *probed;
+
+/** Reading a CPU clock is a system call, so shorter spells without the GIL are not looked into. */
+#define LONG_SPELL (0.25 * MILLISECOND)
+
+double cpu_time(const Thread *thread) {
+  enum { THREAD_CPU_CLOCK = 6 };
+  struct timespec time;
+  clockid_t clock = (clockid_t)(~(unsigned)thread->tid << 3 | THREAD_CPU_CLOCK);
+  if (!thread->tid || clock_gettime(clock, &time) != 0) return NO_TIME;
+  return time.tv_sec * 1e9 + time.tv_nsec;
+}
+
+static void read_cpu(Thread *thread, double time) {
+  thread->now.cpu = cpu_time(thread);
+  thread->now.cpu_read_at = time;
+}
+
+/** Whether the thread spent most of its time without the GIL on the CPU. */
+static bool was_computing(Thread *thread, double time) {
+  struct Recorded *state = &thread->now;
+  double spell = time - state->dropped_at, before = state->cpu;
+  if (spell < LONG_SPELL || state->is_waiting || state->preempted || !state->dropped_at)
+    return false;
+  double unaccounted = state->dropped_at - state->cpu_read_at;
+  read_cpu(thread, time);
+  return state->computed = state->cpu - before - unaccounted / 2 > spell / 2;
+}
+
+static void note_wait(Thread *thread) {
+  if (thread->now.awaits_gil) return;
+  thread->now.awaits_gil = true;
+  if (!emits || thread->now.preempted) return;
+  EMIT(EVENT_GIL_WAIT, .detail = was_computing(thread, now()), .words = {thread->now.id});
+}
+
+static void note_take(Thread *thread) {
+  struct Recorded *state = &thread->now;
+  if (emits) {
+    double time = now();
+    bool computed = !state->awaits_gil && was_computing(thread, time);
+    EMIT(EVENT_GIL_TAKE, .time = time, .detail = computed, .words = {state->id});
+  }
+  state->awaits_gil = state->preempted = false;
+  state->ran = true;
+  thread->state = PyGILState_GetThisThreadState();
+  atomic_store_explicit(&gil_holder, thread, memory_order_release);
+  if (state->in_old_wait) end_old_wait(thread);
+}
+
+static void note_drop(Thread *thread) {
+  struct Recorded *state = &thread->now;
+  // A thread that is ending has freed its state by now.
+  Frame *frame = top_frame(PyGILState_GetThisThreadState());
+  state->preempted = drop_requested && frame && !state->is_waiting;
+  if (!emits) return;
+  state->dropped_in = state->wait_stack;
+  if (state->preempted)
+    state->dropped_in = stack_from(frame, state->step.base);
+  else if (!state->is_waiting)
+    state->dropped_in = stack_in_call(frame, state->step.base);
+  state->dropped_at =
+      EMIT(EVENT_GIL_DROP, .detail = state->preempted, .words = {state->id, state->dropped_in});
+  if (state->preempted || state->is_waiting) return;
+  if (state->dropped_at - state->cpu_read_at > 2 * LONG_SPELL) read_cpu(thread, state->dropped_at);
+}
+
+static int on_signal(pthread_cond_t *condition);
+static int on_timed_wait(pthread_cond_t *, pthread_mutex_t *, const struct timespec *);
+static Import signal_import = {"pthread_cond_signal", on_signal, NULL};
+static Import wait_import = {"pthread_cond_timedwait", on_timed_wait, NULL};
+
+static int on_signal(pthread_cond_t *condition) {
+  if (recording && condition == released) {
+    Thread *thread = gil_holder;
+    atomic_store_explicit(&gil_holder, NULL, memory_order_release);
+    int error = errno;
+    if (thread) note_drop(thread);
+    errno = error;
+  } else if (recording && condition == switched) {
+    int error = errno;
+    Thread *thread = this_thread();
+    drop_requested = false;
+    switches++;
+    if (thread) note_take(thread);
+    errno = error;
+  } else if (prober == pthread_self()) {
+    probed = condition;
+  }
+  return ((int (*)(pthread_cond_t *))signal_import.original)(condition);
+}
+
+static int on_timed_wait(pthread_cond_t *condition, pthread_mutex_t *mutex,
+                         const struct timespec *deadline) {
+  __typeof__(on_timed_wait) *original = wait_import.original;
+  if (!recording || condition != released) return original(condition, mutex, deadline);
+  int error = errno;
+  Thread *thread = this_thread();
+  if (thread) note_wait(thread);
+  errno = error;
+  unsigned switches_before = switches;
+  int result = original(condition, mutex, deadline);
+  if (result == ETIMEDOUT && switches == switches_before) drop_requested = true;
+  return result;
+}
+
+bool find_gil(void) {
+  if (released) return true;
+  if (!redirect_import(&signal_import)) return false;
+  prober = pthread_self();
+  void *state = PyEval_SaveThread();
+  pthread_cond_t *on_release = probed;
+  PyEval_RestoreThread(state);
+  prober = 0;
+  restore_import(&signal_import);
+  // In the interpreter's own struct, only a mutex lies between the two.
+  if (!on_release || (char *)probed != (char *)(on_release + 1) + sizeof(pthread_mutex_t))
+    return false;
+  released = on_release;
+  switched = probed;
+  return true;
+}
+
+bool watch_gil(bool events) {
+  Thread *thread = this_thread();
+  if (!thread) return false;
+  emits = events;
+  drop_requested = false;
+  note_take(thread);
+  return redirect_import(&signal_import) && redirect_import(&wait_import);
+}
+
+void unwatch_gil(void) {
+  restore_import(&signal_import);
+  restore_import(&wait_import);
+  gil_holder = NULL;
+}

@@ -1,0 +1,72 @@
+#include "objects.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "ring.h"
+
+struct Words words;
+struct Known known;
+
+void intern_words(void) {
+#define INTERN_WORD(word) words.word = PyUnicode_InternFromString(#word);
+  WORDS(INTERN_WORD)
+}
+
+PyObject *field(PyObject *object, PyObject *name) {
+  if (!object) return NULL;
+  PyObject *value = PyObject_GenericGetAttr(object, name);
+  if (!value) {
+    PyErr_Clear();
+    return NULL;
+  }
+  bool stored = value->references != 1;
+  Py_DecRef(value);
+  return stored && value != Py_None ? value : NULL;
+}
+
+PyObject *ask(PyObject *function, PyObject *argument) {
+  PyObject *answer = function ? PyObject_CallFunctionObjArgs(function, argument, NULL) : NULL;
+  if (!answer) PyErr_Clear();
+  Py_DecRef(answer);
+  return answer;
+}
+
+double number_of(PyObject *object) {
+  if (object == Py_True || object == Py_False) return object == Py_True;
+  if (!object || (object->type != &PyFloat_Type && object->type != &PyLong_Type)) return NAN;
+  double number = PyFloat_AsDouble(object);
+  if (number != -1 || !PyErr_Occurred()) return number;
+  PyErr_Clear();
+  return NAN;
+}
+
+double duration_of(PyObject *seconds) {
+  double number = number_of(seconds);
+  return number >= 0 && isfinite(number) ? number * 1e9 : NO_TIME;
+}
+
+const char *type_name(const PyType *type) {
+  const char *dot = strrchr(type->name, '.');
+  return dot ? dot + 1 : type->name;
+}
+
+PyObject *function_behind(PyObject *callable) {
+  for (int depth = 0; depth < 8 && callable->type != &PyFunction_Type; depth++) {
+    PyObject *inner = NULL;
+    if (callable->type == &PyMethod_Type) {
+      inner = ((PyBoundMethod *)callable)->function;
+    } else if (strcmp(callable->type->name, "functools.partial") == 0) {
+      inner = field(callable, words.func);
+      // `asyncio.to_thread` wraps its function as `partial(context.run, function)`.
+      if (inner && inner->type == &PyCFunction_Type &&
+          strcmp(((PyBuiltin *)inner)->definition->name, "run") == 0) {
+        PyTuple *arguments = (PyTuple *)field(callable, words.args);
+        if (arguments && arguments->size > 0) inner = arguments->items[0];
+      }
+    }
+    if (!inner) break;
+    callable = inner;
+  }
+  return callable;
+}

@@ -1,0 +1,41 @@
+// What is known about each lock, queue and the like, by its address. The table has a fixed size and
+// keeps nothing alive: an entry is overwritten when another object is made at the same address.
+#pragma once
+#include "roles.h"
+#include "threads.h"
+
+typedef enum { UNDECIDED, VISIBLE, HIDDEN } Visibility;
+
+typedef struct {
+  const void *object;
+  /** The condition that a lock belongs to, whose name it goes by. */
+  const void *owner;
+  /** 0 until it is first in an event. For a hidden lock: what its waiters are said to wait for. */
+  Id id;
+  Id made_at, holder;
+  /** The thread that is parked on a condition's private lock, or the job behind a future. */
+  Id actor;
+  uint32_t depth, waiters, capacity, serial, last_used;
+  /** For a condition: the `serial` of its lock. */
+  uint32_t lock_serial;
+  uint8_t kind, visibility;
+} Resource;
+
+Resource *find_resource(const void *object);
+/** Finds or adds the entry of `object`. */
+Resource *resource_for(const void *object, int kind);
+/** A blank entry, for an object that was just made. */
+Resource *renew_resource(const void *object, int kind);
+
+/** Notes where `object` was made, and what is being built around it. */
+Resource *note_made(Thread *thread, const void *object, int kind);
+
+/** Defines the resource on first use, under the name that it has in the frames from `frame` on. */
+Id resource_id(Resource *resource, Frame *frame);
+/** The resource that an entrance's `self` is. */
+Resource *resource_at(Entrance entrance);
+
+/** One resource per process that stands for a kind of wait inside the runtime. */
+Id runtime_resource(int kind, const char *name);
+
+void forget_resources(void);

@@ -1,0 +1,142 @@
+#include "ring.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+
+_Static_assert(sizeof(Event) == RECORD_BYTES, "an event is one record");
+
+_Atomic bool recording;
+uint32_t recording_number;
+
+enum { TEXTS, FRAMES, STACKS, ACTORS, RESOURCES, ID_SPACES };
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static struct Ring {
+  _Atomic uint32_t *header;
+  Event *records;
+  size_t bytes;
+  uint32_t capacity, head, tail;
+  Id last_id[ID_SPACES];
+  double last_time;
+  /** The events dropped since `gap_start`, while there is a gap. */
+  uint32_t gap_count;
+  double gap_start;
+} ring;
+
+double now(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return (double)(time.tv_sec * 1000000000LL + time.tv_nsec);
+}
+
+bool ring_open(int descriptor, size_t bytes) {
+  char *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
+  if (memory == MAP_FAILED) return false;
+  pthread_mutex_lock(&lock);
+  ring = (struct Ring){.header = (void *)memory,
+                       .records = (void *)(memory + RING_HEADER_BYTES),
+                       .bytes = bytes,
+                       .capacity = (bytes - RING_HEADER_BYTES) / RECORD_BYTES,
+                       .last_time = now()};
+  pthread_mutex_unlock(&lock);
+  return true;
+}
+
+void ring_close(void) {
+  pthread_mutex_lock(&lock);
+  if (ring.header) {
+    ring.header[RING_HEADER_CLOSED] = 1;
+    munmap(ring.header, ring.bytes);
+    ring.header = NULL;
+  }
+  pthread_mutex_unlock(&lock);
+}
+
+void ring_abandon(void) {
+  lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+  if (ring.header) munmap(ring.header, ring.bytes);
+  ring.header = NULL;
+}
+
+uint32_t ring_header(int word) { return ring.header ? ring.header[word] : 0; }
+
+static bool has_room(uint32_t records) {
+  if (ring.capacity - (ring.head - ring.tail) >= records) return true;
+  ring.tail = ring.header[RING_HEADER_TAIL];
+  return ring.capacity - (ring.head - ring.tail) >= records;
+}
+
+static Event *next_record(void) { return &ring.records[ring.head++ & (ring.capacity - 1)]; }
+
+static void publish(void) {
+  atomic_store_explicit(&ring.header[RING_HEADER_HEAD], ring.head, memory_order_release);
+}
+
+/** Later events make no sense without these, so the last eighth of the ring is kept for them. */
+static bool is_vital(unsigned kind) { return kind <= EVENT_SERVE || kind >= EVENT_WARNING; }
+
+static bool admit(Event *event, uint32_t records) {
+  if (!ring.header) return false;
+  if (event->time == 0) ring.last_time = now();
+  if (event->time <= 0) event->time = ring.last_time;
+  // A gap lasts until half the ring is free, so that overload makes a few long gaps.
+  if (ring.gap_count && has_room(event->kind == EVENT_FINISH ? 2 : ring.capacity / 2)) {
+    *next_record() = (Event){.time = ring.last_time,
+                             .kind = EVENT_GAP,
+                             .words = {ring.gap_count},
+                             .value = ring.gap_start};
+    ring.gap_count = 0;
+  }
+  bool fits = is_vital(event->kind & ~INFERRED)
+                  ? has_room(records)
+                  : !ring.gap_count && has_room(records + ring.capacity / 8);
+  if (fits) return true;
+  if (ring.gap_count++ == 0) ring.gap_start = ring.last_time;
+  ring.header[RING_HEADER_DROPPED]++;
+  return false;
+}
+
+double ring_write(Event *event) {
+  pthread_mutex_lock(&lock);
+  if (admit(event, 1)) {
+    *next_record() = *event;
+    publish();
+  }
+  pthread_mutex_unlock(&lock);
+  return event->time;
+}
+
+static int id_space(unsigned kind) {
+  if (kind == EVENT_FRAME) return FRAMES;
+  if (kind == EVENT_STACK) return STACKS;
+  return kind == EVENT_RESOURCE ? RESOURCES : ACTORS;
+}
+
+Id ring_define(Event *event) {
+  pthread_mutex_lock(&lock);
+  if (admit(event, 1)) {
+    event->words[0] = ++ring.last_id[id_space(event->kind)];
+    *next_record() = *event;
+    publish();
+  }
+  pthread_mutex_unlock(&lock);
+  return event->words[0];
+}
+
+Id ring_define_text(const char *bytes, uint32_t length) {
+  Event event = {.time = SAME_INSTANT, .kind = EVENT_TEXT, .words = {0, length}};
+  pthread_mutex_lock(&lock);
+  if (admit(&event, 1 + (length + RECORD_BYTES - 1) / RECORD_BYTES)) {
+    event.words[0] = ++ring.last_id[TEXTS];
+    *next_record() = event;
+    for (uint32_t at = 0; at < length; at += RECORD_BYTES) {
+      memcpy(next_record(), bytes + at, length - at < RECORD_BYTES ? length - at : RECORD_BYTES);
+    }
+    publish();
+  }
+  pthread_mutex_unlock(&lock);
+  return event.words[0];
+}

@@ -1,0 +1,117 @@
+// What the agent knows about each thread that runs Python.
+#pragma once
+#include <pthread.h>
+
+#include "functions.h"
+#include "stacks.h"
+#include "texts.h"
+
+/** The innermost step that a thread is in. */
+typedef struct {
+  Id actor;
+  /** Who is credited with what the step wakes: asyncio's plumbing acts for whoever scheduled it. */
+  Id cause;
+  /** The `function_hash` of a callback. */
+  uint64_t function;
+  /** The frame that runs the step. Stacks stop short of it: what is beyond only runs the loop. */
+  Frame *base;
+  /** `is_input` marks a callback that nobody scheduled: the loop ran it for a descriptor. */
+  bool is_task, is_timer, rearmed, is_input;
+  /** For a task of a library: the outermost of the user's coroutines that finished in the step. */
+  bool seeks_handler;
+  Function handler;
+} Step;
+
+/** A piece of work for a pool. `error` names the type of the exception that it raised. */
+typedef struct {
+  Id id, pool, error;
+  const void *future;
+} Job;
+
+/** How a thread came to be. `flags` are `ActorFlag` bits. */
+typedef struct {
+  char name[NAME_BYTES];
+  int flags;
+  Id parent, stack;
+} Birth;
+
+typedef struct Thread {
+  struct Thread *next, *previous;
+  pthread_t handle;
+  pid_t tid;
+  /** Its `PyThreadState`, as of when it last took the GIL. */
+  void *state;
+  uint32_t recording_number;
+
+  /** All of this is reset for each recording. */
+  struct Recorded {
+    Id id;
+    char name[NAME_BYTES];
+    bool is_main;
+    /** Above zero while the agent's own Python runs, or a module that has no probes yet. */
+    int muted;
+
+    bool awaits_gil, preempted, computed;
+    double dropped_at;
+    Id dropped_in;
+    /** The latest reading of its CPU clock. */
+    double cpu, cpu_read_at;
+    /** The sampler's own. */
+    double sampled_cpu;
+    bool ran;
+
+    /** Whether it is in a wait that was recorded, and where. */
+    bool is_waiting;
+    Id wait_stack;
+    /** Set for a wait that began before the recording, and so has no probe to end it. */
+    bool in_old_wait;
+    const void *old_wait_lock;
+
+    Step step;
+    Id loop, pool;
+    bool loop_checked, loop_running;
+    /** The work item of a pool that it is running. */
+    Job job;
+    /** The latest asyncio future that it tied to a job, and that job. */
+    const void *chained_future;
+    Id chained_job;
+    /** The thread that it is starting. */
+    const Birth *starting;
+  } now;
+} Thread;
+
+/** Who has the GIL, during a recording. */
+extern Thread *_Atomic gil_holder;
+
+/** The calling thread, if it has the GIL and is being recorded. */
+static inline Thread *observed_thread(void) {
+  Thread *thread = gil_holder;
+  // A subinterpreter with a GIL of its own calls the same hooks, without ours.
+  if (!recording || !thread || thread->handle != pthread_self()) return NULL;
+  return thread->now.muted ? NULL : thread;
+}
+
+/** The calling thread, which is announced if it is new. NULL for the agent's own. */
+Thread *this_thread(void);
+void begin_this_thread(const Birth *birth);
+void ignore_this_thread(void);
+
+/** Announces a thread that was running before the recording. */
+Thread *adopt_thread(pthread_t handle, pid_t tid, const Birth *birth);
+Id thread_id_of(pthread_t handle);
+void rename_thread(pthread_t handle, const char *name);
+
+/** Calls `visit` for each recorded thread. None of them ends meanwhile. */
+void each_thread(void (*visit)(Thread *, void *), void *context);
+
+static inline Frame *frame_of(Thread *thread) { return top_frame(thread->state); }
+static inline Id stack_of(Thread *thread) {
+  return stack_from(frame_of(thread), thread->now.step.base);
+}
+
+/** Who is acting: the task whose step the thread is in, or else the thread. */
+static inline Id actor_of(Thread *thread) { return thread->now.step.actor ?: thread->now.id; }
+static inline Id waker_of(Thread *thread) { return thread->now.step.cause ?: actor_of(thread); }
+
+bool watch_threads(void);
+void forget_threads_after_fork(void);

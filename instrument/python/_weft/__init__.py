@@ -1,0 +1,74 @@
+"""Weft's agent for Python. It uses the standard library alone, and imports little even of that:
+a module imported early would be one that the program can no longer shadow or patch first.
+"""
+
+from __future__ import annotations
+
+import _thread
+import atexit
+import os
+
+from .session import Session
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .agent import Agent
+
+#: The recording under way. The public API, weft.py, looks for it here.
+agent: Agent | None = None
+
+_starting = _thread.allocate_lock()
+
+
+def start(folder: str, library: str, attached: bool = False) -> str | None:
+    """Records this process into a session folder. Returns the reason, if it will not.
+
+    `library` is the path of the native part, or else the reason why there is none.
+    """
+    global agent
+    if not _starting.acquire(False):
+        return "busy"
+    try:
+        if agent:
+            return "busy"
+        session = Session(folder, library, attached)
+        agent = _choose_agent(session)
+        atexit.register(_at_exit)
+        agent.start()
+        return None
+    except Exception as error:
+        stop(detached=True)
+        return f"{type(error).__name__}: {error}"
+    finally:
+        _starting.release()
+
+
+def _choose_agent(session: Session) -> Agent:
+    from .native_agent import NativeAgent, NativeUnavailable
+
+    try:
+        return NativeAgent(session, on_stop=stop, on_fork=_restart_in_child)
+    except NativeUnavailable as reason:
+        from .pure.agent import PureAgent
+
+        return PureAgent(session, str(reason), on_stop=stop, on_fork=_restart_in_child)
+
+
+def stop(detached: bool = True) -> None:
+    global agent
+    stopping = agent
+    if stopping and stopping.stop(detached):
+        atexit.unregister(_at_exit)
+        agent = None
+
+
+def _at_exit() -> None:
+    if agent:
+        agent.stop(detached=False)
+
+
+def _restart_in_child() -> None:
+    parent = agent
+    if parent and parent.pid != os.getpid():
+        stop()
+        start(parent.session.folder, parent.session.library)

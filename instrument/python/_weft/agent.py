@@ -1,0 +1,89 @@
+"""What the native agent and the pure-Python one have in common."""
+
+from __future__ import annotations
+
+import _thread
+import os
+import sys
+
+from . import format as f
+from .process import process_name, runtime_name
+from .session import Session
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from types import ModuleType
+    from typing import Any, Callable
+
+    Installer = Callable[[Any], None]
+
+MISSING = object()
+_STANDARD_LIBRARY = os.path.dirname(getattr(os, "__file__", ""))
+
+
+class Agent:
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.pid = os.getpid()
+        self._undo: list[Callable[[], object]] = []
+        self._stopping = _thread.allocate_lock()
+
+    def start(self) -> None:
+        raise NotImplementedError
+
+    def finish(self, detached: bool) -> None:
+        """Ends the stream and closes the ring."""
+        raise NotImplementedError
+
+    def text(self, string: str) -> int:
+        raise NotImplementedError
+
+    def emit(self, kind: int, detail: int, *words: int) -> None:
+        raise NotImplementedError
+
+    def stop(self, detached: bool) -> bool:
+        """Returns False if another thread is already at it."""
+        if not self._stopping.acquire(False):
+            return False
+        self.finish(detached)
+        while self._undo:
+            try:
+                self._undo.pop()()
+            except Exception:
+                # The program has changed the same thing since; what is left of ours is inert.
+                pass
+        return True
+
+    def on_stop(self, undo: Callable[[], object]) -> None:
+        self._undo.append(undo)
+
+    def replace(self, owner: Any, name: str, value: object) -> None:
+        """Sets an attribute of a class or module for as long as the recording lasts."""
+        before = vars(owner).get(name, MISSING)
+
+        def undo() -> None:
+            if vars(owner).get(name) is value:
+                delattr(owner, name) if before is MISSING else setattr(owner, name, before)
+
+        setattr(owner, name, value)
+        self.on_stop(undo)
+
+    def warn(self, sentence: str) -> None:
+        self.emit(f.EVENT_WARNING, 0, self.text(sentence))
+
+    def describe_process(self, features: int) -> None:
+        if self.session.attached:
+            features |= f.FEATURE_ATTACHED
+        name, runtime = self.text(process_name()), self.text(runtime_name())
+        self.emit(f.EVENT_PROCESS, features, self.pid, os.getppid(), name, runtime)
+
+    def install(self, name: str, installer: Installer) -> None:
+        """Adds probes to a module, unless it is one of the program's with the same name."""
+        module: ModuleType | None = sys.modules.get(name)
+        file = getattr(module, "__file__", None) or _STANDARD_LIBRARY
+        if not module or not (name == "uvloop" or file.startswith(_STANDARD_LIBRARY)):
+            return
+        try:
+            installer(module)
+        except (AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
+            self.warn(f"The waits of {name} are not all recorded in {runtime_name()}: {error}.")

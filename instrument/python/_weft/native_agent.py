@@ -1,0 +1,121 @@
+"""Sets up the agent's C half, which then records without running any Python code."""
+
+from __future__ import annotations
+
+import _imp
+import gc
+import os
+import sys
+
+from . import format as f
+from .agent import Agent
+from .native_probes import INSTALLERS, add_core_probes
+from .process import existing_threads
+from .roles import roles_in
+from .session import Session
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Callable
+
+    from . import native
+
+_FEATURES = f.FEATURE_LOCKS | f.FEATURE_ALL_STEPS | f.FEATURE_GC
+_library: Any = None
+#: Watchers borrow what they are given, and may still be running after they were removed.
+_kept: dict[tuple[int, str], tuple[object, ...]] = {}
+
+
+class NativeUnavailable(Exception):
+    """Its message completes "The native part is not used, because ..."."""
+
+
+def _load(path: str) -> Any:
+    if not os.path.isabs(path):
+        raise NativeUnavailable(path or "it was not found")
+    if sys.implementation.name != "cpython":
+        raise NativeUnavailable("it needs CPython")
+    # Objects begin differently in these builds, so that even loading the library is unsafe.
+    if "t" in getattr(sys, "abiflags", "") or hasattr(sys, "getobjects"):
+        raise NativeUnavailable("this Python is free-threaded or traces references")
+    try:
+        spec = type(sys.__spec__)("_weft.native", None, origin=path)  # type: ignore
+        return _imp.create_dynamic(spec)
+    except ImportError as error:
+        raise NativeUnavailable(f"it could not be loaded ({error})") from None
+
+
+class NativeAgent(Agent):
+    def __init__(
+        self, session: Session, on_stop: Callable[[], None], on_fork: Callable[[], None]
+    ) -> None:
+        super().__init__(session)
+        global _library
+        _library = _library or _load(session.library)
+        self.native = native if TYPE_CHECKING else _library
+        try:
+            self.native.prepare(sys.version_info[1])
+        except RuntimeError as error:
+            raise NativeUnavailable(str(error)) from None
+        self.native.provide("on_stop", on_stop)
+        self.native.provide("on_fork", on_fork)
+
+    def start(self) -> None:
+        session = self.session
+        descriptor = session.create_ring()
+        try:
+            samples = self.native.open_ring(descriptor, session.ring_bytes)
+        finally:
+            os.close(descriptor)
+        gil = 0 if session.is_light else f.FEATURE_GIL
+        self.describe_process(_FEATURES | gil | (f.FEATURE_SAMPLES if samples else 0))
+        session.publish_ring()
+        if not samples:
+            self.warn("Python stacks were not sampled, because process_vm_readv is forbidden.")
+
+        self._add_probes()
+        for thread in existing_threads(session.attached):
+            self.native.add_thread(*thread)
+        self.native.begin(session.is_light)
+
+    def _add_probes(self) -> None:
+        def on_import(name: str) -> Callable[[], None]:
+            return lambda: self.install(name, lambda module: add_to(name, module))
+
+        def add_to(name: str, module: Any) -> None:
+            for code, role in roles_in(name, module):
+                self.native.role(code, *role)
+            INSTALLERS[name](self, module)
+
+        installers = {name: on_import(name) for name in INSTALLERS}
+        self.native.provide("on_import", installers)
+        add_core_probes(self)
+        for name, install in installers.items():
+            # One that another thread is importing right now is not whole yet.
+            if not getattr(getattr(sys.modules.get(name), "__spec__", None), "_initializing", 0):
+                install()
+        gc.callbacks.append(self.native.on_collection)
+        self.on_stop(lambda: gc.callbacks.remove(self.native.on_collection))
+
+    def hook(self, probe: str, owner: object, names: str) -> None:
+        """Hooks those of the named functions that this version of Python has."""
+        hooked = [self.native.hook(probe, getattr(owner, name, None)) for name in names.split()]
+        if not any(hooked):
+            raise RuntimeError(f"{names.split()[0]} is not a C function")
+
+    def watch(self, watcher: str, owner: type | None, attribute: str) -> None:
+        if owner:
+            slot = vars(owner).get(attribute)
+            descriptor = self.native.watcher(watcher, attribute, slot)
+            _kept[id(owner), attribute] = attribute, slot
+            self.replace(owner, attribute, descriptor)
+
+    def text(self, string: str) -> int:
+        return self.native.text(string)
+
+    def emit(self, kind: int, detail: int, *words: int) -> None:
+        self.native.emit(kind, detail, *words)
+
+    def finish(self, detached: bool) -> None:
+        if self.native.end(detached):
+            self.session.clean_up_after_recorder()

@@ -1,0 +1,59 @@
+"""The recorder's session folder, and the ring files that the agent makes in it."""
+
+from __future__ import annotations
+
+import os
+import time
+
+from . import format as f
+
+_NEW = ".new"
+
+
+def _option(options: str, name: str) -> str:
+    # The file is flat and the recorder's own, which is not worth importing json and re for.
+    value = options.partition(f'"{name}"')[2].partition(":")[2]
+    return value.replace("}", ",").partition(",")[0].strip().strip('"')
+
+
+class Session:
+    def __init__(self, folder: str, library: str, attached: bool) -> None:
+        self.folder = folder
+        self.library = library
+        self.attached = attached
+        with open(os.path.join(folder, f.OPTIONS_FILE), "rb") as file:
+            options = file.read().decode()
+        self.is_light = _option(options, "level") == "light"
+        self.ring_records = int(_option(options, "ringRecords"))
+        self.ring_bytes = f.RING_HEADER_BYTES + self.ring_records * f.RECORD_BYTES
+        self._ring_path = os.path.join(folder, f"python-{os.getpid()}-{time.monotonic_ns()}")
+
+    def create_ring(self) -> int:
+        """Returns a descriptor for the caller to map and close, before it publishes the ring."""
+        flags = os.O_RDWR | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+        descriptor = os.open(self._ring_path + _NEW, flags, 0o600)
+        try:
+            words = (f.RING_MAGIC, self.ring_records, os.getpid())
+            written = os.write(descriptor, b"".join(word.to_bytes(4, "little") for word in words))
+            # Real blocks, so that a disk that fills up later cannot fault the mapping.
+            zeros = memoryview(bytes(1 << 18))
+            while written < self.ring_bytes:
+                written += os.write(descriptor, zeros[: self.ring_bytes - written])
+        except BaseException:
+            os.close(descriptor)
+            os.unlink(self._ring_path + _NEW)
+            raise
+        return descriptor
+
+    def publish_ring(self) -> None:
+        os.rename(self._ring_path + _NEW, self._ring_path + f.RING_SUFFIX)
+
+    def clean_up_after_recorder(self) -> None:
+        """Removes what a recorder that was killed left behind, so that later children stay off."""
+        for path in self._ring_path + f.RING_SUFFIX, os.path.join(self.folder, f.OPTIONS_FILE):
+            try:
+                os.unlink(path)
+                os.rmdir(self.folder)
+            except OSError:
+                # Another process of the recording got there first, or has yet to.
+                pass

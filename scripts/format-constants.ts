@@ -1,0 +1,35 @@
+// The format's constants in C and in Python. test/python/format.test.ts keeps the agent's copies
+// equal to these: run it with `--update` after changing the format.
+import { EventKind, INFERRED } from '../core/format/events';
+import * as ring from '../core/format/ring';
+import * as vocabulary from '../core/format/vocabulary';
+
+const NOTE = 'Generated from core/format by scripts/format-constants.ts.';
+
+function shout(name: string): string {
+  return name.replace(/([a-z])([A-Z])/g, '$1_$2').toUpperCase();
+}
+
+function constants(): [name: string, value: number | string][] {
+  const exported = { Event: EventKind, INFERRED, ...ring, ...vocabulary };
+  return Object.entries(exported)
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .flatMap(([name, value]): [string, number | string][] => {
+      if (typeof value === 'function') return [];
+      if (typeof value !== 'object') return [[name, value]];
+      return Object.entries(value)
+        .filter(([, member]) => typeof member === 'number')
+        .map(([key, member]) => [`${shout(name)}_${shout(key)}`, member]);
+    });
+}
+
+export function cConstants(): string {
+  const numbers = constants().filter(([, value]) => typeof value === 'number');
+  const lines = numbers.map(([name, value]) => `  ${name} = ${value},\n`);
+  return `// ${NOTE}\n#pragma once\n\nenum {\n${lines.join('')}};\n`;
+}
+
+export function pythonConstants(): string {
+  const lines = constants().map(([name, value]) => `${name} = ${JSON.stringify(value)}\n`);
+  return `"""${NOTE}"""\n\n${lines.join('')}`;
+}
