@@ -1,8 +1,10 @@
+import { cumsum, range } from 'd3-array';
 import { ActorKind } from '../../core/format/vocabulary';
 import type { Milliseconds } from '../../core/model/model';
 import { State } from '../../core/model/schema';
 import type { OpenTrace } from './open-trace';
 import type { TimeRange } from './pictures/picture';
+import { addEdge, SHADES } from './pictures/summary';
 import { LOST_TONES } from './tones';
 
 export const OVERVIEW_BUCKETS = 1024;
@@ -18,18 +20,13 @@ export interface Overview {
 
 export function overviewOf({ model, pyramids }: OpenTrace): Overview {
   const { spans, slices, samples, actors, info } = model;
-  const [running, ready, blocked] = [0, 0, 0].map(() => new Float64Array(OVERVIEW_BUCKETS + 2));
+  const cover = new Float64Array((OVERVIEW_BUCKETS + 2) * SHADES);
   const scale = OVERVIEW_BUCKETS / (info.durationMs || 1);
-  // Edges first and a running sum afterwards, as in a pyramid.
-  const addEdge = (levels: Float64Array, time: Milliseconds, sign: number): void => {
-    const at = Math.min(Math.max(time * scale, 0), OVERVIEW_BUCKETS);
-    const bucket = at | 0;
-    levels[bucket] += sign * (bucket + 1 - at);
-    levels[bucket + 1] += sign * (at - bucket);
-  };
-  const add = (levels: Float64Array, start: Milliseconds, end: Milliseconds): void => {
-    addEdge(levels, start, 1);
-    addEdge(levels, end, -1);
+  const place = (time: Milliseconds): number =>
+    Math.min(Math.max(time * scale, 0), OVERVIEW_BUCKETS);
+  const add = (state: State, start: Milliseconds, end: Milliseconds): void => {
+    addEdge(cover, place(start), state, 1);
+    addEdge(cover, place(end), state, -1);
   };
 
   const tones = pyramids.tones();
@@ -37,24 +34,27 @@ export function overviewOf({ model, pyramids }: OpenTrace): Overview {
   for (let span = 0; span < tones.length; span++) {
     const tone = tones[span];
     if ((LOST_TONES >> tone) & 1) {
-      add(tone === State.Ready ? ready : blocked, spans.start[span], spans.end[span]);
+      add(tone, spans.start[span], spans.end[span]);
     } else if (tone === State.Running && actors.kind[spans.actor[span]] === ActorKind.Thread) {
-      add(running, spans.start[span], spans.end[span]);
+      add(tone, spans.start[span], spans.end[span]);
       sawRunning = true;
     }
   }
   if (!sawRunning) {
     // Without states, the depth of the calls is what gives a trace its shape.
-    for (let row = 0; row < slices.length; row++) add(running, slices.start[row], slices.end[row]);
+    for (let row = 0; row < slices.length; row++)
+      add(State.Running, slices.start[row], slices.end[row]);
     for (let row = 0; row < samples.length; row++) {
-      add(running, samples.time[row] - samples.weight[row], samples.time[row]);
+      add(State.Running, samples.time[row] - samples.weight[row], samples.time[row]);
     }
   }
-  const sum = (levels: Float64Array): Float64Array => {
-    for (let at = 1; at < levels.length; at++) levels[at] += levels[at - 1];
-    return levels.slice(0, OVERVIEW_BUCKETS);
+  const levels = (state: State): Float64Array =>
+    cumsum(range(OVERVIEW_BUCKETS), (bucket: number) => cover[bucket * SHADES + state]);
+  return {
+    running: levels(State.Running),
+    ready: levels(State.Ready),
+    blocked: levels(State.Blocked),
   };
-  return { running: sum(running), ready: sum(ready), blocked: sum(blocked) };
 }
 
 export interface Gap extends TimeRange {

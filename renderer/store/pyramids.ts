@@ -13,18 +13,10 @@ export function rowsOfAll(index: RowIndex, keys: readonly number[]): Uint32Array
   const rows = new Uint32Array(keys.reduce((count, key) => count + index.count(key), 0));
   let filled = 0;
   for (const key of keys) {
-    rows.set(index.of(key), filled);
-    filled += index.count(key);
+    const own = index.of(key);
+    for (let at = 0; at < own.length; at++) rows[filled++] = own[at];
   }
   return rows;
-}
-
-/** `filter` without its detour through a plain array, which is slow and large for millions. */
-export function rowsWhere(rows: Uint32Array, keep: (row: number) => unknown): Uint32Array {
-  const kept = new Uint32Array(rows.length);
-  let count = 0;
-  for (let at = 0; at < rows.length; at++) if (keep(rows[at])) kept[count++] = rows[at];
-  return kept.subarray(0, count);
 }
 
 /** What lanes and queries share, each part made on first use. */
@@ -37,16 +29,23 @@ export class Pyramids {
 
   readonly holdsOf = lazyByKey((resource: number) => {
     const { holds, index } = this.model;
-    const identities = this.identities();
     const rows = index.holdsByResource.of(resource);
-    const shadeOf = (hold: number): number => identities[holds.actor[hold]] ?? 0;
-    return new Pyramid({ rows, start: holds.start, end: holds.end, shadeOf });
+
+    return new Pyramid({ rows, start: holds.start, end: holds.end, shades: this.holdShades() });
   });
 
-  readonly waitersOf = lazyByKey((resource: number) => {
-    const tones = this.tones();
-    const rows = this.model.index.spansByResource.of(resource);
-    return this.ofSpans(rowsWhere(rows, (span) => (LOST_TONES >> tones[span]) & 1));
+  /** The spans in which a resource was wanted and not had, roughly in time order. */
+  readonly waitersOf = lazyByKey((resource: number) =>
+    this.ofSpans(this.lostSpans()[resource] ?? new Uint32Array(0)),
+  );
+
+  private readonly lostSpans = lazy(() => lostSpansOf(this.model, this.tones(), this.totals()));
+  private readonly holdShades = lazy(() => {
+    const { actor } = this.model.holds;
+    const identities = this.identities();
+    const shades = new Uint8Array(actor.length);
+    for (let hold = 0; hold < shades.length; hold++) shades[hold] = identities[actor[hold]] ?? 0;
+    return shades;
   });
 
   private readonly spansOfActor = lazyByKey((actor: number) =>
@@ -60,16 +59,9 @@ export class Pyramids {
     return this.ofSpans(rowsOfAll(this.model.index.spansByActor, actors));
   }
 
-  ofSpans(rows: Uint32Array): Pyramid {
+  private ofSpans(rows: Uint32Array): Pyramid {
     const { start, end } = this.model.spans;
-    const tones = this.tones();
-    return new Pyramid({
-      rows,
-      start,
-      end,
-      shadeOf: (span) => tones[span],
-      loudShades: LOUD_TONES,
-    });
+    return new Pyramid({ rows, start, end, shades: this.tones(), loudShades: LOUD_TONES });
   }
 }
 
@@ -92,11 +84,13 @@ export interface Totals {
   /** The time in any state but unknown. */
   readonly known: Float64Array;
   readonly lostTo: Float64Array;
+  readonly waitsFor: Uint32Array;
 }
 
 function totalsOf({ spans, actors, resources }: Model, tones: Uint8Array): Totals {
   const [running, lost, known] = [0, 0, 0].map(() => new Float64Array(actors.length));
   const lostTo = new Float64Array(resources.length);
+  const waitsFor = new Uint32Array(resources.length);
   const { actor, resource, start, end } = spans;
   for (let span = 0; span < tones.length; span++) {
     const length = end[span] - start[span];
@@ -104,8 +98,26 @@ function totalsOf({ spans, actors, resources }: Model, tones: Uint8Array): Total
     if (tones[span] === State.Running) running[actor[span]] += length;
     else if ((LOST_TONES >> tones[span]) & 1) {
       lost[actor[span]] += length;
-      if (resource[span] >= 0) lostTo[resource[span]] += length;
+      if (resource[span] < 0) continue;
+      lostTo[resource[span]] += length;
+      waitsFor[resource[span]]++;
     }
   }
-  return { running, lost, known, lostTo };
+  return { running, lost, known, lostTo, waitsFor };
+}
+
+/** By resource. The model's own index has running spans too, and takes many times as long to sort. */
+function lostSpansOf(
+  { spans }: Model,
+  tones: Uint8Array,
+  { waitsFor }: Totals,
+): (Uint32Array | undefined)[] {
+  const rows = Array.from(waitsFor, (count) => (count > 0 ? new Uint32Array(count) : undefined));
+  const filled = new Uint32Array(rows.length);
+  for (let span = 0; span < tones.length; span++) {
+    const resource = spans.resource[span];
+    const list = (LOST_TONES >> tones[span]) & 1 && resource >= 0 && rows[resource];
+    if (list) list[filled[resource]++] = span;
+  }
+  return rows;
 }

@@ -10,7 +10,7 @@ import { type Crowd, drawCrowd } from '../pictures/crowd';
 import { Pyramid } from '../pictures/pyramid';
 import { spanWords } from '../subjects/span-words';
 import { STATE_STACKING } from '../tones';
-import { nameShades, sampleLanes, sliceLanes, slicesByDepth, slicesContent } from './call-lanes';
+import { sampleLanes, sliceLanes, sliceShades, slicesByDepth, slicesContent } from './call-lanes';
 import { pyramidContent, statesContent } from './contents';
 import { collectionsLanes, marksLanes } from './instant-lanes';
 import type { Lane, LaneContent } from './lane';
@@ -102,8 +102,7 @@ export function groupLane(
 }
 
 function outermostSlices(model: Model, actors: readonly number[]): Pyramid {
-  const { start, end, name } = model.slices;
-  const shadeOfName = nameShades(model);
+  const { start, end } = model.slices;
   const rows = slicesByDepth(model, actors)[0] ?? new Uint32Array(0);
-  return new Pyramid({ rows, start, end, shadeOf: (row) => shadeOfName(name[row]) });
+  return new Pyramid({ rows, start, end, shades: sliceShades(model) });
 }

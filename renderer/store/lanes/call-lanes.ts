@@ -24,16 +24,23 @@ export const nameShades = perModel((model): ((name: number) => number) => {
   };
 });
 
-interface Calls extends Omit<Stretches, 'shadeOf'> {
+export const sliceShades = perModel((model) => {
+  const { name } = model.slices;
+  const shadeOfName = nameShades(model);
+  const shades = new Uint8Array(name.length);
+  for (let row = 0; row < shades.length; row++) shades[row] = shadeOfName(name[row]);
+  return shades;
+});
+
+interface Calls extends Stretches {
   readonly nameOf: (row: number) => number;
   readonly accuracyOf: (row: number) => Accuracy;
   readonly subjectOf: (row: number) => Subject;
 }
 
 function callsContent(model: Model, calls: Calls): LaneContent {
-  const { start, end, nameOf, accuracyOf, subjectOf } = calls;
-  const shadeOfName = nameShades(model);
-  const pyramid = new Pyramid({ ...calls, shadeOf: (row) => shadeOfName(nameOf(row)) });
+  const { rows, start, end, shades, nameOf, accuracyOf, subjectOf } = calls;
+  const pyramid = new Pyramid({ rows, start, end, shades });
   const namesOf = lazyByKey((name: number) => [textOf(model, name) || 'anonymous']);
   const band: Band = {
     pyramid,
@@ -49,10 +56,17 @@ function callsContent(model: Model, calls: Calls): LaneContent {
 export function slicesByDepth({ slices, index }: Model, actors: readonly number[]): Uint32Array[] {
   const rows = rowsOfAll(index.slicesByActor, actors);
   const counts: number[] = [];
-  for (const row of rows) counts[slices.depth[row]] = (counts[slices.depth[row]] ?? 0) + 1;
-  const depths = Array.from(counts, (count) => new Uint32Array(count ?? 0));
-  const filled = new Uint32Array(depths.length);
-  for (const row of rows) depths[slices.depth[row]][filled[slices.depth[row]]++] = row;
+  for (let at = 0; at < rows.length; at++) {
+    const depth = slices.depth[rows[at]];
+    while (counts.length <= depth) counts.push(0);
+    counts[depth]++;
+  }
+  const depths = counts.map((count) => new Uint32Array(count));
+  counts.fill(0);
+  for (let at = 0; at < rows.length; at++) {
+    const depth = slices.depth[rows[at]];
+    depths[depth][counts[depth]++] = rows[at];
+  }
   return depths;
 }
 
@@ -70,6 +84,7 @@ export function slicesContent(model: Model, rows: Uint32Array): LaneContent {
     rows,
     start,
     end,
+    shades: sliceShades(model),
     nameOf: (row) => name[row],
     accuracyOf: (row) => accuracy[row],
     subjectOf: (row) => ({ kind: 'slice', row }),
@@ -86,7 +101,7 @@ export function sliceLanes(model: Model, owner: string, depths: readonly Uint32A
 }
 
 export function sampleLanes(model: Model, owner: string, thread: number): Lane[] {
-  const { frames, stacks } = model;
+  const nameOf = (stack: number): number => model.frames.name[model.stacks.frame[stack]];
   return sampledCalls(model, thread).map(({ stack, start, end }, depth) => ({
     id: sampleLaneId(owner, depth),
     kind: 'calls',
@@ -96,7 +111,8 @@ export function sampleLanes(model: Model, owner: string, thread: number): Lane[]
         rows: Uint32Array.from(stack.keys()),
         start: Float64Array.from(start),
         end: Float64Array.from(end),
-        nameOf: (call) => frames.name[stacks.frame[stack[call]]],
+        shades: Uint8Array.from(stack, (called) => nameShades(model)(nameOf(called))),
+        nameOf: (call) => nameOf(stack[call]),
         accuracyOf: () => Accuracy.Sampled,
         subjectOf: (call) => {
           return { kind: 'call', row: stack[call], thread, start: start[call], end: end[call] };

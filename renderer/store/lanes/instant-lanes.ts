@@ -38,7 +38,7 @@ export function marksLanes(model: Model, owner: string, actors: readonly number[
 function marksContent(model: Model, actors: readonly number[]): LaneContent {
   const { marks, flows, index } = model;
   const instants = (rows: Uint32Array, time: Float64Array): Pyramid =>
-    new Pyramid({ rows, start: time, end: time, shadeOf: () => 0 });
+    new Pyramid({ rows, start: time, end: time });
   const sources = [
     ['mark', instants(rowsOfAll(index.marksByActor, actors), marks.time)],
     ['flow', instants(rowsOfAll(index.flowsBySender, actors), flows.start)],
@@ -91,7 +91,7 @@ export function collectionsLanes(model: Model, owner: string, thread: number): L
   const content = lazy(() => {
     const { start, end } = model.collections;
     const band: Band = {
-      pyramid: new Pyramid({ rows, start, end, shadeOf: () => 0 }),
+      pyramid: new Pyramid({ rows, start, end }),
       firstTone: COLLECTING,
       stacking: [0],
       accuracyOf: () => Accuracy.Exact,

@@ -35,9 +35,16 @@ export function resourceLane(trace: OpenTrace, id: string, resource: number): La
   };
 }
 
-/** For rows in the order of their starts. */
 function overlaps({ stretches: { rows, start, end } }: Pyramid): boolean {
-  return rows.some((row, at) => at > 0 && start[row] < end[rows[at - 1]]);
+  let isSorted = true;
+  for (let at = 1; at < rows.length; at++) {
+    if (start[rows[at]] >= end[rows[at - 1]]) continue;
+    if (end[rows[at]] > start[rows[at - 1]]) return true;
+    isSorted = false;
+  }
+  if (isSorted) return false;
+  const sorted = rows.toSorted((a, b) => start[a] - start[b] || end[a] - end[b]);
+  return sorted.some((row, at) => at > 0 && start[row] < end[sorted[at - 1]]);
 }
 
 function holdersContent({ model, pyramids }: OpenTrace, resource: number): LaneContent {

@@ -1,6 +1,7 @@
 /** The jitter and drift overlay of a periodic lane. */
 import { bisectLeft, bisectRight } from 'd3-array';
 import { CAUSE_NAMES, type Cause } from '../../../core/analysis/causes/cause';
+import { partsOf } from '../../../core/analysis/periodic/measure-series';
 import type { Series } from '../../../core/analysis/periodic/series';
 import { NONE } from '../../../core/model/table';
 import { formatDuration } from '../../../core/text/units';
@@ -60,7 +61,7 @@ function worstAmong({ ticks }: Series, first: number, last: number): number {
 }
 
 function drawTicks(series: Series, buckets: Buckets, traceEnd: number): Picture {
-  const { ticks, parts, overdue } = series;
+  const { ticks, overdue } = series;
   const spacing = BAR_SPACING * buckets.step;
   // One more at each end, so that the drift curve runs on out of sight.
   const last = Math.min(ticks.length, bisectRight(ticks.time, endOf(buckets)) + 1);
@@ -77,7 +78,7 @@ function drawTicks(series: Series, buckets: Buckets, traceEnd: number): Picture 
   shown.forEach((tick, at) => {
     fields.forEach((column, field) => (values[at * TICK_SIZE + field] = column[tick]));
     for (const part of partsOf(series, tick)) {
-      values[at * TICK_SIZE + TickField.FirstCause + parts.cause[part]] = parts.ms[part];
+      values[at * TICK_SIZE + TickField.FirstCause + part.cause] = part.ms;
     }
   });
   const due = ticks.time[ticks.length - 1] + series.periodMs;
@@ -85,12 +86,8 @@ function drawTicks(series: Series, buckets: Buckets, traceEnd: number): Picture 
   return { buckets, ticks: values, overdue: late };
 }
 
-export function partsOf({ ticks }: Series, tick: number): number[] {
-  return Array.from({ length: ticks.partCount[tick] }, (_, at) => ticks.firstPart[tick] + at);
-}
-
 function pickTick(series: Series, row: number, probe: Probe): Subject | undefined {
-  const { ticks, parts } = series;
+  const { ticks } = series;
   const { time, reach, jitterMs } = probe;
   const first = bisectLeft(ticks.time, time - 2.5 * reach);
   let tick = worstAmong(series, first, bisectRight(ticks.time, time + 2.5 * reach));
@@ -102,10 +99,9 @@ function pickTick(series: Series, row: number, probe: Probe): Subject | undefine
   let cause: Cause | undefined;
   if (isOnBar && jitterMs !== undefined && jitterMs * ticks.jitter[tick] > 0) {
     let height = 0;
-    const part = partsOf(series, tick).find(
-      (part) => (height += Math.abs(parts.ms[part])) >= Math.abs(jitterMs),
-    );
-    if (part !== undefined) cause = parts.cause[part];
+    cause = partsOf(series, tick)
+      .sort((a, b) => a.cause - b.cause)
+      .find(({ ms }) => (height += Math.abs(ms)) >= Math.abs(jitterMs))?.cause;
   }
   return { kind: 'tick', series: row, row: tick, cause };
 }

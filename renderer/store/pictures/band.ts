@@ -29,7 +29,7 @@ const RUN_SHARE = 0.6;
 
 export function drawBand(band: Band, buckets: Buckets): Picture {
   const { pyramid, firstTone, accuracyOf, textsOf, cuttable } = band;
-  const { start, end, shadeOf } = pyramid.stretches;
+  const { start, end } = pyramid.stretches;
   const summary = pyramid.summarize(buckets);
   const widthOf = (row: number): number => (end[row] - start[row]) / buckets.step;
 
@@ -43,14 +43,14 @@ export function drawBand(band: Band, buckets: Buckets): Picture {
   const labels: Label[] = wide
     .filter((row) => widthOf(row) >= LABEL_WIDTH)
     .map((row): Label => {
-      const tone = firstTone + shadeOf(row);
+      const tone = firstTone + band.pyramid.shadeOf(row);
       return { start: start[row], end: end[row], tone, texts: textsOf(row), cuttable };
     })
     .concat(runLabels(band, summary));
 
   const standing = outliers(summary).filter((row) => widthOf(row) < BOX_WIDTH);
   const boxes = [...wide, ...standing].flatMap((row) => {
-    return [start[row], end[row], firstTone + shadeOf(row), accuracyOf(row)];
+    return [start[row], end[row], firstTone + band.pyramid.shadeOf(row), accuracyOf(row)];
   });
   const columns = columnsBetween(band, summary, wide);
   return { buckets, columns, boxes: Float64Array.from(boxes), labels };
@@ -58,13 +58,13 @@ export function drawBand(band: Band, buckets: Buckets): Picture {
 
 /** The shares of the time that no box covers. */
 function columnsBetween(band: Band, summary: Summary, boxed: number[]): Columns | undefined {
-  const { start, end, shadeOf } = band.pyramid.stretches;
+  const { start, end } = band.pyramid.stretches;
   const { buckets, cover, longest } = summary;
   const free = new Float64Array(buckets.count).fill(1);
   for (const row of boxed) {
     const from = Math.max(0, (start[row] - buckets.start) / buckets.step);
     const to = Math.min(buckets.count, (end[row] - buckets.start) / buckets.step);
-    const shade = shadeOf(row);
+    const shade = band.pyramid.shadeOf(row);
     for (let bucket = Math.floor(from); bucket < to; bucket++) {
       const covered = Math.min(to, bucket + 1) - Math.max(from, bucket);
       free[bucket] -= covered;
@@ -81,7 +81,7 @@ function columnsBetween(band: Band, summary: Summary, boxed: number[]): Columns 
     columns ??= emptyColumns(buckets.count, band.stacking ? LEVELS : 1);
     const firstTone = band.firstTone + (band.accuracyOf(leader) === Accuracy.Exact ? 0 : FAINT);
     if (!band.stacking) {
-      fillColumn(columns, bucket, 0, 1, firstTone + shadeOf(leader));
+      fillColumn(columns, bucket, 0, 1, firstTone + band.pyramid.shadeOf(leader));
       continue;
     }
     let below = 0;
@@ -98,7 +98,7 @@ function columnsBetween(band: Band, summary: Summary, boxed: number[]): Columns 
 function runLabels(band: Band, { buckets, cover, longest }: Summary): Label[] {
   const { runTextsOf, firstTone, cuttable } = band;
   if (!runTextsOf) return [];
-  const { start, end, shadeOf } = band.pyramid.stretches;
+  const { start, end } = band.pyramid.stretches;
   const labels: Label[] = [];
   let run: { start: number; end: number; texts: readonly string[]; tone: Tone } | undefined;
   const close = (): void => {
@@ -110,7 +110,7 @@ function runLabels(band: Band, { buckets, cover, longest }: Summary): Label[] {
   for (let bucket = 0; bucket < buckets.count; bucket++) {
     const row = longest.rows[bucket];
     if (row === NONE) continue;
-    const shade = shadeOf(row);
+    const shade = band.pyramid.shadeOf(row);
     const width = longest.lengths[bucket] / buckets.step;
     const isLabelled = width >= LABEL_WIDTH;
     if (isLabelled || (width < 1 && cover[bucket * SHADES + shade] < RUN_SHARE)) {

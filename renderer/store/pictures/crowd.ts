@@ -20,7 +20,7 @@ export interface Crowd {
 
 export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
   const { pyramid, firstTone, stacking, levels } = crowd;
-  const { start, end, shadeOf } = pyramid.stretches;
+  const { start, end } = pyramid.stretches;
   const summary = pyramid.summarize(buckets);
   const { cover } = summary;
   let most = crowd.least ?? 1;
@@ -46,6 +46,6 @@ export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
   // Anything wider shows in the columns, and a box would hide the others behind it.
   const boxes = outliers(summary)
     .filter((row) => end[row] - start[row] < buckets.step && most === 1)
-    .flatMap((row) => [start[row], end[row], firstTone + shadeOf(row), Accuracy.Exact]);
+    .flatMap((row) => [start[row], end[row], firstTone + pyramid.shadeOf(row), Accuracy.Exact]);
   return { buckets, columns, boxes: Float64Array.from(boxes), scale: crowd.scaleOf(most) };
 }

@@ -1,14 +1,15 @@
 import type { Milliseconds } from '../../../core/model/model';
 import { NONE } from '../../../core/model/table';
 import { type Buckets, endOf } from './picture';
-import { SHADES, Summary } from './summary';
+import { addEdge, SHADES, Summary } from './summary';
 
 export interface Stretches {
   /** They may overlap. The nearer to time order they are, the less a question costs. */
   readonly rows: Uint32Array;
   readonly start: Float64Array;
   readonly end: Float64Array;
-  readonly shadeOf: (row: number) => number;
+  /** By row of the table. Without it, every row has shade 0. */
+  readonly shades?: Uint8Array;
   /** A bit for each shade that must not get lost when zoomed out. All, by default. */
   readonly loudShades?: number;
 }
@@ -16,7 +17,7 @@ export interface Stretches {
 const BLOCK = 64;
 /** So few are quicker to scan each time than to summarize. */
 const FEW_ROWS = 16_384;
-const ROWS_PER_BUCKET = 16;
+const ROWS_PER_BUCKET = 32;
 const LEVEL_RATIO = 8;
 
 /**
@@ -35,12 +36,17 @@ export class Pyramid {
   constructor(readonly stretches: Stretches) {
     const { rows, start, end } = stretches;
     this.loudShades = stretches.loudShades ?? 0xff;
-    this.earliest = new Float64Array(Math.ceil(rows.length / BLOCK)).fill(Infinity);
-    this.latest = new Float64Array(this.earliest.length).fill(-Infinity);
-    for (let at = 0; at < rows.length; at++) {
-      const block = (at / BLOCK) | 0;
-      if (start[rows[at]] < this.earliest[block]) this.earliest[block] = start[rows[at]];
-      if (end[rows[at]] > this.latest[block]) this.latest[block] = end[rows[at]];
+    this.earliest = new Float64Array(Math.ceil(rows.length / BLOCK));
+    this.latest = new Float64Array(this.earliest.length);
+    for (let block = 0; block < this.earliest.length; block++) {
+      let earliest = Infinity;
+      let latest = -Infinity;
+      for (let at = block * BLOCK, last = Math.min(at + BLOCK, rows.length); at < last; at++) {
+        if (start[rows[at]] < earliest) earliest = start[rows[at]];
+        if (end[rows[at]] > latest) latest = end[rows[at]];
+      }
+      this.earliest[block] = earliest;
+      this.latest[block] = latest;
     }
     const first = this.earliest.reduce((a, b) => Math.min(a, b), Infinity);
     const last = this.latest.reduce((a, b) => Math.max(a, b), -Infinity);
@@ -50,8 +56,8 @@ export class Pyramid {
     }
   }
 
-  isLoud(row: number): boolean {
-    return ((this.loudShades >> this.stretches.shadeOf(row)) & 1) === 1;
+  shadeOf(row: number): number {
+    return this.stretches.shades?.[row] ?? 0;
   }
 
   /** Visits the rows that touch a stretch of time, its ends included. */
@@ -87,7 +93,7 @@ export class Pyramid {
       const isUnder = start[row] <= time && time < end[row];
       const isWide = length > 2 * reach;
       if (isWide && !isUnder) return;
-      const standing = this.isLoud(row) ? 1 : 0;
+      const standing = (this.loudShades >> this.shadeOf(row)) & 1;
       const rank = standing + length / (length + reach);
       if (rank > bestRank) [best, bestRank] = [row, rank];
     });
@@ -112,27 +118,38 @@ export class Pyramid {
 
   private scan(buckets: Buckets): Summary {
     const summary = new Summary(buckets);
-    const { cover, longest, loudest } = summary;
-    const { start, end, shadeOf } = this.stretches;
-    const { start: origin, step, count } = buckets;
-    // Each edge of a row adds a step to `cover`, and a running sum turns the steps into levels.
-    // That way a row costs the same however many buckets it spans.
-    const addEdge = (at: number, shade: number, sign: number): void => {
-      const bucket = at | 0;
-      cover[bucket * SHADES + shade] += sign * (bucket + 1 - at);
-      cover[(bucket + 1) * SHADES + shade] += sign * (at - bucket);
-    };
-    this.each(origin, endOf(buckets), (row) => {
-      const from = (start[row] - origin) / step;
-      const shade = shadeOf(row);
-      addEdge(Math.max(from, 0), shade, 1);
-      addEdge(Math.min((end[row] - origin) / step, count), shade, -1);
-      if (from < 0 || from >= count) return;
-      longest.offer(from | 0, row, end[row] - start[row]);
-      if ((this.loudShades >> shade) & 1) loudest.offer(from | 0, row, end[row] - start[row]);
-    });
+    const to = endOf(buckets);
+    for (let block = 0; block < this.earliest.length; block++) {
+      if (this.earliest[block] > to || this.latest[block] < buckets.start) continue;
+      addBlock(summary, this.stretches, block * BLOCK, this.loudShades);
+    }
+    const { cover } = summary;
     for (let at = SHADES; at < cover.length; at++) cover[at] += cover[at - SHADES];
     return summary;
+  }
+}
+
+/**
+ * The hot path, which sees every row of a trace before its first picture. Each edge of a row adds a
+ * step to `cover`, and a running sum later turns the steps into levels: that way a row costs the
+ * same however many buckets it spans.
+ */
+function addBlock(summary: Summary, stretches: Stretches, first: number, loudShades: number): void {
+  const { cover, longest, loudest } = summary;
+  const { rows, start, end, shades } = stretches;
+  const { start: origin, step, count } = summary.buckets;
+  const scale = 1 / step;
+  for (let at = first, last = Math.min(first + BLOCK, rows.length); at < last; at++) {
+    const row = rows[at];
+    const from = (start[row] - origin) * scale;
+    const to = (end[row] - origin) * scale;
+    if (to < 0 || from >= count) continue;
+    const shade = shades ? shades[row] : 0;
+    addEdge(cover, from > 0 ? from : 0, shade, 1);
+    addEdge(cover, to < count ? to : count, shade, -1);
+    if (from < 0) continue;
+    longest.offer(from | 0, row, (to - from) * step);
+    if ((loudShades >> shade) & 1) loudest.offer(from | 0, row, (to - from) * step);
   }
 }
 

@@ -4,6 +4,13 @@ import type { Buckets } from './picture';
 /** Each row of a lane has one of this many shades, such as its state or its holder's colour. */
 export const SHADES = 8;
 
+/** Adds a step up or down at `at` buckets from the start, shared between two by where it falls. */
+export function addEdge(cover: Float64Array, at: number, shade: number, sign: number): void {
+  const bucket = at | 0;
+  cover[bucket * SHADES + shade] += sign * (bucket + 1 - at);
+  cover[(bucket + 1) * SHADES + shade] += sign * (at - bucket);
+}
+
 /** The longest row to start in each bucket. */
 export class Longest {
   readonly rows: Int32Array;
@@ -32,6 +39,7 @@ export class Summary {
   constructor(readonly buckets: Buckets) {
     // Two spare buckets take the far edges of rows without a test on the hot path.
     this.cover = new Float64Array((buckets.count + 2) * SHADES);
+
     this.longest = new Longest(buckets.count);
     this.loudest = new Longest(buckets.count);
   }

@@ -1,13 +1,15 @@
 /** A subject in a few lines: for the tooltip, and for a screen reader. */
 import { CAUSE_NAMES } from '../../../core/analysis/causes/cause';
 import { FINDING_TITLES } from '../../../core/analysis/findings/finding';
+import { partsOf } from '../../../core/analysis/periodic/measure-series';
+import { describeBlame } from '../../../core/analysis/wording';
 import { Outcome } from '../../../core/format/vocabulary';
 import { actorName, baseName, resourceName, siteOf, textOf } from '../../../core/model/names';
 import { Accuracy, HoldFlag } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount, formatDuration } from '../../../core/text/units';
 import { causeToken, type ColorToken, identityToken, TONE_TOKENS } from '../../theme/colors';
-import { partsOf } from '../lanes/series-lane';
+
 import type { OpenTrace } from '../open-trace';
 import { spanWords, theResource } from './span-words';
 import type { Subject } from './subject';
@@ -196,18 +198,16 @@ function describeHold(trace: OpenTrace, hold: number): Description {
 
 function describeTick(trace: OpenTrace, row: number, tick: number): Description {
   const series = trace.analysis.series[row];
-  const { ticks, parts } = series;
+  const { ticks } = series;
   const text = `${series.name}: tick ${tick + 1}`;
   if (!ticks.measured[tick])
     return { text, lines: [{ text: 'No tick before it to measure from.' }] };
   const jitter = ticks.jitter[tick];
-  const lines = partsOf(series, tick).map((part): DescriptionLine => {
-    const cause = CAUSE_NAMES[parts.cause[part]];
-    const culprit = parts.actor[part];
-    const isOther = culprit !== NONE && culprit !== ticks.actor[tick];
-    const text = isOther ? `${cause}: ${actorName(trace.model, culprit)}` : cause;
-    return { text, value: formatDuration(parts.ms[part]), token: causeToken(cause) };
-  });
+  const lines = partsOf(series, tick).map((part): DescriptionLine => ({
+    text: describeBlame(trace.model, part),
+    value: formatDuration(part.ms),
+    token: causeToken(CAUSE_NAMES[part.cause]),
+  }));
   return {
     text,
     value: `${formatDuration(Math.abs(jitter))} ${jitter < 0 ? 'early' : 'late'}`,

@@ -1,10 +1,11 @@
 /** What to draw around a selection: who was in its way, and who woke it. */
 import { Cause } from '../../../core/analysis/causes/cause';
+import { partsOf } from '../../../core/analysis/periodic/measure-series';
 import type { Milliseconds } from '../../../core/model/model';
 import { firstAfter, type RowIndex } from '../../../core/model/row-index';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
-import { partsOf } from '../lanes/series-lane';
+
 import type { OpenTrace } from '../open-trace';
 import type { TimeRange } from '../pictures/picture';
 import { LOST_TONES } from '../tones';
@@ -222,20 +223,16 @@ function addTick(
   relations: Relations,
 ): void {
   const series = trace.analysis.series[tick.series];
-  const { parts, ticks } = series;
-  const part = partsOf(series, tick.row)
-    .filter((part) => tick.cause === undefined || parts.cause[part] === tick.cause)
-    .sort((a, b) => Math.abs(parts.ms[b]) - Math.abs(parts.ms[a]))
-    .at(0);
-  if (part === undefined || parts.actor[part] === NONE) return;
-  const [culprit, resource] = [parts.actor[part], parts.resource[part]];
-  const range = { start: parts.start[part], end: parts.end[part] };
+  const { ticks } = series;
+  const part = partsOf(series, tick.row).find(({ cause }) => cause === (tick.cause ?? cause));
+  if (!part || part.actor === NONE) return;
+  const { actor: culprit, resource, ...range } = part;
   const holders = holdersDuring(trace, resource, range).filter(({ actor }) => actor === culprit);
   addHolders(trace, resource, holders, relations);
   if (holders.length === 0) {
     relations.culprits.push(actorSpot(trace, culprit, range.start, range.end));
     relations.holder = spanBefore(trace, culprit, (range.start + range.end) / 2);
   }
-  if (parts.cause[part] > Cause.Loop) return;
+  if (part.cause > Cause.Loop) return;
   addArrow(trace, [culprit, range.end], [ticks.actor[tick.row], ticks.time[tick.row]], relations);
 }
