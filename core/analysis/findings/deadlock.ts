@@ -26,13 +26,25 @@ function stackOf({ spans, waits, actors }: Model, { actor, span }: Link): number
   return spans.wait[span] === NONE ? actors.stack[actor] : waits.stack[spans.wait[span]];
 }
 
-function describeLink(model: Model, link: Link): string {
+/** Two locks of one name are told apart by where they were made. */
+function lockName(model: Model, cycle: readonly Link[], resource: number): string {
+  const name = resourceName(model, resource);
+  const namesakes = cycle
+    .map(({ span }) => model.spans.resource[span] ?? NONE)
+    .filter((other) => other !== NONE && other !== resource && resourceName(model, other) === name);
+  if (namesakes.length === 0) return name;
+  const madeAt = (lock: number): string => at(model, model.resources.stack[lock]);
+  const isDistinct = namesakes.every((other) => madeAt(other) !== madeAt(resource));
+  return isDistinct ? `${name} (made${madeAt(resource)})` : `one ${name}`;
+}
+
+function describeLink(model: Model, cycle: readonly Link[], link: Link): string {
   const [waiter, blocker] = [actorName(model, link.actor), actorName(model, link.blocker)];
   if (link.span === NONE) return `${waiter} needs the thread ${blocker} to go on`;
   const waits = `${waiter} waits${at(model, stackOf(model, link))} for`;
   const resource = model.spans.resource[link.span];
   if (resource === NONE) return `${waits} ${blocker} to finish`;
-  const name = resourceName(model, resource);
+  const name = lockName(model, cycle, resource);
   if (link.hold === NONE) return `${waits} ${name}, which needs ${blocker}`;
   const holder = link.blocker === link.actor ? 'it already holds' : `${blocker} holds`;
   const taken = at(model, model.holds.stack[link.hold]);
@@ -105,7 +117,7 @@ function draftOf(model: Model, alike: readonly Deadlock[]): Draft {
   // The wait that closed the cycle comes first.
   const closing = worst.cycle.findIndex(({ span }) => spans.start[span] === start);
   const cycle = [...worst.cycle.slice(closing), ...worst.cycle.slice(0, closing)];
-  const told = cycle.slice(0, MOST_LINKS_TOLD).map((link) => describeLink(model, link));
+  const told = cycle.slice(0, MOST_LINKS_TOLD).map((link) => describeLink(model, cycle, link));
   if (cycle.length > told.length) told.push(`and so on through ${cycle.length - told.length} more`);
   const outcomes = [...worst.waits].map((wait) => waits.outcome[wait]);
   const until =

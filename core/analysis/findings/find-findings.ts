@@ -17,6 +17,7 @@ import { blockedLoops } from './loop-blocked';
 import { hoggedLoops } from './loop-hogged';
 import { noticedMistakes } from './notices';
 import { saturatedPools } from './pool-saturated';
+import { serialAwaits } from './serial-awaits';
 
 type Detector = (model: Model, earlier: readonly Draft[], series: readonly Series[]) => Draft[];
 
@@ -31,6 +32,7 @@ const DETECTORS: readonly Detector[] = [
   lockTrouble,
   saturatedPools,
   drifts,
+  serialAwaits,
   noticedMistakes,
 ];
 

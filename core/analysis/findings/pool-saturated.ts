@@ -27,10 +27,11 @@ function draftOf(
   if (queue.longestMs < (isPool ? LONG_POOL_WAIT_MS : LONG_SEMAPHORE_WAIT_MS)) return undefined;
   const holders = queue.holders.filter(({ actor }) => actor !== NONE);
   const hasHolds = model.index.holdsByResource.count(longest.resource) > 0;
-  // With nobody in it, a pool is starting up and a semaphore is a signal.
-  if ((hasHolds || !isPool) && totalMs(holders) < queue.waitMs / 2) return undefined;
-
   const capacity = model.resources.capacity[longest.resource];
+  // A semaphore that begins at zero is a signal, and a pool with nobody in it is starting up.
+  if (!isPool && capacity === 0) return undefined;
+  if (hasHolds && totalMs(holders) < queue.waitMs / 2) return undefined;
+
   const slots = isPool ? 'worker' : 'slot';
   const full = capacity > 0 ? `, with ${formatCount(capacity, slots)},` : '';
   const [main] = hasHolds ? holders : [];

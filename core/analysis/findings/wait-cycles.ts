@@ -22,9 +22,12 @@ const allThreads = perModel((model) =>
   Array.from(model.actors.kind.keys()).filter((actor) => isThread(model, actor)),
 );
 
-/** A lock that its own holder waits for again and again is a signal, which others release. */
-function isSignal(model: Model, actor: number, resource: number): boolean {
-  const { waits } = model;
+/** A lock that its holder waits for with a time-out, or with success, is one that others release. */
+function isSignal(model: Model, span: number): boolean {
+  const { spans, waits } = model;
+  const [actor, resource] = [spans.actor[span], spans.resource[span]];
+  if (isKind(model, resource, ResourceKind.Pool)) return false;
+  if (waits.timeout[spans.wait[span]] >= 0) return true;
   return model.index.waitsByResource.of(resource).some((wait) => {
     if (waits.actor[wait] !== actor || waits.outcome[wait] !== Outcome.Done) return false;
     const [hold] = holdsAt(model, resource, waits.start[wait]);
@@ -41,10 +44,12 @@ function waysOut(model: Model, span: number, time: Milliseconds): Link[] {
   if (wait !== NONE && waits.woken[wait] <= time) return [];
   if (isHeld(model, resource)) {
     const held = holdsAt(model, resource, time);
-    if (held.length < model.resources.capacity[resource]) return [];
+    const capacity = model.resources.capacity[resource];
+    const beganEmpty = capacity === 0 && isKind(model, resource, ResourceKind.Semaphore);
+    if (beganEmpty || held.length < capacity) return [];
     return held
       .map((hold) => ({ actor, blocker: holds.actor[hold], span, hold }))
-      .filter(({ blocker }) => blocker !== actor || !isSignal(model, actor, resource));
+      .filter(({ blocker }) => blocker !== actor || !isSignal(model, span));
   }
   if (wait === NONE) return [];
   if (waits.target[wait] !== NONE)

@@ -9,7 +9,7 @@ import { isHeld, isInternal, isKind, isUserStack, type Stretch } from '../querie
 import type { Beat } from './measure-series';
 import { sameDelay } from './rhythm';
 import { findSleepLoops, type SleepLoop } from './sleep-loops';
-import { findSleepers, ranOut, type Sleeper } from './sleepers';
+import { askedDelay, findSleepers, ranOut, type Sleeper } from './sleepers';
 
 /** A loop that spends more of its time than this waiting for work follows demand, not a clock. */
 const MOST_TIME_IDLE = 0.1;
@@ -89,7 +89,7 @@ function plannedSleep(
   const planned = [{ start: waits.start[first], end: waits.start[first] + waits.timeout[first] }];
   let left = loop.furtherMs;
   for (let at = loop.positions[round] + 1; left > 0 && at < loop.positions[round + 1]; at++) {
-    const ms = Math.min(left, waits.timeout[sleeps[at]]);
+    const ms = Math.min(left, askedDelay(model, sleeps[at]));
     planned.push({ start: waits.start[sleeps[at]], end: waits.start[sleeps[at]] + ms });
     left -= ms;
   }

@@ -1,10 +1,11 @@
 /** Finds the loops among the sleeps of one thread, task or chain of timers. */
 import { group, sum } from 'd3-array';
 import type { Milliseconds, Model } from '../../model/model';
-import { isThread } from '../queries';
+import { isThread, siteFrame } from '../queries';
 import { median } from '../statistics';
+import { userPath } from '../user-path';
 import { backsOff, findRhythm, type Rhythm, sameDelay } from './rhythm';
-import { ranOut, type Sleeper } from './sleepers';
+import { askedDelay, ranOut, type Sleeper } from './sleepers';
 
 export interface SleepLoop extends Rhythm {
   /** The positions, among the sleeper's sleeps, of those that begin a round. */
@@ -46,6 +47,8 @@ function loopAt(
   const same = further.filter((ms) => sameDelay(ms, usual)).length;
   if (mustRepeat && (same < 2 || same < NEARLY_ALL * further.length)) return undefined;
   const inEveryRound = same > further.length / 2 && further.every((ms) => ms > 0);
+  // Most of the pause is elsewhere and keeps no period, as with a back-off between short attempts.
+  if (!inEveryRound && usual > rhythm.periodMs) return undefined;
   const furtherMs = inEveryRound ? usual : 0;
   const first = positions.findIndex((position) => sameDelay(delays[position], rhythm.periodMs));
   return {
@@ -56,10 +59,32 @@ function loopAt(
   };
 }
 
+/**
+ * The positions of the sleeps that come from each call. Only a task's first step has its starter
+ * on the stack, so a path of frames is the same call as a shorter one that it begins with.
+ */
+function groupByCall(model: Model, { sleeps, isChain }: Sleeper): number[][] {
+  if (isChain) return [[...sleeps.keys()]];
+  const stackAt = (position: number): number => model.waits.stack[sleeps[position]];
+  const paths = new Map<number, readonly number[]>();
+  for (const position of sleeps.keys()) {
+    const stack = stackAt(position);
+    if (paths.has(stack)) continue;
+    const path = userPath(model, stack);
+    paths.set(stack, path.length > 0 ? path : [siteFrame(model, stack)]);
+  }
+  const whole = new Set([...paths.values()].map(String));
+  const calls = new Map(
+    [...paths].map(([stack, path]) => {
+      const length = path.findIndex((_, last) => whole.has(String(path.slice(0, last + 1)))) + 1;
+      return [stack, String(path.slice(0, length))];
+    }),
+  );
+  return [...group(sleeps.keys(), (position) => calls.get(stackAt(position))).values()];
+}
+
 function candidates(model: Model, sleeper: Sleeper, delays: readonly Milliseconds[]): SleepLoop[] {
-  const { sleeps, isChain } = sleeper;
-  const callOf = (position: number): number => (isChain ? 0 : model.waits.stack[sleeps[position]]);
-  return [...group(sleeps.keys(), callOf).values()].flatMap((positions) => {
+  return groupByCall(model, sleeper).flatMap((positions) => {
     if (positions.length < 2) return [];
     const loop = loopAt(model, sleeper, delays, positions, false);
     if (loop) return [loop];
@@ -77,7 +102,7 @@ function candidates(model: Model, sleeper: Sleeper, delays: readonly Millisecond
  * one, and else by the one that asks for the most time.
  */
 export function findSleepLoops(model: Model, sleeper: Sleeper): SleepLoop[] {
-  const delays = sleeper.sleeps.map((wait) => model.waits.timeout[wait]);
+  const delays = sleeper.sleeps.map((wait) => askedDelay(model, wait));
   const onLoop = !isThread(model, model.waits.actor[sleeper.sleeps[0]]);
   const ranked = candidates(model, sleeper, delays)
     .filter(({ periodMs }) => !onLoop || periodMs > LOOP_RESOLUTION_MS)

@@ -1,6 +1,6 @@
 /** Gathers the sleeps that may belong to one loop. */
 import { ActorKind, Outcome, WaitReason } from '../../format/vocabulary';
-import type { Model } from '../../model/model';
+import type { Milliseconds, Model } from '../../model/model';
 import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { isHeld, isInternal, isThread, isUserStack, siteFrame, stepOfThread } from '../queries';
@@ -31,6 +31,12 @@ function isSleep(model: Model, wait: number): boolean {
 export function ranOut({ waits }: Model, wait: number): boolean {
   const expected = waits.kind[wait] === WaitKind.Sleep ? Outcome.Done : Outcome.TimedOut;
   return waits.outcome[wait] === expected;
+}
+
+/** A time-out that was not reached is no part of a period. */
+export function askedDelay(model: Model, wait: number): Milliseconds {
+  const { kind, timeout } = model.waits;
+  return kind[wait] === WaitKind.Sleep || ranOut(model, wait) ? timeout[wait] : 0;
 }
 
 function sleepsOf(model: Model, actor: number): number[] {

@@ -4,7 +4,7 @@ import type { Analysis } from '../../../core/analysis/analyse';
 import { type Finding, FINDING_TITLES } from '../../../core/analysis/findings/finding';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
 import type { Series } from '../../../core/analysis/periodic/series';
-import { isHeld } from '../../../core/analysis/queries';
+import { isHeld, isInternal } from '../../../core/analysis/queries';
 import { describeBlame, listOf, percent } from '../../../core/analysis/wording';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { baseName } from '../../../core/model/names';
@@ -117,7 +117,10 @@ function tables(model: Model, { locks, threads, tasks }: Analysis): string[] {
   const contended = locks.filter(
     ({ resources, waitMs }) => waitMs >= NOTABLE_MS && isHeld(model, resources[0]),
   );
-  const busy = tasks.filter(({ runningMs, readyMs }) => runningMs + readyMs >= NOTABLE_MS);
+  const busy = tasks.filter(
+    ({ actors, runningMs, readyMs }) =>
+      runningMs + (isInternal(model, actors[0]) ? 0 : readyMs) >= NOTABLE_MS,
+  );
   const timed = threads.length > 1 || threads[0]?.slices > 0 ? threads : [];
   return [
     table(
