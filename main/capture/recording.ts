@@ -1,4 +1,3 @@
-import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RECORD_BYTES, OPTIONS_FILE, POLL_MS, type SessionOptions } from '../../core/format/ring';
@@ -8,7 +7,7 @@ import type { Milliseconds } from '../../core/model/model';
 import { formatDuration } from '../../core/text/units';
 import { isAlive } from './is-alive';
 import { RingCollector } from './ring-collector';
-import { makeSessionFolder } from './session-folder';
+import { makeSessionFolder, removeSessionFile, type SessionFolder } from './session-folder';
 import { StallTrigger } from './stall-trigger';
 import { TraceSink, type SinkOptions } from './trace-sink';
 
@@ -27,8 +26,8 @@ export interface RecordingOptions extends SinkOptions {
   readonly durationSeconds?: number;
   /** Stop soon after the first stall longer than this. */
   readonly stallMs?: Milliseconds;
-  /** Where the session folder goes, if the target cannot see the usual place. */
-  readonly sessionParent?: string;
+  /** For a target that cannot see or enter the usual session folder. */
+  readonly makeFolder?: (options: SessionOptions) => SessionFolder;
   /** For a target whose ids are not ours, as in a container. */
   readonly isAlive?: (pid: number) => boolean;
 }
@@ -52,10 +51,10 @@ export interface RecordingResult {
  * never exits the process, so that the command line and the app can both use it.
  */
 export class Recording {
-  readonly folder: string;
   /** Resolves once the file is finished, whatever stopped the recording. */
   readonly saved: Promise<RecordingResult>;
   private readonly origin = Number(process.hrtime.bigint());
+  private readonly session: SessionFolder;
   private readonly sink: TraceSink;
   private readonly writer: TraceWriter;
   private readonly collector: RingCollector;
@@ -71,11 +70,11 @@ export class Recording {
     const ringRecords =
       2 ** Math.max(8, Math.round(Math.log2((bufferMb * 2 ** 20) / RECORD_BYTES)));
     const start = { title, originNs: this.origin, wallMs: Date.now(), fromNs: 0 };
-    this.folder = makeSessionFolder({ level, ringRecords }, options.sessionParent);
+    this.session = (options.makeFolder ?? makeSessionFolder)({ level, ringRecords });
     try {
       this.sink = new TraceSink(start, options);
     } catch (error) {
-      rmSync(this.folder, { recursive: true, force: true });
+      this.session.remove();
       throw error;
     }
     this.writer = new TraceWriter(start, (bytes) => this.sink.write(bytes, this.now));
@@ -89,6 +88,11 @@ export class Recording {
       isAlive: options.isAlive ?? isAlive,
     });
     this.saved = this.run();
+  }
+
+  /** Where agents put their rings. */
+  get folder(): string {
+    return this.session.path;
   }
 
   /** How many agents have come so far. */
@@ -142,7 +146,7 @@ export class Recording {
 
   private async dismissAgents(): Promise<void> {
     const { collector } = this;
-    rmSync(join(this.folder, OPTIONS_FILE), { force: true });
+    removeSessionFile(join(this.folder, OPTIONS_FILE));
     for (let waited = 0; ; waited += POLL_MS) {
       collector.collect(this.now);
       collector.askToStop();
@@ -150,7 +154,7 @@ export class Recording {
       await sleep(POLL_MS);
     }
     collector.closeAll();
-    rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
+    this.session.remove();
   }
 
   private finish(): RecordingResult {

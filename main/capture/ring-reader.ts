@@ -1,4 +1,4 @@
-import { closeSync, constants, fstatSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, readSync, writeSync } from 'node:fs';
 import { EventKind, INFERRED } from '../../core/format/events';
 import {
   MAX_TEXT_BYTES,
@@ -13,6 +13,7 @@ import {
   type TraceEvent,
   traceEvent,
 } from '../../core/format/trace-event';
+import { removeSessionFile } from './session-folder';
 
 const BATCH_RECORDS = 1 << 14;
 const MAX_HEADER_READS = 100;
@@ -89,7 +90,7 @@ export class RingReader {
 
   remove(): void {
     closeSync(this.descriptor);
-    rmSync(this.path, { force: true });
+    removeSessionFile(this.path);
   }
 
   /** Returns how many records it used: all, unless the batch ends inside a string. */

@@ -1,4 +1,12 @@
-import { mkdtempSync, readdirSync, rmSync, statfsSync, statSync, writeFileSync } from 'node:fs';
+import {
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  statfsSync,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { OPTIONS_FILE, type SessionOptions } from '../../core/format/ring';
@@ -6,13 +14,18 @@ import { UserError } from '../../core/user-error';
 import { systemReason } from '../file-error';
 import { isAlive } from './is-alive';
 
+export interface SessionFolder {
+  readonly path: string;
+  remove(): void;
+}
+
 const SHARED_MEMORY = '/dev/shm';
 const ROOM_FOR_MANY_RINGS = 1 << 30;
 const FOLDER_NAME = /^weft-session-(\d+)-\w+$/;
 const ABANDONED_AFTER_MS = 60 * 60_000;
 
 /** In memory where there is room: a mapping of a file on disk stalls its writer during write-back. */
-function defaultParent(): string {
+export function defaultParent(): string {
   try {
     const { bavail, bsize } = statfsSync(SHARED_MEMORY);
     const writable = statSync(SHARED_MEMORY).mode & 0o002;
@@ -36,15 +49,27 @@ function sweep(parent: string): void {
 }
 
 /** Makes the folder, private to its owner, in which agents find their options and put their rings. */
-export function makeSessionFolder(options: SessionOptions, parent = defaultParent()): string {
+export function makeSessionFolder(
+  options: SessionOptions,
+  parent = defaultParent(),
+): SessionFolder {
   try {
-    const folder = mkdtempSync(join(parent, `weft-session-${process.pid}-`));
-    writeFileSync(join(folder, OPTIONS_FILE), JSON.stringify(options), { mode: 0o600 });
+    const path = mkdtempSync(join(parent, `weft-session-${process.pid}-`));
+    writeFileSync(join(path, OPTIONS_FILE), JSON.stringify(options), { mode: 0o600 });
     sweep(parent);
-    return folder;
+    return { path, remove: () => rmSync(path, { recursive: true, force: true, maxRetries: 3 }) };
   } catch (error) {
     throw new UserError(
       `cannot make a working folder in ${parent}: ${systemReason(error)}; set TMPDIR to a folder with room`,
     );
+  }
+}
+
+/** Removes a file of a session folder, unless the folder's owner has put something else there. */
+export function removeSessionFile(path: string): void {
+  try {
+    unlinkSync(path);
+  } catch {
+    // Gone already, or no longer ours to remove.
   }
 }

@@ -21,7 +21,9 @@ export class GroupWitness {
   private gone = false;
 
   constructor(signals: readonly NodeJS.Signals[]) {
-    this.shell = spawn('/bin/sh', ['-c', witnessScript(signals)], { stdio: ['pipe', 'pipe', 'ignore'] });
+    this.shell = spawn('/bin/sh', ['-c', witnessScript(signals)], {
+      stdio: ['pipe', 'pipe', 'ignore'],
+    });
     const leave = (): void => {
       this.gone = true;
       for (const answer of this.questions.splice(0)) answer();

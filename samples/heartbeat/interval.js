@@ -6,9 +6,8 @@ const PERIOD_MS = 250;
 const BUSY_MS = 300;
 
 const values = new Array(100_000).fill(0);
-const start = performance.now();
-let first;
-let beat = 0;
+const deadline = performance.now() + SECONDS * 1000;
+const ticks = [];
 
 function counter() {
   const until = performance.now() + BUSY_MS;
@@ -18,17 +17,18 @@ function counter() {
 }
 
 function heartbeat() {
-  const now = performance.now();
-  first ??= now;
-  const elapsed = (now - first) / 1000;
-  const drift = elapsed - (beat * PERIOD_MS) / 1000;
+  const beat = ticks.push(performance.now());
+  const elapsed = ticks.at(-1) - ticks[0];
   const check = values.every((value) => value === values[0]) ? 'ok' : 'FAILED';
-  console.log(
-    `beat ${beat} at ${elapsed.toFixed(3)} s, drift ${drift.toFixed(3)} s, check ${check}`,
-  );
+  console.log(`beat ${beat} at ${(elapsed / 1000).toFixed(3)} s, check ${check}`);
 
-  if (now - start > SECONDS * 1000) clearInterval(interval);
-  else if (++beat % 3 === 0) setTimeout(counter, PERIOD_MS / 2);
+  if (ticks.at(-1) > deadline) {
+    clearInterval(interval);
+    const drift = elapsed - (beat - 1) * PERIOD_MS;
+    console.log(`drift ${(drift / 1000).toFixed(4)} s over ${beat} ticks`);
+  } else if (beat % 3 === 0) {
+    setTimeout(counter, PERIOD_MS / 2);
+  }
 }
 
 const interval = setInterval(heartbeat, PERIOD_MS);

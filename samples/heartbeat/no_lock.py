@@ -9,7 +9,7 @@ import threading
 import time
 
 SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 6
-BEATS = 4
+MIN_BEATS = 4
 
 
 class Counter:
@@ -17,7 +17,7 @@ class Counter:
         self.values = [0] * 100_000
 
     def count(self) -> None:
-        while time.monotonic() < start + SECONDS:
+        while time.monotonic() < deadline:
             for index in range(len(self.values)):
                 self.values[index] += 1
 
@@ -26,22 +26,17 @@ class Counter:
 
 
 def heartbeat(counter: Counter) -> None:
-    first = time.monotonic()
-    beat = 0
-    while True:
+    ticks = []
+    while len(ticks) < MIN_BEATS or ticks[-1] < deadline:
+        ticks.append(time.monotonic())
         time.sleep(1)
         check = "ok" if counter.is_consistent() else "FAILED"
-        beat += 1
-        elapsed = time.monotonic() - first
-        print(f"beat {beat} at {elapsed:.3f} s, drift {elapsed - beat:.3f} s, check {check}")
-        if beat >= BEATS and time.monotonic() > start + SECONDS:
-            enough.set()
+        print(f"beat {len(ticks)} at {time.monotonic() - ticks[0]:.3f} s, check {check}")
+    drift = ticks[-1] - ticks[0] - (len(ticks) - 1)
+    print(f"drift {drift:.4f} s over {len(ticks)} ticks")
 
 
-start = time.monotonic()
-enough = threading.Event()
+deadline = time.monotonic() + SECONDS
 shared = Counter()
-threading.Thread(target=heartbeat, args=(shared,), name="heartbeat", daemon=True).start()
+threading.Thread(target=heartbeat, args=(shared,), name="heartbeat").start()
 threading.Thread(target=shared.count, name="counter").start()
-enough.wait()
-time.sleep(0.1)  # The last beat counts once the heartbeat is back at its sleep.

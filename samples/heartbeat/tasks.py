@@ -9,35 +9,31 @@ import sys
 import time
 
 SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 6
+MIN_BEATS = 4
 values = [0] * 100_000
 
 
 async def counter() -> None:
-    while True:
+    while time.monotonic() < deadline:
         for index in range(len(values)):
             values[index] += 1
         await asyncio.sleep(0)
 
 
-async def heartbeat(enough: asyncio.Event) -> None:
-    first = time.monotonic()
-    beat = 0
-    while True:
+async def heartbeat() -> None:
+    ticks = []
+    while len(ticks) < MIN_BEATS or ticks[-1] < deadline:
+        ticks.append(time.monotonic())
         await asyncio.sleep(1)
         check = "ok" if len(set(values)) == 1 else "FAILED"
-        beat += 1
-        elapsed = time.monotonic() - first
-        print(f"beat {beat} at {elapsed:.3f} s, drift {elapsed - beat:.3f} s, check {check}")
-        if elapsed > SECONDS:
-            enough.set()
+        print(f"beat {len(ticks)} at {time.monotonic() - ticks[0]:.3f} s, check {check}")
+    drift = ticks[-1] - ticks[0] - (len(ticks) - 1)
+    print(f"drift {drift:.4f} s over {len(ticks)} ticks")
 
 
 async def main() -> None:
-    enough = asyncio.Event()
-    tasks = [asyncio.create_task(heartbeat(enough)), asyncio.create_task(counter())]
-    await enough.wait()
-    for task in tasks:
-        task.cancel()
+    await asyncio.gather(heartbeat(), counter())
 
 
+deadline = time.monotonic() + SECONDS
 asyncio.run(main())

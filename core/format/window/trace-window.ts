@@ -71,11 +71,11 @@ export class TraceWindow {
     this.bytes += chunk.payload.length;
 
     const horizon = this.now - this.size.seconds * 1e9;
+    this.fromNs = Math.max(this.fromNs, horizon);
     while (this.chunks.length > 1) {
       const expired = this.chunks[0].writtenAt < horizon;
       if (!expired && this.bytes <= this.size.maxBytes) break;
-      if (expired) this.fromNs = Math.max(this.fromNs, this.chunks[0].writtenAt);
-      else this.overflowed = true;
+      if (!expired) this.overflowed = true;
       this.evict(this.chunks[0]);
       this.chunks.shift();
     }

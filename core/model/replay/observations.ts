@@ -1,5 +1,5 @@
 import { EventKind } from '../../format/events';
-import type { TraceEvent } from '../../format/trace-event';
+import type { Nanoseconds, TraceEvent } from '../../format/trace-event';
 import type { Milliseconds } from '../model';
 import type { ModelBuilder } from '../model-builder';
 import { Accuracy, MarkKind } from '../schema';
@@ -26,6 +26,7 @@ export class Observations {
     private readonly stream: StreamFacts,
     private readonly actors: Actors,
     private readonly links: Links,
+    private readonly fromNs: Nanoseconds,
   ) {}
 
   replay(event: TraceEvent, time: Milliseconds): void {
@@ -35,6 +36,8 @@ export class Observations {
     if (event.kind === EventKind.SliceBegin) return this.beginSlice(event, time);
     if (event.kind === EventKind.SliceEnd) return this.endSlice(event.a, time);
 
+    // It came before the trace began.
+    if (event.time < this.fromNs) return;
     const { collections, samples, cpu, marks, notices } = this.builder.tables;
     const actor = this.actors.row(event.a);
     const duration = event.value / NS_PER_MS;

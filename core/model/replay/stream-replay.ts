@@ -45,7 +45,7 @@ export class StreamReplay {
     const definitions = (this.definitions = new Definitions(builder));
     this.actors = new Actors(builder, definitions, this);
     this.resources = new Resources(builder, definitions, this, links);
-    this.observations = new Observations(builder, definitions, this, this.actors, links);
+    this.observations = new Observations(builder, definitions, this, this.actors, links, fromNs);
   }
 
   get process(): number {

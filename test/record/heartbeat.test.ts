@@ -1,0 +1,60 @@
+/** The samples print their own drift. Weft's figure for the same run has to agree. */
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { findPython, lacks, ROOT } from '../support/needs';
+import { record } from '../support/record';
+import { weft } from '../support/weft';
+
+const python = findPython();
+
+async function run(executable: string, sample: string, seconds: number) {
+  const { stdout, file } = await record([
+    executable,
+    join(ROOT, 'samples', 'heartbeat', sample),
+    `${seconds}`,
+  ]);
+  const report = JSON.parse((await weft(['report', file, '--json'])).stdout);
+  const series = report.periodic.find(({ name }: { name: string }) => name === 'heartbeat');
+  const [, drift, ticks] = /drift (\S+) s over (\d+) ticks/.exec(stdout)!;
+  const printedMs = Number(drift) * 1000;
+  expect(series.ticks).toBe(Number(ticks));
+  expect(Math.abs(series.driftMs - printedMs)).toBeLessThanOrEqual(Math.max(5, 0.02 * printedMs));
+  return { stdout, report, series };
+}
+
+describe.skipIf(lacks('Python', python))('Python', () => {
+  test('without a lock the check fails, and the GIL is the only delay', async () => {
+    const { stdout, report } = await run(python!, 'no_lock.py', 3);
+    expect(stdout).toContain('FAILED');
+    expect(report.gil.accuracy).toBe('exact');
+    expect(report.gil.handoffs).toBeGreaterThan(3);
+  });
+
+  test('with a lock the heartbeat waits for the counter', async () => {
+    const { stdout, report, series } = await run(python!, 'lock.py', 4);
+    expect(stdout).not.toContain('FAILED');
+    expect(series).toMatchObject({ schedule: 'fixed-delay', periodMs: 1000 });
+    expect(series.causes).toContainEqual(
+      expect.objectContaining({ kind: 'lock', culprit: 'counter' }),
+    );
+    expect(report.locks[0]).toMatchObject({ name: 'Counter.values_lock' });
+    expect(report.locks[0].waits).toContainEqual(
+      expect.objectContaining({ waiter: 'heartbeat', holder: 'counter' }),
+    );
+  });
+
+  test('with a yield before the lock', async () => {
+    expect((await run(python!, 'lock_yield.py', 3)).stdout).not.toContain('FAILED');
+  });
+
+  test('with asyncio the counter keeps the loop', async () => {
+    const { series } = await run(python!, 'tasks.py', 3);
+    expect(series.causes[0]).toMatchObject({ kind: 'loop', culprit: 'counter' });
+  });
+});
+
+test('in Node a busy callback keeps the loop', async () => {
+  const { series } = await run(process.execPath, 'interval.js', 2);
+  expect(series.periodMs).toBe(250);
+  expect(series.causes[0]).toMatchObject({ kind: 'loop', culprit: 'counter' });
+});
