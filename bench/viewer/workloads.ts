@@ -28,24 +28,42 @@ export function server(events: number, durationMs: number, stallAt = durationMs 
     const app = new SimulatedProcess(writer.addStream(), 100, 'server.js', false);
     const main = app.thread('main', ActorFlag.Main);
     app.emit(0, EventKind.Serve, [main, app.resource('event loop', ResourceKind.Loop)]);
-    const routes = ROUTES.map((name, at) => [app.text(name), app.stack('handle', '/srv/routes.js', 10 + at * 9)]);
+    const routes = ROUTES.map((name, at) => [
+      app.text(name),
+      app.stack('handle', '/srv/routes.js', 10 + at * 9),
+    ]);
     const [heartbeat, beatSite] = [app.id(), app.stack('start', '/srv/server.js', 31)];
-    app.emit(0, EventKind.Task, [heartbeat, app.text('heartbeat'), beatSite, main], ActorKind.Interval);
+    app.emit(
+      0,
+      EventKind.Task,
+      [heartbeat, app.text('heartbeat'), beatSite, main],
+      ActorKind.Interval,
+    );
     app.emit(0, EventKind.Sleep, [heartbeat, beatSite], 0, 1000);
 
     const pace = (durationMs * EVENTS_PER_STEP) / events;
-    const requests = Array.from({ length: CONNECTIONS }, () => ({ id: app.id(), steps: 0, since: 0 }));
-    let [now, beatDue, stalled] = [0, 1000, false];
+    const requests = Array.from({ length: CONNECTIONS }, () => ({
+      id: app.id(),
+      steps: 0,
+      since: 0,
+    }));
+    let [now, free, beatDue, stalled] = [0, 0, 1000, false];
     while (app.count < events) {
       if (now >= beatDue) {
-        app.emit(now, EventKind.StepBegin, [heartbeat, main]);
-        beatDue = now + 1000;
-        app.emit((now += 0.05), EventKind.StepEnd, [main]);
+        const beat = Math.max(beatDue + 0.3 * app.random(), free);
+        app.emit(beat, EventKind.StepBegin, [heartbeat, main]);
+        app.emit(beat + 0.05, EventKind.StepEnd, [main]);
+        [now, beatDue] = [Math.max(now, beat + 0.05), beat + 1000];
       }
       const request = requests[Math.floor(app.random() * CONNECTIONS)];
       if (request.steps === 0) {
         const [name, site] = routes[Math.floor(app.random() ** 2 * routes.length)];
-        app.emit((request.since = now), EventKind.Task, [request.id, name, site, main], ActorKind.Request);
+        app.emit(
+          (request.since = now),
+          EventKind.Task,
+          [request.id, name, site, main],
+          ActorKind.Request,
+        );
       }
       const readyAt = Math.max(request.since, now - Math.min(pace, 0.4) * app.random());
       app.emit(now, EventKind.StepBegin, [request.id, main], Between.Io, readyAt);
@@ -53,8 +71,13 @@ export function server(events: number, durationMs: number, stallAt = durationMs 
       let length = Math.min(pace * share, 0.8) * (0.2 + 1.6 * app.random());
       if (!stalled && now >= stallAt) [length, stalled] = [STALL_MS, true];
       request.steps = (request.steps + 1) % 3;
-      request.since = now + length;
-      app.emit(request.since, EventKind.StepEnd, [main], request.steps === 0 ? Between.Done : Between.Io);
+      request.since = free = now + length;
+      app.emit(
+        request.since,
+        EventKind.StepEnd,
+        [main],
+        request.steps === 0 ? Between.Done : Between.Io,
+      );
       now = Math.max(now + pace, request.since + 0.001);
     }
     app.finish(now);
@@ -66,7 +89,10 @@ export function threads(events: number, durationMs: number, count = 4): Workload
   return (writer) => {
     const app = new SimulatedProcess(writer.addStream(), 200, 'workers.py', true);
     const lock = app.resource('cache_lock', ResourceKind.Lock);
-    const [lockSite, sleepSite] = [app.stack('update', '/srv/cache.py', 42), app.stack('beat', '/srv/workers.py', 17)];
+    const [lockSite, sleepSite] = [
+      app.stack('update', '/srv/cache.py', 42),
+      app.stack('beat', '/srv/workers.py', 17),
+    ];
     const heartbeat = app.thread('heartbeat');
     const ready = Array.from({ length: count }, (_, at) => app.thread(`worker-${at}`));
     for (const worker of ready) app.emit(0, EventKind.GilWait, [worker]);

@@ -14,6 +14,8 @@ import { pixelRatio, type Size, Surface } from './surface';
 import { lengthOf, shifted } from './time-window';
 
 const NARROWEST_BRUSH = 3;
+/** So that a program which is nearly always idle, or hardly ever waits, looks it. */
+const LEAST_SCALE = 0.5;
 
 /** The whole trace: running time above the line, lost time below it, and a brush for the window. */
 export function OverviewStrip({ store }: { readonly store: Store }): JSX.Element {
@@ -70,7 +72,7 @@ function paintOverview(surface: Surface, store: Store, overview: Overview | unde
     const totals = layers[0][0].map((_, at) =>
       layers.reduce((sum, [levels]) => sum + levels[at], 0),
     );
-    const scale = room / Math.max(...totals, 1e-3);
+    const scale = room / Math.max(...totals, LEAST_SCALE);
     const reached = new Float64Array(count);
     for (const [levels, token] of layers) {
       surface.use(token, 0.85);

@@ -1,15 +1,18 @@
 /** Paints every picture but that of a series. */
 import { Accuracy } from '../../core/model/schema';
+import { formatDuration } from '../../core/text/units';
 import {
   BOX_SIZE,
   type Columns,
   type Label,
   NO_TONE,
   type Picture,
+  type TimeRange,
 } from '../store/pictures/picture';
-import { hasScaleInHeader, type PlacedRow } from './layout';
+import { hasScaleInHeader, isPart, type PlacedRow } from './layout';
 import { FAINT_OPACITY } from './palette';
 import type { Surface } from './surface';
+import { TextRoom } from './text-room';
 
 const LABEL_PADDING = 5;
 /** From this width on, a box keeps a hairline's distance from the next. */
@@ -17,20 +20,18 @@ const PARTED_WIDTH = 5;
 const HATCH_SPACING = 6;
 
 export function paintBand(surface: Surface, placed: PlacedRow, picture: Picture): void {
-  const { columns, boxes, labels, marks, flows, scale } = picture;
+  const { columns, boxes, labels, marks, flows, scale, stalls } = picture;
   if (columns) paintColumns(surface, placed, picture, columns);
   if (boxes) paintBoxes(surface, placed, boxes);
   if (marks || flows) paintInstants(surface, placed, picture);
-  if (labels) paintLabels(surface, placed, labels);
+  const taken = new TextRoom();
+  if (labels) paintLabels(surface, placed, labels, taken);
   if (scale && !hasScaleInHeader(placed.row)) {
     surface.setFont(10);
-    surface.tag(
-      scale,
-      surface.width - surface.measure(scale) - 5,
-      placed.bandTop + 6,
-      '--text-muted',
-    );
+    const x = surface.width - surface.measure(scale) - 5;
+    if (taken.claim(x, surface.width)) surface.tag(scale, x, placed.bandTop + 6, '--text-muted');
   }
+  if (stalls && !isPart(placed.row)) paintStalls(surface, placed, stalls, taken);
 }
 
 const scratch = document.createElement('canvas');
@@ -131,7 +132,31 @@ function paintInstants(surface: Surface, placed: PlacedRow, { marks, flows }: Pi
   }
 }
 
-function paintLabels(surface: Surface, placed: PlacedRow, labels: readonly Label[]): void {
+function paintStalls(
+  surface: Surface,
+  placed: PlacedRow,
+  stalls: readonly TimeRange[],
+  taken: TextRoom,
+): void {
+  surface.setFont(10, 600);
+  for (const { start, end } of stalls) {
+    const x = surface.x((start + end) / 2);
+    if (x < 0 || x > surface.width) continue;
+    surface.use('--danger');
+    surface.fill(x - 1, placed.bandTop - 2, 2, placed.bandHeight + 4);
+    const text = formatDuration(end - start);
+    const width = surface.measure(text);
+    const left = x + width + 12 > surface.width ? x - width - 6 : x + 6;
+    if (taken.claim(left, left + width)) surface.tag(text, left, placed.bandTop + 6, '--danger');
+  }
+}
+
+function paintLabels(
+  surface: Surface,
+  placed: PlacedRow,
+  labels: readonly Label[],
+  taken: TextRoom,
+): void {
   const { context, palette } = surface;
   surface.setFont(placed.bandHeight < 16 ? 10.5 : 11, 500);
   context.globalAlpha = 1;
@@ -140,6 +165,7 @@ function paintLabels(surface: Surface, placed: PlacedRow, labels: readonly Label
     const room = Math.min(surface.x(end), surface.width) - left - LABEL_PADDING / 2;
     const text = room > 14 && surface.fitting(texts, room, cuttable);
     if (!text) continue;
+    taken.add(left, left + surface.measure(text));
     context.fillStyle = palette.inks[tone] ?? palette.of('--text-muted');
     surface.text(text, left, placed.bandTop + placed.bandHeight / 2);
   }

@@ -68,14 +68,19 @@ function paintArrow(surface: Surface, lanes: Lanes, { from, to }: Arrow): void {
   const [x0, x1] = [surface.x(from.start), surface.x(to.start)];
   const top = (placed: PlacedRow): number =>
     placed.row.pinned ? RULER_HEIGHT : lanes.layout.fixedHeight;
-  const middleOf = (placed: PlacedRow): CssPixels =>
-    Math.min(Math.max(placed.bandTop + placed.bandHeight / 2, top(placed)), surface.height + 20);
-  const [y0, y1] = [middleOf(source), middleOf(target)];
+  // From edge to facing edge, which keeps it off the labels of both.
+  const side = Math.sign(target.top - source.top);
+  const edgeOf = (placed: PlacedRow, facing: number): CssPixels =>
+    Math.min(
+      Math.max(placed.bandTop + (placed.bandHeight * (1 + facing)) / 2, top(placed)),
+      surface.height + 20,
+    );
+  const [y0, y1] = [edgeOf(source, side), edgeOf(target, -side)];
   if (y0 === y1 && Math.abs(x1 - x0) < 8) return;
 
   // It bows out to the right, so that a hand-off that takes no time is not lost on a box's edge.
   const isSteep = Math.abs(x1 - x0) < 40;
-  const bow = Math.min(36, 14 + Math.abs(y1 - y0) / 5) * (x1 > surface.width - 40 ? -1 : 1);
+  const bow = Math.min(44, Math.abs(y1 - y0) / 3) * (x1 > surface.width - 40 ? -1 : 1);
   const reach = isSteep ? bow : (x1 - x0) / 2;
   const lift = y0 === y1 ? 14 : 0;
   const last = { x: isSteep ? x1 + bow : x1 - reach, y: y1 - lift + (isSteep ? (y0 - y1) / 4 : 0) };

@@ -5,6 +5,7 @@ import type { TimeRange } from '../store/pictures/picture';
 import type { ColorToken } from '../theme/colors';
 import { RULER_HEIGHT } from './layout';
 import type { Surface } from './surface';
+import { TextRoom } from './text-room';
 import { lengthOf } from './time-window';
 
 const TICK_SPACING = 110;
@@ -74,12 +75,7 @@ export function paintRuler(
   surface.use('--border');
   surface.fill(0, RULER_HEIGHT - 1, surface.width, 1);
 
-  const taken: [number, number][] = [];
-  const claim = (left: number, right: number): boolean => {
-    const isFree = taken.every(([from, to]) => right + 4 < from || left - 4 > to);
-    if (isFree) taken.push([left, right]);
-    return isFree;
-  };
+  const taken = new TextRoom();
   surface.setFont(10.5, 600);
   for (const bracket of brackets) {
     const [left, right] = [surface.x(bracket.start), surface.x(bracket.end)];
@@ -91,7 +87,7 @@ export function paintRuler(
     const width = surface.measure(text) + 12;
     const middle = (Math.max(left, 0) + Math.min(right, surface.width)) / 2;
     const x = Math.min(Math.max(middle - width / 2, 0), surface.width - width);
-    if (!claim(x, x + width)) continue;
+    if (!taken.claim(x, x + width)) continue;
     surface.context.beginPath();
     surface.context.roundRect(surface.snap(x), 5, width, RULER_HEIGHT - 7, [4, 4, 0, 0]);
     surface.context.fill();
@@ -103,7 +99,7 @@ export function paintRuler(
   for (const { time, text } of marks) {
     const x = surface.x(time);
     const right = x + 5 + surface.measure(text);
-    if (!claim(x, right)) continue;
+    if (!taken.claim(x, right)) continue;
     surface.use('--border-strong');
     surface.fill(x, 8, 0, RULER_HEIGHT - 12);
     surface.use('--text-muted');

@@ -1,11 +1,19 @@
 /** The overlay of a periodic lane: expected and actual ticks, jitter bars and the drift curve. */
+import { maxIndex } from 'd3-array';
 import { CAUSE_NAMES } from '../../core/analysis/causes/cause';
 import { formatDuration } from '../../core/text/units';
-import { type Picture, TICK_SIZE, TickField, type TimeRange } from '../store/pictures/picture';
+import {
+  BAR_SPACING,
+  type Picture,
+  TICK_SIZE,
+  TickField,
+  type TimeRange,
+} from '../store/pictures/picture';
 import { causeToken } from '../theme/colors';
 import type { PlacedRow } from './layout';
-import { type SeriesAxes, seriesAxes, TICK_STRIP } from './series-axes';
+import { type Axis, type SeriesAxes, seriesAxes, TICK_STRIP } from './series-axes';
 import type { Surface } from './surface';
+import { TextRoom } from './text-room';
 import type { CssPixels } from './time-window';
 
 export interface Overlays {
@@ -14,6 +22,7 @@ export interface Overlays {
 }
 
 interface Tick {
+  readonly time: number;
   readonly x: CssPixels;
   readonly expectedX: CssPixels;
   readonly jitter: number;
@@ -35,6 +44,7 @@ export function paintSeries(
   for (let at = 0; at < values.length; at += TICK_SIZE) {
     const time = values[at + TickField.Time];
     ticks.push({
+      time,
       x: surface.x(time),
       expectedX: surface.x(
         values[at + TickField.Measured] ? values[at + TickField.Expected] : time,
@@ -50,7 +60,12 @@ export function paintSeries(
       at > 0 && x > 0 && x < surface.width ? Math.min(least, x - ticks[at - 1].x) : least,
     Infinity,
   );
-  const barWidth = Math.min(Math.max(spacing * 0.6, 2), WIDEST_BAR);
+  // Where each bar stands for the worst of several ticks, the bars tile rather than follow the ticks.
+  const cell = BAR_SPACING * picture.buckets.step;
+  const isPacked = spacing < 4;
+  const barWidth = isPacked
+    ? Math.min(cell * surface.pixelsPerMs, 8)
+    : Math.min(spacing * 0.6, WIDEST_BAR);
   const inSight = ticks.filter(
     ({ x, expectedX }) =>
       Math.max(x, expectedX) > -WIDEST_BAR && Math.min(x, expectedX) < surface.width + WIDEST_BAR,
@@ -61,7 +76,13 @@ export function paintSeries(
   surface.use('--border-strong');
   surface.fill(0, axes.zero, surface.width, 0);
   if (shown.drift) paintDrift(surface, axes, ticks, 'area');
-  if (shown.jitter) paintBars(surface, axes, inSight, barWidth);
+  if (shown.jitter) {
+    const tiled = (tick: Tick): Tick => ({
+      ...tick,
+      x: surface.x((Math.floor(tick.time / cell) + 0.5) * cell),
+    });
+    paintBars(surface, axes, isPacked ? inSight.map(tiled) : inSight, barWidth);
+  }
   if (shown.drift) paintDrift(surface, axes, ticks, 'line');
   paintTickStrip(surface, placed.bandTop + TICK_STRIP / 2, inSight, spacing);
   if (picture.overdue) paintOverdue(surface, placed.bandTop + TICK_STRIP / 2, picture.overdue);
@@ -77,10 +98,12 @@ function paintTickStrip(
 ): void {
   const { context } = surface;
   const isRoomy = spacing >= 10;
-  surface.use('--state-blocked');
-  for (const { x, expectedX } of ticks) {
-    if (x - expectedX >= 2) surface.fill(expectedX, middle - 1, x - expectedX, 2);
+  for (const { x, expectedX, causes } of ticks) {
+    if (x - expectedX < 2) continue;
+    surface.use(causeToken(CAUSE_NAMES[maxIndex(causes)]));
+    surface.fill(expectedX, middle - 1, x - expectedX, 2);
   }
+  if (spacing < 4) return;
   if (!isRoomy) {
     surface.use('--text-muted');
     for (const { x } of ticks) surface.fill(x, middle - 3, 1, 6);
@@ -163,26 +186,24 @@ function paintDrift(
   context.fill();
 }
 
+function axisText({ low, high }: Axis): string {
+  return `${low < 0 ? formatDuration(low).replace('-', '−') : 0} to ${formatDuration(high)}`;
+}
+
 /** The ends of the two axes, and then the value of each tall bar that has room for it. */
 function paintTexts(surface: Surface, axes: SeriesAxes, ticks: Tick[], shown: Overlays): void {
-  const taken: [left: CssPixels, right: CssPixels, middle: CssPixels][] = [];
-  const claim = (text: string, x: CssPixels, middle: CssPixels): boolean => {
-    const right = x + surface.measure(text);
-    const clashes = taken.some(
-      (other) => x < other[1] + 8 && right > other[0] - 8 && Math.abs(middle - other[2]) < 13,
-    );
-    if (!clashes) taken.push([x, right, middle]);
-    return !clashes;
-  };
+  const taken = new TextRoom();
+  const claim = (text: string, x: CssPixels, middle: CssPixels): boolean =>
+    taken.claim(x, x + surface.measure(text), middle);
   const axisMiddle = axes.top - 7;
   surface.setFont(10.5);
   if (shown.jitter) {
-    const text = `jitter ${formatDuration(axes.jitter.high)}`;
+    const text = `jitter: ${axisText(axes.jitter)}`;
     claim(text, 6, axisMiddle);
     surface.tag(text, 6, axisMiddle, '--text-muted');
   }
   if (shown.drift) {
-    const text = `drift ${formatDuration(axes.drift.high)}`;
+    const text = `drift: ${axisText(axes.drift)}`;
     const x = surface.width - surface.measure(text) - 6;
     claim(text, x, axisMiddle);
     surface.tag(text, x, axisMiddle, '--drift');

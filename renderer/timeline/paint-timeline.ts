@@ -1,5 +1,6 @@
 import { FINDING_TITLES } from '../../core/analysis/findings/finding';
-import type { TimeRange } from '../store/pictures/picture';
+import type { Label, TimeRange } from '../store/pictures/picture';
+import type { Spot } from '../store/subjects/locate';
 import { isPart, type PlacedRow, RULER_HEIGHT } from './layout';
 import { paintBand } from './paint-band';
 import { paintGaps, paintHighlight, paintOutlines, paintRelations } from './paint-relations';
@@ -76,8 +77,32 @@ function paintRow(
       jitter: view.showsJitter.value,
       drift: view.showsDrift.value,
     });
-  } else if (picture) paintBand(surface, placed, picture);
+  } else if (picture) {
+    const named = scene.relations.value?.culprits.find(
+      ({ path, texts }) => texts && path[0] === row.id,
+    );
+    paintBand(
+      surface,
+      placed,
+      named ? { ...picture, labels: labelsAround(named, picture.labels) } : picture,
+    );
+  }
   paintGaps(surface, placed, outline.value.gaps);
+}
+
+/** Gives a spot its own label, by cutting the label of the run that it lies in into three. */
+function labelsAround({ start, end, texts = [] }: Spot, labels: readonly Label[] = []): Label[] {
+  const middle = (start + end) / 2;
+  return labels.flatMap((label) => {
+    if (!label.isRun || label.start > middle || label.end < middle) return label;
+    const own = {
+      ...label,
+      start: Math.max(start, label.start),
+      end: Math.min(end, label.end),
+      texts,
+    };
+    return [{ ...label, end: start }, own, { ...label, start: end }];
+  });
 }
 
 function paintStretch(surface: Surface, { start, end, token }: Bracket, opacity: number): void {

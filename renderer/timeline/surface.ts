@@ -25,7 +25,9 @@ const widths = new Map<string, CssPixels>();
 const MOST_WIDTHS = 20_000;
 const LONGEST_TEXT = 300;
 /** With fewer letters than this, the start of a name says nothing. */
-const SHORTEST_CUT = 4;
+const SHORTEST_CUT = 5;
+/** A short name is mostly told from its siblings by its end, as `worker-3` is. */
+const SHORTEST_CUT_NAME = 12;
 
 /** A canvas, measured in CSS pixels, with time along it and edges on whole device pixels. */
 export class Surface {
@@ -129,7 +131,7 @@ export class Surface {
       // No letter is under two pixels wide, which spares measuring most texts that do not fit.
       if (text.length * 2 <= room && this.measure(text) <= room) return text;
     }
-    if (!cuttable) return undefined;
+    if (!cuttable || text.length < SHORTEST_CUT_NAME) return undefined;
     const letters = [...text];
     for (
       let count = Math.floor((letters.length * room) / this.measure(text)) - 1;

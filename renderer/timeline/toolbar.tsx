@@ -54,7 +54,9 @@ export function LaneControls({ store }: { readonly store: Store }): JSX.Element 
             </option>
           ))}
         </select>
-        {hidden.length > 0 && (
+        {hidden.length === 0 ? (
+          <span class="muted">time lost</span>
+        ) : (
           <button
             class="link"
             title={`Show ${formatCount(hidden.length, 'hidden lane')}`}

@@ -12,7 +12,7 @@ import { spanWords } from '../subjects/span-words';
 import { STATE_STACKING } from '../tones';
 import { sampleLanes, sliceLanes, sliceShades, slicesByDepth, slicesContent } from './call-lanes';
 import { pyramidContent, statesContent } from './contents';
-import { collectionsLanes, marksLanes } from './instant-lanes';
+import { collectionsLanes, collectsNotably, marksLanes } from './instant-lanes';
 import type { Lane, LaneContent } from './lane';
 
 const GROUP_LEVELS = 22;
@@ -49,7 +49,12 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly number[
     });
   };
   const slices = lazy(() => sliceLanes(model, id, depths()).slice(showsSlices ? 1 : 0));
-  const samples = lazy(() => sampleLanes(model, id, first));
+  const collections = lazy(() => (isThread ? collectionsLanes(model, id, first) : []));
+  const tucksCollections = hasSamples && !collectsNotably(model, first);
+  const samples = lazy(() => [
+    ...(tucksCollections ? collections() : []),
+    ...sampleLanes(model, id, first),
+  ]);
   return {
     id,
     kind: isThread ? 'thread' : 'task',
@@ -62,7 +67,7 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly number[
     content: hasStates || hasSlices ? lazy(content) : undefined,
     parts: lazy(() => [
       ...marksLanes(model, id, actors),
-      ...(isThread ? collectionsLanes(model, id, first) : []),
+      ...(tucksCollections ? [] : collections()),
     ]),
     slices: hasDeeper ? { lanes: slices, startsOpen: true } : undefined,
     samples: hasSamples ? { lanes: samples, startsOpen: !hasStates } : undefined,

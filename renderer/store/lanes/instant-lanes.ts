@@ -16,6 +16,8 @@ import type { Lane, LaneContent } from './lane';
 /** In buckets: how near two instants may be drawn, and the room that a name needs. */
 const SPACING = 3;
 const LABEL_ROOM = 24;
+const NOTABLE_COLLECTION_MS = 10;
+const NOTABLE_COLLECTION_SHARE = 0.005;
 
 export function marksLaneId(owner: string): string {
   return `${owner}/marks`;
@@ -83,6 +85,17 @@ function spacedRows(pyramid: Pyramid, buckets: Buckets): number[] {
     last = bucket;
   });
   return rows;
+}
+
+/** Whether a thread's collections are worth a lane that nobody asked for. */
+export function collectsNotably({ collections, index, info }: Model, thread: number): boolean {
+  let total = 0;
+  for (const row of index.collectionsByThread.of(thread)) {
+    const length = collections.end[row] - collections.start[row];
+    if (length >= NOTABLE_COLLECTION_MS) return true;
+    total += length;
+  }
+  return total >= NOTABLE_COLLECTION_SHARE * info.durationMs;
 }
 
 export function collectionsLanes(model: Model, owner: string, thread: number): Lane[] {

@@ -16,6 +16,7 @@ import { STATE_STACKING } from '../tones';
 import { pyramidContent, statesContent, withDuration } from './contents';
 import type { Lane, LaneContent } from './lane';
 
+const NOTABLE_DELAY_MS = 25;
 const ALL_SHADES = [0, 1, 2, 3, 4, 5, 6, 7];
 
 export function resourceLane(trace: OpenTrace, id: string, resource: number): Lane {
@@ -100,9 +101,10 @@ function waitersContent(trace: OpenTrace, resource: number): LaneContent {
   const { model, pyramids } = trace;
   const pyramid = pyramids.waitersOf(resource);
   if (!overlaps(pyramid)) {
-    const wordsOf = (span: number): string[] => [
-      `${actorName(model, model.spans.actor[span])} waits`,
-    ];
+    const wordsOf = (span: number): string[] => {
+      const name = actorName(model, model.spans.actor[span]);
+      return [`${name} waits`, name];
+    };
     return statesContent(trace, pyramid, wordsOf);
   }
   const scaleOf = (most: number): string => `0 to ${most}`;
@@ -125,10 +127,12 @@ function drawDelay(pyramid: Pyramid, buckets: Buckets): Picture {
   pyramid.each(buckets.start, buckets.start, climb);
   for (const row of pyramid.summarize(buckets).longest.rows) if (row !== NONE) climb(row);
 
-  const most = delays.reduce((a, b) => Math.max(a, b), 0);
+  // A delay that is nothing beside the stretch in sight should not fill the chart.
+  const least = Math.min(NOTABLE_DELAY_MS, 32 * buckets.step);
+  const most = delays.reduce((a, b) => Math.max(a, b), least);
   const columns = emptyColumns(buckets.count, LEVELS);
   delays.forEach((delay, bucket) => {
     if (delay > 0) fillColumn(columns, bucket, 0, Math.ceil((delay / most) * LEVELS), State.Ready);
   });
-  return { buckets, columns, scale: most > 0 ? `0 to ${formatDuration(most)}` : undefined };
+  return { buckets, columns, scale: `0 to ${formatDuration(most)}` };
 }

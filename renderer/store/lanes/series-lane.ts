@@ -7,12 +7,17 @@ import { NONE } from '../../../core/model/table';
 import { formatDuration } from '../../../core/text/units';
 import { causeToken } from '../../theme/colors';
 import type { OpenTrace } from '../open-trace';
-import { type Buckets, endOf, type Picture, TICK_SIZE, TickField } from '../pictures/picture';
+import {
+  BAR_SPACING,
+  type Buckets,
+  endOf,
+  type Picture,
+  TICK_SIZE,
+  TickField,
+} from '../pictures/picture';
 import type { Subject } from '../subjects/subject';
 import type { Lane, LaneContent, LegendEntry, Probe } from './lane';
 
-/** In buckets: of ticks closer than this, only the worst gets a bar. */
-const BAR_SPACING = 2;
 const LEGEND_CAUSES = 3;
 
 export function seriesLane(trace: OpenTrace, id: string, row: number): Lane {

@@ -3,7 +3,7 @@ import { Accuracy } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { Tone } from '../../theme/colors';
 import { emptyColumns, fillColumn, totalCover, TRACE_AMOUNT } from './columns';
-import { outliers } from './outliers';
+import { outliers, stalls } from './outliers';
 import { type Buckets, type Columns, FAINT, type Label, type Picture } from './picture';
 import type { Pyramid } from './pyramid';
 import { SHADES, type Summary } from './summary';
@@ -53,7 +53,13 @@ export function drawBand(band: Band, buckets: Buckets): Picture {
     return [start[row], end[row], firstTone + band.pyramid.shadeOf(row), accuracyOf(row)];
   });
   const columns = columnsBetween(band, summary, wide);
-  return { buckets, columns, boxes: Float64Array.from(boxes), labels };
+  return {
+    buckets,
+    columns,
+    boxes: Float64Array.from(boxes),
+    labels,
+    stalls: band.stacking && stalls(summary, pyramid.stretches),
+  };
 }
 
 /** The shares of the time that no box covers. */
@@ -103,7 +109,7 @@ function runLabels(band: Band, { buckets, cover, longest }: Summary): Label[] {
   let run: { start: number; end: number; texts: readonly string[]; tone: Tone } | undefined;
   const close = (): void => {
     if (run && run.end - run.start >= 2 * LABEL_WIDTH * buckets.step) {
-      labels.push({ ...run, cuttable });
+      labels.push({ ...run, cuttable, isRun: true });
     }
     run = undefined;
   };

@@ -2,7 +2,7 @@
 import { Accuracy } from '../../../core/model/schema';
 import type { Tone } from '../../theme/colors';
 import { emptyColumns, fillColumn, totalCover, TRACE_AMOUNT } from './columns';
-import { outliers } from './outliers';
+import { outliers, stalls } from './outliers';
 import type { Buckets, Picture } from './picture';
 import type { Pyramid } from './pyramid';
 import { SHADES } from './summary';
@@ -47,5 +47,11 @@ export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
   const boxes = outliers(summary)
     .filter((row) => end[row] - start[row] < buckets.step && most === 1)
     .flatMap((row) => [start[row], end[row], firstTone + pyramid.shadeOf(row), Accuracy.Exact]);
-  return { buckets, columns, boxes: Float64Array.from(boxes), scale: crowd.scaleOf(most) };
+  return {
+    buckets,
+    columns,
+    boxes: Float64Array.from(boxes),
+    scale: crowd.scaleOf(most),
+    stalls: stalls(summary, pyramid.stretches),
+  };
 }

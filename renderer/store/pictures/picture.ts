@@ -38,6 +38,8 @@ export interface Label extends TimeRange {
   readonly tone: Tone;
   /** Whether the last text still makes sense with its end cut off, as a name does. */
   readonly cuttable?: boolean;
+  /** Whether it names many narrow rows rather than one. */
+  readonly isRun?: boolean;
 }
 
 /** A tick is these numbers in a row, and then the milliseconds of each `Cause`. */
@@ -50,6 +52,8 @@ export enum TickField {
   FirstCause = 5,
 }
 export const TICK_SIZE = 13;
+/** In buckets: of ticks closer than this, only the worst gets a bar. */
+export const BAR_SPACING = 2;
 
 export interface Picture {
   readonly buckets: Buckets;
@@ -57,6 +61,8 @@ export interface Picture {
   readonly columns?: Columns;
   readonly boxes?: Float64Array;
   readonly labels?: readonly Label[];
+  /** Rows that are far longer than their kind, yet too narrow to be seen. */
+  readonly stalls?: readonly TimeRange[];
   /** The times of marks, and of the ends of flows. */
   readonly marks?: Float64Array;
   readonly flows?: Float64Array;

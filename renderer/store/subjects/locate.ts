@@ -13,6 +13,8 @@ export interface Spot extends TimeRange {
   readonly path: readonly string[];
   /** A part of a lane that is shown on demand: `path[0]` is then that part. */
   readonly part?: 'calls' | 'overlays' | 'always';
+  /** What to call it while it is outlined, longest first, where it spans many narrow rows. */
+  readonly texts?: readonly string[];
 }
 
 export function pathTo(lane: Lane | undefined): string[] {

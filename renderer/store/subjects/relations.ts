@@ -2,6 +2,8 @@
 import { Cause } from '../../../core/analysis/causes/cause';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
 import type { Milliseconds } from '../../../core/model/model';
+import { actorName } from '../../../core/model/names';
+import { formatCount } from '../../../core/text/units';
 import { firstAfter, type RowIndex } from '../../../core/model/row-index';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
@@ -73,11 +75,22 @@ function addHolders(
   holders: readonly Holder[],
   relations: Relations,
 ): void {
-  for (const { actor, stretches } of holders.slice(0, MOST_HOLDERS)) {
+  for (const { actor, stretches, holds } of holders.slice(0, MOST_HOLDERS)) {
+    const name = actorName(trace.model, actor);
+    const times = formatCount(holds, 'time');
+    const texts =
+      stretches.length === 1 && holds > 1
+        ? [
+            `held by ${name} ${times} meanwhile`,
+            `held by ${name} ${times}`,
+            `${name}, ${times}`,
+            name,
+          ]
+        : undefined;
     const longest = stretches.toSorted((a, b) => b.end - b.start - (a.end - a.start));
     for (const { start, end } of longest.slice(0, MOST_STRETCHES)) {
       relations.culprits.push(
-        resourceSpot(trace, resource, start, end),
+        { ...resourceSpot(trace, resource, start, end), texts },
         actorSpot(trace, actor, start, end),
       );
     }

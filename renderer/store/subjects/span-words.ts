@@ -3,7 +3,13 @@ import { wakerOf } from '../../../core/analysis/causes/wakers';
 import { isHeld } from '../../../core/analysis/queries';
 import { ResourceKind, WaitReason } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
-import { actorName, resourceName, STATE_NAMES, textOf } from '../../../core/model/names';
+import {
+  actorName,
+  RESOURCE_KIND_NAMES,
+  resourceName,
+  STATE_NAMES,
+  textOf,
+} from '../../../core/model/names';
 import { State, WaitKind } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount } from '../../../core/text/units';
@@ -50,7 +56,15 @@ export function spanWords(model: Model, span: number): string[] {
   const holders = blames.filter(({ actor }) => actor !== NONE && actor !== spans.actor[span]);
   const names = [...new Set(holders.map(({ actor }) => actorName(model, actor)))];
   if (names.length === 0) return [wants, plain];
+  const kind = RESOURCE_KIND_NAMES[model.resources.kind[resource] as ResourceKind];
   const holder =
     names.length > 1 ? `${names[0]} and ${formatCount(names.length - 1, 'other')}` : names[0];
-  return [`${wants}, held by ${holder}`, `waits for ${holder}`, wants, plain];
+  return [
+    `${wants}, held by ${holder}`,
+    `waits for ${kind} held by ${holder}`,
+    `${kind} held by ${holder}`,
+    `waits for ${holder}`,
+    wants,
+    plain,
+  ];
 }
