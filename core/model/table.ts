@@ -17,58 +17,58 @@ type Columns<S extends Schema> = { readonly [Name in keyof S]: ColumnArrays[S[Na
 export type Table<S extends Schema> = Columns<S> & { readonly length: number };
 
 /** A table being filled. Growth replaces its columns, so keep none across `add` or `push`. */
-export type GrowingTable<S extends Schema> = Columns<S> & Growth<S>;
+export type GrowingTable<S extends Schema> = Columns<S> & {
+  readonly length: number;
+  /** Adds a row of zeros for the caller to fill, every `row` column included. For hot paths. */
+  add(): number;
+  /** Adds a row. What is left out is `NONE` in a `row` column and zero in any other. */
+  push(values: { readonly [Name in keyof S]?: number }): number;
+  /** Makes room for this many rows. Room that stays empty costs no memory. */
+  reserve(rows: number): void;
+  /** The rows so far, sharing this table's memory. */
+  finish(): Table<S>;
+};
 
 const ARRAYS = { float: Float64Array, row: Int32Array, integer: Uint32Array, byte: Uint8Array };
 const FIRST_CAPACITY = 64;
 // Memory that is never written is never backed, so a steep growth wastes nothing and copies less.
 const GROWTH_FACTOR = 4;
 
-class Growth<S extends Schema> {
-  length = 0;
-  private capacity = FIRST_CAPACITY;
-  private readonly names: readonly string[];
+// Closures rather than a class: one `add` serves tables of every shape, and V8 would look their
+// fields up the slow way for each of tens of millions of rows.
+export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
+  const names = Object.keys(schema);
+  const empty = names.map((name) => [name, new ARRAYS[schema[name]](FIRST_CAPACITY)]);
+  const columns: Record<string, ColumnArrays[keyof ColumnArrays]> = Object.fromEntries(empty);
+  let length = 0;
+  let capacity = FIRST_CAPACITY;
 
-  constructor(private readonly schema: S) {
-    this.names = Object.keys(schema);
-    for (const name of this.names) this.columns[name] = new ARRAYS[schema[name]](this.capacity);
-  }
-
-  /** Adds a row of zeros for the caller to fill, every `row` column included. For hot paths. */
-  add(): number {
-    if (this.length === this.capacity) this.grow();
-    return this.length++;
-  }
-
-  /** Adds a row. What is left out is `NONE` in a `row` column and zero in any other. */
-  push(values: { readonly [Name in keyof S]?: number }): number {
-    const row = this.add();
-    for (const name of this.names) {
-      this.columns[name][row] = values[name] ?? (this.schema[name] === 'row' ? NONE : 0);
+  function reserve(rows: number): void {
+    if (rows <= capacity) return;
+    capacity = rows;
+    for (const name of names) {
+      const larger = new ARRAYS[schema[name]](capacity);
+      larger.set(columns[name].subarray(0, length));
+      columns[name] = larger;
     }
+  }
+
+  function add(): number {
+    if (length === capacity) reserve(capacity * GROWTH_FACTOR);
+    return length++;
+  }
+
+  function push(values: Partial<Record<string, number>>): number {
+    const row = add();
+    for (const name of names) columns[name][row] = values[name] ?? (schema[name] === 'row' ? NONE : 0);
     return row;
   }
 
-  /** The rows so far, sharing this table's memory. */
-  finish(): Table<S> {
-    const columns = this.names.map((name) => [name, this.columns[name].subarray(0, this.length)]);
-    return { ...Object.fromEntries(columns), length: this.length } as Table<S>;
+  function finish(): unknown {
+    const filled = names.map((name) => [name, columns[name].subarray(0, length)]);
+    return { ...Object.fromEntries(filled), length };
   }
 
-  private get columns(): Record<string, ColumnArrays[keyof ColumnArrays]> {
-    return this as unknown as Record<string, ColumnArrays[keyof ColumnArrays]>;
-  }
-
-  private grow(): void {
-    this.capacity *= GROWTH_FACTOR;
-    for (const name of this.names) {
-      const larger = new ARRAYS[this.schema[name]](this.capacity);
-      larger.set(this.columns[name]);
-      this.columns[name] = larger;
-    }
-  }
-}
-
-export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
-  return new Growth(schema) as GrowingTable<S>;
+  Object.defineProperty(columns, 'length', { get: () => length });
+  return Object.assign(columns, { add, push, reserve, finish }) as unknown as GrowingTable<S>;
 }

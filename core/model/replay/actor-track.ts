@@ -32,7 +32,8 @@ export abstract class ActorTrack {
   slices: Milliseconds[] | undefined;
 
   // The open span. Until it is closed, a later event may still correct it.
-  protected since: Milliseconds;
+  // A number from the start, or V8 would box every value that it ever holds.
+  protected since: Milliseconds = NaN;
   protected state = State.Unknown;
   protected accuracy = Accuracy.Exact;
   protected spanResource = NONE;

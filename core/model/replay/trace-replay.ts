@@ -12,6 +12,9 @@ import { Processes } from './processes';
 import { separateHolds } from './separate-holds';
 import { StreamReplay } from './stream-replay';
 
+const MIN_BYTES_PER_EVENT = 6;
+const MAX_RESERVED_EVENTS = 20e6;
+
 interface Stream {
   readonly replay: StreamReplay;
   nextSequence: number;
@@ -30,6 +33,14 @@ export class TraceReplay {
   private end: RecordingEnd | undefined;
   private eventCount = 0;
   private malformedBytes = 0;
+
+  /** `fileBytes`, where known, spares the largest tables their growth by copying. */
+  constructor(fileBytes = 0) {
+    const { spans, holds, waits, actors } = this.builder.tables;
+    const events = Math.min(MAX_RESERVED_EVENTS, Math.ceil(fileBytes / MIN_BYTES_PER_EVENT));
+    spans.reserve(Math.ceil(events * 1.5));
+    for (const table of [holds, waits, actors]) table.reserve(Math.ceil(events / 2));
+  }
 
   push(bytes: Uint8Array): void {
     this.chunks.push(bytes);
