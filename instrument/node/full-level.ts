@@ -1,43 +1,81 @@
 /** The default level: every step, and every probe. */
+import { executionAsyncResource } from 'node:async_hooks';
+import { isMainThread } from 'node:worker_threads';
 import { ActorKind, Feature } from '../../core/format/vocabulary';
-import { enterUnhooked, followCallbacks, schedule } from './loop/callbacks';
+import type { Beginning, Level } from './level';
+import { fail, guarded } from './lifetime';
+import { probeAsyncMutex, probeLoadedAsyncMutex } from './locks/async-mutex';
+import { probeAtomics } from './locks/atomics';
+import { probeHttpAgents } from './locks/http-agent';
+import { editLibrarySources } from './locks/library-sources';
+import { limit, probeLimiters } from './locks/limiters';
+import { probeWebLocks } from './locks/web-locks';
+import type { Callback } from './loop/callback-names';
+import { enterUnhooked, enterUnhookedTimer, followCallbacks, schedule } from './loop/callbacks';
 import { followPromises } from './loop/promises';
-import { endStep, step } from './loop/steps';
-import { Adopts, type Family, Task } from './loop/tasks';
-import type { Timeout } from './loop/timeout';
+import { endStep } from './loop/steps';
+import { Adopts, Task } from './loop/tasks';
+import { isTimeout } from './loop/timeout';
+import { apiHooks } from './probes/annotations';
+import { describeConnection, probeHttpServers } from './probes/http-server';
 import { adoptIo, describeIo } from './probes/io';
+import { followParentProcess, probeIpc } from './probes/ipc';
+import { adoptFirstPorts, probePorts } from './probes/ports';
+import { probeSyncCalls } from './probes/sync-calls';
+import { probeThreadPool } from './probes/thread-pool';
 import { adoptTimer, probeTimers } from './probes/timers';
-import { type Nanoseconds } from './ring/stream';
 
-export interface Level {
-  readonly features: number;
-  /** `running` is the code that the agent was started from, if there is any. */
-  follow(since: Nanoseconds, ownTimer: Timeout, running: Family | undefined): void;
-  /** Ends the open step, as the agent stops. */
-  finish(): void;
+const PROBES = [
+  probeTimers,
+  probeSyncCalls,
+  probeThreadPool,
+  probeHttpServers,
+  probePorts,
+  probeIpc,
+  probeAtomics,
+  probeWebLocks,
+  probeHttpAgents,
+  probeLimiters,
+  probeLoadedAsyncMutex,
+  editLibrarySources,
+];
+
+function follow({ time, isAttached, ownTimer, running, handoff }: Beginning): void {
+  for (const probe of PROBES) probe();
+  if (!isAttached && isMainThread) followParentProcess();
+  if (!isMainThread) adoptFirstPorts(handoff);
+  schedule(ownTimer, { enter: endStep });
+  followCallbacks({
+    created: describeIo,
+    found: (resource) =>
+      isTimeout(resource)
+        ? adoptTimer(resource, time)
+        : (describeConnection(resource) ?? adoptIo(resource)),
+  });
+  followPromises();
+
+  if (!running) return;
+  const resource = executionAsyncResource();
+  if (isTimeout(resource)) return enterUnhookedTimer(adoptTimer(resource, time));
+  const adopts = isAttached ? Adopts.Nothing : Adopts.Internal;
+  enterUnhooked(new Task(ActorKind.Coroutine, running, 0, 0, adopts));
 }
-
-const PROBES = [probeTimers];
 
 export const FULL_LEVEL: Level = {
   features: Feature.AllSteps | Feature.LongSteps | Feature.Locks,
-
-  follow(since, ownTimer, running) {
-    for (const probe of PROBES) probe();
-    schedule(ownTimer, { enter: endStep });
-    followCallbacks({
-      created: describeIo,
-      found: (resource) =>
-        '_onTimeout' in resource ? adoptTimer(resource as Timeout, since) : adoptIo(resource),
-    });
-    followPromises();
-    if (!running) return;
-    enterUnhooked(new Task(ActorKind.Coroutine, running, 0, 0, Adopts.Internal));
-    process.nextTick(() => {});
-  },
-
-  finish() {
-    if (step.task) step.task.pending++;
-    endStep();
+  follow,
+  hooks: {
+    api: apiHooks(true),
+    asyncMutex: guarded(probeAsyncMutex),
+    limit(library, queue, concurrency, work) {
+      try {
+        return typeof work === 'function'
+          ? limit(library, queue, concurrency, work as Callback)
+          : work;
+      } catch (error) {
+        fail(error);
+        return work;
+      }
+    },
   },
 };

@@ -14,7 +14,7 @@ const INSTALLED = /[\\/](node_modules|\.?bin|\.yarn|corepack)[\\/]/;
 /** Whether this process only starts the program, as npm does. */
 export function isLauncher(): boolean {
   const script = process.argv[1] ?? '';
-  return LAUNCHER.test(script) && INSTALLED.test(script);
+  return isMainThread && LAUNCHER.test(script) && INSTALLED.test(script);
 }
 
 function pidNamespace(): string {
@@ -39,8 +39,8 @@ export function newResourceId(): number {
   return ++resources;
 }
 
-export function writeIdentity(time: Nanoseconds, features: number, program: string): void {
-  const name = program ? basename(program) : 'node';
+export function writeIdentity(time: Nanoseconds, features: number): void {
+  const name = basename(process.argv[1] ?? 'node');
   const runtime = text(`Node.js ${process.versions.node}`);
   const { pid, ppid } = process;
   write(

@@ -1,11 +1,28 @@
 /** What must be done now and then while the agent runs, and undone when it stops. */
-import type { Nanoseconds } from './ring/stream';
+import channels from 'node:diagnostics_channel';
+import { clock, type Nanoseconds, NS_PER_MS } from './ring/stream';
+
+/** Node keeps timers of one delay in one list. The program is unlikely to use this one. */
+export const CHORES_MS = 97;
+
+export const session = { folder: '' };
 
 export let isRecording = true;
 
 const undoers: (() => void)[] = [];
 export const chores: ((time: Nanoseconds) => void)[] = [];
 let onFailure: (error: unknown) => void;
+
+let choresDoneAt = clock();
+
+export function doChores(time: Nanoseconds): void {
+  choresDoneAt = time;
+  for (const chore of chores) if (isRecording) chore(time);
+}
+
+export function doChoresIfDue(time: Nanoseconds): void {
+  if (time - choresDoneAt > 2 * CHORES_MS * NS_PER_MS) doChores(time);
+}
 
 export function atStop(undo: () => void): void {
   undoers.push(undo);
@@ -43,4 +60,12 @@ export function guarded<Arguments extends unknown[]>(
       fail(error);
     }
   };
+}
+
+/** Listens to one of Node's diagnostics channels until the agent stops. */
+export function subscribe<Message>(name: string, listener: (message: Message) => void): void {
+  const channel = channels.channel(name);
+  const guardedListener = guarded(listener) as (message: unknown) => void;
+  channel.subscribe(guardedListener);
+  atStop(() => channel.unsubscribe(guardedListener));
 }

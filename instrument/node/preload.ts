@@ -1,10 +1,3 @@
-// What `--require` loads in every thread of a launched program.
-import { SESSION_VARIABLE } from '../../core/format/ring';
-import { start } from './agent';
-
-const folder = process.env[SESSION_VARIABLE];
-try {
-  if (folder) start(folder);
-} catch {
-  // The recording is over, or this thread may not reach it. The program runs without.
-}
+// What `--require` loads. It leaves no trace in the module cache, which programs may walk.
+Reflect.deleteProperty(require.cache, __filename);
+module.require('./agent.cjs').launch();

@@ -52,5 +52,11 @@ async function buildAddon(): Promise<void> {
 }
 
 export async function build(): Promise<void> {
-  await Promise.all([buildAddon(), bundle('instrument/node/preload.ts', 'node/preload.cjs')]);
+  await Promise.all([
+    buildAddon(),
+    bundle('instrument/node/preload.ts', 'node/preload.cjs'),
+    bundle('instrument/node/agent.ts', 'node/agent.cjs'),
+    bundle('instrument/node/ring/mirror-worker.ts', 'node/mirror.cjs'),
+    bundle('main/capture/node-recorder.ts', 'node/recorder.cjs'),
+  ]);
 }

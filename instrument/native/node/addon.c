@@ -61,8 +61,15 @@ static void release(void *argument) {
   free(watch);
 }
 
+static void close_watch(void) {
+  napi_remove_env_cleanup_hook(current_watch->env, release, current_watch);
+  release(current_watch);
+}
+
 static void unmap(Env env, void *memory, void *bytes) {
   (void)env;
+  // A thread that is torn down may free its buffers before it runs its cleanup hooks.
+  if (current_watch && current_watch->header == memory) close_watch();
   munmap(memory, (size_t)bytes);
 }
 
@@ -119,10 +126,7 @@ static Value watch_steps(Env env, CallInfo call) {
 
 static Value close_ring(Env env, CallInfo call) {
   (void)env, (void)call;
-  Watch *watch = current_watch;
-  if (!watch) return NULL;
-  napi_remove_env_cleanup_hook(watch->env, release, watch);
-  release(watch);
+  if (current_watch) close_watch();
   return NULL;
 }
 

@@ -1,5 +1,4 @@
-// Writes records from an interrupt of the ring's own thread. V8 interrupts only at calls and loops,
-// and the JavaScript writer has neither between reading the head and moving it.
+// Writes records from an interrupt of the ring's own thread, between two of JavaScript's.
 #include <string.h>
 
 #include "watch.h"
@@ -22,7 +21,8 @@ static void publish(Watch *watch, uint32_t records) {
 
 bool has_room(const Watch *watch, uint32_t records) {
   uint32_t used = watch->header[HEADER_HEAD] - watch->header[HEADER_TAIL];
-  return !watch->words[WORD_DROPPING] && used + records <= watch->header[HEADER_CAPACITY];
+  if (watch->words[WORD_WRITING] || watch->words[WORD_DROPPING]) return false;
+  return used + records < watch->header[HEADER_CAPACITY];
 }
 
 void write_event(Watch *watch, double time, uint32_t kind, const uint32_t words[5],

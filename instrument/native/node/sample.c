@@ -122,12 +122,13 @@ static void write_stuck_step(Watch *watch) {
 static void sample(Watch *watch) {
   double now = uv_hrtime(), began_at = watch->step_began_at;
   double weight = now - (watch->sampled_at > began_at ? watch->sampled_at : began_at);
-  bool is_late = now - watch->requested_at > LATE_NS, is_generated = false;
-  watch->sampled_at = now;
+  bool is_late = now - watch->requested_at > LATE_NS && !watch->words[WORD_IN_CALL];
+  bool is_generated = false;
 
   static _Thread_local Frame frames[MAX_FRAMES];
   int count = read_frames(watch, frames);
   if (count == 0 || !has_room(watch, (count + 1) * RECORDS_PER_FRAME)) return;
+  watch->sampled_at = now;
   bool is_stuck = now - began_at > STUCK_NS;
   if (is_stuck && watch->words[WORD_UNWRITTEN]) write_stuck_step(watch);
 

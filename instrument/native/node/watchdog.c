@@ -51,7 +51,8 @@ static void *run(void *argument) {
       pause = (now - began_at) / 32;
       pause = pause < LOOK_NS / 2 ? LOOK_NS / 2 : pause > 5 * LOOK_NS ? 5 * LOOK_NS : pause;
     }
-    seen = step;
+    // At the light level a step keeps its number from one of its microtasks to the next.
+    if (step != 0) seen = step;
     looked_at = now;
   }
   return NULL;

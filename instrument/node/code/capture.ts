@@ -1,4 +1,5 @@
 /** Reads the current stack. That takes microseconds, so hot callers ask a `Budget` first. */
+import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { clock, type Nanoseconds } from '../ring/stream';
 import { type Place, placeAt, type Site, siteOf } from './sites';
@@ -17,7 +18,12 @@ const readCallSites: (limit: number, above: Boundary) => NodeJS.CallSite[] = run
   })(Error)`);
 
 const MAX_SCRIPTS = 10_000;
-const HIDDEN = new Set([__filename, 'node:internal/async_hooks', 'node:internal/promise_hooks']);
+const HIDDEN = new Set([
+  __filename,
+  join(__dirname, 'preload.cjs'),
+  'node:internal/async_hooks',
+  'node:internal/promise_hooks',
+]);
 const byScript = new Map<string, Map<number, Place>>();
 
 function placeOf(call: NodeJS.CallSite, script: string): Place {
@@ -41,8 +47,8 @@ function placeOf(call: NodeJS.CallSite, script: string): Place {
 /** The built-in function, such as `then`, that was innermost at the last capture. */
 export let innermostBuiltin: string | undefined;
 
-/** The stack of whoever called `above`, from at most `limit` frames. */
-export function captureSite(limit: number, above: Boundary): Site | undefined {
+/** The stack of whoever called `above`, from at most `limit` frames, which may go on to those that await it. */
+export function captureSite(limit: number, above: Boundary, withAwaiters = true): Site | undefined {
   const calls = readCallSites(limit, above);
   let site: Site | undefined;
   let builtin: NodeJS.CallSite | undefined;
@@ -51,13 +57,23 @@ export function captureSite(limit: number, above: Boundary): Site | undefined {
     const script = call.getScriptNameOrSourceURL();
     if (!script) {
       builtin ??= call;
-    } else if (!HIDDEN.has(script) && !call.isAsync()) {
+    } else if (!HIDDEN.has(script) && (withAwaiters || !call.isAsync())) {
       site = siteOf(placeOf(call, script), site);
       builtin = undefined;
     }
   }
   innermostBuiltin = builtin?.getFunctionName() ?? undefined;
   return site;
+}
+
+/** The stack of the program's call that the agent is looking into. */
+export function currentSite(): Site | undefined {
+  return captureSite(18, currentSite);
+}
+
+/** Whether an interrupt, which is running now, came in the middle of the agent's own code. */
+export function interruptsAgent(handler: Boundary): boolean {
+  return readCallSites(8, handler).some((call) => call.getFileName() === __filename);
 }
 
 const budgets: Budget[] = [];

@@ -10,6 +10,9 @@ export enum Author {
   User,
 }
 
+/** Lock libraries are modelled as locks, so their own promises are plumbing, as Node's are. */
+const PLUMBING = /^node:|node_modules[\\/](p-limit|p-queue|async-mutex)[\\/]/;
+
 export class Place {
   id = 0;
   readonly author: Author;
@@ -25,7 +28,7 @@ export class Place {
     readonly line: number,
     readonly column: number,
   ) {
-    if (script.startsWith('node:')) this.author = Author.Node;
+    if (PLUMBING.test(script)) this.author = Author.Node;
     else this.author = script.includes('node_modules') ? Author.Package : Author.User;
   }
 }

@@ -1,6 +1,6 @@
 /** Finds where generated code came from. Done in the target, since tsx keeps its maps in memory. */
 import { readFileSync } from 'node:fs';
-import { findSourceMap, SourceMap } from 'node:module';
+import { findSourceMap, SourceMap, type SourceMapping } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 
@@ -55,14 +55,14 @@ export function originalPosition(script: string, line: number, column: number): 
   try {
     if (!maps.has(script)) maps.set(script, undefined).set(script, loadMap(script));
     const loaded = maps.get(script);
-    const entry = loaded?.map.findEntry(line - 1, column - 1) ?? {};
-    if (!loaded || !('originalSource' in entry) || !entry.originalSource) {
+    const entry: Partial<SourceMapping> = loaded?.map.findEntry(line - 1, column - 1) ?? {};
+    if (!loaded || !entry.originalSource) {
       return { file: toPath(script), line, column };
     }
     return {
       file: toPath(new URL(entry.originalSource, loaded.base).href),
-      line: entry.originalLine + 1,
-      column: entry.originalColumn + 1,
+      line: (entry.originalLine ?? -1) + 1,
+      column: (entry.originalColumn ?? -1) + 1,
     };
   } catch {
     // A missing or broken map leaves the position in the generated code, which is still true.

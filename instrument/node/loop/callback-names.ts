@@ -1,12 +1,13 @@
 /** Recognises a callback by its source, since most are closures that are made anew for each call. */
-import { type Boundary, captureSite } from '../code/capture';
-import { Author, type Site, siteOf } from '../code/sites';
+import { type Boundary, Budget, captureSite } from '../code/capture';
+import { Author, type Place, type Site, siteOf } from '../code/sites';
 import { Family } from './tasks';
 
 export type Callback = (...args: never[]) => unknown;
 
 const SCHEDULERS = /^node:(internal\/(process\/task_queues|timers)|timers|async_hooks)$/;
-const FRAMES = 12;
+const FRAMES = 16;
+export const schedulingBudget = new Budget(5000, 1000);
 const MAX_SOURCES = 20_000;
 /** Closures of one source that are remembered by identity, which is slow to set but fast to get. */
 const MAX_REMEMBERED = 8;
@@ -16,6 +17,8 @@ export class Source {
   remembered = 0;
   /** By the call that scheduled it. */
   readonly families = new Map<string, Family>();
+  /** By the line that scheduled it. */
+  readonly placed = new Map<Place | undefined, Family>();
 
   constructor(
     readonly name: string,
@@ -24,6 +27,9 @@ export class Source {
     readonly isResolver: boolean,
   ) {}
 }
+
+/** For a call that returns a promise. */
+export const NO_CALLBACK = new Source('', false, false);
 
 const byFunction = new WeakMap<Callback, Source>();
 const byText = new Map<string, Source>();
@@ -55,9 +61,18 @@ export function schedulingSite(above: Boundary): Site | undefined {
   return site;
 }
 
+/** Names a call into one of Node's modules, such as `fs`, after the function that was called. */
+export function operationAt(module: string, site: Site | undefined): string {
+  while (site?.caller?.place.author === Author.Node) site = site.caller;
+  return site?.place.author === Author.Node && site.place.name
+    ? `${module}.${site.place.name}`
+    : module;
+}
+
 export function describeCallback(source: Source, call: string, site: Site | undefined): Family {
   const scheduler = site?.own.author === Author.User && site.own.name;
-  const name = source.name || (scheduler ? `${call} in ${scheduler}` : `${call} callback`);
+  const named = scheduler ? `${call} in ${scheduler}` : `${call} callback`;
+  const name = source === NO_CALLBACK ? operationAt(call, site) : source.name || named;
   return new Family(
     name,
     site && siteOf(site.own),
@@ -75,4 +90,25 @@ export function callbackFamily(source: Source, call: string): Family {
     source.families.set(call, family);
   }
   return family;
+}
+
+export interface Placed {
+  readonly family: Family;
+  readonly site: Site | undefined;
+}
+
+/** The same, but placed on the very line that is scheduling it, as far as the budget allows. */
+export function placeCallback(source: Source, call: string): Placed {
+  const usual = callbackFamily(source, call);
+  if (!usual.mayCapture(schedulingBudget)) {
+    // With more than one line to choose from, none is given.
+    if (source.placed.size <= 1) return { family: usual, site: usual.site };
+    const unplaced = source.placed.get(undefined) ?? describeCallback(source, call, undefined);
+    source.placed.set(undefined, unplaced);
+    return { family: unplaced, site: undefined };
+  }
+  const site = schedulingSite(placeCallback);
+  const family = source.placed.get(site?.own) ?? describeCallback(source, call, site);
+  source.placed.set(site?.own, family);
+  return { family, site };
 }

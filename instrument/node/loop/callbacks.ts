@@ -1,5 +1,5 @@
 /** Follows every callback but those of promises, through async_hooks. */
-import { executionAsyncResource } from 'node:async_hooks';
+import { executionAsyncId, executionAsyncResource } from 'node:async_hooks';
 import { types } from 'node:util';
 import { Between } from '../../../core/format/vocabulary';
 import { fail } from '../lifetime';
@@ -7,7 +7,7 @@ import { NO_TIME } from '../ring/stream';
 import { enableAsyncHook } from './async-hook';
 import { finishCallback, resumed } from './promises';
 import { Stamped } from './stamp';
-import { beginStep, endStepUnlessMore } from './steps';
+import { beginStep, endStepUnlessMore, step } from './steps';
 import type { Task } from './tasks';
 import { enterTick, queueTick, type TickResource } from './ticks';
 
@@ -15,8 +15,6 @@ import { enterTick, queueTick, type TickResource } from './ticks';
 export interface Scheduled {
   /** Begins the step. */
   enter(): void;
-  /** The callback runs inside another. Usually that is part of the outer step. */
-  enterNested?(): void;
   /** Called before the chains that the callback made are given to tasks. */
   leave?(): void;
 }
@@ -55,8 +53,12 @@ let fallbacks: Fallbacks;
 /** The async id of the callback that is running: 0 for none, and `UNHOOKED` before the first. */
 let runningId = 0;
 let reentries = 0;
-let running: Scheduled | undefined;
+export let running: Scheduled | undefined;
 const UNHOOKED = -1;
+
+export function isInCallback(): boolean {
+  return runningId !== 0 || resumed !== undefined;
+}
 
 function onInit(asyncId: number, type: string, _trigger: number, resource: object): void {
   try {
@@ -76,15 +78,16 @@ function onBefore(asyncId: number): void {
       running = undefined;
       return;
     }
-    const resource = executionAsyncResource();
-    let scheduled = scheduledFor(resource);
-    if (runningId !== 0 || resumed !== undefined) {
+    // A callback inside another, as `runInAsyncScope` makes, is part of the outer step.
+    if (isInCallback()) {
       if (asyncId === runningId) reentries++;
-      scheduled?.enterNested?.();
       return;
     }
+    const resource = executionAsyncResource();
+    let scheduled = scheduledFor(resource);
     if (scheduled === undefined) {
       if (types.isPromise(resource)) return;
+      step.lineage = undefined;
       schedule(resource, (scheduled = fallbacks.found(resource)));
     }
     runningId = asyncId;
@@ -114,6 +117,14 @@ function onAfter(asyncId: number): void {
 export function enterUnhooked(task: Task): void {
   runningId = UNHOOKED;
   beginStep(task, Between.Unknown, 0, NO_TIME);
+  process.nextTick(() => {});
+}
+
+/** The same for a timer's callback, whose end Node reports though the hooks came too late. */
+export function enterUnhookedTimer(timer: Scheduled): void {
+  runningId = executionAsyncId();
+  schedule(executionAsyncResource(), (running = timer));
+  timer.enter();
 }
 
 export function followCallbacks(describe: Fallbacks): void {

@@ -7,11 +7,15 @@ import { Family, type Task } from './tasks';
 
 /** For a chain that began while stacks were being taken faster than the budget allows. */
 export const UNNAMED = new Family('async function');
+/** A continuation that no JavaScript asked for, as when one promise is resolved with another. */
+const OF_ENGINE = Object.assign(new Family('promise job', undefined, true), { isPlumbing: true });
 /** So many children of one family in a row let the next unseen one be taken for the same. */
 const CONVINCING_RUN = 16;
 
 const families = new Map<string, Family>();
-const bySite = new WeakMap<Site, Family>();
+// `await Promise.all(...)` is both at one position.
+const byAwaitSite = new WeakMap<Site, Family>();
+const byBuiltinSite = new WeakMap<Site, Family>();
 
 function describe(site: Site, builtin: string | undefined): Family {
   const { place, own } = site;
@@ -26,7 +30,8 @@ function describe(site: Site, builtin: string | undefined): Family {
   const key = `${name}:${where.line}:${where.column}:${where.script}`;
   let family = families.get(key);
   if (!family) {
-    family = new Family(name, siteOf(where), where.author === Author.Node);
+    family = new Family(name, siteOf(where), where.author !== Author.User);
+    family.isPlumbing = where.author === Author.Node;
     family.rank = 1 + place.author * 2 + (builtin || isTopLevel ? 0 : 1);
     families.set(key, family);
   }
@@ -34,22 +39,25 @@ function describe(site: Site, builtin: string | undefined): Family {
 }
 
 /** The family of a chain that suspends at `site`, in `await` or in a built-in such as `then`. */
-export function familyAt(site: Site, builtin: string | undefined): Family {
+export function familyAt(site: Site | undefined, builtin: string | undefined): Family {
+  if (!site) return OF_ENGINE;
+  const bySite = builtin ? byBuiltinSite : byAwaitSite;
   let family = bySite.get(site);
   if (!family) bySite.set(site, (family = describe(site, builtin)));
   return family;
 }
 
 /** Called for each continuation of a chain, from the innermost function outwards. */
-export function nameChain(chain: Task, site: Site, family: Family | undefined): void {
-  if (family && family.rank >= chain.family.rank) chain.family = family;
+export function nameChain(chain: Task, site: Site | undefined, family: Family): void {
+  if (family.rank >= chain.family.rank) chain.family = family;
+  if (!site) return;
   if (!chain.suspendedAt || chain.suspendedAt.own.author < site.own.author)
     chain.suspendedAt = site;
 }
 
 /** A task that began without a name takes that of the first chain of its own that has one. */
 export function passName(chain: Task, task: Task): void {
-  if (task.family !== UNNAMED || chain.family === UNNAMED || chain.family.isInternal) return;
+  if (task.family !== UNNAMED || chain.family === UNNAMED || chain.family.isPlumbing) return;
   const { name, site } = (task.family = chain.family);
   write(now(), EventKind.Rename, task.id, text(name), stackId(site));
 }

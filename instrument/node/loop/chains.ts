@@ -20,9 +20,12 @@ interface Wait {
 
 const MAX_OPEN = 1024;
 /** Promises made in this callback, innermost last. Closed ones are dropped when they surface. */
-const open: Link[] = [];
-const begun: Task[] = [];
-const waits: Wait[] = [];
+let open: Link[] = [];
+let begun: Task[] = [];
+let waits: Wait[] = [];
+/** Those who want to know the next chain, and what is to be done once chains have their tasks. */
+let claims: ((task: Task) => void)[] = [];
+let deferred: (() => void)[] = [];
 /** The chain of the latest continuation, unless it has been merged. */
 let latest: Task | undefined;
 let hasAwaited = false;
@@ -64,7 +67,7 @@ export function valueAwaited(): void {
   combining = undefined;
 }
 
-/** Whether the site of the next continuation is that of a sleep or a lock. */
+/** Whether the site of the next continuation is that of a sleep. */
 export function isWaitSite(awaited: Link): boolean {
   return awaited.cause !== undefined || carried !== undefined;
 }
@@ -115,32 +118,35 @@ function chainFor(awaited: Link): Task {
 function noteWait(chain: Task, awaited: Link, site: Site | undefined): void {
   let { cause } = awaited;
   if (site?.place.author === Author.Node) {
-    if (cause?.isSleep) [carried, cause] = [cause, undefined];
+    if (cause) [carried, cause] = [cause, undefined];
   } else {
     cause ??= carried;
     carried = undefined;
   }
   // A sleep that races something else is a time limit, not what the task is waiting for.
-  if (cause && !(cause.isSleep && combining)) waits.push({ chain, cause, site });
+  if (cause && !combining) waits.push({ chain, cause, site });
 }
 
 export function addContinuation(link: Link, awaited: Link): void {
-  const isWrapper = link.site?.place.author === Author.Node && (carried ?? awaited.cause)?.isSleep;
-  const chain = isWrapper || carried ? chainForWrapped(awaited, !!isWrapper) : chainFor(awaited);
+  const isWrapper = link.site?.place.author === Author.Node && isWaitSite(awaited);
+  const chain = isWrapper || carried ? chainForWrapped(awaited, isWrapper) : chainFor(awaited);
   chain.pending++;
   link.settler = awaited.waiter = latest = chain;
   link.lineage = step.lineage;
+  if (claims.length > 0) {
+    for (const claim of claims.splice(0)) deferred.push(() => claim(taskOf(chain)));
+  }
   hasAwaited = true;
   hasReturned = false;
   if (awaited.isSettled) step.hasMicrotasks = true;
-  if (link.site !== undefined) nameChain(chain, link.site, link.family);
+  if (link.family !== undefined) nameChain(chain, link.site, link.family);
   if (isWaitSite(awaited)) noteWait(chain, awaited, link.site);
 }
 
 function mayAdopt(task: Task, chain: Task, wasResumed: boolean): boolean {
   if (task === chain || task.isArmed || task.adopts === Adopts.Nothing) return false;
-  if (task.adopts === Adopts.Internal || task.family.isInternal) {
-    return chain.family.isInternal || chain.family === UNNAMED;
+  if (task.adopts === Adopts.Internal) {
+    return chain.family.isPlumbing || chain.family === UNNAMED;
   }
   return task.kind === ActorKind.Coroutine ? wasResumed && !hasReturned : true;
 }
@@ -158,10 +164,7 @@ function announceWaits(): void {
   }
 }
 
-/** Decides whose the chains are that a callback made. `wasResumed` if it was a continuation. */
-export function finishChains(wasResumed: boolean): void {
-  while (open.length > 0) (open.pop() as Link).isOpen = false;
-  if (!hasAwaited) return;
+function assignChains(wasResumed: boolean): void {
   hasAwaited = false;
   combining = carried = undefined;
 
@@ -179,8 +182,36 @@ export function finishChains(wasResumed: boolean): void {
     if (chain.mergedInto !== undefined) continue;
     chain.createdAt = time ||= now();
     settleName(chain, task?.family ?? NODE_ITSELF);
-    if (chain.family.isInternal) chain.mergedInto = NODE_ITSELF.callback();
+    if (chain.family.isPlumbing) chain.mergedInto = NODE_ITSELF.callback();
   }
   while (begun.length > 0) begun.pop();
   if (waits.length > 0) announceWaits();
+}
+
+/** Decides whose the chains are that a callback made. `wasResumed` if it was a continuation. */
+export function finishChains(wasResumed: boolean): void {
+  while (open.length > 0) (open.pop() as Link).isOpen = false;
+  if (hasAwaited) assignChains(wasResumed);
+  if (claims.length + deferred.length === 0) return;
+  for (const action of deferred.splice(0)) action();
+  for (const claim of claims.splice(0)) claim(step.task ?? NODE_ITSELF.callback());
+}
+
+export function atCallbackEnd(action: () => void): void {
+  deferred.push(action);
+}
+
+/** Gives `claim` the task that awaits next in this callback, or else the running one. */
+export function claimNextChain(claim: (task: Task) => void): void {
+  claims.push(claim);
+}
+
+/** Sets the callback's chains aside while a nested step runs. Returns what brings them back. */
+export function apart(): () => void {
+  const outer = { open, begun, waits, claims, deferred, latest, hasAwaited, hasReturned };
+  [open, begun, waits, claims, deferred] = [[], [], [], [], []];
+  latest = combining = carried = undefined;
+  hasAwaited = false;
+  return () =>
+    void ({ open, begun, waits, claims, deferred, latest, hasAwaited, hasReturned } = outer);
 }

@@ -5,9 +5,8 @@ import { Stamped } from './stamp';
 import type { Lineage } from './steps';
 import type { Family, Task } from './tasks';
 
-/** What will settle a promise, where a probe knows: a timer or a lock. */
+/** The timer or immediate that will settle a promise. */
 export interface Cause {
-  readonly isSleep: boolean;
   /** `task` awaits the promise at `site`. Called when the callback in which it did so returns. */
   awaitedBy(task: Task, site: Site | undefined, time: Nanoseconds): void;
 }
@@ -19,6 +18,7 @@ export class Link {
   /** The chain that last awaited it. */
   waiter: Task | undefined;
   cause: Cause | undefined;
+  onSettled: (() => void) | undefined;
   /** Made in the running callback, and not yet settled, awaited or claimed by a chain. */
   isOpen = false;
   isSettled = false;

@@ -15,12 +15,12 @@ import {
   valueAwaited,
 } from './chains';
 import { Link, Linked, linkOf } from './links';
-import { actorId, beginStep, endStepUnlessMore, step } from './steps';
+import { beginStep, endStepUnlessMore, step } from './steps';
 import { Adopts, NODE_ITSELF, Task } from './tasks';
 
 const FRAMES = 4;
 const nameBudget = new Budget(5000, 1000);
-export const waitBudget = new Budget(5000, 2000);
+const waitBudget = new Budget(5000, 2000);
 
 const { nextTick } = process;
 let made = 0;
@@ -29,6 +29,8 @@ export let resumed: Link | undefined;
 /** The newest continuation, unless the next event shows that it only wraps an awaited value. */
 let tentative: Link | undefined;
 let isMuted = false;
+/** Who woke the plumbing that is running, and so is the real waker of what it wakes. */
+let onBehalfOf = 0;
 
 /** Brings the chains up to date. Whoever asks about them calls this first. */
 export function commitContinuation(): void {
@@ -60,8 +62,8 @@ function onInit(promise: Promise<unknown>, parent: Promise<unknown> | undefined)
     if (step.task === undefined) nextTick(doNothing);
     const family = step.task?.family ?? NODE_ITSELF;
     if (family.mayCapture(isWaitSite(awaited) ? waitBudget : nameBudget)) {
-      link.site = captureSite(FRAMES, onInit);
-      link.family = link.site && familyAt(link.site, innermostBuiltin);
+      link.site = captureSite(FRAMES, onInit, false);
+      link.family = familyAt(link.site, innermostBuiltin);
     }
   } catch (error) {
     fail(error);
@@ -80,11 +82,12 @@ function onSettled(promise: Promise<unknown>): void {
       if (link !== resumed) promiseSettled(link);
     }
     link.isSettled = true;
+    link.onSettled?.();
     if (link.waiter === undefined) return;
     step.hasMicrotasks = true;
     if (taskOf(link.waiter) === step.task) return;
     link.settledAt = now();
-    link.settledBy = step.task === undefined ? 0 : actorId();
+    link.settledBy = step.task?.family === NODE_ITSELF ? onBehalfOf : (step.task?.id ?? 0);
     link.settledAfter = step.task === undefined ? Between.Io : step.wakes;
   } catch (error) {
     fail(error);
@@ -94,12 +97,19 @@ function onSettled(promise: Promise<unknown>): void {
 function resume(link: Link, awaited: Link, task: Task): void {
   const was = awaited.settledAt === NO_TIME ? Between.Ready : awaited.settledAfter;
   // What Node's own code passes on, it has itself been waiting for.
-  if (task !== step.task) step.wakes = task.family.isInternal ? was : Between.Blocked;
-  if (step.wakes === Between.Ready) step.wakes = Between.Blocked;
+  if (task !== step.task) {
+    step.wakes = task.family.isInternal && was === Between.Io ? was : Between.Blocked;
+    onBehalfOf = awaited.settledBy;
+  }
   step.lineage = link.lineage;
   link.awaited = link.lineage = undefined;
   task.pending--;
-  beginStep(task, was, awaited.settledBy, awaited.settledAt);
+  beginStep(
+    task,
+    task.kind === ActorKind.Callback ? Between.Unknown : was,
+    awaited.settledBy,
+    awaited.settledAt,
+  );
 }
 
 /** A promise that was resolved with another subscribes to it, or one older than the agent runs. */
@@ -136,19 +146,18 @@ function onAfter(): void {
 
 const { then } = Promise.prototype;
 
-/** Calls back in a microtask once `promise` is settled. It counts as handled from then on. */
-export function whenSettled(promise: Promise<unknown>, callback: (ok: boolean) => void): void {
+/** Calls back in a step of `task` once `promise` is settled. It counts as handled from then on. */
+export function whenSettled(
+  promise: Promise<unknown>,
+  task: Task,
+  callback: (result: unknown) => void,
+): void {
   commitContinuation();
   isMuted = true;
   try {
     const link = new Link(++made);
-    link.settler = linkOf(promise).settler;
-    const derived = then.call(
-      promise,
-      callback.bind(undefined, true),
-      callback.bind(undefined, false),
-    );
-    new Linked(derived, link);
+    link.settler = task;
+    new Linked(then.call(promise, callback, callback), link);
   } finally {
     isMuted = false;
   }

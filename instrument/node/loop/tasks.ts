@@ -90,6 +90,16 @@ export function taskId(task: Task, time: Nanoseconds): number {
   return task.id;
 }
 
+export function writeIo(
+  task: Task,
+  time: Nanoseconds,
+  name: string,
+  site: Site | undefined,
+  accuracy: number,
+): void {
+  write(time, EventKind.Io | accuracy, taskId(task, time), stackId(site), text(name));
+}
+
 /** Ends a task that is not running. */
 export function endTask(task: Task, time: Nanoseconds, outcome: Outcome): void {
   if (task.isOver) return;

@@ -39,7 +39,7 @@ export class Soon {
   }
 }
 
-export function soon(callback: Callback, call: string): Soon {
+function soon(callback: Callback, call: string): Soon {
   const family = callbackFamily(sourceOf(callback), call);
   return new Soon(family.isPlumbing ? undefined : family.callback());
 }
@@ -47,7 +47,7 @@ export function soon(callback: Callback, call: string): Soon {
 // Node runs ticks in order, so a queue finds each without a look-up.
 let first: Soon | undefined;
 let last: Soon | undefined;
-let observer: ((tick: TickResource, scheduled: Soon) => void) | undefined;
+let observer: ((tick: TickResource) => void) | undefined;
 
 export function observeTicks(observe: typeof observer): void {
   observer = observe;
@@ -60,7 +60,7 @@ export function queueTick(asyncId: number, resource: TickResource): void {
   else last.next = tick;
   last = tick;
   step.hasTicks = true;
-  observer?.(resource, tick);
+  observer?.(resource);
 }
 
 /** Begins the step, if `asyncId` is that of a tick. */

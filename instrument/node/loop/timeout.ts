@@ -12,6 +12,10 @@ export interface Timeout {
   hasRef(): boolean;
 }
 
+export function isTimeout(resource: object): resource is Timeout {
+  return '_onTimeout' in resource;
+}
+
 /** The loop's clock is coarse, so it can tell no more than this. */
 const SLACK = 3 * NS_PER_MS;
 let loopEpoch = 0;

@@ -14,7 +14,6 @@ import { armedAt, type Timeout } from './timeout';
 const announced = new Set<Timer>();
 
 export class Timer implements Scheduled, Cause {
-  readonly isSleep = true;
   /** The task that sleeps, and whose step the callback is. */
   private task: Task | undefined;
   private isWritten = false;

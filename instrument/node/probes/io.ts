@@ -48,6 +48,8 @@ let ownerKey: symbol | undefined;
 
 type Listener = Callback & { listener?: Callback };
 export interface Emitter {
+  /** Of a socket: the request that it is sending, or the response. */
+  readonly _httpMessage?: Emitter & { readonly path?: string };
   readonly _events?: Record<string, Listener | Listener[] | undefined>;
 }
 
@@ -82,19 +84,32 @@ export function listenerFamily(listener: Callback | undefined, call: string, sit
 
 export class IoCallback implements Scheduled {
   private readonly lineage = step.lineage;
+  private response: Family | undefined;
 
   constructor(
     private readonly resource: object,
     private readonly type: string,
-    private readonly site?: Site,
+    readonly site?: Site,
   ) {}
 
   enter(): void {
-    const [call, event] = KINDS[this.type] ?? [this.type];
-    const listener = event ? listenerOf(ownerOf(this.resource), event) : undefined;
     step.wakes = Between.Io;
     step.lineage = this.lineage;
-    beginStep(listenerFamily(listener, call, this.site).callback(), Between.Unknown, 0, NO_TIME);
+    beginStep(this.family().callback(), Between.Unknown, 0, NO_TIME);
+  }
+
+  family(): Family {
+    const [call, event] = KINDS[this.type] ?? [this.type];
+    if (!event) return listenerFamily(undefined, call);
+    // A socket that an agent uses again gets a new resource around the old handle.
+    const owner = ownerOf((this.resource as { handle?: object }).handle ?? this.resource);
+    const request = owner?._httpMessage;
+    if (!request?.path) return listenerFamily(listenerOf(owner, event), call, this.site);
+    return (this.response ??= listenerFamily(
+      listenerOf(request, 'response'),
+      'HTTP response',
+      this.site,
+    ));
   }
 }
 
@@ -107,8 +122,7 @@ export function describeIo(resource: object, type: string): Scheduled {
   );
 }
 
-export function adoptIo(resource: object): Scheduled {
+export function adoptIo(resource: object): IoCallback {
   const className = resource.constructor?.name ?? 'unknown';
-  step.lineage = undefined;
   return new IoCallback(resource, TYPES[className] ?? className);
 }

@@ -1,18 +1,18 @@
 import { Between } from '../../../core/format/vocabulary';
-import type { Place } from '../code/sites';
 import { chores } from '../lifetime';
 import {
   type Callback,
   callbackFamily,
   describeCallback,
+  placeCallback,
+  schedulingBudget,
   schedulingSite,
-  type Source,
   sourceOf,
 } from '../loop/callback-names';
 import { onResource, type Scheduled } from '../loop/callbacks';
 import { innermostOpenPromise } from '../loop/chains';
 import type { Cause } from '../loop/links';
-import { commitContinuation, waitBudget } from '../loop/promises';
+import { commitContinuation } from '../loop/promises';
 import { beginStep, step } from '../loop/steps';
 import { Family, NODE_ITSELF, type Task } from '../loop/tasks';
 import { Soon } from '../loop/ticks';
@@ -25,29 +25,21 @@ const OF_NODE: Scheduled = {
   enter: () => beginStep(NODE_ITSELF.callback(), Between.Unknown, 0, NO_TIME),
 };
 
-const families = new WeakMap<Source, Map<Place | undefined, Family>>();
-
 function callOf(timeout: Timeout): string {
   return timeout._repeat === null ? 'setTimeout' : 'setInterval';
 }
 
-export function describeTimer(timeout: Timeout): Timer | undefined {
+/** Node makes the time limit of a socket without a reference, and makes one for every request. */
+export function isOfNode(timeout: Timeout): boolean {
+  return timeout._repeat === null && !timeout.hasRef() && timeout._onTimeout.name !== '';
+}
+
+export function describeTimer(timeout: Timeout): Timer {
   const isOneShot = timeout._repeat === null;
-  // Node makes the time limit of a socket without a reference, and makes one for every request.
-  if (isOneShot && !timeout.hasRef() && timeout._onTimeout.name !== '') return undefined;
   const source = sourceOf(timeout._onTimeout);
   if (isOneShot && source.isResolver) return new Timer(timeout, source, PROMISED, undefined, now());
 
-  let family = callbackFamily(source, callOf(timeout));
-  let { site } = family;
-  if (!isOneShot || family.mayCapture(waitBudget)) {
-    site = schedulingSite(describeTimer);
-    // One function may serve timers that are armed in several places.
-    const byPlace = families.get(source) ?? new Map<Place | undefined, Family>();
-    families.set(source, byPlace);
-    family = byPlace.get(site?.own) ?? describeCallback(source, callOf(timeout), site);
-    byPlace.set(site?.own, family);
-  }
+  const { family, site } = placeCallback(source, callOf(timeout));
   return new Timer(timeout, source, family, site, now());
 }
 
@@ -57,14 +49,12 @@ export function adoptTimer(timeout: Timeout, recordingSince: Nanoseconds): Timer
   const family = source.isResolver
     ? PROMISED
     : describeCallback(source, callOf(timeout), undefined);
-  step.lineage = undefined;
   const since = Math.max(recordingSince, armedAt(timeout));
   return new Timer(timeout, source, family, undefined, since).arm(undefined);
 }
 
 /** `await setImmediate()`: the task gives way, and is ready all the while. */
 class Yield implements Scheduled, Cause {
-  readonly isSleep = true;
   private task: Task | undefined;
 
   awaitedBy(task: Task): void {
@@ -90,7 +80,7 @@ function describeImmediate({ _onImmediate: callback }: { _onImmediate: Callback 
 function describeMicrotask(resource: { callback: Callback }): Scheduled {
   const waker = step.task?.id ?? 0;
   const readyAt = now();
-  const site = (step.task?.family ?? NODE_ITSELF).mayCapture(waitBudget)
+  const site = (step.task?.family ?? NODE_ITSELF).mayCapture(schedulingBudget)
     ? schedulingSite(describeMicrotask)
     : undefined;
   const { lineage, wakes } = step;
@@ -108,8 +98,9 @@ function describeMicrotask(resource: { callback: Callback }): Scheduled {
 
 export function probeTimers(): void {
   onResource(['Timeout'], (timeout: Timeout) => {
+    if (isOfNode(timeout)) return OF_NODE;
     commitContinuation();
-    return describeTimer(timeout)?.arm(innermostOpenPromise()) ?? OF_NODE;
+    return describeTimer(timeout).arm(innermostOpenPromise());
   });
   onResource(['Immediate'], describeImmediate);
   onResource(['Microtask'], describeMicrotask);

@@ -15,8 +15,12 @@ export enum Word {
   StuckTask,
   /** 1 when there are notes or collections to read. */
   Attention,
+  /** 1 during a synchronous call of Node's, after which a late sample still shows the right line. */
+  InCall,
   NoteBytes,
   Collections,
+  /** 1 while JavaScript is in the middle of a record. */
+  Writing,
   /** 1 from when the ring is full until its `Gap` is written. */
   Dropping,
   /** The thread's actor id. */

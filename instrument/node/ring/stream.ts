@@ -76,34 +76,46 @@ function endGap(time: Nanoseconds): void {
   afterGap(time);
 }
 
-function drop(): false {
+function drop(): number {
+  pulse[Word.Writing] = 0;
   if (!isDropping) {
     droppingSince = clock();
     isDropping = true;
     pulse[Word.Dropping] = 1;
   }
   header[RingHeader.Dropped]++;
-  return false;
+  return -1;
 }
 
-// The three writers repeat themselves on purpose. The sampler writes records too, from interrupts,
-// and V8 interrupts at any call or loop: there must be none between reading and moving the head.
-
-/** Writes an event whose `kind` includes its detail. Returns false if it was dropped. */
-export function write(time: Nanoseconds, kind: number, a = 0, b = 0, c = 0, d = 0, e = 0): boolean {
+/** Returns the first word of the next record, or -1 if there is no room for so many. */
+function claim(time: Nanoseconds, kind: number, records: number): number {
+  // The sampler writes records too, from interrupts, and must not come in between.
+  pulse[Word.Writing] = 1;
   const head = header[RingHeader.Head];
-  if (isDropping || (head - header[RingHeader.Tail]) >>> 0 > mask) return drop();
+  if (isDropping || ((head - header[RingHeader.Tail]) >>> 0) + records > mask) return drop();
   const at = (head & mask) << 3;
   floats[at >> 1] = time;
   words[at + 2] = kind;
+  return at;
+}
+
+function publish(records: number): true {
+  if (STORES_ARE_ORDERED) header[RingHeader.Head] += records;
+  else store(header, RingHeader.Head, header[RingHeader.Head] + records);
+  pulse[Word.Writing] = 0;
+  return true;
+}
+
+/** Writes an event whose `kind` includes its detail. Returns false if it was dropped. */
+export function write(time: Nanoseconds, kind: number, a = 0, b = 0, c = 0, d = 0, e = 0): boolean {
+  const at = claim(time, kind, 1);
+  if (at < 0) return false;
   words[at + 3] = a;
   words[at + 4] = b;
   words[at + 5] = c;
   words[at + 6] = d;
   words[at + 7] = e;
-  if (STORES_ARE_ORDERED) header[RingHeader.Head] = head + 1;
-  else store(header, RingHeader.Head, head + 1);
-  return true;
+  return publish(1);
 }
 
 export function writeValue(
@@ -114,18 +126,13 @@ export function writeValue(
   c: number,
   value: number,
 ): boolean {
-  const head = header[RingHeader.Head];
-  if (isDropping || (head - header[RingHeader.Tail]) >>> 0 > mask) return drop();
-  const at = (head & mask) << 3;
-  floats[at >> 1] = time;
-  words[at + 2] = kind;
+  const at = claim(time, kind, 1);
+  if (at < 0) return false;
   words[at + 3] = a;
   words[at + 4] = b;
   words[at + 5] = c;
   floats[(at >> 1) + 3] = value;
-  if (STORES_ARE_ORDERED) header[RingHeader.Head] = head + 1;
-  else store(header, RingHeader.Head, head + 1);
-  return true;
+  return publish(1);
 }
 
 const encoder = new TextEncoder();
@@ -134,21 +141,15 @@ const scratch = new Uint8Array(MAX_TEXT_BYTES);
 function writeText(id: number, value: string): boolean {
   const length = encoder.encodeInto(value, scratch).written;
   const records = 1 + Math.ceil(length / RECORD_BYTES);
-  const time = clock();
-
-  const head = header[RingHeader.Head];
-  if (isDropping || ((head - header[RingHeader.Tail]) >>> 0) + records > mask) return drop();
-  const at = (head & mask) << 3;
-  floats[at >> 1] = time;
-  words[at + 2] = EventKind.Text;
+  const at = claim(clock(), EventKind.Text, records);
+  if (at < 0) return false;
   words[at + 3] = id;
   words[at + 4] = length;
-  const from = ((head + 1) & mask) * RECORD_BYTES;
+  const from = (at * 4 + RECORD_BYTES) % bytes.length;
   const untilWrap = Math.min(length, bytes.length - from);
   bytes.set(scratch.subarray(0, untilWrap), from);
   bytes.set(scratch.subarray(untilWrap, length), 0);
-  store(header, RingHeader.Head, head + records);
-  return true;
+  return publish(records);
 }
 
 const texts = new Map<string, number>();

@@ -24,6 +24,7 @@ export interface Transport {
 }
 
 export interface RingFile {
+  readonly path: string;
   readonly descriptor: number;
   readonly header: Uint32Array;
   readonly bytes: number;
@@ -55,5 +56,6 @@ export function createRingFile(folder: string, capacity: number): RingFile {
     rmSync(path, { force: true });
     throw error;
   }
-  return { descriptor, header, bytes, pulseOffset: Math.ceil(bytes / CHUNK_BYTES) * CHUNK_BYTES };
+  const pulseOffset = Math.ceil(bytes / CHUNK_BYTES) * CHUNK_BYTES;
+  return { path: path + RING_SUFFIX, descriptor, header, bytes, pulseOffset };
 }

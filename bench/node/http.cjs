@@ -1,0 +1,39 @@
+// A keep-alive server with its 20 clients in the same process. Prints what it measured, as JSON.
+const { Agent, createServer, get } = require('node:http');
+
+const REQUESTS = Number(process.argv[2]);
+const CLIENTS = 20;
+const WARM_UP = 8000;
+const agent = new Agent({ keepAlive: true });
+const server = createServer(async (request, response) => response.end(await answer(request.url)));
+
+async function answer(url) {
+  return JSON.stringify({ url });
+}
+
+function ask(port) {
+  return new Promise((resolve) => {
+    get({ host: '127.0.0.1', port, path: '/item?id=1', agent }, (response) => {
+      response.resume().on('end', resolve);
+    });
+  });
+}
+
+async function load(requests) {
+  const { port } = server.address();
+  async function client() {
+    while (requests-- > 0) await ask(port);
+  }
+  await Promise.all(Array.from({ length: CLIENTS }, client));
+}
+
+server.listen(0, '127.0.0.1', async () => {
+  await load(WARM_UP);
+  const start = performance.now();
+  await load(REQUESTS);
+  const ms = performance.now() - start;
+  globalThis.gc?.();
+  console.log(JSON.stringify({ ms, heapBytes: process.memoryUsage().heapUsed }));
+  agent.destroy();
+  server.close();
+});

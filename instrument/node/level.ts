@@ -1,0 +1,23 @@
+import type { Family } from './loop/tasks';
+import type { Timeout } from './loop/timeout';
+import type { Handoff } from './probes/handoff';
+import type { Agent } from './registry';
+import type { Nanoseconds } from './ring/stream';
+
+export interface Beginning {
+  readonly time: Nanoseconds;
+  readonly isAttached: boolean;
+  /** The timer of the agent's chores, which is not to be recorded. */
+  readonly ownTimer: Timeout;
+  /** The code that is running as the agent starts, if any is. */
+  readonly running: Family | undefined;
+  /** What the parent left for a new worker. */
+  readonly handoff: Handoff | undefined;
+}
+
+/** How much is recorded. */
+export interface Level {
+  readonly features: number;
+  readonly hooks: Agent;
+  follow(beginning: Beginning): void;
+}

@@ -1,0 +1,68 @@
+/** The sockets of an `http.Agent` that limits them. Each request is a job that waits for one. */
+import { Agent, type ClientRequest } from 'node:http';
+import { ActorKind, Outcome, ResourceKind } from '../../../core/format/vocabulary';
+import { guarded } from '../lifetime';
+import { step } from '../loop/steps';
+import { Adopts, endTask, Task, writeIo } from '../loop/tasks';
+import { requestFamily } from '../probes/request-names';
+import { now } from '../ring/stream';
+import { wrap } from '../wrap';
+import { Lock, lockSite, Turn } from './lock';
+
+type Arguments = [request: ClientRequest, options: { host?: string; port?: number }];
+
+const MAX_HOSTS = 1000;
+const locks = new WeakMap<Agent, Map<string, Lock>>();
+
+function lockOf(agent: Agent, { host, port }: Arguments[1]): Lock {
+  const isPerHost = agent.maxSockets <= agent.maxTotalSockets;
+  const name = isPerHost ? `http.Agent sockets to ${host}:${port}` : 'http.Agent sockets';
+  let byName = locks.get(agent);
+  if (!byName || byName.size >= MAX_HOSTS) locks.set(agent, (byName = new Map()));
+  let lock = byName.get(name);
+  if (!lock) {
+    const capacity = Math.min(agent.maxSockets, agent.maxTotalSockets);
+    byName.set(
+      name,
+      (lock = new Lock({ name, kind: ResourceKind.Pool, capacity, site: lockSite() })),
+    );
+  }
+  return lock;
+}
+
+function added(lock: Lock, _result: unknown, agent: Agent, [request]: Arguments): void {
+  const isQueued = Object.values(agent.requests).some((queue) => queue?.at(-1) === request);
+  const time = now();
+  const family = requestFamily(`outgoing ${request.method}`, request.path);
+  const job = new Task(ActorKind.Job, family, step.task?.id ?? 0, time, Adopts.Nothing);
+  const turn = new Turn(lock, lockSite(), isQueued, time).of(job);
+
+  const grant = (at = now()): void => {
+    turn.grant(at);
+    writeIo(job, at, 'HTTP request', undefined, 0);
+  };
+  if (isQueued)
+    request.once(
+      'socket',
+      guarded(() => grant()),
+    );
+  else grant(time);
+  request.once(
+    'close',
+    guarded(() => {
+      const at = now();
+      if (!turn.endWait(Outcome.Cancelled, at)) turn.release(at);
+      endTask(job, at, Outcome.Done);
+    }),
+  );
+}
+
+export function probeHttpAgents(): void {
+  wrap(Agent.prototype, 'addRequest', {
+    before: (agent: Agent, [, options]: Arguments) =>
+      Math.min(agent.maxSockets, agent.maxTotalSockets) < Infinity
+        ? lockOf(agent, options)
+        : undefined,
+    after: added,
+  });
+}

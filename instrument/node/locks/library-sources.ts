@@ -1,0 +1,66 @@
+/**
+ * Adds a statement to the source of the lock libraries as Node loads them. An ES module's exports
+ * cannot be replaced, and a loader hook would start a thread and reorder the program's start-up.
+ * No line moves, and without an agent the statement does nothing.
+ */
+import fs from 'node:fs';
+import { currentSite } from '../code/capture';
+import { AGENT_KEY } from '../registry';
+import { wrap } from '../wrap';
+
+type Edit = (source: string) => string;
+
+const AGENT = `globalThis[Symbol.for('${AGENT_KEY.description}')]`;
+
+const limitedBy = (library: string, queue: string, concurrency: string): string =>
+  `$& $1 = ${AGENT}?.limit?.('${library}', ${queue}, ${concurrency}, $1) ?? $1;`;
+
+const EDITS: readonly (readonly [file: RegExp, edit: Edit])[] = [
+  [
+    /\/p-limit\/index\.js$/,
+    (source) =>
+      /const queue = /.test(source) && /\bconcurrency\b/.test(source)
+        ? source.replace(
+            /const enqueue = \((\w+),[^)]*\) => \{/,
+            limitedBy('p-limit', 'queue', 'concurrency'),
+          )
+        : source,
+  ],
+  [
+    /\/p-queue\/dist\/index\.js$/,
+    (source) =>
+      source.replace(
+        /async add\((\w+),[^)]*\) \{/,
+        limitedBy('p-queue', 'this', 'this.concurrency'),
+      ),
+  ],
+  [
+    /\/async-mutex\/(index\.mjs|lib\/Semaphore\.js)$/,
+    (source) =>
+      `${source}\n;if (typeof Semaphore === 'function') ${AGENT}?.asyncMutex?.(Semaphore);`,
+  ],
+];
+
+/** A bundler that reads the same file must get it as it is. */
+const LOADER = /^node:internal\/modules\/|[\\/]node_modules[\\/]tsx[\\/]/;
+
+function editFor(_self: unknown, [file]: [unknown]): Edit | undefined {
+  const path = file instanceof URL ? file.pathname : file;
+  if (typeof path !== 'string' || !/p-limit|p-queue|async-mutex/.test(path)) return undefined;
+  const edit = EDITS.find(([pattern]) => pattern.test(path.replaceAll('\\', '/')))?.[1];
+  return edit && LOADER.test(currentSite()?.place.script ?? '') ? edit : undefined;
+}
+
+function edited(edit: Edit, source: unknown): unknown {
+  return typeof source === 'string' ? edit(source) : Buffer.from(edit(String(source)));
+}
+
+export function editLibrarySources(): void {
+  wrap(fs, 'readFileSync', { before: editFor, replace: edited });
+  if (!process.versions.node.startsWith('20.')) return;
+  wrap(fs.promises, 'readFile', {
+    before: editFor,
+    replace: (edit, reading) =>
+      (reading as Promise<unknown>).then((source) => edited(edit, source)),
+  });
+}

@@ -1,0 +1,176 @@
+/** Messages between threads: `postMessage` on a worker, its `parentPort` or any `MessageChannel`. */
+import { getEventListeners } from 'node:events';
+import { types } from 'node:util';
+import workerThreads, { MessagePort, parentPort, threadId, workerData } from 'node:worker_threads';
+import { Between } from '../../../core/format/vocabulary';
+import { processKey } from '../identity';
+import { chores, subscribe } from '../lifetime';
+import type { Callback } from '../loop/callback-names';
+import {
+  isInCallback,
+  onResource,
+  schedule,
+  type Scheduled,
+  scheduledFor,
+} from '../loop/callbacks';
+import { beginStep, step } from '../loop/steps';
+import type { Family } from '../loop/tasks';
+import { NO_TIME, now } from '../ring/stream';
+import { THREW, wrap } from '../wrap';
+import { type ChannelEnd, channelEnds, writeReceive, writeSend } from './channel';
+import { type Handoff, leaveHandoff, takeHandoff } from './handoff';
+import { type Emitter, listenerFamily, listenerOf } from './io';
+
+type Posting = [
+  message: unknown,
+  transfer?: readonly unknown[] | { transfer?: readonly unknown[] },
+];
+
+class Port implements Scheduled {
+  end: ChannelEnd | undefined;
+  twin: WeakRef<Port> | undefined;
+  /** The `Worker` that emits this port's messages. */
+  worker: Emitter | undefined;
+  private family: Family | undefined;
+
+  constructor(private readonly port: MessagePort) {}
+
+  enter(): void {
+    step.wakes = Between.Blocked;
+    step.lineage = undefined;
+    if (!this.family || this.family.isInternal)
+      this.family = listenerFamily(this.listener(), 'message');
+    beginStep(this.family.callback(), Between.Unknown, 0, NO_TIME);
+    this.receive();
+  }
+
+  receive(): void {
+    const arrived = arrivals.splice(0);
+    if (!this.end) return;
+    writeReceive(this.end);
+    if (arrived.length > 0)
+      adopt(arrived, takeHandoff(`${this.end.incoming} ${this.end.received}`));
+  }
+
+  private listener(): Callback | undefined {
+    if (this.worker) return listenerOf(this.worker, 'message');
+    if (!this.end) return undefined;
+    const { onmessage } = this.port as { onmessage?: Callback };
+    return onmessage ?? (getEventListeners(this.port, 'message').at(-1) as Callback);
+  }
+}
+
+/** Ports that came with the message about to be delivered. */
+const arrivals: Port[] = [];
+let channels = 0;
+let isReceiving = false;
+let firstOfPair: Port | undefined;
+/** The handle of the worker under construction, until Node has made its private port. */
+let newWorker: { threadId: number } | undefined;
+let newWorkerHasPort = true;
+let portOfNewWorker: Port | undefined;
+
+function portOf(value: unknown): Port | undefined {
+  const scheduled = value instanceof MessagePort ? scheduledFor(value) : undefined;
+  return scheduled instanceof Port ? scheduled : undefined;
+}
+
+function adopt(ports: readonly Port[], handoff: Handoff | undefined): void {
+  if (handoff?.ends.length !== ports.length) return;
+  ports.forEach((port, index) => (port.end = handoff.ends[index] ?? undefined));
+}
+
+function created(resource: MessagePort): Port {
+  const port = new Port(resource);
+  if (!newWorkerHasPort) {
+    newWorkerHasPort = true;
+  } else if (isReceiving || !isInCallback()) {
+    arrivals.push(port);
+  } else if (firstOfPair) {
+    [firstOfPair.end, port.end] = channelEnds(`${processKey()} ${threadId} ${++channels}`);
+    port.twin = new WeakRef(firstOfPair);
+    firstOfPair = undefined;
+  } else {
+    firstOfPair = port;
+  }
+  return port;
+}
+
+/** The ports near the top of a worker's data, in an order that is the same for its copy. */
+function portsIn(value: unknown, depth = 3): MessagePort[] {
+  if (value instanceof MessagePort) return [value];
+  if (typeof value !== 'object' || value === null || depth === 0) return [];
+  if (ArrayBuffer.isView(value) || types.isProxy(value)) return [];
+  const keys = Array.isArray(value)
+    ? value.slice(0, 64).map((_, at) => at)
+    : Object.keys(value).slice(0, 64);
+  return keys.flatMap((key) =>
+    portsIn(Object.getOwnPropertyDescriptor(value, key)?.value, depth - 1),
+  );
+}
+
+const endsOf = (ports: readonly unknown[]): Handoff['ends'] =>
+  ports.map((port) => portOf(port)?.end ?? null);
+
+function starting(
+  id: number,
+  message: { publicPort: MessagePort; workerData: unknown; filename: string; doEval: unknown },
+): void {
+  portOfNewWorker = portOf(message.publicPort)?.twin?.deref();
+  const ends = endsOf([message.publicPort, ...portsIn(message.workerData)]);
+  leaveHandoff(`worker ${id}`, { ends, script: message.doEval ? undefined : message.filename });
+}
+
+function posting(self: MessagePort, [message, options]: Posting): number | undefined {
+  if (newWorker && (message as { type?: unknown } | undefined)?.type === 'loadScript') {
+    starting(newWorker.threadId, message as Parameters<typeof starting>[1]);
+    newWorker = undefined;
+  }
+  const end = portOf(self)?.end;
+  if (!end) return undefined;
+  const transfer = Array.isArray(options) ? options : (options as { transfer?: unknown })?.transfer;
+  const ports = Array.isArray(transfer)
+    ? transfer.filter((item) => item instanceof MessagePort)
+    : [];
+  if (ports.length > 0) leaveHandoff(`${end.outgoing} ${end.sent + 1}`, { ends: endsOf(ports) });
+  return now();
+}
+
+/** In a worker that has just started: takes over the ports that it was given. */
+export function adoptFirstPorts(handoff: Handoff | undefined): void {
+  const ports = [parentPort, ...portsIn(workerData)].flatMap((resource) => {
+    if (!resource) return [];
+    const port = new Port(resource);
+    schedule(resource, port);
+    return [port];
+  });
+  adopt(ports, handoff);
+}
+
+export function probePorts(): void {
+  onResource(['MESSAGEPORT'], created);
+  onResource(['WORKER'], (handle: { threadId: number }) => {
+    newWorker = handle;
+    newWorkerHasPort = false;
+    return undefined;
+  });
+  subscribe('worker_threads', ({ worker }: { worker: Emitter }) => {
+    if (portOfNewWorker) portOfNewWorker.worker = worker;
+    portOfNewWorker = undefined;
+  });
+  wrap(MessagePort.prototype, 'postMessage', {
+    before: posting,
+    after(time, result, self) {
+      const end = portOf(self)?.end;
+      if (end && result !== THREW) writeSend(end, time);
+    },
+  });
+  wrap(workerThreads, 'receiveMessageOnPort', {
+    before: (_self, _args: [MessagePort]) => (isReceiving = true),
+    after(_token, result, _self, [port]) {
+      isReceiving = false;
+      if (result !== undefined && result !== THREW) portOf(port)?.receive();
+    },
+  });
+  chores.push(() => (firstOfPair = void arrivals.splice(0)));
+}

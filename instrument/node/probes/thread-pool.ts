@@ -1,0 +1,163 @@
+/**
+ * Work for libuv's thread pool. The pool tells nobody when it starts on a job, so that is inferred:
+ * it serves jobs in order, and a thread is free once the callback of its job is called.
+ */
+import crypto from 'node:crypto';
+import dns from 'node:dns';
+import fs from 'node:fs';
+import zlib from 'node:zlib';
+import { INFERRED } from '../../../core/format/events';
+import { ActorKind, Between, Outcome, ResourceKind } from '../../../core/format/vocabulary';
+import { Lock, Turn } from '../locks/lock';
+import {
+  type Callback,
+  NO_CALLBACK,
+  operationAt,
+  type Placed,
+  placeCallback,
+  type Source,
+  sourceOf,
+} from '../loop/callback-names';
+import { onResource, running, schedule, type Scheduled } from '../loop/callbacks';
+import { atCallbackEnd } from '../loop/chains';
+import { beginStep, step } from '../loop/steps';
+import { Adopts, endTask, Task, writeIo } from '../loop/tasks';
+import { Word } from '../ring/pulse';
+import { type Nanoseconds, NO_TIME, now, pulse } from '../ring/stream';
+import { wrap } from '../wrap';
+
+const CRYPTO_JOBS = ['PBKDF2', 'SCRYPT', 'RANDOMBYTES', 'RANDOMPRIME', 'CHECKPRIME', 'KEYPAIRGEN']
+  .concat(['KEYGEN', 'KEYEXPORT', 'CIPHER', 'DERIVEBITS', 'HASH', 'SIGN', 'VERIFY', 'ARGON2'])
+  .map((name) => `${name}REQUEST`);
+const FILE_JOBS = ['FSREQCALLBACK', 'FSREQPROMISE', 'FILEHANDLECLOSEREQ'];
+const DNS_JOBS = ['GETADDRINFOREQWRAP', 'GETNAMEINFOREQWRAP'];
+
+interface Call {
+  readonly name: string;
+  readonly source: Source;
+}
+
+/** The program's call that is under way, where it is one that takes a callback. */
+let call: Call | undefined;
+let pool: Lock | undefined;
+const jobs = new WeakMap<Turn, PoolJob>();
+
+function thePool(): Lock {
+  const size = Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '4') || 1;
+  const facts = { kind: ResourceKind.Pool, capacity: Math.min(size, 1024), isInferred: true };
+  return new Lock({ ...facts, name: 'libuv thread pool', key: 'libuv thread pool' });
+}
+
+class PoolJob implements Scheduled {
+  private readonly task: Task;
+  private readonly lineage = step.lineage;
+  private turn: Turn | undefined;
+
+  constructor(
+    readonly operation: string,
+    readonly placed: Placed,
+    isAsync: boolean,
+  ) {
+    const adopts = isAsync ? Adopts.Any : Adopts.Nothing;
+    this.task = new Task(ActorKind.Job, placed.family, step.task?.id ?? 0, now(), adopts);
+  }
+
+  queue(): void {
+    const lock = (pool ??= thePool());
+    const { isFull } = lock;
+    const time = this.task.createdAt;
+    this.turn = new Turn(lock, this.placed.site, isFull, time).of(this.task);
+    jobs.set(this.turn, this);
+    if (!isFull) this.start(time);
+  }
+
+  enter(): void {
+    const { turn } = this;
+    if (turn) {
+      const time = now();
+      const { waiters, holders } = turn.lock;
+      if (waiters.has(turn)) {
+        // It cannot have run unless an older job is gone: one that failed before it was queued.
+        const [oldest] = holders;
+        oldest?.release(time);
+        if (oldest?.task) endTask(oldest.task, time, Outcome.Cancelled);
+        this.start(time);
+      }
+      turn.release(time);
+      const [next] = waiters;
+      if (next) jobs.get(next)?.start(time);
+    }
+    step.wakes = Between.Io;
+    step.lineage = this.lineage;
+    beginStep(this.task.isOver ? this.placed.family.callback() : this.task, Between.Io, 0, NO_TIME);
+  }
+
+  private start(time: Nanoseconds): void {
+    this.turn?.grant(time);
+    writeIo(this.task, time, this.operation, this.placed.site, INFERRED);
+  }
+}
+
+function newJob(module: string): PoolJob {
+  const source = call?.source ?? NO_CALLBACK;
+  const placed = placeCallback(source, call?.name ?? module);
+  // One call, such as `readFile`, can be several jobs, each queued by the callback of the last.
+  if (running instanceof PoolJob && placed.family.isInternal) {
+    return new PoolJob(running.operation, running.placed, false);
+  }
+  return new PoolJob(call?.name ?? operationAt(module, placed.site), placed, source.isAsync);
+}
+
+function queued(module: string): PoolJob {
+  const job = newJob(module);
+  job.queue();
+  return job;
+}
+
+/** The synchronous form of a crypto call makes the same resource, but never gives it a callback. */
+function cryptoJob(resource: { ondone?: unknown }): PoolJob | undefined {
+  if (pulse[Word.InCall]) return undefined;
+  const job = newJob('crypto');
+  if (call) job.queue();
+  else atCallbackEnd(() => resource.ondone && job.queue());
+  return job;
+}
+
+function probeCalls(name: string, module: object, keys: readonly string[]): void {
+  for (const key of keys) {
+    wrap(module, key, {
+      before(_self, args: unknown[]) {
+        const callback = args.at(-1);
+        if (call || typeof callback !== 'function') return undefined;
+        return (call = { name: `${name}.${key}`, source: sourceOf(callback as Callback) });
+      },
+      after: () => (call = undefined),
+    });
+  }
+}
+
+const zlibPrototypes = new WeakSet<object>();
+
+/** A stream of zlib has one resource, and a job for each chunk. */
+function probeZlibHandle(handle: object): undefined {
+  const prototype = Object.getPrototypeOf(handle);
+  if (zlibPrototypes.has(prototype)) return undefined;
+  zlibPrototypes.add(prototype);
+  wrap(prototype, 'write', { before: (self: object) => schedule(self, queued('zlib')) });
+  return undefined;
+}
+
+export function probeThreadPool(): void {
+  for (const [name, module] of Object.entries({ fs, crypto, zlib })) {
+    probeCalls(
+      name,
+      module,
+      Object.keys(module).filter((key) => `${key}Sync` in module),
+    );
+  }
+  probeCalls('dns', dns, ['lookup', 'lookupService']);
+  onResource(FILE_JOBS, () => queued('fs'));
+  onResource(DNS_JOBS, () => queued('dns'));
+  onResource(CRYPTO_JOBS, cryptoJob);
+  onResource(['ZLIB'], probeZlibHandle);
+}

@@ -1,0 +1,129 @@
+/** Runs the agent in one thread, from its first event to its last. */
+import { syncBuiltinESMExports } from 'node:module';
+import { clearInterval, setInterval } from 'node:timers';
+import { isMainThread, threadId } from 'node:worker_threads';
+import { EventKind } from '../../core/format/events';
+import { RingHeader, type SessionOptions } from '../../core/format/ring';
+import { Feature } from '../../core/format/vocabulary';
+import { refillBudgets } from './code/capture';
+import { placeAt, siteOf } from './code/sites';
+import { beforeExit } from './exit';
+import { FULL_LEVEL } from './full-level';
+import { isLauncher, writeIdentity } from './identity';
+import { clearSession, hasLeaseExpired, isAbandoned, isAskedToStop } from './lease';
+import {
+  atFailure,
+  atStop,
+  chores,
+  CHORES_MS,
+  doChores,
+  guarded,
+  isRecording,
+  session,
+  undoAll,
+} from './lifetime';
+import { LIGHT_LEVEL } from './light/light-level';
+import { closeStep } from './light/long-steps';
+import { endStep, resumeStepAfterGap, step } from './loop/steps';
+import { Family } from './loop/tasks';
+import { calibrate, type Timeout } from './loop/timeout';
+import { takeHandoff } from './probes/handoff';
+import { register } from './registry';
+import { nativeTransport } from './ring/native';
+import { readNotes } from './ring/notes';
+import { portableTransport, sample } from './ring/portable';
+import { Word } from './ring/pulse';
+import {
+  header,
+  type Nanoseconds,
+  now,
+  openStream,
+  pulse,
+  transport,
+  warn,
+  write,
+  writeValue,
+} from './ring/stream';
+import { createRingFile } from './ring/transport';
+import { attachToWorkers } from './workers';
+
+/** How the agent came in: with the thread, or later, in the middle of `running` or between callbacks. */
+export type Arrival = 'launched' | { readonly running: Family | undefined };
+
+function stop(isDetaching: boolean): void {
+  if (!isRecording) return;
+  undoAll();
+  try {
+    if (isDetaching && step.task) step.task.pending++;
+    if (pulse[Word.Unwritten] || pulse[Word.StuckTask]) closeStep();
+    endStep();
+    readNotes();
+    write(now(), EventKind.Finish | (Number(isDetaching) << 8));
+    if (isDetaching) syncBuiltinESMExports();
+  } finally {
+    header[RingHeader.Closed] = 1;
+    transport.close();
+  }
+}
+
+function giveUp(error: unknown): void {
+  try {
+    warn(`The Node agent stopped after an error of its own: ${(error as Error)?.stack ?? error}`);
+    stop(true);
+  } catch {
+    // The hooks are gone, which is what matters to the program.
+  }
+}
+
+function writeCpuTime(time: Nanoseconds): void {
+  const used = transport.cpuTime?.();
+  if (used) writeValue(time, EventKind.Cpu, pulse[Word.Thread], 0, 0, used);
+}
+
+function startChores(ringPath: string): Timeout {
+  chores.push(refillBudgets, readNotes, writeCpuTime, () => {
+    if (isAskedToStop()) return stop(true);
+    if (!hasLeaseExpired()) return;
+    stop(true);
+    clearSession(ringPath);
+  });
+  const timer = setInterval(
+    guarded(() => doChores(now())),
+    CHORES_MS,
+  ).unref();
+  atStop(() => clearInterval(timer));
+  calibrate(timer as unknown as Timeout);
+  return timer as unknown as Timeout;
+}
+
+function begin(options: SessionOptions, arrival: Arrival, ringPath: string): void {
+  const time = now();
+  const isAttached = arrival !== 'launched';
+  beforeExit(guarded(() => stop(false)));
+  if (!isAttached && isLauncher()) return writeIdentity(time, Feature.Launcher);
+
+  const level = options.level === 'light' ? LIGHT_LEVEL : FULL_LEVEL;
+  writeIdentity(time, level.features | transport.watch() | (isAttached ? Feature.Attached : 0));
+  atStop(register({ ...level.hooks, isAbandoned, sample, stop: guarded(() => stop(true)) }));
+  if (isAttached && isMainThread) attachToWorkers();
+
+  const handoff = isMainThread ? undefined : takeHandoff(`worker ${threadId}`);
+  const script = isMainThread ? process.argv[1] : handoff?.script;
+  const site = script ? siteOf(placeAt('', script, 0, 0)) : undefined;
+  const running = isAttached
+    ? arrival.running
+    : new Family(isMainThread ? 'main script' : 'worker script', site);
+  const ownTimer = startChores(ringPath);
+  // A worker that was running has lost count of its messages.
+  level.follow({ time, isAttached, ownTimer, running, handoff: isAttached ? undefined : handoff });
+  if (isAttached) syncBuiltinESMExports();
+}
+
+export function record(options: SessionOptions, arrival: Arrival): void {
+  // A launcher writes a handful of events.
+  const capacity = arrival === 'launched' && isLauncher() ? 256 : options.ringRecords;
+  const file = createRingFile(session.folder, capacity);
+  openStream(nativeTransport(file) ?? portableTransport(file), resumeStepAfterGap);
+  atFailure(giveUp);
+  guarded(begin)(options, arrival, file.path);
+}
