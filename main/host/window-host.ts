@@ -92,8 +92,10 @@ export class WindowHost implements HostCalls {
 
   async closeRecording(id: string): Promise<void> {
     const recording = this.recordings.get(id);
+    // What was downloaded stays among the recent files until the server ends.
+    if (!recording || recording.downloaded) return;
     this.recordings.delete(id);
-    if (recording) await this.track(recording.close());
+    await this.track(recording.close());
   }
 
   recording(id: string): WindowRecording {

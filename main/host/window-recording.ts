@@ -32,6 +32,8 @@ export class WindowRecording {
   private file: HostFile | undefined;
   private problem: string | undefined;
   private saved = false;
+  /** Whether a browser was told to fetch it, which it may do at any time, or fail to. */
+  downloaded = false;
 
   static async start(
     title: string,
@@ -96,7 +98,7 @@ export class WindowRecording {
   }
 
   markSaved(): void {
-    this.saved = this.file !== undefined;
+    this.saved = this.downloaded = this.file !== undefined;
   }
 
   async close(): Promise<void> {

@@ -1,5 +1,5 @@
 /** A recording made from this window, from its first events until it is saved or let go. */
-import { computed, type Signal, signal } from '@preact/signals';
+import { batch, computed, type Signal, signal } from '@preact/signals';
 import type { RecordingStatus, TraceInput } from '../host';
 import { openStore, type Store } from '../store/store';
 import { absoluteUrl, host, inputOf } from './connect-host';
@@ -102,8 +102,20 @@ export class LiveRecording {
       openStore([inputOf(file)], options),
     );
     if (!store || this.closing.signal.aborted) return store?.close();
-    this.store.value = store;
-    this.trace.value = { files: [file], store };
+    if (tail) carryView(tail, store);
+    batch(() => {
+      this.store.value = store;
+      this.trace.value = { files: [file], store };
+    });
     tail?.close();
   }
+}
+
+/** Keeps the lanes as the user arranged them and, if they had paused, the stretch in sight. */
+function carryView(tail: Store, { view }: Store): void {
+  view.arrangement.value = tail.view.arrangement.value;
+  if (tail.view.following.value) return;
+  view.window.value = tail.view.window.value;
+  view.marks.value = tail.view.marks.value;
+  view.carryOver(tail.info.value, undefined);
 }

@@ -92,12 +92,26 @@ function RecordingButtons({ live }: { live: LiveRecording }): JSX.Element | null
   );
 }
 
-function Facts(): JSX.Element | null {
-  const info = wholeTrace.value?.store.info.value;
-  if (!info) return null;
-  const facts = [formatDuration(info.durationMs), formatCount(info.eventCount, 'event')];
-  if (info.title && !recording.value?.unsaved.value) facts.push(info.title);
-  const text = facts.join(' · ');
+/** A live view begins a moment after its recording, and that is not worth a word. */
+const START_UP_MS = 2000;
+
+function factsOf(live: LiveRecording | undefined): string {
+  const whole = wholeTrace.value?.store.info.value;
+  if (whole) {
+    const facts = [formatDuration(whole.durationMs), formatCount(whole.eventCount, 'event')];
+    return [...facts, live?.unsaved.value ? '' : whole.title].filter(Boolean).join(' · ');
+  }
+  const tail = live?.store.value;
+  if (!live || !tail) return '';
+  const { elapsedMs, ended } = live.status.value;
+  if (!ended && !tail.view.following.value) return 'The view is paused; recording goes on';
+  const { durationMs } = tail.info.value;
+  const isPart = elapsedMs > durationMs + START_UP_MS;
+  return isPart ? `Lanes and findings cover the last ${formatDuration(durationMs)}` : '';
+}
+
+function Facts(): JSX.Element {
+  const text = factsOf(recording.value);
   return (
     <span class="facts muted ellipsis" title={text}>
       {text}

@@ -53,11 +53,11 @@ export async function startDisplay(): Promise<{ env: NodeJS.ProcessEnv; stop(): 
   return { env: { DISPLAY: `:${String(number).trim()}` }, stop };
 }
 
-/** An environment in which Weft neither reads nor changes the settings of whoever runs the tests. */
+/** An environment in which Weft leaves no settings or unsaved recordings to whoever runs the tests. */
 function privateSettings(): { env: NodeJS.ProcessEnv; remove(): void } {
   const folder = mkdtempSync(join(tmpdir(), 'weft-settings-'));
   return {
-    env: { ...process.env, XDG_CONFIG_HOME: folder },
+    env: { ...process.env, XDG_CONFIG_HOME: folder, TMPDIR: folder },
     remove: () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }),
   };
 }
@@ -146,7 +146,10 @@ export async function openInElectron(
   async function close() {
     // A signal, because closing the window could wait for an answer about an unsaved recording.
     main.kill();
+    // An uncaught exception leaves Electron behind a message box, deaf to that signal.
+    const force = setTimeout(() => main.kill('SIGKILL'), 15_000);
     await ended;
+    clearTimeout(force);
     display.stop();
     settings.remove();
   }

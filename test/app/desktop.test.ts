@@ -1,0 +1,189 @@
+/** The viewer's journeys in real Electron, and what the window must never allow. */
+import { once } from 'node:events';
+import { existsSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { loadTrace } from '../../main/trace-file';
+import { lacks } from '../support/needs';
+import { type DesktopViewer, findElectron, openInElectron } from '../support/viewer';
+import { scratch } from '../support/weft';
+import { isRunning, PATIENT, traceFile } from './fixtures';
+import { answerDialogs, chooseMenuItem, inMain } from './native';
+import { button, drop, heading, lane, recordTicker, using, wholeRecording } from './steps';
+
+const closeWindow = (viewer: DesktopViewer) =>
+  inMain(
+    viewer,
+    ({ BrowserWindow }) => void setImmediate(() => BrowserWindow.getAllWindows()[0].close()),
+  );
+
+describe.skipIf(lacks('Electron', findElectron()))('in a window', () => {
+  test('the page has no Node, no network, no files and nowhere to go', async () => {
+    let requests = 0;
+    const other = createServer((_request, reply) => reply.end(String(++requests)));
+    onTestFinished(() => void other.close());
+    await once(other.listen(0, '127.0.0.1'), 'listening');
+    const url = `http://127.0.0.1:${(other.address() as AddressInfo).port}/`;
+    const file = traceFile('run.weft');
+    const viewer = await using(openInElectron([file]));
+    const { page } = viewer;
+    await lane(page, 'heartbeat').waitFor();
+
+    const preferences = await inMain(viewer, ({ BrowserWindow }) =>
+      BrowserWindow.getAllWindows()[0].webContents.getLastWebPreferences(),
+    );
+    expect(preferences).toMatchObject({
+      sandbox: true,
+      contextIsolation: true,
+      nodeIntegration: false,
+      webSecurity: true,
+      webviewTag: false,
+    });
+
+    const seen = await page.evaluate(
+      async ([url, fileUrl, file]) => {
+        const script = Object.assign(document.createElement('script'), { text: 'window.ran = 1' });
+        document.body.append(script);
+        const reaches = (to: string) =>
+          fetch(to).then(
+            ({ ok }) => ok,
+            () => false,
+          );
+        const bridge = window.weftDesktop!;
+        const madeUp = { path: file } as unknown as File;
+        return {
+          globals: ['require', 'process', 'ran'].filter((name) => name in window),
+          reached: await Promise.all([url, fileUrl, '../cli.cjs', 'viewer.css'].map(reaches)),
+          opened: window.open(url),
+          notifications: await Notification.requestPermission(),
+          wrongCall: await bridge.call('close', []),
+          wrongArguments: await bridge.call('recordCommand', ['true']),
+          located: await bridge.locate([madeUp]).catch(() => ({ value: [] })),
+        };
+      },
+      [url, pathToFileURL(file).href, file],
+    );
+    expect(seen).toEqual({
+      globals: [],
+      reached: [false, false, false, true],
+      opened: null,
+      notifications: 'denied',
+      wrongCall: { error: 'there is no such call' },
+      wrongArguments: { error: 'recordCommand does not take these arguments' },
+      located: { value: [] },
+    });
+
+    // Any other document that ended up in the window would have the preload, but no answers.
+    const fromElsewhere = await inMain(viewer, async ({ BrowserWindow }) => {
+      const { webContents } = BrowserWindow.getAllWindows()[0];
+      await webContents.loadURL('weft://app/viewer.css');
+      return webContents.executeJavaScript("weftDesktop.call('start', [])");
+    });
+    expect(fromElsewhere).toEqual({ error: 'only the viewer may call the host' });
+
+    const prevented = await inMain(
+      viewer,
+      ({ BrowserWindow }, url) => {
+        const { webContents } = BrowserWindow.getAllWindows()[0];
+        void webContents.executeJavaScript(`location.href = '${url}'`);
+        return new Promise((done) =>
+          webContents.once('will-navigate', (event) => done(event.defaultPrevented)),
+        );
+      },
+      url,
+    );
+    expect({ prevented, requests }).toEqual({ prevented: true, requests: 0 });
+
+    // Each refusal above was logged.
+    viewer.errors.length = 0;
+  });
+
+  test('menus open files and windows, and the size is remembered', async () => {
+    const viewer = await using(openInElectron([]));
+    const { page, app } = viewer;
+    expect(await chooseMenuItem(viewer, 'save')).toBe('disabled');
+    await answerDialogs(viewer, traceFile('chosen.weft', 'chosen'));
+    await chooseMenuItem(viewer, 'open');
+    await lane(page, 'chosen').waitFor();
+    await drop(page, [traceFile('dropped.weft', 'dropped')]);
+    await lane(page, 'dropped').waitFor();
+
+    const recent = () =>
+      inMain(viewer, ({ Menu }) =>
+        Menu.getApplicationMenu()!
+          .getMenuItemById('recent')!
+          .submenu!.items.map(({ label }) => label),
+      );
+    await expect
+      .poll(recent, PATIENT)
+      .toEqual(['dropped.weft', 'chosen.weft', '', 'Clear the List']);
+
+    const picture = join(scratch(), 'picture.png');
+    await answerDialogs(viewer, picture);
+    await chooseMenuItem(viewer, 'export-png');
+    await expect
+      .poll(() => existsSync(picture) && readFileSync(picture, 'latin1'), PATIENT)
+      .toMatch(/^.PNG.*IEND/s);
+
+    await inMain(viewer, ({ BrowserWindow }) =>
+      BrowserWindow.getAllWindows()[0].setSize(1010, 710),
+    );
+    const [second] = await Promise.all([
+      app.waitForEvent('window'),
+      chooseMenuItem(viewer, 'new-window'),
+    ]);
+    await button(second, /^chosen\.weft/).click();
+    await lane(second, 'chosen').waitFor();
+    expect(await heading(page)).toBe('dropped.weft');
+
+    await inMain(viewer, ({ BrowserWindow }) => BrowserWindow.fromId(1)!.close());
+    await Promise.all([app.waitForEvent('window'), chooseMenuItem(viewer, 'new-window')]);
+    expect(await inMain(viewer, ({ BrowserWindow }) => BrowserWindow.fromId(3)!.getSize())).toEqual(
+      [1010, 710],
+    );
+  });
+
+  test('a sample records with one click, and closing asks before it is lost', async () => {
+    const viewer = await using(openInElectron([]));
+    const { page, app } = viewer;
+    await button(page, /^A late interval/).click();
+    await wholeRecording(page);
+    await page
+      .getByText(/blocked the event loop/)
+      .first()
+      .waitFor();
+
+    await closeWindow(viewer);
+    await answerDialogs(viewer, undefined);
+    await button(page, 'Save…').click();
+    await page.getByRole('dialog').waitFor({ state: 'detached' });
+    await answerDialogs(viewer, join(scratch(), 'no-such-folder', 'run.weft'));
+    await button(page, 'Save').click();
+    expect(await page.getByRole('alert').innerText()).toMatch(
+      /^Cannot save .*choose another place/,
+    );
+
+    const saved = join(scratch(), 'run.weft');
+    await answerDialogs(viewer, saved);
+    await closeWindow(viewer);
+    await Promise.all([app.waitForEvent('close'), button(page, 'Save…').click()]);
+    expect((await loadTrace(saved)).info).toMatchObject({
+      title: 'node interval.js',
+      complete: true,
+    });
+  });
+
+  test('closing a window in mid-recording ends the program', async () => {
+    const viewer = await using(openInElectron([]));
+    const pid = await recordTicker(viewer.page);
+    await closeWindow(viewer);
+    await Promise.all([
+      viewer.app.waitForEvent('close'),
+      button(viewer.page, 'Don’t save').click(),
+    ]);
+    expect(isRunning(pid)).toBe(false);
+  });
+});
