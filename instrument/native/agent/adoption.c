@@ -1,2 +1,173 @@
+// adoption.py finds what the threads are in the middle of, and these functions record it. Other
+// threads run meanwhile, so each checks that what it is told is still so.
 #include "adoption.h"
-void end_old_wait(Thread *thread) { thread->now.in_old_wait = false; }
+
+#include "awaits.h"
+#include "callbacks.h"
+#include "locks.h"
+#include "module.h"
+#include "objects.h"
+#include "pools.h"
+#include "steps.h"
+#include "thread-starts.h"
+
+static PyObject *done(void) { return new_reference(Py_None); }
+
+/** A thread whose `state` can be used. */
+static Thread *adopted(unsigned long ident) {
+  Thread *thread = recording ? recorded_thread((pthread_t)ident) : NULL;
+  void *interpreter = PyInterpreterState_Main();
+  void *state = PyInterpreterState_ThreadHead(interpreter);
+  while (state && AT(unsigned long, state, layout.thread_ident) != ident)
+    state = PyThreadState_Next(state);
+  if (!thread || !state) return NULL;
+  thread->state = state;
+  return thread;
+}
+
+static bool is_inside(Frame *frame, const Frame *outer) {
+  while (frame && frame != outer) frame = caller_of(frame);
+  return frame;
+}
+
+FUNCTION(add_thread) {
+  unsigned long ident;
+  int tid, flags;
+  PyObject *described;
+  PARSE("kiiO", &ident, &tid, &flags, &described);
+  Birth birth = {0};
+  if (described->type == &PyUnicode_Type)
+    copy_text(STEADY, described, birth.name, sizeof birth.name);
+  else
+    birth = describe_thread(described);
+  birth.flags |= flags;
+  adopt_thread((pthread_t)ident, tid, &birth);
+  return done();
+}
+
+FUNCTION(add_loop) {
+  unsigned long ident;
+  PARSE("k", &ident);
+  Thread *thread = adopted(ident);
+  if (thread && !thread->now.loop_checked) serve_loop(thread, true);
+  return done();
+}
+
+FUNCTION(add_task) {
+  PyObject *object;
+  PARSE("O", &object);
+  static Thread nobody;
+  bool is_new = recording && !find_task(object) && field(object, words._state) == words.PENDING;
+  Task *task = is_new ? adopt_task(object) : NULL;
+  if (task) describe_old_await(&nobody, object, task);
+  return done();
+}
+
+FUNCTION(add_step) {
+  unsigned long ident;
+  PyObject *frame_object, *subject;
+  int is_task;
+  PARSE("kOOp", &ident, &frame_object, &subject, &is_task);
+  Thread *thread = adopted(ident);
+  Frame *root = frame_in(frame_object);
+  if (!thread || thread->now.step.actor || !is_inside(frame_of(thread), root)) return done();
+  serve_loop(thread, true);
+  Task *task = is_task ? find_task(subject) ?: adopt_task(subject) : NULL;
+  if (task)
+    begin_step(thread, (Step){.actor = task->id, .is_task = true}, 0, NO_TIME);
+  else if (!is_task)
+    begin_callback(thread, subject, NULL);
+  if (!thread->now.step.actor) return done();
+  thread->now.step.base = caller_of(root);
+  thread->now.old_step = root;
+  return done();
+}
+
+void check_old_step(Thread *thread, Frame *frame) {
+  if (is_inside(frame, thread->now.old_step)) return;
+  thread->now.old_step = NULL;
+  end_step(thread, (Step){0}, thread->now.step.is_task ? BETWEEN_UNKNOWN : BETWEEN_IDLE, 0);
+}
+
+FUNCTION(add_hold) {
+  unsigned long ident;
+  PyObject *object, *frame_object;
+  int instruction, depth;
+  PARSE("kOOii", &ident, &object, &frame_object, &instruction, &depth);
+  Thread *thread = adopted(ident);
+  Frame *frame = frame_in(frame_object);
+  if (!thread || !is_inside(frame_of(thread), frame) || instruction_of(frame) != instruction)
+    return done();
+  Resource *lock = lock_entry(frame, object);
+  if (lock->visibility != VISIBLE || lock->holder) return done();
+  Id id = resource_id(lock, frame);
+  lock->holder = thread->now.id;
+  lock->depth = depth;
+  EMIT(EVENT_ACQUIRE | INFERRED,
+       .words = {lock->holder, id, stack_from(frame, thread->now.step.base)});
+  return done();
+}
+
+FUNCTION(add_task_hold) {
+  PyObject *task_object, *object, *frame_object;
+  int kind;
+  PARSE("OOiO", &task_object, &object, &kind, &frame_object);
+  Task *task = recording ? find_task(task_object) : NULL;
+  if (!task || task->has_stepped) return done();
+  Frame *frame = frame_in(frame_object);
+  Resource *resource = resource_for(object, kind);
+  Id id = resource_id(resource, frame);
+  if (kind == RESOURCE_KIND_LOCK) resource->holder = task->id;
+  EMIT(EVENT_ACQUIRE | INFERRED, .words = {task->id, id, stack_of_frames(&frame, 1)});
+  return done();
+}
+
+static Event old_wait(Thread *thread, int what, PyObject *object) {
+  Frame *frame = frame_of(thread);
+  Entrance entrance = entrance_from(frame);
+  if (what == 's') return (Event){.kind = EVENT_SLEEP, .value = NO_TIME};
+  if (what == 'l' || what == 'q') {
+    Resource *resource =
+        what == 'l' ? lock_entry(frame, object) : resource_for(object, RESOURCE_KIND_QUEUE);
+    Event wait = what == 'l' ? wait_for_lock(thread, object, NO_TIME)
+                             : wait_for_item(resource, frame, NO_TIME);
+    resource->waiters++;
+    resource->handed_over = false;
+    thread->now.old_wait_for = object;
+    return wait;
+  }
+  if (entrance.role.action == JOINS || entrance.role.action == JOINS_SEVERAL)
+    return wait_at(entrance, NO_TIME);
+  return (Event){.kind = EVENT_IO | INFERRED};
+}
+
+FUNCTION(add_wait) {
+  unsigned long ident;
+  int what;
+  PyObject *object;
+  PARSE("kCO", &ident, &what, &object);
+  Thread *thread = adopted(ident);
+  if (!thread || thread->now.has_run || thread->now.awaits_gil) return done();
+  Event wait = old_wait(thread, what, object);
+  Id stack = (wait.kind & ~INFERRED) == EVENT_IO
+                 ? stack_in_call(frame_of(thread), thread->now.step.base)
+                 : 0;
+  wait.words[1] = stack;
+  begin_wait(thread, wait);
+  thread->now.in_old_wait = true;
+  return done();
+}
+
+void end_old_wait(Thread *thread) {
+  struct Recorded *state = &thread->now;
+  Resource *resource = find_resource(state->old_wait_for);
+  state->in_old_wait = state->is_waiting = false;
+  bool gave_up = resource && !resource->handed_over;
+  EMIT(EVENT_RESUME, .detail = gave_up ? OUTCOME_TIMED_OUT : OUTCOME_DONE, .words = {state->id});
+  if (!resource) return;
+  if (resource->waiters) resource->waiters--;
+  if (gave_up || resource->visibility != VISIBLE || resource->holder) return;
+  resource->holder = state->id;
+  resource->depth = 1;
+  EMIT(EVENT_ACQUIRE | INFERRED, .words = {state->id, resource->id, state->wait_stack});
+}

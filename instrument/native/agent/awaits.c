@@ -56,7 +56,11 @@ static Event describe_wait(Thread *thread, Task *task, const Chain *chain, PyObj
   task->signalled =
       resource->kind != RESOURCE_KIND_LOCK && !(is_semaphore && resource->visibility != HIDDEN);
   task->may_be_handed = is_semaphore && !task->signalled;
-  Frame *user = at < chain->count ? chain->frames[at] : entrance.frame;
+  // Suspended frames do not lead to their callers, so the search for a name is given the right one.
+  Frame *user = chain->frames[chain->count - 1];
+  while (!resource->id && at < chain->count && origin_of(code_of(chain->frames[at])) != USER_CODE)
+    at++;
+  if (at < chain->count) user = chain->frames[at];
   return wait_for_resource(resource_id(resource, user), entrance.role.reason, timeout);
 }
 
@@ -73,6 +77,8 @@ static int record_wait(Thread *thread, PyObject *object, Task *task, const Chain
   // With nothing to wait for, as in `sleep(0)`, it has only given others a turn.
   if (!future || task->woken) return BETWEEN_READY;
   if (!wait.kind) return BETWEEN_BLOCKED;
+  // It is not known how much is left of a wait that began before the recording.
+  if (!task->has_stepped && wait.kind != EVENT_IO) wait.value = NO_TIME;
   wait.words[0] = task->id;
   wait.words[1] = task->suspended_at;
   double start = ring_write(&wait);
@@ -111,6 +117,7 @@ void suspend_task(Thread *thread, PyObject *object, Task *task, Step outer) {
   // One task serves a connection's requests in turn. It goes on as a new actor, so that each
   // request keeps the name of its own handler.
   end_step(thread, outer, BETWEEN_DONE, 0);
+  recycle_actor(task->id);
   task->handler = 0;
   task->id = DEFINE(EVENT_TASK, .time = SAME_INSTANT, .detail = ACTOR_KIND_COROUTINE,
                     .words = {0, task->function.name, task->function.site});

@@ -24,7 +24,8 @@ void schedule_later(Thread *thread, PyObject *callback, double delay, Schedule *
   double time = now();
   *schedule = (Schedule){.ready_at = time + (delay > 0 ? delay : 0)};
   if (origin_behind(callback) == STANDARD_CODE || !(delay > 0)) return;
-  *schedule = (Schedule){waker_of(thread), schedule->ready_at, time, delay, stack_of(thread), 0};
+  *schedule = (Schedule){waker_of(thread), schedule->ready_at, time, delay, stack_of(thread), 0,
+                         actors_recycled()};
   Step *step = &thread->now.step;
   if (!step->is_timer || step->rearmed || step->function != function_hash(callback)) return;
   step->rearmed = true;
@@ -34,14 +35,16 @@ void schedule_later(Thread *thread, PyObject *callback, double delay, Schedule *
 
 void cancel_schedule(const Schedule *schedule) {
   if (schedule->timer) EMIT(EVENT_END, .detail = OUTCOME_CANCELLED, .words = {schedule->timer});
+  recycle_actor(schedule->timer);
 }
 
 /** Most timers are time-outs that get cancelled, so one is recorded only once it fires. */
 static Id define_timer(PyObject *callback, const Schedule *schedule) {
   Function function = describe_function(callback);
   int flags = function.origin == USER_CODE ? 0 : ACTOR_FLAG_INTERNAL;
+  Id parent = actors_recycled() - schedule->actors_recycled < RECYCLING_DELAY ? schedule->waker : 0;
   Id timer = DEFINE(EVENT_TASK, .time = schedule->set_at, .detail = ACTOR_KIND_TIMER,
-                    .words = {0, function.name, function.site}, .more = {schedule->waker, flags});
+                    .words = {0, function.name, function.site}, .more = {parent, flags});
   EMIT(EVENT_SLEEP, .time = schedule->set_at, .words = {timer, schedule->stack},
        .value = schedule->delay);
   return timer;
@@ -72,6 +75,8 @@ Step begin_callback(Thread *thread, PyObject *callback, const Schedule *schedule
 }
 
 void end_callback(Thread *thread, Step outer) {
-  Step *step = &thread->now.step;
-  end_step(thread, outer, step->is_timer && !step->rearmed ? BETWEEN_DONE : BETWEEN_IDLE, 0);
+  Step step = thread->now.step;
+  bool is_done = step.is_timer && !step.rearmed;
+  end_step(thread, outer, is_done ? BETWEEN_DONE : BETWEEN_IDLE, 0);
+  if (is_done) recycle_actor(step.actor);
 }

@@ -11,6 +11,8 @@ typedef struct {
   Id stack;
   /** Its actor, if it was set by the same callback's previous run. */
   Id timer;
+  /** Tells whether `waker` still means the same actor. */
+  uint32_t actors_recycled;
 } Schedule;
 
 /** Notes a `call_soon`. Returns false if it is for a task's step, which needs no `Schedule`. */

@@ -22,7 +22,8 @@ struct PyType {
   unsigned long flags;
   const char *doc;
   int (*traverse)(PyObject *, PyVisitor, void *);
-  void *before_dict[9];
+  void *before_base[8];
+  PyType *base;
   PyObject *dict;
   PyObject *(*descr_get)(PyObject *, PyObject *, PyObject *);
   int (*descr_set)(PyObject *, PyObject *, PyObject *);
@@ -174,3 +175,7 @@ int PyType_IsSubtype(PyType *, PyType *);
 int PyUnicode_Compare(PyObject *, PyObject *);
 int PyUnicode_CompareWithASCIIString(PyObject *, const char *);
 PyObject *PyUnicode_InternFromString(const char *);
+int PyCompile_OpcodeStackEffect(int, int);
+void *PyInterpreterState_Main(void);
+void *PyInterpreterState_ThreadHead(void *);
+void *PyThreadState_Next(void *);

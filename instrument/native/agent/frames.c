@@ -116,3 +116,13 @@ int awaiting_frames(PyObject *coroutine, Frame **frames, int limit) {
   }
   return count;
 }
+
+bool is_on_a_thread(const Frame *frame) {
+  void *state = PyInterpreterState_ThreadHead(PyInterpreterState_Main());
+  for (; state; state = PyThreadState_Next(state)) {
+    for (Frame *each = top_frame(state); each; each = caller_of(each)) {
+      if (each == frame) return true;
+    }
+  }
+  return false;
+}

@@ -31,3 +31,12 @@ bool coroutine_has_started(PyObject *coroutine);
 
 /** Lists the frames of a suspended coroutine and of those that it awaits, innermost first. */
 int awaiting_frames(PyObject *coroutine, Frame **frames, int limit);
+
+/** The frame that a Python frame object stands for. */
+static inline Frame *frame_in(PyObject *object) {
+  enum { FRAME_DATA = 24 };
+  return has_inline_frames() ? AT(Frame *, object, FRAME_DATA) : (Frame *)object;
+}
+
+/** Whether some thread is still executing `frame`. */
+bool is_on_a_thread(const Frame *frame);

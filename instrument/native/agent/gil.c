@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "adoption.h"
+#include "holds.h"
 #include "imports.h"
 
 // `released` is signalled when the GIL is let go, and its waiters sit in a timed wait on it. When
@@ -59,7 +60,7 @@ static void note_take(Thread *thread) {
     EMIT(EVENT_GIL_TAKE, .time = time, .detail = computed, .words = {state->id});
   }
   state->awaits_gil = state->preempted = false;
-  state->ran = true;
+  state->ran = state->has_run = true;
   thread->state = PyGILState_GetThisThreadState();
   atomic_store_explicit(&gil_holder, thread, memory_order_release);
   if (state->in_old_wait) end_old_wait(thread);
@@ -69,15 +70,12 @@ static void note_drop(Thread *thread) {
   struct Recorded *state = &thread->now;
   // A thread that is ending has freed its state by now.
   Frame *frame = top_frame(PyGILState_GetThisThreadState());
+  if (state->put_off_count) reveal_holds(thread);
+  if (state->old_step) check_old_step(thread, frame);
   state->preempted = drop_requested && frame && !state->is_waiting;
   if (!emits) return;
-  state->dropped_in = state->wait_stack;
-  if (state->preempted)
-    state->dropped_in = stack_from(frame, state->step.base);
-  else if (!state->is_waiting)
-    state->dropped_in = stack_in_call(frame, state->step.base);
-  state->dropped_at =
-      EMIT(EVENT_GIL_DROP, .detail = state->preempted, .words = {state->id, state->dropped_in});
+  Id stack = state->is_waiting ? state->wait_stack : stack_in_call(frame, state->step.base);
+  state->dropped_at = EMIT(EVENT_GIL_DROP, .detail = state->preempted, .words = {state->id, stack});
   if (state->preempted || state->is_waiting) return;
   if (state->dropped_at - state->cpu_read_at > 2 * LONG_SPELL) read_cpu(thread, state->dropped_at);
 }
@@ -140,10 +138,10 @@ bool find_gil(void) {
 
 bool watch_gil(bool events) {
   Thread *thread = this_thread();
-  if (!thread) return false;
+  gil_holder = NULL;
   emits = events;
   drop_requested = false;
-  note_take(thread);
+  if (thread) note_take(thread);
   return redirect_import(&signal_import) && redirect_import(&wait_import);
 }
 

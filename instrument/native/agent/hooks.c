@@ -2,7 +2,9 @@
 
 #include <string.h>
 
+#include "adoption.h"
 #include "objects.h"
+#include "probes.h"
 
 // Every calling convention passes at most five pointers or integers, all of them in registers, so
 // one signature can forward any of them.
@@ -22,8 +24,10 @@ static int hook_count;
 
 static __attribute__((noinline)) PyObject *enter(PyObject *self, void *a, void *b, void *c, void *d,
                                                  const Hook *hook) {
-  Thread *thread = observed_thread();
+  // A module that is being imported unobserved may import others that need their probes.
+  Thread *thread = hook->probe == module_runs ? gil_holder_if_caller() : observed_thread();
   if (!thread) return hook->original(self, a, b, c, d);
+  if (thread->now.old_step) check_old_step(thread, frame_of(thread));
   return hook->probe(&(Call){hook, thread, recording_number, self, {a, b, c, d}});
 }
 

@@ -6,7 +6,7 @@
 /** Byte offsets; 0 where a version has no such field, unless the field comes first. */
 typedef struct {
   int minor;
-  int thread_frame, thread_cframe;
+  int thread_frame, thread_cframe, thread_ident;
   int frame_caller, frame_code, frame_instruction, frame_globals, frame_locals, frame_owner;
   int code_name, code_file, code_first_line, code_lines, code_bytecode, code_names;
   int code_variables, code_cells;

@@ -5,6 +5,7 @@
 
 #include "callbacks.h"
 #include "gil.h"
+#include "holds.h"
 #include "id-cache.h"
 #include "objects.h"
 #include "pools.h"
@@ -67,6 +68,7 @@ static void forget_everything(void) {
 }
 
 bool begin_recording(bool is_light) {
+  limit_brief_holds(is_light);
   recording = true;
   return watch_gil(!is_light) && watch_thread_starts() && start_sampler(on_recorder_gone);
 }

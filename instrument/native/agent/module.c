@@ -1,19 +1,13 @@
-// The extension module through which the agent's Python half drives this one. native.pyi documents
-// its functions.
+#include "module.h"
+
 #include <string.h>
 
-#include "gil.h"
+#include "callees.h"
 #include "lifecycle.h"
+#include "locks.h"
 #include "objects.h"
 #include "probes.h"
-#include "resources.h"
 #include "sampler.h"
-#include "thread-starts.h"
-
-#define FUNCTION(name) \
-  static PyObject *name(PyObject *module __attribute__((unused)), PyObject *arguments)
-#define PARSE(...) \
-  if (!PyArg_ParseTuple(arguments, __VA_ARGS__)) return NULL
 
 typedef struct {
   const char *name;
@@ -39,7 +33,9 @@ static PyObject *succeed_if(bool succeeded, const char *problem) {
 
 FUNCTION(prepare) {
   int minor;
-  PARSE("i", &minor);
+  PyBytes *opcodes;
+  PARSE("iS", &minor, &opcodes);
+  learn_opcodes((char *)opcodes->bytes, opcodes->size);
   if (!choose_layout(minor)) return succeed_if(false, "this version of Python is not known to it");
   if (!words.self) intern_words();
   const char *problem = prepare_process();
@@ -56,8 +52,9 @@ FUNCTION(open_ring) {
 }
 
 FUNCTION(begin) {
-  int is_light;
-  PARSE("p", &is_light);
+  int is_light, is_visitor;
+  PARSE("pp", &is_light, &is_visitor);
+  if (is_visitor) ignore_this_thread();
   return succeed_if(begin_recording(is_light), "its hooks could not be installed");
 }
 
@@ -114,72 +111,12 @@ FUNCTION(role) {
 FUNCTION(hide_lock) {
   PyObject *lock;
   PARSE("O", &lock);
-  int kind =
-      is_instance(lock, known.rlock_type) ? RESOURCE_KIND_REENTRANT_LOCK : RESOURCE_KIND_LOCK;
-  renew_resource(lock, kind)->visibility = HIDDEN;
+  lock_entry(NULL, lock)->visibility = HIDDEN;
   return new_reference(Py_None);
 }
 
-FUNCTION(add_thread) {
-  unsigned long ident;
-  int tid, flags;
-  PyObject *described;
-  PARSE("kiiO", &ident, &tid, &flags, &described);
-  Birth birth = {0};
-  if (described->type == &PyUnicode_Type)
-    copy_text(STEADY, described, birth.name, sizeof birth.name);
-  else
-    birth = describe_thread(described);
-  birth.flags |= flags;
-  return succeed_if(adopt_thread((pthread_t)ident, tid, &birth), "out of memory");
-}
-
-FUNCTION(text) {
-  PyObject *string;
-  PARSE("U", &string);
-  return Py_BuildValue("I", python_text_id(string));
-}
-
-FUNCTION(emit) {
-  unsigned kind, detail;
-  Event event = {0};
-  PARSE("II|IIIII", &kind, &detail, &event.words[0], &event.words[1], &event.words[2],
-        &event.more[0], &event.more[1]);
-  event.kind = kind;
-  event.detail = detail;
-  ring_write(&event);
-  return new_reference(Py_None);
-}
-
-/** For `gc.callbacks`. */
-FUNCTION(on_collection) {
-  static double started_at;
-  const char *phase;
-  PyObject *details;
-  PARSE("sO!", &phase, &PyDict_Type, &details);
-  Thread *thread = recording ? gil_holder : NULL;
-  if (strcmp(phase, "start") == 0) {
-    started_at = now();
-  } else if (thread && started_at) {
-    static const char *const NAMES[] = {"generation 0", "generation 1", "generation 2"};
-    double generation = number_of(PyDict_GetItemString(details, "generation"));
-    Id name = generation >= 0 && generation < 3 ? text_id(NAMES[(int)generation]) : 0;
-    EMIT(EVENT_GC, .time = started_at, .words = {thread->now.id, name},
-         .value = now() - started_at);
-    started_at = 0;
-  }
-  return new_reference(Py_None);
-}
-
-#define METHOD(name) \
-  { #name, name, METH_VARARGS, NULL }
-static PyMethodDef methods[] = {METHOD(prepare),       METHOD(open_ring),
-                                METHOD(begin),         METHOD(end),
-                                METHOD(provide),       METHOD(hook),
-                                METHOD(watcher),       METHOD(role),
-                                METHOD(hide_lock),     METHOD(add_thread),
-                                METHOD(text),          METHOD(emit),
-                                METHOD(on_collection), {0}};
+#define METHOD(name) {#name, py_##name, METH_VARARGS, NULL},
+static PyMethodDef methods[] = {FUNCTIONS(METHOD){0}};
 
 __attribute__((visibility("default"))) PyObject *PyInit_native(void) {
   enum { STABLE_ABI = 3 };

@@ -97,11 +97,17 @@ static void look_in_frame(Search *search, Frame *frame) {
   }
   // Only the globals that the code mentions: a module may have thousands.
   PyObject *globals = AT(PyObject *, frame, layout.frame_globals);
+  char module[NAME_BYTES];
+  // Outside its library, a name such as `_lock` says nothing.
+  const char *prefix =
+      origin_of(code_of(frame)) == USER_CODE
+          ? NULL
+          : copy_text(STEADY, PyDict_GetItem(globals, words.__name__), module, sizeof module);
   PyTuple *mentioned = AT(PyTuple *, code_of(frame), layout.code_names);
   for (ssize_t at = 0; at < mentioned->size && at < MAX_ITEMS; at++) {
     PyObject *value = PyDict_GetItem(globals, mentioned->items[at]);
     if (!value) continue;
-    look_at(search, GLOBAL, NULL, mentioned->items[at], value);
+    look_at(search, GLOBAL, prefix, mentioned->items[at], value);
     if (value->type != &PyModule_Type)
       look_inside(search, value);
     else if (search->quality > ATTRIBUTE)
@@ -109,17 +115,20 @@ static void look_in_frame(Search *search, Frame *frame) {
   }
 }
 
-Id name_of(const void *object, Id made_at, Frame *frame) {
+Id name_of(const void *object, Id made_at, Frame *frame, bool trusts_locals) {
   // A line that makes a lock per request is searched for only so often; then its last name stands.
   uint64_t name_hash = mix(HASH_NAME, made_at), count_hash = mix(name_hash, 1);
   Id searches = made_at ? cached_id(count_hash) : 0;
   if (searches >= SEARCHES_PER_LINE) return cached_id(name_hash);
 
-  Search search = {.object = object, .quality = NONE, .budget = BUDGET};
+  Search search = {.object = object, .quality = trusts_locals ? NONE : LOCAL, .budget = BUDGET};
   while (role_of(frame).action) frame = caller_of(frame);
+  // The user's own code comes first, however deep in a library this is.
   Frame *first = frame;
+  while (first && origin_of(code_of(first)) != USER_CODE) first = caller_of(first);
+  if (first) look_in_frame(&search, first);
   for (int count = 0; frame && count < MAX_FRAMES && search.quality > ATTRIBUTE; count++) {
-    look_in_frame(&search, frame);
+    if (frame != first) look_in_frame(&search, frame);
     frame = caller_of(frame);
   }
   // It may have come as an argument, as in `Thread(target=move, args=(first_lock, second_lock))`.

@@ -20,7 +20,7 @@ void intern_words(void);
 
 // clang-format off
 #define KNOWN(X) \
-  X(on_import) X(on_fork) X(on_stop) X(simple_queue_empty) X(rlock_type) X(thread_type) X(get_running_loop) \
+  X(on_import) X(on_fork) X(on_stop) X(simple_queue_empty) X(lock_type) X(get_running_loop) \
   X(task_type) X(python_step) X(python_wakeup) X(task_get_name) X(step_type) X(wakeup) X(gathering_type) X(semaphores_hand_over)
 // clang-format on
 

@@ -24,6 +24,7 @@ static Id pool_id(Resource *queue, Frame *frame) {
     double workers = number_of(field(executor, words._max_workers));
     pool->capacity = workers >= 1 && workers < UINT32_MAX ? workers : 0;
   }
+  queue->visibility = HIDDEN;
   return queue->id = resource_id(pool, frame);
 }
 
@@ -48,6 +49,7 @@ PyObject *simple_queue_put(Call *call) {
   Thread *thread = call->thread;
   Resource *queue = resource_for(call->self, RESOURCE_KIND_QUEUE);
   if (role_of(frame_of(thread)).action == SUBMITS) submit(thread, queue, argument(call, 0, NULL));
+  queue->handed_over = true;
   if (queue->waiters) EMIT(EVENT_SIGNAL, .words = {actor_of(thread), queue->id, stack_of(thread)});
   return proceed(call);
 }
@@ -71,6 +73,7 @@ static void finish_job(Thread *thread) {
   thread->now.job = (Job){0};
   if (job.error) EMIT(EVENT_END, .detail = OUTCOME_FAILED, .words = {job.id, job.error});
   end_step(thread, (Step){0}, BETWEEN_DONE, 0);
+  recycle_actor(job.id);
 }
 
 Event wait_for_item(Resource *queue, Frame *frame, double timeout) {
@@ -87,9 +90,7 @@ static PyObject *take(Call *call, bool may_wait) {
   if (may_wait && ask(known.simple_queue_empty, call->self) == Py_True) {
     Resource *queue = resource_for(call->self, RESOURCE_KIND_QUEUE);
     Event wait = wait_for_item(queue, frame, duration_of(argument(call, 1, words.timeout)));
-    queue->waiters++;
-    item = wait_in(call, wait);
-    if (still_recording(call) && queue->object == call->self && queue->waiters) queue->waiters--;
+    item = wait_among_waiters(call, queue, wait);
   } else {
     item = proceed(call);
   }
@@ -123,6 +124,7 @@ void future_changes(Thread *thread, PyObject *future, PyObject *state) {
   Job *queued = state == words.CANCELLED ? map_get(&jobs, future) : NULL;
   if (!queued) return;
   EMIT(EVENT_END, .detail = OUTCOME_CANCELLED, .words = {queued->id});
+  recycle_actor(queued->id);
   map_free(&jobs, future);
 }
 

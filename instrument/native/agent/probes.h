@@ -7,7 +7,7 @@
   X(module_runs) X(process_forks) X(process_needs_one_thread) X(process_ends) \
   X(thread_starts) X(thread_joins) X(threads_shut_down) X(thread_sleeps) \
   X(lock_made) X(lock_acquired) X(lock_released) \
-  X(rlock_acquired) X(rlock_released) X(rlock_restored) X(rlock_saved) \
+   X(rlock_restored) X(rlock_saved) \
   X(simple_queue_made) X(simple_queue_put) X(simple_queue_get) X(simple_queue_poll) \
   X(loop_set) X(context_runs) X(uvloop_call_soon) X(uvloop_call_later) X(uvloop_call_at) \
   X(task_made) X(task_named) X(task_steps) X(task_finalized) X(coroutine_finalized)

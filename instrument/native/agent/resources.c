@@ -1,5 +1,6 @@
 #include "resources.h"
 
+#include "holds.h"
 #include "id-cache.h"
 #include "names.h"
 #include "objects.h"
@@ -45,9 +46,11 @@ static Resource *evict_for(const void *object) {
 Resource *renew_resource(const void *object, int kind) {
   Resource *resource = find_resource(object) ?: evict_for(object);
   // A lock may be thrown away while it is held.
-  if (resource->object == object && resource->holder && resource->id) {
+  if (resource->object == object && resource->holder) {
+    if (gil_holder) reveal_holds(gil_holder);
     EMIT(EVENT_RELEASE | INFERRED, .words = {resource->holder, resource->id});
   }
+  if (resource->object == object && resource->visibility != HIDDEN) recycle_resource(resource->id);
   uses++;
   *resource = (Resource){.object = object, .kind = kind, .serial = uses, .last_used = uses};
   if (kind == RESOURCE_KIND_LOCK || kind == RESOURCE_KIND_REENTRANT_LOCK) resource->capacity = 1;
@@ -57,6 +60,21 @@ Resource *renew_resource(const void *object, int kind) {
 Resource *resource_for(const void *object, int kind) {
   Resource *resource = find_resource(object);
   return resource && resource->kind == kind ? resource : renew_resource(object, kind);
+}
+
+static void remember_to_name(Thread *thread, const void *object) {
+  struct Recorded *state = &thread->now;
+  if (state->unnamed_count == MAX_UNNAMED) state->unnamed_count = 0;
+  if (state->unnamed_count && state->unnamed[state->unnamed_count - 1] == object) return;
+  state->unnamed[state->unnamed_count++] = object;
+}
+
+void name_new_resources(Thread *thread) {
+  while (thread->now.unnamed_count > 0) {
+    Resource *resource = find_resource(thread->now.unnamed[--thread->now.unnamed_count]);
+    if (!resource || resource->id) continue;
+    resource->name = name_of(resource->object, resource->made_at, frame_of(thread), true);
+  }
 }
 
 Resource *note_made(Thread *thread, const void *object, int kind) {
@@ -71,6 +89,10 @@ Resource *note_made(Thread *thread, const void *object, int kind) {
   PyObject *owner = outer.frame ? variable(outer.frame, words.self) : NULL;
   if (owner && owner != object) renew_resource(owner, outer.role.kind)->made_at = made_at;
 
+  bool is_future = owner && outer.role.kind == RESOURCE_KIND_FUTURE;
+  if (!is_inner && !is_future && frame && origin_of(code_of(frame)) == USER_CODE)
+    remember_to_name(thread, owner ?: object);
+
   Resource *resource = renew_resource(object, kind);
   resource->made_at = made_at;
   if (owner && outer.role.kind == RESOURCE_KIND_CONDITION)
@@ -80,11 +102,17 @@ Resource *note_made(Thread *thread, const void *object, int kind) {
   return resource;
 }
 
+static Id find_name(Resource *resource, Frame *frame) {
+  if (resource->kind == RESOURCE_KIND_FUTURE) return 0;
+  Thread *thread = observed_thread();
+  if (thread) name_new_resources(thread);
+  Resource *owner = find_resource(resource->owner);
+  return resource->name ?: (owner ? owner->name : 0) ?: name_of(resource->owner ?: resource->object, resource->made_at, frame, !resource->made_at);
+}
+
 Id resource_id(Resource *resource, Frame *frame) {
   if (resource->id) return resource->id;
-  Id name = 0;
-  if (resource->kind != RESOURCE_KIND_FUTURE)
-    name = name_of(resource->owner ?: resource->object, resource->made_at, frame);
+  Id name = find_name(resource, frame);
   Id stack = resource->made_at || name ? resource->made_at : stack_from(frame, NULL);
   return resource->id = DEFINE(EVENT_RESOURCE, .detail = resource->kind, .words = {0, name, stack},
                                .more = {resource->capacity});
@@ -99,11 +127,10 @@ Resource *resource_at(Entrance entrance) {
   Resource *lock = find_resource(field(self, words._lock));
   Resource *condition = resource_for(self, RESOURCE_KIND_CONDITION);
   if (!lock || condition->lock_serial == lock->serial) return condition;
-  Id made_at = lock->made_at;
-  uint32_t serial = lock->serial;
-  condition = renew_resource(self, RESOURCE_KIND_CONDITION);
-  condition->made_at = made_at;
-  condition->lock_serial = serial;
+  Resource maker = *lock;
+  if (condition->lock_serial) condition = renew_resource(self, RESOURCE_KIND_CONDITION);
+  condition->made_at = maker.made_at;
+  condition->lock_serial = maker.serial;
   return condition;
 }
 

@@ -12,13 +12,15 @@ typedef struct {
   const void *owner;
   /** 0 until it is first in an event. For a hidden lock: what its waiters are said to wait for. */
   Id id;
-  Id made_at, holder;
+  Id name, made_at, holder;
   /** The thread that is parked on a condition's private lock, or the job behind a future. */
   Id actor;
   uint32_t depth, waiters, capacity, serial, last_used;
   /** For a condition: the `serial` of its lock. */
   uint32_t lock_serial;
   uint8_t kind, visibility;
+  /** Whether it was released or put to since a wait for it was adopted. */
+  bool handed_over;
 } Resource;
 
 Resource *find_resource(const void *object);
@@ -29,6 +31,12 @@ Resource *renew_resource(const void *object, int kind);
 
 /** Notes where `object` was made, and what is being built around it. */
 Resource *note_made(Thread *thread, const void *object, int kind);
+
+/**
+ * Names what the thread has lately made. Call as it starts a thread or task: that is how resources
+ * get shared, and the last moment at which the function that made them is sure to be running.
+ */
+void name_new_resources(Thread *thread);
 
 /** Defines the resource on first use, under the name that it has in the frames from `frame` on. */
 Id resource_id(Resource *resource, Frame *frame);

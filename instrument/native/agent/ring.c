@@ -26,6 +26,11 @@ static struct Ring {
   double gap_start;
 } ring;
 
+static struct Recycled {
+  Id ids[2 * RECYCLING_DELAY];
+  uint32_t added, taken;
+} recycled[ID_SPACES - ACTORS];
+
 double now(void) {
   struct timespec time;
   clock_gettime(CLOCK_MONOTONIC, &time);
@@ -41,6 +46,7 @@ bool ring_open(int descriptor, size_t bytes) {
                        .bytes = bytes,
                        .capacity = (bytes - RING_HEADER_BYTES) / RECORD_BYTES,
                        .last_time = now()};
+  for (int at = 0; at < ID_SPACES - ACTORS; at++) recycled[at].added = recycled[at].taken = 0;
   pthread_mutex_unlock(&lock);
   return true;
 }
@@ -82,6 +88,7 @@ static bool admit(Event *event, uint32_t records) {
   if (!ring.header) return false;
   if (event->time == 0) ring.last_time = now();
   if (event->time <= 0) event->time = ring.last_time;
+  if (event->time > ring.last_time) ring.last_time = event->time;
   // A gap lasts until half the ring is free, so that overload makes a few long gaps.
   if (ring.gap_count && has_room(event->kind == EVENT_FINISH ? 2 : ring.capacity / 2)) {
     *next_record() = (Event){.time = ring.last_time,
@@ -115,10 +122,31 @@ static int id_space(unsigned kind) {
   return kind == EVENT_RESOURCE ? RESOURCES : ACTORS;
 }
 
+static void recycle(int space, Id id) {
+  struct Recycled *queue = &recycled[space - ACTORS];
+  if (!id) return;
+  pthread_mutex_lock(&lock);
+  if (queue->added - queue->taken == 2 * RECYCLING_DELAY) queue->taken++;
+  queue->ids[queue->added++ % (2 * RECYCLING_DELAY)] = id;
+  pthread_mutex_unlock(&lock);
+}
+
+void recycle_actor(Id id) { recycle(ACTORS, id); }
+
+void recycle_resource(Id id) { recycle(RESOURCES, id); }
+
+uint32_t actors_recycled(void) { return recycled[0].added; }
+
+static Id next_id(int space) {
+  struct Recycled *queue = space >= ACTORS ? &recycled[space - ACTORS] : NULL;
+  if (!queue || queue->added - queue->taken <= RECYCLING_DELAY) return ++ring.last_id[space];
+  return queue->ids[queue->taken++ % (2 * RECYCLING_DELAY)];
+}
+
 Id ring_define(Event *event) {
   pthread_mutex_lock(&lock);
   if (admit(event, 1)) {
-    event->words[0] = ++ring.last_id[id_space(event->kind)];
+    event->words[0] = next_id(id_space(event->kind));
     *next_record() = *event;
     publish();
   }

@@ -49,3 +49,13 @@ Id ring_define(Event *event);
 #define DEFINE(event_kind, ...) ring_define(&(Event){.kind = (event_kind), __VA_ARGS__})
 
 Id ring_define_text(const char *bytes, uint32_t length);
+
+/**
+ * Lets an id be used again, so that a long recording needs no ever longer tables. That happens only
+ * after `RECYCLING_DELAY` more were recycled, since an ended actor may still be named as a waker.
+ */
+void recycle_actor(Id id);
+void recycle_resource(Id id);
+enum { RECYCLING_DELAY = 4096 };
+/** Counts the calls of `recycle_actor`, for those who keep an id for longer. */
+uint32_t actors_recycled(void);

@@ -2,9 +2,9 @@
 
 #include <stdio.h>
 
-#include "id-cache.h"
 #include "objects.h"
 #include "probes.h"
+#include "resources.h"
 
 /** The current stack, if any of it is the user's code. */
 static Id user_stack(Thread *thread) {
@@ -18,6 +18,7 @@ static Id user_stack(Thread *thread) {
 Id define_task(Thread *thread, int kind, Function function, Id name) {
   // Outside any step, a running loop's own frames lead back only to the line that started it.
   bool by_loop = thread->now.loop_running && !thread->now.step.actor;
+  name_new_resources(thread);
   Id created_at = by_loop ? 0 : user_stack(thread);
   int flags = function.origin != USER_CODE && !created_at && kind != ACTOR_KIND_COROUTINE
                   ? ACTOR_FLAG_INTERNAL

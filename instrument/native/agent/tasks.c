@@ -20,7 +20,9 @@ static Id own_name(PyObject *given) {
   return numbered ? 0 : text_id(name);
 }
 
-static Task *add_task(Thread *thread, PyObject *object, PyObject *coroutine, Id name, bool is_new) {
+/** `thread` is creating it; NULL for a task that was there before. */
+static Task *add_task(Thread *thread, PyObject *object, PyObject *coroutine, Id name) {
+  bool is_new = thread;
   if (!coroutine) return NULL;
   Function function = describe_coroutine(coroutine);
   Id id = is_new ? define_task(thread, ACTOR_KIND_COROUTINE, function, name)
@@ -32,10 +34,15 @@ static Task *add_task(Thread *thread, PyObject *object, PyObject *coroutine, Id 
   return task;
 }
 
-Task *adopt_task(Thread *thread, PyObject *object) {
+Task *adopt_task(PyObject *object) {
   bool is_native = is_instance(object, known.task_type);
   PyObject *given = is_native ? ask(known.task_get_name, object) : field(object, words._name);
-  return add_task(thread, object, field(object, words._coro), own_name(given), false);
+  return add_task(NULL, object, field(object, words._coro), own_name(given));
+}
+
+static void forget_task(PyObject *object) {
+  recycle_actor(find_task(object)->id);
+  map_free(&tasks, object);
 }
 
 static void end_task(PyObject *object, const Task *task, PyObject *state) {
@@ -46,7 +53,7 @@ static void end_task(PyObject *object, const Task *task, PyObject *state) {
     EMIT(EVENT_END, .detail = OUTCOME_CANCELLED, .words = {task->id});
   }
   // One that failed is kept until it dies, in case nobody retrieves its exception.
-  if (!error || !is_instance(object, known.task_type)) map_free(&tasks, object);
+  if (!error || !is_instance(object, known.task_type)) forget_task(object);
 }
 
 static void finish_step(Thread *thread, PyObject *object, Step outer) {
@@ -70,7 +77,7 @@ static PyObject *run_step(Call *call, PyObject *object, Task *task) {
   if (task->handed_over)
     EMIT(EVENT_ACQUIRE, .time = SAME_INSTANT,
          .words = {task->id, task->awaited, task->suspended_at});
-  task->in_step = true;
+  task->in_step = task->has_stepped = true;
   task->woken = task->handed_over = false;
 
   Py_IncRef(object);
@@ -85,7 +92,7 @@ static PyObject *run_step(Call *call, PyObject *object, Task *task) {
 }
 
 PyObject *run_task_step(Call *call, PyObject *object) {
-  Task *task = find_task(object) ?: adopt_task(call->thread, object);
+  Task *task = find_task(object) ?: adopt_task(object);
   return task && !task->in_step ? run_step(call, object, task) : proceed(call);
 }
 
@@ -112,14 +119,14 @@ PyObject *task_steps(Call *call) {
 PyObject *task_made(Call *call) {
   Thread *thread = call->thread;
   PyObject *object = call->self, *coroutine = argument(call, 0, words.coro);
-  Task *task = add_task(thread, object, coroutine, own_name(argument(call, -1, words.name)), true);
+  Task *task = add_task(thread, object, coroutine, own_name(argument(call, -1, words.name)));
   if (!task) return proceed(call);
   bool is_eager = argument(call, -1, words.eager_start) == Py_True && runs_loop(thread);
   PyObject *result = is_eager ? run_step(call, object, task) : proceed(call);
   // This slot returns an int, which is negative when the arguments were refused.
   if ((int)(intptr_t)result < 0 && still_recording(call) && (task = find_task(object))) {
     EMIT(EVENT_END, .detail = OUTCOME_FAILED, .words = {task->id});
-    map_free(&tasks, object);
+    forget_task(object);
   }
   return result;
 }
@@ -145,11 +152,12 @@ PyObject *task_finalized(Call *call) {
   Task *found = find_task(call->self);
   if (!found) return proceed(call);
   Task task = *found;
-  map_free(&tasks, call->self);
+  forget_task(call->self);
   PyError pending = set_error_aside();
   PyObject *error = field(call->self, words._exception);
   if (!error) {
-    EMIT(EVENT_END, .detail = OUTCOME_CANCELLED, .words = {task.id});
+    bool finished = field(call->self, words._state) == words.FINISHED;
+    EMIT(EVENT_END, .detail = finished ? OUTCOME_DONE : OUTCOME_CANCELLED, .words = {task.id});
   } else if (field(call->self, words._log_traceback) == Py_True) {
     EMIT(EVENT_NOTICE, .detail = NOTICE_KIND_EXCEPTION_NEVER_RETRIEVED,
          .words = {task.id, task.function.site, task.function.name},

@@ -8,7 +8,7 @@ typedef struct {
   Function function;
   Id handler;
   bool has_own_name;
-  bool in_step, woken;
+  bool has_stepped, in_step, woken;
   /** The wait event that describes what it awaits; of kind 0 if none does. */
   uint8_t wait_kind;
   /** Whether the resource that it waits for is one that is signalled, or a semaphore. */
@@ -28,5 +28,5 @@ void wake_task(Thread *thread, PyObject *task);
 
 Task *find_task(PyObject *task);
 /** Defines a task that was not seen being made. */
-Task *adopt_task(Thread *thread, PyObject *task);
+Task *adopt_task(PyObject *task);
 void forget_tasks(void);

@@ -7,6 +7,7 @@
 #include "imports.h"
 #include "objects.h"
 #include "probes.h"
+#include "resources.h"
 
 typedef struct {
   void *(*routine)(void *);
@@ -57,15 +58,23 @@ Birth describe_thread(PyObject *thread_object) {
   return birth;
 }
 
+static bool is_thread_object(PyObject *object) {
+  for (PyType *type = object ? object->type : NULL; type; type = type->base) {
+    if (strcmp(type->name, "Thread") == 0) return true;
+  }
+  return false;
+}
+
 PyObject *thread_starts(Call *call) {
   PyObject *function = argument(call, 0, NULL);
   if (!function) return proceed(call);
   PyObject *self = function->type == &PyMethod_Type ? ((PyBoundMethod *)function)->self : NULL;
   Birth birth = {0};
-  if (is_instance(self, known.thread_type))
+  if (is_thread_object(self))
     birth = describe_thread(self);
   else
     function_name(function, birth.name, sizeof birth.name);
+  name_new_resources(call->thread);
   birth.parent = actor_of(call->thread);
   birth.stack = stack_of(call->thread);
   call->thread->now.starting = &birth;

@@ -55,7 +55,10 @@ static void announce(Thread *thread, const Birth *birth) {
 static void thread_ends(void *value) {
   Thread *thread = value;
   if (thread == &ignored) return;
-  if (recording && is_recorded(thread)) EMIT(EVENT_END, .words = {thread->now.id});
+  if (recording && is_recorded(thread)) {
+    EMIT(EVENT_END, .words = {thread->now.id});
+    recycle_actor(thread->now.id);
+  }
   pthread_mutex_lock(&lock);
   thread->previous->next = thread->next;
   thread->next->previous = thread->previous;
@@ -89,6 +92,14 @@ Thread *adopt_thread(pthread_t handle, pid_t tid, const Birth *birth) {
   if (!thread) return NULL;
   if (tid) thread->tid = tid;
   if (!is_recorded(thread)) announce(thread, birth);
+  return thread;
+}
+
+Thread *recorded_thread(pthread_t handle) {
+  pthread_mutex_lock(&lock);
+  Thread *thread = find(handle);
+  if (thread && !is_recorded(thread)) thread = NULL;
+  pthread_mutex_unlock(&lock);
   return thread;
 }
 

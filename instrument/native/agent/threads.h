@@ -28,6 +28,13 @@ typedef struct {
   const void *future;
 } Job;
 
+/** A hold that is not recorded yet: see holds.c. */
+typedef struct {
+  double time;
+  Id lock, stack;
+} PutOffHold;
+enum { MAX_PUT_OFF = 4, MAX_UNNAMED = 16 };
+
 /** How a thread came to be. `flags` are `ActorFlag` bits. */
 typedef struct {
   char name[NAME_BYTES];
@@ -51,9 +58,9 @@ typedef struct Thread {
     /** Above zero while the agent's own Python runs, or a module that has no probes yet. */
     int muted;
 
-    bool awaits_gil, preempted, computed;
+    bool has_run, awaits_gil, preempted, computed;
     double dropped_at;
-    Id dropped_in;
+
     /** The latest reading of its CPU clock. */
     double cpu, cpu_read_at;
     /** The sampler's own. */
@@ -65,7 +72,15 @@ typedef struct Thread {
     Id wait_stack;
     /** Set for a wait that began before the recording, and so has no probe to end it. */
     bool in_old_wait;
-    const void *old_wait_lock;
+    const void *old_wait_for;
+    /** Likewise, the outermost frame of a step that began before the recording. */
+    const Frame *old_step;
+
+    PutOffHold put_off[MAX_PUT_OFF];
+    int put_off_count;
+    /** The resources that it has made and not yet named. */
+    const void *unnamed[MAX_UNNAMED];
+    int unnamed_count;
 
     Step step;
     Id loop, pool;
@@ -83,12 +98,16 @@ typedef struct Thread {
 /** Who has the GIL, during a recording. */
 extern Thread *_Atomic gil_holder;
 
-/** The calling thread, if it has the GIL and is being recorded. */
-static inline Thread *observed_thread(void) {
+static inline Thread *gil_holder_if_caller(void) {
   Thread *thread = gil_holder;
   // A subinterpreter with a GIL of its own calls the same hooks, without ours.
-  if (!recording || !thread || thread->handle != pthread_self()) return NULL;
-  return thread->now.muted ? NULL : thread;
+  return recording && thread && thread->handle == pthread_self() ? thread : NULL;
+}
+
+/** The calling thread, if it has the GIL and what it does is being recorded. */
+static inline Thread *observed_thread(void) {
+  Thread *thread = gil_holder_if_caller();
+  return thread && !thread->now.muted ? thread : NULL;
 }
 
 /** The calling thread, which is announced if it is new. NULL for the agent's own. */
@@ -98,6 +117,9 @@ void ignore_this_thread(void);
 
 /** Announces a thread that was running before the recording. */
 Thread *adopt_thread(pthread_t handle, pid_t tid, const Birth *birth);
+/** Valid only while the thread cannot end: while it has a Python state and the caller has the GIL.
+ */
+Thread *recorded_thread(pthread_t handle);
 Id thread_id_of(pthread_t handle);
 void rename_thread(pthread_t handle, const char *name);
 

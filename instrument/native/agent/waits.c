@@ -31,7 +31,7 @@ Event wait_at(Entrance entrance, double timeout) {
 
 void begin_wait(Thread *thread, Event wait) {
   wait.words[0] = thread->now.id;
-  wait.words[1] = stack_of(thread);
+  if (!wait.words[1]) wait.words[1] = stack_of(thread);
   thread->now.wait_stack = wait.words[1];
   thread->now.is_waiting = true;
   ring_write(&wait);
@@ -51,6 +51,14 @@ PyObject *wait_in(Call *call, Event wait) {
   int outcome = expired && gave_up ? OUTCOME_TIMED_OUT : result ? OUTCOME_DONE : OUTCOME_FAILED;
   Id joined = wait.kind == EVENT_JOIN && outcome == OUTCOME_DONE ? wait.words[2] : 0;
   EMIT(EVENT_RESUME, .time = time, .detail = outcome, .words = {thread->now.id, joined});
+  return result;
+}
+
+PyObject *wait_among_waiters(Call *call, Resource *resource, Event wait) {
+  resource->waiters++;
+  PyObject *result = wait_in(call, wait);
+  if (still_recording(call) && resource->object == call->self && resource->waiters)
+    resource->waiters--;
   return result;
 }
 

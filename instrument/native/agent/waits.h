@@ -18,3 +18,5 @@ Event wait_at(Entrance entrance, double timeout);
 void begin_wait(Thread *thread, Event wait);
 /** Makes the call, as a wait. */
 PyObject *wait_in(Call *call, Event wait);
+/** The same, counted among the waiters of the entry for the call's `self`. */
+PyObject *wait_among_waiters(Call *call, Resource *resource, Event wait);

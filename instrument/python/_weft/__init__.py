@@ -4,7 +4,6 @@ a module imported early would be one that the program can no longer shadow or pa
 
 from __future__ import annotations
 
-import _thread
 import atexit
 import os
 
@@ -17,7 +16,8 @@ if TYPE_CHECKING:
 #: The recording under way. The public API, weft.py, looks for it here.
 agent: Agent | None = None
 
-_starting = _thread.allocate_lock()
+#: Who is starting the agent. A lock would be recorded as if it were the program's.
+_claims: dict[int, object] = {}
 
 
 def start(folder: str, library: str, attached: bool = False) -> str | None:
@@ -26,9 +26,12 @@ def start(folder: str, library: str, attached: bool = False) -> str | None:
     `library` is the path of the native part, or else the reason why there is none.
     """
     global agent
-    if not _starting.acquire(False):
+    claim, pid = object(), os.getpid()
+    if _claims.setdefault(pid, claim) is not claim:
         return "busy"
     try:
+        if agent and agent.is_abandoned():
+            stop()
         if agent:
             return "busy"
         session = Session(folder, library, attached)
@@ -40,7 +43,7 @@ def start(folder: str, library: str, attached: bool = False) -> str | None:
         stop(detached=True)
         return f"{type(error).__name__}: {error}"
     finally:
-        _starting.release()
+        del _claims[pid]
 
 
 def _choose_agent(session: Session) -> Agent:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import _thread
 import os
 import sys
 
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
 
     Installer = Callable[[Any], None]
 
+API_DEPTH = 3
 MISSING = object()
 _STANDARD_LIBRARY = os.path.dirname(getattr(os, "__file__", ""))
 
@@ -26,7 +26,8 @@ class Agent:
         self.session = session
         self.pid = os.getpid()
         self._undo: list[Callable[[], object]] = []
-        self._stopping = _thread.allocate_lock()
+        self._span_numbers = iter(range(sys.maxsize))
+        self._not_stopped = {True}
 
     def start(self) -> None:
         raise NotImplementedError
@@ -41,9 +42,37 @@ class Agent:
     def emit(self, kind: int, detail: int, *words: int) -> None:
         raise NotImplementedError
 
+    def annotate(self, kind: int, name: str, value: float) -> None:
+        """Records an event of the user's, whose code is `API_DEPTH` frames above this method."""
+        raise NotImplementedError
+
+    def is_abandoned(self) -> bool:
+        """Whether the recorder has finished with an agent that has not noticed yet."""
+        return False
+
+    # weft.py calls these four. Users keep copies of that file, so they must stay as they are.
+
+    def mark(self, name: str) -> None:
+        self.annotate(f.EVENT_MARK, name, 0)
+
+    def tick(self, name: str, period: object) -> None:
+        is_period = isinstance(period, (int, float)) and 0 < period < 1e9
+        self.annotate(f.EVENT_TICK, name, period * 1e9 if is_period else -1)  # type: ignore
+
+    def begin_span(self, name: str) -> int:
+        number = next(self._span_numbers) % 0xFFFFFFFF + 1
+        self.annotate(f.EVENT_SLICE_BEGIN, name, number)
+        return number
+
+    def end_span(self, number: int) -> None:
+        self.emit(f.EVENT_SLICE_END, 0, number)
+
     def stop(self, detached: bool) -> bool:
         """Returns False if another thread is already at it."""
-        if not self._stopping.acquire(False):
+        # A lock would be recorded as if it were the program's.
+        try:
+            self._not_stopped.pop()
+        except KeyError:
             return False
         self.finish(detached)
         while self._undo:

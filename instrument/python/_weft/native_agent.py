@@ -8,9 +8,10 @@ import os
 import sys
 
 from . import format as f
-from .agent import Agent
-from .native_probes import INSTALLERS, add_core_probes
-from .process import existing_threads
+from .agent import API_DEPTH, Agent
+from .native_probes import INSTALLERS, add_core_probes, any_coroutine
+from .opcodes import opcode_table
+from .process import existing_threads, is_visiting_thread
 from .roles import roles_in
 from .session import Session
 
@@ -38,11 +39,48 @@ def _load(path: str) -> Any:
     # Objects begin differently in these builds, so that even loading the library is unsafe.
     if "t" in getattr(sys, "abiflags", "") or hasattr(sys, "getobjects"):
         raise NativeUnavailable("this Python is free-threaded or traces references")
+    if sys.maxsize < 2**32:
+        raise NativeUnavailable("it needs a 64-bit Python")
     try:
-        spec = type(sys.__spec__)("_weft.native", None, origin=path)  # type: ignore
-        return _imp.create_dynamic(spec)
-    except ImportError as error:
+        library = _open(path)
+    except (ImportError, OSError) as error:
         raise NativeUnavailable(f"it could not be loaded ({error})") from None
+    try:
+        library.prepare(sys.version_info[1], opcode_table())
+    except RuntimeError as error:
+        raise NativeUnavailable(str(error)) from None
+    if not _layout_fits(library):
+        raise NativeUnavailable("the frames of this Python are not laid out as expected")
+    return library
+
+
+def _open(path: str) -> Any:
+    def load(origin: str) -> Any:
+        spec: Any = type(sys.__spec__)
+        return _imp.create_dynamic(spec("_weft.native", None, origin=origin))
+
+    try:
+        return load(path)
+    except ImportError:
+        if not hasattr(os, "memfd_create"):
+            raise
+    # Its folder may be mounted noexec, as /dev/shm is in a container.
+    with open(path, "rb") as file, open(os.memfd_create("weft"), "wb") as copy:
+        copy.write(file.read())
+        copy.flush()
+        return load(f"/proc/self/fd/{copy.fileno()}")
+
+
+def _layout_fits(library: Any) -> bool:
+    frame, coroutine, text = sys._getframe(), any_coroutine(), "wëft ⏱"
+    code, caller = frame.f_code, sys._getframe(1).f_code
+    about_frame = (_layout_fits, code, caller, globals(), library, code.co_firstlineno)
+    about_objects = (coroutine, any_coroutine.__code__, text, text)
+    try:
+        return library.check_layout(*about_frame, frame.f_lasti, *about_objects)
+    finally:
+        coroutine.close()
+        del frame
 
 
 class NativeAgent(Agent):
@@ -53,10 +91,6 @@ class NativeAgent(Agent):
         global _library
         _library = _library or _load(session.library)
         self.native = native if TYPE_CHECKING else _library
-        try:
-            self.native.prepare(sys.version_info[1])
-        except RuntimeError as error:
-            raise NativeUnavailable(str(error)) from None
         self.native.provide("on_stop", on_stop)
         self.native.provide("on_fork", on_fork)
 
@@ -69,14 +103,23 @@ class NativeAgent(Agent):
             os.close(descriptor)
         gil = 0 if session.is_light else f.FEATURE_GIL
         self.describe_process(_FEATURES | gil | (f.FEATURE_SAMPLES if samples else 0))
-        session.publish_ring()
         if not samples:
             self.warn("Python stacks were not sampled, because process_vm_readv is forbidden.")
 
         self._add_probes()
         for thread in existing_threads(session.attached):
             self.native.add_thread(*thread)
-        self.native.begin(session.is_light)
+        self.native.begin(session.is_light, session.attached and is_visiting_thread())
+        if session.attached:
+            self._adopt()
+
+    def _adopt(self) -> None:
+        try:
+            from .adoption import adopt
+
+            adopt(self.native)
+        except Exception as error:
+            self.warn(f"Waits that began before Weft attached may be missing: {error!r}.")
 
     def _add_probes(self) -> None:
         def on_import(name: str) -> Callable[[], None]:
@@ -92,7 +135,9 @@ class NativeAgent(Agent):
         add_core_probes(self)
         for name, install in installers.items():
             # One that another thread is importing right now is not whole yet.
-            if not getattr(getattr(sys.modules.get(name), "__spec__", None), "_initializing", 0):
+            if getattr(getattr(sys.modules.get(name), "__spec__", None), "_initializing", False):
+                self.warn(f"The waits of {name} are not recorded, since it was being imported.")
+            else:
                 install()
         gc.callbacks.append(self.native.on_collection)
         self.on_stop(lambda: gc.callbacks.remove(self.native.on_collection))
@@ -104,8 +149,9 @@ class NativeAgent(Agent):
             raise RuntimeError(f"{names.split()[0]} is not a C function")
 
     def watch(self, watcher: str, owner: type | None, attribute: str) -> None:
-        if owner:
-            slot = vars(owner).get(attribute)
+        slot = vars(owner).get(attribute) if owner else None
+        # A module can be run twice, and find its classes watched already.
+        if owner and type(slot).__module__ != "_weft":
             descriptor = self.native.watcher(watcher, attribute, slot)
             _kept[id(owner), attribute] = attribute, slot
             self.replace(owner, attribute, descriptor)
@@ -115,6 +161,9 @@ class NativeAgent(Agent):
 
     def emit(self, kind: int, detail: int, *words: int) -> None:
         self.native.emit(kind, detail, *words)
+
+    def annotate(self, kind: int, name: str, value: float) -> None:
+        self.native.annotate(kind, name, value, API_DEPTH)
 
     def finish(self, detached: bool) -> None:
         if self.native.end(detached):

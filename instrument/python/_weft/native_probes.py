@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .native_agent import NativeAgent
 
 
-async def _any_coroutine() -> None:
+async def any_coroutine() -> None:
     pass
 
 
@@ -32,7 +32,7 @@ def add_core_probes(agent: NativeAgent) -> None:
         native.hook("thread_starts", getattr(_thread, name, None))
     native.hook("thread_joins", getattr(getattr(_thread, "_ThreadHandle", None), "join", None))
     native.hook("threads_shut_down", getattr(_thread, "_shutdown", None))
-    coroutine = _any_coroutine()
+    coroutine = any_coroutine()
     coroutine.close()
     native.hook("coroutine_finalized", type(coroutine), "TP_FINALIZE")
     agent.install("_thread", lambda module: _locks(agent, module))
@@ -40,7 +40,7 @@ def add_core_probes(agent: NativeAgent) -> None:
 
 def _locks(agent: NativeAgent, module: Any) -> None:
     native, lock, rlock = agent.native, module.LockType, module.RLock
-    native.provide("rlock_type", rlock)
+    native.provide("lock_type", lock)
     native.hook("lock_made", rlock, "TP_ALLOC")
     if sys.version_info >= (3, 10):
         native.hook("lock_made", lock, "TP_ALLOC")
@@ -48,8 +48,8 @@ def _locks(agent: NativeAgent, module: Any) -> None:
         agent.hook("lock_made", module, "allocate_lock allocate _set_sentinel")
     agent.hook("lock_acquired", lock, "acquire acquire_lock __enter__")
     agent.hook("lock_released", lock, "release release_lock __exit__")
-    agent.hook("rlock_acquired", rlock, "acquire __enter__")
-    agent.hook("rlock_released", rlock, "release __exit__")
+    agent.hook("lock_acquired", rlock, "acquire __enter__")
+    agent.hook("lock_released", rlock, "release __exit__")
     agent.hook("rlock_saved", rlock, "_release_save")
     agent.hook("rlock_restored", rlock, "_acquire_restore")
 
@@ -62,7 +62,6 @@ def _hide_locks(agent: NativeAgent, module: Any) -> None:
 
 def _threading(agent: NativeAgent, threading: Any) -> None:
     _hide_locks(agent, threading)
-    agent.native.provide("thread_type", threading.Thread)
     agent.watch("thread_renamed", threading.Thread, "_name")
     agent.watch("semaphore_changes", threading.Semaphore, "_value")
 
@@ -151,7 +150,8 @@ def _asyncio(agent: NativeAgent, asyncio: Any) -> None:
     agent.watch("primitive_made", asyncio.Condition, "_waiters")
     agent.watch("primitive_made", asyncio.Queue, "_maxsize")
     agent.watch("primitive_made", getattr(asyncio, "Barrier", None), "_parties")
-    _hide_locks(agent, asyncio.events)
+    for module in asyncio.events, getattr(asyncio, "mixins", asyncio):
+        _hide_locks(agent, module)
 
 
 def _uvloop(agent: NativeAgent, uvloop: Any) -> None:

@@ -8,6 +8,10 @@ import sys
 
 from . import format as f
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from types import FrameType
+
 
 def _command_line() -> list[str]:
     try:
@@ -51,18 +55,38 @@ def runtime_name() -> str:
     return f"{name} {sys.version.split()[0]}"
 
 
+def _runs_script(frame: FrameType) -> bool:
+    while frame.f_back:
+        frame = frame.f_back
+    return frame.f_code.co_name in ("<module>", "_run_module_as_main")
+
+
+def is_visiting_thread() -> bool:
+    """Whether this is a thread that `weft attach` made just to start the agent."""
+    known = getattr(sys.modules.get("threading"), "_active", ())
+    return _thread.get_ident() not in known and _native_id() not in (0, os.getpid())
+
+
+def _native_id() -> int:
+    return _thread.get_native_id() if hasattr(_thread, "get_native_id") else 0
+
+
 def existing_threads(attached: bool) -> list[tuple[int, int, int, object]]:
     """The ident, native id, flags, and `Thread` object or name of each; the main thread first."""
-    threading = sys.modules.get("threading")
-    objects = dict(getattr(threading, "_active", {}))
+    objects = dict(getattr(sys.modules.get("threading"), "_active", {}))
     own = _thread.get_ident()
-    own_tid = _thread.get_native_id() if hasattr(_thread, "get_native_id") else 0
     if not attached:
-        return [(own, own_tid, f.ACTOR_FLAG_MAIN, objects.get(own, "MainThread"))]
+        return [(own, _native_id(), f.ACTOR_FLAG_MAIN, objects.get(own, "MainThread"))]
+    tops = sys._current_frames()
+    if is_visiting_thread():
+        del tops[own]
     threads = []
-    for ident in sys._current_frames():
-        thread = objects.get(ident)
-        tid = own_tid if ident == own else getattr(thread, "_native_id", None) or 0
+    for ident, top in tops.items():
+        thread = objects.get(ident, "")
+        tid = getattr(thread, "_native_id", None) or 0
+        # Until threading is imported, only its script tells the main thread from others.
+        if not thread and (_runs_script(top) or ident == own):
+            thread, tid = "MainThread", os.getpid()
         flags = f.ACTOR_FLAG_EXISTING | (f.ACTOR_FLAG_MAIN if tid == os.getpid() else 0)
-        threads.append((ident, tid, flags, thread or ""))
+        threads.append((ident, tid, flags, thread))
     return sorted(threads, key=lambda thread: not thread[2] & f.ACTOR_FLAG_MAIN)

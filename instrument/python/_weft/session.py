@@ -16,6 +16,18 @@ def _option(options: str, name: str) -> str:
     return value.replace("}", ",").partition(",")[0].strip().strip('"')
 
 
+def _fill(descriptor: int, size: int) -> None:
+    """Gives a file real blocks, so that a disk that fills up later cannot fault its mapping."""
+    try:
+        return os.posix_fallocate(descriptor, 0, size)
+    except (AttributeError, OSError):
+        # Where the disk is full, rather than the call unsupported, the writes fail too.
+        zeros = memoryview(bytes(1 << 18))
+    written = os.lseek(descriptor, 0, os.SEEK_CUR)
+    while written < size:
+        written += os.write(descriptor, zeros[:size - written])
+
+
 class Session:
     def __init__(self, folder: str, library: str, attached: bool) -> None:
         self.folder = folder
@@ -29,24 +41,22 @@ class Session:
         self._ring_path = os.path.join(folder, f"python-{os.getpid()}-{time.monotonic_ns()}")
 
     def create_ring(self) -> int:
-        """Returns a descriptor for the caller to map and close, before it publishes the ring."""
-        flags = os.O_RDWR | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
-        descriptor = os.open(self._ring_path + _NEW, flags, 0o600)
+        """Returns a descriptor for the caller to map and close."""
+        flags = os.O_RDWR | getattr(os, "O_BINARY", 0)
+        descriptor = os.open(self._ring_path + _NEW, flags | os.O_CREAT | os.O_EXCL, 0o600)
         try:
             words = (f.RING_MAGIC, self.ring_records, os.getpid())
-            written = os.write(descriptor, b"".join(word.to_bytes(4, "little") for word in words))
-            # Real blocks, so that a disk that fills up later cannot fault the mapping.
-            zeros = memoryview(bytes(1 << 18))
-            while written < self.ring_bytes:
-                written += os.write(descriptor, zeros[: self.ring_bytes - written])
+            os.write(descriptor, b"".join(word.to_bytes(4, "little") for word in words))
+            _fill(descriptor, self.ring_bytes)
         except BaseException:
             os.close(descriptor)
             os.unlink(self._ring_path + _NEW)
             raise
-        return descriptor
-
-    def publish_ring(self) -> None:
+        # Windows renames no file that is open.
+        if os.name == "nt":
+            os.close(descriptor)
         os.rename(self._ring_path + _NEW, self._ring_path + f.RING_SUFFIX)
+        return os.open(self._ring_path + f.RING_SUFFIX, flags) if os.name == "nt" else descriptor
 
     def clean_up_after_recorder(self) -> None:
         """Removes what a recorder that was killed left behind, so that later children stay off."""

@@ -1,0 +1,13 @@
+// Records the holds of Lock and RLock.
+#pragma once
+#include "resources.h"
+
+/** `waited` says that the thread had to wait for it. */
+void begin_hold(Thread *thread, Resource *lock, bool waited);
+void end_hold(Thread *thread, Resource *lock);
+
+/** Call before a thread lets go of the GIL, after which its holds can be in somebody's way. */
+void reveal_holds(Thread *thread);
+
+/** At the light level, no brief hold is recorded unless somebody waits. */
+void limit_brief_holds(bool is_light);

@@ -1,0 +1,70 @@
+"""Finds the loops, tasks and asyncio locks of a running process."""
+
+from __future__ import annotations
+
+import gc
+import sys
+from types import FrameType, MethodType
+
+from . import format as f
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Iterator
+
+
+def existing_tasks() -> list[Any]:
+    tasks = sys.modules.get("asyncio.tasks")
+    registry = getattr(tasks, "_scheduled_tasks", None) or getattr(tasks, "_all_tasks", None)
+    # Copying the set inside is one step, which no other thread can interrupt.
+    found = [reference() for reference in list(getattr(registry, "data", ()))]
+    return [task for task in found if task is not None and not task.done()]
+
+
+def _held_by(task: Any) -> Iterator[tuple[object, int, FrameType]]:
+    """The locks and semaphores whose `async with` blocks a suspended task is inside."""
+    asyncio: Any = sys.modules["asyncio"]
+    coroutine = task.get_coro()
+    while getattr(coroutine, "cr_await", None) is not None:
+        inner = coroutine.cr_await
+        values = gc.get_referents(coroutine if sys.version_info >= (3, 11) else coroutine.cr_frame)
+        exits = [each for each in values if type(each) is MethodType]
+        managers = [each.__self__ for each in exits if getattr(each, "__name__", "") == "__aexit__"]
+        # It has yet to get the one that it is entering, and gave up the one that it waits on.
+        called = getattr(inner, "__qualname__", "")
+        if called in ("_ContextManagerMixin.__aenter__", "Condition.wait", "Condition.wait_for"):
+            managers = managers[:-1]
+        for manager in managers:
+            lock = getattr(manager, "_lock") if isinstance(manager, asyncio.Condition) else manager
+            if isinstance(lock, asyncio.Lock) and lock.locked():
+                yield lock, f.RESOURCE_KIND_LOCK, coroutine.cr_frame
+            elif isinstance(lock, asyncio.Semaphore):
+                yield lock, f.RESOURCE_KIND_SEMAPHORE, coroutine.cr_frame
+        coroutine = inner
+
+
+def adopt_tasks(native: Any, stacks: dict[int, list[FrameType]]) -> None:
+    asyncio: Any = sys.modules.get("asyncio")
+    if not hasattr(asyncio, "Handle"):
+        return
+    tasks = existing_tasks()
+    coroutines = [task.get_coro() for task in tasks]
+    running = {
+        coroutine.cr_frame: task
+        for task, coroutine in zip(tasks, coroutines)
+        if getattr(coroutine, "cr_running", False)
+    }
+    for ident, frames in stacks.items():
+        for frame in frames:
+            if frame in running:
+                native.add_step(ident, frame, running[frame], True)
+            elif frame.f_code is asyncio.Handle._run.__code__:
+                callback = getattr(native.local_value(frame, "self"), "_callback", None)
+                if callback is not None:
+                    native.add_step(ident, frame, callback, False)
+            elif frame.f_code is asyncio.BaseEventLoop.run_forever.__code__:
+                native.add_loop(ident)
+    for task in tasks:
+        native.add_task(task)
+        for held in _held_by(task):
+            native.add_task_hold(task, *held)
