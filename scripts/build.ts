@@ -1,6 +1,7 @@
 // Builds dist/. Each file in scripts/build/ makes one part; name some to build only those.
 import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { writeNotices } from './notices';
 
 const named = process.argv.slice(2);
 const parts = readdirSync(join(import.meta.dirname, 'build')).map((file) => basename(file, '.ts'));
@@ -11,3 +12,4 @@ await Promise.all(
     await build();
   }),
 );
+if (named.length === 0) writeNotices();

@@ -4,9 +4,12 @@ import { build, type BuildOptions } from 'esbuild';
 export const ROOT = join(import.meta.dirname, '..');
 export const DIST = join(ROOT, 'dist');
 
+/** Every source file that went into a bundle so far, relative to the root. */
+export const bundledFiles = new Set<string>();
+
 /** Bundles `entry` into `dist/<output>`: CommonJS for Node, unless `options` say otherwise. */
 export async function bundle(entry: string, output: string, options?: BuildOptions): Promise<void> {
-  await build({
+  const { metafile } = await build({
     absWorkingDir: ROOT,
     entryPoints: [entry],
     outfile: join(DIST, output),
@@ -19,5 +22,7 @@ export async function bundle(entry: string, output: string, options?: BuildOptio
     define: { 'import.meta.dirname': '__dirname' },
     logLevel: 'warning',
     ...options,
+    metafile: true,
   });
+  for (const file of Object.keys(metafile.inputs)) bundledFiles.add(file);
 }
