@@ -43,7 +43,7 @@ export class LaunchError extends UserError {
 }
 
 /** The program and its script or module. Other arguments may hold secrets, and are left out. */
-function titleOf([program, ...args]: readonly string[]): string {
+export function titleOf([program, ...args]: readonly string[]): string {
   const inline = args.findIndex((arg) => /^(-[cep]|--eval|--print)$/.test(arg));
   const script = args.findIndex(
     (arg, at) => /^[^-].*\.(py|[cm]?[jt]sx?|sh)$/.test(arg) || args[at - 1] === '-m',
