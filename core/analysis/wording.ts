@@ -11,10 +11,19 @@ export function at(model: Model, stack: number): string {
   return site ? ` at ${baseName(site)}` : '';
 }
 
-/** Such as `in parse at app.py:12`, or `in readFileSync, called by load at app.js:3`. */
-export function inCode(model: Model, { stack, call }: Pick<Code, 'stack' | 'call'>): string {
+/** The function of the user's that a stack is in; empty where it is not known. */
+export function functionName(model: Model, stack: number): string {
+  return stack === NONE ? '' : textOf(model, model.frames.name[model.stacks.site[stack]]);
+}
+
+/**
+ * Such as `in parse at app.py:12`, or `in readFileSync, called at app.js:3`. A function that has no
+ * name, or that of the sentence's `subject`, is left out.
+ */
+export function inCode(model: Model, { stack, call }: Pick<Code, 'stack' | 'call'>, subject = ''): string {
   const callee = call || calledFunction(model, stack);
-  const caller = stack === NONE ? '' : textOf(model, model.frames.name[model.stacks.site[stack]]);
+  const within = functionName(model, stack);
+  const caller = within === subject || /^[<(]/.test(within) ? '' : within;
   if (callee) return `in ${callee}${stack === NONE ? '' : `, called${at(model, stack)}`}`;
   return `${caller && `in ${caller}`}${at(model, stack)}`.trim();
 }

@@ -1,13 +1,8 @@
 /** The comparison as `weft compare --json` prints it. Its fields are a contract. */
-import {
-  type Digest,
-  type LockDigest,
-  quantileOf,
-  type SeriesDigest,
-  type TaskDigest,
-} from './digest';
+import type { Digest, LockDigest, TaskDigest } from './digest';
 import { match, type Pair } from './matching';
-import { compareFigures, compareMeans, compareSpreads, MARGINS, type Measure } from './noise';
+import { compareFigures, compareMeans, compareSpreads, isChange, MARGINS, type Measure, noChange } from './noise';
+import { quantileOf, type SeriesDigest } from './series-digest';
 import { tellChanges } from './story';
 
 export interface SeriesComparison extends Pair<SeriesDigest> {
@@ -58,47 +53,66 @@ function nameOf({ before, after }: Pair<{ readonly name: string }>): string {
   return (after ?? before)?.name ?? '';
 }
 
-function compareSeries(pair: Pair<SeriesDigest>): SeriesComparison {
+/** The names of those who starve, or are starved, on both sides: by how much is a matter of chance. */
+type ByChance = ReadonlySet<string>;
+
+function compareSeries(pair: Pair<SeriesDigest>, byChance: ByChance): SeriesComparison {
   const { before, after } = pair;
-  const figures = (of: (series: SeriesDigest) => number): Measure =>
-    compareFigures(before && of(before), after && of(after), MARGINS.extreme);
-  const machineMs = before && after ? Math.abs(before.timerMs - after.timerMs) : 0;
-  const both = before && after;
+  const name = nameOf(pair);
+  const figures = (of: (series: SeriesDigest) => number, machineMs = 0): Measure =>
+    compareFigures(before && of(before), after && of(after), { ...MARGINS.extreme, amount: MARGINS.extreme.amount + machineMs });
+  const worst = (series: SeriesDigest): number => quantileOf(series.jitterMs, 1);
+  if (!before || !after) {
+    return {
+      name,
+      ...pair,
+      meanJitterMs: figures((each) => each.jitterMs.mean),
+      maxJitterMs: figures(worst),
+      roundMs: figures((each) => each.roundMs.mean),
+      roundSpreadMs: figures((each) => each.roundMs.deviation),
+    };
+  }
+  const machineMs = Math.abs(before.timerMs.mean - after.timerMs.mean);
+  const isWild = byChance.has(name);
+  const unlessWild = (measure: Measure): Measure => (isWild ? noChange(measure) : measure);
   return {
-    name: nameOf(pair),
+    name,
     ...pair,
-    meanJitterMs: both
-      ? compareMeans(before.jitterMs, after.jitterMs, machineMs)
-      : figures((each) => each.jitterMs.mean),
-    maxJitterMs: figures((each) => quantileOf(each.jitterMs, 1)),
-    roundMs: both
-      ? compareMeans(before.roundMs, after.roundMs, machineMs)
-      : figures((each) => each.roundMs.mean),
-    roundSpreadMs: both
-      ? compareSpreads(before.roundMs, after.roundMs)
-      : figures((each) => each.roundMs.deviation),
+    meanJitterMs: compareMeans(before.jitterMs, after.jitterMs, machineMs, isWild),
+    maxJitterMs: unlessWild(figures(worst, Math.max(before.timerMs.max, after.timerMs.max))),
+    roundMs: compareMeans(before.roundMs, after.roundMs, machineMs, isWild),
+    roundSpreadMs: unlessWild(compareSpreads(before.roundMs, after.roundMs, machineMs)),
   };
 }
 
-function compareLocks(pair: Pair<LockDigest>): LockComparison {
-  const { before, after } = pair;
-  return {
-    name: nameOf(pair),
-    ...pair,
-    waitMs: compareFigures(before?.waitMs, after?.waitMs, MARGINS.total),
-    longestWaitMs: compareFigures(before?.longestWaitMs, after?.longestWaitMs, MARGINS.extreme),
+function compareLocks(pair: Pair<LockDigest>, byChance: ByChance): LockComparison {
+  const name = nameOf(pair);
+  const of = (field: 'waitMs' | 'longestWaitMs', margin: Margin): Measure => {
+    const measure = compareFigures(pair.before?.[field], pair.after?.[field], margin);
+    return byChance.has(name) ? noChange(measure) : measure;
   };
+  return { name, ...pair, waitMs: of('waitMs', MARGINS.total), longestWaitMs: of('longestWaitMs', MARGINS.extreme) };
 }
 
-function compareTasks(pair: Pair<TaskDigest>): TaskComparison {
+function compareTasks(pair: Pair<TaskDigest>, byChance: ByChance): TaskComparison {
+  const name = nameOf(pair);
   const of = (field: 'runningMs' | 'readyMs' | 'blockedMs'): Measure =>
     compareFigures(pair.before?.[field], pair.after?.[field], MARGINS.total);
+  const blockedMs = byChance.has(name) ? noChange(of('blockedMs')) : of('blockedMs');
+  return { name, ...pair, runningMs: of('runningMs'), readyMs: of('readyMs'), blockedMs };
+}
+
+function compareTotals(before: Digest, after: Digest, locks: readonly LockComparison[]): Changes['totals'] {
+  const cpuMs = compareFigures(before.cpuMs, after.cpuMs, MARGINS.cpu);
+  // A program that spins until a deadline gets less CPU on a busy machine, and runs just as long.
+  const ranAlike = !isChange(compareFigures(before.runningMs, after.runningMs, { factor: 1.1, amount: 0 }));
+  const lockWaitMs = compareFigures(before.lockWaitMs, after.lockWaitMs, MARGINS.total);
+  const someLockDiffers = locks.some(({ waitMs }) => waitMs.change !== 'same');
   return {
-    name: nameOf(pair),
-    ...pair,
-    runningMs: of('runningMs'),
-    readyMs: of('readyMs'),
-    blockedMs: of('blockedMs'),
+    cpuMs: ranAlike ? noChange(cpuMs) : cpuMs,
+    gilWaitMs: compareFigures(before.gilWaitMs, after.gilWaitMs, MARGINS.total),
+    lockWaitMs: someLockDiffers ? lockWaitMs : noChange(lockWaitMs),
+    longestBlockMs: compareFigures(before.longestBlockMs, after.longestBlockMs, MARGINS.extreme),
   };
 }
 

@@ -1,6 +1,6 @@
 /** Tells a change from the difference that any two runs of one program show. */
 import type { Milliseconds } from '../../model/model';
-import { type Distribution, quantileOf } from './digest';
+import { type Distribution, quantileOf } from './series-digest';
 
 /** `same` is a difference that noise could explain, and `unknown` a figure that one side lacks. */
 export interface Measure {
@@ -32,8 +32,16 @@ function exceeds(before: number, after: number, { factor, amount }: Margin): boo
   return high - low >= amount && high >= factor * low;
 }
 
-function measured(before: number, after: number, isChange: boolean): Measure {
-  return { before, after, change: !isChange ? 'same' : after < before ? 'lower' : 'higher' };
+export function noChange(measure: Measure): Measure {
+  return isChange(measure) ? { ...measure, change: 'same' } : measure;
+}
+
+export function isChange({ change }: Measure): boolean {
+  return change === 'lower' || change === 'higher';
+}
+
+function measured(before: number, after: number, differs: boolean): Measure {
+  return { before, after, change: !differs ? 'same' : after < before ? 'lower' : 'higher' };
 }
 
 export function compareFigures(
@@ -48,21 +56,18 @@ export function compareFigures(
 }
 
 /**
- * Means differ if the ticks say so beyond doubt. A few wild ticks leave too much doubt for that, so
- * it is also enough that the two hardly overlap, or that one is many times the other. `machineMs`
- * is the part of the difference that is known not to be the program's.
+ * Means differ if the ticks say so beyond doubt. `machineMs` is the part of the difference that is
+ * known not to be the program's. A few wild ticks leave too much doubt for that test, so unless
+ * they come `byChance` on both sides, it is also enough that one mean is several times the other.
  */
-export function compareMeans(a: Distribution, b: Distribution, machineMs: Milliseconds): Measure {
+export function compareMeans(a: Distribution, b: Distribution, machineMs: Milliseconds, byChance: boolean): Measure {
   const ms = LEAST_MEAN_MS + machineMs;
   const error = Math.hypot(a.deviation / Math.sqrt(a.count), b.deviation / Math.sqrt(b.count));
   const [low, high] = a.mean < b.mean ? [a, b] : [b, a];
-  const apart = quantileOf(low, 0.9) < quantileOf(high, 0.25);
-  const isChange =
-    (Math.min(a.count, b.count) > 2 &&
-      exceeds(a.mean, b.mean, { factor: 1.2, amount: ms + STANDARD_ERRORS * error })) ||
-    (apart && exceeds(a.mean, b.mean, { factor: 3, amount: 5 * ms })) ||
-    exceeds(a.mean, b.mean, { factor: 10, amount: 10 * ms });
-  return measured(a.mean, b.mean, isChange);
+  const apart = quantileOf(low, 0.9) < quantileOf(high, 0.25) || exceeds(quantileOf(low, 1), quantileOf(high, 1), MARGINS.extreme);
+  const isSure = Math.min(a.count, b.count) > 2 && exceeds(a.mean, b.mean, { factor: 1.2, amount: ms + STANDARD_ERRORS * error });
+  const isLarge = apart && exceeds(a.mean, b.mean, { factor: 2, amount: 4 * LEAST_MEAN_MS + ms + machineMs });
+  return measured(a.mean, b.mean, isSure || (isLarge && !byChance));
 }
 
 /** Deviations differ only if the bulk of the ticks agrees, so that one stray tick is no change. */
@@ -70,10 +75,9 @@ export function compareSpreads(a: Distribution, b: Distribution): Measure {
   const bulk = (of: Distribution): number => quantileOf(of, 0.75) - quantileOf(of, 0.25);
   const factor = 2 + 8 / Math.min(a.count, b.count);
   const margin = { factor, amount: Math.max(LEAST_MEAN_MS, Math.min(a.mean, b.mean) / 20) };
-  const isChange =
-    Math.min(a.count, b.count) > 2 &&
+  const differs = Math.min(a.count, b.count) > 2 &&
     exceeds(a.deviation, b.deviation, margin) &&
     exceeds(bulk(a), bulk(b), margin) &&
     a.deviation < b.deviation === bulk(a) < bulk(b);
-  return measured(a.deviation, b.deviation, isChange);
+  return measured(a.deviation, b.deviation, differs);
 }

@@ -4,7 +4,7 @@ import { FINDING_TITLES } from '../findings/finding';
 import { listOf } from '../wording';
 import type { Changes, SeriesComparison, TaskComparison } from './compare';
 import type { TaskDigest } from './digest';
-import { compareFigures, MARGINS, type Measure } from './noise';
+import { compareFigures, isChange, MARGINS, type Measure } from './noise';
 
 const MOST_OF_A_KIND = 3;
 
@@ -14,10 +14,6 @@ const TOTAL_NAMES: Record<keyof Changes['totals'], string> = {
   gilWaitMs: 'Waiting for the GIL',
   longestBlockMs: 'The longest block of the event loop',
 };
-
-export function isChange({ change }: Measure): boolean {
-  return change === 'lower' || change === 'higher';
-}
 
 function moved({ before, after, change }: Measure): string {
   return `${change === 'lower' ? 'fell' : 'rose'} from ${formatDuration(before ?? 0)} to ${formatDuration(after ?? 0)}`;

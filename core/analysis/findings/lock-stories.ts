@@ -115,7 +115,7 @@ function heldLong({ model, lock, queue, holding, holder, takenAt }: Case): Story
   const [main] = holding.spent;
   const code = main?.cause === Cause.Work ? codeDuring(model, actor, main) : undefined;
   const how = code
-    ? inCode(model, code)
+    ? inCode(model, code, holder)
     : main && main.cause !== Cause.Work
       ? `because of ${describeBlame(model, main)}`
       : '';

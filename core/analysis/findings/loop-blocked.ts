@@ -90,7 +90,7 @@ function draftOf(model: Model, blocks: readonly Block[]): Draft {
   const where = isOthers
     ? `, because of ${describeBlame(model, main)}${main.cause === Cause.Lock ? ` (it waited${at(model, stack)})` : ''}`
     : code
-      ? ` ${inCode(model, code)}`
+      ? ` ${inCode(model, code, actorName(model, actor))}`
       : at(model, stack) && ` (the task begins${at(model, stack)})`;
   const open =
     holds.flags[worst.step] & HoldFlag.Open ? ', and still did when the recording ended' : '';

@@ -68,3 +68,8 @@ export interface Series {
   /** Present when the recording ended with the next tick more than a period late. */
   readonly overdue?: { readonly ms: Milliseconds; readonly causes: readonly Blame[] };
 }
+
+/** Equal for series that run on one line with one period, which are told as one. */
+export function lineOf({ name, site, periodMs }: Series): string {
+  return `${site ?? name} ${periodMs}`;
+}
