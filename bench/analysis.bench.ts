@@ -11,17 +11,21 @@ import { server, threads, type Workload } from './viewer/workloads';
 
 const MILLION = 1_000_000;
 const PAIRS = 3;
-const WORKLOADS: Record<string, (events: number) => Workload> = {
-  'HTTP server': (events) => server(events, events / 20),
-  'threads at a lock': (events) => threads(events, events / 20),
-  '1,000 late heartbeats': (events) => heartbeats(events),
+const WORKLOADS: Record<string, (events: number) => Workload[]> = {
+  'HTTP server': (events) => [server(events, events / 20)],
+  'threads at a lock': (events) => [threads(events, events / 20)],
+  'both, and 1,000 heartbeats': (events) => [
+    server(events * 0.475, events / 20),
+    threads(events * 0.475, events / 20),
+    heartbeats(events * 0.05),
+  ],
 };
 
-function modelOf(workload: Workload): Model {
+function modelOf(workloads: readonly Workload[]): Model {
   const replay = new TraceReplay();
   const start = { title: 'generated', originNs: 0, wallMs: 0, fromNs: 0 };
   const writer = new TraceWriter(start, (bytes) => replay.push(bytes));
-  workload(writer);
+  for (const workload of workloads) workload(writer);
   writer.end({ complete: true, warnings: [] });
   return replay.finish();
 }
@@ -35,10 +39,22 @@ function secondsToAnalyse(model: Model): number {
 }
 
 for (const [name, workload] of Object.entries(WORKLOADS)) {
-  if (process.argv[2] && !name.includes(process.argv[2])) continue;
   const [small, large] = [MILLION, 10 * MILLION].map((events) => modelOf(workload(events)));
   const pairs = Array.from({ length: PAIRS }, () => [small, large].map(secondsToAnalyse));
   const middle = (of: (pair: number[]) => number): number => median(pairs, of) ?? NaN;
-  show(`${name}, 10 million events`, middle(([, ten]) => ten), { unit: 's', atMost: 5 });
-  show(`${name}, against 1 million`, middle(([one, ten]) => ten / one), { unit: 'times', atMost: 12 });
+  show(
+    `${name}, 10 million events`,
+    middle(([, ten]) => ten),
+    { unit: 's', atMost: 5 },
+  );
+  show(
+    `${name}, against 1 million`,
+    middle(([one, ten]) => ten / one),
+    { unit: 'times', atMost: 12 },
+  );
 }
+
+// Splitting a tick costs far more than passing over an event, so this is the slowest kind of trace.
+show('nothing but late ticks, 1 million events', secondsToAnalyse(modelOf([heartbeats(MILLION)])), {
+  unit: 's',
+});

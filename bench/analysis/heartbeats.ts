@@ -18,7 +18,12 @@ export function heartbeats(events: number, count = 1000): Workload {
     const names = ['poll', 'ping', 'flush'].map((name) => app.text(name));
     const tasks = Array.from({ length: count }, () => app.id());
     for (const [at, task] of tasks.entries()) {
-      app.emit(0, EventKind.Task, [task, names[at % names.length], site, main], ActorKind.Coroutine);
+      app.emit(
+        0,
+        EventKind.Task,
+        [task, names[at % names.length], site, main],
+        ActorKind.Coroutine,
+      );
     }
     let now = 0;
     while (app.count < events) {

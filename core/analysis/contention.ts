@@ -3,13 +3,14 @@ import { group } from 'd3-array';
 import { Outcome, ResourceKind, WaitReason } from '../format/vocabulary';
 import type { Milliseconds, Model } from '../model/model';
 import { RESOURCE_KIND_NAMES, resourceName, siteOf } from '../model/names';
-import { State, WaitKind } from '../model/schema';
+import { WaitKind } from '../model/schema';
 import { NONE } from '../model/table';
 import type { BlameSums } from './causes/blame-sums';
 import { Cause } from './causes/cause';
 import { blameHolders } from './causes/holders';
 import { perModel } from './per-model';
 import { isHeld, isKind } from './queries';
+import { queuedSpans } from './ready-spans';
 
 /** A stretch in which an actor could not have a resource. `wait` is a row, or `NONE` for a job. */
 export interface Contention {
@@ -50,9 +51,7 @@ function contentionsOf(model: Model, resource: number): Contention[] {
     const [start, end] = [waits.start[wait], waits.woken[wait]];
     found.push({ actor: waits.actor[wait], resource, wait, stack: waits.stack[wait], start, end });
   }
-  if (!isKind(model, resource, ResourceKind.Pool)) return found;
-  for (const span of index.spansByResource.of(resource)) {
-    if (spans.state[span] !== State.Ready) continue;
+  for (const span of queuedSpans(model, resource)) {
     const [actor, start, end] = [spans.actor[span], spans.start[span], spans.end[span]];
     found.push({ actor, resource, wait: NONE, stack: actors.stack[actor], start, end });
   }

@@ -4,6 +4,7 @@ import type { Milliseconds, Model } from '../model/model';
 import { firstAfter } from '../model/row-index';
 import { HoldFlag, WaitKind } from '../model/schema';
 import { NONE } from '../model/table';
+import { perModel } from './per-model';
 
 export interface Stretch {
   readonly start: Milliseconds;
@@ -83,10 +84,21 @@ export function stepOfThread(model: Model, thread: number, time: Milliseconds): 
   return rowAt(model.index.stepsByThread.of(thread), model.holds, time);
 }
 
+/** The few tasks that ran on more than one thread. */
+const migrants = perModel(({ holds, actors }) => {
+  const found = new Set<number>();
+  for (let hold = 0; hold < holds.length; hold++) {
+    const [actor, thread] = [holds.actor[hold], holds.thread[hold]];
+    if (holds.flags[hold] & HoldFlag.Step && thread !== actors.thread[actor]) found.add(actor);
+  }
+  return found;
+});
+
 /** The thread on which a task runs at `time`, or last ran before it. */
 export function threadOf(model: Model, actor: number, time: Milliseconds): number {
   const { actors, holds, index } = model;
   if (isThread(model, actor)) return actor;
+  if (!migrants(model).has(actor)) return actors.thread[actor];
   const rows = index.holdsByActor.of(actor);
   for (let at = firstAfter(rows, holds.start, time) - 1; at >= 0; at--) {
     if (holds.flags[rows[at]] & HoldFlag.Step) return holds.thread[rows[at]];
@@ -104,3 +116,10 @@ export function resourcesOfKind({ resources }: Model, kind: ResourceKind): numbe
   for (let row = 0; row < resources.length; row++) if (resources.kind[row] === kind) rows.push(row);
   return rows;
 }
+
+export const allThreads = perModel(({ actors }): readonly number[] => {
+  const rows = [];
+  for (let row = 0; row < actors.length; row++)
+    if (actors.kind[row] === ActorKind.Thread) rows.push(row);
+  return rows;
+});

@@ -5,7 +5,7 @@ export function percentile(sorted: ArrayLike<number>, share: number): number {
 }
 
 export function ascending(values: ArrayLike<number>): Float64Array {
-  return Float64Array.from(values).sort();
+  return new Float64Array(values).sort();
 }
 
 export function median(values: ArrayLike<number>): number {

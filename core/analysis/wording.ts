@@ -20,7 +20,11 @@ export function functionName(model: Model, stack: number): string {
  * Such as `in parse at app.py:12`, or `in readFileSync, called at app.js:3`. A function that has no
  * name, or that of the sentence's `subject`, is left out.
  */
-export function inCode(model: Model, { stack, call }: Pick<Code, 'stack' | 'call'>, subject = ''): string {
+export function inCode(
+  model: Model,
+  { stack, call }: Pick<Code, 'stack' | 'call'>,
+  subject = '',
+): string {
   const callee = call || calledFunction(model, stack);
   const within = functionName(model, stack);
   const caller = within === subject || /^[<(]/.test(within) ? '' : within;
@@ -61,7 +65,7 @@ export function describeBlame(model: Model, blame: Blame): string {
     case Cause.Gil:
       return culprit ? `the GIL held by ${culprit}` : 'getting the GIL back';
     case Cause.Loop:
-      return culprit ? `the event loop kept by ${culprit}` : "the event loop's own work";
+      return culprit ? `the event loop kept by ${culprit}` : 'a busy event loop';
     case Cause.Gc:
       return 'garbage collection';
     case Cause.Io:

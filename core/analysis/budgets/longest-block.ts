@@ -1,7 +1,8 @@
 import { ActorFlag } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import type { Analysis } from '../analyse';
-import { findVictims, longReadySpans, NOTICED_DELAY_MS } from '../findings/loop-victims';
+import { findVictims } from '../findings/loop-victims';
+import { longReadySpans, NOTICED_DELAY_MS } from '../ready-spans';
 
 export interface Block {
   /** A row of the holds. */

@@ -106,7 +106,9 @@ export function worstBlock({ model, analysis }: Analysed): Worst {
       holds.end[counted.step],
     ];
     const code = codeDuring(model, actor, { start, end });
-    const where = code ? ` ${inCode(model, code, actorName(model, actor))}` : at(model, model.actors.stack[actor]);
+    const where = code
+      ? ` ${inCode(model, code, actorName(model, actor))}`
+      : at(model, model.actors.stack[actor]);
     told.push(`${actorName(model, actor)}${where}, ${formatDuration(start)} into the trace`);
   }
   if (excused && excused.ms > (counted?.ms ?? 0)) {

@@ -6,11 +6,14 @@ import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { perModel } from '../per-model';
 import { isKind, observes } from '../queries';
-import { addBlame, type BlameSink, BlameSums } from './blame-sums';
+import { firstAbove } from '../search';
+import { type BlameSink, BlameSums } from './blame-sums';
 import { type Blame, Cause } from './cause';
 import { blameAroundCollections } from './collections';
+import { TurnSums } from './turn-sums';
 
-const FAN_OUT = 16;
+const FEW_TURNS = 12;
+const LEAST_CREDIT = 200_000;
 /** A pause this short after a step is the loop's bookkeeping for that step. */
 const BOOKKEEPING_MS = 0.1;
 /** After this long without a holder, the last one is no longer the reason. */
@@ -20,13 +23,16 @@ const HAND_OFF_MS = 20;
  * Cuts time into turns: turn `i` runs from the end of one hold to the end of the next. Where many
  * may hold a resource, that blames the one whose release the queue is waiting for.
  *
- * A thousand waiters behind a thousand holders would cost a million visits, so whole blocks of
- * turns are summed once and remembered.
+ * A thousand waiters behind a thousand holders would cost a million visits. So once the visits
+ * have cost about as much as running sums would, those take over.
  */
 class Turns {
   private readonly rows: Uint32Array;
   private readonly cause: Cause;
-  private readonly blocks = new Map<number, Map<number, readonly Blame[]>>();
+  private readonly ends: Float64Array;
+  private hint = 0;
+  private credit: number;
+  private sums: TurnSums | undefined;
 
   constructor(
     private readonly model: Model,
@@ -34,7 +40,14 @@ class Turns {
   ) {
     const { end } = model.holds;
     const rows = model.index.holdsByResource.of(resource);
-    const inOrder = rows.every((row, at) => at === 0 || end[rows[at - 1]] <= end[row]);
+    this.ends = new Float64Array(rows.length);
+    let inOrder = true;
+    for (let turn = 0; turn < rows.length; turn++) {
+      this.ends[turn] = end[rows[turn]];
+      if (turn > 0 && this.ends[turn] < this.ends[turn - 1]) inOrder = false;
+    }
+    if (!inOrder) this.ends.sort();
+    this.credit = Math.max(LEAST_CREDIT, rows.length);
     this.rows = inOrder ? rows : rows.slice().sort((a, b) => end[a] - end[b] || a - b);
     const kind = model.resources.kind[resource];
     if (kind === ResourceKind.Gil) this.cause = Cause.Gil;
@@ -42,31 +55,21 @@ class Turns {
   }
 
   blame(sink: BlameSink, from: Milliseconds, to: Milliseconds): void {
-    const first = firstAfter(this.rows, this.model.holds.end, from);
-    const last = firstAfter(this.rows, this.model.holds.end, to);
+    const first = firstAbove(this.ends, from, this.hint);
+    const last = firstAbove(this.ends, to, first);
+    this.hint = first;
     this.blameTurn(sink, first, from, to);
     if (last === first) return;
-    for (let turn = first + 1; turn < last;) {
-      let size = 1;
-      while (turn % (size * FAN_OUT) === 0 && turn + size * FAN_OUT <= last) size *= FAN_OUT;
-      this.blameBlock(sink, turn, size);
-      turn += size;
+    if (last - first > FEW_TURNS && this.credit < 0) {
+      this.sums ??= new TurnSums(this.model, this.rows.length, (into, turn) =>
+        this.blameTurn(into, turn, -Infinity, Infinity),
+      );
+      this.sums.blame(sink, first + 1, last);
+    } else {
+      this.credit -= last - first;
+      for (let turn = first + 1; turn < last; turn++) this.blameTurn(sink, turn, from, to);
     }
     this.blameTurn(sink, last, from, to);
-  }
-
-  private blameBlock(sink: BlameSink, first: number, size: number): void {
-    if (size === 1) return this.blameTurn(sink, first, -Infinity, Infinity);
-    let ofSize = this.blocks.get(size);
-    if (!ofSize) this.blocks.set(size, (ofSize = new Map()));
-    let blames = ofSize.get(first);
-    if (!blames) {
-      const sums = new BlameSums(this.model);
-      const part = size / FAN_OUT;
-      for (let turn = first; turn < first + size; turn += part) this.blameBlock(sums, turn, part);
-      ofSize.set(first, (blames = sums.blames));
-    }
-    for (const blame of blames) addBlame(sink, blame);
   }
 
   private blameTurn(sink: BlameSink, turn: number, from: Milliseconds, to: Milliseconds): void {

@@ -1,9 +1,10 @@
 import { ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
-import { firstAfter } from '../../model/row-index';
+
 import { State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { endsByTimer, isHeld, isKind, threadOf } from '../queries';
+import { Cursor } from '../search';
 import type { BlameSink } from './blame-sums';
 import { Cause } from './cause';
 import { blameAroundCollections } from './collections';
@@ -23,11 +24,16 @@ const DEEPEST_CHAIN = 64;
 export class TimeSplitter {
   /** Those whose waits are being traced: meeting one again would go round for ever. */
   private readonly waiting: number[] = [];
+  private readonly ownCursor: Cursor;
+  private readonly threadCursor: Cursor;
 
   constructor(
     protected readonly model: Model,
     private readonly rules: SplitRules,
-  ) {}
+  ) {
+    this.ownCursor = new Cursor(model.index.spansByActor, model.spans.end);
+    this.threadCursor = new Cursor(model.index.spansByActor, model.spans.end);
+  }
 
   /** The time before `actor` began is that of whoever started it. */
   split(sink: BlameSink, actor: number, from: Milliseconds, to: Milliseconds): void {
@@ -65,9 +71,11 @@ export class TimeSplitter {
     to: Milliseconds,
   ): void {
     const { spans } = this.model;
-    const rows = this.model.index.spansByActor.of(actor);
+    const cursor = actor === owner ? this.ownCursor : this.threadCursor;
+    let at = cursor.seek(actor, from);
+    const { rows } = cursor;
     let time = from;
-    for (let at = firstAfter(rows, spans.end, from); at < rows.length && time < to; at++) {
+    for (; at < rows.length && time < to; at++) {
       const span = rows[at];
       const start = Math.min(to, Math.max(time, spans.start[span]));
       const end = Math.min(to, spans.end[span]);

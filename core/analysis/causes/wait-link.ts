@@ -42,7 +42,10 @@ export function tellRunning(model: Model, lead: Lead): Told {
   if (sums.largestFirst()[0]?.cause === Cause.Gc)
     return { words: `collected garbage for most of ${length}` };
   const code = codeDuring(model, lead.actor, lead);
-  return { words: `ran for ${length}${code ? ` ${inCode(model, code, actorName(model, lead.actor))}` : ''}`, stack: code?.stack };
+  return {
+    words: `ran for ${length}${code ? ` ${inCode(model, code, actorName(model, lead.actor))}` : ''}`,
+    stack: code?.stack,
+  };
 }
 
 export function tellWaiting(model: Model, span: number, lead: Lead): Told {

@@ -1,53 +1,25 @@
-/** The comparison as `weft compare --json` prints it. Its fields are a contract. */
+import type {
+  Changes,
+  Comparison,
+  LockComparison,
+  SeriesComparison,
+  Side,
+  TaskComparison,
+} from './comparison';
 import type { Digest, LockDigest, TaskDigest } from './digest';
 import { match, type Pair } from './matching';
-import { compareFigures, compareMeans, compareSpreads, isChange, MARGINS, type Measure, noChange } from './noise';
+import {
+  compareFigures,
+  compareMeans,
+  compareSpreads,
+  isChange,
+  type Margin,
+  MARGINS,
+  type Measure,
+  noChange,
+} from './noise';
 import { quantileOf, type SeriesDigest } from './series-digest';
 import { tellChanges } from './story';
-
-export interface SeriesComparison extends Pair<SeriesDigest> {
-  readonly name: string;
-  /** The mean jitter is the drift per tick, so runs of different lengths can be compared by it. */
-  readonly meanJitterMs: Measure;
-  readonly maxJitterMs: Measure;
-  readonly roundMs: Measure;
-  /** The standard deviation of the round time. */
-  readonly roundSpreadMs: Measure;
-}
-
-export interface LockComparison extends Pair<LockDigest> {
-  readonly name: string;
-  readonly waitMs: Measure;
-  readonly longestWaitMs: Measure;
-}
-
-export interface TaskComparison extends Pair<TaskDigest> {
-  readonly name: string;
-  readonly runningMs: Measure;
-  readonly readyMs: Measure;
-  readonly blockedMs: Measure;
-}
-
-type Side = Pick<Digest, 'title' | 'durationMs' | 'complete' | 'droppedEvents' | 'threads'>;
-
-export interface Changes {
-  readonly before: Side;
-  readonly after: Side;
-  readonly totals: Record<'cpuMs' | 'gilWaitMs' | 'lockWaitMs' | 'longestBlockMs', Measure>;
-  readonly periodic: readonly SeriesComparison[];
-  readonly locks: readonly LockComparison[];
-  readonly tasks: readonly TaskComparison[];
-  /** Those that stayed are given as they are now. */
-  readonly findings: Record<'gone' | 'new' | 'kept', Digest['findings']>;
-}
-
-export interface Comparison extends Changes {
-  readonly schema: 1;
-  /** What changed beyond noise, in sentences; empty if nothing did. */
-  readonly summary: readonly string[];
-  /** What makes the two recordings hard to compare. */
-  readonly warnings: readonly string[];
-}
 
 function nameOf({ before, after }: Pair<{ readonly name: string }>): string {
   return (after ?? before)?.name ?? '';
@@ -60,7 +32,10 @@ function compareSeries(pair: Pair<SeriesDigest>, byChance: ByChance): SeriesComp
   const { before, after } = pair;
   const name = nameOf(pair);
   const figures = (of: (series: SeriesDigest) => number, machineMs = 0): Measure =>
-    compareFigures(before && of(before), after && of(after), { ...MARGINS.extreme, amount: MARGINS.extreme.amount + machineMs });
+    compareFigures(before && of(before), after && of(after), {
+      ...MARGINS.extreme,
+      amount: MARGINS.extreme.amount + machineMs,
+    });
   const worst = (series: SeriesDigest): number => quantileOf(series.jitterMs, 1);
   if (!before || !after) {
     return {
@@ -91,7 +66,12 @@ function compareLocks(pair: Pair<LockDigest>, byChance: ByChance): LockCompariso
     const measure = compareFigures(pair.before?.[field], pair.after?.[field], margin);
     return byChance.has(name) ? noChange(measure) : measure;
   };
-  return { name, ...pair, waitMs: of('waitMs', MARGINS.total), longestWaitMs: of('longestWaitMs', MARGINS.extreme) };
+  return {
+    name,
+    ...pair,
+    waitMs: of('waitMs', MARGINS.total),
+    longestWaitMs: of('longestWaitMs', MARGINS.extreme),
+  };
 }
 
 function compareTasks(pair: Pair<TaskDigest>, byChance: ByChance): TaskComparison {
@@ -102,10 +82,16 @@ function compareTasks(pair: Pair<TaskDigest>, byChance: ByChance): TaskCompariso
   return { name, ...pair, runningMs: of('runningMs'), readyMs: of('readyMs'), blockedMs };
 }
 
-function compareTotals(before: Digest, after: Digest, locks: readonly LockComparison[]): Changes['totals'] {
+function compareTotals(
+  before: Digest,
+  after: Digest,
+  locks: readonly LockComparison[],
+): Changes['totals'] {
   const cpuMs = compareFigures(before.cpuMs, after.cpuMs, MARGINS.cpu);
   // A program that spins until a deadline gets less CPU on a busy machine, and runs just as long.
-  const ranAlike = !isChange(compareFigures(before.runningMs, after.runningMs, { factor: 1.1, amount: 0 }));
+  const ranAlike = !isChange(
+    compareFigures(before.runningMs, after.runningMs, { factor: 1.1, amount: 0 }),
+  );
   const lockWaitMs = compareFigures(before.lockWaitMs, after.lockWaitMs, MARGINS.total);
   const someLockDiffers = locks.some(({ waitMs }) => waitMs.change !== 'same');
   return {
@@ -154,19 +140,23 @@ export function compare(before: Digest, after: Digest): Comparison {
   const areAlone = before.periodic.length === 1 && after.periodic.length === 1;
   const samePeriod = (a: SeriesDigest, b: SeriesDigest): number =>
     Math.abs(a.periodMs - b.periodMs) <= a.periodMs / 50 ? (areAlone ? 4 : 2) : 0;
+  const findings = compareFindings(before, after);
+  const byChance = new Set(
+    findings.kept.flatMap(({ kind, involved }) => (kind === 'lock-starvation' ? involved : [])),
+  );
+  const locks = match(before.locks, after.locks, (a, b) => Number(a.kind === b.kind)).map((pair) =>
+    compareLocks(pair, byChance),
+  );
   const changes: Changes = {
     before: sideOf(before),
     after: sideOf(after),
-    totals: {
-      cpuMs: compareFigures(before.cpuMs, after.cpuMs, MARGINS.cpu),
-      gilWaitMs: compareFigures(before.gilWaitMs, after.gilWaitMs, MARGINS.total),
-      lockWaitMs: compareFigures(before.lockWaitMs, after.lockWaitMs, MARGINS.total),
-      longestBlockMs: compareFigures(before.longestBlockMs, after.longestBlockMs, MARGINS.extreme),
-    },
-    periodic: match(before.periodic, after.periodic, samePeriod).map(compareSeries),
-    locks: match(before.locks, after.locks, (a, b) => Number(a.kind === b.kind)).map(compareLocks),
-    tasks: match(before.tasks, after.tasks).map(compareTasks),
-    findings: compareFindings(before, after),
+    totals: compareTotals(before, after, locks),
+    periodic: match(before.periodic, after.periodic, samePeriod).map((pair) =>
+      compareSeries(pair, byChance),
+    ),
+    locks,
+    tasks: match(before.tasks, after.tasks).map((pair) => compareTasks(pair, byChance)),
+    findings,
   };
   return {
     schema: 1,

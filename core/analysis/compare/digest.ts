@@ -46,15 +46,22 @@ export interface Digest {
   readonly findings: Report['findings'];
 }
 
-function timeIn({ spans, index }: Model, threads: readonly ThreadTotals[], state: State): Milliseconds {
-  const length = (span: number): Milliseconds => (spans.state[span] === state ? spans.end[span] - spans.start[span] : 0);
+function timeIn(
+  { spans, index }: Model,
+  threads: readonly ThreadTotals[],
+  state: State,
+): Milliseconds {
+  const length = (span: number): Milliseconds =>
+    spans.state[span] === state ? spans.end[span] - spans.start[span] : 0;
   return sum(threads, ({ actor }) => sum(index.spansByActor.of(actor), length));
 }
 
 function digestTasks(model: Model, { threads, tasks }: Analysis): TaskDigest[] {
   const { actors, index } = model;
   // The time of a thread that runs steps is told by its tasks.
-  const own = threads.filter(({ actor }) => !isInternal(model, actor) && index.stepsByThread.count(actor) === 0);
+  const own = threads.filter(
+    ({ actor }) => !isInternal(model, actor) && index.stepsByThread.count(actor) === 0,
+  );
   const fromThreads = [...group(own, ({ name }) => plainName(name)).values()].map(
     (alike): TaskDigest => ({
       name: alike[0].name,

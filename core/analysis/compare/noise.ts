@@ -60,22 +60,36 @@ export function compareFigures(
  * known not to be the program's. A few wild ticks leave too much doubt for that test, so unless
  * they come `byChance` on both sides, it is also enough that one mean is several times the other.
  */
-export function compareMeans(a: Distribution, b: Distribution, machineMs: Milliseconds, byChance: boolean): Measure {
+export function compareMeans(
+  a: Distribution,
+  b: Distribution,
+  machineMs: Milliseconds,
+  byChance: boolean,
+): Measure {
   const ms = LEAST_MEAN_MS + machineMs;
   const error = Math.hypot(a.deviation / Math.sqrt(a.count), b.deviation / Math.sqrt(b.count));
   const [low, high] = a.mean < b.mean ? [a, b] : [b, a];
-  const apart = quantileOf(low, 0.9) < quantileOf(high, 0.25) || exceeds(quantileOf(low, 1), quantileOf(high, 1), MARGINS.extreme);
-  const isSure = Math.min(a.count, b.count) > 2 && exceeds(a.mean, b.mean, { factor: 1.2, amount: ms + STANDARD_ERRORS * error });
-  const isLarge = apart && exceeds(a.mean, b.mean, { factor: 2, amount: 4 * LEAST_MEAN_MS + ms + machineMs });
+  const apart =
+    quantileOf(low, 0.9) < quantileOf(high, 0.25) ||
+    exceeds(quantileOf(low, 1), quantileOf(high, 1), MARGINS.extreme);
+  const isSure =
+    Math.min(a.count, b.count) > 2 &&
+    exceeds(a.mean, b.mean, { factor: 1.2, amount: ms + STANDARD_ERRORS * error });
+  const isLarge =
+    apart && exceeds(a.mean, b.mean, { factor: 2, amount: 4 * LEAST_MEAN_MS + ms + machineMs });
   return measured(a.mean, b.mean, isSure || (isLarge && !byChance));
 }
 
 /** Deviations differ only if the bulk of the ticks agrees, so that one stray tick is no change. */
-export function compareSpreads(a: Distribution, b: Distribution): Measure {
+export function compareSpreads(a: Distribution, b: Distribution, machineMs: Milliseconds): Measure {
   const bulk = (of: Distribution): number => quantileOf(of, 0.75) - quantileOf(of, 0.25);
   const factor = 2 + 8 / Math.min(a.count, b.count);
-  const margin = { factor, amount: Math.max(LEAST_MEAN_MS, Math.min(a.mean, b.mean) / 20) };
-  const differs = Math.min(a.count, b.count) > 2 &&
+  const margin = {
+    factor,
+    amount: machineMs + Math.max(LEAST_MEAN_MS, Math.min(a.mean, b.mean) / 20),
+  };
+  const differs =
+    Math.min(a.count, b.count) > 2 &&
     exceeds(a.deviation, b.deviation, margin) &&
     exceeds(bulk(a), bulk(b), margin) &&
     a.deviation < b.deviation === bulk(a) < bulk(b);

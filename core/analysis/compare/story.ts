@@ -2,7 +2,7 @@
 import { formatCount, formatDuration } from '../../text/units';
 import { FINDING_TITLES } from '../findings/finding';
 import { listOf } from '../wording';
-import type { Changes, SeriesComparison, TaskComparison } from './compare';
+import type { Changes, SeriesComparison, TaskComparison } from './comparison';
 import type { TaskDigest } from './digest';
 import { compareFigures, isChange, MARGINS, type Measure } from './noise';
 

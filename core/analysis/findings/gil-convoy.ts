@@ -11,7 +11,8 @@ import { holdsAt } from '../causes/blockers';
 import { Cause } from '../causes/cause';
 import { blameHolders } from '../causes/holders';
 import { sampledCode } from '../causes/running-code';
-import { resourcesOfKind, type Stretch } from '../queries';
+import { gilOf } from '../causes/wakers';
+import { allThreads, resourcesOfKind, type Stretch } from '../queries';
 import { at, inCode, listOf, percent } from '../wording';
 import type { Draft } from './finding';
 
@@ -55,9 +56,8 @@ function episodeOf(model: Model, thread: number, gil: number, returns: number[])
 
 function findEpisodes(model: Model, gil: number): Episode[] {
   const { spans, index } = model;
-  const threads = new Set<number>();
-  for (const span of index.spansByResource.of(gil)) threads.add(spans.actor[span]);
-  return [...threads].flatMap((thread) => {
+  const threads = allThreads(model).filter((thread) => gilOf(model, thread) === gil);
+  return threads.flatMap((thread) => {
     const rows = index.spansByActor.of(thread);
     const runs: number[][] = [];
     let reach = -Infinity;

@@ -4,13 +4,14 @@ import { ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
-import { HoldFlag, State } from '../../model/schema';
+import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { type Blame, Cause } from '../causes/cause';
 import { holdersOf } from '../causes/holders';
 import { sampledCode } from '../causes/running-code';
-import { isInternal, nameKey, resourcesOfKind, type Stretch } from '../queries';
+import { nameKey, resourcesOfKind, type Stretch } from '../queries';
+import { longReadySpans } from '../ready-spans';
 import { inCode } from '../wording';
 import type { Draft } from './finding';
 
@@ -31,10 +32,9 @@ function findStalls(model: Model, gil: number): Stall[] {
         holds.end[hold] - holds.start[hold] >= LONG_HOLD_MS && !(holds.flags[hold] & HoldFlag.Lost),
     );
   const stalls = new Map<number, Stall>();
-  for (const span of long.length > 0 ? index.spansByResource.of(gil) : []) {
+  for (const span of longReadySpans(model, gil)) {
     const [victim, from, to] = [spans.actor[span], spans.start[span], spans.end[span]];
-    if (spans.state[span] !== State.Ready || to - from < LONG_HOLD_MS || isInternal(model, victim))
-      continue;
+
     for (let at = firstAfter(long, holds.end, from); holds.start[long[at]] < to; at++) {
       const hold = long[at];
       const [start, end] = [Math.max(from, holds.start[hold]), Math.min(to, holds.end[hold])];

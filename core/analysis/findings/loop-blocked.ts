@@ -10,9 +10,10 @@ import { type Blame, Cause } from '../causes/cause';
 import { type Code, codeDuring } from '../causes/running-code';
 import { TimeSplitter } from '../causes/time-splitter';
 import { isInternal, isUserStack, nameKey, resourcesOfKind, type Stretch } from '../queries';
+import { longReadySpans } from '../ready-spans';
 import { at, describeBlame, inCode } from '../wording';
 import type { Draft } from './finding';
-import { findVictims, longReadySpans, type Victim } from './loop-victims';
+import { findVictims, type Victim } from './loop-victims';
 
 /** A step this long blocks the loop if another task is seen to wait for it. */
 export const BLOCK_MS = 50;

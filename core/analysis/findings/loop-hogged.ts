@@ -9,10 +9,10 @@ import { type Blame, Cause } from '../causes/cause';
 import { holdersOf } from '../causes/holders';
 import { sampledCode } from '../causes/running-code';
 import { nameKey, resourcesOfKind, type Stretch } from '../queries';
+import { longReadySpans } from '../ready-spans';
 import { at, inCode } from '../wording';
 import type { Draft } from './finding';
 import { BLOCK_MS } from './loop-blocked';
-import { longReadySpans } from './loop-victims';
 
 const HOGGED_MS = 100;
 const HOG_SHARE = 0.7;

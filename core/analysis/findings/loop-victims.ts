@@ -2,30 +2,16 @@
 import { ActorKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { firstAfter } from '../../model/row-index';
-import { State, WaitKind } from '../../model/schema';
+import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 
+import { NOTICED_DELAY_MS } from '../ready-spans';
 import { wakerOf } from '../causes/wakers';
-import { isInternal, isUserStack, nameKey } from '../queries';
+import { isUserStack, nameKey } from '../queries';
 
 export interface Victim {
   readonly actor: number;
   readonly ms: Milliseconds;
-}
-
-export const NOTICED_DELAY_MS = 20;
-
-/** The ready spans on a loop that are long enough to be noticed, of the program's own tasks. */
-export function longReadySpans(model: Model, loop: number): Uint32Array {
-  const { state, start, end, actor } = model.spans;
-  return model.index.spansByResource
-    .of(loop)
-    .filter(
-      (span) =>
-        state[span] === State.Ready &&
-        end[span] - start[span] >= NOTICED_DELAY_MS &&
-        !isInternal(model, actor[span]),
-    );
 }
 
 /** What a step starts or wakes follows from it, and its own kind only queues for the same work. */
@@ -46,7 +32,7 @@ function isBystander(model: Model, span: number, step: number): boolean {
 /** For each of `steps`, which are in time order, the task that it delayed most. */
 export function findVictims(
   model: Model,
-  ready: Uint32Array,
+  ready: readonly number[],
   steps: Uint32Array,
 ): Map<number, Victim> {
   const { spans, holds } = model;

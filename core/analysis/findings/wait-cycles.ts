@@ -4,8 +4,8 @@ import type { Milliseconds, Model } from '../../model/model';
 import { State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { holdsAt, spanAt } from '../causes/blockers';
-import { perModel } from '../per-model';
-import { isHeld, isKind, isMutex, isThread, threadOf } from '../queries';
+
+import { allThreads, isHeld, isKind, isMutex, isThread, threadOf } from '../queries';
 
 /** `actor` cannot go on before `blocker` does. Without a `span`, a task needs its own thread. */
 export interface Link {
@@ -17,10 +17,6 @@ export interface Link {
 }
 
 const LONGEST_CYCLE = 1000;
-
-const allThreads = perModel((model) =>
-  Array.from(model.actors.kind.keys()).filter((actor) => isThread(model, actor)),
-);
 
 /** A lock that its holder waits for with a time-out, or with success, is one that others release. */
 function isSignal(model: Model, span: number): boolean {

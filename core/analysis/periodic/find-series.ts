@@ -30,17 +30,18 @@ function describes(declared: Beat, found: Beat): boolean {
 /** All periodic work, the latest first. Where a loop declares its ticks, those are its series. */
 export function findSeries(model: Model): Series[] {
   const declared = declaredBeats(model);
-  const series: Series[] = [];
+  const undeclared: Beat[] = [];
   for (const found of foundBeats(model)) {
     const at = declared.findIndex((each) => describes(each, found));
     if (at < 0) {
-      series.push(measureSeries(model, found));
+      undeclared.push(found);
     } else {
       const { periodMs, periodInferred } = declared[at].periodInferred ? found : declared[at];
       const { schedule, openUntil } = found;
       declared[at] = { ...declared[at], schedule, periodMs, periodInferred, openUntil };
     }
   }
-  for (const beat of declared) series.push(measureSeries(model, beat));
-  return series.filter(isConvincing).sort((a, b) => latenessOf(b) - latenessOf(a));
+  return measureSeries(model, [...undeclared, ...declared])
+    .filter(isConvincing)
+    .sort((a, b) => latenessOf(b) - latenessOf(a));
 }

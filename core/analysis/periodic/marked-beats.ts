@@ -124,5 +124,5 @@ export function pickSeries(model: Model, pick: TickPick): Series {
   if (beat.times.length < 2) {
     throw new UserError(`${beat.name} comes only once on its thread; pick something that repeats`);
   }
-  return measureSeries(model, beat);
+  return measureSeries(model, [beat])[0];
 }

@@ -1,3 +1,4 @@
+import { mean } from 'd3-array';
 import type { Milliseconds, Model } from '../../model/model';
 import { siteOf } from '../../model/names';
 import { growingTable, type GrowingTable, NONE } from '../../model/table';
@@ -8,7 +9,7 @@ import { crossesGap } from '../gaps';
 import type { Stretch } from '../queries';
 import { percentile } from '../statistics';
 import { JitterLedger } from './jitter-ledger';
-import { type JitterSummary, PARTS, type Series, TICKS } from './series';
+import { type JitterSummary, PARTS, type Series } from './series';
 
 /** A series whose ticks are known, and whose jitter and causes are not yet. */
 export interface Beat extends Pick<
@@ -27,6 +28,7 @@ export interface Beat extends Pick<
 }
 
 const NEGLIGIBLE_MS = 1e-6;
+const TICKS_PER_STAGE = 16;
 
 function addParts(parts: GrowingTable<typeof PARTS>, blames: readonly Blame[]): void {
   for (let cause = 0; cause < CAUSE_NAMES.length; cause++) {
@@ -51,7 +53,11 @@ function addParts(parts: GrowingTable<typeof PARTS>, blames: readonly Blame[]): 
 
 /** The jitter of the ticks that have one, in ascending order. */
 export function sortedJitter({ jitter, measured }: Series['ticks']): Float64Array {
-  return jitter.filter((_, tick) => measured[tick] === 1).sort();
+  const sorted = new Float64Array(jitter.length);
+  let count = 0;
+  for (let tick = 0; tick < jitter.length; tick++)
+    if (measured[tick]) sorted[count++] = jitter[tick];
+  return sorted.subarray(0, count).sort();
 }
 
 function summarise(sorted: Float64Array, driftMs: Milliseconds): JitterSummary {
@@ -63,91 +69,136 @@ function summarise(sorted: Float64Array, driftMs: Milliseconds): JitterSummary {
   };
 }
 
-/** What an actor did between two times, outside the sleep that was planned. */
-function spentBetween(
-  model: Model,
-  splitter: TimeSplitter,
-  actor: number,
-  round: Stretch,
-  planned: readonly Stretch[],
-): BlameSums {
-  const sums = new BlameSums(model);
-  let time = round.start;
-  for (const sleep of planned) {
-    splitter.split(sums, actor, time, Math.min(round.end, sleep.start));
-    time = Math.max(time, sleep.end);
+/** Measures the ticks of one series, a few at a time. */
+class SeriesMeter {
+  private readonly splitter: TimeSplitter;
+  private readonly ledger: JitterLedger;
+  private readonly causes: BlameSums;
+  private readonly ticks: Series['ticks'];
+  private readonly parts = growingTable(PARTS);
+  private next = 0;
+  private driftMs = 0;
+  private worstTick = NONE;
+
+  constructor(
+    private readonly model: Model,
+    private readonly beat: Beat,
+  ) {
+    const sleep = beat.planned ? Cause.Work : undefined;
+    this.splitter = new TimeSplitter(model, { sleep, followSignals: false });
+    this.ledger = new JitterLedger(beat.schedule);
+    this.causes = new BlameSums(model);
+    const { length } = beat.times;
+    this.ticks = {
+      length,
+      actor: new Int32Array(beat.actors),
+      time: new Float64Array(beat.times),
+      expected: new Float64Array(beat.times),
+      jitter: new Float64Array(length),
+      drift: new Float64Array(length),
+      round: new Float64Array(length),
+      measured: new Uint8Array(length),
+      firstPart: new Uint32Array(length),
+      partCount: new Uint8Array(length),
+    };
   }
-  splitter.split(sums, actor, time, round.end);
-  return sums;
-}
 
-function findOverdue(model: Model, splitter: TimeSplitter, beat: Beat): Series['overdue'] {
-  const { times, actors, periodMs, openUntil: end = 0 } = beat;
-  const actor = actors[actors.length - 1];
-  const start = times[times.length - 1] + periodMs;
-  const ms = end - start;
-  if (ms <= periodMs || crossesGap(model, model.actors.process[actor], start - periodMs, end)) {
-    return undefined;
-  }
-  const causes = spentBetween(model, splitter, actor, { start, end }, []).largestFirst();
-  // With nothing in its way, the timer was most likely stopped without the agent seeing it.
-  return [Cause.Timer, Cause.Unknown].includes(causes[0].cause) ? undefined : { ms, causes };
-}
-
-export function measureSeries(model: Model, beat: Beat): Series {
-  const { name, stack, origin, schedule, periodMs, periodInferred, times, actors, planned } = beat;
-  const process = model.actors.process[actors[0]];
-  const sleep = planned ? Cause.Work : undefined;
-  const splitter = new TimeSplitter(model, { sleep, followSignals: false });
-  const ledger = new JitterLedger(schedule);
-  const causes = new BlameSums(model);
-  const growing = growingTable(TICKS);
-  const parts = growingTable(PARTS);
-  let driftMs = 0;
-  let worstTick = NONE;
-
-  for (let tick = 0; tick < times.length; tick++) {
-    const round = { start: times[tick - 1], end: times[tick] };
-    const counts = tick > 0 && !crossesGap(model, process, round.start, round.end);
-    const sleeps = counts ? (planned ? planned(tick - 1) : []) : undefined;
-    const jitter = sleeps ? round.end - round.start - periodMs : 0;
-    growing.add();
-    growing.firstPart[tick] = parts.length;
-    if (sleeps) {
-      const spent = spentBetween(model, splitter, actors[tick], round, sleeps);
-      const blames = ledger.settle(spent.blames, jitter, round.end);
-      growing.round[tick] = totalMs(spent.blames);
-      addParts(parts, blames);
-      for (const blame of blames) addBlame(causes, blame);
-      if (worstTick === NONE || jitter > growing.jitter[worstTick]) worstTick = tick;
+  measureUntil(time: Milliseconds): void {
+    const { ticks, parts } = this;
+    for (; this.next < ticks.length && ticks.time[this.next] <= time; this.next++) {
+      const tick = this.next;
+      ticks.firstPart[tick] = parts.length;
+      if (tick > 0) this.measureRound(tick);
+      ticks.drift[tick] = this.driftMs;
+      ticks.partCount[tick] = parts.length - ticks.firstPart[tick];
     }
-    growing.actor[tick] = actors[tick];
-    growing.time[tick] = round.end;
-    growing.expected[tick] = round.end - jitter;
-    growing.jitter[tick] = jitter;
-    growing.drift[tick] = driftMs += jitter;
-    growing.measured[tick] = sleeps ? 1 : 0;
-    growing.partCount[tick] = parts.length - growing.firstPart[tick];
   }
 
-  const ticks = growing.finish();
-  return {
-    name,
-    site: siteOf(model, stack),
-    stack,
-    origin,
-    schedule,
-    periodMs,
-    periodInferred,
-    actor: actors[0],
-    ticks,
-    parts: parts.finish(),
-    jitterMs: summarise(sortedJitter(ticks), driftMs),
-    driftMs,
-    worstTick: Math.max(0, worstTick),
-    causes: causes.largestFirst().filter(({ ms }) => Math.abs(ms) > NEGLIGIBLE_MS),
-    overdue: findOverdue(model, splitter, beat),
-  };
+  finish(): Series {
+    this.measureUntil(Infinity);
+    const { model, ticks, driftMs } = this;
+    const { name, stack, origin, schedule, periodMs, periodInferred } = this.beat;
+    return {
+      name,
+      site: siteOf(model, stack),
+      stack,
+      actor: ticks.actor[0],
+      origin,
+      schedule,
+      periodMs,
+      periodInferred,
+      ticks,
+      parts: this.parts.finish(),
+      jitterMs: summarise(sortedJitter(ticks), driftMs),
+      driftMs,
+      worstTick: Math.max(0, this.worstTick),
+      causes: this.causes.largestFirst().filter(({ ms }) => Math.abs(ms) > NEGLIGIBLE_MS),
+      overdue: this.findOverdue(),
+    };
+  }
+
+  private measureRound(tick: number): void {
+    const { model, ticks, beat } = this;
+    const actor = ticks.actor[tick];
+    const start = ticks.time[tick - 1];
+    const end = ticks.time[tick];
+    const sleeps = beat.planned ? beat.planned(tick - 1) : [];
+    if (!sleeps || crossesGap(model, model.actors.process[actor], start, end)) return;
+
+    const jitter = end - start - beat.periodMs;
+    const spent = this.spentBetween(actor, start, end, sleeps).blames;
+    const blames = this.ledger.settle(spent, jitter, end);
+    addParts(this.parts, blames);
+    for (const blame of blames) addBlame(this.causes, blame);
+    if (this.worstTick === NONE || jitter > ticks.jitter[this.worstTick]) this.worstTick = tick;
+    this.driftMs += jitter;
+    ticks.expected[tick] = end - jitter;
+    ticks.jitter[tick] = jitter;
+    ticks.round[tick] = totalMs(spent);
+    ticks.measured[tick] = 1;
+  }
+
+  /** What an actor did between two times, outside the sleep that was planned. */
+  private spentBetween(
+    actor: number,
+    start: Milliseconds,
+    end: Milliseconds,
+    planned: readonly Stretch[],
+  ): BlameSums {
+    const sums = new BlameSums(this.model);
+    let time = start;
+    for (const sleep of planned) {
+      this.splitter.split(sums, actor, time, Math.min(end, sleep.start));
+      time = Math.max(time, sleep.end);
+    }
+    this.splitter.split(sums, actor, time, end);
+    return sums;
+  }
+
+  private findOverdue(): Series['overdue'] {
+    const { model, ticks } = this;
+    const { periodMs, openUntil: end = 0 } = this.beat;
+    const [actor, last] = [ticks.actor[ticks.length - 1], ticks.time[ticks.length - 1]];
+    const ms = end - last - periodMs;
+    if (ms <= periodMs || crossesGap(model, model.actors.process[actor], last, end))
+      return undefined;
+    const causes = this.spentBetween(actor, last + periodMs, end, []).largestFirst();
+    // With nothing in its way, the timer was most likely stopped without the agent seeing it.
+    return [Cause.Timer, Cause.Unknown].includes(causes[0].cause) ? undefined : { ms, causes };
+  }
+}
+
+/**
+ * The rows of many series lie interleaved in the model, so all move through the trace together.
+ * One after the other, a thousand series take several times as long in cache misses.
+ */
+export function measureSeries(model: Model, beats: readonly Beat[]): Series[] {
+  const meters = beats.map((beat) => new SeriesMeter(model, beat));
+  const stages = Math.floor((mean(beats, ({ times }) => times.length) ?? 0) / TICKS_PER_STAGE);
+  for (let stage = 1; stage < stages; stage++) {
+    for (const meter of meters) meter.measureUntil((model.info.durationMs * stage) / stages);
+  }
+  return meters.map((meter) => meter.finish());
 }
 
 /** The parts of one tick's jitter, the largest first. */

@@ -3,7 +3,7 @@ import { group } from 'd3-array';
 import type { Analysis } from '../../../core/analysis/analyse';
 import { type Finding, FINDING_TITLES } from '../../../core/analysis/findings/finding';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
-import type { Series } from '../../../core/analysis/periodic/series';
+import { lineOf, type Series } from '../../../core/analysis/periodic/series';
 import { isHeld, isInternal } from '../../../core/analysis/queries';
 import { describeBlame, listOf, percent } from '../../../core/analysis/wording';
 import type { Milliseconds, Model } from '../../../core/model/model';
@@ -48,7 +48,10 @@ function heading(model: Model, { threads, tasks }: Analysis): string {
 export function findingText(
   finding: Pick<Finding, 'kind' | 'summary' | 'advice' | 'site' | 'costMs'>,
 ): string {
-  const cost = finding.costMs > 0 ? `, ${formatDuration(finding.costMs)} lost` : '';
+  const cost =
+    finding.costMs > 0 && finding.kind !== 'serial-awaits'
+      ? `, ${formatDuration(finding.costMs)} lost`
+      : '';
   return [
     style.bold(style.yellow(FINDING_TITLES[finding.kind]) + cost),
     paragraph(finding.summary, 2),
@@ -102,9 +105,7 @@ function seriesText(model: Model, [series, ...alike]: readonly Series[]): string
 
 function periodicText(model: Model, { series }: Analysis): string {
   if (series.length === 0) return '';
-  const groups = [
-    ...group(series, ({ name, site, periodMs }) => `${site ?? name} ${periodMs}`).values(),
-  ];
+  const groups = [...group(series, lineOf).values()];
   const shown = groups.slice(0, MOST_ROWS).flatMap((alike) => seriesText(model, alike));
   return [
     style.bold('Periodic work'),
