@@ -79,10 +79,13 @@ describe.skipIf(lacks('Chromium', findChromium()))('a starving heartbeat in Chro
     const drawn = () => timeline.tokensIn(SERIES, 5000, 6000, ['--drift']);
     const bar = () => timeline.colorAt(SERIES, 5500, 105);
     expect(await timeline.lane(SERIES).innerText()).toMatch(/drift\s+4.50 s\s+lock\s+4.50 s/);
-    expect(await timeline.texts()).toEqual(expect.arrayContaining(['jitter: 0 to 3.00 s', 'drift: 0 to 5.00 s']));
+    expect(await timeline.texts()).toEqual(
+      expect.arrayContaining(['jitter: 0 to 3.00 s', 'drift: 0 to 5.00 s']),
+    );
     expect(await bar()).toBe(await timeline.token('--cause-lock'));
 
-    const toggle = (name: string) => viewer.page.locator('.timeline').getByRole('button', { name, exact: true }).click();
+    const toggle = (name: string) =>
+      viewer.page.locator('.timeline').getByRole('button', { name, exact: true }).click();
     await toggle('Jitter');
     await eventually(bar).not.toBe(await timeline.token('--cause-lock'));
     expect(await drawn()).toEqual(['--drift']);
@@ -95,14 +98,19 @@ describe.skipIf(lacks('Chromium', findChromium()))('a starving heartbeat in Chro
     await timeline.press('x');
     await eventually(timeline.names).not.toContain('counter');
     await timeline.click(SERIES, 7000, 110);
-    await eventually(timeline.announced).toContain('tick 4, 500 ms late. values_lock held by counter, 500 ms');
+    await eventually(timeline.announced).toContain(
+      'tick 4, 500 ms late. values_lock held by counter, 500 ms',
+    );
     await eventually(timeline.names).toContain('counter');
-    await eventually(() => timeline.tokensIn('counter', 6400, 7100, ['--culprit'])).toEqual(['--culprit']);
+    await eventually(() => timeline.tokensIn('counter', 6400, 7100, ['--culprit'])).toEqual([
+      '--culprit',
+    ]);
   });
 
   test('zooms and pans by keys, wheel, drag and the brush', async () => {
     const { mouse, keyboard } = viewer.page;
-    const first = async () => parseFloat((await timeline.ruler()).find((text) => /^[\d.]+ s$/.test(text))!);
+    const first = async () =>
+      parseFloat((await timeline.ruler()).find((text) => /^[\d.]+ s$/.test(text))!);
     await timeline.press('Escape');
     await timeline.hover('counter', 6000);
     await keyboard.down('Control');
@@ -116,7 +124,14 @@ describe.skipIf(lacks('Chromium', findChromium()))('a starving heartbeat in Chro
       [() => mouse.wheel(300, 0), 1],
       [() => timeline.press('s', 's'), -1],
       [() => timeline.press('w', 'w'), 1],
-      [() => mouse.down().then(() => timeline.hover('counter', 9000)).then(() => mouse.up()), -1],
+      [
+        () =>
+          mouse
+            .down()
+            .then(() => timeline.hover('counter', 9000))
+            .then(() => mouse.up()),
+        -1,
+      ],
     ] as const) {
       const before = await first();
       await move();
@@ -136,7 +151,10 @@ describe.skipIf(lacks('Chromium', findChromium()))('a starving heartbeat in Chro
     const session = await viewer.page.context().newCDPSession(viewer.page);
     const touch = async (type: 'touchStart' | 'touchMove' | 'touchEnd', ...at: number[]) => {
       const points = await Promise.all(at.map((time) => timeline.point('counter', time)));
-      await session.send('Input.dispatchTouchEvent', { type, touchPoints: points.map((point, id) => ({ ...point, id })) });
+      await session.send('Input.dispatchTouchEvent', {
+        type,
+        touchPoints: points.map((point, id) => ({ ...point, id })),
+      });
     };
     await timeline.press('Escape');
     await touch('touchStart', 5000, 5400);
@@ -164,7 +182,12 @@ describe.skipIf(lacks('Chromium', findChromium()))('a starving heartbeat in Chro
     await viewer.page.getByRole('tree', { name: 'Lanes' }).focus();
     await timeline.press('Escape', 'Home', 'ArrowDown', 'ArrowDown', 'ArrowDown');
     expect(await timeline.lane('heartbeat').getAttribute('aria-selected')).toBe('true');
-    for (const said of ['sleeping, 1.00 s', 'held by counter, 500 ms', 'sleeping, 1.00 s', LONG_WAIT]) {
+    for (const said of [
+      'sleeping, 1.00 s',
+      'held by counter, 500 ms',
+      'sleeping, 1.00 s',
+      LONG_WAIT,
+    ]) {
       await timeline.press('ArrowRight');
       await eventually(timeline.announced).toContain(said);
     }
@@ -179,7 +202,10 @@ describe.skipIf(lacks('Chromium', findChromium()))('a starving heartbeat in Chro
     expect(png.toString('latin1', 1, 4)).toBe('PNG');
     expect(png.readUInt32BE(16)).toBe(2 * SIZE.width);
     const { y, height } = (await timeline.lane('main').boundingBox())!;
-    expect(png.readUInt32BE(20) / 2).toBeCloseTo(y + height + 1 - (await timeline.canvas.boundingBox())!.y, 0);
+    expect(png.readUInt32BE(20) / 2).toBeCloseTo(
+      y + height + 1 - (await timeline.canvas.boundingBox())!.y,
+      0,
+    );
   });
 });
 
@@ -188,7 +214,9 @@ describe.skipIf(lacks('Electron', findElectron()))('a starving heartbeat in Elec
     const viewer = await openInElectron([FILE], { scale: 1.5 });
     try {
       const timeline = await TimelinePage.of(viewer.page);
-      const ratio = await timeline.canvas.evaluate((canvas: HTMLCanvasElement) => canvas.width / canvas.getBoundingClientRect().width);
+      const ratio = await timeline.canvas.evaluate(
+        (canvas: HTMLCanvasElement) => canvas.width / canvas.getBoundingClientRect().width,
+      );
       expect(ratio).toBeCloseTo(1.5, 3);
       await expectTheStory(timeline);
       await expectTheWayToTheHolder(timeline);

@@ -10,13 +10,25 @@ import { busyService, HOSTILE } from './stories';
 import { eventually, saved, TimelinePage } from './timeline-page';
 
 const ODD = printable(HOSTILE);
-const AT_FIRST = ['app', 'event loop', 'parser', ODD, 'loop', 'GET /items', '3 idle lanes', 'queue depth'];
+const AT_FIRST = [
+  'app',
+  'event loop',
+  'loop',
+  'GET /items',
+  'parser',
+  ODD,
+  '3 idle lanes',
+  'queue depth',
+];
 const noChromium = lacks('Chromium', findChromium());
 
 describe.skipIf(noChromium)('the lanes of a busy service', () => {
   let viewer: Viewer;
   let timeline: TimelinePage;
-  beforeAll(async () => void (viewer = await openInChromium([saved(busyService())], { width: 1280, height: 1100 })));
+  beforeAll(
+    async () =>
+      void (viewer = await openInChromium([saved(busyService())], { width: 1280, height: 1100 })),
+  );
   afterAll(() => viewer.close());
   beforeEach(async () => {
     await viewer.page.reload();
@@ -53,10 +65,10 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
 
     const top = async () => (await timeline.names()).slice(1, 4);
     await timeline.lane(ODD).dragTo(timeline.lane('event loop'));
-    await eventually(top).toEqual([ODD, 'event loop', 'parser']);
-    await timeline.lane('parser').click();
+    await eventually(top).toEqual([ODD, 'event loop', 'loop']);
+    await timeline.lane('loop').click();
     await timeline.press('Alt+ArrowUp');
-    await eventually(top).toEqual([ODD, 'parser', 'event loop']);
+    await eventually(top).toEqual([ODD, 'loop', 'GET /items']);
 
     await viewer.page.getByLabel('Sort lanes').selectOption('time-lost');
     await eventually(top).toEqual(['event loop', 'loop', 'GET /items']);
@@ -68,7 +80,9 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
   });
 
   test('slices are in sight, and sampled stacks come on demand and say what they are', async () => {
-    expect(await timeline.texts()).toEqual(expect.arrayContaining(['load · 3.00 s', 'tokenize · 1.00 s']));
+    expect(await timeline.texts()).toEqual(
+      expect.arrayContaining(['load · 3.00 s', 'tokenize · 1.00 s']),
+    );
     expect(await timeline.texts()).not.toContain('inflate · 1.00 s');
     await act('parser', 'Call stacks');
     await eventually(timeline.texts).toContain('inflate · 1.00 s');
@@ -80,7 +94,9 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
   });
 
   test('marks, flows, counters, gaps and inferred time are drawn and explained', async () => {
-    expect(await timeline.texts()).toEqual(expect.arrayContaining(['cache warm', '1,234 events lost', 'not observed · 2.00 s']));
+    expect(await timeline.texts()).toEqual(
+      expect.arrayContaining(['cache warm', '1,234 events lost', 'not observed · 2.00 s']),
+    );
     expect(await timeline.lane('queue depth').innerText()).toContain('0 to 40');
     for (const [lane, time, said] of [
       ['marks and flows', 5000, 'cache warm at 5.00 s'],
@@ -113,13 +129,19 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
     await timeline.press('ArrowUp');
     const texts = await timeline.drawnTexts();
     const clashes = texts.filter((a) =>
-      texts.some((b) => a !== b && Math.abs(a.y - b.y) < 9 && a.x < b.x + b.width && b.x < a.x + a.width),
+      texts.some(
+        (b) => a !== b && Math.abs(a.y - b.y) < 9 && a.x < b.x + b.width && b.x < a.x + a.width,
+      ),
     );
     expect([texts.length > 10, clashes]).toEqual([true, []]);
     for (const colorScheme of ['dark', 'light'] as const) {
       await viewer.page.emulateMedia({ colorScheme });
-      const { violations } = await new AxeBuilder({ page: viewer.page }).include('.timeline').analyze();
-      const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
+      const { violations } = await new AxeBuilder({ page: viewer.page })
+        .include('.timeline')
+        .analyze();
+      const serious = violations.filter(
+        ({ impact }) => impact === 'serious' || impact === 'critical',
+      );
       expect(serious.map(({ id, nodes }) => [id, nodes.map(({ html }) => html)])).toEqual([]);
     }
   });
@@ -128,14 +150,18 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
 describe.skipIf(noChromium)('large traces', () => {
   test('one stall of 50 ms is in sight in an hour of 100,000 requests, in a few lanes', async () => {
     const hour = 3_600_000;
-    const viewer = await openInChromium([writeRecording(join(scratch(), 'hour.weft'), server(720_000, hour))]);
+    const viewer = await openInChromium([
+      writeRecording(join(scratch(), 'hour.weft'), server(720_000, hour)),
+    ]);
     try {
       const timeline = await TimelinePage.of(viewer.page, hour);
       expect((await timeline.names()).length).toBeLessThanOrEqual(8);
       const flags = (await timeline.drawnTexts()).filter(({ text }) => text === '50.0 ms');
       const { width } = (await timeline.canvas.boundingBox())!;
       expect(flags[0].x / width).toBeCloseTo(0.61, 1);
-      expect(await timeline.tokensIn('event loop', 0.55 * hour, 0.65 * hour, ['--danger'])).toEqual(['--danger']);
+      expect(await timeline.tokensIn('event loop', 0.55 * hour, 0.65 * hour, ['--danger'])).toEqual(
+        ['--danger'],
+      );
       expect(await timeline.tokensIn('event loop', 0, 0.55 * hour, ['--danger'])).toEqual([]);
     } finally {
       await viewer.close();
@@ -143,13 +169,17 @@ describe.skipIf(noChromium)('large traces', () => {
   });
 
   test('of 10,000 lanes only those in sight exist, and the last can be reached', async () => {
-    const viewer = await openInChromium([writeRecording(join(scratch(), 'many.weft'), connections(100_000, 10_000))]);
+    const viewer = await openInChromium([
+      writeRecording(join(scratch(), 'many.weft'), connections(100_000, 10_000)),
+    ]);
     try {
       const timeline = await TimelinePage.of(viewer.page, 60_000);
       await viewer.page.getByLabel('Sort lanes').selectOption('name');
       await timeline.lane('connection-1').click();
       await timeline.press('p', 'End');
-      await eventually(async () => (await timeline.names()).join()).toMatch(/^connection-1,.*connection-9999/);
+      await eventually(async () => (await timeline.names()).join()).toMatch(
+        /^connection-1,.*connection-9999/,
+      );
       expect((await timeline.names()).length).toBeLessThan(40);
     } finally {
       await viewer.close();

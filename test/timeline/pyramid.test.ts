@@ -37,7 +37,10 @@ function slowly(rows: readonly Row[], { start, step, count }: Buckets) {
 }
 
 // A pattern of overlapping rows, said again and again until there are enough for several levels.
-const pattern = fc.array(fc.tuple(fc.nat(400), fc.nat(3000), fc.nat(2)), { minLength: 3, maxLength: 20 });
+const pattern = fc.array(fc.tuple(fc.nat(400), fc.nat(3000), fc.nat(2)), {
+  minLength: 3,
+  maxLength: 20,
+});
 const rowLists = fc.tuple(pattern, fc.constantFrom(40, 20_000)).map(([steps, count]) => {
   let time = 0;
   return Array.from({ length: count }, (_, at): Row => {
@@ -55,8 +58,13 @@ test('a summary at any zoom equals one made from every row', () => {
       const buckets = { start: first * step, step, count: 12 };
       const { cover, longest, loudest } = pyramidOf(rows).summarize(buckets);
       slowly(rows, buckets).forEach((wanted, bucket) => {
-        wanted.cover.forEach((amount, shade) => expect(cover[bucket * SHADES + shade]).toBeCloseTo(amount, 5));
-        expect([longest.lengths[bucket], loudest.lengths[bucket]]).toEqual([wanted.longest, wanted.loudest]);
+        wanted.cover.forEach((amount, shade) =>
+          expect(cover[bucket * SHADES + shade]).toBeCloseTo(amount, 5),
+        );
+        expect([longest.lengths[bucket], loudest.lengths[bucket]]).toEqual([
+          wanted.longest,
+          wanted.loudest,
+        ]);
       });
     }),
     { numRuns: 60 },
@@ -81,7 +89,13 @@ test('a stall keeps its box and its flag among longer sleeps, and can be pointed
     rows.push([time, time + work, 1], [time + work, time + 200, 0]);
   }
   const pyramid = pyramidOf(rows);
-  const band = { pyramid, firstTone: 0, stacking: [1, 0], accuracyOf: () => Accuracy.Exact, textsOf: () => [] };
+  const band = {
+    pyramid,
+    firstTone: 0,
+    stacking: [1, 0],
+    accuracyOf: () => Accuracy.Exact,
+    textsOf: () => [],
+  };
   const { boxes, stalls } = drawBand(band, bucketsFor({ start: 0, end: 3_600_000 }, 1000));
   expect([boxes!.length / BOX_SIZE, boxes![0], boxes![1]]).toEqual([1, 1_000_000, 1_000_050]);
   expect(stalls).toEqual([{ start: 1_000_000, end: 1_000_050 }]);

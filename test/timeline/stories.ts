@@ -15,7 +15,12 @@ export const times = (from: number, to: number, step: number) =>
 export function starvingHeartbeat(until = DURATION): Line[] {
   const lock = { resource: 'values_lock' };
   const sleep = { actor: 'heartbeat', stack: 'beat app.py:12', delay: 1000 };
-  const waits = [[1000, 1500], [2500, 5500], [6500, 7000], [8000, 8500]];
+  const waits = [
+    [1000, 1500],
+    [2500, 5500],
+    [6500, 7000],
+    [8000, 8500],
+  ];
   const lines = inOrder([
     [0, 'Thread', { thread: 'main', tid: 1 }],
     [0, 'Thread', { thread: 'heartbeat', tid: 2 }],
@@ -32,7 +37,11 @@ export function starvingHeartbeat(until = DURATION): Line[] {
       [to, 'Release', { actor: 'heartbeat', ...lock }],
       [to, 'Sleep', sleep],
     ]),
-    ...times(0, 8990, 10).map((at): Line => [at, 'Acquire', { actor: 'counter', ...lock, stack: 'count app.py:7' }]),
+    ...times(0, 8990, 10).map((at): Line => [
+      at,
+      'Acquire',
+      { actor: 'counter', ...lock, stack: 'count app.py:7' },
+    ]),
   ]);
   return [...lines.filter(([time]) => time <= until), [until, 'Finish']];
 }
@@ -63,7 +72,11 @@ export function busyService(): Line[] {
     [3500, 'Send', { actor: 'parser', channel: 'results', number: 1 }],
     [4000, 'SliceEnd', { id: 1 }],
     [5000, 'Mark', { actor: 'parser', name: 'cache warm' }],
-    ...times(6100, 7100, 100).map((at): Line => [at, 'Sample', { thread: 'parser', stack: 'run a.js:1 > inflate b.js:2', weight: 100 }]),
+    ...times(6100, 7100, 100).map((at): Line => [
+      at,
+      'Sample',
+      { thread: 'parser', stack: 'run a.js:1 > inflate b.js:2', weight: 100 },
+    ]),
     [0, 'Thread', { thread: 'odd', name: HOSTILE, tid: 3 }],
     [1000, 'SliceBegin', { actor: 'odd', name: HOSTILE, id: 3 }],
     [4500, 'Receive', { actor: 'odd', channel: 'results', number: 1 }],

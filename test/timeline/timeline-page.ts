@@ -52,7 +52,9 @@ export class TimelinePage {
   }
 
   async drawn(): Promise<void> {
-    await this.page.evaluate('new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))');
+    await this.page.evaluate(
+      'new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))',
+    );
     await this.page.locator('.lanes[aria-busy=false]').waitFor();
     await settled(this.page);
   }
@@ -74,9 +76,11 @@ export class TimelinePage {
 
   /** The names of the lanes in sight, without their parts. */
   names = () => this.page.locator('.lane-header:not([data-part]) .lane-name').allTextContents();
-  tooltip = async () => (await this.page.getByRole('tooltip').allInnerTexts()).join('').replace(/\s+/g, ' ');
+  tooltip = async () =>
+    (await this.page.getByRole('tooltip').allInnerTexts()).join('').replace(/\s+/g, ' ');
   announced = async () => (await this.page.locator('[data-announcement]').textContent()) ?? '';
-  drawnTexts = () => this.canvas.evaluate((canvas) => (canvas as unknown as { texts: DrawnText[] }).texts);
+  drawnTexts = () =>
+    this.canvas.evaluate((canvas) => (canvas as unknown as { texts: DrawnText[] }).texts);
   texts = async () => (await this.drawnTexts()).map(({ text }) => text);
   ruler = async () => (await this.drawnTexts()).filter(({ y }) => y < 26).map(({ text }) => text);
 
@@ -98,12 +102,15 @@ export class TimelinePage {
 
   /** The colour of a pixel, as `#rrggbb`. */
   async colorAt(name: string, time: number, down = 6): Promise<string> {
-    return this.canvas.evaluate((canvas: HTMLCanvasElement, { x, y }) => {
-      const { left, top } = canvas.getBoundingClientRect();
-      const [across, below] = [x - left, y - top].map((at) => Math.floor(at * devicePixelRatio));
-      const { data } = canvas.getContext('2d')!.getImageData(across, below, 1, 1);
-      return `#${[...data.slice(0, 3)].map((byte) => byte.toString(16).padStart(2, '0')).join('')}`;
-    }, await this.point(name, time, down));
+    return this.canvas.evaluate(
+      (canvas: HTMLCanvasElement, { x, y }) => {
+        const { left, top } = canvas.getBoundingClientRect();
+        const [across, below] = [x - left, y - top].map((at) => Math.floor(at * devicePixelRatio));
+        const { data } = canvas.getContext('2d')!.getImageData(across, below, 1, 1);
+        return `#${[...data.slice(0, 3)].map((byte) => byte.toString(16).padStart(2, '0')).join('')}`;
+      },
+      await this.point(name, time, down),
+    );
   }
 
   async token(name: string): Promise<string> {
@@ -116,14 +123,25 @@ export class TimelinePage {
   /** The names of the tokens, among those given, that some pixel of a lane has between two times. */
   async tokensIn(name: string, from: number, to: number, tokens: string[]): Promise<string[]> {
     const [left, right] = [await this.point(name, from, 0), await this.point(name, to, 0)];
-    const area = { ...left, width: right.x - left.x, height: (await this.lane(name).boundingBox())!.height };
-    const colors = await this.canvas.evaluate((canvas: HTMLCanvasElement, { x, y, width, height }) => {
-      const { left, top } = canvas.getBoundingClientRect();
-      const [a, b, c, d] = [x - left, y - top, width, height].map((at) => at * devicePixelRatio);
-      const { data } = canvas.getContext('2d')!.getImageData(a, b, c, d);
-      const view = new DataView(data.buffer);
-      return [...new Set(Array.from({ length: data.length / 4 }, (_, at) => view.getUint32(at * 4) >>> 8))];
-    }, area);
+    const area = {
+      ...left,
+      width: right.x - left.x,
+      height: (await this.lane(name).boundingBox())!.height,
+    };
+    const colors = await this.canvas.evaluate(
+      (canvas: HTMLCanvasElement, { x, y, width, height }) => {
+        const { left, top } = canvas.getBoundingClientRect();
+        const [a, b, c, d] = [x - left, y - top, width, height].map((at) => at * devicePixelRatio);
+        const { data } = canvas.getContext('2d')!.getImageData(a, b, c, d);
+        const view = new DataView(data.buffer);
+        return [
+          ...new Set(
+            Array.from({ length: data.length / 4 }, (_, at) => view.getUint32(at * 4) >>> 8),
+          ),
+        ];
+      },
+      area,
+    );
     const values = await Promise.all(tokens.map((token) => this.token(token)));
     return tokens.filter((_, at) => colors.includes(parseInt(values[at].slice(1), 16)));
   }

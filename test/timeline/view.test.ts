@@ -19,7 +19,10 @@ async function storeOf(lines: readonly Line[]): Promise<Store> {
   const holder = new TraceHolder();
   await holder.read(inputOf(lines), () => {});
   const remote = new Proxy(holder, {
-    get: (target, name: 'ask') => async (...args: Parameters<TraceHolder['ask']>) => target[name](...args),
+    get:
+      (target, name: 'ask') =>
+      async (...args: Parameters<TraceHolder['ask']>) =>
+        target[name](...args),
   });
   return new Store({} as Worker, remote as unknown as Remote<TraceHolder>, holder.swap().outline);
 }
@@ -70,14 +73,24 @@ describe('a live trace', () => {
 
 test('tasks are packed apart, into no more rows than ever overlap', () => {
   fc.assert(
-    fc.property(fc.array(fc.tuple(fc.nat(100), fc.integer({ min: 1, max: 30 })), { minLength: 2 }), (lives) => {
-      lives.sort((a, b) => a[0] - b[0]);
-      const [start, end] = [lives.map(([from]) => from), lives.map(([from, length]) => from + length)];
-      const rows = packTasks({ actors: { start, end } } as unknown as Model, [...lives.keys()]);
-      const most = Math.max(...start.map((time) => start.filter((from, at) => from <= time && time < end[at]).length));
-      expect([rows.length, rows.flat().length]).toEqual([most, lives.length]);
-      expect(rows.every((row) => row.every((task, at) => at === 0 || end[row[at - 1]] <= start[task]))).toBe(true);
-    }),
+    fc.property(
+      fc.array(fc.tuple(fc.nat(100), fc.integer({ min: 1, max: 30 })), { minLength: 2 }),
+      (lives) => {
+        lives.sort((a, b) => a[0] - b[0]);
+        const [start, end] = [
+          lives.map(([from]) => from),
+          lives.map(([from, length]) => from + length),
+        ];
+        const rows = packTasks({ actors: { start, end } } as unknown as Model, [...lives.keys()]);
+        const most = Math.max(
+          ...start.map((time) => start.filter((from, at) => from <= time && time < end[at]).length),
+        );
+        expect([rows.length, rows.flat().length]).toEqual([most, lives.length]);
+        expect(
+          rows.every((row) => row.every((task, at) => at === 0 || end[row[at - 1]] <= start[task])),
+        ).toBe(true);
+      },
+    ),
   );
 });
 
@@ -86,9 +99,13 @@ test('any zoom stays within the trace, is covered by its buckets and has distinc
   fc.assert(
     fc.property(fc.nat(45), fc.nat(100), (power, percent) => {
       const window = bounded(zoomed(whole, 2 ** power, percent / 100), whole);
-      expect(window.start >= 0 && window.start < window.end && window.end <= whole.end + 1e-6).toBe(true);
+      expect(window.start >= 0 && window.start < window.end && window.end <= whole.end + 1e-6).toBe(
+        true,
+      );
       const { start, step, count } = bucketsFor(window, 1000);
-      expect(start <= window.start && start + step * count >= window.end && count < 2000).toBe(true);
+      expect(start <= window.start && start + step * count >= window.end && count < 2000).toBe(
+        true,
+      );
       const labels = rulerTicks(window, 1000).map(({ text }) => text);
       expect([labels.length >= 3, new Set(labels).size]).toEqual([true, labels.length]);
     }),

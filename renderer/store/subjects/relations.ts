@@ -1,6 +1,7 @@
 /** What to draw around a selection: who was in its way, and who woke it. */
 import { Cause } from '../../../core/analysis/causes/cause';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
+import { rowAt } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { actorName } from '../../../core/model/names';
 import { formatCount } from '../../../core/text/units';
@@ -239,7 +240,20 @@ function addTick(
   const { ticks } = series;
   const part = partsOf(series, tick.row).find(({ cause }) => cause === (tick.cause ?? cause));
   if (!part || part.actor === NONE) return;
-  const { actor: culprit, resource, ...range } = part;
+  const { actor: culprit, resource } = part;
+  // A part knows only its longest stretch, which may be one hold of hundreds during one wait.
+  const { spans, index } = trace.model;
+  const wait = rowAt(
+    index.spansByActor.of(ticks.actor[tick.row]),
+    spans,
+    (part.start + part.end) / 2,
+  );
+  const isWholeWait =
+    wait !== NONE &&
+    resource !== NONE &&
+    spans.resource[wait] === resource &&
+    spans.state[wait] !== State.Running;
+  const range: TimeRange = isWholeWait ? locate(trace, { kind: 'span', row: wait }) : part;
   const holders = holdersDuring(trace, resource, range).filter(({ actor }) => actor === culprit);
   addHolders(trace, resource, holders, relations);
   if (holders.length === 0) {
