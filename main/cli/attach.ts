@@ -1,5 +1,63 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
+import { UserError } from '../../core/user-error';
+import type { Recording } from '../capture/recording';
+import {
+  addRecordingFlags,
+  announce,
+  type RecordingFlags,
+  recordingOptions,
+} from './recording-flags';
+import { say } from './say';
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const LARGEST_PID = 2 ** 22;
+
+function processId(text: string): number {
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= LARGEST_PID) return Number(text);
+  throw new InvalidArgumentError('Give the id of a process; "weft ps" lists them.');
+}
+
+function untilWhen({ duration, untilStall }: RecordingFlags): string {
+  const ends = [
+    ...(duration ? [`${duration} s have passed`] : []),
+    ...(untilStall ? [`a stall lasts over ${untilStall} ms`] : []),
+    'it exits',
+  ];
+  return `until ${ends.join(', ')} or you press Ctrl+C`;
+}
+
+async function recordUntilStopped(pid: number, flags: RecordingFlags): Promise<string> {
+  const { attach } = await import('../attach/attach');
+  const stop = new AbortController();
+  let recording: Recording | undefined;
+  const onSignal = (): void => {
+    stop.abort(new UserError(`stopped before getting into process ${pid}; nothing was recorded`));
+    recording?.stop().catch(() => {});
+  };
+  for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
+  try {
+    const options = { ...recordingOptions(flags), signal: stop.signal, onWaiting: say };
+    recording = await attach(pid, options);
+    if (stop.signal.aborted) onSignal();
+    else say(`attached to process ${pid}; recording ${untilWhen(flags)}`);
+    const result = await recording.saved;
+    if (!result.path) throw new UserError(`${result.failure}; nothing was recorded`);
+    announce(result.path, result);
+    if (result.failure) process.exitCode = 2;
+    return result.path;
+  } finally {
+    for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
+  }
+}
 
 export function addAttachCommand(program: Command): void {
-  program.command('attach').action(() => program.error('attach is not built yet'));
+  addRecordingFlags(program.command('attach'))
+    .description('record a Node.js or Python process that is already running')
+    .argument('<pid>', 'the id of the process; "weft ps" lists them', processId)
+    .action(async (pid: number, flags: RecordingFlags) => {
+      const path = await recordUntilStopped(pid, flags);
+      if (!flags.open) return;
+      const { openViewer } = await import('./open-viewer');
+      await openViewer([path], {});
+    });
 }

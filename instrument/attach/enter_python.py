@@ -1,0 +1,68 @@
+"""What Weft runs inside a Python process to start the agent. A call of `enter` is appended."""
+
+import os
+import sys
+import time
+
+BRISK_SWITCH_SECONDS = 1e-4
+BUSY_TRIES = 50
+
+
+def _start(folder: str, root: str, library: str, version: str) -> "str | None":
+    package = os.path.join(root, "_weft")
+    agent = sys.modules.get("_weft")
+    if agent is None:
+        # The program's threads are importing too, so sys.path is left alone.
+        importing = sys.modules["_frozen_importlib_external"]
+        spec = importing.spec_from_file_location("_weft", os.path.join(package, "__init__.py"))
+        agent = sys.modules["_frozen_importlib"]._load(spec)
+    if vars(agent).setdefault("entered_by", version) != version:
+        return "another version of Weft is loaded in it"
+    # An earlier attach may have used a copy that is gone by now.
+    agent.__path__ = [package]
+    sys.path_importer_cache.pop(package, None)
+    for _ in range(BUSY_TRIES):
+        answer = agent.start(folder, library, attached=True)
+        if answer != "busy":
+            return answer
+        # The previous agent may still be taking out its last hooks.
+        time.sleep(0.02)
+    return "busy"
+
+
+def _start_briskly(folder: str, root: str, library: str, version: str) -> "str | None":
+    # Importing lets go of the GIL hundreds of times. Beside busy threads, that would take seconds.
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(min(usual, BRISK_SWITCH_SECONDS))
+    brisk = sys.getswitchinterval()
+    try:
+        return _start(folder, root, library, version)
+    finally:
+        if sys.getswitchinterval() == brisk:
+            # It is kept in whole microseconds, rounded down.
+            sys.setswitchinterval(usual + 1e-7)
+
+
+def enter(folder: str, root: str, library: str, version: str) -> None:
+    # A link is made in one step, and only once.
+    try:
+        os.symlink("yes", os.path.join(folder, "entered"))
+    except OSError:
+        # Weft has given up by now, or has got in another way.
+        return
+    try:
+        answer = _start_briskly(folder, root, library, version) or "ok"
+    except Exception as error:
+        answer = f"{type(error).__name__}: {error}"
+    try:
+        os.symlink(ascii(answer)[1:-1][:500], os.path.join(folder, "answer"))
+    except OSError:
+        pass
+
+
+def remove_script(path: str, parent: str) -> None:
+    try:
+        os.unlink(path)
+        os.rmdir(parent)
+    except OSError:
+        pass

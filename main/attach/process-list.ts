@@ -1,0 +1,64 @@
+import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promises';
+import { likelyRefusal, type Refusal, refusalOf } from './refusals';
+import { type Machine, readMachine, userName } from './system/machine';
+import { numbersIn, readStat, TICK_MS } from './system/proc';
+import type { RuntimeKind } from './system/runtime';
+import { isRunning, readTarget, type Target } from './system/target';
+
+const SAMPLE_MS = 250;
+
+export interface ListedProcess {
+  readonly pid: number;
+  readonly user: string;
+  readonly command: string;
+  readonly runtime: RuntimeKind;
+  /** Undefined for a process that Weft may not look into. */
+  readonly version: string | undefined;
+  /** Of one core, over the last quarter of a second. */
+  readonly cpuPercent: number;
+  /** Whether it has process ids of its own. */
+  readonly container: boolean;
+  readonly refusal: Refusal | undefined;
+}
+
+async function findTargets(machine: Machine): Promise<Target[]> {
+  const targets: Target[] = [];
+  for (const pid of numbersIn(machine.proc)) {
+    const target = pid === process.pid ? undefined : readTarget(machine, pid);
+    if (target?.runtime) targets.push(target);
+    // A window's host calls this, and has other things to do.
+    await breathe();
+  }
+  return targets;
+}
+
+async function measureCpu(targets: readonly Target[]): Promise<number[]> {
+  const ticks = (): number[] => targets.map(({ folder }) => readStat(folder)?.cpuTicks ?? NaN);
+  const [before, from] = [ticks(), performance.now()];
+  await sleep(SAMPLE_MS);
+  const [after, elapsed] = [ticks(), performance.now() - from];
+  return after.map((now, at) => Math.round((100 * TICK_MS * (now - before[at])) / elapsed) || 0);
+}
+
+/** The Node and Python processes, busiest first. It only reads /proc. */
+export async function listProcesses(machine = readMachine()): Promise<ListedProcess[]> {
+  const targets = await findTargets(machine);
+  const cpu = await measureCpu(targets);
+  return targets
+    .flatMap((target, at): ListedProcess[] => {
+      if (!target.runtime || !isRunning(target)) return [];
+      return [
+        {
+          pid: target.pid,
+          user: userName(target.uid),
+          command: target.commandLine.join(' ').trim() || target.name,
+          runtime: target.runtime.kind,
+          version: target.runtime.version,
+          cpuPercent: cpu[at],
+          container: target.innerPid !== target.pid,
+          refusal: refusalOf(machine, target) ?? likelyRefusal(machine, target),
+        },
+      ];
+    })
+    .sort((a, b) => b.cpuPercent - a.cpuPercent || a.pid - b.pid);
+}
