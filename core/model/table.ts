@@ -25,6 +25,8 @@ export type GrowingTable<S extends Schema> = Columns<S> & {
   push(values: { readonly [Name in keyof S]?: number }): number;
   /** Makes room for this many rows. Room that stays empty costs no memory. */
   reserve(rows: number): void;
+  /** Keeps only the first rows. */
+  truncate(rows: number): void;
   /** The rows so far, sharing this table's memory. */
   finish(): Table<S>;
 };
@@ -60,8 +62,14 @@ export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
 
   function push(values: Partial<Record<string, number>>): number {
     const row = add();
-    for (const name of names) columns[name][row] = values[name] ?? (schema[name] === 'row' ? NONE : 0);
+    for (const name of names)
+      columns[name][row] = values[name] ?? (schema[name] === 'row' ? NONE : 0);
     return row;
+  }
+
+  function truncate(rows: number): void {
+    for (const name of names) columns[name].fill(0, rows, length);
+    length = rows;
   }
 
   function finish(): unknown {
@@ -70,5 +78,11 @@ export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
   }
 
   Object.defineProperty(columns, 'length', { get: () => length });
-  return Object.assign(columns, { add, push, reserve, finish }) as unknown as GrowingTable<S>;
+  return Object.assign(columns, {
+    add,
+    push,
+    reserve,
+    truncate,
+    finish,
+  }) as unknown as GrowingTable<S>;
 }
