@@ -1,26 +1,81 @@
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
 import { FINDING_TITLES } from '../../core/analysis/findings/finding';
-import { printable } from '../../core/text/printable';
+import { formatCount } from '../../core/text/units';
 import type { Store } from '../store/store';
 import { Icon } from '../theme/icon';
-import './panels.css';
+import { type PanelProps, panelsOf } from './panel-state';
+import { shown } from './text';
+import './banner.css';
 
-/** The worst finding, in a sentence. */
-export function FindingBanner({ store }: { readonly store: Store }): JSX.Element | null {
-  const finding = store.outline.value.findings.at(0);
-  if (!finding) return null;
-  return (
-    <section class="finding-banner" aria-label="Worst finding">
-      <Icon name="warning" size={16} />
-      <div>
-        <p>
-          <strong>{FINDING_TITLES[finding.kind]}.</strong> {printable(finding.summary)}
-        </p>
-        <p class="muted">{printable(finding.advice)}</p>
+function Verdict({ panels }: PanelProps): JSX.Element {
+  const { store } = panels;
+  const { findings, isAnalysed } = store.outline.value;
+  const worst = findings.at(0);
+  if (!worst) {
+    return (
+      <div class="banner-line">
+        <Icon name={isAnalysed ? 'check' : 'pulse'} size={16} />
+        {isAnalysed ? (
+          <p>
+            <strong>No findings.</strong>{' '}
+            <span class="muted">
+              Among what this trace recorded, nothing was held up for long enough to report.
+            </span>
+          </p>
+        ) : (
+          <p class="muted">Looking for what ran late…</p>
+        )}
       </div>
-      <button onClick={() => store.view.reveal({ kind: 'finding', row: 0 }, { fit: true })}>
+    );
+  }
+  const show = (): void => {
+    panels.open('details');
+    void store.view.reveal({ kind: 'finding', row: 0 }, { fit: true });
+  };
+  return (
+    <div class="banner-line has-finding">
+      <Icon name="warning" size={16} />
+      <p title={shown(worst.summary)}>
+        <strong>{FINDING_TITLES[worst.kind]}:</strong> {shown(worst.summary)}
+      </p>
+      {findings.length > 1 && (
+        <button class="quiet" onClick={() => panels.open('findings')}>
+          {formatCount(findings.length - 1, 'more finding')}
+        </button>
+      )}
+      <button title="Zoom to it on the timeline" onClick={show}>
         Show
       </button>
+    </div>
+  );
+}
+
+function FirstWarning({ panels }: PanelProps): JSX.Element | null {
+  const { warnings } = panels.store.info.value;
+  const [isDismissed, setDismissed] = useState(false);
+  if (warnings.length === 0 || isDismissed) return null;
+  return (
+    <div class="banner-warning" role="note">
+      <Icon name="info" />
+      <p class="ellipsis">{shown(warnings[0])}</p>
+      <button class="link" onClick={() => panels.open('warnings')}>
+        {warnings.length > 1 ? `All ${warnings.length} warnings` : 'Read the warning'}
+      </button>
+      <button class="quiet" aria-label="Dismiss the warning" onClick={() => setDismissed(true)}>
+        <Icon name="close" size={12} />
+      </button>
+    </div>
+  );
+}
+
+/** The worst finding in a sentence, and what the reader must know before trusting the trace. */
+export function FindingBanner({ store }: { readonly store: Store }): JSX.Element {
+  const panels = panelsOf(store);
+  return (
+    <section class="finding-banner" aria-label="Worst finding">
+      <Verdict panels={panels} />
+      <FirstWarning panels={panels} />
     </section>
   );
 }

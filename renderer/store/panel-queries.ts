@@ -1,2 +1,35 @@
+import { type Digest, digest } from '../../core/analysis/compare/digest';
+import { contentsOf } from '../panels/queries/contents';
+import { detailsOf } from '../panels/queries/details';
+import { flameOf } from '../panels/queries/flame';
+import { countMatches, nextMatch } from '../panels/queries/search';
+import {
+  addSeries,
+  offeredRepeats,
+  removeSeries,
+  seriesHeadings,
+  seriesReport,
+} from '../panels/queries/series';
+import { stateTotals } from '../panels/queries/state-time';
+import { tablePage, tablePlace } from '../panels/queries/tables/tables';
+import { pathOf } from '../panels/queries/why';
+import type { OpenTrace } from './open-trace';
+
 /** What the panels ask of the worker. Each takes the `OpenTrace` first, and returns plain data. */
-export const PANEL_QUERIES = {};
+export const PANEL_QUERIES = {
+  contents: contentsOf,
+  details: detailsOf,
+  criticalPath: pathOf,
+  stateTotals,
+  flame: flameOf,
+  tablePage,
+  tablePlace,
+  countMatches,
+  nextMatch,
+  seriesHeadings,
+  seriesReport,
+  offeredRepeats,
+  addSeries,
+  removeSeries,
+  digest: ({ model, analysis }: OpenTrace): Digest => digest(model, analysis),
+};

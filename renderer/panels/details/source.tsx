@@ -1,0 +1,49 @@
+import type { JSX } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import { host } from '../../shell/connect-host';
+import { useHostAnswer } from '../../shell/use-host-answer';
+import type { Frame } from '../queries/stack';
+import { shown } from '../text';
+
+interface SourceProps {
+  readonly frame: Frame;
+  readonly recordedAt?: number;
+}
+
+/** The lines around a frame's, as the file is now. */
+export function Source({ frame, recordedAt = Infinity }: SourceProps): JSX.Element {
+  const { value, problem } = useHostAnswer(() => host.readSource(frame.file, frame.line));
+  const listing = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    const line = listing.current?.querySelector<HTMLElement>('[aria-current="true"]');
+    if (line)
+      listing.current?.scrollTo(
+        0,
+        line.offsetTop - (listing.current.clientHeight - line.offsetHeight) / 2,
+      );
+  }, [value]);
+  if (!value) {
+    return (
+      <p class={`source-note muted ${problem ? '' : 'source'}`} aria-busy={!problem}>
+        {problem && shown(problem)}
+      </p>
+    );
+  }
+  return (
+    <div class="source">
+      {value.modifiedAt > recordedAt && (
+        <p class="caveat">
+          This file has changed since the recording, so its lines may have moved.
+        </p>
+      )}
+      <div ref={listing} class="listing mono" role="group" aria-label="Source" tabIndex={0}>
+        {value.lines.map((text, at) => (
+          <div key={at} aria-current={value.firstLine + at === frame.line}>
+            <span class="line-number">{value.firstLine + at}</span>
+            {shown(text.replaceAll('\t', '    '))}
+          </div>
+        ))}
+      </div>
+    </div>
+  );
+}

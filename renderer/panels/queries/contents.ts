@@ -1,0 +1,26 @@
+import type { GilTotals } from '../../../core/analysis/totals/totals';
+import type { Process } from '../../../core/model/model';
+import type { OpenTrace } from '../../store/open-trace';
+
+/** What a trace has, which decides the tabs that it gets. */
+export interface Contents {
+  readonly processes: readonly Process[];
+  readonly threads: number;
+  readonly tasks: number;
+  readonly locks: number;
+  readonly slices: number;
+  readonly marks: number;
+  readonly gil: GilTotals | null;
+}
+
+export function contentsOf({ model, analysis }: OpenTrace): Contents {
+  return {
+    processes: model.processes,
+    threads: analysis.threads.length,
+    tasks: analysis.tasks.reduce((count, { actors }) => count + actors.length, 0),
+    locks: analysis.locks.length,
+    slices: model.slices.length,
+    marks: model.marks.length,
+    gil: analysis.gil,
+  };
+}

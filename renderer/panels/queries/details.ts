@@ -1,0 +1,203 @@
+/** All that the details panel says of a subject. */
+import { holdersOf } from '../../../core/analysis/causes/holders';
+import { codeDuring } from '../../../core/analysis/causes/running-code';
+import { partsOf } from '../../../core/analysis/periodic/measure-series';
+import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
+import { isHeld } from '../../../core/analysis/queries';
+import { ResourceKind } from '../../../core/format/vocabulary';
+import type { Model } from '../../../core/model/model';
+import { actorName, resourceName } from '../../../core/model/names';
+import { HoldFlag, State } from '../../../core/model/schema';
+import { NONE } from '../../../core/model/table';
+import type { OpenTrace } from '../../store/open-trace';
+import type { TimeRange } from '../../store/pictures/picture';
+import { describe, type Description } from '../../store/subjects/describe';
+import { locate } from '../../store/subjects/locate';
+import type { Subject } from '../../store/subjects/subject';
+import { identityToken } from '../../theme/colors';
+import { type Fact, factsOf } from './facts';
+import { familiesOf } from './families';
+import { causeShares, overlapOf, placeOf, type Share, withRest } from './places';
+import { type Stack, stackOf } from './stack';
+import { actorTime, toneShares } from './state-time';
+import { type ChainLink, chainOf, stretchOf } from './why';
+
+export interface Breakdown {
+  readonly title: string;
+  readonly shares: readonly Share[];
+}
+
+export interface Details extends TimeRange {
+  readonly subject: Subject;
+  readonly description: Description;
+  readonly facts: readonly Fact[];
+  /** For a finding: those who take part. */
+  readonly involved: readonly Fact[];
+  readonly breakdowns: readonly Breakdown[];
+  readonly chain: readonly ChainLink[];
+  readonly hasPath: boolean;
+  readonly stack?: Stack;
+  /** What the stack's line did, such as `Waits at`. */
+  readonly stackRole: string;
+  /** How to make ticks of it and its like. */
+  readonly pick?: TickPick;
+}
+
+const MOST_NAMES = 8;
+
+function codeOf({ model, analysis }: OpenTrace, subject: Subject): [role: string, stack: number] {
+  const { spans, holds, waits } = model;
+  const { row } = subject;
+  switch (subject.kind) {
+    case 'span': {
+      if (spans.wait[row] !== NONE) return ['Waits at', waits.stack[spans.wait[row]]];
+      const range = { start: spans.start[row], end: spans.end[row] };
+      const code = spans.state[row] === State.Running && codeDuring(model, spans.actor[row], range);
+      if (code && code.stack !== NONE) return ['Seen most at', code.stack];
+      return ['Started at', model.actors.stack[spans.actor[row]]];
+    }
+    case 'hold': {
+      const isGil = model.resources.kind[holds.resource[row]] === ResourceKind.Gil;
+      const isStep = holds.flags[row] & HoldFlag.Step;
+      if (holds.stack[row] === NONE && isStep)
+        return ['Started at', model.actors.stack[holds.actor[row]]];
+      return [isStep ? 'Suspended at' : isGil ? 'Let go at' : 'Taken at', holds.stack[row]];
+    }
+    case 'actor':
+      return ['Started at', model.actors.stack[row]];
+    case 'resource':
+      return ['Made at', model.resources.stack[row]];
+    case 'slice':
+      return ['Code at', model.slices.stack[row]];
+    case 'mark':
+      return ['Marked at', model.marks.stack[row]];
+    case 'call':
+      return ['Seen at', row];
+    case 'tick':
+      return ['Repeats at', analysis.series[subject.series].stack];
+    case 'series':
+      return ['Repeats at', analysis.series[row].stack];
+    case 'finding':
+      return ['Look at', analysis.findings[row].stack];
+    default:
+      return ['', NONE];
+  }
+}
+
+/** Adds rows up by the name of their actor. Each name leads to its longest row. */
+function byActorName(
+  trace: OpenTrace,
+  kind: 'hold' | 'span',
+  rows: Iterable<number>,
+  range: TimeRange,
+): Share[] {
+  const { model, pyramids } = trace;
+  const table = kind === 'hold' ? model.holds : model.spans;
+  const { families, byActor } = familiesOf(model);
+  const sums: { family: number; ms: number; row: number; longestMs: number }[] = [];
+  for (const row of rows) {
+    if (table.actor[row] === NONE) continue;
+    const [family, ms] = [byActor[table.actor[row]], overlapOf(table, row, range)];
+    const sum = (sums[family] ??= { family, ms: 0, row, longestMs: 0 });
+    sum.ms += ms;
+    if (ms > sum.longestMs) [sum.row, sum.longestMs] = [row, ms];
+  }
+  const all = Object.values(sums).sort((a, b) => b.ms - a.ms);
+  const shares = all.slice(0, MOST_NAMES).map(({ family, ms, row }) => ({
+    text: families[family].name,
+    ms,
+    token: identityToken(pyramids.identities()[table.actor[row]]),
+    place: { subject: { kind, row }, stack: stackOf(model, codeOf(trace, { kind, row })[1]) },
+  }));
+  return withRest(shares, all);
+}
+
+function holderShares(trace: OpenTrace, span: number, range: TimeRange): Share[] {
+  const { model, pyramids } = trace;
+  const resource = model.spans.resource[span];
+  const hasHolders = model.spans.state[span] === State.Ready || isHeld(model, resource);
+  if (resource === NONE || !hasHolders || model.spans.state[span] === State.Running) return [];
+  const all = holdersOf(model, resource, range.start, range.end).filter(
+    ({ actor }) => actor !== NONE,
+  );
+  const shares = all.slice(0, MOST_NAMES).map((blame) => ({
+    text: actorName(model, blame.actor),
+    ms: blame.ms,
+    token: identityToken(pyramids.identities()[blame.actor]),
+    place: placeOf(trace, blame, blame.stack),
+  }));
+  return withRest(shares, all);
+}
+
+function breakdownsOf(trace: OpenTrace, subject: Subject, range: TimeRange): Breakdown[] {
+  const { model, analysis, pyramids } = trace;
+  const { row } = subject;
+  switch (subject.kind) {
+    case 'span':
+      return [{ title: 'Held meanwhile by', shares: holderShares(trace, row, range) }];
+    case 'resource':
+      return [
+        {
+          title: 'Held by',
+          shares: byActorName(trace, 'hold', model.index.holdsByResource.of(row), range),
+        },
+        {
+          title: 'Waited for by',
+          shares: byActorName(trace, 'span', pyramids.waitersOf(row).stretches.rows, range),
+        },
+      ];
+    case 'tick': {
+      const series = analysis.series[subject.series];
+      const shares = causeShares(trace, partsOf(series, row), series.ticks.actor[row]);
+      return [{ title: 'Causes', shares }];
+    }
+    case 'series': {
+      const { causes, actor } = analysis.series[row];
+      return [{ title: 'Causes of its drift', shares: causeShares(trace, causes, actor) }];
+    }
+    default: {
+      const stretch = stretchOf(trace, subject);
+      const shares = stretch ? toneShares(actorTime(trace, stretch.actor, stretch)) : [];
+      const isNews = subject.kind === 'actor' || shares.length > 1;
+      return isNews ? [{ title: 'Time by state', shares }] : [];
+    }
+  }
+}
+
+function involvedIn(model: Model, finding: OpenTrace['analysis']['findings'][number]): Fact[] {
+  const all = [
+    ...finding.actors.map((row) => [actorName(model, row), { kind: 'actor', row }] as const),
+    ...finding.resources.map(
+      (row) => [resourceName(model, row), { kind: 'resource', row }] as const,
+    ),
+  ];
+  const firstByName = new Map<string, Subject>(all.toReversed());
+  return finding.involved
+    .slice(0, MOST_NAMES)
+    .map((text) => ({ label: '', text, subject: firstByName.get(text) }));
+}
+
+export function detailsOf(trace: OpenTrace, subject: Subject): Details | undefined {
+  if (!trace.has(subject)) return undefined;
+  const { model, analysis, pyramids } = trace;
+  const { kind, row } = subject;
+  const { start, end } = locate(trace, subject);
+  const [stackRole, stack] = codeOf(trace, subject);
+  const stretch = stretchOf(trace, subject);
+  return {
+    subject,
+    start,
+    end,
+    description: describe(trace, subject),
+    facts: factsOf(trace, subject),
+    involved: kind === 'finding' ? involvedIn(model, analysis.findings[row]) : [],
+    breakdowns: breakdownsOf(trace, subject, { start, end }).filter(
+      ({ shares }) => shares.length > 0,
+    ),
+    chain: chainOf(trace, subject),
+    hasPath: !!stretch && stretch.end > stretch.start && pyramids.totals().known[stretch.actor] > 0,
+    stack: stackOf(model, stack),
+    stackRole,
+    pick: kind === 'slice' || kind === 'mark' ? { table: `${kind}s`, row } : undefined,
+  };
+}

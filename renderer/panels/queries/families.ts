@@ -1,0 +1,39 @@
+import { group } from 'd3-array';
+import { perModel } from '../../../core/analysis/per-model';
+import { isThread, nameKey } from '../../../core/analysis/queries';
+import { actorName } from '../../../core/model/names';
+
+/** The threads, or the tasks, that go by one name. */
+export interface Family {
+  readonly name: string;
+  readonly isThread: boolean;
+}
+
+/** More names than this that differ only in their numbers are one family, as on the timeline. */
+const NUMBERED_NAMES = 8;
+
+export const familiesOf = perModel((model): { families: Family[]; byActor: Int32Array } => {
+  const byActor = new Int32Array(model.actors.length);
+  const named: (Family & { readonly at: number })[] = [];
+  const atByKey = new Int32Array(2 * (model.strings.length + 2)).fill(-1);
+  for (let actor = 0; actor < byActor.length; actor++) {
+    const thread = isThread(model, actor);
+    const key = 2 * nameKey(model, actor) + Number(thread);
+    if (atByKey[key] < 0) {
+      atByKey[key] = named.length;
+      named.push({ name: actorName(model, actor), isThread: thread, at: named.length });
+    }
+    byActor[actor] = atByKey[key];
+  }
+
+  const patternOf = ({ name }: Family): string => name.replace(/0x[\da-f]+|\d+/gi, '#');
+  const families: Family[] = [];
+  const familyAt = new Int32Array(named.length);
+  for (const alike of group(named, (each) => `${each.isThread} ${patternOf(each)}`).values()) {
+    const areOne = alike.length > NUMBERED_NAMES;
+    if (areOne) families.push({ name: patternOf(alike[0]), isThread: alike[0].isThread });
+    for (const each of alike)
+      familyAt[each.at] = (areOne ? families.length : families.push(each)) - 1;
+  }
+  return { families, byActor: byActor.map((at) => familyAt[at]) };
+});

@@ -1,0 +1,107 @@
+/** Where a line of a panel leads on the timeline. */
+import { type Blame, CAUSE_NAMES } from '../../../core/analysis/causes/cause';
+import { describeBlame } from '../../../core/analysis/wording';
+import type { Milliseconds, Model } from '../../../core/model/model';
+import { firstAfter } from '../../../core/model/row-index';
+import { NONE } from '../../../core/model/table';
+import type { OpenTrace } from '../../store/open-trace';
+import type { TimeRange } from '../../store/pictures/picture';
+import { actorSpot, type Spot } from '../../store/subjects/locate';
+import type { Subject } from '../../store/subjects/subject';
+import { causeToken, type ColorToken } from '../../theme/colors';
+import { type Stack, stackOf } from './stack';
+
+export interface Place {
+  readonly subject: Subject;
+  /** What to bring into sight, where that is more or less than the subject. */
+  readonly spot?: Spot;
+  readonly stack?: Stack;
+}
+
+/** A part of some time, and what it went to. */
+export interface Share {
+  readonly text: string;
+  readonly ms: Milliseconds;
+  readonly token: ColorToken;
+  readonly place?: Place;
+}
+
+const MOST_CAUSES = 12;
+
+export function overlapOf(
+  table: { readonly start: Float64Array; readonly end: Float64Array },
+  row: number,
+  { start, end }: TimeRange,
+): Milliseconds {
+  return Math.min(end, table.end[row]) - Math.max(start, table.start[row]);
+}
+
+/** The spans of an actor that reach into a stretch, in time order. */
+export function spansDuring({ spans, index }: Model, actor: number, range: TimeRange): Uint32Array {
+  const rows = index.spansByActor.of(actor);
+  return rows.subarray(
+    firstAfter(rows, spans.end, range.start),
+    firstAfter(rows, spans.start, range.end),
+  );
+}
+
+/** The span of an actor that takes up most of a stretch, among those that `fit`; or `NONE`. */
+export function longestSpan(
+  model: Model,
+  actor: number,
+  range: TimeRange,
+  fits: (span: number) => boolean = () => true,
+): number {
+  let [longest, longestMs] = [NONE, 0];
+  for (const span of spansDuring(model, actor, range)) {
+    const ms = overlapOf(model.spans, span, range);
+    if (ms > longestMs && fits(span)) [longest, longestMs] = [span, ms];
+  }
+  return longest;
+}
+
+/** A stretch of an actor's lane. */
+export function placeOf(
+  trace: OpenTrace,
+  { actor, start, end }: TimeRange & { readonly actor: number },
+  stack = NONE,
+  fits?: (span: number) => boolean,
+): Place {
+  const span = longestSpan(trace.model, actor, { start, end }, fits);
+  return {
+    subject: span === NONE ? { kind: 'actor', row: actor } : { kind: 'span', row: span },
+    spot: actorSpot(trace, actor, start, end),
+    stack: stackOf(trace.model, stack),
+  };
+}
+
+/** Each leads to its culprit's longest stretch; one that has no culprit, to that of `owner`. */
+export function causeShares(
+  trace: OpenTrace,
+  blames: readonly Blame[],
+  owner: number,
+  word: (model: Model, blame: Blame) => string = describeBlame,
+): Share[] {
+  const shares = blames.slice(0, MOST_CAUSES).map((blame): Share => {
+    const actor = blame.actor === NONE ? owner : blame.actor;
+    const hasPlace = actor !== NONE && blame.end > blame.start;
+    return {
+      text: word(trace.model, blame),
+      ms: blame.ms,
+      token: causeToken(CAUSE_NAMES[blame.cause]),
+      place: hasPlace ? placeOf(trace, { ...blame, actor }, blame.stack) : undefined,
+    };
+  });
+  return withRest(shares, blames);
+}
+
+/** Adds one share for all that `shares` leaves out of `all`, so that the parts still add up. */
+export function withRest(shares: Share[], all: readonly { readonly ms: Milliseconds }[]): Share[] {
+  const rest = all.slice(shares.length);
+  if (rest.length === 0) return shares;
+  const ms = rest.reduce((sum, each) => sum + each.ms, 0);
+  return [
+    ...shares,
+    { text: `${rest.length.toLocaleString('en')} more`, ms, token: '--border-strong' },
+  ];
+}

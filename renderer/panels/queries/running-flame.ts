@@ -1,0 +1,157 @@
+/**
+ * Each thread, the tasks that ran on it, and their code. Threads and tasks have their exact time.
+ * Below them come samples, which share that time out, or else the slices of the trace.
+ */
+import { isThread, stepOfThread } from '../../../core/analysis/queries';
+import type { Milliseconds, Model } from '../../../core/model/model';
+import { textOf } from '../../../core/model/names';
+import { firstAfter } from '../../../core/model/row-index';
+import { State } from '../../../core/model/schema';
+import { NONE } from '../../../core/model/table';
+import type { OpenTrace } from '../../store/open-trace';
+import type { TimeRange } from '../../store/pictures/picture';
+import { familiesOf } from './families';
+import { addUp, childrenMs, FlameNode, nodesFrom, OWNER_TOKEN } from './flame-tree';
+import { spansDuring } from './places';
+
+/** How long an actor ran between two times, within the range. */
+type RunningClock = (from: Milliseconds, to: Milliseconds) => Milliseconds;
+
+const SAMPLED = { isSampled: true };
+
+function runningClock(
+  model: Model,
+  actor: number,
+  range: TimeRange,
+  isKnown: boolean,
+): RunningClock {
+  const { start, end, state } = model.spans;
+  const clip = (time: Milliseconds): Milliseconds =>
+    Math.min(range.end, Math.max(range.start, time));
+  // Where a trace has no states, its slices and samples are all that says what ran.
+  if (!isKnown) return (from, to) => clip(to) - clip(from);
+  const rows = spansDuring(model, actor, range);
+  const before = new Float64Array(rows.length + 1);
+  for (let at = 0; at < rows.length; at++) {
+    const span = rows[at];
+    before[at + 1] = before[at] + (state[span] === State.Running ? end[span] - start[span] : 0);
+  }
+  // Questions come nearly in time order, so the search goes on from where the last one ended.
+  let at = 0;
+  const ranUntil = (time: Milliseconds): Milliseconds => {
+    if (at > 0 && end[rows[at - 1]] > time) at = firstAfter(rows, end, time);
+    while (at < rows.length && end[rows[at]] <= time) at++;
+    const isWithin = at < rows.length && state[rows[at]] === State.Running;
+    return before[at] + (isWithin ? Math.max(0, time - start[rows[at]]) : 0);
+  };
+  return (from, to) => -ranUntil(clip(from)) + ranUntil(clip(to));
+}
+
+function addSlices(
+  model: Model,
+  owner: FlameNode,
+  actor: number,
+  range: TimeRange,
+  ran: RunningClock,
+): void {
+  const { start, end, name, stack, depth } = model.slices;
+  const rows = model.index.slicesByActor.of(actor);
+  const byDepth = (a: number, b: number): number => start[a] - start[b] || depth[a] - depth[b];
+  const inOrder = rows.every((row, at) => at === 0 || byDepth(rows[at - 1], row) <= 0);
+  const open: { slice: number; node: FlameNode }[] = [];
+  for (const slice of inOrder ? rows : rows.toSorted(byDepth)) {
+    if (start[slice] >= range.end) break;
+    if (end[slice] <= range.start) continue;
+    let caller = open.at(-1);
+    for (
+      ;
+      caller && (depth[caller.slice] >= depth[slice] || end[caller.slice] < end[slice]);
+      caller = open.at(-1)
+    )
+      open.pop();
+    const parent = caller?.node ?? owner;
+    const key = -2 - name[slice];
+    const node = parent.find(key) ?? parent.child(key, textOf(model, name[slice]) || 'anonymous');
+    if (node.frame === NONE && stack[slice] !== NONE) node.frame = model.stacks.frame[stack[slice]];
+    node.ms += ran(start[slice], end[slice]);
+    open.push({ slice, node });
+  }
+}
+
+export function runningFlame(trace: OpenTrace, range: TimeRange): FlameNode {
+  const { model } = trace;
+  const { actors, holds, samples, index } = model;
+  const { families, byActor } = familiesOf(model);
+  const { known } = trace.pyramids.totals();
+  const root = new FlameNode('all running', OWNER_TOKEN);
+  const nodeOf = (parent: FlameNode, actor: number): FlameNode =>
+    parent.child(byActor[actor], families[byActor[actor]].name, OWNER_TOKEN);
+  const hasSamples = new Uint8Array(actors.length);
+
+  for (let thread = 0; thread < actors.length; thread++) {
+    if (!isThread(model, thread)) continue;
+    const node = nodeOf(root, thread);
+    const ran = runningClock(model, thread, range, known[thread] > 0);
+    if (known[thread] > 0) node.ms += ran(range.start, range.end);
+    const steps = index.stepsByThread.of(thread);
+    for (let at = firstAfter(steps, holds.end, range.start); at < steps.length; at++) {
+      const step = steps[at];
+      if (holds.start[step] >= range.end) break;
+      nodeOf(node, holds.actor[step]).ms += ran(holds.start[step], holds.end[step]);
+    }
+    const rows = index.samplesByThread.of(thread);
+    for (let at = firstAfter(rows, samples.time, range.start); at < rows.length; at++) {
+      const [time, weight, stack] = [
+        samples.time[rows[at]],
+        samples.weight[rows[at]],
+        samples.stack[rows[at]],
+      ];
+      if (time - weight >= range.end) break;
+      const ms = ran(time - weight, time);
+      if (stack === NONE || ms <= 0) continue;
+      // A step's last sample is taken at its very end, which is the next one's start.
+      const step = stepOfThread(model, thread, time - 1e-6);
+      const owner = step === NONE ? node : nodeOf(node, holds.actor[step]);
+      owner.below(model, stack, SAMPLED).ms += ms;
+      hasSamples[thread] = 1;
+      if (step !== NONE) hasSamples[holds.actor[step]] = 1;
+    }
+  }
+
+  for (let actor = 0; actor < actors.length; actor++) {
+    if (index.slicesByActor.count(actor) === 0 || hasSamples[actor]) continue;
+    if (actors.start[actor] >= range.end || actors.end[actor] <= range.start) continue;
+    const isKnown = known[actor] > 0;
+    // A task without states is an operation that may have spent all of its time waiting.
+    if (!isKnown && !isThread(model, actor)) continue;
+    const thread = actors.thread[actor];
+    const parent = thread === NONE || thread === actor ? root : nodeOf(root, thread);
+    addSlices(
+      model,
+      nodeOf(parent, actor),
+      actor,
+      range,
+      runningClock(model, actor, range, isKnown),
+    );
+  }
+  settle(root);
+  return root;
+}
+
+/** Makes every node at least as wide as what is below it. */
+function settle(root: FlameNode): void {
+  const measured = [root];
+  for (const node of measured)
+    for (const child of node.children) if (!child.isSampled) measured.push(child);
+  for (const node of measured.reverse()) {
+    const sampled = node.children.filter(({ isSampled }) => isSampled);
+    sampled.forEach(addUp);
+    const sampledMs = sampled.reduce((sum, { ms }) => sum + ms, 0);
+    const room = node.ms - (childrenMs(node) - sampledMs);
+    // A sample stands for a whole interval, which may be longer than the step that it fell in.
+    if (node.ms > 0 && sampledMs > room) {
+      for (const each of sampled.flatMap(nodesFrom)) each.ms *= Math.max(0, room) / sampledMs;
+    }
+    node.ms = Math.max(node.ms, childrenMs(node));
+  }
+}

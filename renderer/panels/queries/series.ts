@@ -1,0 +1,181 @@
+/** What the panel of a series shows, and the series that the reader picks. */
+import { maxIndex, minIndex } from 'd3-array';
+import {
+  findRepeats,
+  pickSeries,
+  type Repeat,
+  type TickPick,
+} from '../../../core/analysis/periodic/marked-beats';
+import { partsOf } from '../../../core/analysis/periodic/measure-series';
+import type { Series } from '../../../core/analysis/periodic/series';
+import { perModel } from '../../../core/analysis/per-model';
+import { ascending, percentile } from '../../../core/analysis/statistics';
+import { describeBlame } from '../../../core/analysis/wording';
+import type { Milliseconds } from '../../../core/model/model';
+import { actorName } from '../../../core/model/names';
+import { NONE } from '../../../core/model/table';
+import { UserError } from '../../../core/user-error';
+import type { OpenTrace } from '../../store/open-trace';
+import { type DurationAxis, durationAxis, durationScale } from '../charts/duration-scale';
+import { causeShares, type Share } from './places';
+import { type Frame, stackOf } from './stack';
+
+export type SeriesHeading = Pick<Series, 'name' | 'periodMs' | 'driftMs'>;
+
+export interface Bin {
+  readonly from: Milliseconds;
+  readonly to: Milliseconds;
+  count: number;
+  /** The tick with the most jitter in it, or `NONE`. */
+  tick: number;
+}
+
+export interface DriftPoint {
+  readonly tick: number;
+  readonly time: Milliseconds;
+  readonly drift: Milliseconds;
+}
+
+export interface WorstTick {
+  readonly tick: number;
+  readonly time: Milliseconds;
+  readonly jitter: Milliseconds;
+  readonly mainCause: string;
+  readonly shares: readonly Share[];
+}
+
+export interface SeriesReport extends SeriesHeading, Pick<Series, 'schedule' | 'periodInferred'> {
+  readonly row: number;
+  readonly site?: Frame;
+  /** What the reader picked, if the series is one of theirs. */
+  readonly pick?: TickPick;
+  readonly tickCount: number;
+  readonly overdueMs?: Milliseconds;
+  readonly figures: readonly (readonly [name: string, ms: Milliseconds])[];
+  readonly axis: DurationAxis;
+  readonly bins: readonly Bin[];
+  readonly curve: readonly DriftPoint[];
+  readonly causes: readonly Share[];
+  readonly worst: readonly WorstTick[];
+}
+
+const BIN_COUNT = 32;
+const CURVE_STEPS = 200;
+const WORST_COUNT = 20;
+const MOST_OFFERED = 50;
+
+const picks = new WeakMap<Series, TickPick>();
+
+function binsOf({ ticks }: Series, axis: DurationAxis): Bin[] {
+  const scale = durationScale(axis, [0, BIN_COUNT]);
+  const bins = Array.from({ length: BIN_COUNT }, (_, at): Bin => {
+    return { from: scale.invert(at), to: scale.invert(at + 1), count: 0, tick: NONE };
+  });
+  for (let tick = 0; tick < ticks.length; tick++) {
+    if (!ticks.measured[tick]) continue;
+    const bin = bins[Math.max(0, Math.min(BIN_COUNT - 1, Math.floor(scale(ticks.jitter[tick]))))];
+    if (bin.count++ === 0 || ticks.jitter[tick] > ticks.jitter[bin.tick]) bin.tick = tick;
+  }
+  return bins;
+}
+
+/** Keeps the lowest and the highest of each step, so that no spike is smoothed away. */
+function curveOf({ ticks }: Series): DriftPoint[] {
+  const step = Math.ceil(ticks.length / CURVE_STEPS);
+  const kept = new Set([0, ticks.length - 1]);
+  for (let first = 0; first < ticks.length; first += step) {
+    const drifts = ticks.drift.subarray(first, first + step);
+    kept.add(first + minIndex(drifts)).add(first + maxIndex(drifts));
+  }
+  return [...kept]
+    .sort((a, b) => a - b)
+    .map((tick) => ({ tick, time: ticks.time[tick], drift: ticks.drift[tick] }));
+}
+
+function worstOf(trace: OpenTrace, series: Series, least: Milliseconds): WorstTick[] {
+  const { jitter, measured, time, actor } = series.ticks;
+  const late: number[] = [];
+  jitter.forEach((ms, tick) => measured[tick] && ms > 0 && ms >= least && late.push(tick));
+  return late
+    .sort((a, b) => jitter[b] - jitter[a])
+    .slice(0, WORST_COUNT)
+    .map((tick) => {
+      const parts = partsOf(series, tick);
+      const mainCause = parts.length > 0 ? describeBlame(trace.model, parts[0]) : '';
+      const shares = causeShares(trace, parts, actor[tick]);
+      return { tick, time: time[tick], jitter: jitter[tick], mainCause, shares };
+    });
+}
+
+export function seriesReport(trace: OpenTrace, row: number): SeriesReport | undefined {
+  const series = trace.analysis.series.at(row);
+  if (!series) return undefined;
+  const { name, periodMs, driftMs, schedule, periodInferred, ticks, jitterMs } = series;
+  const sorted = ascending(ticks.jitter.filter((_, tick) => ticks.measured[tick]));
+  const axis = durationAxis(sorted);
+  const stack = stackOf(trace.model, series.stack);
+  return {
+    ...{ row, name, periodMs, driftMs, schedule, periodInferred, axis },
+    site: stack?.frames[stack.site],
+    pick: picks.get(series),
+    tickCount: ticks.length,
+    overdueMs: series.overdue?.ms,
+    figures: [
+      ['mean', jitterMs.mean],
+      ['p50', jitterMs.p50],
+      ['p90', percentile(sorted, 0.9)],
+      ['p99', jitterMs.p99],
+      ['max', jitterMs.max],
+    ],
+    bins: binsOf(series, axis),
+    curve: curveOf(series),
+    causes: causeShares(trace, series.causes, series.actor),
+    worst: worstOf(trace, series, sorted.at(-WORST_COUNT) ?? 0),
+  };
+}
+
+export function seriesHeadings({ analysis }: OpenTrace): SeriesHeading[] {
+  return analysis.series.map(({ name, periodMs, driftMs }) => ({ name, periodMs, driftMs }));
+}
+
+const repeatsOf = perModel(findRepeats);
+
+/** The most frequent slices and instants that have `filter` in their name. */
+export function offeredRepeats(
+  { model }: OpenTrace,
+  filter: string,
+): { total: number; repeats: (Repeat & { readonly where: string })[] } {
+  const wanted = filter.trim().toLowerCase();
+  const all = repeatsOf(model).filter(({ name }) => name.toLowerCase().includes(wanted));
+  const repeats = all
+    .slice(0, MOST_OFFERED)
+    .map((repeat) => ({ ...repeat, where: actorName(model, repeat.actor) }));
+  return { total: all.length, repeats };
+}
+
+/** Picking the same ticks again replaces their series, which is how its period is changed. */
+export function addSeries(trace: OpenTrace, pick: TickPick): { row: number } | { problem: string } {
+  let added: Series;
+  try {
+    added = pickSeries(trace.model, pick);
+  } catch (error) {
+    if (error instanceof UserError) return { problem: error.message };
+    throw error;
+  }
+  picks.set(added, pick);
+  const series = [...trace.analysis.series];
+  const same = series.findIndex(
+    (other) =>
+      picks.get(other)?.table === pick.table &&
+      other.name === added.name &&
+      other.ticks.actor[0] === added.ticks.actor[0],
+  );
+  const row = same < 0 ? series.length : same;
+  series[row] = added;
+  trace.analysis = { ...trace.analysis, series };
+  return { row };
+}
+
+export function removeSeries(trace: OpenTrace, row: number): void {
+  trace.analysis = { ...trace.analysis, series: trace.analysis.series.toSpliced(row, 1) };
+}

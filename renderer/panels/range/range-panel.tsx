@@ -1,0 +1,88 @@
+import { signal } from '@preact/signals';
+import type { JSX } from 'preact';
+import { useId, useState } from 'preact/hooks';
+import { formatCount, formatDuration } from '../../../core/text/units';
+import type { TimeRange } from '../../store/pictures/picture';
+import { Pane } from '../pane';
+import type { PanelProps } from '../panel-state';
+import type { Place } from '../queries/places';
+import { Shares } from '../shares';
+import { DataTable } from '../tables/data-table';
+import { TabPanel, Tabs } from '../tabs';
+import { useQuery, useSettled } from '../use-query';
+import { FlameGraph } from './flame-graph';
+import './range.css';
+
+const VIEWS = [
+  { name: 'states', label: 'Time by state' },
+  { name: 'running', label: 'Running flame graph' },
+  { name: 'waiting', label: 'Waiting flame graph' },
+] as const;
+
+/** It stays as it is from one range to the next. */
+const chosenView = signal<(typeof VIEWS)[number]['name']>('states');
+
+export function RangePanel({
+  panels,
+  range: dragged,
+}: PanelProps & { readonly range: TimeRange }): JSX.Element {
+  const { store } = panels;
+  const id = useId();
+  const settled = useSettled(dragged);
+  const range = { start: settled.start, end: settled.end };
+  const [withIdle, setWithIdle] = useState(false);
+  const { answer: totals, isBusy } = useQuery(store, 'stateTotals', [range]);
+  const current = chosenView.value;
+  const kind = current === 'running' ? 'running' : withIdle ? 'waiting-or-idle' : 'waiting';
+  // To select the row would end the range, and with it this table.
+  const showLane = async ({ subject }: Place): Promise<void> => {
+    const found = await store.ask('find', subject);
+    if (found) store.view.showLanes([found.spot]);
+  };
+  return (
+    <div class="panes range" aria-busy={settled !== dragged}>
+      <Pane label="Range" isBusy={isBusy}>
+        <h2 class="subject">
+          <span>Range from {formatDuration(dragged.start)}</span>{' '}
+          <span>{formatDuration(dragged.end - dragged.start)}</span>
+        </h2>
+        {totals?.map(({ noun, count, shares }) => (
+          <div key={noun} role="group" aria-label={`Time of ${noun}s`}>
+            <h3 class="pane-title">{formatCount(count, noun)}</h3>
+            <Shares shares={shares} />
+          </div>
+        ))}
+      </Pane>
+      <div class="panel-stack">
+        <div class="panel-tools">
+          <Tabs
+            id={id}
+            label="Views of the range"
+            look="small"
+            tabs={VIEWS}
+            current={current}
+            onChoose={(name) => (chosenView.value = name)}
+          />
+          {current === 'waiting' && (
+            <label>
+              <input type="checkbox" checked={withIdle} onChange={() => setWithIdle(!withIdle)} />
+              With sleeping and idle time
+            </label>
+          )}
+        </div>
+        <TabPanel id={id} current={current}>
+          {current === 'states' ? (
+            <DataTable panels={panels} name={range} label="Time by state" onRow={showLane} />
+          ) : (
+            <FlameGraph
+              key={`${kind} ${range.start} ${range.end}`}
+              store={store}
+              range={range}
+              kind={kind}
+            />
+          )}
+        </TabPanel>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,44 @@
+import type { JSX } from 'preact';
+import { baseName } from '../../../core/model/names';
+import { formatDuration } from '../../../core/text/units';
+import { cssColor } from '../../theme/colors';
+import type { ColumnHeading } from '../queries/tables/paging';
+import { formatNumber, formatShare, shown } from '../text';
+
+interface CellProps {
+  readonly column: ColumnHeading;
+  readonly value: string | number;
+}
+
+export function Cell({ column: { kind, token, most }, value }: CellProps): JSX.Element {
+  if (typeof value === 'string') {
+    return (
+      <div
+        class={`ellipsis ${kind === 'site' ? 'muted' : ''}`}
+        role="gridcell"
+        title={shown(value)}
+      >
+        {shown(kind === 'site' ? baseName(value) : value)}
+      </div>
+    );
+  }
+  if (Number.isNaN(value)) {
+    return (
+      <div class="number muted" role="gridcell" title="Not observed">
+        –
+      </div>
+    );
+  }
+  const format = kind === 'count' ? formatNumber : kind === 'share' ? formatShare : formatDuration;
+  return (
+    <div class={`number ${value === 0 ? 'muted' : ''}`} role="gridcell">
+      {format(value)}
+      {token && value > 0 && (
+        <span
+          class="cell-bar"
+          style={{ scale: `${value / most} 1`, background: cssColor(token) }}
+        />
+      )}
+    </div>
+  );
+}

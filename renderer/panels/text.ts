@@ -1,0 +1,30 @@
+import type { Milliseconds } from '../../core/model/model';
+import { printable } from '../../core/text/printable';
+import { formatDuration } from '../../core/text/units';
+
+const LONGEST_TEXT = 2000;
+
+/** Text from a trace, fit for the page: no control characters, and no megabytes of it. */
+export function shown(text: string): string {
+  return text.length > LONGEST_TEXT
+    ? `${printable(text.slice(0, LONGEST_TEXT))}…`
+    : printable(text);
+}
+
+/** A share with three significant digits, such as `7.50%`. */
+export function formatShare(share: number): string {
+  if (share === 0) return '0%';
+  if (Math.abs(share) < 1e-4) return '<0.01%';
+  const size = Math.abs(share * 100);
+  return `${(share * 100).toFixed(size >= 99.95 ? 0 : size >= 9.995 ? 1 : 2)}%`;
+}
+
+/** A duration that may go either way, such as `+1.20 s`. */
+export function formatSigned(ms: Milliseconds): string {
+  const size = formatDuration(Math.abs(ms));
+  return size === formatDuration(0) ? size : `${ms < 0 ? '−' : '+'}${size}`;
+}
+
+export function formatNumber(count: number): string {
+  return count.toLocaleString('en');
+}
