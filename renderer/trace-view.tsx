@@ -46,6 +46,10 @@ async function openOnWorstFinding(store: Store): Promise<void> {
   const finding = { kind: 'finding', row: 0 } as const;
   view.select(finding);
   const relations = await store.ask('relations', finding);
+  // Groups stay folded: the first look is a calm one, and their own lanes show the stretch.
   if (relations)
-    view.showLanes([...relations.selected.slice(0, 2), ...relations.culprits.slice(0, 2)]);
+    view.scrollTarget.value = [
+      ...relations.culprits.slice(0, 2),
+      ...relations.selected.slice(0, 1),
+    ];
 }

@@ -23,7 +23,7 @@ export function rowsOfAll(index: RowIndex, keys: readonly number[]): Uint32Array
 export class Pyramids {
   readonly tones = lazy(() => spanTones(this.model));
   /** The colour of each actor where it holds something. Tasks of one name share theirs. */
-  readonly identities = lazy(() => identitiesOf(this.model));
+  readonly identities = lazy(() => identitiesOf(this.model, this.totals()));
   /** By actor and by resource: the time spent running, and the time lost ready or blocked. */
   readonly totals = lazy(() => totalsOf(this.model, this.tones()));
 
@@ -65,15 +65,27 @@ export class Pyramids {
   }
 }
 
-function identitiesOf({ actors }: Model): Uint8Array {
+/** Names that run for this share of the time get their colours first, and so get different ones. */
+const BUSY_SHARE = 0.01;
+
+function identitiesOf({ actors, strings, info }: Model, { running }: Totals): Uint8Array {
   const identities = new Uint8Array(actors.length);
-  const byName = new Map<number, number>();
+  // By the row of a task's name, plus one for `NONE`.
+  const runningByName = new Float64Array(strings.length + 1);
+  const byName = new Int8Array(strings.length + 1).fill(-1);
   let threads = 0;
   for (let actor = 0; actor < actors.length; actor++) {
-    const name = actors.name[actor];
-    const isThread = actors.kind[actor] === ActorKind.Thread;
-    if (!isThread && !byName.has(name)) byName.set(name, byName.size + 1);
-    identities[actor] = (isThread ? threads++ : (byName.get(name) ?? 0)) % IDENTITY_COUNT;
+    if (actors.kind[actor] === ActorKind.Thread) identities[actor] = threads++ % IDENTITY_COUNT;
+    else runningByName[actors.name[actor] + 1] += running[actor];
+  }
+  let names = 0;
+  for (const least of [BUSY_SHARE * info.durationMs, 0]) {
+    for (let actor = 0; actor < actors.length; actor++) {
+      const name = actors.name[actor] + 1;
+      if (actors.kind[actor] === ActorKind.Thread || runningByName[name] < least) continue;
+      if (byName[name] < 0) byName[name] = ++names % IDENTITY_COUNT;
+      identities[actor] = byName[name];
+    }
   }
   return identities;
 }

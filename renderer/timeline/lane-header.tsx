@@ -62,7 +62,11 @@ export function LaneHeader({ row, scale, act }: LaneHeaderProps): JSX.Element {
       {row.identity !== undefined && <Swatch token={identityToken(row.identity)} />}
       <span class="lane-title" title={detail ? `${name}\n${detail}` : name}>
         <span class="lane-name ellipsis">{name}</span>
-        {detail && <span class="lane-detail">{detail}</span>}
+        {detail.split(' · ').map((part) => (
+          <span key={part} class="lane-detail">
+            {part}
+          </span>
+        ))}
       </span>
       {scaleText}
       {lost && (

@@ -75,7 +75,7 @@ function paintOverview(surface: Surface, store: Store, overview: Overview | unde
     const scale = room / Math.max(...totals, LEAST_SCALE);
     const reached = new Float64Array(count);
     for (const [levels, token] of layers) {
-      surface.use(token, 0.85);
+      surface.use(token);
       levels.forEach((level, at) => {
         const [from, to] = [reached[at], (reached[at] += level * scale)];
         if (Math.abs(to - from) < 0.2) return;

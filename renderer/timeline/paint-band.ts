@@ -139,11 +139,12 @@ function paintStalls(
   taken: TextRoom,
 ): void {
   surface.setFont(10, 600);
-  for (const { start, end } of stalls) {
-    const x = surface.x((start + end) / 2);
-    if (x < 0 || x > surface.width) continue;
-    surface.use('--danger');
-    surface.fill(x - 1, placed.bandTop - 2, 2, placed.bandHeight + 4);
+  const inSight = stalls
+    .map((stall) => ({ ...stall, x: surface.x((stall.start + stall.end) / 2) }))
+    .filter(({ x }) => x >= 0 && x <= surface.width);
+  surface.use('--danger');
+  for (const { x } of inSight) surface.fill(x - 1, placed.bandTop - 2, 2, placed.bandHeight + 4);
+  for (const { start, end, x } of inSight) {
     const text = formatDuration(end - start);
     const width = surface.measure(text);
     const left = x + width + 12 > surface.width ? x - width - 6 : x + 6;

@@ -39,6 +39,25 @@ function rectangleOf(surface: Surface, lanes: Lanes, spot: Spot): Rectangle | un
   return height > 0 && y < surface.height ? { x, y, width, height } : undefined;
 }
 
+/** From the top and from the left. Those in one row that come within `gap` are joined. */
+function rectanglesByRow(
+  surface: Surface,
+  lanes: Lanes,
+  spots: readonly Spot[],
+  gap: CssPixels,
+): Rectangle[][] {
+  const boxes = spots.flatMap((spot) => rectangleOf(surface, lanes, spot) ?? []);
+  const rows: Rectangle[][] = [];
+  for (const box of boxes.sort((a, b) => a.y - b.y || a.x - b.x)) {
+    const row = rows.at(-1) ?? [];
+    const last = row.at(-1);
+    if (last?.y !== box.y) rows.push([box]);
+    else if (box.x > last.x + last.width + gap) row.push(box);
+    else row[row.length - 1] = { ...last, width: Math.max(last.width, box.x + box.width - last.x) };
+  }
+  return rows;
+}
+
 export function paintOutlines(
   surface: Surface,
   lanes: Lanes,
@@ -46,13 +65,11 @@ export function paintOutlines(
   token: ColorToken,
   line: CssPixels,
 ): void {
-  for (const spot of spots) {
-    const box = rectangleOf(surface, lanes, spot);
-    if (!box) continue;
-    const isTick = spot.part === 'overlays';
-    surface.use(isTick ? '--accent' : token, isTick ? 0.06 * line : 1);
-    if (isTick) surface.fill(box.x, box.y, box.width, box.height);
-    else surface.outline(box.x, box.y, box.width, box.height, line);
+  const isTick = spots.at(0)?.part === 'overlays';
+  surface.use(isTick ? '--accent' : token, isTick ? 0.06 * line : 1);
+  for (const { x, y, width, height } of rectanglesByRow(surface, lanes, spots, 2 * line).flat()) {
+    if (isTick) surface.fill(x, y, width, height);
+    else surface.outline(x, y, width, height, line);
   }
 }
 
@@ -116,35 +133,26 @@ function paintArrow(surface: Surface, lanes: Lanes, { from, to }: Arrow): void {
 
 /** Dims all but the spots. */
 export function paintHighlight(surface: Surface, lanes: Lanes, spots: readonly Spot[]): void {
-  const byTop = new Map<CssPixels, Rectangle[]>();
-  for (const spot of spots) {
-    const box = rectangleOf(surface, lanes, spot);
-    if (box)
-      byTop
-        .set(box.y, byTop.get(box.y) ?? [])
-        .get(box.y)
-        ?.push(box);
-  }
+  const rows = rectanglesByRow(surface, lanes, spots, 0);
   surface.use('--surface', 0.72);
   let y: CssPixels = RULER_HEIGHT;
   const veil = (x: number, top: number, width: number, height: number): void => {
     if (width >= 0.5 && height >= 0.5) surface.fill(x, top, width, height);
   };
-  for (const [top, boxes] of [...byTop].sort(([a], [b]) => a - b)) {
-    const { height } = boxes[0];
+  for (const boxes of rows) {
+    const { y: top, height } = boxes[0];
     veil(0, y, surface.width, top - y);
     let x = 0;
-    for (const box of boxes.sort((a, b) => a.x - b.x)) {
+    for (const box of boxes) {
       veil(x, top, box.x - x, height);
-      x = Math.max(x, box.x + box.width);
+      x = box.x + box.width;
     }
     veil(x, top, surface.width - x, height);
     y = top + height;
   }
   veil(0, y, surface.width, surface.height - y);
   surface.use('--accent');
-  for (const box of [...byTop.values()].flat())
-    surface.fill(box.x, box.y + box.height, box.width, 2);
+  for (const box of rows.flat()) surface.fill(box.x, box.y + box.height, box.width, 2);
 }
 
 /** Where a process lost events: hatched down its lanes, and named in its heading. */

@@ -95,7 +95,7 @@ export function sliceLanes(model: Model, owner: string, depths: readonly Uint32A
   return depths.map((rows, depth) => ({
     id: sliceLaneId(owner, depth),
     kind: 'calls',
-    name: '',
+    name: depth === 0 ? 'calls' : '',
     content: lazy(() => slicesContent(model, rows)),
   }));
 }

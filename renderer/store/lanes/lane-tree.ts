@@ -11,11 +11,11 @@ import { actorLane, groupLane, sumOver } from './actor-lane';
 import { counterLane } from './counter-lane';
 import type { Drawer, Lane } from './lane';
 import { resourceLane } from './resource-lane';
-import { seriesLane } from './series-lane';
+import { seriesLane, seriesToOpen } from './series-lane';
 import { groupTasks, overlapInTime, packTasks, type TaskGroup } from './task-groups';
 
 /** How many of each are in plain sight at first. The rest are a click away. */
-const OPEN_SERIES = 3;
+
 const OPEN_LOCKS = 4;
 const OPEN_COUNTERS = 4;
 /** Up to this many tasks of a group get a lane each, rather than sharing rows. */
@@ -26,7 +26,7 @@ const FEW_LANES = 5;
 
 interface Ranked {
   readonly lane: Lane;
-  /** The best place among the series, of its own or of a task's. */
+  /** The first of the series that are open, of its own or of a task's. */
   readonly series: number;
   /** Whether a finding names it. */
   readonly isInvolved: boolean;
@@ -46,6 +46,7 @@ export class LaneTree {
   private readonly ids = new Map<string, number>();
   private readonly seriesByActor: Map<number, number[]>;
   private readonly involved: ReadonlySet<number>;
+  private readonly openSeries: ReadonlySet<number>;
 
   constructor(private readonly trace: OpenTrace) {
     const { model, analysis } = trace;
@@ -53,6 +54,8 @@ export class LaneTree {
     this.byActor = new Array<Lane>(actors.length);
     this.seriesByActor = group(analysis.series.keys(), (row) => analysis.series[row].actor);
     this.involved = new Set(analysis.findings.flatMap((finding) => finding.actors));
+
+    this.openSeries = seriesToOpen(trace, this.involved);
 
     const threads = [...actors.kind.keys()].filter((at) => actors.kind[at] === ActorKind.Thread);
     const threadsOf = group(threads, (thread) => actors.process[thread]);
@@ -173,15 +176,12 @@ export class LaneTree {
       this.bySeries.set(row, overlay);
       return overlay;
     });
-    const series = rows.reduce((a, b) => Math.min(a, b), Infinity);
-    if (rows.length > 0) {
-      const isPicked = rows.some((row) => this.trace.analysis.series[row].origin === 'picked');
-      const drawer: Drawer = {
-        lanes: () => overlays,
-        startsOpen: series < OPEN_SERIES || isPicked,
-      };
-      Object.assign(lane, { series: drawer });
-    }
+    const series = rows.reduce(
+      (best, row) => (this.openSeries.has(row) ? Math.min(best, row) : best),
+      Infinity,
+    );
+    const drawer: Drawer = { lanes: () => overlays, startsOpen: series < Infinity };
+    if (rows.length > 0) Object.assign(lane, { series: drawer });
     const activeMs = sumOver(actors, running) + sumOver(actors, lost);
     const isInvolved = actors.some((actor) => this.involved.has(actor));
     return {
@@ -202,7 +202,7 @@ export class LaneTree {
     const magnitude = ({ activeMs }: Ranked): number =>
       Math.floor(Math.log10((busiest + 1) / (activeMs + 1)));
     const place = ({ series, isInvolved }: Ranked): number =>
-      Math.min(series, OPEN_SERIES + Number(!isInvolved));
+      Math.min(series, this.trace.analysis.series.length + Number(!isInvolved));
     members.sort((a, b) => place(a) - place(b) || magnitude(a) - magnitude(b));
     const idle = members.filter(isIdle);
     if (members.length <= FEW_LANES || idle.length < 2 || idle.length === members.length) {

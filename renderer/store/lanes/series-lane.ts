@@ -3,6 +3,7 @@ import { bisectLeft, bisectRight } from 'd3-array';
 import { CAUSE_NAMES, type Cause } from '../../../core/analysis/causes/cause';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
 import type { Series } from '../../../core/analysis/periodic/series';
+import { isUserStack } from '../../../core/analysis/queries';
 import { NONE } from '../../../core/model/table';
 import { formatDuration } from '../../../core/text/units';
 import { causeToken } from '../../theme/colors';
@@ -19,6 +20,26 @@ import type { Subject } from '../subjects/subject';
 import type { Lane, LaneContent, LegendEntry, Probe } from './lane';
 
 const LEGEND_CAUSES = 3;
+const OPEN_SERIES = 2;
+
+/**
+ * An overlay is tall, so few are open at first: those that the reader picked, and those of a
+ * finding or of the user's own code. If there is none such, the first will do.
+ */
+export function seriesToOpen(
+  { model, analysis }: OpenTrace,
+  involved: ReadonlySet<number>,
+): Set<number> {
+  const rowsWhere = (fits: (series: Series) => boolean): number[] =>
+    analysis.series.flatMap((series, row) => (fits(series) ? row : []));
+  const troubled = rowsWhere(({ actor }) => involved.has(actor));
+  const own = rowsWhere(({ origin, stack }) => origin === 'declared' || isUserStack(model, stack));
+  const wanted = [...new Set([...troubled, ...own])].slice(0, OPEN_SERIES);
+  return new Set([
+    ...rowsWhere(({ origin }) => origin === 'picked'),
+    ...(wanted.length > 0 ? wanted : [0]),
+  ]);
+}
 
 export function seriesLane(trace: OpenTrace, id: string, row: number): Lane {
   const series = trace.analysis.series[row];

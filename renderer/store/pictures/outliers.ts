@@ -1,4 +1,4 @@
-import { median } from 'd3-array';
+import { quantile } from 'd3-array';
 import { NONE } from '../../../core/model/table';
 import type { TimeRange } from './picture';
 import type { Stretches } from './pyramid';
@@ -19,7 +19,7 @@ export function outliers({ buckets, longest, loudest }: Summary): number[] {
   const sampled = Array.from({ length: SAMPLES }, (_, sample) =>
     Math.max(0, loudest.lengths[first + Math.floor((sample * width) / SAMPLES)]),
   );
-  const least = TIMES_USUAL * (median(sampled) ?? 0);
+  const least = TIMES_USUAL * (quantile(sampled, 0.75) ?? 0);
   const rows = [];
   for (let bucket = first; bucket < buckets.count; bucket++) {
     if (loudest.lengths[bucket] >= least) rows.push(loudest.rows[bucket]);
@@ -27,22 +27,24 @@ export function outliers({ buckets, longest, loudest }: Summary): number[] {
   return rows;
 }
 
-const STALL_TIMES_USUAL = 8;
-const SHORTEST_STALL_MS = 5;
-const MOST_STALLS = 8;
+const STALL_TIMES_USUAL = 10;
+const SHORTEST_STALL_MS = 25;
+const MOST_STALLS = 5;
 /** In buckets: from this width on, a row needs no help to be seen. */
 const PLAIN_WIDTH = 6;
 
 /** The few narrow rows that dwarf their kind, longest first. Each gets a flag with its length. */
 export function stalls({ buckets, loudest }: Summary, { start, end }: Stretches): TimeRange[] {
   const lengths = loudest.lengths.filter((length) => length >= 0).sort();
-  const least = Math.max(STALL_TIMES_USUAL * lengths[lengths.length >> 1], SHORTEST_STALL_MS);
+  const least = Math.max(
+    STALL_TIMES_USUAL * lengths[lengths.length >> 1],
+    lengths[lengths.length - 1] / 3,
+    SHORTEST_STALL_MS,
+  );
   const found: TimeRange[] = [];
   loudest.lengths.forEach((length, bucket) => {
     if (!(length >= least) || length >= PLAIN_WIDTH * buckets.step) return;
     found.push({ start: start[loudest.rows[bucket]], end: end[loudest.rows[bucket]] });
   });
-  return found.length > MOST_STALLS
-    ? []
-    : found.sort((a, b) => b.end - b.start - (a.end - a.start));
+  return found.sort((a, b) => b.end - b.start - (a.end - a.start)).slice(0, MOST_STALLS);
 }

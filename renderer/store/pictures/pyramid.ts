@@ -145,8 +145,13 @@ function addBlock(summary: Summary, stretches: Stretches, first: number, loudSha
     const to = (end[row] - origin) * scale;
     if (to < 0 || from >= count) continue;
     const shade = shades ? shades[row] : 0;
-    addEdge(cover, from > 0 ? from : 0, shade, 1);
-    addEdge(cover, to < count ? to : count, shade, -1);
+    if (from >= 0 && to < (from | 0) + 1) {
+      cover[(from | 0) * SHADES + shade] += to - from;
+      cover[((from | 0) + 1) * SHADES + shade] -= to - from;
+    } else {
+      addEdge(cover, from > 0 ? from : 0, shade, 1);
+      addEdge(cover, to < count ? to : count, shade, -1);
+    }
     if (from < 0) continue;
     longest.offer(from | 0, row, (to - from) * step);
     if ((loudShades >> shade) & 1) loudest.offer(from | 0, row, (to - from) * step);

@@ -1,7 +1,7 @@
 /** What to draw around a selection: who was in its way, and who woke it. */
 import { Cause } from '../../../core/analysis/causes/cause';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
-import { rowAt } from '../../../core/analysis/queries';
+import { nameKey, rowAt } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { actorName } from '../../../core/model/names';
 import { formatCount } from '../../../core/text/units';
@@ -36,6 +36,8 @@ export interface Relations {
 const MOST_ARROWS = 12;
 const MOST_HOLDERS = 6;
 const MOST_STRETCHES = 60;
+/** A holder with less than this share of the longest holder's time is left out. */
+const NOTABLE_SHARE = 0.1;
 
 export function relationsOf(trace: OpenTrace, subject: Subject): Relations {
   const spot = locate(trace, subject);
@@ -76,11 +78,17 @@ function addHolders(
   holders: readonly Holder[],
   relations: Relations,
 ): void {
-  for (const { actor, stretches, holds } of holders.slice(0, MOST_HOLDERS)) {
+  const notable = holders.filter(({ ms }) => ms >= holders[0].ms * NOTABLE_SHARE);
+  for (const { actor, stretches, holds, longest: row } of notable.slice(0, MOST_HOLDERS)) {
+    if (holds === 1) {
+      const hold = locate(trace, { kind: 'hold', row });
+      relations.culprits.push(hold, actorSpot(trace, actor, stretches[0].start, stretches[0].end));
+      continue;
+    }
     const name = actorName(trace.model, actor);
     const times = formatCount(holds, 'time');
     const texts =
-      stretches.length === 1 && holds > 1
+      stretches.length === 1
         ? [
             `held by ${name} ${times} meanwhile`,
             `held by ${name} ${times}`,
@@ -210,10 +218,11 @@ function addFlow(trace: OpenTrace, flow: number, relations: Relations): void {
 
 function addFinding(trace: OpenTrace, row: number, relations: Relations): void {
   const { spans, index } = trace.model;
-  const { actors, startMs, endMs } = trace.analysis.findings[row];
+  const { kind, actors, startMs, endMs } = trace.analysis.findings[row];
   const tones = trace.pyramids.tones();
   const overlap = (span: number): number =>
     Math.min(endMs, spans.end[span]) - Math.max(startMs, spans.start[span]);
+  const victims = new Set<number>();
   for (const actor of actors.slice(0, MOST_HOLDERS)) {
     const rows = index.spansByActor.of(actor);
     let worst = NONE;
@@ -223,6 +232,9 @@ function addFinding(trace: OpenTrace, row: number, relations: Relations): void {
     }
     // The culprit has its little waits too, and they are not the story.
     if (worst === NONE || overlap(worst) < (endMs - startMs) / 4) continue;
+    // Of a crowd of one name, one tells the story, unless they wait for each other.
+    if (victims.has(nameKey(trace.model, actor)) && kind !== 'deadlock') continue;
+    victims.add(nameKey(trace.model, actor));
     relations.selected.push(locate(trace, { kind: 'span', row: worst }));
     addWait(trace, worst, relations);
   }
