@@ -105,7 +105,11 @@ export interface HostCalls {
   processes(): Promise<ListedProcess[]>;
   recordSample(id: string): Promise<RecordingStatus>;
   recordCommand(command: CommandToRecord): Promise<RecordingStatus>;
+  /** May take any time: a process that is stuck in native code lets nobody in. */
   attach(pid: number): Promise<RecordingStatus>;
+  /** What an `attach` that is under way waits for, if that is known. */
+  attachDelay(): Promise<string | undefined>;
+  cancelAttach(): Promise<void>;
   recordingStatus(id: string): Promise<RecordingStatus>;
   stopRecording(id: string): Promise<RecordingStatus>;
   /** Notes that the page has saved a copy of its own, as a download. */

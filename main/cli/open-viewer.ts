@@ -35,7 +35,9 @@ export async function openViewer(
   const opening = { paths: files.map((file) => resolve(file)), compare: options.compare };
   if (hasDisplay() && !options.browser && options.port === undefined) {
     try {
-      const electron = await findElectron(() => say('downloading Electron, this once'));
+      const electron = await findElectron(() =>
+        say('downloading Electron, this once; --browser does without it'),
+      );
       return await runDesktop(electron, opening, say);
     } catch (error) {
       say(`${messageOf(error)}; using the browser instead`);

@@ -1,5 +1,6 @@
 /** The confines of the page: its own scheme, and no way to anything else. */
-import { app, protocol, type Session, session } from 'electron';
+import { join } from 'node:path';
+import { app, dialog, type DownloadItem, protocol, type Session, session } from 'electron';
 import { refuse, responseFor } from '../host/responses';
 
 const SCHEME = 'weft';
@@ -33,10 +34,25 @@ export function pageSession(): Session {
   );
   pages.setPermissionRequestHandler((_contents, permission, decide) => decide(mayUse(permission)));
   pages.setPermissionCheckHandler((_contents, permission) => mayUse(permission));
+  pages.on('will-download', (_event, item) => askWhereToExport(item));
   // The spell checker would download its dictionaries.
   pages.setSpellCheckerEnabled(false);
   pages.setSpellCheckerLanguages([]);
   return pages;
+}
+
+/** The page saves its exports as downloads, which Chromium puts in place only once they are whole. */
+function askWhereToExport(item: DownloadItem): void {
+  item.setSaveDialogOptions({
+    title: 'Export',
+    defaultPath: join(process.cwd(), item.getFilename()),
+    properties: ['createDirectory', 'showOverwriteConfirmation'],
+  });
+  item.once('done', (_event, state) => {
+    if (state !== 'interrupted') return;
+    const detail = 'The disk may be full, or the folder read-only.';
+    void dialog.showMessageBox({ type: 'error', message: 'The export was not saved.', detail });
+  });
 }
 
 function mayUse(permission: string): boolean {

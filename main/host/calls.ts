@@ -27,6 +27,8 @@ export const HOST_SIGNATURES: Signatures<HostCalls> = {
   recordSample: ONE_STRING,
   recordCommand: z.tuple([COMMAND_TO_RECORD]),
   attach: z.tuple([z.int().check(z.positive())]),
+  attachDelay: NOTHING,
+  cancelAttach: NOTHING,
   recordingStatus: ONE_STRING,
   stopRecording: ONE_STRING,
   markSaved: ONE_STRING,

@@ -23,6 +23,11 @@ const SAMPLES: readonly Pick<Sample, 'id' | 'title' | 'description'>[] = [
     description: 'The other thread yields before it locks.',
   },
   {
+    id: 'findings/gil_held.py',
+    title: 'A call that keeps the GIL',
+    description: 'Threads that share nothing still stop each other.',
+  },
+  {
     id: 'heartbeat/tasks.py',
     title: 'Tasks taking turns',
     description: 'The same heartbeat on an asyncio loop.',

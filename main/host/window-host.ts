@@ -6,9 +6,11 @@ import type {
   RecordingStatus,
   Startup,
 } from '../../renderer/host';
+import { attach } from '../attach/attach';
 import { commandOf, folderOf } from './command-line';
 import { openInEditor } from './editor';
 import { offerFile } from './host-file';
+import { listedProcesses, processTitle } from './processes';
 import { Program } from './program';
 import * as recent from './recent';
 import { offeredPath } from './responses';
@@ -22,11 +24,17 @@ export interface Opening {
   readonly compare?: boolean;
 }
 
+interface AttachAttempt {
+  readonly canceller: AbortController;
+  delay?: string;
+}
+
 /** The host of one desktop window, or of all the tabs of one server. */
 export class WindowHost implements HostCalls {
   private readonly recordings = new Map<string, WindowRecording>();
   /** Starts and closes that are under way, which `close` must not leave behind. */
   private readonly pending = new Set<Promise<unknown>>();
+  private attaching: AttachAttempt | undefined;
 
   constructor(private readonly opening: Opening) {}
 
@@ -36,7 +44,9 @@ export class WindowHost implements HostCalls {
   readonly forgetFile = async (path: string) => recent.forgetFile(path);
   readonly recentCommands = async () => recent.recentCommands();
   readonly samples = async () => listSamples();
-  readonly processes = async () => [];
+  readonly processes = listedProcesses;
+  readonly attachDelay = async () => this.attaching?.delay;
+  readonly cancelAttach = async () => this.attaching?.canceller.abort();
 
   /** The latest recording that closing would lose. */
   get unsaved(): WindowRecording | undefined {
@@ -72,8 +82,14 @@ export class WindowHost implements HostCalls {
     return status;
   }
 
-  async attach(_pid: number): Promise<RecordingStatus> {
-    throw new UserError('attach is not built yet');
+  async attach(pid: number): Promise<RecordingStatus> {
+    await this.cancelAttach();
+    const attempt: AttachAttempt = { canceller: new AbortController() };
+    this.attaching = attempt;
+    const onWaiting = (why: string) => (attempt.delay = why);
+    return this.record(processTitle(pid), async (options) => ({
+      recording: await attach(pid, { ...options, onWaiting, signal: attempt.canceller.signal }),
+    }));
   }
 
   async recordingStatus(id: string): Promise<RecordingStatus> {
@@ -106,6 +122,7 @@ export class WindowHost implements HostCalls {
 
   /** Stops every recording. Those that nobody saved or gave up are kept; returns their paths. */
   async close(): Promise<string[]> {
+    await this.cancelAttach();
     await Promise.allSettled(this.pending);
     const kept = await Promise.all(
       [...this.recordings.values()].map(async (recording) => {

@@ -5,11 +5,12 @@ import { Icon } from '../theme/icon';
 import { host } from './connect-host';
 import { Modal, Problem } from './modal';
 import { showRecording } from './navigation';
-import { closeDialog, sentenceOf } from './shell-state';
+import { attempt, closeDialog, sentenceOf } from './shell-state';
 import { useHostAnswer } from './use-host-answer';
 import { useSubmit } from './use-submit';
 
 const REFRESH_MS = 2000;
+const DELAY_REFRESH_MS = 300;
 
 /** Keeps each process where it first appeared, so that no row moves under the pointer. */
 function useSteadyOrder(processes: readonly ListedProcess[]): ListedProcess[] {
@@ -24,6 +25,11 @@ function matches({ pid, command, runtime }: ListedProcess, filter: string): bool
     .toLowerCase()
     .split(/\s+/)
     .every((word) => text.includes(word));
+}
+
+/** Long folders would push what tells one process from another out of its row. */
+function shortened(command: string): string {
+  return command.replace(/^\/\S*\//, '').replace(/ \/\S+(\/[^\s/]+\/[^\s/]+)/g, ' …$1');
 }
 
 interface RowProps {
@@ -46,12 +52,21 @@ function ProcessRow({ process, chosen, onChoose, onAttach }: RowProps): JSX.Elem
       />
       <span class="number">{pid}</span>
       <code class="ellipsis" title={command}>
-        {command}
+        {shortened(command)}
       </code>
       <span class="ellipsis">{runtime}</span>
       <span class="number">{cpuPercent === undefined ? '' : `${Math.round(cpuPercent)}%`}</span>
       {refusal && <span class="refusal">{sentenceOf(refusal)}</span>}
     </label>
+  );
+}
+
+function Delay(): JSX.Element {
+  const why = useHostAnswer(host.attachDelay, DELAY_REFRESH_MS).value;
+  return (
+    <span class="muted" role="status">
+      {why && sentenceOf(why)}
+    </span>
   );
 }
 
@@ -66,9 +81,13 @@ export function AttachDialog(): JSX.Element {
   const { submit, busy, problem } = useSubmit(async () => {
     if (chosen) showRecording(await host.attach(chosen.pid));
   });
+  const cancel = () => {
+    if (busy) attempt(host.cancelAttach());
+    closeDialog();
+  };
   const whyEmpty = filter ? 'No process matches.' : 'No Node.js or Python process is running.';
   return (
-    <Modal title="Attach to a process" class="wide" onCancel={closeDialog}>
+    <Modal title="Attach to a process" class="wide" onCancel={cancel}>
       <form onSubmit={submit}>
         <p class="muted">No restart is needed, and the process goes on as before when you stop.</p>
         <input
@@ -107,7 +126,8 @@ export function AttachDialog(): JSX.Element {
         </div>
         <Problem text={problem ?? listing.problem} />
         <div class="dialog-buttons">
-          <button type="button" onClick={closeDialog}>
+          {busy && <Delay />}
+          <button type="button" onClick={cancel}>
             Cancel
           </button>
           <button class="primary" disabled={!chosen} aria-disabled={busy}>

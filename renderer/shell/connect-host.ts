@@ -49,6 +49,8 @@ function connect(kind: Host['kind'], send: Send): Host {
     recordSample: call('recordSample'),
     recordCommand: call('recordCommand'),
     attach: call('attach'),
+    attachDelay: call('attachDelay'),
+    cancelAttach: call('cancelAttach'),
     recordingStatus: call('recordingStatus'),
     stopRecording: call('stopRecording'),
     markSaved: call('markSaved'),

@@ -5,7 +5,7 @@ import { openStore, type Store } from '../store/store';
 import { absoluteUrl, host, inputOf } from './connect-host';
 import { runJob } from './long-job';
 import { saveUrl } from './save-blob';
-import { attempt, type OpenTrace } from './shell-state';
+import { attempt, type OpenTrace, problem, sentenceOf } from './shell-state';
 
 /** From the start of one update to the start of the next. Updates never queue up. */
 const UPDATE_MS = 200;
@@ -30,6 +30,7 @@ export class LiveRecording {
     const { ended, file, saved } = this.status.value;
     return !saved && (!ended || file !== undefined);
   });
+  private reported = false;
   private readonly id: string;
   private readonly closing = new AbortController();
 
@@ -71,7 +72,8 @@ export class LiveRecording {
     while (!this.status.value.ended) {
       const began = performance.now();
       // While the user looks around, a newer tail could push what they look at out of it.
-      if (this.store.value?.view.following.value !== false) await this.showTail();
+      if (this.store.value?.view.following.value !== false)
+        await this.showTail().catch((error: unknown) => this.reportOnce(error));
       const restMs = Math.max(LEAST_REST_MS, began + UPDATE_MS - performance.now());
       await new Promise((resolve) => setTimeout(resolve, restMs));
       this.closing.signal.throwIfAborted();
@@ -88,6 +90,12 @@ export class LiveRecording {
     const store = await openStore([input], { signal: this.closing.signal });
     store.view.following.value = true;
     this.store.value = store;
+  }
+
+  /** A tail that cannot be shown is no reason to stop watching, or to say so five times a second. */
+  private reportOnce(error: unknown): void {
+    if (!this.reported && !this.closing.signal.aborted) problem.value = sentenceOf(error);
+    this.reported = true;
   }
 
   private async showWhole(): Promise<void> {

@@ -1,6 +1,6 @@
 /** The viewer's journeys in real Electron, and what the window must never allow. */
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
@@ -9,8 +9,8 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { loadTrace } from '../../main/trace-file';
 import { lacks } from '../support/needs';
 import { type DesktopViewer, findElectron, openInElectron } from '../support/viewer';
-import { scratch } from '../support/weft';
-import { isRunning, PATIENT, traceFile } from './fixtures';
+import { scratch, start } from '../support/weft';
+import { isRunning, PATIENT, TICKER, traceFile } from './fixtures';
 import { answerDialogs, chooseMenuItem, inMain } from './native';
 import { button, drop, heading, lane, recordTicker, using, wholeRecording } from './steps';
 
@@ -175,6 +175,46 @@ describe.skipIf(lacks('Electron', findElectron()))('in a window', () => {
       complete: true,
     });
   });
+
+  test.runIf(process.platform === 'linux')(
+    'attaches to a process, shows its lanes grow, stops, saves and reopens',
+    async () => {
+      const [trigger, saved] = ['go', 'attached.weft'].map((name) => join(scratch(), name));
+      const ticker = start([process.execPath, TICKER, trigger, '<b>bold</b>']);
+      onTestFinished(() => void ticker.child.kill());
+      await ticker.printed(/ticker/);
+      const { pid } = ticker.child;
+      const viewer = await using(openInElectron([], { width: 1280, height: 1100 }));
+      const { page } = viewer;
+
+      await button(page, /^Attach to a process/).click();
+      await page.getByRole('searchbox').fill(trigger);
+      const row = `^${pid} .*ticker.cjs .* <b>bold</b> Node\\S* ${process.versions.node} \\d+%$`;
+      await page.getByRole('radio', { name: new RegExp(row), checked: true }).waitFor();
+      await page.keyboard.press('Enter');
+      await lane(page, 'firstTicker').waitFor();
+      expect(await heading(page)).toBe(`node ticker.cjs (pid ${pid})`);
+      expect(await lane(page, 'latecomer').count()).toBe(0);
+      writeFileSync(trigger, '');
+      await lane(page, 'latecomer').waitFor();
+      const listed = (await page.evaluate("weftDesktop.call('processes', [])")) as {
+        value: unknown;
+      };
+      expect(listed.value).toContainEqual(
+        expect.objectContaining({ pid, refusal: expect.stringMatching(/already/) }),
+      );
+
+      await button(page, 'Stop').click();
+      await wholeRecording(page);
+      await answerDialogs(viewer, saved);
+      await button(page, 'Save').click();
+      await expect.poll(() => heading(page), PATIENT).toBe('attached.weft');
+      await button(page, 'Start screen').click();
+      await button(page, /^attached\.weft/).click();
+      await lane(page, 'latecomer').waitFor();
+      expect(isRunning(pid!)).toBe(true);
+    },
+  );
 
   test('closing a window in mid-recording ends the program', async () => {
     const viewer = await using(openInElectron([]));

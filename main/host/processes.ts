@@ -1,0 +1,25 @@
+/** Running processes, in the words of the Attach dialog. */
+import type { ListedProcess } from '../../renderer/host';
+import { listProcesses } from '../attach/process-list';
+import { readMachine } from '../attach/system/machine';
+import { describeRuntime } from '../attach/system/runtime';
+import { readTarget } from '../attach/system/target';
+import { titleOf } from '../capture/launch';
+
+/** Those that can be attached to come first, and then the busiest. */
+export async function listedProcesses(): Promise<ListedProcess[]> {
+  return (await listProcesses())
+    .map(({ pid, command, runtime, version, cpuPercent, refusal }) => ({
+      pid,
+      command,
+      cpuPercent,
+      runtime: describeRuntime({ kind: runtime, version }),
+      refusal: refusal && `${refusal.cause}; ${refusal.cure}`,
+    }))
+    .sort((a, b) => Number(Boolean(a.refusal)) - Number(Boolean(b.refusal)));
+}
+
+export function processTitle(pid: number): string {
+  const words = readTarget(readMachine(), pid)?.commandLine ?? [];
+  return words.length > 0 ? `${titleOf(words)} (pid ${pid})` : `pid ${pid}`;
+}
