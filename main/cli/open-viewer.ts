@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { messageOf, UserError } from '../../core/user-error';
+import { hasDisplay } from '../desktop/display';
 import { findElectron } from '../desktop/electron-binary';
 import { runDesktop } from '../desktop/run-desktop';
 import { ENDING_SIGNALS, keptAt } from '../host/ending';
@@ -54,12 +55,6 @@ async function checkBeginning(file: string): Promise<void> {
   await loadTrace(file, { signal: enough.signal, onProgress }).catch((error: unknown) => {
     if (error !== enough.signal.reason) throw error;
   });
-}
-
-function hasDisplay(): boolean {
-  const { DISPLAY, WAYLAND_DISPLAY, SSH_CONNECTION } = process.env;
-  if (process.platform === 'darwin' || process.platform === 'win32') return !SSH_CONNECTION;
-  return Boolean(DISPLAY || WAYLAND_DISPLAY);
 }
 
 async function runInBrowser(opening: Opening, options: ViewerOptions): Promise<void> {

@@ -1,6 +1,7 @@
 /** What each command does and when it applies, for buttons, keys and the native menu alike. */
 import { computed } from '@preact/signals';
 import { ALL_COMMANDS, type Command, COMMANDS } from '../host';
+import type { Store } from '../store/store';
 import { host } from './connect-host';
 import { exportTrace } from './export-trace';
 import { job } from './long-job';
@@ -16,7 +17,11 @@ export const IS_MAC = navigator.userAgent.includes('Mac');
 
 const hasHost = () => host.kind !== 'export';
 const isRecording = () => recording.value && !recording.value.status.value.ended;
-const storeInView = () => wholeTrace.value?.store ?? recording.value?.store.value;
+
+function storeInView(): Store | undefined {
+  if (screen.value.kind === 'compare') return screen.value.before.store;
+  return wholeTrace.value?.store ?? recording.value?.store.value;
+}
 
 function startRecording(kind: 'record' | 'attach'): Behaviour {
   return {

@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { CompareView } from '../compare/compare-view';
 import { Icon } from '../theme/icon';
 import { TraceView } from '../trace-view';
 import { AttachDialog } from './attach-dialog';
@@ -9,7 +10,7 @@ import { job, JobProgress } from './long-job';
 import { Problem } from './modal';
 import { RecordDialog } from './record-dialog';
 import { RecordingScreen } from './recording-screen';
-import { dialog, problem, type Screen, screen } from './shell-state';
+import { dialog, nameOf, problem, type Screen, screen } from './shell-state';
 import { StartScreen } from './start/start-screen';
 import { TopBar } from './top-bar';
 import { UnsavedDialog } from './unsaved-dialog';
@@ -33,13 +34,11 @@ function Content({ shown }: { shown: Screen }): JSX.Element | null {
       return <TraceView store={shown.trace.store} />;
     case 'recording':
       return <RecordingScreen live={shown.recording} />;
-    case 'compare':
-      return (
-        <div class="side-by-side">
-          <TraceView store={shown.before.store} />
-          <TraceView store={shown.after.store} />
-        </div>
-      );
+    case 'compare': {
+      const { before, after } = shown;
+      const names: [string, string] = [nameOf(before.files), nameOf(after.files)];
+      return <CompareView before={before.store} after={after.store} names={names} />;
+    }
   }
 }
 
