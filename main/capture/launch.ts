@@ -2,10 +2,10 @@ import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process'
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { POLL_MS, SESSION_VARIABLE } from '../../core/format/ring';
-import { baseName } from '../../core/model/names';
 import { formatCount } from '../../core/text/units';
 import { UserError } from '../../core/user-error';
 import { systemReason } from '../file-error';
+import { titleOf } from './command-title';
 import { nodeEnvironment } from './node-launch';
 import { pythonEnvironment } from './python-launch';
 import { Recording, type RecordingOptions } from './recording';
@@ -40,16 +40,6 @@ export class LaunchError extends UserError {
     super(`cannot run ${program}: ${reason}`, { cause });
     this.status = missing ? 127 : 126;
   }
-}
-
-/** The program and its script or module. Other arguments may hold secrets, and are left out. */
-export function titleOf([program, ...args]: readonly string[]): string {
-  const inline = args.findIndex((arg) => /^(-[cep]|--eval|--print)$/.test(arg));
-  const script = args.findIndex(
-    (arg, at) => /^[^-].*\.(py|[cm]?[jt]sx?|sh)$/.test(arg) || args[at - 1] === '-m',
-  );
-  if (script < 0 || (inline >= 0 && inline < script)) return baseName(program);
-  return `${baseName(program)} ${args[script - 1] === '-m' ? '-m ' : ''}${baseName(args[script])}`;
 }
 
 async function stopAfter(recording: Recording, { signal }: Exit): Promise<void> {
@@ -98,3 +88,5 @@ export async function launch(
   exited.then((exit) => stopAfter(recording, exit)).catch(() => {});
   return { recording, child, exited };
 }
+
+export { titleOf };
