@@ -1,6 +1,7 @@
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe } from 'vitest';
+import { describe, expect } from 'vitest';
 import type { Model } from '../../core/model/model';
 import { actorName, baseName, framesOf, resourceName, siteOf, textOf } from '../../core/model/names';
 import { NONE } from '../../core/model/table';
@@ -99,4 +100,30 @@ export function actorsOf(model: Model) {
     outcome: actors.outcome[row],
     error: textOf(model, actors.error[row]),
   }));
+}
+
+/** Like `onEachPython`, for the native agent on all versions and the pure one on the ends. */
+export function onEachAgent(
+  body: (python: string, env: NodeJS.ProcessEnv, isNative: boolean, minor: number) => void,
+): void {
+  describe('native', () => onEachPython((python, minor) => body(python, process.env, true, minor)));
+  describe('pure', () =>
+    onEachPython((python, minor) => body(python, PURE, false, minor), ['3.8', '3.13']));
+}
+
+/** A Python that has these packages. Debian installs them for its own. */
+export function pythonWith(...packages: string[]): string | undefined {
+  const probe = `import importlib.util as u; assert all(map(u.find_spec, ${JSON.stringify(packages)}))`;
+  const has = (python?: string) => python && spawnSync(python, ['-c', probe]).status === 0;
+  return [PYTHON, '/usr/bin/python3'].find(has);
+}
+
+/** Asserts that some row has these fields, and shows only the rows like it if none does. */
+export function expectRow<Row extends object>(rows: readonly Row[], fields: Partial<Row>): Row {
+  const entries = Object.entries(fields) as [keyof Row, unknown][];
+  const alike = rows.filter((row) => row[entries[0][0]] === entries[0][1]);
+  const found = alike.find((row) => entries.every(([name, value]) => row[name] === value));
+  const shown = alike.map((row) => entries.map(([name]) => String(row[name])).join(' | '));
+  expect(found, `${JSON.stringify(fields)} among:\n${[...new Set(shown)].join('\n')}\n`).toBeDefined();
+  return found!;
 }

@@ -25,11 +25,6 @@ static Thread *adopted(unsigned long ident) {
   return thread;
 }
 
-static bool is_inside(Frame *frame, const Frame *outer) {
-  while (frame && frame != outer) frame = caller_of(frame);
-  return frame;
-}
-
 FUNCTION(add_thread) {
   unsigned long ident;
   int tid, flags;

@@ -70,7 +70,10 @@ Step begin_callback(Thread *thread, PyObject *callback, const Schedule *schedule
   }
   step.actor = callback_actor(thread, callback, step.function);
   if (!schedule) return begin_step(thread, step, 0, NO_TIME);
-  if (origin_behind(callback) == STANDARD_CODE) step.cause = schedule->waker;
+  if (origin_behind(callback) == STANDARD_CODE) {
+    step.cause = schedule->waker;
+    step.caused_at = schedule->ready_at;
+  }
   return begin_step(thread, step, schedule->waker, schedule->ready_at);
 }
 

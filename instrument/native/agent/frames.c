@@ -117,12 +117,15 @@ int awaiting_frames(PyObject *coroutine, Frame **frames, int limit) {
   return count;
 }
 
+bool is_inside(Frame *frame, const Frame *outer) {
+  while (frame && frame != outer) frame = caller_of(frame);
+  return frame;
+}
+
 bool is_on_a_thread(const Frame *frame) {
   void *state = PyInterpreterState_ThreadHead(PyInterpreterState_Main());
   for (; state; state = PyThreadState_Next(state)) {
-    for (Frame *each = top_frame(state); each; each = caller_of(each)) {
-      if (each == frame) return true;
-    }
+    if (is_inside(top_frame(state), frame)) return true;
   }
   return false;
 }

@@ -38,5 +38,7 @@ static inline Frame *frame_in(PyObject *object) {
   return has_inline_frames() ? AT(Frame *, object, FRAME_DATA) : (Frame *)object;
 }
 
+/** Whether `outer` is `frame` or one of its callers. */
+bool is_inside(Frame *frame, const Frame *outer);
 /** Whether some thread is still executing `frame`. */
 bool is_on_a_thread(const Frame *frame);

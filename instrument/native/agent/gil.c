@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdatomic.h>
+#include <sys/resource.h>
 #include <time.h>
 
 #include "adoption.h"
@@ -21,28 +22,23 @@ static pthread_cond_t *probed;
 /** Reading a CPU clock is a system call, so shorter spells without the GIL are not looked into. */
 #define LONG_SPELL (0.25 * MILLISECOND)
 
-double cpu_time(const Thread *thread) {
-  enum { THREAD_CPU_CLOCK = 6 };
-  struct timespec time;
-  clockid_t clock = (clockid_t)(~(unsigned)thread->tid << 3 | THREAD_CPU_CLOCK);
-  if (!thread->tid || clock_gettime(clock, &time) != 0) return NO_TIME;
-  return time.tv_sec * 1e9 + time.tv_nsec;
+static Usage read_usage(Thread *thread, double time) {
+  struct rusage usage = {0};
+  getrusage(RUSAGE_THREAD, &usage);
+  return (Usage){time, cpu_time(thread), usage.ru_nvcsw};
 }
 
-static void read_cpu(Thread *thread, double time) {
-  thread->now.cpu = cpu_time(thread);
-  thread->now.cpu_read_at = time;
-}
-
-/** Whether the thread spent most of its time without the GIL on the CPU. */
+/**
+ * Whether the thread was working rather than blocked while it was without the GIL. On a busy
+ * machine it gets little CPU either way, but then it shows by never having gone to sleep.
+ */
 static bool was_computing(Thread *thread, double time) {
   struct Recorded *state = &thread->now;
-  double spell = time - state->dropped_at, before = state->cpu;
-  if (spell < LONG_SPELL || state->is_waiting || state->preempted || !state->dropped_at)
-    return false;
-  double unaccounted = state->dropped_at - state->cpu_read_at;
-  read_cpu(thread, time);
-  return state->computed = state->cpu - before - unaccounted / 2 > spell / 2;
+  double spell = time - state->dropped_at;
+  if (spell < LONG_SPELL || state->is_waiting || state->preempted || !state->dropped_at) return false;
+  Usage before = state->usage, after = state->usage = read_usage(thread, time);
+  double used = after.cpu - before.cpu - (state->dropped_at - before.time) / 2;
+  return after.sleeps == before.sleeps || used > spell / 2;
 }
 
 static void note_wait(Thread *thread) {
@@ -77,7 +73,7 @@ static void note_drop(Thread *thread) {
   Id stack = state->is_waiting ? state->wait_stack : stack_in_call(frame, state->step.base);
   state->dropped_at = EMIT(EVENT_GIL_DROP, .detail = state->preempted, .words = {state->id, stack});
   if (state->preempted || state->is_waiting) return;
-  if (state->dropped_at - state->cpu_read_at > 2 * LONG_SPELL) read_cpu(thread, state->dropped_at);
+  if (state->dropped_at - state->usage.time > 2 * LONG_SPELL) state->usage = read_usage(thread, state->dropped_at);
 }
 
 static int on_signal(pthread_cond_t *condition);
@@ -91,6 +87,8 @@ static int on_signal(pthread_cond_t *condition) {
     atomic_store_explicit(&gil_holder, NULL, memory_order_release);
     int error = errno;
     if (thread) note_drop(thread);
+    // Said now, since the process may exit before this thread gets to run again.
+    if (thread && thread->now.is_pythons && !PyGILState_GetThisThreadState()) end_thread(thread);
     errno = error;
   } else if (recording && condition == switched) {
     int error = errno;

@@ -8,6 +8,3 @@ bool find_gil(void);
 /** Call with the GIL, once `recording` is set. Without `events`, only its holder is followed. */
 bool watch_gil(bool events);
 void unwatch_gil(void);
-
-/** The CPU time that a thread has used, or `NO_TIME` if it is gone. */
-double cpu_time(const Thread *thread);

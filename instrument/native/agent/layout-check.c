@@ -1,5 +1,6 @@
 // Compares what the layout leads to with what Python says of the same frame and objects. Pointers
 // are read as if they might be wild, so that a wrong layout fails here rather than crashes later.
+#include <pthread.h>
 #include <string.h>
 
 #include "frames.h"
@@ -46,17 +47,18 @@ FUNCTION(check_layout) {
         &instruction, &coroutine, &its_code, &text, &utf8);
   memory = can_sample() ? CHANGING : STEADY;
   void *holder = PyGILState_GetThisThreadState();
+  bool is_this_thread = follow(holder, layout.thread_ident) == (void *)pthread_self();
   if (layout.thread_cframe) holder = follow(holder, layout.thread_cframe);
   Frame *frame = follow(holder, layout.thread_frame);
   char copy[NAME_BYTES];
-  bool matches = code_matches(code) && AT(int, code, layout.code_first_line) == first_line &&
-                 frame_matches(frame, code, globals, instruction) &&
-                 follow(frame, layout.frame_locals) == first_variable &&
-                 follow(follow(frame, layout.frame_caller), layout.frame_code) == caller_code &&
-                 follow(function, layout.function_code) == code &&
-                 follow(coroutine, layout.coroutine_code) == its_code &&
-                 !coroutine_has_started(coroutine) &&
-                 strcmp(copy_text(memory, text, copy, sizeof copy), utf8) == 0 &&
-                 PyFunction_Type.flags & TPFLAGS_HAVE_GC && !(PyFloat_Type.flags & TPFLAGS_HAVE_GC);
+  bool matches =
+      is_this_thread && code_matches(code) && AT(int, code, layout.code_first_line) == first_line &&
+      frame_matches(frame, code, globals, instruction) &&
+      follow(frame, layout.frame_locals) == first_variable &&
+      follow(follow(frame, layout.frame_caller), layout.frame_code) == caller_code &&
+      follow(function, layout.function_code) == code &&
+      follow(coroutine, layout.coroutine_code) == its_code && !coroutine_has_started(coroutine) &&
+      strcmp(copy_text(memory, text, copy, sizeof copy), utf8) == 0 &&
+      PyFunction_Type.flags & TPFLAGS_HAVE_GC && !(PyFloat_Type.flags & TPFLAGS_HAVE_GC);
   return new_reference(matches ? Py_True : Py_False);
 }

@@ -6,7 +6,7 @@
 
 Layout layout;
 
-// A test compares these with the headers of each version, and the agent checks them when it starts.
+// From the headers of each version. layout-check.c tries them on the process before they are used.
 // clang-format off
 static const Layout LAYOUTS[] = {
   //   thread         frame                       code                                 coroutine   function, text

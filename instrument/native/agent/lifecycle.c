@@ -43,7 +43,8 @@ static void stop_observing(bool detached) {
   if (!atomic_exchange(&recording, false)) return;
   unwatch_gil();
   unwatch_thread_starts();
-  EMIT(EVENT_FINISH, .detail = detached);
+  each_thread(record_cpu, NULL);
+ EMIT(EVENT_FINISH, .detail = detached);
 }
 
 static void call_python(PyObject *function) {

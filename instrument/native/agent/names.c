@@ -30,13 +30,11 @@ static void offer(Search *search, Quality quality, const char *owner, PyObject *
   search->quality = quality;
 }
 
-static int index_in(Search *search, PyObject *sequence) {
-  bool is_list = sequence->type == &PyList_Type;
-  if (!is_list && sequence->type != &PyTuple_Type) return -1;
-  for (int at = 0; at < ((PyTuple *)sequence)->size && at < MAX_ITEMS; at++) {
-    PyObject *item = is_list ? PyList_GetItem(sequence, at) : ((PyTuple *)sequence)->items[at];
-    if (item == search->object) return at;
-    if (--search->budget < 0) break;
+/** Only in a list: a tuple is more often a call's arguments than a collection with a name. */
+static int index_in(Search *search, PyObject *list) {
+  if (list->type != &PyList_Type) return -1;
+  for (int at = 0; at < PyList_Size(list) && at < MAX_ITEMS && --search->budget >= 0; at++) {
+    if (PyList_GetItem(list, at) == search->object) return at;
   }
   return -1;
 }
@@ -88,11 +86,11 @@ static void look_inside(Search *search, PyObject *owner) {
   }
 }
 
-static void look_in_frame(Search *search, Frame *frame) {
+static void look_in_frame(Search *search, Frame *frame, bool trusts_locals) {
   for (int at = 0, count = variable_count(frame); at < count; at++) {
     PyObject *value = variable_at(frame, at), *name = variable_name(frame, at);
     if (!value) continue;
-    if (name != words.self) look_at(search, LOCAL, NULL, name, value);
+    if (name != words.self) look_at(search, trusts_locals ? LOCAL : NONE, NULL, name, value);
     look_inside(search, value);
   }
   // Only the globals that the code mentions: a module may have thousands.
@@ -115,20 +113,21 @@ static void look_in_frame(Search *search, Frame *frame) {
   }
 }
 
-Id name_of(const void *object, Id made_at, Frame *frame, bool trusts_locals) {
+Id name_of(const void *object, Id made_at, Frame *frame, Frame *maker) {
   // A line that makes a lock per request is searched for only so often; then its last name stands.
   uint64_t name_hash = mix(HASH_NAME, made_at), count_hash = mix(name_hash, 1);
   Id searches = made_at ? cached_id(count_hash) : 0;
   if (searches >= SEARCHES_PER_LINE) return cached_id(name_hash);
 
-  Search search = {.object = object, .quality = trusts_locals ? NONE : LOCAL, .budget = BUDGET};
+  Search search = {.object = object, .quality = NONE, .budget = BUDGET};
   while (role_of(frame).action) frame = caller_of(frame);
   // The user's own code comes first, however deep in a library this is.
   Frame *first = frame;
   while (first && origin_of(code_of(first)) != USER_CODE) first = caller_of(first);
-  if (first) look_in_frame(&search, first);
+  if (maker) look_in_frame(&search, maker, true);
+  if (first && first != maker) look_in_frame(&search, first, !made_at);
   for (int count = 0; frame && count < MAX_FRAMES && search.quality > ATTRIBUTE; count++) {
-    if (frame != first) look_in_frame(&search, frame);
+    if (frame != first && frame != maker) look_in_frame(&search, frame, !made_at);
     frame = caller_of(frame);
   }
   // It may have come as an argument, as in `Thread(target=move, args=(first_lock, second_lock))`.

@@ -3,7 +3,9 @@
 #include "frames.h"
 #include "ring.h"
 
-/** A name such as `Counter.values_lock`, `forks[2]` or `jobs`; 0 if none is found. A local variable
- * is a good name where the object was made, and a misleading one in a function that is handed many.
+/**
+ * A name such as `Counter.values_lock`, `forks[2]` or `jobs`; 0 if none is found. A local variable
+ * misleads in a function that is handed many such objects, so it counts only in `maker`, the frame
+ * that made the object, or when the line that made it is not known either.
  */
-Id name_of(const void *object, Id made_at, Frame *frame, bool trusts_locals);
+Id name_of(const void *object, Id made_at, Frame *frame, Frame *maker);

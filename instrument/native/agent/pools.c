@@ -16,7 +16,7 @@ PyObject *simple_queue_made(Call *call) {
 
 /** The pool of a `submit` or of a worker, which has only a weak reference to it. */
 static Id pool_id(Resource *queue, Frame *frame) {
-  PyObject *executor = variable_at(frame, 0);
+  PyObject *executor = variable(frame, words.self) ?: variable_at(frame, 0);
   if (executor && executor->type == &_PyWeakref_RefType) executor = ((PyBox *)executor)->content;
   if (!executor || executor == Py_None) return queue->id;
   Resource *pool = resource_for(executor, RESOURCE_KIND_POOL);

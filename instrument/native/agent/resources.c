@@ -62,18 +62,21 @@ Resource *resource_for(const void *object, int kind) {
   return resource && resource->kind == kind ? resource : renew_resource(object, kind);
 }
 
-static void remember_to_name(Thread *thread, const void *object) {
+static void remember_to_name(Thread *thread, const void *object, Frame *maker) {
   struct Recorded *state = &thread->now;
   if (state->unnamed_count == MAX_UNNAMED) state->unnamed_count = 0;
-  if (state->unnamed_count && state->unnamed[state->unnamed_count - 1] == object) return;
-  state->unnamed[state->unnamed_count++] = object;
+  if (state->unnamed_count && state->unnamed[state->unnamed_count - 1].object == object) return;
+  state->unnamed[state->unnamed_count++] = (Unnamed){object, code_of(maker), maker};
 }
 
 void name_new_resources(Thread *thread) {
   while (thread->now.unnamed_count > 0) {
-    Resource *resource = find_resource(thread->now.unnamed[--thread->now.unnamed_count]);
+    Unnamed made = thread->now.unnamed[--thread->now.unnamed_count];
+    Resource *resource = find_resource(made.object);
     if (!resource || resource->id) continue;
-    resource->name = name_of(resource->object, resource->made_at, frame_of(thread), true);
+    Frame *frame = frame_of(thread);
+    bool is_running = is_inside(frame, made.maker) && code_of(made.maker) == made.code;
+    resource->name = name_of(made.object, resource->made_at, frame, is_running ? made.maker : NULL);
   }
 }
 
@@ -91,7 +94,7 @@ Resource *note_made(Thread *thread, const void *object, int kind) {
 
   bool is_future = owner && outer.role.kind == RESOURCE_KIND_FUTURE;
   if (!is_inner && !is_future && frame && origin_of(code_of(frame)) == USER_CODE)
-    remember_to_name(thread, owner ?: object);
+    remember_to_name(thread, owner ?: object, frame);
 
   Resource *resource = renew_resource(object, kind);
   resource->made_at = made_at;
@@ -107,7 +110,7 @@ static Id find_name(Resource *resource, Frame *frame) {
   Thread *thread = observed_thread();
   if (thread) name_new_resources(thread);
   Resource *owner = find_resource(resource->owner);
-  return resource->name ?: (owner ? owner->name : 0) ?: name_of(resource->owner ?: resource->object, resource->made_at, frame, !resource->made_at);
+  return resource->name ?: (owner ? owner->name : 0) ?: name_of(resource->owner ?: resource->object, resource->made_at, frame, NULL);
 }
 
 Id resource_id(Resource *resource, Frame *frame) {

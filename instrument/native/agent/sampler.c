@@ -7,7 +7,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "gil.h"
+#include "threads.h"
 
 // Not a round number, so that it does not fall into step with the program's own timers.
 #define INTERVAL (9.7 * MILLISECOND)
@@ -45,7 +45,7 @@ static void read_cpu(Thread *thread) {
   state->ran = false;
   double used = cpu_time(thread);
   if (used < 0 || used == state->sampled_cpu) return;
-  state->computed = used - state->sampled_cpu > TURNS_PER_CPU_READING * INTERVAL / 10;
+  state->uses_cpu = used - state->sampled_cpu > TURNS_PER_CPU_READING * INTERVAL / 10;
   state->sampled_cpu = used;
   EMIT(EVENT_CPU, .words = {state->id}, .value = used);
 }
@@ -56,7 +56,7 @@ static void visit(Thread *thread, void *context) {
   if (turn->reads_cpu) read_cpu(thread);
   // Besides the holder: a step that is stuck in a call, and native code that works without the GIL.
   bool keeps_loop = state->step.actor && state->loop_running;
-  bool computes = state->computed && !state->is_waiting && !state->awaits_gil;
+  bool computes = state->uses_cpu && !state->is_waiting && !state->awaits_gil;
   if ((thread != gil_holder && !keeps_loop && !computes) || turn->count == MAX_SAMPLED) return;
   turn->subjects[turn->count++] = (struct Subject){state->id, thread->state, state->step.base};
 }

@@ -23,7 +23,9 @@ Id define_task(Thread *thread, int kind, Function function, Id name) {
   int flags = function.origin != USER_CODE && !created_at && kind != ACTOR_KIND_COROUTINE
                   ? ACTOR_FLAG_INTERNAL
                   : 0;
-  return DEFINE(EVENT_TASK, .detail = kind,
+  // A coroutine that was handed to the loop has been waiting for it since then.
+  double time = thread->now.step.cause ? thread->now.step.caused_at : 0;
+  return DEFINE(EVENT_TASK, .time = time, .detail = kind,
                 .words = {0, name ?: function.name, created_at ?: function.site},
                 .more = {waker_of(thread), flags});
 }

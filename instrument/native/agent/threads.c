@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "texts.h"
@@ -14,6 +15,20 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static Thread threads = {.next = &threads, .previous = &threads};
 static Thread ignored;
 static pthread_key_t key;
+
+double cpu_time(const Thread *thread) {
+  enum { THREAD_CPU_CLOCK = 6 };
+  struct timespec time;
+  clockid_t clock = (clockid_t)(~(unsigned)thread->tid << 3 | THREAD_CPU_CLOCK);
+  if (!thread->tid || clock_gettime(clock, &time) != 0) return NO_TIME;
+  return time.tv_sec * 1e9 + time.tv_nsec;
+}
+
+void record_cpu(Thread *thread, void *unused) {
+  (void)unused;
+  double used = cpu_time(thread);
+  if (used >= 0) EMIT(EVENT_CPU, .words = {thread->now.id}, .value = used);
+}
 
 static bool is_recorded(const Thread *thread) {
   return thread->recording_number == recording_number;
@@ -49,16 +64,22 @@ static void announce(Thread *thread, const Birth *birth) {
   thread->now.id =
       DEFINE(EVENT_THREAD, .detail = birth->flags, .words = {0, text_id(birth->name), birth->stack},
              .more = {birth->parent, thread->tid});
-  thread->recording_number = recording_number;
+  // What it used before the recording is told from what it uses during it.
+ if (birth->flags & ACTOR_FLAG_EXISTING) record_cpu(thread, NULL);
+ thread->recording_number = recording_number;
+}
+
+void end_thread(Thread *thread) {
+  thread->recording_number = 0;
+  record_cpu(thread, NULL);
+  EMIT(EVENT_END, .words = {thread->now.id});
+  recycle_actor(thread->now.id);
 }
 
 static void thread_ends(void *value) {
   Thread *thread = value;
   if (thread == &ignored) return;
-  if (recording && is_recorded(thread)) {
-    EMIT(EVENT_END, .words = {thread->now.id});
-    recycle_actor(thread->now.id);
-  }
+  if (recording && is_recorded(thread)) end_thread(thread);
   pthread_mutex_lock(&lock);
   thread->previous->next = thread->next;
   thread->next->previous = thread->previous;
@@ -83,7 +104,10 @@ Thread *this_thread(void) {
   return identify(&unknown);
 }
 
-void begin_this_thread(const Birth *birth) { identify(birth); }
+void begin_this_thread(const Birth *birth) {
+  Thread *thread = identify(birth);
+  if (thread) thread->now.is_pythons = true;
+}
 
 void ignore_this_thread(void) { pthread_setspecific(key, &ignored); }
 

@@ -11,6 +11,8 @@ typedef struct {
   Id actor;
   /** Who is credited with what the step wakes: asyncio's plumbing acts for whoever scheduled it. */
   Id cause;
+  /** When the cause scheduled it. */
+  double caused_at;
   /** The `function_hash` of a callback. */
   uint64_t function;
   /** The frame that runs the step. Stacks stop short of it: what is beyond only runs the loop. */
@@ -28,11 +30,23 @@ typedef struct {
   const void *future;
 } Job;
 
+/** What a thread had used by some time: CPU, and how often it had gone to sleep. */
+typedef struct {
+ double time, cpu;
+ long sleeps;
+} Usage;
+
 /** A hold that is not recorded yet: see holds.c. */
 typedef struct {
   double time;
   Id lock, stack;
 } PutOffHold;
+/** A new resource, and the frame that made it, which may have returned. */
+typedef struct {
+  const void *object, *code;
+  Frame *maker;
+} Unnamed;
+
 enum { MAX_PUT_OFF = 4, MAX_UNNAMED = 16 };
 
 /** How a thread came to be. `flags` are `ActorFlag` bits. */
@@ -55,17 +69,18 @@ typedef struct Thread {
     Id id;
     char name[NAME_BYTES];
     bool is_main;
+    /** Whether Python started it, so that it ends when its Python state does. */
+    bool is_pythons;
     /** Above zero while the agent's own Python runs, or a module that has no probes yet. */
     int muted;
 
-    bool has_run, awaits_gil, preempted, computed;
+    bool has_run, awaits_gil, preempted;
     double dropped_at;
 
-    /** The latest reading of its CPU clock. */
-    double cpu, cpu_read_at;
+    Usage usage;
     /** The sampler's own. */
     double sampled_cpu;
-    bool ran;
+    bool ran, uses_cpu;
 
     /** Whether it is in a wait that was recorded, and where. */
     bool is_waiting;
@@ -79,7 +94,7 @@ typedef struct Thread {
     PutOffHold put_off[MAX_PUT_OFF];
     int put_off_count;
     /** The resources that it has made and not yet named. */
-    const void *unnamed[MAX_UNNAMED];
+    Unnamed unnamed[MAX_UNNAMED];
     int unnamed_count;
 
     Step step;
@@ -113,7 +128,13 @@ static inline Thread *observed_thread(void) {
 /** The calling thread, which is announced if it is new. NULL for the agent's own. */
 Thread *this_thread(void);
 void begin_this_thread(const Birth *birth);
+void end_thread(Thread *thread);
 void ignore_this_thread(void);
+
+/** The CPU time that a thread has used, or `NO_TIME` if it is gone. */
+double cpu_time(const Thread *thread);
+/** Fits `each_thread`. */
+void record_cpu(Thread *thread, void *unused);
 
 /** Announces a thread that was running before the recording. */
 Thread *adopt_thread(pthread_t handle, pid_t tid, const Birth *birth);

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 API_DEPTH = 3
 MISSING = object()
-_STANDARD_LIBRARY = os.path.dirname(getattr(os, "__file__", ""))
+STANDARD_LIBRARY = os.path.dirname(getattr(os, "__file__", ""))
 
 
 class Agent:
@@ -109,10 +109,10 @@ class Agent:
     def install(self, name: str, installer: Installer) -> None:
         """Adds probes to a module, unless it is one of the program's with the same name."""
         module: ModuleType | None = sys.modules.get(name)
-        file = getattr(module, "__file__", None) or _STANDARD_LIBRARY
-        if not module or not (name == "uvloop" or file.startswith(_STANDARD_LIBRARY)):
+        file = getattr(module, "__file__", None) or STANDARD_LIBRARY
+        if not module or not (name == "uvloop" or file.startswith(STANDARD_LIBRARY)):
             return
         try:
             installer(module)
-        except (AttributeError, LookupError, RuntimeError, TypeError, ValueError) as error:
+        except (AttributeError, ImportError, LookupError, RuntimeError, TypeError) as error:
             self.warn(f"The waits of {name} are not all recorded in {runtime_name()}: {error}.")

@@ -30,16 +30,18 @@ def process_name() -> str:
     program, *rest = _command_line()
     arguments = iter(rest)
     for argument in arguments:
-        if argument in ("-W", "-X", "--check-hash-based-pycs"):
-            next(arguments, None)
-        elif not argument.startswith("-"):
+        if not argument.startswith("-"):
             return os.path.basename(argument.rstrip("/")) or "python"
-        elif argument[1:2] not in ("-", "W", "X"):
-            options = argument[1:].lstrip("bBdEiIOPqRsSuvx")
-            if options.startswith("m"):
-                return options[1:] or next(arguments, "python")
-            if options.startswith("c"):
-                return _inline_name(options[1:] or next(arguments, ""))
+        # Flags may be run together, and the last may have its value attached.
+        option = argument[1:].lstrip("bBdEiIOPqRsSuvx")
+        if option in ("W", "X", "-check-hash-based-pycs"):
+            next(arguments, None)
+        elif option.startswith("m"):
+            return option[1:] or next(arguments, "python")
+        elif option.startswith("c"):
+            return _inline_name(option[1:] or next(arguments, ""))
+        elif argument == "-":
+            break
     return os.path.basename(program) or "python"
 
 
@@ -64,10 +66,10 @@ def _runs_script(frame: FrameType) -> bool:
 def is_visiting_thread() -> bool:
     """Whether this is a thread that `weft attach` made just to start the agent."""
     known = getattr(sys.modules.get("threading"), "_active", ())
-    return _thread.get_ident() not in known and _native_id() not in (0, os.getpid())
+    return _thread.get_ident() not in known and native_id() not in (0, os.getpid())
 
 
-def _native_id() -> int:
+def native_id() -> int:
     return _thread.get_native_id() if hasattr(_thread, "get_native_id") else 0
 
 
@@ -76,7 +78,7 @@ def existing_threads(attached: bool) -> list[tuple[int, int, int, object]]:
     objects = dict(getattr(sys.modules.get("threading"), "_active", {}))
     own = _thread.get_ident()
     if not attached:
-        return [(own, _native_id(), f.ACTOR_FLAG_MAIN, objects.get(own, "MainThread"))]
+        return [(own, native_id(), f.ACTOR_FLAG_MAIN, objects.get(own, "MainThread"))]
     tops = sys._current_frames()
     if is_visiting_thread():
         del tops[own]

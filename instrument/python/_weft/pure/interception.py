@@ -1,0 +1,79 @@
+"""Puts Python probes in front of the standard library, as invisibly as Python allows."""
+
+from __future__ import annotations
+
+import gc
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Callable
+
+#: Bytecode may cache a method without owning it, so none that was ever installed may die.
+_installed: list[object] = []
+
+
+def without_own_frame(error: BaseException) -> None:
+    """Call before a bare `raise`. From 3.11 on, the probe is then not in the traceback."""
+    error.__traceback__ = error.__traceback__ and error.__traceback__.tb_next
+
+
+def set_in_builtin_type(owner: type, name: str, value: object) -> None:
+    """Changes a type of C's in place, so that its objects, old and new, keep their type."""
+    import ctypes
+
+    (attributes,) = gc.get_referents(vars(owner))
+    _installed.extend((attributes[name], value))
+    attributes[name] = value
+    ctypes.pythonapi.PyType_Modified(ctypes.py_object(owner))
+
+
+def like_builtin(original: Any, function: Callable[..., Any]) -> Any:
+    """Passes for `original`. Above all, it does not become a method when a class stores it."""
+    attributes = {
+        "__call__": staticmethod(function),
+        "__class__": property(lambda _: type(original)),
+        "__doc__": original.__doc__,
+        "__module__": original.__module__,
+        "__getattr__": lambda _, name: getattr(original, name),
+        "__reduce__": lambda _: original.__name__,
+        "__repr__": lambda _: repr(original),
+    }
+    return type(type(original).__name__, (), attributes)()
+
+
+class Watcher:
+    """Sees an attribute being set. Having no getter, it leaves reading it as it was."""
+
+    def __init__(self, name: str, on_set: Callable[[Any, Any], None]) -> None:
+        self._name, self._on_set = name, on_set
+
+    def __set__(self, instance: object, value: object) -> None:
+        self._on_set(instance, value)
+        vars(instance)[self._name] = value
+
+
+class ImportWatcher:
+    """For `sys.meta_path`: calls back when a module has run, so that none is imported early."""
+
+    def __init__(self, callbacks: dict[str, Callable[[], None]]) -> None:
+        self._callbacks = callbacks
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+        if name not in self._callbacks:
+            return None
+        finders = [each for each in sys.meta_path if each is not self]
+        specs = (each.find_spec(name, path, target) for each in finders if hasattr(each, "find_spec"))
+        spec = next(filter(None, specs), None)
+        loader: Any = spec and spec.loader
+        # Only a loader that is this module's alone can be changed.
+        if getattr(loader, "name", None) != name:
+            return spec
+
+        def exec_module(module: object) -> None:
+            del loader.exec_module
+            loader.exec_module(module)
+            self._callbacks[name]()
+
+        loader.exec_module = exec_module
+        return spec

@@ -1,0 +1,139 @@
+"""Where the probes for asyncio and uvloop go."""
+
+from __future__ import annotations
+
+import sys
+
+from .. import format as f
+from ..task_adoption import existing_tasks
+from .interception import Watcher, without_own_frame
+from .loops import Loops
+from .threads import nanoseconds
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Callable
+
+    from .agent import PureAgent
+    from .loops import Schedule
+
+_MAX_HANDLES = 100_000
+
+
+def _step(agent: PureAgent, loops: Loops) -> Callable[..., Any]:
+    def begin(callback: object, schedule: Schedule | None) -> Callable[[], None]:
+        # Under attach, and on uvloop, a loop is first seen when it runs something.
+        if not agent.stream.thread().loop:
+            loops.serve(True)
+        return loops.begin(callback, schedule)
+
+    def run(call: Callable[..., Any], args: Any, callback: object, schedule: Schedule | None) -> Any:
+        end = agent.safely(begin, callback, schedule)
+        try:
+            return call(*args)
+        except BaseException as error:
+            without_own_frame(error)
+            raise
+        finally:
+            if end:
+                agent.safely(end)
+
+    return run
+
+
+def probe_asyncio(agent: PureAgent, asyncio: Any) -> None:
+    stream = agent.stream
+    loops = agent.loops = Loops(stream, asyncio)
+    schedules: dict[int, Schedule] = {}
+    base, run_step = asyncio.BaseEventLoop, _step(agent, loops)
+    run_handle, make_handle, set_loop = asyncio.Handle._run, asyncio.Handle.__init__, asyncio.events._set_running_loop
+
+    def note_handle(handle: Any, callback: object) -> None:
+        schedules.pop(id(handle), None)
+        # Above this are `safely`, the probe, and then the loop's own methods.
+        maker = sys._getframe(3)
+        if len(schedules) > _MAX_HANDLES:
+            schedules.clear()
+        if maker.f_code is base._call_soon.__code__:
+            schedule = loops.schedule(callback)
+        elif isinstance(handle, asyncio.TimerHandle):
+            later: Any = sys._getframe(5)
+            is_relative = later.f_code is base.call_later.__code__
+            delay = later.f_locals["delay"] if is_relative else maker.f_locals["when"] - handle._loop.time()
+            schedule = loops.schedule(callback, max(0, nanoseconds(delay)))
+        else:
+            return
+        if schedule:
+            schedules[id(handle)] = schedule
+
+    def __init__(handle: Any, callback: object, *args: object, **kwargs: object) -> None:
+        make_handle(handle, callback, *args, **kwargs)
+        if handle._source_traceback:
+            del handle._source_traceback[-1]
+        agent.safely(note_handle, handle, callback)
+
+    def _run(handle: Any) -> None:
+        run_step(run_handle, (handle,), handle._callback, schedules.pop(id(handle), None))
+
+    def _set_running_loop(loop: object) -> None:
+        agent.safely(loops.serve, loop is not None)
+        set_loop(loop)
+
+    def note_lock(lock: object, locked: bool) -> None:
+        thread = stream.thread()
+        frames, resource = stream.frames(thread), stream.resource(lock)
+        if "_locked" not in vars(lock):
+            resource.made_at = stream.stack_of(frames)
+            return
+        number = stream.resource_id(resource, lock, f.RESOURCE_KIND_LOCK, frames)
+        kind = f.EVENT_ACQUIRE if locked else f.EVENT_RELEASE
+        stream.ring.emit(kind, thread.step or thread.id, number, stream.stack_of(frames))
+
+    agent.replace(asyncio.Handle, "__init__", __init__)
+    agent.replace(asyncio.Handle, "_run", _run)
+    agent.replace(asyncio.events, "_set_running_loop", _set_running_loop)
+    watcher = Watcher("_locked", lambda lock, locked: agent.safely(note_lock, lock, locked))
+    agent.replace(asyncio.Lock, "_locked", watcher)
+    for task in existing_tasks():
+        known = loops.task(task)
+        known.woken = False
+        loops.suspend(task, known, is_old=True)
+
+
+def probe_uvloop(agent: PureAgent, uvloop: Any) -> None:
+    loops = agent.loops
+    if not loops:
+        return
+    run_step = _step(agent, loops)
+
+    class StandIn:
+        """uvloop calls this in place of the callback, and prints it in the callback's place."""
+
+        def __init__(self, callback: Any, schedule: Schedule | None) -> None:
+            self._weft = callback, schedule
+
+        def __call__(self, *args: object) -> object:
+            return run_step(self._weft[0], args, *self._weft)
+
+        def __getattr__(self, name: str) -> object:
+            return getattr(self._weft[0], name)
+
+        def __repr__(self) -> str:
+            return repr(self._weft[0])
+
+    def scheduling(name: str, position: int) -> None:
+        original = getattr(uvloop.Loop, name)
+
+        def schedule(loop: object, *args: Any, **kwargs: object) -> object:
+            if len(args) > position and not isinstance(args[position], StandIn):
+                callback, delay = args[position], max(0, nanoseconds(args[0])) if position else 0
+                stand_in = StandIn(callback, agent.safely(loops.schedule, callback, delay))
+                args = (*args[:position], stand_in, *args[position + 1:])
+            return original(loop, *args, **kwargs)
+
+        agent.replace(uvloop.Loop, name, schedule)
+
+    scheduling("call_soon", 0)
+    scheduling("call_soon_threadsafe", 0)
+    scheduling("call_later", 1)
+    agent.warn("Without the native part, the I/O callbacks of uvloop are not recorded.")
