@@ -8,13 +8,13 @@ from typing import Any, Callable
 from report import timed
 
 
-def stage(work: Callable[[Any], Any], inbox: "queue.Queue[Any]", outbox: "queue.Queue[Any]") -> None:
+def stage(work: Callable[[Any], Any], inbox: queue.Queue, outbox: queue.Queue) -> None:
     while (item := inbox.get()) is not None:
         outbox.put(work(item))
     outbox.put(None)
 
 
-def feed(records: int, outbox: "queue.Queue[Any]") -> None:
+def feed(records: int, outbox: queue.Queue) -> None:
     for number in range(records):
         outbox.put({"id": number, "tags": ["a", "b"]})
     outbox.put(None)

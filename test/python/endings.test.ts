@@ -15,8 +15,16 @@ describe.skipIf(lacks('Python', PYTHON))('a program that dies in a deadlock', ()
   ])('by %s, with the %s agent, leaves its open waits and its last event', async (how, agent) => {
     const env = agent === 'pure' ? PURE : process.env;
     const { model } = await record([PYTHON!, '-B', PROGRAM, how], { env });
-    for (const [actor, resource] of [['forwards', 'second'], ['backwards', 'first']]) {
-      expectRow(waitsOf(model), { actor, resource, site: marked(PROGRAM, actor), outcome: Outcome.Open });
+    for (const [actor, resource] of [
+      ['forwards', 'second'],
+      ['backwards', 'first'],
+    ]) {
+      expectRow(waitsOf(model), {
+        actor,
+        resource,
+        site: marked(PROGRAM, actor),
+        outcome: Outcome.Open,
+      });
     }
     expectRow(holdsOf(model), { site: marked(PROGRAM, 'last') });
     expect(model.info.complete).toBe(how === 'exit');

@@ -37,7 +37,9 @@ onEachPython((python) => {
   });
 
   test('a C call that keeps the GIL is one hold, and is named by the samples', () => {
-    expect(Math.max(...gilHolds('sorter').map(({ ms }) => ms))).toBeGreaterThan(measured.sortMs / 2);
+    expect(Math.max(...gilHolds('sorter').map(({ ms }) => ms))).toBeGreaterThan(
+      measured.sortMs / 2,
+    );
     const samples = [...model.index.samplesByThread.of(actorNamed(model, 'sorter'))];
     const tops = samples.map((row) => functionsOf(model, model.samples.stack[row]).slice(0, 2));
     expect(tops).toContainEqual(['sorted', 'sorter']);
@@ -50,7 +52,9 @@ onEachPython((python) => {
 
   test('CPU time is read, also of a thread that computes without the GIL', () => {
     const readings = model.index.cpuByThread.of(actorNamed(model, 'hasher'));
-    expect(model.cpu.used[readings[readings.length - 1]]).toBeGreaterThanOrEqual(measured.hashCpuMs);
+    expect(model.cpu.used[readings[readings.length - 1]]).toBeGreaterThanOrEqual(
+      measured.hashCpuMs,
+    );
     expect(model.cpu.used[readings[readings.length - 1]]).toBeLessThan(measured.hashCpuMs + 20);
     expect(timeIn('hasher', State.Running)).toBeGreaterThan(measured.hashCpuMs * 0.9);
   });
@@ -63,7 +67,9 @@ onEachPython((python) => {
   });
 
   test('brief holds of a hammered lock are left out, which is said, and others are kept', () => {
-    const holds = holdsOf(model).filter(({ actor, resource }) => actor === 'hammer' && resource !== 'GIL');
+    const holds = holdsOf(model).filter(
+      ({ actor, resource }) => actor === 'hammer' && resource !== 'GIL',
+    );
     expect(holds.length).toBeLessThan(50_000);
     expectRow(holds, { site: marked(PROGRAM, 'long hold') });
     expect(model.info.warnings).toEqual([expect.stringMatching(/left out/)]);

@@ -19,7 +19,8 @@ function sleeps(model: Model): number[] {
 
 function folderWith(files: Record<string, string>): string {
   const folder = scratch();
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text, { mode: 0o755 });
+  for (const [name, text] of Object.entries(files))
+    writeFileSync(join(folder, name), text, { mode: 0o755 });
   return folder;
 }
 
@@ -51,7 +52,9 @@ describe.skipIf(lacks('Python', PYTHON))('launching', () => {
   test('an existing sitecustomize still runs, and a module may shadow a probed one', async () => {
     const folder = folderWith({ 'sitecustomize.py': 'mine = 1', 'queue.py': 'mine = 2' });
     const source = `import sys, queue; print(sys.modules["sitecustomize"].mine, queue.mine); ${NAP}`;
-    const { model, stdout } = await record([python, '-c', source], { env: { ...process.env, PYTHONPATH: folder } });
+    const { model, stdout } = await record([python, '-c', source], {
+      env: { ...process.env, PYTHONPATH: folder },
+    });
     expect(stdout).toBe('1 2\n');
     expect([sleeps(model), model.info.warnings]).toEqual([[1], []]);
   });
@@ -60,11 +63,17 @@ describe.skipIf(lacks('Python', PYTHON))('launching', () => {
     const broken = join(folderWith({ 'broken.so': 'not a library' }), 'broken.so');
     const { model } = await record(['env', `WEFT_PYTHON_NATIVE=${broken}`, python, '-c', NAP]);
     expect(sleeps(model)).toEqual([1]);
-    expect(model.info.warnings).toEqual([expect.stringMatching(/GIL data is absent.*could not be loaded/)]);
+    expect(model.info.warnings).toEqual([
+      expect.stringMatching(/GIL data is absent.*could not be loaded/),
+    ]);
   });
 
-  test.each([['native', process.env], ['pure', PURE]])('a full ring drops events and says so, with the %s agent', async (_, env) => {
-    const source = 'import time\nfor _ in range(3000): time.sleep(0)\ntime.sleep(0.3); time.sleep(0.001)';
+  test.each([
+    ['native', process.env],
+    ['pure', PURE],
+  ])('a full ring drops events and says so, with the %s agent', async (_, env) => {
+    const source =
+      'import time\nfor _ in range(3000): time.sleep(0)\ntime.sleep(0.3); time.sleep(0.001)';
     const { model } = await record([python, '-c', source], { env, flags: ['--buffer', '0.01'] });
     expect(model.info.droppedEvents).toBeGreaterThan(0);
     expect(sleeps(model).length).toBeLessThan(3000);
@@ -73,7 +82,10 @@ describe.skipIf(lacks('Python', PYTHON))('launching', () => {
 
 describe('children by fork, spawn and subprocess, and through Node, share one clock', () => {
   const family = (python: string, env: NodeJS.ProcessEnv) => async () => {
-    const { model, status, stderr } = await record([python, program('family.py'), process.execPath], { env });
+    const { model, status, stderr } = await record(
+      [python, program('family.py'), process.execPath],
+      { env },
+    );
     expect(status, stderr).toBe(0);
     expect(sleeps(model).filter(Number.isInteger)).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9]);
   };

@@ -10,11 +10,21 @@ const python = pythonWith('fastapi', 'uvicorn', 'uvloop', 'aiohttp');
 const ROUTES = ['quick', 'slow', 'plain'];
 const [CLIENTS, ROUNDS] = [5, 10];
 
-test.skipIf(lacks('a Python with FastAPI, uvicorn, uvloop and aiohttp', python)).each(['fastapi', 'aiohttp'])(
+test
+  .skipIf(lacks('a Python with FastAPI, uvicorn, uvloop and aiohttp', python))
+  .each(['fastapi', 'aiohttp'])(
   'the handlers of %s go by their own names under load',
   async (framework) => {
     const file = join(scratch(), 'trace.weft');
-    const server = startWeft(['record', '-o', file, '--', python!, program('servers.py'), framework]);
+    const server = startWeft([
+      'record',
+      '-o',
+      file,
+      '--',
+      python!,
+      program('servers.py'),
+      framework,
+    ]);
     try {
       const [, port] = await server.printed(/port (\d+)\n/);
       const client = async (): Promise<void> => {
@@ -28,7 +38,8 @@ test.skipIf(lacks('a Python with FastAPI, uvicorn, uvloop and aiohttp', python))
       await server.finished;
     }
     const model = sound(await loadTrace(file));
-    const count = (name: string): number => actorsOf(model).filter((actor) => actor.name === name).length;
+    const count = (name: string): number =>
+      actorsOf(model).filter((actor) => actor.name === name).length;
     expect([count('quick'), count('slow')]).toEqual([CLIENTS * ROUNDS, CLIENTS * ROUNDS]);
     expect(count('plain')).toBeGreaterThan(0);
     const sleepers = waitsOf(model).filter(({ timeout }) => timeout === 2);

@@ -3,7 +3,14 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
 import type { Model } from '../../core/model/model';
-import { actorName, baseName, framesOf, resourceName, siteOf, textOf } from '../../core/model/names';
+import {
+  actorName,
+  baseName,
+  framesOf,
+  resourceName,
+  siteOf,
+  textOf,
+} from '../../core/model/names';
 import { NONE } from '../../core/model/table';
 import { findPython, findPythonVersion, lacks } from '../support/needs';
 
@@ -124,6 +131,9 @@ export function expectRow<Row extends object>(rows: readonly Row[], fields: Part
   const alike = rows.filter((row) => row[entries[0][0]] === entries[0][1]);
   const found = alike.find((row) => entries.every(([name, value]) => row[name] === value));
   const shown = alike.map((row) => entries.map(([name]) => String(row[name])).join(' | '));
-  expect(found, `${JSON.stringify(fields)} among:\n${[...new Set(shown)].join('\n')}\n`).toBeDefined();
+  expect(
+    found,
+    `${JSON.stringify(fields)} among:\n${[...new Set(shown)].join('\n')}\n`,
+  ).toBeDefined();
   return found!;
 }

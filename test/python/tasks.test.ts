@@ -6,7 +6,18 @@ import { HoldFlag, State, WaitKind } from '../../core/model/schema';
 import { lacks } from '../support/needs';
 import { record } from '../support/record';
 import { actorNamed } from '../support/trace';
-import { actorsOf, expectRow, holdsOf, marked, onEachAgent, program, PURE, pythonWith, rowsOf, waitsOf } from './support';
+import {
+  actorsOf,
+  expectRow,
+  holdsOf,
+  marked,
+  onEachAgent,
+  program,
+  PURE,
+  pythonWith,
+  rowsOf,
+  waitsOf,
+} from './support';
 
 const PROGRAM = program('tasks.py');
 const at = (label: string): string => marked(PROGRAM, label);
@@ -90,12 +101,18 @@ function tests(command: string[], env: NodeJS.ProcessEnv, isNative: boolean, min
 
   test('a semaphore is held by the task that it is handed to', () => {
     const holds = holdsOf(model).filter(({ resource }) => resource === 'connections');
-    expect(holds.map(({ actor, flags }) => [actor, flags])).toEqual([['primitives', 0], ['borrow', 0]]);
+    expect(holds.map(({ actor, flags }) => [actor, flags])).toEqual([
+      ['primitives', 0],
+      ['borrow', 0],
+    ]);
   });
 
   test('forgotten coroutines and exceptions are noticed', () => {
     const { notices } = model;
-    const found = rowsOf(notices).map((row) => [notices.kind[row], textOf(model, notices.name[row])]);
+    const found = rowsOf(notices).map((row) => [
+      notices.kind[row],
+      textOf(model, notices.name[row]),
+    ]);
     expect(found).toEqual([
       [NoticeKind.ExceptionNeverRetrieved, 'failing'],
       [NoticeKind.NeverAwaited, 'forgotten'],
@@ -108,7 +125,11 @@ function tests(command: string[], env: NodeJS.ProcessEnv, isNative: boolean, min
   test("an eager task's first step interrupts the step that makes it", () => {
     const steps = holdsOf(model).filter(({ flags }) => flags & HoldFlag.Step);
     const first = steps.findIndex(({ actor }) => actor === 'eager');
-    expect(steps.slice(first - 1, first + 2).map(({ actor }) => actor)).toEqual(['groups', 'eager', 'groups']);
+    expect(steps.slice(first - 1, first + 2).map(({ actor }) => actor)).toEqual([
+      'groups',
+      'eager',
+      'groups',
+    ]);
     expect(steps[first + 1].flags & HoldFlag.Continued).toBeTruthy();
   });
 }

@@ -5,7 +5,16 @@ import { resourceName, siteOf } from '../../core/model/names';
 import { WaitKind } from '../../core/model/schema';
 import { record } from '../support/record';
 import { resourceNamed } from '../support/trace';
-import { actorsOf, expectRow, holdsOf, marked, onEachAgent, program, rowsOf, waitsOf } from './support';
+import {
+  actorsOf,
+  expectRow,
+  holdsOf,
+  marked,
+  onEachAgent,
+  program,
+  rowsOf,
+  waitsOf,
+} from './support';
 
 const PROGRAM = program('threads.py');
 const at = (label: string): string => marked(PROGRAM, label);
@@ -20,7 +29,9 @@ onEachAgent((python, env, isNative) => {
 
   test('the trace says whether GIL data is there', () => {
     expect(Boolean(model.processes[0].features & Feature.Gil)).toBe(isNative);
-    expect(model.info.warnings).toEqual(isNative ? [] : [expect.stringMatching(/^GIL data is absent/)]);
+    expect(model.info.warnings).toEqual(
+      isNative ? [] : [expect.stringMatching(/^GIL data is absent/)],
+    );
   });
 
   test('each wait knows its resource, its waker and its line', () => {
@@ -37,7 +48,14 @@ onEachAgent((python, env, isNative) => {
       ['drain', 'inbox', 'queue join'],
       ['receive', 'letters', 'simple', WaitReason.Work],
     ] as const) {
-      expectRow(waits, { actor, resource, reason, site: at(label), waker: 'MainThread', outcome: Outcome.Done });
+      expectRow(waits, {
+        actor,
+        resource,
+        reason,
+        site: at(label),
+        waker: 'MainThread',
+        outcome: Outcome.Done,
+      });
     }
     expectRow(waits, { actor: 'follow', kind: WaitKind.Join, target: 'expect', site: at('join') });
     expectRow(waits, { site: at('timeout'), timeout: 10, outcome: Outcome.TimedOut });
@@ -55,20 +73,33 @@ onEachAgent((python, env, isNative) => {
 
   test('threads have their names, parents and sites', () => {
     const actors = actorsOf(model);
-    expectRow(actors, { name: 'listen', parent: 'MainThread', site: marked(program('parking.py'), 'start') });
+    expectRow(actors, {
+      name: 'listen',
+      parent: 'MainThread',
+      site: marked(program('parking.py'), 'start'),
+    });
     expectRow(actors, { name: 'Thread-1 (expect)', outcome: Outcome.Done });
   });
 
   test("the library's inner locks are hidden", () => {
     const names = rowsOf(model.resources).map((row) => resourceName(model, row));
-    expect(names.filter((name) => /waiter|mutex|_cond|tstate|limbo|_shutdown|Agent|Ring/.test(name))).toEqual([]);
+    expect(
+      names.filter((name) => /waiter|mutex|_cond|tstate|limbo|_shutdown|Agent|Ring/.test(name)),
+    ).toEqual([]);
   });
 
   if (!isNative) return;
 
   test('a lock goes by the name that it has where it was made, or else by that line', () => {
-    const taken = holdsOf(model).filter(({ actor, resource }) => actor === 'transfer' && resource !== 'GIL');
-    expect(taken.map(({ resource }) => resource)).toEqual(['savings', 'checking', 'forks[2]', `lock at ${at('unnamed')}`]);
+    const taken = holdsOf(model).filter(
+      ({ actor, resource }) => actor === 'transfer' && resource !== 'GIL',
+    );
+    expect(taken.map(({ resource }) => resource)).toEqual([
+      'savings',
+      'checking',
+      'forks[2]',
+      `lock at ${at('unnamed')}`,
+    ]);
     const made = model.resources.stack[resourceNamed(model, 'Counter.values_lock')];
     expect(siteOf(model, made)).toContain(at('made'));
   });
@@ -86,6 +117,11 @@ onEachAgent((python, env, isNative) => {
     expect(queued.ms).toBeGreaterThan(10);
     expectRow(actors, { name: 'failing_job', kind: ActorKind.Job, error: 'KeyError' });
     expectRow(actors, { name: 'print', outcome: Outcome.Cancelled });
-    expectRow(waits, { actor: 'collect', target: 'slow_job', waker: 'slow_job', site: at('result') });
+    expectRow(waits, {
+      actor: 'collect',
+      target: 'slow_job',
+      waker: 'slow_job',
+      site: at('result'),
+    });
   });
 });

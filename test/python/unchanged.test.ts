@@ -6,7 +6,10 @@ import { onEachAgent, program } from './support';
 onEachAgent((python, env, isNative) => {
   test('output, errors, types, paths, descriptors and exit status are the same', async () => {
     const command = [python, program('unchanged.py'), isNative ? 'native' : 'pure'];
-    const [plain, recorded] = await Promise.all([start(command).finished, record(command, { env })]);
+    const [plain, recorded] = await Promise.all([
+      start(command).finished,
+      record(command, { env }),
+    ]);
     expect(plain.stdout).toContain('interrupted True');
     expect(recorded.stdout).toBe(plain.stdout);
     expect(recorded.stderr.replace(/^weft: .*\n/gm, '')).toBe(plain.stderr);

@@ -19,7 +19,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Callable
 
-    from . import native
+    from . import native  # pyright: ignore[reportMissingModuleSource]
 
 _FEATURES = f.FEATURE_LOCKS | f.FEATURE_ALL_STEPS | f.FEATURE_GC
 _library: Any = None

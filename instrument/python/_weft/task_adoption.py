@@ -35,7 +35,8 @@ def _held_by(task: Any) -> Iterator[tuple[object, int, FrameType]]:
         if called in ("_ContextManagerMixin.__aenter__", "Condition.wait", "Condition.wait_for"):
             managers = managers[:-1]
         for manager in managers:
-            lock = getattr(manager, "_lock") if isinstance(manager, asyncio.Condition) else manager
+            is_condition = isinstance(manager, asyncio.Condition)
+            lock: Any = getattr(manager, "_lock") if is_condition else manager
             if isinstance(lock, asyncio.Lock) and lock.locked():
                 yield lock, f.RESOURCE_KIND_LOCK, coroutine.cr_frame
             elif isinstance(lock, asyncio.Semaphore):

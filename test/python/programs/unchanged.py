@@ -53,7 +53,7 @@ async def main():
 
 
 print(sys.path, "sitecustomize" in sys.modules, sys.gettrace(), sys.getprofile())
-print(sorted(os.listdir("/proc/self/fd")), len(sys._current_frames()), threading.enumerate()[0].name)
+print(sorted(os.listdir("/proc/self/fd")), len(sys._current_frames()), threading.active_count())
 lock = threading.Lock()
 print(type(lock), type(threading.RLock()), time.sleep, pickle.loads(pickle.dumps(time.sleep)))
 attempt(Clock().sleep, 0)

@@ -94,7 +94,7 @@ class PureAgent(Agent):
                 self.emit(f.EVENT_MARK, 0, thread.id, stack, self.text("here when Weft attached"))
 
     def safely(self, probe: Callable[..., Any], /, *args: object, **kwargs: object) -> Any:
-        """Runs a probe. An error of its own switches the agent off, and never reaches the program."""
+        """Runs a probe. An error of its own switches the agent off, unseen by the program."""
         if not self.stream.ring.is_open or self.pid != os.getpid():
             return None
         try:

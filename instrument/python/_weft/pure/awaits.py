@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from typing import Any, Callable
 
     from .stream import Stream
-    from .threads import Wait
+    from .threads import TimedWait
 
 
 def awaiting_frames(coroutine: Any) -> list[FrameType]:
@@ -28,7 +28,7 @@ def awaiting_frames(coroutine: Any) -> list[FrameType]:
 
 def describe_await(
     stream: Stream, frames: list[FrameType], future: object, task_id: Callable[[object], int]
-) -> tuple[Wait, float] | None:
+) -> TimedWait:
     """None where nothing is known but that it waits for `future`."""
     roles = [stream.roles.get(id(frame.f_code), ("",))[0] for frame in frames]
     limits = [variables_of(frame) for frame, role in zip(frames, roles) if role == "LIMITS"]

@@ -62,8 +62,8 @@ class ImportWatcher:
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
         if name not in self._callbacks:
             return None
-        finders = [each for each in sys.meta_path if each is not self]
-        specs = (each.find_spec(name, path, target) for each in finders if hasattr(each, "find_spec"))
+        others = [each for each in sys.meta_path if each is not self and hasattr(each, "find_spec")]
+        specs = (each.find_spec(name, path, target) for each in others)
         spec = next(filter(None, specs), None)
         loader: Any = spec and spec.loader
         # Only a loader that is this module's alone can be changed.

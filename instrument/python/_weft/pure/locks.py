@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from .agent import PureAgent
     from .stream import Resource
-    from .threads import Wait
+    from .threads import TimedWait
 
 
 class _Locks:
@@ -42,7 +42,7 @@ class _Locks:
     def is_threadings_own(frames: list[Any]) -> bool:
         return bool(frames) and frames[0].f_globals.get("__name__") == "threading"
 
-    def describe(self, lock: object, blocking: object = True, timeout: object = -1) -> tuple[Wait, float]:
+    def describe(self, lock: object, blocking: object = True, timeout: object = -1) -> TimedWait:
         resource, thread = self.entry(lock), self.stream.thread()
         wait = f.EVENT_WAIT, resource.id
         if resource.hidden:
@@ -62,7 +62,8 @@ class _Locks:
             resource.depth += depth
         else:
             resource.holder, resource.depth = thread.id, depth
-            self.stream.ring.emit(f.EVENT_ACQUIRE, thread.id, resource.id, self.stream.stack(thread))
+            stack = self.stream.stack(thread)
+            self.stream.ring.emit(f.EVENT_ACQUIRE, thread.id, resource.id, stack)
 
     def releasing(self, lock: object, wholly: bool) -> None:
         resource, thread = self.stream.resource(lock), self.stream.thread()
@@ -115,7 +116,7 @@ class _Locks:
         return release
 
     def restore(self, original: Callable[..., Any]) -> Callable[..., Any]:
-        def describe(lock: object, _: object) -> tuple[Wait, float] | None:
+        def describe(lock: object, _: object) -> TimedWait:
             return self.describe(lock) if self.entry(lock).holder else None
 
         block = waiting(self.agent, original, describe)
@@ -155,7 +156,7 @@ def probe_locks(agent: PureAgent) -> None:
 def probe_simple_queue(agent: PureAgent, queue: Any) -> None:
     stream, simple, put = agent.stream, queue.SimpleQueue, queue.SimpleQueue.put
 
-    def describe(items: Any, block: object = True, timeout: object = None) -> tuple[Wait, float] | None:
+    def describe(items: Any, block: object = True, timeout: object = None) -> TimedWait:
         if not block or not simple.empty(items):
             return None
         frames = stream.frames(stream.thread())

@@ -27,7 +27,7 @@ def _step(agent: PureAgent, loops: Loops) -> Callable[..., Any]:
             loops.serve(True)
         return loops.begin(callback, schedule)
 
-    def run(call: Callable[..., Any], args: Any, callback: object, schedule: Schedule | None) -> Any:
+    def run(call: Any, args: Any, callback: object, schedule: Schedule | None) -> object:
         end = agent.safely(begin, callback, schedule)
         try:
             return call(*args)
@@ -46,7 +46,8 @@ def probe_asyncio(agent: PureAgent, asyncio: Any) -> None:
     loops = agent.loops = Loops(stream, asyncio)
     schedules: dict[int, Schedule] = {}
     base, run_step = asyncio.BaseEventLoop, _step(agent, loops)
-    run_handle, make_handle, set_loop = asyncio.Handle._run, asyncio.Handle.__init__, asyncio.events._set_running_loop
+    run_handle, make_handle = asyncio.Handle._run, asyncio.Handle.__init__
+    set_loop = asyncio.events._set_running_loop
 
     def note_handle(handle: Any, callback: object) -> None:
         schedules.pop(id(handle), None)
@@ -57,9 +58,11 @@ def probe_asyncio(agent: PureAgent, asyncio: Any) -> None:
         if maker.f_code is base._call_soon.__code__:
             schedule = loops.schedule(callback)
         elif isinstance(handle, asyncio.TimerHandle):
-            later: Any = sys._getframe(5)
-            is_relative = later.f_code is base.call_later.__code__
-            delay = later.f_locals["delay"] if is_relative else maker.f_locals["when"] - handle._loop.time()
+            later = maker.f_back and maker.f_back.f_back
+            if later and later.f_code is base.call_later.__code__:
+                delay = later.f_locals["delay"]
+            else:
+                delay = maker.f_locals["when"] - handle._loop.time()
             schedule = loops.schedule(callback, max(0, nanoseconds(delay)))
         else:
             return

@@ -69,7 +69,8 @@ class Loops:
         thread, task = self.stream.thread(), self._task_behind(callback)
         if task is not None:
             return self._wake(thread, task, self.task(task, thread))
-        schedule, function = Schedule(0 if delay else thread.waker, delay), function_behind(callback)
+        schedule = Schedule(0 if delay else thread.waker, delay)
+        function = function_behind(callback)
         if delay > 0 and not _is_asyncios(function):
             schedule.stack = self.stream.stack(thread)
             if thread.timer is not None and thread.timer is getattr(function, "__code__", function):
@@ -94,7 +95,7 @@ class Loops:
         stream, task = self.stream, self._task_behind(callback)
         thread = stream.thread()
         outer = thread.step, thread.cause, thread.base, thread.is_input, thread.timer
-        nested = f.NESTED_STEP if thread.step else 0
+        kind = f.EVENT_STEP_BEGIN | (f.NESTED_STEP if thread.step else 0) << 8
         thread.cause, thread.is_input, thread.timer = 0, False, None
         known = None if task is None else self.task(task)
         if known:
@@ -106,7 +107,7 @@ class Loops:
         waker, ready_at = (plain.waker, plain.set_at + plain.delay) if plain else (0, -1)
         # Above this are the probe's `begin`, `safely`, and the probe that makes the call.
         thread.base = sys._getframe(3)
-        self.ring.emit_value(f.EVENT_STEP_BEGIN | nested << 8, thread.step, thread.id, waker, ready_at)
+        self.ring.emit_value(kind, thread.step, thread.id, waker, ready_at)
 
         def end() -> None:
             is_spent = thread.timer is not None

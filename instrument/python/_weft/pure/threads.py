@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import _thread
+import sys
 import time
 
 from .. import format as f
@@ -14,13 +15,15 @@ from .ring import now
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from types import FrameType
-    from typing import Any, Callable, Sequence, Tuple
+    from typing import Any, Callable, Optional, Sequence, Tuple
 
     from .agent import PureAgent
     from .stream import Stream
 
     #: A wait event's kind with its detail, and its third word.
     Wait = Tuple[int, int]
+    #: A wait and its time-out in nanoseconds; None for a call that will not wait.
+    TimedWait = Optional[Tuple[Wait, float]]
 
 OWNERS = ("OWNS", "BUILDS", "PARKS", "RELEASES", "SUBMITS")
 
@@ -41,12 +44,13 @@ def wait_at(stream: Stream, frames: Sequence[FrameType]) -> Wait:
         return f.EVENT_JOIN, target.id if target else 0
     name = {"STARTS": "thread start", "IMPORTS": "import"}.get(action, "standard library")
     key = f.EVENT_RESOURCE, name
-    known = stream.cached(key) or stream.cache(key, stream.define_resource(f.RESOURCE_KIND_EVENT, name))
-    return f.EVENT_WAIT, known
+    if not stream.cached(key):
+        stream.cache(key, stream.define_resource(f.RESOURCE_KIND_EVENT, name))
+    return f.EVENT_WAIT, stream.cached(key)
 
 
 def waiting(
-    agent: PureAgent, call: Callable[..., Any], describe: Callable[..., tuple[Wait, float] | None]
+    agent: PureAgent, call: Callable[..., Any], describe: Callable[..., TimedWait]
 ) -> Callable[..., Any]:
     """`call`, recorded as the wait that `describe` makes of the same arguments."""
     stream = agent.stream
@@ -89,7 +93,7 @@ def waiting(
 
 
 def probe_sleep(agent: PureAgent) -> None:
-    def describe(*args: object, **_: object) -> tuple[Wait, float]:
+    def describe(*args: object, **_: object) -> TimedWait:
         return (f.EVENT_SLEEP, 0), nanoseconds(args[0] if args else None)
 
     agent.replace(time, "sleep", like_builtin(time.sleep, waiting(agent, time.sleep, describe)))
@@ -106,7 +110,7 @@ def thread_name(thread: Any) -> str:
 
 def probe_threading(agent: PureAgent, threading: Any) -> None:
     stream = agent.stream
-    starter = "_start_new_thread" if hasattr(threading, "_start_new_thread") else "_start_joinable_thread"
+    starter = "_start_joinable_thread" if sys.version_info >= (3, 13) else "_start_new_thread"
     original = getattr(threading, starter)
 
     def origin() -> tuple[int, int]:
@@ -115,7 +119,8 @@ def probe_threading(agent: PureAgent, threading: Any) -> None:
 
     def begin(thread: Any, origin: tuple[int, int]) -> int:
         flags = f.ACTOR_FLAG_DAEMON if thread.daemon else 0
-        return stream.add_thread(_thread.get_ident(), native_id(), flags, thread_name(thread), *origin).id
+        ident, name = _thread.get_ident(), thread_name(thread)
+        return stream.add_thread(ident, native_id(), flags, name, *origin).id
 
     def start(bootstrap: Any, *args: object, **kwargs: object) -> object:
         started_at = agent.safely(origin)
@@ -130,7 +135,7 @@ def probe_threading(agent: PureAgent, threading: Any) -> None:
 
         return original(run, *args, **kwargs)
 
-    def describe_join(_: object, timeout: object = None) -> tuple[Wait, float]:
+    def describe_join(_: object, timeout: object = None) -> TimedWait:
         return wait_at(stream, stream.frames(stream.thread())), nanoseconds(timeout)
 
     agent.replace(threading, starter, start)
