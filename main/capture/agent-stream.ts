@@ -38,8 +38,9 @@ export class AgentStream {
     this.writer.flush();
   }
 
-  close(): void {
-    const time = Math.max(this.aliveAt, this.latest);
+  /** Returns when the stream ended. */
+  close(): Nanoseconds {
+    const time = this.finished ? this.latest : Math.max(this.aliveAt, this.latest);
     // A process that ended with its ring full had no room to say what it dropped.
     const untold = (this.ring.dropped - this.droppedEvents) | 0;
     if (untold > 0)
@@ -47,6 +48,7 @@ export class AgentStream {
     if (!this.finished) this.write(traceEvent({ kind: EventKind.Finish, inferred: true, time }));
     this.writer.flush();
     this.ring.remove();
+    return time;
   }
 
   private readonly take = (event: TraceEvent): void => {

@@ -46,6 +46,9 @@ export interface RecordingResult {
   readonly stall: string | undefined;
 }
 
+/** What ended the program. Only its parent can know. */
+type EndingSignal = NodeJS.Signals | 'unknown' | null;
+
 /**
  * One recording, of however many agents come to its folder. It installs no signal handler and
  * never exits the process, so that the command line and the app can both use it.
@@ -62,7 +65,7 @@ export class Recording {
   private readonly warnings: string[] = [];
   private stopAt: Nanoseconds = Infinity;
   private stopping = false;
-  private signal: NodeJS.Signals | null = null;
+  private signal: EndingSignal = null;
 
   /** Throws a `UserError`, and leaves nothing behind, if the trace could not be saved. */
   constructor(private readonly options: RecordingOptions) {
@@ -116,8 +119,8 @@ export class Recording {
     this.warnings.push(sentence);
   }
 
-  /** Asks the agents to leave, and finishes the file. `signal` is what ended the program. */
-  stop(signal: NodeJS.Signals | null = null): Promise<RecordingResult> {
+  /** Asks the agents to leave, and finishes the file. */
+  stop(signal: EndingSignal = null): Promise<RecordingResult> {
     if (!this.stopping) this.signal = signal;
     this.stopping = true;
     return this.saved;
@@ -160,7 +163,11 @@ export class Recording {
   private finish(): RecordingResult {
     const { collector, sink, signal, trigger } = this;
     const killed = signal !== null && collector.someVanished;
-    if (killed) this.warn(`The program was killed by ${signal}; the trace ends there.`);
+    const how =
+      signal === 'unknown'
+        ? 'ended without notice, as when it is killed'
+        : `was killed by ${signal}`;
+    if (killed) this.warn(`The program ${how}; the trace ends there.`);
     if (sink.overflowed) {
       const kept = formatDuration((this.options.lastSeconds ?? 0) * 1000);
       this.warn(`The program was too busy for ${kept} of it to fit in memory, so less was kept.`);
@@ -171,7 +178,7 @@ export class Recording {
     return {
       path,
       earlier: path && sink.earlier,
-      durationMs: Math.min(this.now / 1e6, (this.options.lastSeconds ?? Infinity) * 1000),
+      durationMs: Math.min(collector.endedAt / 1e6, (this.options.lastSeconds ?? Infinity) * 1000),
       eventCount: collector.eventCount,
       droppedEvents: collector.droppedEvents,
       failure: sink.failure,

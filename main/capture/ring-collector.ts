@@ -22,6 +22,7 @@ export class RingCollector {
   /** Of the streams that have ended. */
   eventCount = 0;
   droppedEvents = 0;
+  endedAt: Nanoseconds = 0;
   /** Whether a process ended without its agent's goodbye. */
   someVanished = false;
   readonly warnings: string[] = [];
@@ -93,7 +94,7 @@ export class RingCollector {
 
   private close(name: string, stream: AgentStream): void {
     this.streams.delete(name);
-    stream.close();
+    this.endedAt = Math.max(this.endedAt, stream.close());
     this.eventCount += stream.eventCount;
     this.droppedEvents += stream.droppedEvents;
   }
