@@ -1,6 +1,15 @@
 import type { Model } from '../model/model';
-import { TraceReplay } from '../model/replay/trace-replay';
 import { UserError } from '../user-error';
+import { unwrap } from './bytes/unwrap';
+import { foreignFile } from './foreign';
+import type { Importer } from './importer';
+import { jsonFile } from './json-file';
+import { mergeModels } from './merge-models';
+import { perfettoFile } from './perfetto/perfetto-file';
+import { weftFile } from './weft-file';
+
+/** The first that matches reads the file. Formats written in JSON are listed in json-file.ts. */
+const IMPORTERS: readonly Importer[] = [weftFile, perfettoFile, jsonFile];
 
 /** A file, wherever it is. */
 export interface TraceSource {
@@ -16,21 +25,60 @@ export interface OpenOptions {
   readonly signal?: AbortSignal;
 }
 
-export async function openTrace(source: TraceSource, options: OpenOptions = {}): Promise<Model> {
-  try {
-    const replay = new TraceReplay();
-    let bytesRead = 0;
-    for await (const bytes of source.chunks()) {
+const PIECE_BYTES = 1 << 20;
+
+async function* watched(source: TraceSource, options: OpenOptions): AsyncGenerator<Uint8Array> {
+  let bytesRead = 0;
+  for await (const bytes of source.chunks()) {
+    for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
       options.signal?.throwIfAborted();
-      replay.push(bytes);
-      bytesRead += bytes.length;
+      const piece = bytes.subarray(at, at + PIECE_BYTES);
+      bytesRead += piece.length;
       options.onProgress?.(bytesRead);
+      yield piece;
     }
-    if (bytesRead === 0) throw new UserError('the file is empty');
-    if (bytesRead < 12) throw new UserError('it is too short to be a trace');
-    return replay.finish();
+  }
+  options.signal?.throwIfAborted();
+}
+
+/** Reads a trace of any format that Weft knows, which it tells by the content. */
+export async function openTrace(source: TraceSource, options: OpenOptions = {}): Promise<Model> {
+  const chunks = watched(source, options);
+  const damage: string[] = [];
+  try {
+    const input = await unwrap(chunks, (sentence) => damage.push(sentence));
+    const importer = IMPORTERS.find((each) => each.matches(input.head));
+    if (!importer) throw foreignFile(input.head);
+    const model = await importer.read(input, source.size);
+    if (damage.length === 0) return model;
+    const warnings = [...damage, ...model.info.warnings];
+    return { ...model, info: { ...model.info, warnings, complete: false } };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    throw new UserError(`cannot open ${source.name}: ${error.message}`, { cause: error });
+    const cause = damage.length > 0 ? 'its gzip data is damaged or cut short' : error.message;
+    throw new UserError(`cannot open ${source.name}: ${cause}`, { cause: error });
+  } finally {
+    await chunks.return(undefined);
   }
+}
+
+/** Reads one or more traces onto one timeline. Progress counts the bytes of them all. */
+export async function openTraces(
+  sources: readonly TraceSource[],
+  { onProgress, signal }: OpenOptions = {},
+): Promise<Model> {
+  const traces = [];
+  let total = 0;
+  for (const source of sources) {
+    const before = total;
+    const count = (bytesRead: number): void => {
+      total = before + bytesRead;
+      onProgress?.(total);
+    };
+    traces.push({
+      name: source.name,
+      model: await openTrace(source, { onProgress: count, signal }),
+    });
+  }
+  return mergeModels(traces);
 }

@@ -1,0 +1,36 @@
+import type { DraftTime } from '../draft/time-axis';
+
+export enum IdScope {
+  /** A plain `id`, which writers mean either way. */
+  Unstated = 0,
+  Process = 1,
+  Global = 2,
+}
+
+/**
+ * One event of the Trace Event Format. Its reader fills the same object again for the next, so
+ * keep no reference to it. Text is a row of the strings, or `NONE`.
+ */
+export interface ChromeEvent {
+  readonly phase: string;
+  /** NaN where they are missing, like `threadDuration`. */
+  readonly time: DraftTime;
+  readonly duration: DraftTime;
+  readonly threadDuration: DraftTime;
+  readonly name: number;
+  readonly category: number;
+  readonly stack: number;
+  readonly id: string;
+  readonly idScope: IdScope;
+  /** Sets ids apart that would otherwise be equal. */
+  readonly scope: string;
+  readonly bindId: string;
+  /** `FlowRole` bits, for `bindId`. */
+  readonly flowRole: number;
+  readonly bindsToEnclosing: boolean;
+  process(): number;
+  thread(): number;
+  /** Keeps the arguments in the model, and gives their row. */
+  keepArguments(): number;
+  parseArguments(): unknown;
+}

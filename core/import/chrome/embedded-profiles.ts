@@ -1,0 +1,56 @@
+import { Keys } from '../draft/keys';
+import type { DraftPart, TraceDraft } from '../draft/trace-draft';
+import { asFields, asNumber, type Fields } from '../json/loose';
+import { MAX_THREADS } from '../limits';
+import { V8Profile } from '../v8-profile';
+import type { ChromeEvent } from './chrome-event';
+
+interface Embedded {
+  /** That of the `Profile` event. Chunks are written by the profiler's own thread. */
+  thread: number;
+  startUs: number;
+  readonly chunks: { readonly time: number; readonly data: Fields }[];
+}
+
+/** V8 profiles inside a trace: whole in a `CpuProfile` event, or a `Profile` and its chunks. */
+export class EmbeddedProfiles implements DraftPart {
+  private readonly profiles = new Keys<string, Embedded>('profile', MAX_THREADS);
+
+  constructor(private readonly draft: TraceDraft) {
+    draft.include(this);
+  }
+
+  /** False if the event is not part of a profile. */
+  take(event: ChromeEvent): boolean {
+    const name = this.draft.texts.of(event.name);
+    if (name !== 'CpuProfile' && name !== 'Profile' && name !== 'ProfileChunk') return false;
+    const data = asFields(asFields(event.parseArguments()).data);
+    const whole = asFields(data.cpuProfile);
+    if (!data.cpuProfile && data.startTime === undefined) return name === 'ProfileChunk';
+
+    const key =
+      name === 'CpuProfile' ? String(this.profiles.size) : `${event.process()} ${event.id}`;
+    const profile = this.profiles.obtain(key, () => ({
+      thread: event.thread(),
+      startUs: NaN,
+      chunks: [],
+    }));
+    this.draft.axis.cover(event.time);
+    if (name !== 'ProfileChunk') {
+      profile.thread = event.thread();
+      profile.startUs = asNumber(data.startTime ?? whole.startTime);
+    }
+    if (data.cpuProfile) profile.chunks.push({ time: event.time, data });
+    return true;
+  }
+
+  complete(): void {
+    for (const { thread, startUs, chunks } of this.profiles.values()) {
+      const profile = new V8Profile(this.draft);
+      for (const { data } of chunks.sort((a, b) => a.time - b.time)) {
+        profile.addPart(data.cpuProfile, data.timeDeltas);
+      }
+      profile.addSamples(thread, startUs);
+    }
+  }
+}

@@ -1,0 +1,76 @@
+/** `.cpuprofile` files, from `node --cpu-prof` and DevTools, in the present form and the old. */
+import { TraceDraft } from './draft/trace-draft';
+import type { JsonFormat } from './json/json-format';
+import type { JsonReader } from './json/json-reader';
+import { MAX_EVENTS, tooMany } from './limits';
+import { V8Profile } from './v8-profile';
+
+const US_PER_SECOND = 1e6;
+
+export class CpuProfileJson implements JsonFormat {
+  private readonly draft = new TraceDraft('cpuprofile');
+  private readonly profile = new V8Profile(this.draft);
+  private readonly timestamps: number[] = [];
+  private readonly times = { startTime: NaN, endTime: NaN };
+  private isOldForm = false;
+
+  constructor(private readonly json: JsonReader) {}
+
+  get isRecognised(): boolean {
+    return this.profile.hasNodes;
+  }
+
+  member(key: string): Promise<unknown> | undefined {
+    const { json, profile } = this;
+    switch (key) {
+      case 'nodes':
+        return json.elements(() => profile.addNode(json.value()));
+      case 'head':
+        this.isOldForm = true;
+        return json.read(() => profile.addNode(json.value()));
+      case 'samples':
+      case 'timeDeltas':
+        return this.readNumbers(profile[key]);
+      case 'timestamps':
+        return this.readNumbers(this.timestamps);
+      case 'startTime':
+      case 'endTime':
+        return json.read(() => (this.times[key] = json.number()));
+      default:
+        return undefined;
+    }
+  }
+
+  toDraft(): TraceDraft {
+    const { draft, profile, timestamps } = this;
+    const thread = draft.cast.thread(draft.cast.process('0'), '0');
+    draft.cast.nameProcess(0, 'CPU profile');
+    draft.cast.nameActor(thread, 'JavaScript');
+    profile.samples.forEach(() => draft.countEvent());
+    if (timestamps.length > 0) {
+      timestamps.forEach((time, at) => (profile.timeDeltas[at] = time - (timestamps[at - 1] ?? 0)));
+      profile.addSamples(thread, 0);
+      draft.axis.cover(draft.axis.fromMicroseconds(timestamps[timestamps.length - 1]));
+      return draft;
+    }
+
+    const unit = this.isOldForm ? US_PER_SECOND : 1;
+    const [start, end] = [this.times.startTime * unit || 0, this.times.endTime * unit];
+    if (profile.timeDeltas.length === 0 && profile.samples.length > 0 && end > start) {
+      draft.builder.warn('The samples have no times, and were spread evenly over the profile.');
+      profile.samples.forEach(() =>
+        profile.timeDeltas.push((end - start) / profile.samples.length),
+      );
+    }
+    draft.axis.cover(draft.axis.fromMicroseconds(start));
+    if (end > start) draft.axis.cover(draft.axis.fromMicroseconds(end));
+    profile.addSamples(thread, start);
+    return draft;
+  }
+
+  private readNumbers(list: number[]): Promise<void> {
+    return this.json.elements(() => {
+      if (list.push(this.json.number()) > MAX_EVENTS) throw tooMany(MAX_EVENTS, 'sample');
+    });
+  }
+}

@@ -1,0 +1,86 @@
+import { SCHEMAS } from '../../model/schema';
+import { growingTable, NONE } from '../../model/table';
+import { Keys } from './keys';
+import { groupRows, outermostOrder, reorderRows } from './rows';
+import { SlicePairs } from './slice-pairs';
+import type { DraftTime } from './time-axis';
+import type { DraftPart, TraceDraft } from './trace-draft';
+
+/** Slices and instants that share an id rather than a thread. Each outermost slice becomes a task. */
+export class AsyncTracks implements DraftPart {
+  readonly pairs: SlicePairs;
+  /** The thread on which each track was first seen. */
+  protected readonly threads: number[] = [];
+  private readonly instants = growingTable({
+    track: 'row',
+    time: 'float',
+    name: 'row',
+    args: 'row',
+  });
+  private readonly tracks = new Keys<string>('async id');
+
+  constructor(protected readonly draft: TraceDraft) {
+    this.pairs = new SlicePairs(growingTable(SCHEMAS.slices), draft.texts);
+    draft.axis.include(this.pairs.slices, this.pairs.ends, this.instants);
+    draft.include(this);
+  }
+
+  find(key: string): number | undefined {
+    return this.tracks.get(key);
+  }
+
+  track(key: string, thread: number): number {
+    return this.tracks.obtain(key, () => this.threads.push(thread) - 1);
+  }
+
+  processOf(track: number): number {
+    return this.draft.tables.actors.process[this.threads[track]];
+  }
+
+  instant(track: number, time: DraftTime, name: number, args: number): void {
+    this.instants.push({ track, time, name, args });
+  }
+
+  complete(): void {
+    const { withoutBegin, misnamed, neverEnded } = this.pairs.pair(this.threads.length);
+    this.draft.repairs.add('asyncWithoutBegin', withoutBegin);
+    this.draft.repairs.add('endMisnamed', misnamed);
+    this.draft.repairs.add('asyncNeverEnded', neverEnded);
+  }
+
+  place(): void {
+    const { draft, threads, instants } = this;
+    const { slices } = this.pairs;
+    const { actors, marks } = draft.tables;
+    reorderRows(slices, outermostOrder(slices, slices.actor, threads.length));
+    const instantsOf = groupRows(instants, instants.track, threads.length, instants.time);
+    let row = 0;
+    for (const [track, thread] of threads.entries()) {
+      let task = actors.length;
+      for (let until = -1; row < slices.length && slices.actor[row] === track; row++) {
+        const [start, end, name] = [slices.start[row], slices.end[row], slices.name[row]];
+        if (start >= until) draft.cast.job(actors.process[thread], name, thread);
+        const actor = actors.length - 1;
+        if (start >= until) actors.start[actor] = start;
+        actors.end[actor] = until = Math.max(until, end);
+        const copy = draft.slices.add(
+          actor,
+          start,
+          end,
+          name,
+          slices.category[row],
+          slices.args[row],
+        );
+        draft.tables.slices.open[copy] = slices.open[row];
+      }
+      if (instantsOf.count(track) === 0) continue;
+      for (const instant of instantsOf.of(track)) {
+        const time = instants.time[instant];
+        while (task < actors.length && actors.end[task] < time) task++;
+        const actor = task < actors.length && actors.start[task] <= time ? task : thread;
+        const [name, args] = [instants.name[instant], instants.args[instant]];
+        marks.push({ actor, time, name, args, stack: NONE, period: NaN });
+      }
+    }
+  }
+}

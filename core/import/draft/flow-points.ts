@@ -1,0 +1,75 @@
+import type { GrowingTables } from '../../model/model-builder';
+import { firstAfter } from '../../model/row-index';
+import { growingTable, NONE } from '../../model/table';
+import { Keys } from './keys';
+import type { Repairs } from './repairs';
+import { groupRows } from './rows';
+import type { DraftTime } from './time-axis';
+
+/** What a point does to its flow, as bits. */
+export enum FlowRole {
+  /** An arrow arrives from the point that last sent. */
+  Receives = 1,
+  Sends = 2,
+  /** No later point receives from an earlier one, so the id is free again. */
+  Ends = 4,
+  /** The arrow arrives where the actor's next slice starts. */
+  AtNextSlice = 8,
+}
+
+/** The places that flows pass through, in any order. */
+export class FlowPoints {
+  readonly points = growingTable({
+    flow: 'row',
+    actor: 'row',
+    time: 'float',
+    name: 'row',
+    role: 'byte',
+  });
+  private readonly flows = new Keys<string | bigint>('flow');
+
+  add(id: string | bigint, role: number, actor: number, time: DraftTime, name: number): void {
+    const flow = this.flows.obtain(id, () => this.flows.size);
+    this.points.push({ flow, actor, time, name, role });
+  }
+
+  /** Draws the arrows. The slices must be sorted. */
+  link({ flows, slices, actors }: GrowingTables, repairs: Repairs): void {
+    const { points } = this;
+    if (points.length === 0) return;
+    const { actor, time, name, role } = points;
+    const byFlow = groupRows(points, points.flow, this.flows.size, time);
+    const slicesOf = groupRows(slices, slices.actor, actors.length, slices.start);
+    const arrival = (point: number): number => {
+      if (!(role[point] & FlowRole.AtNextSlice)) return time[point];
+      const rows = slicesOf.of(actor[point]);
+      const next = firstAfter(rows, slices.start, time[point]);
+      const startsThen = next > 0 && slices.start[rows[next - 1]] === time[point];
+      return startsThen || next === rows.length ? time[point] : slices.start[rows[next]];
+    };
+
+    for (let flow = 0; flow < this.flows.size; flow++) {
+      const rows = byFlow.of(flow);
+      let sender = NONE;
+      let isUnanswered = false;
+      for (let at = 0; at < rows.length; at++) {
+        const isEarly = sender === NONE && !(role[rows[at]] & FlowRole.Sends);
+        // A flow that takes no time may have been written end first.
+        if (isEarly && time[rows[at + 1]] === time[rows[at]]) rows.subarray(at, at + 2).reverse();
+        const point = rows[at];
+        if (role[point] & FlowRole.Receives && sender !== NONE) {
+          const [from, start, to] = [actor[sender], time[sender], actor[point]];
+          flows.push({ from, start, to, end: arrival(point), name: name[sender] });
+          isUnanswered = false;
+        } else {
+          if (isUnanswered) repairs.add('flowWithoutEnd');
+          isUnanswered = (role[point] & FlowRole.Sends) !== 0;
+          if (!isUnanswered) repairs.add('flowWithoutStart');
+        }
+        if (role[point] & FlowRole.Sends) sender = point;
+        else if (role[point] & FlowRole.Ends) sender = NONE;
+      }
+      if (isUnanswered) repairs.add('flowWithoutEnd');
+    }
+  }
+}

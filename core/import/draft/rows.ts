@@ -1,0 +1,115 @@
+/** Sorting and filtering of whole tables, in place. */
+import { RowIndex } from '../../model/row-index';
+
+type Column = Float64Array | Int32Array | Uint32Array | Uint8Array;
+
+/** Any growing table. */
+export interface Rows {
+  readonly length: number;
+  truncate(rows: number): void;
+}
+
+/** Runs this short are sorted by insertion. */
+const SHORT_RUN = 12;
+
+function columnsOf(table: Rows): Column[] {
+  return Object.values(table).filter((value) => ArrayBuffer.isView(value)) as Column[];
+}
+
+export function keepRows(table: Rows, isKept: (row: number) => boolean): void {
+  const kept = new Uint32Array(table.length);
+  let length = 0;
+  for (let row = 0; row < table.length; row++) if (isKept(row)) kept[length++] = row;
+  for (const column of columnsOf(table)) {
+    for (let row = 0; row < length; row++) column[row] = column[kept[row]];
+  }
+  table.truncate(length);
+}
+
+/** Makes row `order[n]` the nth. */
+export function reorderRows(table: Rows, order: Uint32Array): void {
+  if (order.every((row, at) => row === at)) return;
+  const spare = new ArrayBuffer(order.length * Float64Array.BYTES_PER_ELEMENT);
+  for (const column of columnsOf(table)) {
+    // One loop for each width, so that each sees a single kind of array and stays fast.
+    const { buffer, BYTES_PER_ELEMENT: width } = column;
+    if (width === 8) gatherFloats(new Float64Array(buffer), new Float64Array(spare), order);
+    else if (width === 4) gatherWords(new Int32Array(buffer), new Int32Array(spare), order);
+    else gatherBytes(new Uint8Array(buffer), new Uint8Array(spare), order);
+    new Uint8Array(buffer).set(new Uint8Array(spare, 0, order.length * width));
+  }
+}
+
+function gatherFloats(from: Float64Array, to: Float64Array, order: Uint32Array): void {
+  for (let at = 0; at < order.length; at++) to[at] = from[order[at]];
+}
+
+function gatherWords(from: Int32Array, to: Int32Array, order: Uint32Array): void {
+  for (let at = 0; at < order.length; at++) to[at] = from[order[at]];
+}
+
+function gatherBytes(from: Uint8Array, to: Uint8Array, order: Uint32Array): void {
+  for (let at = 0; at < order.length; at++) to[at] = from[order[at]];
+}
+
+/** The rows of a growing table by one column, each group in time order. */
+export function groupRows(
+  table: Rows,
+  keys: Int32Array,
+  keyCount: number,
+  times: Float64Array,
+): RowIndex {
+  return new RowIndex(keys.subarray(0, table.length), keyCount, times);
+}
+
+/**
+ * Sorts rows by start, the longer first, and otherwise keeps their order. It is a merge sort that
+ * leaves alone what is already in place: writers that save a slice when it ends are nearly sorted.
+ */
+function sortOutermostFirst(rows: Uint32Array, start: Float64Array, end: Float64Array): void {
+  const precedes = (a: number, b: number): boolean =>
+    start[a] < start[b] || (start[a] === start[b] && end[a] > end[b]);
+  const spare = new Uint32Array(rows.length > SHORT_RUN ? (rows.length + 1) >>> 1 : 0);
+
+  function sort(from: number, to: number): void {
+    if (to - from <= SHORT_RUN) {
+      for (let next = from + 1; next < to; next++) {
+        const row = rows[next];
+        let at = next;
+        for (; at > from && precedes(row, rows[at - 1]); at--) rows[at] = rows[at - 1];
+        rows[at] = row;
+      }
+      return;
+    }
+    const middle = (from + to + 1) >>> 1;
+    sort(from, middle);
+    sort(middle, to);
+    // Merging from the back stops as soon as the second half is placed.
+    let waiting = to - middle;
+    if (!precedes(rows[middle], rows[middle - 1])) return;
+    for (let at = 0; at < waiting; at++) spare[at] = rows[middle + at];
+    for (let left = middle - 1, at = to - 1; waiting > 0; at--) {
+      const takesLeft = left >= from && precedes(spare[waiting - 1], rows[left]);
+      rows[at] = takesLeft ? rows[left--] : spare[--waiting];
+    }
+  }
+  sort(0, rows.length);
+}
+
+/** All rows, grouped by key and within a group outermost first. Every key must be a row. */
+export function outermostOrder(
+  table: Rows & { readonly start: Float64Array; readonly end: Float64Array },
+  keys: Int32Array,
+  keyCount: number,
+): Uint32Array {
+  const next = new Uint32Array(keyCount + 1);
+  for (let row = 0; row < table.length; row++) next[keys[row] + 1]++;
+  for (let key = 0; key < keyCount; key++) next[key + 1] += next[key];
+  const order = new Uint32Array(table.length);
+  for (let row = 0; row < table.length; row++) order[next[keys[row]]++] = row;
+  for (let key = 0, from = 0; key < keyCount; from = next[key++]) {
+    if (next[key] - from > 1)
+      sortOutermostFirst(order.subarray(from, next[key]), table.start, table.end);
+  }
+  return order;
+}

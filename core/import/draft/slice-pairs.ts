@@ -1,0 +1,166 @@
+import type { GrowingTables } from '../../model/model-builder';
+import { growingTable, NONE } from '../../model/table';
+import { groupRows } from './rows';
+import type { Texts } from './texts';
+import type { DraftTime } from './time-axis';
+
+export type SliceTable = GrowingTables['slices'];
+
+export interface Pairing {
+  readonly withoutBegin: number;
+  readonly misnamed: number;
+  readonly neverEnded: number;
+}
+
+/** The `end` of a slice that waits for an end event. */
+export const AWAITED = NaN;
+/** The `end` of a slice that has none, and for which none will come. */
+export const UNFINISHED = Infinity;
+
+/** How far down the open slices an end looks for its name. A bound keeps bad files linear. */
+const SEARCH_DEPTH = 256;
+
+/** Slices on tracks, of which some come as a begin and an end, in any order. */
+export class SlicePairs {
+  /** `after` is the number of slices that came before the end in the file. */
+  readonly ends = growingTable({
+    track: 'row',
+    time: 'float',
+    name: 'row',
+    args: 'row',
+    after: 'integer',
+  });
+  private readonly counts = { withoutBegin: 0, misnamed: 0, neverEnded: 0 };
+
+  /** The `actor` column of `slices` holds the track. */
+  constructor(
+    readonly slices: SliceTable,
+    private readonly texts: Texts,
+  ) {}
+
+  add(
+    track: number,
+    start: DraftTime,
+    end: DraftTime,
+    name: number,
+    category: number,
+    args: number,
+  ): number {
+    const { slices } = this;
+    const row = slices.add();
+    slices.actor[row] = track;
+    slices.start[row] = start;
+    slices.end[row] = end;
+    slices.name[row] = name;
+    slices.category[row] = category;
+    slices.args[row] = args;
+    slices.stack[row] = NONE;
+    slices.open[row] = end < UNFINISHED ? 0 : 1;
+    return row;
+  }
+
+  /** Without a name, it ends the innermost slice. */
+  end(track: number, time: DraftTime, name: number, args: number): void {
+    const { ends } = this;
+    const row = ends.add();
+    ends.track[row] = track;
+    ends.time[row] = time;
+    ends.name[row] = name;
+    ends.args[row] = args;
+    ends.after[row] = this.slices.length;
+  }
+
+  pair(trackCount: number): Pairing {
+    const { slices, ends } = this;
+    const tracks = new Int32Array(slices.length);
+    for (let row = 0; row < slices.length; row++) {
+      tracks[row] = Number.isNaN(slices.end[row]) ? slices.actor[row] : NONE;
+    }
+    const beginsOf = groupRows(slices, tracks, trackCount, slices.start);
+    const endsOf = groupRows(ends, ends.track, trackCount, ends.time);
+    for (let track = 0; track < trackCount; track++) {
+      if (beginsOf.count(track) + endsOf.count(track) === 0) continue;
+      const [begins, closers] = [beginsOf.of(track), endsOf.of(track)];
+      if (!this.pairNeighbours(begins, closers)) this.pairInTime(begins, closers);
+    }
+    return this.counts;
+  }
+
+  /**
+   * Some writers, such as clang, save a begin and its end together when the slice is over. Times
+   * alone cannot tell such slices apart if they share a name and a start.
+   */
+  private pairNeighbours(begins: Uint32Array, closers: Uint32Array): boolean {
+    const { slices, ends } = this;
+    const isNeighbour = (end: number): boolean => {
+      const row = ends.after[end] - 1;
+      return (
+        (end === 0 || ends.after[end - 1] <= row) &&
+        slices.actor[row] === ends.track[end] &&
+        Number.isNaN(slices.end[row]) &&
+        ends.name[end] !== NONE &&
+        slices.name[row] === ends.name[end] &&
+        slices.start[row] <= ends.time[end]
+      );
+    };
+    if (begins.length !== closers.length || !closers.every(isNeighbour)) return false;
+    for (const end of closers) this.close(ends.after[end] - 1, end);
+    return true;
+  }
+
+  private pairInTime(begins: Uint32Array, closers: Uint32Array): void {
+    const { slices, ends, counts } = this;
+    const open: number[] = [];
+    let owed: Map<number, number> | undefined;
+    let next = 0;
+    for (const end of closers) {
+      const [time, name] = [ends.time[end], ends.name[end]];
+      for (; next < begins.length; next++) {
+        const start = slices.start[begins[next]];
+        if (start > time || (start === time && begins[next] >= ends.after[end])) break;
+        open.push(begins[next]);
+      }
+      let at = name === NONE ? open.length - 1 : this.findOpen(open, name);
+      if (at === NONE && open.length > 0) {
+        // The end is misnamed if the innermost slice has no end of its own to come; else surplus.
+        owed ??= this.endsOwed(begins, closers);
+        const innermost = slices.name[open[open.length - 1]];
+        const missing = owed.get(innermost) ?? 0;
+        if (missing > 0) {
+          owed.set(innermost, missing - 1);
+          at = open.length - 1;
+          counts.misnamed++;
+        }
+      }
+      if (at === NONE) counts.withoutBegin++;
+      else if (at === open.length - 1) this.close(open.pop() as number, end);
+      else this.close(open.splice(at, 1)[0], end);
+    }
+    counts.neverEnded += open.length + begins.length - next;
+  }
+
+  private findOpen(open: readonly number[], name: number): number {
+    const lowest = Math.max(0, open.length - SEARCH_DEPTH);
+    for (let at = open.length - 1; at >= lowest; at--) {
+      if (this.slices.name[open[at]] === name) return at;
+    }
+    return NONE;
+  }
+
+  /** For each name, how many more begins than ends bear it. */
+  private endsOwed(begins: Uint32Array, closers: Uint32Array): Map<number, number> {
+    const owed = new Map<number, number>();
+    const add = (name: number, count: number): unknown =>
+      owed.set(name, (owed.get(name) ?? 0) + count);
+    for (const row of begins) add(this.slices.name[row], 1);
+    for (const end of closers) add(this.ends.name[end], -1);
+    return owed;
+  }
+
+  private close(row: number, end: number): void {
+    const { slices, ends } = this;
+    slices.end[row] = ends.time[end];
+    slices.open[row] = 0;
+    slices.args[row] = this.texts.mergeArguments(slices.args[row], ends.args[end]);
+  }
+}

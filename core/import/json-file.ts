@@ -1,0 +1,74 @@
+import type { Model } from '../model/model';
+import { UserError } from '../user-error';
+import { ChromeJson } from './chrome/chrome-json';
+import { CpuProfileJson } from './cpuprofile-json';
+import { WHAT_OPENS } from './foreign';
+import type { Importer } from './importer';
+import type { JsonFormat, JsonFormatClass } from './json/json-format';
+import { JsonReader } from './json/json-reader';
+import { BAD_SYNTAX, Char, isSpace, OUT_OF_BYTES } from './json/scanner';
+import { SpeedscopeJson } from './speedscope-json';
+
+/** Beside Chrome's, which is the only one that may also be a bare list of events. */
+const OBJECT_FORMATS: readonly JsonFormatClass[] = [CpuProfileJson, SpeedscopeJson];
+
+async function readObject(json: JsonReader, formats: readonly JsonFormat[]): Promise<void> {
+  for await (const key of json.members()) {
+    const firstElement = await json.firstElement();
+    let reading: Promise<unknown> | undefined;
+    for (const format of formats) reading ??= format.member(key, firstElement);
+    await (reading ?? json.skip());
+  }
+}
+
+async function readJson(json: JsonReader): Promise<Model> {
+  const chrome = new ChromeJson(json);
+  const formats = [chrome, ...OBJECT_FORMATS.map((Format) => new Format(json))];
+  let failure: unknown;
+  let hasLeftovers: boolean | undefined;
+  try {
+    // Chrome traces may follow one another, as `cat` leaves them.
+    let byte = await json.next();
+    do {
+      if (byte === Char.OpenArray || chrome.isAtEvent()) await chrome.readEvents();
+      else await readObject(json, formats);
+      byte = await json.next();
+    } while (chrome.isRecognised && (byte === Char.OpenArray || byte === Char.OpenObject));
+    hasLeftovers = byte !== undefined;
+  } catch (error) {
+    if (error !== OUT_OF_BYTES && error !== BAD_SYNTAX) throw error;
+    failure = error;
+  }
+
+  const place = `byte ${json.offset.toLocaleString('en')}`;
+  const format = formats.find(({ isRecognised }) => isRecognised);
+  if (!format) {
+    if (failure === OUT_OF_BYTES && !chrome.damagedAt) {
+      throw new UserError('its JSON is cut short before the first whole event');
+    }
+    if (!failure && !chrome.damagedAt) {
+      throw new UserError(`it is JSON, but not a trace; ${WHAT_OPENS}`);
+    }
+    const at = chrome.damagedAt?.toLocaleString('en');
+    throw new UserError(`it is not valid JSON at ${at ? `byte ${at}` : place}, and holds no event`);
+  }
+
+  const draft = format.toDraft();
+  if (failure === OUT_OF_BYTES) {
+    draft.cutShort('The file ends early, without its closing bracket; every whole event was read.');
+  } else if (failure) {
+    draft.cutShort(`The JSON is damaged at ${place}; the rest of the file was skipped.`);
+  } else if (hasLeftovers) {
+    draft.builder.warn(`What follows the end of the trace, from ${place}, was ignored.`);
+  }
+  for (const sentence of json.text.repairs) draft.builder.warn(sentence);
+  return draft.finish();
+}
+
+export const jsonFile: Importer = {
+  matches(head) {
+    const first = head.find((byte) => !isSpace(byte));
+    return first === Char.OpenArray || first === Char.OpenObject;
+  },
+  read: ({ chunks }) => readJson(new JsonReader(chunks)),
+};

@@ -1,0 +1,64 @@
+import type { JsonScanner } from './scanner';
+
+const SLOT_BITS = 15;
+const FIRST_POOL_BYTES = 1 << 13;
+const MAX_POOL_BYTES = 1 << 23;
+const LONGEST_CACHED = 1 << 12;
+/** Each slot is the place of the bytes in the pool, their length plus one, and the answer. */
+const SLOT_WORDS = 3;
+
+/**
+ * Remembers what a token's bytes were turned into, so that a name which comes a million times is
+ * decoded once. Beyond a few megabytes it forgets rather than grows.
+ */
+export class TokenCache {
+  private readonly slots = new Int32Array(SLOT_WORDS << SLOT_BITS);
+  private pool = new Uint8Array(FIRST_POOL_BYTES);
+  private poolView = new DataView(this.pool.buffer);
+  private poolBytes = 0;
+
+  constructor(
+    private readonly scanner: JsonScanner,
+    private readonly convert: () => number,
+  ) {}
+
+  /** The answer for the scanner's last token, whose `hash` must be set. */
+  get(): number {
+    const { slots, scanner } = this;
+    const slot = SLOT_WORDS * (scanner.hash >>> (32 - SLOT_BITS));
+    const length = scanner.to - scanner.from;
+    if (slots[slot + 1] === length + 1 && this.isAt(slots[slot], length)) return slots[slot + 2];
+    const answer = this.convert();
+    if (length > LONGEST_CACHED) return answer;
+    if (this.poolBytes + length > this.pool.length) this.makeRoom();
+    this.pool.set(scanner.bytes.subarray(scanner.from, scanner.to), this.poolBytes);
+    slots[slot] = this.poolBytes;
+    slots[slot + 1] = length + 1;
+    slots[slot + 2] = answer;
+    this.poolBytes += length;
+    return answer;
+  }
+
+  private makeRoom(): void {
+    if (this.pool.length === MAX_POOL_BYTES) {
+      this.slots.fill(0);
+      this.poolBytes = 0;
+      return;
+    }
+    const larger = new Uint8Array(4 * this.pool.length);
+    larger.set(this.pool);
+    this.pool = larger;
+    this.poolView = new DataView(larger.buffer);
+  }
+
+  private isAt(place: number, length: number): boolean {
+    const { pool, poolView } = this;
+    const { bytes, view, from } = this.scanner;
+    let at = 0;
+    for (; at + 4 <= length; at += 4) {
+      if (view.getInt32(from + at, true) !== poolView.getInt32(place + at, true)) return false;
+    }
+    for (; at < length; at++) if (bytes[from + at] !== pool[place + at]) return false;
+    return true;
+  }
+}

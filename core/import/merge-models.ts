@@ -1,0 +1,133 @@
+/** Several traces as one model, on one timeline. */
+import type { Milliseconds, Model, TraceInfo } from '../model/model';
+import { ModelBuilder } from '../model/model-builder';
+import { baseName } from '../model/names';
+import { SCHEMAS } from '../model/schema';
+import { NONE, type Schema } from '../model/table';
+
+export interface NamedModel {
+  readonly name: string;
+  readonly model: Model;
+}
+
+type Schemas = Omit<typeof SCHEMAS, 'frames' | 'stacks'>;
+type RowColumn = {
+  [Table in keyof Schemas]: {
+    [Column in keyof Schemas[Table]]: Schemas[Table][Column] extends 'row' ? Column : never;
+  }[keyof Schemas[Table]];
+}[keyof Schemas];
+type Target = 'strings' | 'stacks' | 'processes' | 'actors' | 'resources' | 'waits' | 'counters';
+type Columns = Record<string, Float64Array>;
+
+/** What each `row` column points to. A new column fails to compile until it is here. */
+const TARGETS: Readonly<Record<RowColumn, Target>> = {
+  actor: 'actors',
+  thread: 'actors',
+  parent: 'actors',
+  waker: 'actors',
+  target: 'actors',
+  from: 'actors',
+  to: 'actors',
+  name: 'strings',
+  tid: 'strings',
+  error: 'strings',
+  category: 'strings',
+  args: 'strings',
+  stack: 'stacks',
+  process: 'processes',
+  resource: 'resources',
+  wait: 'waits',
+  counter: 'counters',
+};
+const TIME_COLUMNS = new Set(['start', 'end', 'time', 'woken']);
+
+/** Traces that are further apart than this many times their length would be slivers on one axis. */
+const NEAR_FACTOR = 10;
+/** Two monotonic clocks are one if the wall clock agrees with them this closely. */
+const SAME_CLOCK_MS = 1000;
+
+/** When `other` starts, counted from the start of `first`; undefined if their clocks do not tell. */
+function offsetOf(first: TraceInfo, other: TraceInfo): Milliseconds | undefined {
+  const byClock = other.clockStartMs - first.clockStartMs;
+  const byWall = (other.wallStartMs ?? NaN) - (first.wallStartMs ?? NaN);
+  // The wall clock is the coarser, but it is all there is for files that count from their own start.
+  const hasOneClock =
+    Math.abs(byWall - byClock) <= SAME_CLOCK_MS &&
+    Math.min(first.clockStartMs, other.clockStartMs) > SAME_CLOCK_MS;
+  const offset = hasOneClock || Number.isNaN(byWall) ? byClock : byWall;
+  const gap = Math.max(offset - first.durationMs, -offset - other.durationMs);
+  return gap <= NEAR_FACTOR * (first.durationMs + other.durationMs) ? offset : undefined;
+}
+
+function append(builder: ModelBuilder, model: Model, offset: Milliseconds): void {
+  const via = (rows: readonly number[]) => (row: number) => (row === NONE ? NONE : rows[row]);
+  const after = (count: number) => (row: number) => (row === NONE ? NONE : row + count);
+  const text = via(model.strings.map((each) => builder.string(each)));
+  const { frames, stacks } = model;
+  const frameRows = Array.from(frames.name, (name, row) =>
+    builder.frame(text(name), text(frames.file[row]), frames.line[row], frames.column[row]),
+  );
+  const stackRows: number[] = [];
+  stacks.frame.forEach((frame, row) => {
+    stackRows.push(builder.stack(frameRows[frame], via(stackRows)(stacks.caller[row])));
+  });
+  const moved: Record<Target, (row: number) => number> = {
+    strings: text,
+    stacks: via(stackRows),
+    processes: after(builder.processes.length),
+    actors: after(builder.tables.actors.length),
+    resources: after(builder.tables.resources.length),
+    waits: after(builder.tables.waits.length),
+    counters: after(builder.tables.counters.length),
+  };
+
+  for (const name of Object.keys(SCHEMAS) as (keyof typeof SCHEMAS)[]) {
+    if (name === 'frames' || name === 'stacks') continue;
+    const table = builder.tables[name];
+    const first = table.length;
+    for (let row = 0; row < model[name].length; row++) table.add();
+    for (const [column, type] of Object.entries(SCHEMAS[name] as Schema)) {
+      const values = (model[name] as unknown as Columns)[column];
+      const copy = (table as unknown as Columns)[column].subarray(first, table.length);
+      if (type === 'row') copy.set(values.map(moved[TARGETS[column as RowColumn]]));
+      else copy.set(TIME_COLUMNS.has(column) ? values.map((time) => time + offset) : values);
+    }
+  }
+}
+
+/** Traces on one clock keep their places. Any other starts with the first, and a warning says so. */
+export function mergeModels(traces: readonly NamedModel[]): Model {
+  if (traces.length === 1) return traces[0].model;
+  const infos = traces.map(({ model }) => model.info);
+  const offsets = infos.map((info) => offsetOf(infos[0], info));
+  const earliest = Math.min(...offsets.map((offset) => offset ?? 0));
+  const names = traces.map(({ name }) => baseName(name));
+  const builder = new ModelBuilder();
+  let durationMs = 0;
+  for (const [at, { model }] of traces.entries()) {
+    const offset = (offsets[at] ?? 0) - earliest;
+    append(builder, model, offset);
+    durationMs = Math.max(durationMs, offset + model.info.durationMs);
+    for (const { name, start, end, ...process } of model.processes) {
+      const label = name ? `${name} (${names[at]})` : names[at];
+      builder.processes.push({ ...process, name: label, start: start + offset, end: end + offset });
+    }
+    if (offsets[at] === undefined) {
+      builder.warn(
+        `${names[at]} is far from ${names[0]} in time, or on another clock, so the two are shown as starting together.`,
+      );
+    }
+    for (const warning of model.info.warnings) builder.warn(`${names[at]}: ${warning}`);
+  }
+  const { clockStartMs, wallStartMs } = infos[0];
+  return builder.finish({
+    format: [...new Set(infos.map(({ format }) => format))].join(', '),
+    title: names.join(', '),
+    durationMs,
+    clockStartMs: clockStartMs + earliest,
+    wallStartMs: wallStartMs === undefined ? undefined : wallStartMs + earliest,
+    eventCount: infos.reduce((sum, { eventCount }) => sum + eventCount, 0),
+    complete: infos.every(({ complete }) => complete),
+    droppedEvents: infos.reduce((sum, { droppedEvents }) => sum + droppedEvents, 0),
+  });
+}

@@ -1,0 +1,67 @@
+import type { Packet } from './messages';
+
+/** A clock that only one sequence has. */
+export interface SequenceClock {
+  readonly isIncremental: boolean;
+  readonly unitNs: bigint;
+  /** What to add to its nanoseconds to get those of the trace. */
+  readonly offsetNs: bigint;
+  /** Its latest reading, in its own units. */
+  reading: bigint;
+}
+
+const REALTIME = 1;
+const BOOTTIME = 6;
+
+function isOfSequence(clock: number): boolean {
+  return clock >= 64 && clock < 128;
+}
+
+/** Turns the readings of all clocks into nanoseconds of the trace's, by way of the snapshots. */
+export class Clocks {
+  private primary: number | undefined;
+  private readonly offsetsNs = new Map<number, bigint>();
+
+  /** The time since the Unix epoch at which the trace's clock reads 0; NaN if no snapshot tells. */
+  get epochMs(): number {
+    return -Number(this.offsetsNs.get(REALTIME) ?? NaN) / 1e6;
+  }
+
+  addSnapshot(
+    { clocks = [], primary }: NonNullable<Packet['clocks']>,
+    own: Map<number, SequenceClock>,
+  ): void {
+    const readings = clocks.map(({ id = 0, time = 0n, unitNs, isIncremental }) => {
+      return { id, time, unitNs: unitNs || 1n, isIncremental: Boolean(isIncremental) };
+    });
+    const shared = readings.filter(({ id }) => !isOfSequence(id));
+    this.primary ??=
+      primary ?? (shared.some(({ id }) => id === BOOTTIME) ? BOOTTIME : shared.at(0)?.id);
+    const anchor =
+      shared.find(({ id }) => id === this.primary) ??
+      shared.find(({ id }) => this.offsetsNs.has(id)) ??
+      shared.at(0) ??
+      readings.at(0);
+    if (!anchor) return;
+    const nowNs = anchor.time * anchor.unitNs + (this.offsetsNs.get(anchor.id) ?? 0n);
+    for (const { id, time, unitNs, isIncremental } of readings) {
+      const offsetNs = nowNs - time * unitNs;
+      if (isOfSequence(id)) own.set(id, { isIncremental, unitNs, offsetNs, reading: time });
+      else this.offsetsNs.set(id, offsetNs);
+    }
+  }
+
+  /** Undefined for a sequence's clock that no snapshot has defined. It moves an incremental clock on. */
+  toTrace(
+    time: bigint,
+    clock: number | undefined,
+    own: ReadonlyMap<number, SequenceClock>,
+  ): bigint | undefined {
+    if (!clock) return time;
+    if (!isOfSequence(clock)) return time + (this.offsetsNs.get(clock) ?? 0n);
+    const known = own.get(clock);
+    if (!known) return undefined;
+    known.reading = known.isIncremental ? known.reading + time : time;
+    return known.reading * known.unitNs + known.offsetNs;
+  }
+}
