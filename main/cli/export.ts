@@ -1,5 +1,20 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { addTickOptions } from './analyse-file';
+import type { ExportOptions } from './export-file';
+
+const FORMATS: readonly ExportOptions['format'][] = ['chrome', 'perfetto', 'html', 'csv'];
 
 export function addExportCommand(program: Command): void {
-  program.command('export').action(() => program.error('export is not built yet'));
+  const command = program
+    .command('export')
+    .description('save a trace for another viewer, a spreadsheet or a bug report')
+    .argument('<file>', 'a trace in any format that Weft opens')
+    .addOption(
+      new Option('--format <format>', 'what to write').choices(FORMATS).makeOptionMandatory(),
+    )
+    .requiredOption('-o, --output <file>', 'where to write it');
+  addTickOptions(command).action(async (file: string, options: ExportOptions) => {
+    const { exportFile } = await import('./export-file');
+    await exportFile(file, options);
+  });
 }

@@ -1,0 +1,103 @@
+/** Chrome's Trace Event JSON, with one event to a line. */
+import type { Series } from '../analysis/periodic/series';
+import type { Model } from '../model/model';
+import { clockOf, Ids } from './ids';
+import type { Instant, Lane, Layout } from './lane';
+import { layOut } from './lay-out';
+import { textChunks } from './text-chunks';
+
+const quote = JSON.stringify;
+const ANY_ID = { pid: () => true, tid: () => true };
+
+function idJson(id: string): string {
+  return /^(0|-?[1-9]\d{0,14})$/.test(id) ? id : quote(id);
+}
+
+function microseconds(ns: bigint): string {
+  const digits = String(ns).padStart(4, '0');
+  return digits.endsWith('000')
+    ? digits.slice(0, -3)
+    : `${digits.slice(0, -3)}.${digits.slice(-3)}`;
+}
+
+function* events(model: Model, { lanes, counters, arrows }: Layout): Iterable<string> {
+  const ids = new Ids(model, lanes, ANY_ID);
+  const clock = clockOf(model);
+  const placeOf = (lane: Lane): string =>
+    `"pid":${idJson(ids.pid(lane.process))},"tid":${idJson(ids.tid(lane.asyncUnder ?? lane))}`;
+  const event = (
+    phase: string,
+    place: string,
+    { start, name, category, args }: Instant,
+    more = '',
+  ): string =>
+    `{"ph":"${phase}",${place},"ts":${microseconds(clock(start))}${more},"name":${quote(name)},"cat":${quote(category)},"args":${args ?? '{}'}}`;
+  const metadata = (name: string, place: string, args: object): string =>
+    `{"ph":"M",${place},"ts":0,"name":"${name}","cat":"__metadata","args":${quote(args)}}`;
+
+  for (const [process, { runtime }] of model.processes.entries()) {
+    const [place, name] = [`"pid":${idJson(ids.pid(process))},"tid":0`, ids.processName(process)];
+    if (name) yield metadata('process_name', place, { name });
+    if (runtime) yield metadata('process_labels', place, { labels: runtime });
+  }
+  for (const [number, lane] of lanes.entries()) {
+    const place = placeOf(lane);
+    if (lane.asyncUnder === undefined) {
+      if (ids.laneName(lane)) yield metadata('thread_name', place, { name: ids.laneName(lane) });
+      yield metadata('thread_sort_index', place, { sort_index: number });
+      for (const slice of lane.slices()) {
+        yield event(
+          'X',
+          place,
+          slice,
+          `,"dur":${microseconds(clock(slice.end) - clock(slice.start))}`,
+        );
+      }
+      for (const instant of lane.instants?.() ?? []) yield event('i', place, instant, ',"s":"t"');
+      continue;
+    }
+    const id = `,"id2":{"local":"0x${number.toString(16)}"}`;
+    const slices = [...lane.slices()];
+    // Readers match the events of one operation by their category as well as their id.
+    const category = slices[0].category || 'async';
+    const open: typeof slices = [];
+    for (const slice of [...slices, undefined]) {
+      while (open.length > 0 && open[open.length - 1].end <= (slice?.start ?? Infinity)) {
+        const [{ name, end }] = open.splice(-1);
+        yield event('e', place, { start: end, name, category }, id);
+      }
+      if (!slice) break;
+      yield event('b', place, { ...slice, category }, id);
+      open.push(slice);
+    }
+    for (const instant of lane.instants?.() ?? [])
+      yield event('n', place, { ...instant, category }, id);
+  }
+  for (const { process, name, values } of counters) {
+    const place = `"pid":${idJson(ids.pid(process))},"tid":0`;
+    for (const [start, value] of values()) {
+      yield event('C', place, { start, name, category: 'counter', args: quote({ value }) });
+    }
+  }
+  let flow = 0;
+  for (const { name, from, start, to, end } of arrows()) {
+    const id = `,"id":${++flow}`;
+    yield event('s', placeOf(from), { start, name, category: 'flow' }, id);
+    yield event('f', placeOf(to), { start: end, name, category: 'flow' }, `${id},"bp":"e"`);
+  }
+}
+
+function* document(model: Model, series: readonly Series[]): Iterable<string> {
+  const { title, warnings } = model.info;
+  let separator = '\n';
+  yield '{"traceEvents":[';
+  for (const event of events(model, layOut(model, series))) {
+    yield separator + event;
+    separator = ',\n';
+  }
+  yield `\n],"displayTimeUnit":"ms","otherData":${quote({ exporter: 'Weft', title, warnings })}}\n`;
+}
+
+export function chromeJson(model: Model, series: readonly Series[]): Iterable<Uint8Array> {
+  return textChunks(document(model, series));
+}
