@@ -31,6 +31,9 @@ async def main(rounds: int) -> None:
             await asyncio.gather(*(client(port, rounds) for _ in range(CLIENTS)))
 
 
+# Freeing a large block stops glibc from mapping a fresh one for every `recv`. Whether that has
+# happened is otherwise down to chance, and would double the time and halve our share of it.
+bytearray(1 << 22)
 if "uvloop" in sys.argv:
     asyncio.set_event_loop_policy(__import__("uvloop").EventLoopPolicy())
 asyncio.run(main(int(sys.argv[1])))

@@ -10,7 +10,7 @@ export const NATIVE_FILE = `native-${process.platform}-${process.arch}.so`;
 
 // It is linked against nothing, so that one build loads with any version of glibc, and with musl.
 const FLAGS = [
-  ...['-std=gnu11', '-D_GNU_SOURCE', '-O2', '-Wall', '-Wextra', '-U_FORTIFY_SOURCE'],
+  ...['-std=gnu11', '-D_GNU_SOURCE', '-O3', '-Wall', '-Wextra', '-U_FORTIFY_SOURCE'],
   ...['-fPIC', '-shared', '-nostdlib', '-fvisibility=hidden', '-fno-strict-aliasing', '-fno-plt'],
 ];
 

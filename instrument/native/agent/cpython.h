@@ -30,7 +30,12 @@ struct PyType {
 };
 
 enum { TP_CALL = 128, TP_INIT = 296, TP_ALLOC = 304, TP_FINALIZE = 392 };
-enum { TPFLAGS_HEAPTYPE = 1 << 9, TPFLAGS_HAVE_GC = 1 << 14, TPFLAGS_DEFAULT = 1 << 18 };
+enum {
+  TPFLAGS_IMMUTABLE = 1 << 8,
+  TPFLAGS_HEAPTYPE = 1 << 9,
+  TPFLAGS_HAVE_GC = 1 << 14,
+  TPFLAGS_DEFAULT = 1 << 18
+};
 enum { METH_VARARGS = 1, METH_KEYWORDS = 2, METH_NOARGS = 4, METH_O = 8, METH_FASTCALL = 0x80 };
 enum { METH_METHOD = 0x200 };
 
@@ -40,6 +45,12 @@ typedef struct {
   int flags;
   const char *doc;
 } PyMethodDef;
+
+typedef struct {
+  const char *name;
+  PyObject *(*get)(PyObject *, void *);
+  void *set, *doc, *closure;
+} PyGetSetDef;
 
 typedef struct {
   PyObject head;
@@ -127,9 +138,9 @@ extern PyObject _Py_NoneStruct, _Py_TrueStruct, _Py_FalseStruct;
 #define Py_False (&_Py_FalseStruct)
 extern PyObject *PyExc_AttributeError, *PyExc_RuntimeError, *PyExc_OSError;
 extern PyType PyAsyncGen_Type, PyBytes_Type, PyCell_Type, PyCFunction_Type, PyCode_Type,
-    PyCoro_Type, PyDict_Type, PyFloat_Type, PyFunction_Type, PyGen_Type, PyList_Type, PyLong_Type,
-    PyMemberDescr_Type, PyMethod_Type, PyMethodDescr_Type, PyModule_Type, PyTuple_Type, PyType_Type,
-    PyUnicode_Type, PyWrapperDescr_Type, _PyWeakref_RefType;
+    PyCoro_Type, PyDict_Type, PyFloat_Type, PyFunction_Type, PyGen_Type, PyGetSetDescr_Type,
+    PyList_Type, PyLong_Type, PyMemberDescr_Type, PyMethod_Type, PyMethodDescr_Type, PyModule_Type,
+    PyTuple_Type, PyType_Type, PyUnicode_Type, PyWrapperDescr_Type, _PyWeakref_RefType;
 
 void Py_IncRef(PyObject *);
 void Py_DecRef(PyObject *);
@@ -179,3 +190,4 @@ int PyCompile_OpcodeStackEffect(int, int);
 void *PyInterpreterState_Main(void);
 void *PyInterpreterState_ThreadHead(void *);
 void *PyThreadState_Next(void *);
+PyObject *_PyType_Lookup(PyType *, PyObject *);

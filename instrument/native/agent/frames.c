@@ -56,9 +56,13 @@ PyObject *variable_at(Frame *frame, int index) {
 }
 
 PyObject *variable(Frame *frame, PyObject *name) {
-  for (int index = 0, count = variable_count(frame); index < count; index++) {
-    PyObject *value = variable_name(frame, index) == name ? variable_at(frame, index) : NULL;
+  PyTuple *plain = plain_names(frame);
+  for (int index = 0; index < plain->size; index++) {
+    PyObject *value = plain->items[index] == name ? variable_at(frame, index) : NULL;
     if (value) return value;
+  }
+  for (int index = plain->size, count = variable_count(frame); index < count; index++) {
+    if (variable_name(frame, index) == name) return variable_at(frame, index);
   }
   return NULL;
 }

@@ -97,7 +97,7 @@ ssize_t argument_count(const Call *call) {
   return (fast ? (ssize_t)raw[1] : ((PyTuple *)raw[0])->size) + (keywords ? keywords->size : 0);
 }
 
-PyObject *argument(const Call *call, int index, PyObject *keyword) {
+inline PyObject *argument(const Call *call, int index, PyObject *keyword) {
   int flags = call->hook->flags;
   void *const *raw = call->raw + first_raw(call);
   if (flags & METH_O) return index == 0 ? raw[0] : NULL;

@@ -36,6 +36,7 @@ Resource *lock_entry(Frame *frame, PyObject *object) {
 static void note_acquired(Call *call, uint32_t depth, bool waited) {
   Thread *thread = call->thread;
   Resource *lock = lock_entry(frame_of(thread), call->self);
+  lock->is_free = false;
   bool is_reentrant = lock->kind == RESOURCE_KIND_REENTRANT_LOCK;
   if (lock->visibility == HIDDEN) {
     if (is_reentrant && thread->now.step.is_task) note_chained_future(thread);
@@ -78,7 +79,7 @@ static double patience_of(const Call *call) {
   return nanoseconds >= 0 && nanoseconds < 9e18 ? nanoseconds : 0;
 }
 
-PyObject *lock_acquired(Call *call) {
+static __attribute__((noinline)) PyObject *acquire(Call *call) {
   double timeout = argument_count(call) ? patience_of(call) : NO_TIME;
   PyObject *result = timeout ? proceed_without_blocking(call) : proceed(call);
   bool waits = timeout && result == Py_False;
@@ -90,10 +91,21 @@ PyObject *lock_acquired(Call *call) {
   return result;
 }
 
+PyObject *lock_acquired(Call *call) {
+  // A queue takes its mutex twice for each `get` or `put`, and neither time is there a wait or a
+  // hold to record: once it is free, and once the queue only makes sure that it is not.
+  Resource *lock = find_resource(call->self);
+  if (!lock || lock->visibility != HIDDEN || lock->kind != RESOURCE_KIND_LOCK) return acquire(call);
+  bool is_free = lock->is_free && !lock->waiters;
+  lock->is_free = false;
+  return is_free || argument(call, 0, NULL) == Py_False ? proceed(call) : acquire(call);
+}
+
 /** Recorded before it happens, so that it comes before the waiter's return. */
 static PyObject *release(Call *call, bool wholly) {
   Thread *thread = call->thread;
   Resource *lock = find_resource(call->self);
+  if (lock) lock->is_free = true;
   if (!lock || !(lock->holder || lock->waiters)) return proceed(call);
   // One that was taken before the recording may have waiters but no known holder.
   if (lock->kind == RESOURCE_KIND_REENTRANT_LOCK && lock->holder) {

@@ -13,9 +13,32 @@ void intern_words(void) {
   WORDS(INTERN_WORD)
 }
 
+/** Every step reads several attributes of C types, so their getters are called directly. */
+static PyObject *get_attribute(PyObject *object, PyObject *name) {
+  static struct Getter {
+    PyType *type;
+    PyObject *name;
+    PyGetSetDef *definition;
+  } getters[256];
+  PyType *type = object->type;
+  if (type->flags & TPFLAGS_HEAPTYPE && !(type->flags & TPFLAGS_IMMUTABLE))
+    return PyObject_GenericGetAttr(object, name);
+  struct Getter *getter = &getters[((uintptr_t)type + (uintptr_t)name) * 0x9e3779b97f4a7c15 >> 56];
+  if (getter->type != type || getter->name != name) {
+    PyObject *found = _PyType_Lookup(type, name);
+    bool is_getter = found && found->type == &PyGetSetDescr_Type;
+    // The type is kept alive, so that its address stays its own.
+    *getter = (struct Getter){(PyType *)new_reference(&type->head), name,
+                              is_getter ? (void *)((PyDescriptor *)found)->definition : NULL};
+  }
+  PyGetSetDef *definition = getter->definition;
+  return definition && definition->get ? definition->get(object, definition->closure)
+                                       : PyObject_GenericGetAttr(object, name);
+}
+
 PyObject *field(PyObject *object, PyObject *name) {
   if (!object) return NULL;
-  PyObject *value = PyObject_GenericGetAttr(object, name);
+  PyObject *value = get_attribute(object, name);
   if (!value) {
     PyErr_Clear();
     return NULL;

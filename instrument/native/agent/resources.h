@@ -21,6 +21,8 @@ typedef struct {
   uint8_t kind, visibility;
   /** Whether it was released or put to since a wait for it was adopted. */
   bool handed_over;
+  /** For a plain lock: whether the last thing seen of it was a release. */
+  bool is_free;
 } Resource;
 
 Resource *find_resource(const void *object);

@@ -1,6 +1,6 @@
 #include "ring.h"
 
-#include <pthread.h>
+#include <sched.h>
 #include <stdatomic.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -13,11 +13,11 @@ uint32_t recording_number;
 
 enum { TEXTS, FRAMES, STACKS, ACTORS, RESOURCES, ID_SPACES };
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static _Atomic bool locked;
 static struct Ring {
   _Atomic uint32_t *header;
   Event *records;
-  size_t bytes;
+  size_t bytes, touched;
   uint32_t capacity, head, tail;
   Id last_id[ID_SPACES];
   double last_time;
@@ -31,6 +31,24 @@ static struct Recycled {
   uint32_t added, taken;
 } recycled[ID_SPACES - ACTORS];
 
+static __attribute__((noinline)) void wait_for_ring(void) {
+  enum { SPINS = 1000, YIELDS = 10 };
+  for (int tries = 0; locked || atomic_exchange(&locked, true); tries++) {
+    // Its holder has been descheduled, and may have a lower priority than this thread.
+    if (tries > SPINS + YIELDS)
+      nanosleep(&(struct timespec){0, 1000}, NULL);
+    else if (tries > SPINS)
+      sched_yield();
+  }
+}
+
+// It is held for nanoseconds, by the holder of the GIL nearly always, and costs half a mutex.
+static void lock_ring(void) {
+  if (atomic_exchange_explicit(&locked, true, memory_order_acquire)) wait_for_ring();
+}
+
+static void unlock_ring(void) { atomic_store_explicit(&locked, false, memory_order_release); }
+
 double now(void) {
   struct timespec time;
   clock_gettime(CLOCK_MONOTONIC, &time);
@@ -40,29 +58,29 @@ double now(void) {
 bool ring_open(int descriptor, size_t bytes) {
   char *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
   if (memory == MAP_FAILED) return false;
-  pthread_mutex_lock(&lock);
+  lock_ring();
   ring = (struct Ring){.header = (void *)memory,
                        .records = (void *)(memory + RING_HEADER_BYTES),
                        .bytes = bytes,
                        .capacity = (bytes - RING_HEADER_BYTES) / RECORD_BYTES,
                        .last_time = now()};
   for (int at = 0; at < ID_SPACES - ACTORS; at++) recycled[at].added = recycled[at].taken = 0;
-  pthread_mutex_unlock(&lock);
+  unlock_ring();
   return true;
 }
 
 void ring_close(void) {
-  pthread_mutex_lock(&lock);
+  lock_ring();
   if (ring.header) {
     ring.header[RING_HEADER_CLOSED] = 1;
     munmap(ring.header, ring.bytes);
     ring.header = NULL;
   }
-  pthread_mutex_unlock(&lock);
+  unlock_ring();
 }
 
 void ring_abandon(void) {
-  lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+  unlock_ring();
   if (ring.header) munmap(ring.header, ring.bytes);
   ring.header = NULL;
 }
@@ -75,7 +93,21 @@ static bool has_room(uint32_t records) {
   return ring.capacity - (ring.head - ring.tail) >= records;
 }
 
-static Event *next_record(void) { return &ring.records[ring.head++ & (ring.capacity - 1)]; }
+static Event *next_record(void) {
+  // The next lock would otherwise have to wait for this store's cache miss.
+  __builtin_prefetch(&ring.records[(ring.head + 16) & (ring.capacity - 1)], 1);
+  return &ring.records[ring.head++ & (ring.capacity - 1)];
+}
+
+void ring_touch_ahead(void) {
+  enum { POPULATE_WRITE = 23, STRIDE = 1 << 20 };
+  size_t written = ring.header ? (size_t)ring.header[RING_HEADER_HEAD] * RECORD_BYTES : 0;
+  if (written < STRIDE / 16 || ring.touched >= ring.bytes || written + STRIDE < ring.touched)
+    return;
+  size_t bytes = ring.bytes - ring.touched < STRIDE ? ring.bytes - ring.touched : STRIDE;
+  madvise((char *)ring.header + ring.touched, bytes, POPULATE_WRITE);
+  ring.touched += bytes;
+}
 
 static void publish(void) {
   atomic_store_explicit(&ring.header[RING_HEADER_HEAD], ring.head, memory_order_release);
@@ -84,7 +116,7 @@ static void publish(void) {
 /** Later events make no sense without these, so the last eighth of the ring is kept for them. */
 static bool is_vital(unsigned kind) { return kind <= EVENT_SERVE || kind >= EVENT_WARNING; }
 
-static bool admit(Event *event, uint32_t records) {
+static inline __attribute__((always_inline)) bool admit(Event *event, uint32_t records) {
   if (!ring.header) return false;
   if (event->time == 0) ring.last_time = now();
   if (event->time <= 0) event->time = ring.last_time;
@@ -107,12 +139,12 @@ static bool admit(Event *event, uint32_t records) {
 }
 
 double ring_write(Event *event) {
-  pthread_mutex_lock(&lock);
+  lock_ring();
   if (admit(event, 1)) {
     *next_record() = *event;
     publish();
   }
-  pthread_mutex_unlock(&lock);
+  unlock_ring();
   return event->time;
 }
 
@@ -125,10 +157,10 @@ static int id_space(unsigned kind) {
 static void recycle(int space, Id id) {
   struct Recycled *queue = &recycled[space - ACTORS];
   if (!id) return;
-  pthread_mutex_lock(&lock);
+  lock_ring();
   if (queue->added - queue->taken == 2 * RECYCLING_DELAY) queue->taken++;
   queue->ids[queue->added++ % (2 * RECYCLING_DELAY)] = id;
-  pthread_mutex_unlock(&lock);
+  unlock_ring();
 }
 
 void recycle_actor(Id id) { recycle(ACTORS, id); }
@@ -144,19 +176,19 @@ static Id next_id(int space) {
 }
 
 Id ring_define(Event *event) {
-  pthread_mutex_lock(&lock);
+  lock_ring();
   if (admit(event, 1)) {
     event->words[0] = next_id(id_space(event->kind));
     *next_record() = *event;
     publish();
   }
-  pthread_mutex_unlock(&lock);
+  unlock_ring();
   return event->words[0];
 }
 
 Id ring_define_text(const char *bytes, uint32_t length) {
   Event event = {.time = SAME_INSTANT, .kind = EVENT_TEXT, .words = {0, length}};
-  pthread_mutex_lock(&lock);
+  lock_ring();
   if (admit(&event, 1 + (length + RECORD_BYTES - 1) / RECORD_BYTES)) {
     event.words[0] = ++ring.last_id[TEXTS];
     *next_record() = event;
@@ -165,6 +197,6 @@ Id ring_define_text(const char *bytes, uint32_t length) {
     }
     publish();
   }
-  pthread_mutex_unlock(&lock);
+  unlock_ring();
   return event.words[0];
 }

@@ -39,6 +39,8 @@ void ring_close(void);
 /** In a forked child: lets go of the parent's ring without touching it. */
 void ring_abandon(void);
 uint32_t ring_header(int word);
+/** Takes the page faults of the first lap, so that the program does not. */
+void ring_touch_ahead(void);
 
 /** Returns the time that the event was given. */
 double ring_write(Event *event);

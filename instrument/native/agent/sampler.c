@@ -84,6 +84,7 @@ static void *run(void *unused) {
     take_turn(time - last < 5 * INTERVAL ? time - last : 5 * INTERVAL,
               turn % TURNS_PER_CPU_READING == 0);
     last = time;
+    ring_touch_ahead();
     still_turns = ring_header(RING_HEADER_LEASE) == lease ? still_turns + 1 : 0;
     lease = ring_header(RING_HEADER_LEASE);
     recorder_vanished = still_turns * INTERVAL > LEASE_MS * MILLISECOND;

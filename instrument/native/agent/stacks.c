@@ -17,7 +17,7 @@ typedef struct {
   uint64_t hash;
 } Place;
 
-static uint64_t hash_of(PyObject *code, const void *head) {
+static inline uint64_t hash_of(PyObject *code, const void *head) {
   uint64_t name = AT(uintptr_t, head, layout.code_name) + AT(int, head, layout.code_first_line);
   return mix((uintptr_t)code ^ AT(uintptr_t, head, layout.code_lines) << 17,
              name ^ AT(uintptr_t, head, layout.code_file) << 17);

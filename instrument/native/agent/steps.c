@@ -41,7 +41,9 @@ Step begin_step(Thread *thread, Step step, Id waker, double ready_at) {
 
 void end_step(Thread *thread, Step outer, int next, Id stack) {
   thread->now.step = outer;
-  EMIT(EVENT_STEP_END, .detail = next, .words = {thread->now.id, stack});
+  // Where a wait event says what comes next, it has only just read the clock.
+  EMIT(EVENT_STEP_END, .time = next == BETWEEN_UNKNOWN && stack ? SAME_INSTANT : 0, .detail = next,
+       .words = {thread->now.id, stack});
 }
 
 /** The loops that a thread runs one after another are one resource, so that they share a lane. */

@@ -65,8 +65,8 @@ static void announce(Thread *thread, const Birth *birth) {
       DEFINE(EVENT_THREAD, .detail = birth->flags, .words = {0, text_id(birth->name), birth->stack},
              .more = {birth->parent, thread->tid});
   // What it used before the recording is told from what it uses during it.
- if (birth->flags & ACTOR_FLAG_EXISTING) record_cpu(thread, NULL);
- thread->recording_number = recording_number;
+  if (birth->flags & ACTOR_FLAG_EXISTING) record_cpu(thread, NULL);
+  thread->recording_number = recording_number;
 }
 
 void end_thread(Thread *thread) {
@@ -93,6 +93,7 @@ static Thread *identify(const Birth *birth) {
   if (!thread) {
     if (!(thread = find_or_add(pthread_self()))) return NULL;
     thread->tid = syscall(SYS_gettid);
+    thread->pointer = thread_pointer();
     pthread_setspecific(key, thread);
   }
   if (!is_recorded(thread)) announce(thread, birth);

@@ -32,8 +32,8 @@ typedef struct {
 
 /** What a thread had used by some time: CPU, and how often it had gone to sleep. */
 typedef struct {
- double time, cpu;
- long sleeps;
+  double time, cpu;
+  long sleeps;
 } Usage;
 
 /** A hold that is not recorded yet: see holds.c. */
@@ -60,6 +60,7 @@ typedef struct Thread {
   struct Thread *next, *previous;
   pthread_t handle;
   pid_t tid;
+  void *pointer;
   /** Its `PyThreadState`, as of when it last took the GIL. */
   void *state;
   uint32_t recording_number;
@@ -113,10 +114,21 @@ typedef struct Thread {
 /** Who has the GIL, during a recording. */
 extern Thread *_Atomic gil_holder;
 
+/** Tells threads apart, as `pthread_self` does but without a call. */
+static inline void *thread_pointer(void) {
+#ifdef __x86_64__
+  void *pointer;
+  __asm__("mov %%fs:0, %0" : "=r"(pointer));
+  return pointer;
+#else
+  return __builtin_thread_pointer();
+#endif
+}
+
 static inline Thread *gil_holder_if_caller(void) {
   Thread *thread = gil_holder;
   // A subinterpreter with a GIL of its own calls the same hooks, without ours.
-  return recording && thread && thread->handle == pthread_self() ? thread : NULL;
+  return recording && thread && thread->pointer == thread_pointer() ? thread : NULL;
 }
 
 /** The calling thread, if it has the GIL and what it does is being recorded. */
