@@ -90,7 +90,7 @@ try {
   show('Heap after a run ten times as long / after one', long.heapBytes / short.heapBytes, {
     atMost: 1.1,
   });
-  show('Events dropped in that run', (await loadTrace(trace)).droppedEvents, { atMost: 0 });
+  show('Events dropped in that run', (await loadTrace(trace)).info.droppedEvents, { atMost: 0 });
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }

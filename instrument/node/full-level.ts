@@ -23,7 +23,7 @@ import { followParentProcess, probeIpc } from './probes/ipc';
 import { adoptFirstPorts, probePorts } from './probes/ports';
 import { probeSyncCalls } from './probes/sync-calls';
 import { probeThreadPool } from './probes/thread-pool';
-import { adoptTimer, probeTimers } from './probes/timers';
+import { adoptTimer, isOfNode, OF_NODE, probeTimers } from './probes/timers';
 
 const PROBES = [
   probeTimers,
@@ -47,10 +47,10 @@ function follow({ time, isAttached, ownTimer, running, handoff }: Beginning): vo
   schedule(ownTimer, { enter: endStep });
   followCallbacks({
     created: describeIo,
-    found: (resource) =>
-      isTimeout(resource)
-        ? adoptTimer(resource, time)
-        : (describeConnection(resource) ?? adoptIo(resource)),
+    found(resource) {
+      if (!isTimeout(resource)) return describeConnection(resource) ?? adoptIo(resource);
+      return isOfNode(resource) ? OF_NODE : adoptTimer(resource, time);
+    },
   });
   followPromises();
 

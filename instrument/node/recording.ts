@@ -22,8 +22,7 @@ import {
   session,
   undoAll,
 } from './lifetime';
-import { LIGHT_LEVEL } from './light/light-level';
-import { closeStep } from './light/long-steps';
+import { endLongStep, LIGHT_LEVEL } from './light-level';
 import { endStep, resumeStepAfterGap, step } from './loop/steps';
 import { Family } from './loop/tasks';
 import { calibrate, type Timeout } from './loop/timeout';
@@ -55,7 +54,7 @@ function stop(isDetaching: boolean): void {
   undoAll();
   try {
     if (isDetaching && step.task) step.task.pending++;
-    if (pulse[Word.Unwritten] || pulse[Word.StuckTask]) closeStep();
+    endLongStep();
     endStep();
     readNotes();
     write(now(), EventKind.Finish | (Number(isDetaching) << 8));
@@ -102,8 +101,11 @@ function begin(options: SessionOptions, arrival: Arrival, ringPath: string): voi
   beforeExit(guarded(() => stop(false)));
   if (!isAttached && isLauncher()) return writeIdentity(time, Feature.Launcher);
 
-  const level = options.level === 'light' ? LIGHT_LEVEL : FULL_LEVEL;
+  const level = options.level === 'light' && transport.watchLoop ? LIGHT_LEVEL : FULL_LEVEL;
   writeIdentity(time, level.features | transport.watch() | (isAttached ? Feature.Attached : 0));
+  if (options.level === 'light' && level !== LIGHT_LEVEL) {
+    warn('The light level needs the addon of the Node agent, so everything was recorded instead.');
+  }
   atStop(register({ ...level.hooks, isAbandoned, sample, stop: guarded(() => stop(true)) }));
   if (isAttached && isMainThread) attachToWorkers();
 

@@ -3,8 +3,8 @@ import { mkdirSync, readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { EventKind, INFERRED } from '../../core/format/events';
-import { RECORD_BYTES, RING_HEADER_BYTES, RingHeader } from '../../core/format/ring';
-import { ActorKind, Outcome } from '../../core/format/vocabulary';
+import { LEASE_MS, RECORD_BYTES, RING_HEADER_BYTES, RingHeader } from '../../core/format/ring';
+import { ActorKind, Between, Outcome } from '../../core/format/vocabulary';
 import * as pulse from '../../instrument/node/ring/pulse';
 import { bundle, DIST, ROOT } from '../bundle';
 
@@ -22,17 +22,18 @@ async function buildAddon(): Promise<void> {
   if (process.platform === 'win32') return;
   const sources = join(ROOT, 'instrument', 'native', 'node');
   const output = join(DIST, 'node', `${process.platform}-${process.arch}.node`);
-  const { LAYOUT, LOOK_NS, ANONYMOUS, STUCK_TASK_NAME } = pulse;
+  const { LAYOUT, LOOK_NS, ANONYMOUS, LONG_STEP_NS, UNNAMED_STEP } = pulse;
   mkdirSync(join(DIST, 'node'), { recursive: true });
   try {
     await promisify(execFile)(process.env.CC ?? 'cc', [
       ...['-O2', '-Wall', '-Wextra', '-shared', '-fPIC', '-fvisibility=hidden', '-pthread', '-s'],
       ...(process.platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : ['-Wl,-z,nodelete']),
-      ...macros('', { INFERRED, RECORD_BYTES, RING_HEADER_BYTES }),
-      ...macros('', { ...LAYOUT, LOOK_NS, ANONYMOUS, STUCK_TASK_NAME }),
+      ...macros('', { INFERRED, LEASE_MS, RECORD_BYTES, RING_HEADER_BYTES }),
+      ...macros('', { ...LAYOUT, LOOK_NS, ANONYMOUS, LONG_STEP_NS, UNNAMED_STEP }),
       ...macros('EVENT_', EventKind),
       ...macros('HEADER_', RingHeader),
       ...macros('ACTOR_', ActorKind),
+      ...macros('BETWEEN_', Between),
       ...macros('OUTCOME_', Outcome),
       ...macros('WORD_', pulse.Word),
       ...macros('TIME_', pulse.Time),

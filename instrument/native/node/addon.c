@@ -13,6 +13,13 @@
 // Every kind of collection that stops the thread: scavenge, minor, major and incremental.
 #define GC_TYPES 15
 
+// Page faults are taken at the start, where that is possible, rather than one by one under load.
+#ifdef MAP_POPULATE
+#define RING_MAPPING (MAP_SHARED | MAP_FIXED | MAP_POPULATE)
+#else
+#define RING_MAPPING (MAP_SHARED | MAP_FIXED)
+#endif
+
 _Thread_local Watch *current_watch;
 
 static Value number(Env env, double value) {
@@ -40,9 +47,28 @@ static void after_collection(Isolate isolate, int type, int flags) {
   watch->words[WORD_ATTENTION] = 1;
 }
 
+// The buffer lives until it is collected, but the file and the memory can go now.
+static void close_file(Watch *watch) {
+  uint32_t is_asked_to_stop = watch->header[HEADER_STOP];
+  watch->header[HEADER_CLOSED] = 1;
+  mmap((void *)watch->header, watch->ring_bytes, PROT_READ | PROT_WRITE,
+       MAP_PRIVATE | MAP_ANON | MAP_FIXED, -1, 0);
+  watch->header[HEADER_STOP] = is_asked_to_stop;
+}
+
+// An interrupt for a thread that is stuck when the recording ends. It takes its hooks out later.
+void leave_ring(Isolate isolate, void *unused) {
+  (void)isolate, (void)unused;
+  Watch *watch = current_watch;
+  if (!watch || !watch->is_overdue) return;
+  if (has_room(watch, 1)) write_event(watch, uv_hrtime(), EVENT_FINISH | 1 << 8, (uint32_t[5]){0}, NULL);
+  close_file(watch);
+}
+
 static void release(void *argument) {
   Watch *watch = argument;
   current_watch = NULL;
+  if (watch->phases) close_phases(watch->phases);
   if (watch->isolate) {
     stop_watchdog(watch);
     v8.remove_gc_prologue(watch->isolate, before_collection);
@@ -54,10 +80,7 @@ static void release(void *argument) {
     write_event(watch, uv_hrtime(), EVENT_END | OUTCOME_CANCELLED << 8, thread, NULL);
     write_event(watch, uv_hrtime(), EVENT_FINISH, (uint32_t[5]){0}, NULL);
   }
-  watch->header[HEADER_CLOSED] = 1;
-  // The buffer lives until it is collected, but the file and the memory can go now.
-  mmap((void *)watch->header, watch->ring_bytes, PROT_READ | PROT_WRITE,
-       MAP_PRIVATE | MAP_ANON | MAP_FIXED, -1, 0);
+  close_file(watch);
   free(watch);
 }
 
@@ -89,7 +112,7 @@ static Value open_ring(Env env, CallInfo call) {
   char *memory = mmap(NULL, bytes, access, MAP_PRIVATE | MAP_ANON, -1, 0);
   if (memory == MAP_FAILED) return NULL;
   Watch *watch = calloc(1, sizeof *watch);
-  if (!watch || mmap(memory, ring_bytes, access, MAP_SHARED | MAP_FIXED, descriptor, 0) != memory ||
+  if (!watch || mmap(memory, ring_bytes, access, RING_MAPPING, descriptor, 0) != memory ||
       napi_create_external_arraybuffer(env, memory, bytes, unmap, (void *)bytes, &buffer)) {
     munmap(memory, bytes);
     free(watch);
@@ -122,6 +145,17 @@ static Value watch_steps(Env env, CallInfo call) {
   v8.add_gc_prologue(watch->isolate, before_collection, GC_TYPES);
   v8.add_gc_epilogue(watch->isolate, after_collection, GC_TYPES);
   return number(env, 1);
+}
+
+static Value watch_loop(Env env, CallInfo call) {
+  size_t count = 1;
+  Value name;
+  Watch *watch = current_watch;
+  napi_get_cb_info(env, call, &count, &name, NULL, NULL);
+  if (!watch || watch->loop) return NULL;
+  napi_get_value_string_utf8(env, name, watch->first_name, sizeof watch->first_name, NULL);
+  watch_phases(watch);
+  return NULL;
 }
 
 static Value close_ring(Env env, CallInfo call) {
@@ -162,7 +196,8 @@ __attribute__((visibility("default"))) Value napi_register_module_v1(Env env, Va
     const char *name;
     Method method;
   } methods[] = {{"open", open_ring},       {"watch", watch_steps}, {"close", close_ring},
-                 {"addressOf", address_of}, {"cpuTime", cpu_time},  {"threadId", thread_id}};
+                 {"addressOf", address_of}, {"cpuTime", cpu_time},  {"threadId", thread_id},
+                 {"watchLoop", watch_loop}};
   for (size_t index = 0; index < sizeof methods / sizeof *methods; index++) {
     Value function;
     napi_create_function(env, methods[index].name, SIZE_MAX, methods[index].method, NULL, &function);

@@ -20,7 +20,21 @@ int napi_get_typedarray_info(Env, Value, int *, size_t *, void **, Value *, size
 int napi_get_value_string_utf8(Env, Value, char *, size_t, size_t *);
 int napi_get_value_uint32(Env, Value, uint32_t *);
 int napi_set_named_property(Env, Value, const char *, Value);
+int napi_get_uv_event_loop(Env, void **);
+int napi_add_async_cleanup_hook(Env, void (*)(void *, void *), void *, void **);
+int napi_remove_async_cleanup_hook(void *);
+
+// libuv, whose binary interface is stable too.
+enum { UV_CHECK = 2, UV_PREPARE = 9 };
 uint64_t uv_hrtime(void);
+uint64_t uv_metrics_idle_time(void *loop);
+size_t uv_handle_size(int type);
+int uv_prepare_init(void *loop, void *handle);
+int uv_prepare_start(void *handle, void (*)(void *));
+int uv_check_init(void *loop, void *handle);
+int uv_check_start(void *handle, void (*)(void *));
+void uv_unref(void *handle);
+void uv_close(void *handle, void (*)(void *));
 
 typedef struct {
   int line, column;  // from 0

@@ -76,9 +76,10 @@ static uint32_t write_stack(Watch *watch, Frame *frames, int count, double now) 
     hash = mix(mix(hash, frame->file, strlen(frame->file) + 1), &at, sizeof at);
     size_t slot = (hash >> 32) % STACK_CACHE_SLOTS;
     if (watch->stacks[slot].hash != hash) {
-      url_to_path(frame->file);
+      char path[FILE_BYTES];
+      url_to_path(strcpy(path, frame->file));
       uint32_t name = write_text(watch, frame->name[0] ? frame->name : ANONYMOUS);
-      uint32_t file = write_text(watch, frame->file);
+      uint32_t file = write_text(watch, path);
       uint32_t place = ++watch->words[WORD_FRAMES], id = ++watch->words[WORD_STACKS];
       uint32_t fields[5] = {place, name, file, at.line + 1, at.column + 1};
       write_event(watch, now, EVENT_FRAME, fields, NULL);
@@ -108,29 +109,29 @@ static bool write_note(Watch *watch, Frame *frames, int count, double now, doubl
   return true;
 }
 
-// The light level writes a step once it is over, which this one may never be.
-static void write_stuck_step(Watch *watch) {
-  uint32_t task = ++watch->words[WORD_ACTORS], name = write_text(watch, STUCK_TASK_NAME);
-  uint32_t step[5] = {task, watch->words[WORD_THREAD]};
-  double began_at = watch->step_began_at, never = -1;
-  write_event(watch, began_at, EVENT_TASK | ACTOR_CALLBACK << 8, (uint32_t[5]){task, name}, NULL);
-  write_event(watch, began_at, EVENT_STEP_BEGIN | INFERRED, step, &never);
-  watch->words[WORD_STUCK_TASK] = task;
-  watch->words[WORD_UNWRITTEN] = 0;
+// A step of the light level is named after the outermost of the user's functions that has a name.
+static void name_long_step(Watch *watch, Frame *frames, int count, double now) {
+  Frame *named = NULL;
+  for (Frame *frame = frames; frame < frames + count; frame++) {
+    bool is_users = strncmp(frame->file, "node:", 5) != 0 && !strstr(frame->file, "node_modules");
+    if (is_users && (frame->name[0] || !named)) named = frame;
+  }
+  uint32_t stack = named ? write_stack(watch, named, 1, now) : 0;
+  write_long_step(watch, named && named->name[0] ? named->name : UNNAMED_STEP, stack);
 }
 
 static void sample(Watch *watch) {
-  double now = uv_hrtime(), began_at = watch->step_began_at;
+  double now = uv_hrtime(), began_at = step_began_at(watch);
   double weight = now - (watch->sampled_at > began_at ? watch->sampled_at : began_at);
   bool is_late = now - watch->requested_at > LATE_NS && !watch->words[WORD_IN_CALL];
   bool is_generated = false;
 
   static _Thread_local Frame frames[MAX_FRAMES];
   int count = read_frames(watch, frames);
-  if (count == 0 || !has_room(watch, (count + 1) * RECORDS_PER_FRAME)) return;
+  if (count == 0 || !has_room(watch, (count + 2) * RECORDS_PER_FRAME)) return;
   watch->sampled_at = now;
   bool is_stuck = now - began_at > STUCK_NS;
-  if (is_stuck && watch->words[WORD_UNWRITTEN]) write_stuck_step(watch);
+  if (watch->words[WORD_UNWRITTEN]) name_long_step(watch, frames, count, now);
 
   for (int index = 0; index < count; index++) is_generated |= frames[index].is_generated;
   // Notes are read when the step ends. In case it never does, an outline is written now and then.

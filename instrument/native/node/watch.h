@@ -8,6 +8,8 @@
 
 #define STACK_CACHE_SLOTS 4096
 
+typedef struct Phases Phases;
+
 typedef struct {
   Env env;
   Isolate isolate;
@@ -21,15 +23,22 @@ typedef struct {
   double *collections;
   char *notes;
 
+  // Of the light level.
+  Phases *phases;
+  void *volatile loop;
+  volatile double idle_before_phase;
+  char first_name[64];
+
   pthread_t watchdog;
   pthread_mutex_t mutex;
   pthread_cond_t closing;
   bool is_closing;
+  atomic_bool is_overdue;
 
   // The watchdog sets these, and leaves them alone until the sample clears `is_requested`.
   atomic_bool is_requested;
   uint32_t requested_step;
-  double requested_at, step_began_at;
+  double requested_at;
 
   double sampled_at, outlined_at, collection_began_at;
   struct {
@@ -44,6 +53,12 @@ extern _Thread_local Watch *current_watch;
 bool start_watchdog(Watch *);
 void stop_watchdog(Watch *);
 void take_sample(Isolate, void *);
+void leave_ring(Isolate, void *);
+
+void watch_phases(Watch *);
+void close_phases(Phases *);
+double step_began_at(const Watch *);
+void write_long_step(Watch *, const char *name, uint32_t stack);
 
 bool has_room(const Watch *, uint32_t records);
 void write_event(Watch *, double time, uint32_t kind, const uint32_t words[5], const double *value);

@@ -10,6 +10,9 @@
 #define WAIT_CLOCK CLOCK_MONOTONIC
 #endif
 
+#define MAX_PAUSE_NS 20e6
+#define PATIENCE_NS 300e6
+
 // Returns false once the watch closes.
 static bool rest(Watch *watch, long nanoseconds) {
   struct timespec until;
@@ -24,36 +27,37 @@ static bool rest(Watch *watch, long nanoseconds) {
   return is_open;
 }
 
+// Whether JavaScript should have ended the recording by now. Only time spent resting counts, so
+// that suspending both processes ends nothing.
+static bool is_overdue(const Watch *watch, double pause) {
+  static _Thread_local uint32_t lease;
+  static _Thread_local double stopped_for, unrenewed_for;
+  if (watch->header[HEADER_STOP]) stopped_for += pause;
+  unrenewed_for = watch->header[HEADER_LEASE] == lease ? unrenewed_for + pause : 0;
+  lease = watch->header[HEADER_LEASE];
+  return stopped_for > PATIENCE_NS || unrenewed_for > LEASE_MS * 1e6 + 4 * PATIENCE_NS;
+}
+
 static void *run(void *argument) {
   Watch *watch = argument;
-  uint32_t seen = 0;
-  double looked_at = uv_hrtime(), began_at = 0, pause = LOOK_NS;
-  while (rest(watch, pause) && !watch->header[HEADER_STOP]) {
-    uint32_t step = watch->words[WORD_STEP];
-    double now = uv_hrtime();
-    if (step == 0) {
-      pause = LOOK_NS;
-    } else if (step != seen) {
-      began_at = watch->words[WORD_UNWRITTEN] ? (looked_at + now) / 2 : watch->times[TIME_BEGAN];
-      watch->times[TIME_NOTICED] = began_at;
-      atomic_thread_fence(memory_order_release);
-      watch->words[WORD_NOTICED_STEP] = step;
-      pause = LOOK_NS;
-    } else {
-      if (!watch->is_requested) {
-        watch->requested_step = step;
-        watch->requested_at = now;
-        watch->step_began_at = began_at;
-        watch->is_requested = true;
-        v8.request_interrupt(watch->isolate, take_sample, NULL);
-      }
-      // The longer the step, the fewer samples it takes to know where its time goes.
-      pause = (now - began_at) / 32;
-      pause = pause < LOOK_NS / 2 ? LOOK_NS / 2 : pause > 5 * LOOK_NS ? 5 * LOOK_NS : pause;
+  for (double pause = LOOK_NS; rest(watch, pause);) {
+    if (is_overdue(watch, pause)) {
+      watch->is_overdue = true;
+      v8.request_interrupt(watch->isolate, leave_ring, NULL);
+      break;
     }
-    // At the light level a step keeps its number from one of its microtasks to the next.
-    if (step != 0) seen = step;
-    looked_at = now;
+    uint32_t step = watch->words[WORD_STEP];
+    double now = uv_hrtime(), age = step == 0 ? 0 : now - step_began_at(watch);
+    pause = LOOK_NS;
+    if (age < (watch->words[WORD_UNWRITTEN] ? LONG_STEP_NS : LOOK_NS / 2)) continue;
+    if (!watch->is_requested) {
+      watch->requested_step = step;
+      watch->requested_at = now;
+      watch->is_requested = true;
+      v8.request_interrupt(watch->isolate, take_sample, NULL);
+    }
+    // The longer the step, the fewer samples it takes to know where its time goes.
+    pause = age / 32 < LOOK_NS / 2 ? LOOK_NS / 2 : age / 32 > MAX_PAUSE_NS ? MAX_PAUSE_NS : age / 32;
   }
   return NULL;
 }

@@ -1,8 +1,12 @@
 /** Places in the code and stacks of them, interned, and written only when an event needs them. */
+import { dirname } from 'node:path';
 import { EventKind } from '../../../core/format/events';
 import { ANONYMOUS, Word } from '../ring/pulse';
 import { clock, pulse, text, write } from '../ring/stream';
 import { originalPosition } from './source-maps';
+
+/** Where Weft's API is, which need not be under node_modules. */
+const DIST = dirname(__dirname);
 
 export enum Author {
   Node,
@@ -28,7 +32,7 @@ export class Place {
     readonly line: number,
     readonly column: number,
   ) {
-    if (PLUMBING.test(script)) this.author = Author.Node;
+    if (PLUMBING.test(script) || dirname(script.replace('file://', '')) === DIST) this.author = Author.Node;
     else this.author = script.includes('node_modules') ? Author.Package : Author.User;
   }
 }

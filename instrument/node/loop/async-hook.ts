@@ -5,8 +5,9 @@ import { atStop } from '../lifetime';
 /**
  * Enables an async hook for everything but promises. Node would tag each promise with ids, which is
  * slow and shows in `console.log`. Where the program has hooks of its own, that happens anyway.
+ * Returns what disables it before the agent stops.
  */
-export function enableAsyncHook(callbacks: HookCallbacks): void {
+export function enableAsyncHook(callbacks: HookCallbacks): () => void {
   const hook = createHook(callbacks);
   const hasPromiseIds = Object.getOwnPropertySymbols(Promise.resolve()).length > 0;
   const original = promiseHooks.createHook;
@@ -16,5 +17,7 @@ export function enableAsyncHook(callbacks: HookCallbacks): void {
   } finally {
     promiseHooks.createHook = original;
   }
-  atStop(() => hook.disable());
+  const disable = (): void => void hook.disable();
+  atStop(disable);
+  return disable;
 }

@@ -7,7 +7,7 @@ export type Callback = (...args: never[]) => unknown;
 
 const SCHEDULERS = /^node:(internal\/(process\/task_queues|timers)|timers|async_hooks)$/;
 const FRAMES = 16;
-export const schedulingBudget = new Budget(5000, 1000);
+export const schedulingBudget = new Budget(5000, 300);
 const MAX_SOURCES = 20_000;
 /** Closures of one source that are remembered by identity, which is slow to set but fast to get. */
 const MAX_REMEMBERED = 8;
@@ -15,6 +15,8 @@ const { toString } = Function.prototype;
 
 export class Source {
   remembered = 0;
+  /** Its family as a tick, which is asked for too often to be looked up. */
+  asTick: Family | undefined;
   /** By the call that scheduled it. */
   readonly families = new Map<string, Family>();
   /** By the line that scheduled it. */
@@ -55,8 +57,8 @@ export function sourceOf(callback: Callback): Source {
 }
 
 /** The stack of whoever is scheduling a callback, without the scheduler's own frames. */
-export function schedulingSite(above: Boundary): Site | undefined {
-  let site = captureSite(FRAMES, above);
+export function schedulingSite(above: Boundary, withAwaiters = true): Site | undefined {
+  let site = captureSite(FRAMES, above, withAwaiters);
   while (site?.caller && SCHEDULERS.test(site.place.script)) site = site.caller;
   return site;
 }

@@ -34,7 +34,8 @@ class Tagged extends Stamped {
 
 export const { get: scheduledFor, set: schedule } = Tagged;
 
-type Probe = (resource: never, type: string) => Scheduled | undefined;
+/** Returns null for a resource that is not worth a tag, and undefined for an ordinary one. */
+type Probe = (resource: never, type: string) => Scheduled | null | undefined;
 const probes = new Map<string, Probe>();
 
 /** Has `probe` describe each new async resource of these types. */
@@ -65,7 +66,7 @@ function onInit(asyncId: number, type: string, _trigger: number, resource: objec
     if (type === 'TickObject') return queueTick(asyncId, resource as TickResource);
     if (type === 'PROMISE') return;
     const scheduled = probes.get(type)?.(resource as never, type);
-    schedule(resource, scheduled ?? fallbacks.created(resource, type));
+    if (scheduled !== null) schedule(resource, scheduled ?? fallbacks.created(resource, type));
   } catch (error) {
     fail(error);
   }

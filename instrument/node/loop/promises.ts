@@ -15,12 +15,12 @@ import {
   valueAwaited,
 } from './chains';
 import { Link, Linked, linkOf } from './links';
-import { beginStep, endStepUnlessMore, step } from './steps';
+import { beginCountedStep, beginStep, endStepUnlessMore, step } from './steps';
 import { Adopts, NODE_ITSELF, Task } from './tasks';
 
 const FRAMES = 4;
-const nameBudget = new Budget(5000, 1000);
-const waitBudget = new Budget(5000, 2000);
+const nameBudget = new Budget(5000, 100);
+const waitBudget = new Budget(5000, 500);
 
 const { nextTick } = process;
 let made = 0;
@@ -104,9 +104,7 @@ function resume(link: Link, awaited: Link, task: Task): void {
   step.lineage = link.lineage;
   link.awaited = link.lineage = undefined;
   task.pending--;
-  beginStep(
-    task,
-    task.kind === ActorKind.Callback ? Between.Unknown : was,
+  beginCountedStep(task, task.kind === ActorKind.Callback ? Between.Unknown : was,
     awaited.settledBy,
     awaited.settledAt,
   );

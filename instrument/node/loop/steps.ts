@@ -26,8 +26,8 @@ export const step = {
   /** The task whose step is open, which it may still be between two of its callbacks. */
   task: undefined as Task | undefined,
   beganAt: NO_TIME,
-  folded: 0,
-  number: 0,
+  /** How many of the callbacks folded into it the programmer would call steps. */
+  count: 0,
   /** What a task that this step wakes has been waiting for. */
   wakes: Between.Blocked,
   lineage: undefined as Lineage | undefined,
@@ -44,7 +44,7 @@ export function actorId(): number {
 /** Tells the watchdog that a new stretch of running begins. */
 export function beat(time: Nanoseconds): void {
   pulseTimes[Time.Began] = time;
-  pulse[Word.Step] = step.number = (step.number & 0xfffffff) + 1;
+  pulse[Word.Step] = pulse[Word.Steps] = (pulse[Word.Steps] & 0xfffffff) + 1;
 }
 
 function writeBegin(
@@ -58,7 +58,7 @@ function writeBegin(
   writeValue(time, kind, taskId(task, time), pulse[Word.Thread], waker, readyAt);
   step.task = task;
   step.beganAt = time;
-  step.folded = 0;
+  step.count = 0;
   beat(time);
 }
 
@@ -71,19 +71,22 @@ function writeEnd(task: Task, time: Nanoseconds): void {
     task.isOver = true;
   }
   const stack = next === Between.Unknown ? stackId(task.suspendedAt) : 0;
-  write(time, EventKind.StepEnd | (next << 8), pulse[Word.Thread], stack, step.folded);
+  write(time, EventKind.StepEnd | (next << 8), pulse[Word.Thread], stack, Math.max(0, step.count - 1));
 }
 
 /** Gives the loop to `task`, with one timestamp for the end of one step and the start of the next. */
 export function beginStep(task: Task, was: Between, waker: number, readyAt: Nanoseconds): void {
   const previous = step.task;
-  if (previous === task) {
-    step.folded++;
-    return;
-  }
+  if (previous === task) return;
   const time = now();
   if (previous !== undefined) writeEnd(previous, time);
   writeBegin(task, time, was, waker, readyAt);
+}
+
+/** The same for a callback that counts as a step even if it is folded into the one before. */
+export function beginCountedStep(task: Task, was: Between, waker: number, readyAt: Nanoseconds): void {
+  beginStep(task, was, waker, readyAt);
+  step.count++;
 }
 
 export function endStep(): void {
@@ -102,7 +105,7 @@ export function endStepUnlessMore(): void {
 
 /** Interrupts the open step with one of `task`. Returns the function that ends the inner step. */
 export function nestStep(task: Task, waker: number): () => void {
-  const { task: outer, beganAt, folded } = step;
+  const { task: outer, beganAt, count } = step;
   writeBegin(task, now(), outer ? NESTED_STEP : 0, waker, NO_TIME);
   return () => {
     if (step.task !== task) return;
@@ -110,7 +113,7 @@ export function nestStep(task: Task, waker: number): () => void {
     writeEnd(task, time);
     step.task = outer;
     step.beganAt = beganAt;
-    step.folded = folded;
+    step.count = count;
     if (outer) beat(time);
     else pulse[Word.Step] = 0;
   };

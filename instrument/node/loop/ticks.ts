@@ -36,12 +36,8 @@ export class Soon {
     step.wakes = this.wakes;
     step.lineage = this.lineage;
     beginStep(this.task, Between.Ready, this.waker, this.readyAt);
+    if (this.readyAt !== NO_TIME) step.count++;
   }
-}
-
-function soon(callback: Callback, call: string): Soon {
-  const family = callbackFamily(sourceOf(callback), call);
-  return new Soon(family.isPlumbing ? undefined : family.callback());
 }
 
 // Node runs ticks in order, so a queue finds each without a look-up.
@@ -54,7 +50,9 @@ export function observeTicks(observe: typeof observer): void {
 }
 
 export function queueTick(asyncId: number, resource: TickResource): void {
-  const tick = soon(resource.callback, 'nextTick');
+  const source = sourceOf(resource.callback);
+  const family = (source.asTick ??= callbackFamily(source, 'nextTick'));
+  const tick = new Soon(family.isPlumbing ? undefined : family.callback());
   tick.asyncId = asyncId;
   if (last === undefined) first = tick;
   else last.next = tick;

@@ -14,6 +14,8 @@ import { armedAt, type Timeout } from './timeout';
 const announced = new Set<Timer>();
 
 export class Timer implements Scheduled, Cause {
+  /** `INFERRED` if it is only deduced to repeat an earlier timer. */
+  accuracy = 0;
   /** The task that sleeps, and whose step the callback is. */
   private task: Task | undefined;
   private isWritten = false;
@@ -111,7 +113,9 @@ export class Timer implements Scheduled, Cause {
 
   private newTask(kind: ActorKind): Task {
     const adopts = kind === ActorKind.Timer && this.source.isAsync ? Adopts.Any : Adopts.Nothing;
-    return new Task(kind, this.family, this.parentId, this.since, adopts);
+    const task = new Task(kind, this.family, this.parentId, this.since, adopts);
+    task.accuracy = this.accuracy;
+    return task;
   }
 
   private announce(task: Task): void {

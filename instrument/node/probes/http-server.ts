@@ -77,6 +77,8 @@ export function describeConnection(resource: {
 
 export function probeHttpServers(): void {
   onResource(['HTTPINCOMINGMESSAGE'], describeConnection);
+  // Its callbacks are always inside those of the socket.
+  onResource(['HTTPCLIENTREQUEST'], () => null);
   subscribe('http.server.request.start', started);
   subscribe('http.server.response.finish', ({ socket }: Message) =>
     letGo(connections.get(socket)?.requests.shift(), Outcome.Done),

@@ -98,14 +98,15 @@ export class IoCallback implements Scheduled {
     beginStep(this.family().callback(), Between.Unknown, 0, NO_TIME);
   }
 
-  family(): Family {
+  private family(): Family {
+    if (this.response) return this.response;
     const [call, event] = KINDS[this.type] ?? [this.type];
     if (!event) return listenerFamily(undefined, call);
     // A socket that an agent uses again gets a new resource around the old handle.
     const owner = ownerOf((this.resource as { handle?: object }).handle ?? this.resource);
     const request = owner?._httpMessage;
     if (!request?.path) return listenerFamily(listenerOf(owner, event), call, this.site);
-    return (this.response ??= listenerFamily(
+    return (this.response = listenerFamily(
       listenerOf(request, 'response'),
       'HTTP response',
       this.site,

@@ -21,7 +21,7 @@ import { sweepTimers, Timer } from '../loop/timers';
 import { type Nanoseconds, NO_TIME, now } from '../ring/stream';
 
 const PROMISED = new Family('timer of a promise', undefined, true);
-const OF_NODE: Scheduled = {
+export const OF_NODE: Scheduled = {
   enter: () => beginStep(NODE_ITSELF.callback(), Between.Unknown, 0, NO_TIME),
 };
 
@@ -98,7 +98,7 @@ function describeMicrotask(resource: { callback: Callback }): Scheduled {
 
 export function probeTimers(): void {
   onResource(['Timeout'], (timeout: Timeout) => {
-    if (isOfNode(timeout)) return OF_NODE;
+    if (isOfNode(timeout)) return null;
     commitContinuation();
     return describeTimer(timeout).arm(innermostOpenPromise());
   });

@@ -21,28 +21,15 @@ function requestSample(step: number): void {
   session.disconnect();
 }
 
-let seen = 0;
-let lookedAt = 0;
 let sampleDueAt = 0;
 
 function look(): void {
   const step = Atomics.load(pulse, Word.Step);
   const now = Number(process.hrtime.bigint());
-  if (step !== 0 && step !== seen) {
-    seen = step;
-    times[Time.Noticed] = pulse[Word.Unwritten] ? ((lookedAt || now) + now) / 2 : times[Time.Began];
-    Atomics.store(pulse, Word.NoticedStep, step);
-    sampleDueAt = now;
-  } else if (step !== 0 && canSample && now >= sampleDueAt && !pulse[Word.InCall]) {
-    requestSample(step);
-    sampleDueAt =
-      now +
-      Math.min(
-        10 * MIN_SAMPLE_GAP_NS,
-        Math.max(MIN_SAMPLE_GAP_NS, (now - times[Time.Noticed]) / 16),
-      );
-  }
-  lookedAt = now;
+  const age = now - times[Time.Began];
+  if (!canSample || step === 0 || age < MIN_SAMPLE_GAP_NS || now < sampleDueAt) return;
+  requestSample(step);
+  sampleDueAt = now + Math.min(10 * MIN_SAMPLE_GAP_NS, Math.max(MIN_SAMPLE_GAP_NS, age / 16));
 }
 
 const timer = setInterval(() => {

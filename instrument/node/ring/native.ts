@@ -9,6 +9,7 @@ interface Addon {
   open(file: number, bytes: number, pulseAt: number, agentFile: string): ArrayBuffer | undefined;
   /** Starts the watchdog. Returns 0 if this V8 lacks what that takes. */
   watch(): number;
+  watchLoop(name: string): void;
   close(): void;
   addressOf(array: ArrayBufferView): number;
   cpuTime(): number;
@@ -43,6 +44,7 @@ export function nativeTransport({
     pulseOffset,
     threadId: addon.threadId(),
     watch: () => (addon.watch() ? Feature.Samples | Feature.Gc : 0),
+    watchLoop: addon.watchLoop,
     addressOf: addon.addressOf,
     cpuTime: addon.cpuTime,
     close: addon.close,

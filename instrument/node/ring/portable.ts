@@ -25,7 +25,7 @@ export function sample(step: number): void {
   try {
     if (pulse[Word.Step] !== step || interruptsAgent(sample)) return;
     const time = now();
-    const weight = time - Math.max(sampledAt, pulseTimes[Time.Noticed]);
+    const weight = time - Math.max(sampledAt, pulseTimes[Time.Began]);
     sampledAt = time;
     const stack = stackId(captureSite(FRAMES, sample, false));
     if (stack !== 0) writeValue(time, EventKind.Sample, pulse[Word.Thread], stack, 0, weight);

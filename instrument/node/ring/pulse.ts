@@ -7,12 +7,12 @@
 export enum Word {
   /** The number of the step that is running; 0 while the thread is idle or in a blocking call. */
   Step,
-  /** 1 during a step of the light level whose beginning has been neither timed nor written. */
+  /** Steps so far. */
+  Steps,
+  /** 1 while the light level's step is one that is written only if it turns out to be long. */
   Unwritten,
-  /** The latest step that the watchdog has seen. */
-  NoticedStep,
-  /** The task under which the watchdog wrote an unwritten step that went on too long. */
-  StuckTask,
+  /** The task under which the addon has written such a step. */
+  LongTask,
   /** 1 when there are notes or collections to read. */
   Attention,
   /** 1 during a synchronous call of Node's, after which a late sample still shows the right line. */
@@ -34,10 +34,8 @@ export enum Word {
 
 /** Floats, at `TIMES_OFFSET`. */
 export enum Time {
-  /** When `Step` began, unless it is unwritten. */
+  /** When `Step` began. */
   Began,
-  /** About when `NoticedStep` began. */
-  Noticed,
 }
 
 export const LAYOUT = {
@@ -50,8 +48,10 @@ export const LAYOUT = {
   PULSE_BYTES: 1024 * 1024,
 } as const;
 
-/** How often the watchdog looks. A step that it sees twice is long. */
+/** How often the watchdog looks. A step that has run for half of this is sampled. */
 export const LOOK_NS = 4e6;
+/** What the light level calls long. */
+export const LONG_STEP_NS = 10e6;
 
 export const ANONYMOUS = '(anonymous)';
-export const STUCK_TASK_NAME = 'long callback';
+export const UNNAMED_STEP = 'long callback';

@@ -17,6 +17,8 @@ export interface Transport {
   readonly threadId: number;
   /** Starts to sample long steps and time collections. Returns the `Feature` bits that it gives. */
   watch(): number;
+  /** Has long stretches of the loop written as steps, the one under way with the given name. */
+  watchLoop?(name: string): void;
   /** The same number in every thread that shares the array's memory. */
   addressOf?(array: ArrayBufferView): number;
   cpuTime?(): number;

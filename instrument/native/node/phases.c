@@ -1,0 +1,94 @@
+// The light level's view of the event loop. Two handles cut each of its turns in two, and a part
+// that goes on for long, not counting the wait for events, is written as a step.
+#include <stdlib.h>
+
+#include "watch.h"
+
+struct Phases {
+  void *handles[2], *cleanup;
+  int open_handles;
+  bool is_closing;
+};
+
+double step_began_at(const Watch *watch) {
+  double began_at = watch->times[TIME_BEGAN];
+  if (!watch->loop) return began_at;
+  return began_at + (uv_metrics_idle_time(watch->loop) - watch->idle_before_phase);
+}
+
+void write_long_step(Watch *watch, const char *name, uint32_t stack) {
+  uint32_t task = ++watch->words[WORD_ACTORS];
+  uint32_t facts[5] = {task, write_text(watch, watch->first_name[0] ? watch->first_name : name), stack};
+  uint32_t step[5] = {task, watch->words[WORD_THREAD]};
+  double began_at = step_began_at(watch), never = -1;
+  write_event(watch, began_at, EVENT_TASK | ACTOR_CALLBACK << 8, facts, NULL);
+  write_event(watch, began_at, EVENT_STEP_BEGIN | INFERRED, step, &never);
+  watch->words[WORD_LONG_TASK] = task;
+  watch->words[WORD_UNWRITTEN] = 0;
+}
+
+static void begin_phase(Watch *watch, double now) {
+  watch->idle_before_phase = uv_metrics_idle_time(watch->loop);
+  watch->times[TIME_BEGAN] = now;
+  watch->words[WORD_STEP] = ++watch->words[WORD_STEPS] | 1u << 29;
+  watch->words[WORD_UNWRITTEN] = 1;
+  watch->words[WORD_LONG_TASK] = 0;
+}
+
+static void next_phase(void *handle) {
+  (void)handle;
+  Watch *watch = current_watch;
+  if (!watch || !watch->loop) return;
+  double now = uv_hrtime();
+  if (has_room(watch, 16)) {
+    if (watch->words[WORD_UNWRITTEN] && now - step_began_at(watch) >= LONG_STEP_NS) {
+      write_long_step(watch, UNNAMED_STEP, 0);
+    }
+    if (watch->words[WORD_LONG_TASK]) {
+      uint32_t thread[5] = {watch->words[WORD_THREAD]};
+      write_event(watch, now, EVENT_STEP_END | BETWEEN_DONE << 8, thread, NULL);
+    }
+  }
+  watch->first_name[0] = 0;
+  begin_phase(watch, now);
+}
+
+static void closed(void *handle) {
+  Phases *phases = *(Phases **)handle;
+  free(handle);
+  if (--phases->open_handles > 0) return;
+  napi_remove_async_cleanup_hook(phases->cleanup);
+  free(phases);
+}
+
+void close_phases(Phases *phases) {
+  if (phases->is_closing) return;
+  phases->is_closing = true;
+  if (current_watch && current_watch->phases == phases) current_watch->phases = NULL;
+  for (int index = 0; index < 2; index++) uv_close(phases->handles[index], closed);
+}
+
+// A worker's loop must have no handles left when it is closed, and Node waits for this hook.
+static void clean_up(void *cleanup, void *phases) {
+  (void)cleanup;
+  close_phases(phases);
+}
+
+void watch_phases(Watch *watch) {
+  void *loop;
+  Phases *phases = calloc(1, sizeof *phases);
+  void *prepare = calloc(1, uv_handle_size(UV_PREPARE)), *check = calloc(1, uv_handle_size(UV_CHECK));
+  if (!phases || !prepare || !check || napi_get_uv_event_loop(watch->env, &loop)) {
+    free(phases), free(prepare), free(check);
+    return;
+  }
+  uv_prepare_init(loop, prepare), uv_prepare_start(prepare, next_phase), uv_unref(prepare);
+  uv_check_init(loop, check), uv_check_start(check, next_phase), uv_unref(check);
+  // The first field of a handle is its owner's.
+  *(Phases **)prepare = *(Phases **)check = phases;
+  *phases = (Phases){.handles = {prepare, check}, .open_handles = 2};
+  napi_add_async_cleanup_hook(watch->env, clean_up, phases, &phases->cleanup);
+  watch->phases = phases;
+  watch->loop = loop;
+  begin_phase(watch, uv_hrtime());
+}
