@@ -106,7 +106,9 @@ function watchTimers(key: symbol): void {
     },
   });
   // Timers that were armed meanwhile have no such property of their own.
-  atStop(() => Object.defineProperty(prototype, key, { value: 0, writable: true, configurable: true }));
+  atStop(() =>
+    Object.defineProperty(prototype, key, { value: 0, writable: true, configurable: true }),
+  );
 }
 
 function searchForOldTimers(key: symbol): void {
@@ -122,7 +124,9 @@ function searchForOldTimers(key: symbol): void {
 
 function follow(beginning: Beginning): void {
   ({ time: since, ownTimer } = beginning);
-  const key = Object.getOwnPropertySymbols(ownTimer).find(({ description }) => /^trigger/.test(description ?? ''));
+  const key = Object.getOwnPropertySymbols(ownTimer).find(({ description }) =>
+    /^trigger/.test(description ?? ''),
+  );
   if (!key) throw new Error('this version of Node has timers of an unknown make');
   watchTimers(key);
   if (beginning.isAttached) searchForOldTimers(key);
@@ -131,4 +135,8 @@ function follow(beginning: Beginning): void {
   transport.watchLoop?.(beginning.running?.name ?? '');
 }
 
-export const LIGHT_LEVEL: Level = { features: Feature.LongSteps, follow, hooks: { api: apiHooks(false) } };
+export const LIGHT_LEVEL: Level = {
+  features: Feature.LongSteps,
+  follow,
+  hooks: { api: apiHooks(false) },
+};

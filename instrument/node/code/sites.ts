@@ -32,7 +32,8 @@ export class Place {
     readonly line: number,
     readonly column: number,
   ) {
-    if (PLUMBING.test(script) || dirname(script.replace('file://', '')) === DIST) this.author = Author.Node;
+    if (PLUMBING.test(script) || dirname(script.replace('file://', '')) === DIST)
+      this.author = Author.Node;
     else this.author = script.includes('node_modules') ? Author.Package : Author.User;
   }
 }

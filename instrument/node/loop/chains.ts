@@ -7,7 +7,7 @@
 import { ActorKind } from '../../../core/format/vocabulary';
 import { Author, type Site } from '../code/sites';
 import { now } from '../ring/stream';
-import { nameChain, passName, settleName, UNNAMED } from './chain-names';
+import { nameChain, OF_ENGINE, passName, settleName, UNNAMED } from './chain-names';
 import type { Cause, Link } from './links';
 import { step } from './steps';
 import { Adopts, NODE_ITSELF, Task } from './tasks';
@@ -172,7 +172,7 @@ function assignChains(wasResumed: boolean): void {
   if (task !== undefined && latest !== undefined && mayAdopt(task, latest, wasResumed)) {
     latest.mergedInto = task;
     task.pending += latest.pending;
-    task.suspendedAt = latest.suspendedAt;
+    if (latest.family !== OF_ENGINE) task.suspendedAt = latest.suspendedAt;
     passName(latest, task);
     latest = undefined;
   }

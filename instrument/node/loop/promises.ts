@@ -19,6 +19,8 @@ import { beginCountedStep, beginStep, endStepUnlessMore, step } from './steps';
 import { Adopts, NODE_ITSELF, Task } from './tasks';
 
 const FRAMES = 4;
+/** With this on top of the stack, it is V8 that made the continuation. */
+const MICROTASK_RUNNER = 'node:internal/process/task_queues';
 const nameBudget = new Budget(5000, 100);
 const waitBudget = new Budget(5000, 500);
 
@@ -62,7 +64,8 @@ function onInit(promise: Promise<unknown>, parent: Promise<unknown> | undefined)
     if (step.task === undefined) nextTick(doNothing);
     const family = step.task?.family ?? NODE_ITSELF;
     if (family.mayCapture(isWaitSite(awaited) ? waitBudget : nameBudget)) {
-      link.site = captureSite(FRAMES, onInit, false);
+      const site = captureSite(FRAMES, onInit, false);
+      link.site = site?.place.script === MICROTASK_RUNNER ? undefined : site;
       link.family = familyAt(link.site, innermostBuiltin);
     }
   } catch (error) {
@@ -104,7 +107,9 @@ function resume(link: Link, awaited: Link, task: Task): void {
   step.lineage = link.lineage;
   link.awaited = link.lineage = undefined;
   task.pending--;
-  beginCountedStep(task, task.kind === ActorKind.Callback ? Between.Unknown : was,
+  beginCountedStep(
+    task,
+    task.kind === ActorKind.Callback ? Between.Unknown : was,
     awaited.settledBy,
     awaited.settledAt,
   );
@@ -116,6 +121,8 @@ function runJob(link: Link): void {
   link.settledAt = NO_TIME;
   const chain = link.settler ?? link.waiter;
   let task = chain && taskOf(chain);
+  // The function that was suspended there has returned.
+  if (task && link.settler) task.suspendedAt = undefined;
   if (link.order === 0) task ??= new Task(ActorKind.Coroutine, UNNAMED, 0, 0, Adopts.Any);
   beginStep(task && !task.isOver ? task : NODE_ITSELF.callback(), Between.Unknown, 0, NO_TIME);
 }

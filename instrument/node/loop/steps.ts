@@ -71,7 +71,13 @@ function writeEnd(task: Task, time: Nanoseconds): void {
     task.isOver = true;
   }
   const stack = next === Between.Unknown ? stackId(task.suspendedAt) : 0;
-  write(time, EventKind.StepEnd | (next << 8), pulse[Word.Thread], stack, Math.max(0, step.count - 1));
+  write(
+    time,
+    EventKind.StepEnd | (next << 8),
+    pulse[Word.Thread],
+    stack,
+    Math.max(0, step.count - 1),
+  );
 }
 
 /** Gives the loop to `task`, with one timestamp for the end of one step and the start of the next. */
@@ -84,7 +90,12 @@ export function beginStep(task: Task, was: Between, waker: number, readyAt: Nano
 }
 
 /** The same for a callback that counts as a step even if it is folded into the one before. */
-export function beginCountedStep(task: Task, was: Between, waker: number, readyAt: Nanoseconds): void {
+export function beginCountedStep(
+  task: Task,
+  was: Between,
+  waker: number,
+  readyAt: Nanoseconds,
+): void {
   beginStep(task, was, waker, readyAt);
   step.count++;
 }

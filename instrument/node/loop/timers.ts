@@ -56,9 +56,10 @@ export class Timer implements Scheduled, Cause {
   awaitedBy(task: Task, site: Site | undefined, time: Nanoseconds): void {
     if (this.task !== undefined || this.timeout._destroyed) return;
     const { family } = task;
-    const isGuess = site === undefined && family.sleepDelay === this.delay;
-    if (site !== undefined) [family.sleepSite, family.sleepDelay] = [site, this.delay];
-    this.site = isGuess ? family.sleepSite : (site ?? this.site);
+    this.site = site ?? this.site;
+    const isGuess = this.site === undefined && family.sleepDelay === this.delay;
+    if (isGuess) this.site = family.sleepSite;
+    else if (this.site) [family.sleepSite, family.sleepDelay] = [this.site, this.delay];
     this.task = task;
     this.isBorrowed = true;
     if (task.id === 0) task.createdAt = this.since;

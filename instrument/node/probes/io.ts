@@ -40,7 +40,7 @@ const TYPES: Record<string, string> = {
   Signal: 'SIGNALWRAP',
 };
 /** Listeners of Node's own, whose names would mean nothing to the user. */
-const OF_NODE = /^(socketOnData|connectionListener|tlsConnectionListener|ondata|onData)$/;
+const OF_NODE = /^(socketOnData|connectionListener|tlsConnectionListener|ondata|onData|resolver|handleMessageFromThread)$/;
 
 const budget = new Budget(500, 50);
 const unnamed = new Map<string, Family>();

@@ -31,7 +31,8 @@ const series = new WeakMap<object, Series>();
 /** A loop around a sleep is known by the outermost of the user's lines, on which it resumes. */
 function sleeperHere(): Sleeper | undefined {
   const { family } = step.task ?? {};
-  if (!(family?.mayCapture(schedulingBudget) ?? schedulingBudget.take())) return sleeperOfFamily.get(family);
+  if (!(family?.mayCapture(schedulingBudget) ?? schedulingBudget.take()))
+    return sleeperOfFamily.get(family);
   let site: Site | undefined;
   for (let at = schedulingSite(sleeperHere, false); at; at = at.caller) {
     if (at.place.author === Author.User) site = siteOf(at.place);
@@ -76,10 +77,13 @@ export function armLightTimer(timeout: Timeout): Timer | undefined {
   const { lineage } = step;
   const deduced = deduceLineage(source, timeout);
   // What another timer arms is that one's doing, unless both are sleeps of one loop.
-  const isOwn = !lineage || (sleeper !== undefined && lineage.timer.family.name === sleeper.family.name);
+  const isOwn =
+    !lineage || (sleeper !== undefined && lineage.timer.family.name === sleeper.family.name);
   const isDeduced = deduced !== undefined && isOwn && lineage?.source !== source;
   if (isDeduced) step.lineage = deduced;
-  const timer = sleeper ? new Timer(timeout, source, sleeper.family, sleeper.family.site, now()) : describeTimer(timeout);
+  const timer = sleeper
+    ? new Timer(timeout, source, sleeper.family, sleeper.family.site, now())
+    : describeTimer(timeout);
   step.lineage = lineage;
   timer.accuracy = isDeduced ? INFERRED : 0;
   return timer.arm(undefined);

@@ -14,7 +14,6 @@ import {
   scheduledFor,
 } from '../loop/callbacks';
 import { beginStep, step } from '../loop/steps';
-import type { Family } from '../loop/tasks';
 import { NO_TIME, now } from '../ring/stream';
 import { THREW, wrap } from '../wrap';
 import { type ChannelEnd, channelEnds, writeReceive, writeSend } from './channel';
@@ -31,16 +30,13 @@ class Port implements Scheduled {
   twin: WeakRef<Port> | undefined;
   /** The `Worker` that emits this port's messages. */
   worker: Emitter | undefined;
-  private family: Family | undefined;
 
   constructor(private readonly port: MessagePort) {}
 
   enter(): void {
     step.wakes = Between.Blocked;
     step.lineage = undefined;
-    if (!this.family || this.family.isInternal)
-      this.family = listenerFamily(this.listener(), 'message');
-    beginStep(this.family.callback(), Between.Unknown, 0, NO_TIME);
+    beginStep(listenerFamily(this.listener(), 'message').callback(), Between.Unknown, 0, NO_TIME);
     this.receive();
   }
 
@@ -121,18 +117,33 @@ function starting(
   leaveHandoff(`worker ${id}`, { ends, script: message.doEval ? undefined : message.filename });
 }
 
+function transferredPorts(options: Posting[1]): MessagePort[] {
+  const transfer = Array.isArray(options) ? options : (options as { transfer?: unknown })?.transfer;
+  return Array.isArray(transfer) ? transfer.filter((item) => item instanceof MessagePort) : [];
+}
+
+/** A port that is closed or has left gets one more callback, which is no message. */
+function retire(port: MessagePort): undefined {
+  const known = portOf(port);
+  if (known) known.end = undefined;
+  return undefined;
+}
+
+function posted(time: number, result: unknown, self: MessagePort, [, options]: Posting): void {
+  if (result === THREW) return;
+  const end = portOf(self)?.end;
+  if (end) writeSend(end, time);
+  for (const port of transferredPorts(options)) retire(port);
+}
+
 function posting(self: MessagePort, [message, options]: Posting): number | undefined {
   if (newWorker && (message as { type?: unknown } | undefined)?.type === 'loadScript') {
     starting(newWorker.threadId, message as Parameters<typeof starting>[1]);
     newWorker = undefined;
   }
   const end = portOf(self)?.end;
-  if (!end) return undefined;
-  const transfer = Array.isArray(options) ? options : (options as { transfer?: unknown })?.transfer;
-  const ports = Array.isArray(transfer)
-    ? transfer.filter((item) => item instanceof MessagePort)
-    : [];
-  if (ports.length > 0) leaveHandoff(`${end.outgoing} ${end.sent + 1}`, { ends: endsOf(ports) });
+  const ports = transferredPorts(options);
+  if (end && ports.length > 0) leaveHandoff(`${end.outgoing} ${end.sent + 1}`, { ends: endsOf(ports) });
   return now();
 }
 
@@ -158,13 +169,8 @@ export function probePorts(): void {
     if (portOfNewWorker) portOfNewWorker.worker = worker;
     portOfNewWorker = undefined;
   });
-  wrap(MessagePort.prototype, 'postMessage', {
-    before: posting,
-    after(time, result, self) {
-      const end = portOf(self)?.end;
-      if (end && result !== THREW) writeSend(end, time);
-    },
-  });
+  wrap(MessagePort.prototype, 'postMessage', { before: posting, after: posted });
+  wrap(MessagePort.prototype, 'close', { before: retire });
   wrap(workerThreads, 'receiveMessageOnPort', {
     before: (_self, _args: [MessagePort]) => (isReceiving = true),
     after(_token, result, _self, [port]) {

@@ -37,7 +37,11 @@ export function isOfNode(timeout: Timeout): boolean {
 export function describeTimer(timeout: Timeout): Timer {
   const isOneShot = timeout._repeat === null;
   const source = sourceOf(timeout._onTimeout);
-  if (isOneShot && source.isResolver) return new Timer(timeout, source, PROMISED, undefined, now());
+  if (isOneShot && source.isResolver) {
+    // For when its promise is returned rather than awaited, and so has no other line.
+    const site = schedulingBudget.take() ? schedulingSite(describeTimer) : undefined;
+    return new Timer(timeout, source, PROMISED, site, now());
+  }
 
   const { family, site } = placeCallback(source, callOf(timeout));
   return new Timer(timeout, source, family, site, now());

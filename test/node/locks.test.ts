@@ -1,0 +1,58 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { Outcome } from '../../core/format/vocabulary';
+import { observe, type Observed, onEachNode, program, where } from './facts';
+
+onEachNode('locks', (node, major) => {
+  describe.each(['locks.js', 'locks.cjs'])('from %s', (name) => {
+    let run: Observed;
+    beforeAll(async () => {
+      run = await observe([node, program(name)]);
+    });
+
+    function expectWait(scene: string, lock: RegExp, waiter: string, holder: string) {
+      const [wait] = run.waits.filter(({ at, resource }) => at === `${scene}-wanted` && resource);
+      expect(wait).toMatchObject({
+        actor: waiter,
+        resource: expect.stringMatching(lock),
+        waker: holder,
+      });
+      const [hold] = where(run.holds, { at: `${scene}-held` });
+      expect(hold).toMatchObject({ actor: holder, resource: wait.resource });
+      expect(hold.ms).toBeGreaterThan(25);
+      expect(wait.start).toBeLessThan(hold.end);
+      expect(wait.woken).toBeGreaterThanOrEqual(hold.end);
+      expect(where(run.holds, { actor: waiter, resource: wait.resource })).toHaveLength(1);
+    }
+
+    test('a Mutex of async-mutex', () => expectWait('mutex', /^accounts$/, 'second', 'first'));
+    test('p-limit', () => expectWait('limit', /^uploads$/, 'second', 'first'));
+    test('p-queue', () => expectWait('queue', /^mail$/, 'second', 'first'));
+    test('the sockets of an http.Agent', () =>
+      expectWait(
+        'socket',
+        /^http.Agent sockets to 127/,
+        'outgoing GET /second',
+        'outgoing GET /first',
+      ));
+    if (major >= 24)
+      test('navigator.locks', () => expectWait('web', /^settings$/, 'second', 'first'));
+
+    test('only those wait who find a Semaphore full', () => {
+      expect(where(run.holds, { resource: 'seats', actor: 'guest' })).toHaveLength(5);
+      expect(where(run.waits, { resource: 'seats' })).toMatchObject([
+        { actor: 'guest', outcome: Outcome.Done },
+        { actor: 'cancelled', outcome: Outcome.Cancelled },
+      ]);
+    });
+
+    test('a job that is cleared from its queue stops waiting', () => {
+      expect(where(run.actors, { name: 'dropped' })).toMatchObject([
+        { outcome: Outcome.Cancelled },
+      ]);
+    });
+
+    test('no query is recorded', () => {
+      expect(run.model.strings.filter((text) => text.includes('secret'))).toEqual([]);
+    });
+  });
+});

@@ -1,0 +1,3 @@
+const play = require('./lock-scenes.cjs');
+
+play(require('async-mutex'), require('p-limit').default, require('p-queue').default);

@@ -1,0 +1,3 @@
+export default function square(number) {
+  return number * number;
+}

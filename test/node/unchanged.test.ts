@@ -1,0 +1,50 @@
+import { describe, expect, test } from 'vitest';
+import { type Finished, start } from '../support/weft';
+import { observe, onEachNode, program } from './facts';
+
+const visible = ({ status, signal, stdout, stderr }: Finished) => ({
+  status,
+  signal,
+  stdout,
+  stderr: stderr.replace(/^weft: .*\n/gm, ''),
+});
+
+async function both(command: string[], options: Parameters<typeof observe>[1] = {}) {
+  const [plain, recorded] = await Promise.all([start(command).finished, observe(command, options)]);
+  return [visible(recorded), visible(plain)];
+}
+
+onEachNode('the target', (node) => {
+  test.each(['full', 'light'])('does and prints the same at the %s level', async (level) => {
+    const [recorded, plain] = await both([node, program('unchanged.cjs')], {
+      flags: ['--level', level],
+    });
+    expect(plain).toMatchObject({ status: 3, stdout: expect.stringContaining("[ 'one', 'two' ]") });
+    expect(recorded).toEqual(plain);
+  });
+});
+
+describe('the target', () => {
+  test.each([
+    ['an uncaught error', 'setTimeout(() => { throw new Error("thrown") })'],
+    ['an unhandled rejection', 'async function f() { await 1; throw new Error("thrown") } f()'],
+    ['a signal', 'process.kill(process.pid); setTimeout(() => {}, 60_000)'],
+  ])('ends in the same way by %s', async (_, code) => {
+    const [recorded, plain] = await both([process.execPath, '-e', code]);
+    expect(plain.status).not.toBe(0);
+    expect(recorded).toEqual(plain);
+  });
+
+  test('survives the overflow of its stack inside the hooks', async () => {
+    const code = `function f() { Promise.resolve().then(() => {}); require('fs').existsSync('/'); f() }
+      try { f() } catch (error) { setTimeout(() => console.log(error.name)) }`;
+    const [recorded, plain] = await both([process.execPath, '-e', code]);
+    expect(recorded).toEqual(plain);
+  });
+
+  test('differs without the addon in the ids of its workers alone', async () => {
+    const env = { ...process.env, WEFT_NODE_ADDON: '0' };
+    const [recorded, plain] = await both([process.execPath, program('unchanged.cjs')], { env });
+    expect({ ...recorded, stdout: recorded.stdout.replace('\n2 7\n', '\n1 7\n') }).toEqual(plain);
+  });
+});
