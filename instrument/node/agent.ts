@@ -13,6 +13,10 @@ import { currentAgent } from './registry';
 
 Reflect.deleteProperty(require.cache, __filename);
 
+/** Parts of Node that an interrupted worker may be half-way through, and that the agent uses. */
+const DELICATE =
+  /^node:(internal\/)?(timers|priority_queue|linkedlist|fixed_queue|process\/|modules\/|main\/)/;
+
 function joinSession(folder: string): SessionOptions {
   session.folder = folder;
   return JSON.parse(readFileSync(join(folder, OPTIONS_FILE), 'utf8'));
@@ -44,9 +48,10 @@ function runningCallback(): Family | undefined {
   );
 }
 
-/** Starts in a running thread. Returns `started`, `busy`, or the reason why it could not. */
+/** Starts in a running thread. Returns `started`, `busy`, `early` for a worker that should be asked again, or the reason why it could not. */
 export function attach(folder: string): string {
   try {
+    if (!isMainThread && DELICATE.test(currentSite()?.place.script ?? '')) return 'early';
     const other = currentAgent();
     if (other && !other.isAbandoned?.()) return 'busy';
     other?.stop?.();

@@ -67,7 +67,7 @@ function stop(isDetaching: boolean): void {
 
 function giveUp(error: unknown): void {
   try {
-    warn(`The Node agent stopped after an error of its own: ${(error as Error)?.stack ?? error}`);
+    warn(`The Node agent stopped after an error of its own: ${String(error).split('\n')[0]}`);
     stop(true);
   } catch {
     // The hooks are gone, which is what matters to the program.

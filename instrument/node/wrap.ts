@@ -14,7 +14,16 @@ export const THREW = Symbol('threw');
 
 type AnyFunction = (...args: unknown[]) => unknown;
 const { apply } = Reflect;
-const isLimitWritable = Object.getOwnPropertyDescriptor(Error, 'stackTraceLimit')?.writable;
+
+let isLimitFrozen = false;
+
+function setStackLimit(limit: number): void {
+  try {
+    if (!isLimitFrozen) Error.stackTraceLimit = limit;
+  } catch {
+    isLimitFrozen = true;
+  }
+}
 
 function withoutOwnFrames(error: unknown): unknown {
   try {
@@ -42,7 +51,7 @@ export function observed<Self, Args extends unknown[], Token>(
       }
       // Room for this frame, so that an error's stack is as long as ever once it is taken out.
       const limit = Error.stackTraceLimit;
-      if (isLimitWritable && limit > 0) Error.stackTraceLimit = limit + 1;
+      if (limit > 0) setStackLimit(limit + 1);
       let result: unknown = THREW;
       try {
         result = apply(target, self, args);
@@ -50,7 +59,7 @@ export function observed<Self, Args extends unknown[], Token>(
         // Node quotes the line of an uncaught `throw` unless it finds these words on it.
         throw [withoutOwnFrames(error), 'node-do-not-add-exception-line'][0];
       } finally {
-        if (isLimitWritable && Error.stackTraceLimit === limit + 1) Error.stackTraceLimit = limit;
+        if (Error.stackTraceLimit === limit + 1) setStackLimit(limit);
         try {
           if (token !== undefined && isRecording) after?.(token, result, self, args);
         } catch (error) {

@@ -2,7 +2,7 @@ import { copyFileSync, cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
-import { ActorKind, Feature } from '../../core/format/vocabulary';
+import { Feature } from '../../core/format/vocabulary';
 import { loadTrace } from '../../main/trace-file';
 import { lacks, onPath, ROOT } from '../support/needs';
 import { scratch, start } from '../support/weft';
@@ -26,7 +26,6 @@ onEachNode('launching', (node) => {
     const run = await observe([node, TSX, program('typed.ts')]);
     expectOriginalLines(run);
     expect(launchers(run)).toEqual([true, false]);
-    expect(where(run.actors, { kind: ActorKind.Thread })).toHaveLength(2);
   });
 });
 

@@ -42,6 +42,28 @@ describe('the target', () => {
     expect(recorded).toEqual(plain);
   });
 
+  test.each([
+    [
+      'formats its own stacks',
+      [],
+      `Error.prepareStackTrace = () => require('fs').existsSync('/'); console.log(new Error().stack)`,
+    ],
+    [
+      'freezes its intrinsics',
+      ['--frozen-intrinsics', '--no-warnings'],
+      `require('fs').promises.stat('/').then(() => console.log(require('fs').existsSync('/')))`,
+    ],
+    [
+      'fakes its clocks',
+      [],
+      `const later = setTimeout; process.hrtime = process.nextTick = setTimeout = performance = undefined; later(async () => require('fs').writeSync(1, await 'true\\n'), 150)`,
+    ],
+  ])('is the same if it %s', async (_, flags, code) => {
+    const [recorded, plain] = await both([process.execPath, ...flags, '-e', code]);
+    expect(plain.stdout).toBe('true\n');
+    expect(recorded).toEqual(plain);
+  });
+
   test('differs without the addon in the ids of its workers alone', async () => {
     const env = { ...process.env, WEFT_NODE_ADDON: '0' };
     const [recorded, plain] = await both([process.execPath, program('unchanged.cjs')], { env });

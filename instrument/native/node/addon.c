@@ -173,6 +173,23 @@ static Value address_of(Env env, CallInfo call) {
   return number(env, (double)(uintptr_t)data);
 }
 
+static Value locate(Env env, CallInfo call) {
+  size_t count = 2;
+  Value arguments[2];
+  int32_t *position;
+  napi_get_cb_info(env, call, &count, arguments, NULL, NULL);
+  if (!current_watch || !current_watch->isolate ||
+      napi_get_typedarray_info(env, arguments[1], NULL, NULL, (void **)&position, NULL, NULL)) {
+    return NULL;
+  }
+  position[0] = v8.function_line(arguments[0]) + 1;
+  position[1] = v8.function_column(arguments[0]) + 1;
+  if (position[0] == 0) return NULL;
+  // The script's name comes first, or up to V8 11 after the isolate.
+  Origin origin = v8.function_origin(arguments[0]);
+  return origin.fields[origin.fields[0] == current_watch->isolate];
+}
+
 static Value cpu_time(Env env, CallInfo call) {
   (void)call;
   struct timespec used;
@@ -195,9 +212,11 @@ __attribute__((visibility("default"))) Value napi_register_module_v1(Env env, Va
   const struct {
     const char *name;
     Method method;
-  } methods[] = {{"open", open_ring},       {"watch", watch_steps}, {"close", close_ring},
-                 {"addressOf", address_of}, {"cpuTime", cpu_time},  {"threadId", thread_id},
-                 {"watchLoop", watch_loop}};
+  } methods[] = {
+      {"open", open_ring},   {"watch", watch_steps},    {"watchLoop", watch_loop},
+      {"close", close_ring}, {"addressOf", address_of}, {"locate", locate},
+      {"cpuTime", cpu_time}, {"threadId", thread_id},
+  };
   for (size_t index = 0; index < sizeof methods / sizeof *methods; index++) {
     Value function;
     napi_create_function(env, methods[index].name, SIZE_MAX, methods[index].method, NULL, &function);

@@ -19,6 +19,9 @@ bool find_v8(void) {
          FIND(function_name, "_ZNK2v810StackFrame15GetFunctionNameEv") &&
          FIND(script_name, "_ZNK2v810StackFrame24GetScriptNameOrSourceURLEv") &&
          FIND(source_map_url, "_ZNK2v810StackFrame25GetScriptSourceMappingURLEv") &&
+         FIND(function_origin, "_ZNK2v88Function15GetScriptOriginEv") &&
+         FIND(function_line, "_ZNK2v88Function19GetScriptLineNumberEv") &&
+         FIND(function_column, "_ZNK2v88Function21GetScriptColumnNumberEv") &&
          FIND(add_gc_prologue, "_ZN2v87Isolate21AddGCPrologue" GC_CALLBACK "S2_") &&
          FIND(add_gc_epilogue, "_ZN2v87Isolate21AddGCEpilogue" GC_CALLBACK "S2_") &&
          FIND(remove_gc_prologue, "_ZN2v87Isolate24RemoveGCPrologue" GC_CALLBACK) &&

@@ -39,6 +39,10 @@ void uv_close(void *handle, void (*)(void *));
 typedef struct {
   int line, column;  // from 0
 } Location;
+// The start of a `v8::ScriptOrigin`, and room for the rest.
+typedef struct {
+  void *fields[32];
+} Origin;
 typedef void (*GcCallback)(Isolate, int type, int flags);
 
 // V8's public C++ interface. A mangled name spells out its signature, so a V8 in which one differs
@@ -53,6 +57,9 @@ typedef struct {
   Value (*function_name)(Value frame);
   Value (*script_name)(Value frame);
   Value (*source_map_url)(Value frame);
+  Origin (*function_origin)(Value function);
+  int (*function_line)(Value function);
+  int (*function_column)(Value function);
   void (*add_gc_prologue)(Isolate, GcCallback, int types);
   void (*add_gc_epilogue)(Isolate, GcCallback, int types);
   void (*remove_gc_prologue)(Isolate, GcCallback);

@@ -14,13 +14,15 @@ const readCallSites: (limit: number, above: Boundary) => NodeJS.CallSite[] = run
     const holder = {};
     Error.stackTraceLimit = limit;
     Error.captureStackTrace(holder, above);
-    return holder.stack;
+    // It is text while the program is formatting a stack of its own, as source-map-support does.
+    return typeof holder.stack === 'object' ? holder.stack : [];
   })(Error)`);
 
 const MAX_SCRIPTS = 10_000;
 const HIDDEN = new Set([
   __filename,
   join(__dirname, 'preload.cjs'),
+  'weft-attach',
   'node:internal/async_hooks',
   'node:internal/promise_hooks',
 ]);

@@ -1,6 +1,7 @@
 /** Recognises a callback by its source, since most are closures that are made anew for each call. */
 import { type Boundary, Budget, captureSite } from '../code/capture';
-import { Author, type Place, type Site, siteOf } from '../code/sites';
+import { Author, type Place, placeAt, type Site, siteOf } from '../code/sites';
+import { transport } from '../ring/stream';
 import { Family } from './tasks';
 
 export type Callback = (...args: never[]) => unknown;
@@ -27,6 +28,8 @@ export class Source {
     readonly isAsync: boolean,
     /** The `resolve` or `reject` of a promise. */
     readonly isResolver: boolean,
+    /** Where the function begins, if the addon can tell. */
+    readonly site?: Site,
   ) {}
 }
 
@@ -35,6 +38,14 @@ export const NO_CALLBACK = new Source('', false, false);
 
 const byFunction = new WeakMap<Callback, Source>();
 const byText = new Map<string, Source>();
+
+const position = new Int32Array(2);
+
+function definitionOf(callback: Callback, name: string): Site | undefined {
+  const script = transport.locate?.(callback, position);
+  if (typeof script !== 'string' || script === __filename) return undefined;
+  return siteOf(placeAt(name, script, position[0], position[1]));
+}
 
 export function sourceOf(callback: Callback): Source {
   let source = byFunction.get(callback);
@@ -46,7 +57,12 @@ export function sourceOf(callback: Callback): Source {
   source = byText.get(key);
   if (source === undefined) {
     if (byText.size >= MAX_SOURCES) byText.clear();
-    source = new Source(name.replace(/^(bound )+/, ''), code.startsWith('async'), key === '');
+    source = new Source(
+      name.replace(/^(bound )+/, ''),
+      code.startsWith('async'),
+      key === '',
+      definitionOf(callback, name),
+    );
     byText.set(key, source);
   }
   if (source.remembered < MAX_REMEMBERED) {
@@ -71,15 +87,19 @@ export function operationAt(module: string, site: Site | undefined): string {
     : module;
 }
 
-export function describeCallback(source: Source, call: string, site: Site | undefined): Family {
-  const scheduler = site?.own.author === Author.User && site.own.name;
+/** A callback is placed where the user scheduled it, or else where it is defined. */
+export function describeCallback(
+  source: Source,
+  call: string,
+  scheduledAt: Site | undefined,
+): Family {
+  const isUsers = (at: Site | undefined): boolean => at?.own.author === Author.User;
+  const site =
+    isUsers(scheduledAt) || !isUsers(source.site) ? (scheduledAt ?? source.site) : source.site;
+  const scheduler = isUsers(scheduledAt) && scheduledAt?.own.name;
   const named = scheduler ? `${call} in ${scheduler}` : `${call} callback`;
   const name = source === NO_CALLBACK ? operationAt(call, site) : source.name || named;
-  return new Family(
-    name,
-    site && siteOf(site.own),
-    site !== undefined && site.own.author !== Author.User,
-  );
+  return new Family(name, site && siteOf(site.own), site !== undefined && !isUsers(site));
 }
 
 /** The family of a callback that is being handed to `call`, placed where that first happened. */

@@ -5,10 +5,10 @@ import { Between } from '../../../core/format/vocabulary';
 import { fail } from '../lifetime';
 import { NO_TIME } from '../ring/stream';
 import { enableAsyncHook } from './async-hook';
-import { finishCallback, resumed } from './promises';
+import { finishCallback, queueMarker, resumed } from './promises';
 import { Stamped } from './stamp';
 import { beginStep, endStepUnlessMore, step } from './steps';
-import type { Task } from './tasks';
+import { NODE_ITSELF, type Task } from './tasks';
 import { enterTick, queueTick, type TickResource } from './ticks';
 
 /** What is to happen around the callbacks of one async resource. */
@@ -51,14 +51,13 @@ interface Fallbacks {
 }
 
 let fallbacks: Fallbacks;
-/** The async id of the callback that is running: 0 for none, and `UNHOOKED` before the first. */
+/** The async id of the callback that is running: or 0. */
 let runningId = 0;
 let reentries = 0;
 export let running: Scheduled | undefined;
-const UNHOOKED = -1;
 
 export function isInCallback(): boolean {
-  return runningId !== 0 || resumed !== undefined;
+  return runningId !== 0 || resumed !== undefined || step.isUnhooked;
 }
 
 function onInit(asyncId: number, type: string, _trigger: number, resource: object): void {
@@ -77,6 +76,7 @@ function onBefore(asyncId: number): void {
     if (enterTick(asyncId)) {
       runningId = asyncId;
       running = undefined;
+      step.isUnhooked = false;
       return;
     }
     // A callback inside another, as `runInAsyncScope` makes, is part of the outer step.
@@ -114,11 +114,11 @@ function onAfter(asyncId: number): void {
   }
 }
 
-/** Gives `task` the code that is running as the agent starts. The next tick shows where it ends. */
+/** Gives `task` the code that is running as the agent starts. The next tick or microtask shows where it ends. */
 export function enterUnhooked(task: Task): void {
-  runningId = UNHOOKED;
+  step.isUnhooked = true;
   beginStep(task, Between.Unknown, 0, NO_TIME);
-  process.nextTick(() => {});
+  queueMarker(NODE_ITSELF.callback());
 }
 
 /** The same for a timer's callback, whose end Node reports though the hooks came too late. */

@@ -8,7 +8,9 @@ import { Family, type Task } from './tasks';
 /** For a chain that began while stacks were being taken faster than the budget allows. */
 export const UNNAMED = new Family('async function');
 /** A continuation that no JavaScript asked for, as when one promise is resolved with another. */
-export const OF_ENGINE = Object.assign(new Family('promise job', undefined, true), { isPlumbing: true });
+export const OF_ENGINE = Object.assign(new Family('promise job', undefined, true), {
+  isPlumbing: true,
+});
 /** So many children of one family in a row let the next unseen one be taken for the same. */
 const CONVINCING_RUN = 16;
 

@@ -24,7 +24,6 @@ const MICROTASK_RUNNER = 'node:internal/process/task_queues';
 const nameBudget = new Budget(5000, 100);
 const waitBudget = new Budget(5000, 500);
 
-const { nextTick } = process;
 let made = 0;
 /** The continuation that is running. */
 export let resumed: Link | undefined;
@@ -48,20 +47,18 @@ export function finishCallback(wasResumed: boolean): void {
   finishChains(wasResumed);
 }
 
-const doNothing = (): void => {};
-
 function onInit(promise: Promise<unknown>, parent: Promise<unknown> | undefined): void {
   if (isMuted) return;
   try {
     commitContinuation();
+    // No callback is being followed, so a marker has to show when this one is over.
+    if (step.task === undefined && parent !== undefined) queueMarker(NODE_ITSELF.callback());
     const link = new Link(++made);
     new Linked(promise, link);
     if (parent === undefined) return openPromise(link);
 
     const awaited = (link.awaited = linkOf(parent));
     tentative = link;
-    // No callback is being followed, so a tick has to show when this one is over.
-    if (step.task === undefined) nextTick(doNothing);
     const family = step.task?.family ?? NODE_ITSELF;
     if (family.mayCapture(isWaitSite(awaited) ? waitBudget : nameBudget)) {
       const site = captureSite(FRAMES, onInit, false);
@@ -130,7 +127,7 @@ function runJob(link: Link): void {
 function onBefore(promise: Promise<unknown>): void {
   try {
     finishCallback(false);
-    step.hasMicrotasks = false;
+    step.hasMicrotasks = step.isUnhooked = false;
     const link = (resumed = linkOf(promise));
     if (link.awaited && link.settler) resume(link, link.awaited, taskOf(link.settler));
     else runJob(link);
@@ -150,6 +147,7 @@ function onAfter(): void {
 }
 
 const { then } = Promise.prototype;
+const SETTLED = Promise.resolve();
 
 /** Calls back in a step of `task` once `promise` is settled. It counts as handled from then on. */
 export function whenSettled(
@@ -166,6 +164,11 @@ export function whenSettled(
   } finally {
     isMuted = false;
   }
+}
+
+/** Queues a microtask that does nothing. A tick would add a frame to the program's stack traces. */
+export function queueMarker(task: Task): void {
+  whenSettled(SETTLED, task, () => {});
 }
 
 export function followPromises(): void {

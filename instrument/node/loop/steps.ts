@@ -31,6 +31,8 @@ export const step = {
   /** What a task that this step wakes has been waiting for. */
   wakes: Between.Blocked,
   lineage: undefined as Lineage | undefined,
+  /** The code that the agent was started from is still running, and no hook will say when it ends. */
+  isUnhooked: false,
   /** Whether Node is certain to run a tick or a microtask before the loop can go idle. */
   hasTicks: false,
   hasMicrotasks: false,

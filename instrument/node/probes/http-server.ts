@@ -4,12 +4,13 @@ import type { Socket } from 'node:net';
 import { ActorKind, Between, Outcome } from '../../../core/format/vocabulary';
 import { Author, siteOf } from '../code/sites';
 import { chores, subscribe } from '../lifetime';
+import { sourceOf } from '../loop/callback-names';
 import { onResource, type Scheduled, scheduledFor } from '../loop/callbacks';
 import { finishCallback } from '../loop/promises';
 import { beginStep, step } from '../loop/steps';
 import { Adopts, endTask, Family, Task } from '../loop/tasks';
 import { type Nanoseconds, NO_TIME, now } from '../ring/stream';
-import { IoCallback } from './io';
+import { type Emitter, IoCallback, listenerOf } from './io';
 import { requestFamily } from './request-names';
 
 interface Message {
@@ -44,8 +45,13 @@ function connectionOf(socket: Socket): Connection {
 function started({ request, socket, server }: Message): void {
   const family = requestFamily(request.method ?? '', request.url ?? '', () => {
     const listening = server._handle && scheduledFor(server._handle);
-    const place = listening instanceof IoCallback ? listening.site?.own : undefined;
-    return place?.author === Author.User ? siteOf(place) : undefined;
+    const handler = listenerOf(server as Emitter, 'request');
+    const sites = [
+      handler && sourceOf(handler).site,
+      listening instanceof IoCallback ? listening.site : undefined,
+    ];
+    const site = sites.find((candidate) => candidate?.own.author === Author.User);
+    return site && siteOf(site.own);
   });
   const task = new Task(ActorKind.Request, family, 0, 0, Adopts.Any);
   task.pending++;

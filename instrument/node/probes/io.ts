@@ -1,7 +1,7 @@
 /** Callbacks from sockets, pipes, signals and any other resource, named after their listener. */
 import { Between } from '../../../core/format/vocabulary';
 import { Budget } from '../code/capture';
-import type { Site } from '../code/sites';
+import { Author, type Site } from '../code/sites';
 import { type Callback, describeCallback, schedulingSite, sourceOf } from '../loop/callback-names';
 import type { Scheduled } from '../loop/callbacks';
 import { beginStep, step } from '../loop/steps';
@@ -39,8 +39,9 @@ const TYPES: Record<string, string> = {
   Process: 'PROCESSWRAP',
   Signal: 'SIGNALWRAP',
 };
-/** Listeners of Node's own, whose names would mean nothing to the user. */
-const OF_NODE = /^(socketOnData|connectionListener|tlsConnectionListener|ondata|onData|resolver|handleMessageFromThread)$/;
+/** Listeners of Node's own, whose names would mean nothing to the user. The addon knows more. */
+const OF_NODE =
+  /^(socketOnData|connectionListener|tlsConnectionListener|ondata|onData|resolver|handleMessageFromThread)$/;
 
 const budget = new Budget(500, 50);
 const unnamed = new Map<string, Family>();
@@ -70,12 +71,13 @@ export function ownerOf(handle: object): Emitter | undefined {
 
 export function listenerFamily(listener: Callback | undefined, call: string, site?: Site): Family {
   const source = typeof listener === 'function' ? sourceOf(listener) : undefined;
-  const isKnown = source !== undefined && !OF_NODE.test(source.name);
+  const isKnown =
+    source !== undefined && source.site?.place.author !== Author.Node && !OF_NODE.test(source.name);
   const families = isKnown ? source.families : unnamed;
   let family = families.get(call);
   if (family === undefined) {
     family = isKnown
-      ? describeCallback(source, call, site)
+      ? describeCallback(source, call, source.site?.place.author === Author.User ? undefined : site)
       : new Family(`${call} callback`, undefined, true);
     families.set(call, family);
   }

@@ -143,7 +143,8 @@ function posting(self: MessagePort, [message, options]: Posting): number | undef
   }
   const end = portOf(self)?.end;
   const ports = transferredPorts(options);
-  if (end && ports.length > 0) leaveHandoff(`${end.outgoing} ${end.sent + 1}`, { ends: endsOf(ports) });
+  if (end && ports.length > 0)
+    leaveHandoff(`${end.outgoing} ${end.sent + 1}`, { ends: endsOf(ports) });
   return now();
 }
 

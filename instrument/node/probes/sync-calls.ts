@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import zlib from 'node:zlib';
 import { EventKind } from '../../../core/format/events';
 import { Budget, currentSite } from '../code/capture';
-import { stackId } from '../code/sites';
+import { type Site, stackId } from '../code/sites';
 import { Word } from '../ring/pulse';
 import { clock, type Nanoseconds, now, NS_PER_MS, pulse, text, write } from '../ring/stream';
 import { type Observer, wrap } from '../wrap';
@@ -26,8 +26,8 @@ const CRYPTO_CALLS = [
 const budget = new Budget(5000, 500);
 let isWritten = false;
 
-function begin(time: Nanoseconds, name: string, isIo: boolean): void {
-  const stack = stackId(currentSite());
+function begin(time: Nanoseconds, name: string, isIo: boolean, site: Site | undefined): void {
+  const stack = stackId(site);
   write(time, EventKind.SliceBegin, pulse[Word.Thread], stack, text(name), SLICE_ID);
   if (isIo) write(time, EventKind.Io, pulse[Word.Thread], stack, text(name));
 }
@@ -38,14 +38,16 @@ function observer(name: string, isIo: boolean, isEager: boolean): Observer<unkno
     before() {
       if (pulse[Word.InCall]) return undefined;
       pulse[Word.InCall] = 1;
-      isWritten = isEager && budget.take();
-      if (isWritten) begin(now(), name, isIo);
+      const site = isEager && budget.take() ? currentSite() : undefined;
+      // Loading modules takes thousands of short calls, which would hide the program's own.
+      isWritten = site !== undefined && !site.place.script.startsWith('node:internal/modules/');
+      if (isWritten) begin(now(), name, isIo, site);
       return clock();
     },
     after(start) {
       const time = now();
       if (isWritten || time - start >= LONG) {
-        if (!isWritten) begin(start, name, isIo);
+        if (!isWritten) begin(start, name, isIo, currentSite());
         if (isIo) write(time, EventKind.Resume, pulse[Word.Thread]);
         write(time, EventKind.SliceEnd, SLICE_ID);
       }

@@ -47,14 +47,14 @@ export function describeTimer(timeout: Timeout): Timer {
   return new Timer(timeout, source, family, site, now());
 }
 
-/** For a timer that was armed before the recording began, on a line that nobody can tell. */
+/** For a timer that was armed before the recording began, so that only its function has a line. */
 export function adoptTimer(timeout: Timeout, recordingSince: Nanoseconds): Timer {
   const source = sourceOf(timeout._onTimeout);
   const family = source.isResolver
     ? PROMISED
     : describeCallback(source, callOf(timeout), undefined);
   const since = Math.max(recordingSince, armedAt(timeout));
-  return new Timer(timeout, source, family, undefined, since).arm(undefined);
+  return new Timer(timeout, source, family, family.site, since).arm(undefined);
 }
 
 /** `await setImmediate()`: the task gives way, and is ready all the while. */

@@ -32,6 +32,9 @@ function look(): void {
   sampleDueAt = now + Math.min(10 * MIN_SAMPLE_GAP_NS, Math.max(MIN_SAMPLE_GAP_NS, age / 16));
 }
 
+Atomics.store(control, Control.Started, 1);
+Atomics.notify(control, Control.Started);
+
 const timer = setInterval(() => {
   if (Atomics.compareExchange(control, Control.Lock, 0, 1) !== 0) return clearInterval(timer);
   try {

@@ -7,6 +7,8 @@ export enum Control {
   Lock,
   /** Records copied so far. */
   Copied,
+  /** 1 once the worker is at work. */
+  Started,
 }
 
 export interface Mirror {

@@ -12,9 +12,14 @@ interface Addon {
   watchLoop(name: string): void;
   close(): void;
   addressOf(array: ArrayBufferView): number;
+  /** Returns the function's script, and puts its line and column in `position`. */
+  locate(callback: object, position: Int32Array): unknown;
   cpuTime(): number;
   threadId(): number;
 }
+
+/** `locate` reads a field of one of V8's classes, whose layout no symbol vouches for. */
+const LAST_KNOWN_V8 = 13;
 
 function loadAddon(): Addon | undefined {
   const path = join(__dirname, `${process.platform}-${process.arch}.node`);
@@ -46,6 +51,7 @@ export function nativeTransport({
     watch: () => (addon.watch() ? Feature.Samples | Feature.Gc : 0),
     watchLoop: addon.watchLoop,
     addressOf: addon.addressOf,
+    locate: Number.parseInt(process.versions.v8) <= LAST_KNOWN_V8 ? addon.locate : undefined,
     cpuTime: addon.cpuTime,
     close: addon.close,
   };

@@ -65,7 +65,7 @@ function startHiddenWorker(mirror: Mirror): void {
 export function portableTransport({ descriptor, header, pulseOffset }: RingFile): Transport {
   const memory = new SharedArrayBuffer(pulseOffset + LAYOUT.PULSE_BYTES);
   new Uint32Array(memory).set(header);
-  const control = new Int32Array(new SharedArrayBuffer(8));
+  const control = new Int32Array(new SharedArrayBuffer(12));
   const canSample = isMainThread && process.features.inspector;
   const mirror = { memory, pulseOffset, descriptor, control, canSample };
   return {
@@ -74,6 +74,8 @@ export function portableTransport({ descriptor, header, pulseOffset }: RingFile)
     threadId,
     watch() {
       startHiddenWorker(mirror);
+      // Or a program that freezes and is killed at once would leave nothing.
+      raw.wait(control, Control.Started, 0, PATIENCE_MS);
       observeCollections();
       return Feature.Gc | (process.features.inspector ? Feature.Samples : 0);
     },

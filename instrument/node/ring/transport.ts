@@ -21,6 +21,7 @@ export interface Transport {
   watchLoop?(name: string): void;
   /** The same number in every thread that shares the array's memory. */
   addressOf?(array: ArrayBufferView): number;
+  locate?(callback: object, position: Int32Array): unknown;
   cpuTime?(): number;
   close(): void;
 }

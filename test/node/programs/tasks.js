@@ -10,7 +10,10 @@ const nap = (milliseconds) => new Promise((resolve) => setTimeout(() => resolve(
 const measured = {};
 
 function spin(milliseconds) {
-  for (const until = Date.now() + milliseconds; Date.now() < until;); // @spin
+  const start = process.cpuUsage();
+  while (process.cpuUsage(start).user < milliseconds * 1000) {
+    for (let count = 0; count < 1e6; count++); // @spin
+  }
 }
 
 async function inner() {

@@ -28,7 +28,7 @@ async function withWorkers() {
   await awaited;
 
   worker.on('message', function onAnswer() {
-    worker.terminate();
+    if (process.env.WEFT_NODE_ADDON !== '0') worker.terminate();
   });
   process.nextTick(function sendDirect() {
     direct.port2.postMessage('polled');
@@ -47,6 +47,8 @@ function inWorker({ cells, port }) {
     threads.receiveMessageOnPort(port);
     passed.on('message', function onPassed() {
       threads.parentPort.postMessage('done');
+      // Without the addon, a worker that is terminated loses its last moments.
+      if (process.env.WEFT_NODE_ADDON === '0') process.exit();
     });
   });
 }
