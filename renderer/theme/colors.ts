@@ -35,6 +35,9 @@ export const AWAITING: Tone = 6;
 export const COLLECTING: Tone = 7;
 export const FIRST_IDENTITY: Tone = 8;
 
+/** Time that costs nobody anything. */
+export const QUIET_TONES: readonly Tone[] = [State.Unknown, State.Sleeping, State.Io, AWAITING];
+
 export const TONE_TOKENS: readonly ColorToken[] = [
   ...Object.values(STATE_TOKENS),
   '--state-awaiting',

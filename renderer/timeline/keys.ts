@@ -152,7 +152,7 @@ export const SHORTCUTS: readonly Shortcut[] = [
   },
   {
     keys: ['ArrowLeft', 'ArrowRight'],
-    does: 'The same, while in the lanes',
+    does: 'Select the previous or next in the lane',
     inLanes: true,
     run: (scene, which) => step(scene, which ? 1 : -1),
   },

@@ -11,6 +11,7 @@ import { isPart } from './layout';
 interface LaneHeaderProps {
   readonly row: Row;
   readonly scale?: string;
+  readonly hasActions: boolean;
   readonly act: (action: LaneAction) => void;
 }
 
@@ -21,7 +22,7 @@ export function laneName({ name }: Row): string {
 }
 
 /** What is inside the header of a row. Its buttons have keys of their own, and so take no tab stop. */
-export function LaneHeader({ row, scale, act }: LaneHeaderProps): JSX.Element {
+export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JSX.Element {
   if (row.kind === 'series') return <SeriesHeader row={row} />;
   const name = laneName(row);
   const detail = printable(row.detail ?? '');
@@ -79,14 +80,16 @@ export function LaneHeader({ row, scale, act }: LaneHeaderProps): JSX.Element {
           {lost}
         </span>
       )}
-      <span class="lane-actions">
-        {row.showsOverlay !== undefined &&
-          button('overlay', 'pulse', 'Jitter and drift (O)', row.showsOverlay)}
-        {row.showsCalls !== undefined &&
-          button('calls', 'stack', 'Call stacks (C)', row.showsCalls)}
-        {canPin(row) && button('pin', 'pin', 'Pin (P)', row.pinned)}
-        {button('hide', 'hide', 'Hide (X)')}
-      </span>
+      {hasActions && (
+        <span class="lane-actions">
+          {row.showsOverlay !== undefined &&
+            button('overlay', 'pulse', 'Jitter and drift (O)', row.showsOverlay)}
+          {row.showsCalls !== undefined &&
+            button('calls', 'stack', 'Call stacks (C)', row.showsCalls)}
+          {canPin(row) && button('pin', 'pin', 'Pin (P)', row.pinned)}
+          {button('hide', 'hide', 'Hide (X)')}
+        </span>
+      )}
     </>
   );
 }

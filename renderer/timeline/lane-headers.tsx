@@ -1,4 +1,4 @@
-import { useSignal } from '@preact/signals';
+import { type Signal, useComputed, useSignal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useId } from 'preact/hooks';
 import type { Row } from '../store/lanes/arrange';
@@ -6,37 +6,32 @@ import { LANE_ACTIONS, type LaneAction, siblingsOf, withLaneMoved } from './arra
 import { LaneHeader, laneName } from './lane-header';
 import { hasScaleInHeader, isPart, RULER_HEIGHT } from './layout';
 import type { Scene } from './scene';
+import type { CssPixels } from './time-window';
 
-const INDENT = 12;
+const INDENT: CssPixels = 12;
 
 /** The names of the rows in sight, as a tree that a keyboard and a screen reader can walk. */
 export function LaneHeaders({ scene }: { readonly scene: Scene }): JSX.Element {
-  const { view } = scene.store;
+  const { focusedLane } = scene.store.view;
   const prefix = useId();
   const dragged = useSignal<Row | undefined>(undefined);
-  const dropOn = useSignal<string | undefined>(undefined);
-  const layout = scene.layout.value;
-  const placed = layout
-    .inSight(scene.scroll.value, scene.size.value.height)
-    .sort((a, b) => a.index - b.index);
-  const focused = placed.find(({ row }) => row.id === view.focusedLane.value);
+  const scroll = scene.scroll.value;
+  const placed = scene.layout.value.inSight(scroll, scene.size.value.height);
+  const focused = placed.find(({ row }) => row.id === focusedLane.value);
 
-  const act = (row: Row, action: LaneAction): void => {
-    view.arrangement.value = LANE_ACTIONS[action](view.arrangement.peek(), row);
-  };
-  const choose = (row: Row): void => {
-    view.focusedLane.value = row.id;
-    if (row.subject) view.select(row.subject);
-    else act(row, 'expand');
-  };
-  const placeAmongSiblings = (row: Row): number =>
-    dragged.value ? siblingsOf(dragged.value, layout.rows).indexOf(row.owner) : -1;
-  const drop = (row: Row): void => {
-    if (!dragged.value) return;
-    const to = placeAmongSiblings(row);
-    view.arrangement.value = withLaneMoved(view.arrangement.peek(), dragged.value, layout.rows, to);
-  };
-
+  // A row is placed as if nothing had scrolled, so that scrolling renders only those that are new.
+  const headers = (pinned: boolean): JSX.Element[] =>
+    placed
+      .filter(({ row }) => row.pinned === pinned)
+      .map(({ row, index, top, height }) => (
+        <TreeItem
+          key={row.id}
+          id={`${prefix}-${index}`}
+          top={Math.round(top - RULER_HEIGHT + (pinned ? 0 : scroll))}
+          isFocused={row === focused?.row}
+          {...{ scene, row, height, dragged }}
+        />
+      ));
   return (
     <div
       class="lane-headers"
@@ -44,45 +39,89 @@ export function LaneHeaders({ scene }: { readonly scene: Scene }): JSX.Element {
       aria-label={placed.length > 0 ? 'Lanes' : undefined}
       aria-activedescendant={focused && `${prefix}-${focused.index}`}
       tabIndex={0}
-      onFocus={() => (view.focusedLane.value ??= placed.at(0)?.row.id)}
+      onFocus={() => (focusedLane.value ??= placed.at(0)?.row.id)}
     >
-      {placed.map(({ row, index, top, height }) => (
-        <div
-          key={row.id}
-          id={`${prefix}-${index}`}
-          class="lane-header"
-          role="treeitem"
-          aria-label={laneName(row) || 'calls'}
-          aria-level={row.depth + (isPart(row) ? 2 : 1)}
-          aria-expanded={row.expanded}
-          aria-selected={row === focused?.row}
-          data-kind={row.kind}
-          data-part={isPart(row) || undefined}
-          data-pinned={row.pinned || undefined}
-          data-drop={row.id === dropOn.value || undefined}
-          style={{
-            top: top - RULER_HEIGHT,
-            height,
-            paddingLeft: 2 + Math.max(row.depth - 1, 0) * INDENT,
-          }}
-          draggable={!isPart(row)}
-          onClick={() => choose(row)}
-          onDragStart={() => (dragged.value = row)}
-          onDragEnd={() => (dragged.value = dropOn.value = undefined)}
-          onDragOver={(event) => {
-            if (placeAmongSiblings(row) < 0) return;
-            event.preventDefault();
-            dropOn.value = row.owner;
-          }}
-          onDrop={() => drop(row)}
-        >
-          <LaneHeader
-            row={row}
-            scale={hasScaleInHeader(row) ? scene.pictureOf(row.id)?.scale : undefined}
-            act={(action) => act(row, action)}
-          />
-        </div>
-      ))}
+      {headers(true)}
+      <div role="none" style={{ transform: `translateY(${-scroll}px)` }}>
+        {headers(false)}
+      </div>
+    </div>
+  );
+}
+
+interface TreeItemProps {
+  readonly scene: Scene;
+  readonly row: Row;
+  readonly id: string;
+  readonly top: CssPixels;
+  readonly height: CssPixels;
+  readonly isFocused: boolean;
+  readonly dragged: Signal<Row | undefined>;
+}
+
+function TreeItem({ scene, row, id, top, height, isFocused, dragged }: TreeItemProps): JSX.Element {
+  const { view } = scene.store;
+  const isHovered = useSignal(false);
+  const isDropTarget = useSignal(false);
+  const scale = useComputed(() =>
+    hasScaleInHeader(row) ? scene.pictureOf(row.id)?.scale : undefined,
+  );
+
+  const act = (action: LaneAction): void => {
+    view.arrangement.value = LANE_ACTIONS[action](view.arrangement.peek(), row);
+  };
+  const choose = (): void => {
+    view.focusedLane.value = row.id;
+    if (row.subject) view.select(row.subject);
+    else act('expand');
+  };
+  const placeOfDrop = (): number =>
+    dragged.value ? siblingsOf(dragged.value, scene.layout.peek().rows).indexOf(row.owner) : -1;
+  const drop = (): void => {
+    isDropTarget.value = false;
+    if (!dragged.value) return;
+    const { rows } = scene.layout.peek();
+    view.arrangement.value = withLaneMoved(
+      view.arrangement.peek(),
+      dragged.value,
+      rows,
+      placeOfDrop(),
+    );
+  };
+
+  return (
+    <div
+      id={id}
+      class="lane-header"
+      role="treeitem"
+      aria-label={laneName(row) || 'deeper calls'}
+      aria-level={row.depth + (isPart(row) ? 2 : 1)}
+      aria-expanded={row.expanded}
+      aria-selected={isFocused}
+      data-kind={row.kind}
+      data-part={isPart(row) || undefined}
+      data-pinned={row.pinned || undefined}
+      data-drop={isDropTarget.value || undefined}
+      style={{ top, height, paddingLeft: 2 + Math.max(row.depth - 1, 0) * INDENT }}
+      draggable={!isPart(row)}
+      onClick={choose}
+      onPointerEnter={() => (isHovered.value = true)}
+      onPointerLeave={() => (isHovered.value = false)}
+      onDragStart={() => (dragged.value = row)}
+      onDragEnd={() => (dragged.value = undefined)}
+      onDragOver={(event) => {
+        isDropTarget.value = placeOfDrop() >= 0;
+        if (isDropTarget.value) event.preventDefault();
+      }}
+      onDragLeave={() => (isDropTarget.value = false)}
+      onDrop={drop}
+    >
+      <LaneHeader
+        row={row}
+        scale={scale.value}
+        hasActions={isHovered.value || isFocused}
+        act={act}
+      />
     </div>
   );
 }

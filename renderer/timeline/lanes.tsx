@@ -79,7 +79,7 @@ function keepPainted(canvas: HTMLCanvasElement, scroller: HTMLElement, scene: Sc
     paintTimeline(surface, scene);
     canvas.style.cursor = scene.hover.value ? 'pointer' : '';
     const isBusy = scene.isBusy.value;
-    scroller.setAttribute('aria-busy', String(isBusy));
+    if (scroller.ariaBusy !== String(isBusy)) scroller.setAttribute('aria-busy', String(isBusy));
     // Only now, since the worker can answer nothing else while it analyses.
     if (!isBusy) void store.analyse();
   });

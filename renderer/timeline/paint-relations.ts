@@ -1,11 +1,10 @@
-/** What is painted over the lanes: outlines, arrows, gaps and the veil around a highlight. */
-import { formatCount } from '../../core/text/units';
-import type { Gap } from '../store/overview';
+/** What is painted over the lanes: outlines, arrows and the veil around a highlight. */
+
 import type { Spot } from '../store/subjects/locate';
 import type { Arrow, Relations } from '../store/subjects/relations';
 import type { ColorToken } from '../theme/colors';
 import { type Layout, type PlacedRow, RULER_HEIGHT } from './layout';
-import { hatching } from './paint-band';
+
 import type { Surface } from './surface';
 import type { CssPixels } from './time-window';
 
@@ -153,36 +152,4 @@ export function paintHighlight(surface: Surface, lanes: Lanes, spots: readonly S
   veil(0, y, surface.width, surface.height - y);
   surface.use('--accent');
   for (const box of rows.flat()) surface.fill(box.x, box.y + box.height, box.width, 2);
-}
-
-/** Where a process lost events: hatched down its lanes, and named in its heading. */
-export function paintGaps(surface: Surface, placed: PlacedRow, gaps: readonly Gap[]): void {
-  let lastRight = -Infinity;
-  for (const gap of gaps) {
-    const [left, right] = [
-      Math.max(surface.x(gap.start), -2),
-      Math.min(surface.x(gap.end), surface.width + 2),
-    ];
-    if (
-      gap.lane !== placed.row.process ||
-      right < 0 ||
-      left > surface.width ||
-      right < lastRight + 1
-    )
-      continue;
-    lastRight = right;
-    const width = Math.max(right - left, 2);
-    if (placed.row.kind !== 'process') {
-      surface.context.globalAlpha = 0.45;
-      surface.context.fillStyle = hatching(surface, surface.palette.of('--warning'));
-      surface.fill(left, placed.top, width, placed.height);
-      continue;
-    }
-    surface.use('--warning');
-    surface.fill(left, placed.top + placed.height - 3, width, 3);
-    surface.setFont(10.5, 600);
-    const lost = gap.count > 0 ? formatCount(gap.count, 'event') : 'events';
-    const text = surface.fitting([`${lost} lost`, 'lost'], width);
-    if (text) surface.text(text, left + (width - surface.measure(text)) / 2, placed.top + 12);
-  }
 }

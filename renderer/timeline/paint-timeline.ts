@@ -3,9 +3,11 @@ import type { Label, TimeRange } from '../store/pictures/picture';
 import type { Spot } from '../store/subjects/locate';
 import { isPart, type PlacedRow, RULER_HEIGHT } from './layout';
 import { paintBand } from './paint-band';
-import { paintGaps, paintHighlight, paintOutlines, paintRelations } from './paint-relations';
+import { hatchGaps, nameGaps, placeGaps } from './paint-gaps';
+import { paintHighlight, paintOutlines, paintRelations } from './paint-relations';
 import { type Bracket, paintRuler, type RulerTick, rulerTicks } from './paint-ruler';
 import { paintSeries } from './paint-series';
+import { Raster } from './raster';
 import type { Scene } from './scene';
 import type { Surface } from './surface';
 
@@ -19,15 +21,7 @@ export function paintTimeline(surface: Surface, scene: Scene): void {
     selection?.kind === 'finding' ? outline.value.findings.at(selection.row) : undefined;
   const range = view.range.value;
 
-  surface.use('--surface');
-  surface.fill(0, 0, surface.width, surface.height);
-  for (const placed of lanes.layout.inSight(lanes.scroll, surface.height)) {
-    paintRow(surface, scene, placed, ticks);
-  }
-  surface.use('--border');
-  surface.fill(0, lanes.layout.fullHeight - lanes.scroll, surface.width, 0);
-  surface.use('--border-strong');
-  if (lanes.layout.pinnedCount > 0) surface.fill(0, lanes.layout.fixedHeight - 1, surface.width, 1);
+  paintRows(surface, scene, ticks);
 
   const [highlight, relations, hover] = [
     scene.highlight.value,
@@ -53,41 +47,55 @@ export function paintTimeline(surface: Surface, scene: Scene): void {
   paintRuler(surface, ticks, brackets);
 }
 
-function paintRow(
-  surface: Surface,
-  scene: Scene,
-  placed: PlacedRow,
-  ticks: readonly RulerTick[],
-): void {
-  const { row, top, height } = placed;
-  const { view, outline } = scene.store;
-  if (row.kind === 'process' || row.pinned) {
-    surface.use(row.pinned ? '--surface' : '--surface-sunken');
-    surface.fill(0, top, surface.width, height);
-  }
-  surface.use('--grid');
-  if (row.kind !== 'process')
-    for (const { time } of ticks) surface.fill(surface.x(time), top, 0, height);
-  surface.use(row.kind === 'process' ? '--border' : '--grid');
-  if (!isPart(row)) surface.fill(0, top, surface.width, 0);
+function paintRows(surface: Surface, scene: Scene, ticks: readonly RulerTick[]): void {
+  const { palette, hairline } = surface;
+  const [layout, scroll] = [scene.layout.value, scene.scroll.value];
+  const rows = layout.inSight(scroll, surface.height);
+  const gaps = placeGaps(surface, scene.store.outline.value.gaps);
+  const [grid, border] = [palette.pixelOf('--grid'), palette.pixelOf('--border')];
 
-  const picture = scene.pictureOf(row.id);
-  if (picture && row.kind === 'series') {
-    paintSeries(surface, placed, picture, {
-      jitter: view.showsJitter.value,
-      drift: view.showsDrift.value,
-    });
-  } else if (picture) {
-    const named = scene.relations.value?.culprits.find(
-      ({ path, texts }) => texts && path[0] === row.id,
-    );
-    paintBand(
-      surface,
-      placed,
-      named ? { ...picture, labels: labelsAround(named, picture.labels) } : picture,
-    );
+  const raster = new Raster(
+    surface,
+    ticks.map(({ time }) => surface.x(time)),
+  );
+  const end = layout.fullHeight - scroll;
+  raster.fill(end, surface.height + 1, palette.pixelOf('--surface'));
+  raster.fill(end, end + hairline, border);
+  for (const placed of rows) {
+    const { row, top, height, bandTop, bandHeight } = placed;
+    const isHeading = row.kind === 'process';
+    raster.fill(top, top + height, isHeading ? palette.pixelOf('--surface-sunken') : undefined);
+    if (!isPart(row)) raster.fill(top, top + hairline, isHeading ? border : grid);
+    const picture = scene.pictureOf(row.id);
+    if (picture?.boxes || picture?.columns) raster.band(bandTop, bandTop + bandHeight, picture);
+    hatchGaps(surface, raster, placed, gaps);
   }
-  paintGaps(surface, placed, outline.value.gaps);
+  if (layout.pinnedCount > 0)
+    raster.fill(layout.fixedHeight - 1, layout.fixedHeight, palette.pixelOf('--border-strong'));
+  raster.finish();
+
+  const paintOver = (pinned: boolean): void => {
+    for (const placed of rows.filter(({ row }) => row.pinned === pinned)) {
+      paintOverRow(surface, scene, placed);
+      nameGaps(surface, placed, gaps);
+    }
+  };
+  surface.clipped(layout.fixedHeight, surface.height, () => paintOver(false));
+  paintOver(true);
+}
+
+function paintOverRow(surface: Surface, scene: Scene, placed: PlacedRow): void {
+  const { showsJitter, showsDrift } = scene.store.view;
+  const { id, kind } = placed.row;
+  const picture = scene.pictureOf(id);
+  if (!picture) return;
+  if (kind === 'series') {
+    paintSeries(surface, placed, picture, { jitter: showsJitter.value, drift: showsDrift.value });
+    return;
+  }
+  const named = scene.relations.value?.culprits.find(({ path, texts }) => texts && path[0] === id);
+  const labels = named ? labelsAround(named, picture.labels) : picture.labels;
+  paintBand(surface, placed, { ...picture, labels });
 }
 
 /** Gives a spot its own label, by cutting the label of the run that it lies in into three. */

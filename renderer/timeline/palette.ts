@@ -1,33 +1,43 @@
 /** The theme's tokens as a canvas needs them. */
 import { signal } from '@preact/signals';
 import { State } from '../../core/model/schema';
-import { FAINT } from '../store/pictures/picture';
 import { lazyByKey } from '../store/lazy';
-import { AWAITING, type ColorToken, TONE_TOKENS } from '../theme/colors';
+import { FAINT, HATCHED } from '../store/pictures/picture';
+import { type ColorToken, QUIET_TONES, TONE_TOKENS } from '../theme/colors';
 
-/** The opacity of sampled data. */
-export const FAINT_OPACITY = 0.55;
-
-const QUIET_TONES = [State.Unknown, State.Sleeping, State.Io, AWAITING];
+const FAINT_OPACITY = 0.55;
+const UNKNOWN_OPACITY = 0.2;
 
 export class Palette {
   private readonly style = getComputedStyle(document.documentElement);
   readonly of = lazyByKey((token: ColorToken) => this.style.getPropertyValue(token).trim());
-  readonly tones = TONE_TOKENS.map(this.of);
   /** By tone: the colour of text on it. */
-  readonly inks = this.tones.map((color, tone) => {
+  readonly inks = TONE_TOKENS.map((token, tone) => {
     if (QUIET_TONES.includes(tone)) return this.of('--text-muted');
-    return luminance(color) > 0.24 ? '#11151f' : '#ffffff';
+    return luminance(this.of(token)) > 0.24 ? '#11151f' : '#ffffff';
   });
-  /** By tone, faint or not: its pixel in an `ImageData`. */
+  /** By tone with its flags: the pixel of its fill, and that of its hatching or 0. */
   readonly pixels = new Uint32Array(256);
+  readonly hatchPixels = new Uint32Array(256);
 
   constructor() {
-    const bytes = new Uint8Array(this.pixels.buffer);
-    this.tones.forEach((color, tone) => {
-      bytes.set([...channels(color), 255], tone * 4);
-      bytes.set([...channels(color), 255 * FAINT_OPACITY], (tone + FAINT) * 4);
+    TONE_TOKENS.forEach((token, tone) => {
+      const [full, faint] = [this.pixelOf(token), this.pixelOf(token, FAINT_OPACITY)];
+      const isUnknown = tone === State.Unknown;
+      this.pixels[tone] = full;
+      this.pixels[tone | FAINT] = faint;
+      this.pixels[tone | HATCHED] = isUnknown ? this.pixelOf(token, UNKNOWN_OPACITY) : full;
+      this.hatchPixels[tone | HATCHED] = faint;
     });
+  }
+
+  /** A colour laid over the background, as four bytes of an `ImageData`. */
+  pixelOf(token: ColorToken, opacity = 1): number {
+    const under = channels(this.of('--surface'));
+    const mixed = channels(this.of(token)).map(
+      (over, at) => under[at] + (over - under[at]) * opacity,
+    );
+    return new Uint32Array(Uint8ClampedArray.of(...mixed, 255).buffer)[0];
   }
 
   font(size: number, weight = 400): string {
@@ -35,7 +45,7 @@ export class Palette {
   }
 }
 
-/** Of `#rgb` or `#rrggbb`, which is all that the tones are. */
+/** Of `#rgb` or `#rrggbb`, which is all that the tokens of a canvas are. */
 function channels(hex: string): number[] {
   const digits = hex.length === 4 ? hex.replace(/\w/g, '$&$&') : hex;
   return [1, 3, 5].map((at) => parseInt(digits.slice(at, at + 2), 16));

@@ -1,6 +1,7 @@
 import { type ReadonlySignal, signal } from '@preact/signals';
 import type { Milliseconds } from '../../core/model/model';
 import { printable } from '../../core/text/printable';
+import { lazyByKey } from '../store/lazy';
 import type { TimeRange } from '../store/pictures/picture';
 import type { ColorToken } from '../theme/colors';
 import type { Palette } from './palette';
@@ -21,8 +22,9 @@ const ratio = signal(devicePixelRatio);
 
 export const pixelRatio: ReadonlySignal<number> = ratio;
 
-const widths = new Map<string, CssPixels>();
-const MOST_WIDTHS = 20_000;
+/** By font and letter. Letters from here on may join or combine, and are measured as whole texts. */
+const SIMPLE_LETTERS = 0x300;
+const letterWidthsOf = lazyByKey((_font: string) => new Float32Array(SIMPLE_LETTERS));
 const LONGEST_TEXT = 300;
 /** With fewer letters than this, the start of a name says nothing. */
 const SHORTEST_CUT = 5;
@@ -38,6 +40,7 @@ export class Surface {
   /** The thinnest line that is still sharp and about one CSS pixel wide. */
   readonly hairline: CssPixels;
   private font = '';
+  private letterWidths = letterWidthsOf('');
 
   constructor(
     canvas: HTMLCanvasElement,
@@ -49,14 +52,15 @@ export class Surface {
     const [width, height] = [size.width, size.height].map((side) =>
       Math.max(1, Math.floor(side * ratio)),
     );
-    if (canvas.width !== width || canvas.height !== height)
-      Object.assign(canvas, { width, height });
     // Not the size that was asked for, but the nearest that needs no stretching.
-    Object.assign(canvas.style, { width: `${width / ratio}px`, height: `${height / ratio}px` });
+    const style = { width: `${width / ratio}px`, height: `${height / ratio}px` };
+    if (canvas.width !== width || canvas.height !== height || !canvas.style.width) {
+      Object.assign(canvas, { width, height });
+      Object.assign(canvas.style, style);
+    }
     this.context = canvas.getContext('2d', { alpha: false }) as CanvasRenderingContext2D;
     this.context.setTransform(ratio, 0, 0, ratio, 0, 0);
-    this.context.imageSmoothingEnabled = false;
-    this.context.textBaseline = 'alphabetic';
+
     ({ width: this.width, height: this.height } = size);
     this.pixelsPerMs = size.width / lengthOf(window);
     this.hairline = Math.max(1, Math.floor(ratio)) / ratio;
@@ -110,15 +114,19 @@ export class Surface {
 
   setFont(size: number, weight?: number): void {
     const font = this.palette.font(size, weight);
-    if (font !== this.font) this.context.font = this.font = font;
+    if (font === this.font) return;
+    this.context.font = this.font = font;
+    this.letterWidths = letterWidthsOf(font);
   }
 
+  /** Sums the letters, since labels change with every frame and shaping each is too slow. */
   measure(text: string): CssPixels {
-    const key = this.font.slice(0, 9) + text;
-    let width = widths.get(key);
-    if (width === undefined) {
-      if (widths.size > MOST_WIDTHS) widths.clear();
-      widths.set(key, (width = this.context.measureText(text).width));
+    let width = 0;
+    for (let at = 0; at < text.length; at++) {
+      // An ellipsis ends so many labels that it takes the place of a letter that none has.
+      const code = text[at] === '…' ? 0 : text.charCodeAt(at);
+      if (code >= SIMPLE_LETTERS) return this.context.measureText(text).width;
+      width += this.letterWidths[code] ||= this.context.measureText(text[at]).width;
     }
     return width;
   }
@@ -127,9 +135,10 @@ export class Surface {
   fitting(texts: readonly string[], room: CssPixels, cuttable = false): string | undefined {
     let text = '';
     for (const candidate of texts) {
+      // Hardly a letter is under three pixels wide, which spares measuring most texts that do not fit.
+      if (candidate.length * 3 > room && candidate !== texts.at(-1)) continue;
       text = printable(candidate.slice(0, LONGEST_TEXT));
-      // No letter is under two pixels wide, which spares measuring most texts that do not fit.
-      if (text.length * 2 <= room && this.measure(text) <= room) return text;
+      if (this.measure(text) <= room) return text;
     }
     if (!cuttable || text.length < SHORTEST_CUT_NAME) return undefined;
     const letters = [...text];

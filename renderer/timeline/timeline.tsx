@@ -10,7 +10,13 @@ import './timeline.css';
 import './lane-headers.css';
 import { LaneControls, Toolbar } from './toolbar';
 
-export function Timeline({ store }: { readonly store: Store }): JSX.Element {
+interface TimelineProps {
+  readonly store: Store;
+  /** Its name for a screen reader, where a page has more than one. */
+  readonly label?: string;
+}
+
+export function Timeline({ store, label = 'Timeline' }: TimelineProps): JSX.Element {
   const { view } = store;
   const scene = useMemo(() => new Scene(store), [store]);
   useEffect(() => {
@@ -20,7 +26,7 @@ export function Timeline({ store }: { readonly store: Store }): JSX.Element {
 
   const sizes = { '--header-width': `${HEADER_WIDTH}px`, '--ruler-height': `${RULER_HEIGHT}px` };
   return (
-    <section class="timeline" aria-label="Timeline" style={sizes}>
+    <section class="timeline" aria-label={label} style={sizes}>
       <LaneControls store={store} />
       <OverviewStrip store={store} />
       <Lanes scene={scene} />

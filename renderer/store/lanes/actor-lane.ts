@@ -22,7 +22,7 @@ export function sumOver(actors: readonly number[], values: Float64Array): number
 }
 
 function times(actors: readonly number[]): string {
-  return `×${actors.length.toLocaleString('en')}`;
+  return `×${formatCount(actors.length, '', '').trim()}`;
 }
 
 /** The lane of one actor, or of several that follow one another. */

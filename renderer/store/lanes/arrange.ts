@@ -1,4 +1,5 @@
 /** From the tree of lanes and the reader's wishes to the flat list of rows on screen. */
+import { lazy } from '../lazy';
 import type { Drawer, Lane, LaneHeading } from './lane';
 
 export type LaneSort = 'relevance' | 'time-lost' | 'name' | 'start';
@@ -49,11 +50,11 @@ export interface Arranged {
   readonly lanes: ReadonlyMap<string, Lane>;
 }
 
-const NAMES = new Intl.Collator('en', { numeric: true });
+const names = lazy(() => new Intl.Collator('en', { numeric: true }));
 const SORTS: Record<LaneSort, ((a: Lane, b: Lane) => number) | undefined> = {
   relevance: undefined,
   'time-lost': (a, b) => (b.lostMs ?? 0) - (a.lostMs ?? 0),
-  name: (a, b) => NAMES.compare(a.name, b.name),
+  name: (a, b) => names().compare(a.name, b.name),
   start: (a, b) => (a.start ?? 0) - (b.start ?? 0),
 };
 

@@ -10,7 +10,9 @@ import { nameShades } from './call-lanes';
 import type { Lane, LaneContent } from './lane';
 
 const LEVELS = 30;
-const NUMBERS = new Intl.NumberFormat('en', { maximumSignificantDigits: 3, notation: 'compact' });
+const numbers = lazy(
+  () => new Intl.NumberFormat('en', { maximumSignificantDigits: 3, notation: 'compact' }),
+);
 
 export function counterLane(model: Model, id: string, counter: number): Lane {
   const name = textOf(model, model.counters.name[counter]) || 'unnamed counter';
@@ -42,7 +44,7 @@ function counterContent(model: Model, counter: number): LaneContent {
       const level = 1 + Math.round(((peak - low) / (high - low || 1)) * (LEVELS - 1));
       fillColumn(columns, bucket, 0, level, tone);
     }
-    return { buckets, columns, scale: `${NUMBERS.format(low)} to ${NUMBERS.format(high)}` };
+    return { buckets, columns, scale: `${numbers().format(low)} to ${numbers().format(high)}` };
   };
 
   const readingAt = (at: number): Subject | undefined =>

@@ -1,10 +1,10 @@
 /** The picture of rows that never overlap: boxes where they are wide, and shares of time elsewhere. */
-import { Accuracy } from '../../../core/model/schema';
+import type { Accuracy } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
-import type { Tone } from '../../theme/colors';
+import { QUIET_TONES, type Tone } from '../../theme/colors';
 import { emptyColumns, fillColumn, totalCover, TRACE_AMOUNT } from './columns';
 import { outliers, stalls } from './outliers';
-import { type Buckets, type Columns, FAINT, type Label, type Picture } from './picture';
+import { BOX_SIZE, type Buckets, type Columns, styled, type Label, type Picture } from './picture';
 import type { Pyramid } from './pyramid';
 import { SHADES, type Summary } from './summary';
 
@@ -23,8 +23,9 @@ export interface Band {
 
 export const LEVELS = 18;
 /** In buckets: the narrowest row to get a box, and the narrowest to get a label. */
-export const BOX_WIDTH = 3;
-export const LABEL_WIDTH = 14;
+const BOX_WIDTH = 3;
+const LABEL_WIDTH = 18;
+const QUIET_LABEL_WIDTH = 44;
 const RUN_SHARE = 0.6;
 
 export function drawBand(band: Band, buckets: Buckets): Picture {
@@ -41,7 +42,11 @@ export function drawBand(band: Band, buckets: Buckets): Picture {
   for (const row of leaders) if (row !== NONE && widthOf(row) >= BOX_WIDTH) wide.push(row);
 
   const labels: Label[] = wide
-    .filter((row) => widthOf(row) >= LABEL_WIDTH)
+    .filter(
+      (row) =>
+        widthOf(row) >=
+        (QUIET_TONES.includes(firstTone + pyramid.shadeOf(row)) ? QUIET_LABEL_WIDTH : LABEL_WIDTH),
+    )
     .map((row): Label => {
       const tone = firstTone + band.pyramid.shadeOf(row);
       return { start: start[row], end: end[row], tone, texts: textsOf(row), cuttable };
@@ -49,14 +54,18 @@ export function drawBand(band: Band, buckets: Buckets): Picture {
     .concat(runLabels(band, summary));
 
   const standing = outliers(summary).filter((row) => widthOf(row) < BOX_WIDTH);
-  const boxes = [...wide, ...standing].flatMap((row) => {
-    return [start[row], end[row], firstTone + band.pyramid.shadeOf(row), accuracyOf(row)];
+  const boxed = wide.concat(standing);
+  const boxes = new Float64Array(boxed.length * BOX_SIZE);
+  boxed.forEach((row, at) => {
+    boxes[at * BOX_SIZE] = start[row];
+    boxes[at * BOX_SIZE + 1] = end[row];
+    boxes[at * BOX_SIZE + 2] = styled(firstTone + pyramid.shadeOf(row), accuracyOf(row));
   });
   const columns = columnsBetween(band, summary, wide);
   return {
     buckets,
     columns,
-    boxes: Float64Array.from(boxes),
+    boxes,
     labels,
     stalls: band.stacking && stalls(summary, pyramid.stretches),
   };
@@ -85,15 +94,28 @@ function columnsBetween(band: Band, summary: Summary, boxed: number[]): Columns 
     if (free[bucket] < 1e-3 || leader === NONE || totalCover(cover, bucket) < TRACE_AMOUNT)
       continue;
     columns ??= emptyColumns(buckets.count, band.stacking ? LEVELS : 1);
-    const firstTone = band.firstTone + (band.accuracyOf(leader) === Accuracy.Exact ? 0 : FAINT);
+    const accuracy = band.accuracyOf(leader);
     if (!band.stacking) {
-      fillColumn(columns, bucket, 0, 1, firstTone + band.pyramid.shadeOf(leader));
+      fillColumn(
+        columns,
+        bucket,
+        0,
+        1,
+        styled(band.firstTone + band.pyramid.shadeOf(leader), accuracy),
+      );
       continue;
     }
     let below = 0;
     for (const shade of band.stacking) {
+      if (cover[bucket * SHADES + shade] < TRACE_AMOUNT) continue;
       const above = below + (cover[bucket * SHADES + shade] / free[bucket]) * LEVELS;
-      fillColumn(columns, bucket, Math.round(below), Math.round(above), firstTone + shade);
+      fillColumn(
+        columns,
+        bucket,
+        Math.round(below),
+        Math.round(above),
+        styled(band.firstTone + shade, accuracy),
+      );
       below = above;
     }
   }

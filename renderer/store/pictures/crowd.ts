@@ -3,7 +3,7 @@ import { Accuracy } from '../../../core/model/schema';
 import type { Tone } from '../../theme/colors';
 import { emptyColumns, fillColumn, totalCover, TRACE_AMOUNT } from './columns';
 import { outliers, stalls } from './outliers';
-import type { Buckets, Picture } from './picture';
+import { type Buckets, type Picture, styled } from './picture';
 import type { Pyramid } from './pyramid';
 import { SHADES } from './summary';
 
@@ -38,7 +38,7 @@ export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
       exact += (amount / most) * levels;
       // One running task among a thousand that sleep still gets a level.
       const top = Math.max(Math.round(exact), amount >= 0.5 || filled === 0 ? filled + 1 : 0);
-      fillColumn(columns, bucket, filled, top, firstTone + shade);
+      fillColumn(columns, bucket, filled, top, styled(firstTone + shade, Accuracy.Exact));
       filled = Math.max(filled, top);
     }
   }
@@ -46,7 +46,7 @@ export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
   // Anything wider shows in the columns, and a box would hide the others behind it.
   const boxes = outliers(summary)
     .filter((row) => end[row] - start[row] < buckets.step && most === 1)
-    .flatMap((row) => [start[row], end[row], firstTone + pyramid.shadeOf(row), Accuracy.Exact]);
+    .flatMap((row) => [start[row], end[row], firstTone + pyramid.shadeOf(row)]);
   return {
     buckets,
     columns,

@@ -1,5 +1,6 @@
 /** What the worker tells the page to draw. Its size follows the viewport, never the trace. */
 import type { Milliseconds } from '../../../core/model/model';
+import { Accuracy, State } from '../../../core/model/schema';
 import type { Tone } from '../../theme/colors';
 
 export interface TimeRange {
@@ -18,9 +19,16 @@ export function endOf({ start, step, count }: Buckets): Milliseconds {
   return start + step * count;
 }
 
-export const NO_TONE = 255;
-/** Added to a tone in `Columns` where the data is sampled or inferred. */
+/** Flags that are added to a tone. */
 export const FAINT = 16;
+export const HATCHED = 32;
+export const NO_TONE = 64;
+
+/** Sampled time is lighter than exact time. What was inferred, or not observed at all, is hatched. */
+export function styled(tone: Tone, accuracy: Accuracy): Tone {
+  if (tone === State.Unknown || accuracy === Accuracy.Inferred) return tone | HATCHED;
+  return accuracy === Accuracy.Sampled ? tone | FAINT : tone;
+}
 
 /** A bitmap of tones, one column to a bucket, stored row by row from the top. */
 export interface Columns {
@@ -28,8 +36,8 @@ export interface Columns {
   readonly tones: Uint8Array;
 }
 
-/** A box is these numbers in a row: start, end, `Tone` and `Accuracy`. */
-export const BOX_SIZE = 4;
+/** A box is these numbers in a row: start, end and a `styled` tone. */
+export const BOX_SIZE = 3;
 
 export interface Label extends TimeRange {
   /** Ways to say it, longest first. The first that fits is drawn. */
