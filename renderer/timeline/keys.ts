@@ -1,5 +1,6 @@
 /** Every key of the timeline. The help shows this same list. */
 import type { Row } from '../store/lanes/arrange';
+import { isWholeLane } from '../store/subjects/subject';
 import { LANE_ACTIONS, type LaneAction, siblingsOf, withLaneMoved } from './arranging';
 import type { Scene } from './scene';
 
@@ -77,7 +78,7 @@ async function step(scene: Scene, direction: 1 | -1): Promise<void> {
   const window = store.view.window.peek();
   const selection = store.view.selection.peek();
   const isMoment =
-    selection && !['finding', 'actor', 'resource', 'series'].includes(selection.kind);
+    selection && selection.kind !== 'finding' && !isWholeLane(selection);
   const spot = isMoment ? (await store.ask('find', selection))?.spot : undefined;
   const edge = direction > 0 ? window.start - Number.EPSILON : window.end;
   const from = selection?.kind === 'tick' ? await store.ask('tickTime', selection) : spot?.start;
@@ -191,10 +192,10 @@ export const SHORTCUTS: readonly Shortcut[] = [
     },
   },
   { keys: [' '], does: 'Expand or collapse the lane', inLanes: true, run: onLane('expand') },
-  { keys: ['C'], does: 'Show or hide the call stacks of the lane', run: onLane('calls') },
-  { keys: ['O'], does: 'Show or hide the overlay of the lane', run: onLane('overlay') },
-  { keys: ['P'], does: 'Pin the lane to the top, or unpin it', run: onLane('pin') },
-  { keys: ['X'], does: 'Hide the lane', run: onLane('hide') },
+  { keys: ['C'], does: 'Show or hide the call stacks of the lane', inLanes: true, run: onLane('calls') },
+  { keys: ['O'], does: 'Show or hide the overlay of the lane', inLanes: true, run: onLane('overlay') },
+  { keys: ['P'], does: 'Pin the lane to the top, or unpin it', inLanes: true, run: onLane('pin') },
+  { keys: ['X'], does: 'Hide the lane', inLanes: true, run: onLane('hide') },
 ];
 
 /** What the help lists beside `SHORTCUTS`. */

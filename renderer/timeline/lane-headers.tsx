@@ -2,6 +2,7 @@ import { type Signal, useComputed, useSignal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useId } from 'preact/hooks';
 import type { Row } from '../store/lanes/arrange';
+import { isWholeLane } from '../store/subjects/subject';
 import { LANE_ACTIONS, type LaneAction, siblingsOf, withLaneMoved } from './arranging';
 import { LaneHeader, laneName } from './lane-header';
 import { hasScaleInHeader, isPart, RULER_HEIGHT } from './layout';
@@ -67,7 +68,12 @@ function TreeItem({ scene, row, id, top, height, isFocused, dragged }: TreeItemP
     hasScaleInHeader(row) ? scene.pictureOf(row.id)?.scale : undefined,
   );
 
-  const act = (action: LaneAction): void => {
+  const isSelected = useComputed(() => {
+const { subject, spot } = scene.selected.value ?? {};
+return subject !== undefined && isWholeLane(subject) && spot?.path[0] === row.id;
+});
+
+const act = (action: LaneAction): void => {
     view.arrangement.value = LANE_ACTIONS[action](view.arrangement.peek(), row);
   };
   const choose = (): void => {
@@ -99,6 +105,7 @@ function TreeItem({ scene, row, id, top, height, isFocused, dragged }: TreeItemP
       aria-expanded={row.expanded}
       aria-selected={isFocused}
       data-kind={row.kind}
+data-selected={isSelected.value || undefined}
       data-part={isPart(row) || undefined}
       data-pinned={row.pinned || undefined}
       data-drop={isDropTarget.value || undefined}

@@ -114,7 +114,7 @@ export function Toolbar({ store }: { readonly store: Store }): JSX.Element {
           <span class="swatch unknown" /> unknown
         </li>
       </ul>
-      {!isAnalysed && (
+      {!isAnalysed && !store.failure.value && (
         <span class="muted" aria-busy="true">
           Analysing…
         </span>

@@ -1,7 +1,7 @@
 /** What to draw around a selection: who was in its way, and who woke it. */
 import { Cause } from '../../../core/analysis/causes/cause';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
-import { nameKey, rowAt } from '../../../core/analysis/queries';
+import { isThread, nameKey, rowAt } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { actorName } from '../../../core/model/names';
 import { formatCount } from '../../../core/text/units';
@@ -14,7 +14,7 @@ import type { TimeRange } from '../pictures/picture';
 import { LOST_TONES } from '../tones';
 import { type Holder, holdersDuring } from './blockers';
 import { actorSpot, locate, resourceSpot, type Spot } from './locate';
-import type { Subject } from './subject';
+import { isWholeLane, type Subject } from './subject';
 
 /** From the start of one spot to the start of another. */
 export interface Arrow {
@@ -44,7 +44,9 @@ export function relationsOf(trace: OpenTrace, subject: Subject): Relations {
   const relations: Relations = { selected: [], culprits: [], arrows: [] };
   const { model } = trace;
   const { kind, row } = subject;
-  if (!['finding', 'actor', 'resource', 'series'].includes(kind)) relations.selected.push(spot);
+  // A task may share its row with others, so it needs an outline as a thread does not.
+const isTask = kind === 'actor' && !isThread(model, row);
+if (isTask || (kind !== 'finding' && !isWholeLane(subject))) relations.selected.push(spot);
   if (kind === 'span') addSpan(trace, row, relations);
   if (kind === 'hold') addHold(trace, row, relations);
   if (kind === 'slice') addFlows(trace, model.slices.actor[row], spot, relations);

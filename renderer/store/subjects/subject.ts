@@ -33,6 +33,11 @@ export type Subject =
       readonly end: Milliseconds;
     };
 
+/** Whether a subject is what a lane is about, rather than a moment in it. */
+export function isWholeLane({ kind }: Subject): boolean {
+return kind === 'actor' || kind === 'resource' || kind === 'series';
+}
+
 export function sameSubject(a: Subject | undefined, b: Subject | undefined): boolean {
   return JSON.stringify(a) === JSON.stringify(b);
 }
