@@ -1,4 +1,4 @@
-import { openTrace, type TraceSource } from '../../core/import/open-trace';
+import { openTraces, type TraceSource } from '../../core/import/open-trace';
 import type { Model } from '../../core/model/model';
 import { UserError } from '../../core/user-error';
 import type { TraceInput } from '../host';
@@ -49,5 +49,5 @@ export function readInputs(
     reported = performance.now();
     report({ bytesRead, totalBytes });
   };
-  return openTrace(sources[0], { onProgress });
+  return openTraces(sources, { onProgress });
 }

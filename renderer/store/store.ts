@@ -25,7 +25,7 @@ export class Store {
   /** Why a question went unanswered, for the reader. */
   readonly failure = signal<string | undefined>(undefined);
   private readonly latest: Signal<Outline>;
-private analysis?: Promise<void>;
+  private analysis?: Promise<void>;
 
   constructor(
     private readonly worker: Worker,
@@ -44,10 +44,12 @@ private analysis?: Promise<void>;
 
   /** Analyses a trace that was too large to be analysed before its lanes were shown. */
   async analyse(): Promise<void> {
-if (this.latest.peek().isAnalysed) return;
-this.analysis ??= this.reported(this.holder.analyse()).then((outline) => void (this.latest.value = outline));
-return this.analysis;
-}
+    if (this.latest.peek().isAnalysed) return;
+    this.analysis ??= this.reported(this.holder.analyse()).then(
+      (outline) => void (this.latest.value = outline),
+    );
+    return this.analysis;
+  }
 
   /** To be called after a query that changed the analysis, such as one that adds a series. */
   async refresh(): Promise<void> {

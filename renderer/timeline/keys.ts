@@ -77,8 +77,7 @@ async function step(scene: Scene, direction: 1 | -1): Promise<void> {
   if (!row) return;
   const window = store.view.window.peek();
   const selection = store.view.selection.peek();
-  const isMoment =
-    selection && selection.kind !== 'finding' && !isWholeLane(selection);
+  const isMoment = selection && selection.kind !== 'finding' && !isWholeLane(selection);
   const spot = isMoment ? (await store.ask('find', selection))?.spot : undefined;
   const edge = direction > 0 ? window.start - Number.EPSILON : window.end;
   const from = selection?.kind === 'tick' ? await store.ask('tickTime', selection) : spot?.start;
@@ -192,8 +191,18 @@ export const SHORTCUTS: readonly Shortcut[] = [
     },
   },
   { keys: [' '], does: 'Expand or collapse the lane', inLanes: true, run: onLane('expand') },
-  { keys: ['C'], does: 'Show or hide the call stacks of the lane', inLanes: true, run: onLane('calls') },
-  { keys: ['O'], does: 'Show or hide the overlay of the lane', inLanes: true, run: onLane('overlay') },
+  {
+    keys: ['C'],
+    does: 'Show or hide the call stacks of the lane',
+    inLanes: true,
+    run: onLane('calls'),
+  },
+  {
+    keys: ['O'],
+    does: 'Show or hide the overlay of the lane',
+    inLanes: true,
+    run: onLane('overlay'),
+  },
   { keys: ['P'], does: 'Pin the lane to the top, or unpin it', inLanes: true, run: onLane('pin') },
   { keys: ['X'], does: 'Hide the lane', inLanes: true, run: onLane('hide') },
 ];

@@ -69,11 +69,11 @@ function TreeItem({ scene, row, id, top, height, isFocused, dragged }: TreeItemP
   );
 
   const isSelected = useComputed(() => {
-const { subject, spot } = scene.selected.value ?? {};
-return subject !== undefined && isWholeLane(subject) && spot?.path[0] === row.id;
-});
+    const { subject, spot } = scene.selected.value ?? {};
+    return subject !== undefined && isWholeLane(subject) && spot?.path[0] === row.id;
+  });
 
-const act = (action: LaneAction): void => {
+  const act = (action: LaneAction): void => {
     view.arrangement.value = LANE_ACTIONS[action](view.arrangement.peek(), row);
   };
   const choose = (): void => {
@@ -105,7 +105,7 @@ const act = (action: LaneAction): void => {
       aria-expanded={row.expanded}
       aria-selected={isFocused}
       data-kind={row.kind}
-data-selected={isSelected.value || undefined}
+      data-selected={isSelected.value || undefined}
       data-part={isPart(row) || undefined}
       data-pinned={row.pinned || undefined}
       data-drop={isDropTarget.value || undefined}

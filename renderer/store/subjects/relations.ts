@@ -45,8 +45,8 @@ export function relationsOf(trace: OpenTrace, subject: Subject): Relations {
   const { model } = trace;
   const { kind, row } = subject;
   // A task may share its row with others, so it needs an outline as a thread does not.
-const isTask = kind === 'actor' && !isThread(model, row);
-if (isTask || (kind !== 'finding' && !isWholeLane(subject))) relations.selected.push(spot);
+  const isTask = kind === 'actor' && !isThread(model, row);
+  if (isTask || (kind !== 'finding' && !isWholeLane(subject))) relations.selected.push(spot);
   if (kind === 'span') addSpan(trace, row, relations);
   if (kind === 'hold') addHold(trace, row, relations);
   if (kind === 'slice') addFlows(trace, model.slices.actor[row], spot, relations);

@@ -35,7 +35,7 @@ export type Subject =
 
 /** Whether a subject is what a lane is about, rather than a moment in it. */
 export function isWholeLane({ kind }: Subject): boolean {
-return kind === 'actor' || kind === 'resource' || kind === 'series';
+  return kind === 'actor' || kind === 'resource' || kind === 'series';
 }
 
 export function sameSubject(a: Subject | undefined, b: Subject | undefined): boolean {
