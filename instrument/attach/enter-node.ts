@@ -1,31 +1,30 @@
 /**
  * What Weft evaluates through the inspector. If the thread is busy, it runs in the middle of the
- * program's own code. Each function answers `later` when that is a bad moment.
+ * program's own code. It is one step, so that Weft may die without leaving the inspector open.
  */
-import { readFileSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
 import { close as closeInspector, url } from 'node:inspector';
 import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
-import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import { dirname, join } from 'node:path';
+import { setImmediate } from 'node:timers';
 import { compileFunction } from 'node:vm';
 
 const OWN_NAME = 'weft-attach';
 /** Parts of Node that may be half-way through changing what an agent is about to use. */
 const DELICATE =
   /^node:(internal\/)?(timers|priority_queue|linkedlist|fixed_queue|async_hooks|promise_hooks|process\/task_queues|modules\/|bootstrap\/)/;
-const CLOSE_AFTER_MS = 5000;
-const CLOSER = Symbol.for('weft.closeInspector');
-
-const notes = process as { [CLOSER]?: NodeJS.Timeout };
 
 function isBadMoment(): boolean {
   const { prepareStackTrace, stackTraceLimit } = Error;
   try {
     Reflect.set(Error, 'stackTraceLimit', 16);
-    Reflect.set(Error, 'prepareStackTrace', (_: Error, sites: NodeJS.CallSite[]) => sites);
+    if (!Reflect.set(Error, 'prepareStackTrace', (_: Error, sites: NodeJS.CallSite[]) => sites))
+      return false;
     const sites: unknown = new Error().stack;
+    // V8 formats a stack by itself while it is formatting another.
+    if (!Array.isArray(sites)) return true;
     // Built-in functions have no file.
-    const interrupted = (Array.isArray(sites) ? (sites as NodeJS.CallSite[]) : [])
+    const interrupted = (sites as NodeJS.CallSite[])
       .map((site) => site.getScriptNameOrSourceURL())
       .find((file) => file && file !== OWN_NAME);
     return DELICATE.test(interrupted ?? '');
@@ -36,8 +35,7 @@ function isBadMoment(): boolean {
 }
 
 /** Loads the agent past the module cache and the program's loader hooks, and starts it. */
-export function enter(file: string, folder: string): string {
-  if (isBadMoment()) return 'later';
+function startAgent(file: string, folder: string): string {
   const module = { exports: {} as { attach(folder: string): string } };
   const scope = {
     module,
@@ -51,25 +49,36 @@ export function enter(file: string, folder: string): string {
   return module.exports.attach(folder);
 }
 
-export function close(formerPort: number): string {
-  if (isBadMoment()) return 'later';
-  clearTimeout(notes[CLOSER]);
-  Reflect.deleteProperty(notes, CLOSER);
-  closeInspector();
-  // The signal also left a request on the event loop. If the loop has been busy ever since, it
-  // opens the inspector again at its next turn.
-  const closeAgain = (): void => {
-    if (url()) closeInspector();
-    process.debugPort = formerPort;
-  };
-  setImmediate(() => setImmediate(closeAgain));
-  return 'ok';
+/**
+ * The signal also left a request on the event loop. If the loop has been busy ever since, it opens
+ * the inspector again at its next turn.
+ */
+function closeAfterNextTurn(formerPort: number): void {
+  setImmediate(() =>
+    setImmediate(() => {
+      if (url()) closeInspector();
+      process.debugPort = formerPort;
+    }),
+  );
 }
 
-/** In case Weft is killed before it has called `close`. */
-export function closeSoon(formerPort: number): string {
+/**
+ * Returns `later` at a bad moment. Otherwise it leaves the agent's answer in the session folder,
+ * since closing the inspector loses the result. `formerPort` is given if Weft opened it.
+ */
+export function enter(file: string, folder: string, formerPort: number | null): string {
   if (isBadMoment()) return 'later';
-  const value = setTimeout(close, CLOSE_AFTER_MS, formerPort).unref();
-  Object.defineProperty(notes, CLOSER, { value, configurable: true });
-  return 'ok';
+  try {
+    if (formerPort !== null) closeAfterNextTurn(formerPort);
+    let answer: string;
+    try {
+      answer = startAgent(file, folder);
+    } catch (error) {
+      answer = String(error);
+    }
+    symlinkSync(answer.slice(0, 500), join(folder, 'answer'));
+    return 'answered';
+  } finally {
+    if (formerPort !== null) closeInspector();
+  }
 }

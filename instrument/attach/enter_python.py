@@ -51,7 +51,7 @@ def enter(folder: str, root: str, library: str, version: str) -> None:
         # Weft has given up by now, or has got in another way.
         return
     try:
-        answer = _start_briskly(folder, root, library, version) or "ok"
+        answer = _start_briskly(folder, root, library, version) or "started"
     except Exception as error:
         answer = f"{type(error).__name__}: {error}"
     try:

@@ -1,20 +1,22 @@
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LEASE_MS } from '../../core/format/ring';
 import { isAlive } from '../capture/is-alive';
-import { titleOf } from '../capture/launch';
+import { titleOf } from '../capture/command-title';
 import { Recording, type RecordingOptions } from '../capture/recording';
+import { removeSessionFile } from '../capture/session-folder';
 import { claim } from './claim';
-import { type Entry, USUAL_MS, waitFor } from './entry';
+import { ANSWER_LINK, ENTERED_LINK, type Entry, waitFor } from './entry';
 import { enterNode } from './node/enter-node';
 import { enterPython } from './python/enter-python';
-import { NO_PROCESS, RECORD_INSTEAD, refusalOf, refused } from './refusals';
+import { alreadyRecorded, NO_PROCESS, RECORD_INSTEAD, refusalOf, refused } from './refusals';
 import { shareAgent, type SharedFolder, shareSession } from './shared-files';
 import { livenessAround } from './system/liveness';
 import { type Machine, readMachine } from './system/machine';
 import type { RuntimeKind } from './system/runtime';
 import { ageMs, isRunning, readTarget, type Target } from './system/target';
 
-const ENTER: Record<RuntimeKind, (entry: Entry) => Promise<void>> = {
+const ENTER: Record<RuntimeKind, (entry: Entry) => Promise<string>> = {
   node: enterNode,
   python: enterPython,
 };
@@ -46,6 +48,21 @@ async function admit(machine: Machine, pid: number, { signal, onWaiting }: Attac
   }
 }
 
+async function startAgent(kind: RuntimeKind, entry: Entry, recording: Recording): Promise<void> {
+  const { target, session } = entry;
+  const fail = (cause: string) => refused(target.pid, { cause, cure: RECORD_INSTEAD });
+  const answer = await ENTER[kind](entry);
+  // An agent that outlives Weft removes the folder only if nothing else is in it.
+  for (const name of [ENTERED_LINK, ANSWER_LINK]) removeSessionFile(join(session.path, name));
+  if (answer === 'busy') throw refused(target.pid, alreadyRecorded());
+  if (answer !== 'started') throw fail(`the agent could not start (${answer})`);
+  await waitFor({ target, signal: undefined }, (waitedMs) => {
+    if (recording.agentCount > 0) return true;
+    if (waitedMs < LEASE_MS) return undefined;
+    throw fail('its agent started and wrote nothing');
+  });
+}
+
 /** The agent leaves by itself when the target replaces its program, or after an error. */
 function stopWith(target: Target, recording: Recording): void {
   const hasAgent = (): boolean => recording.pids.includes(target.innerPid);
@@ -53,7 +70,7 @@ function stopWith(target: Target, recording: Recording): void {
     if (hasAgent() && isRunning(target)) return;
     clearInterval(watch);
     // A failure to save reaches the caller through `recording.saved`.
-    recording.stop().catch(() => {});
+    recording.stop(isRunning(target) ? null : 'unknown').catch(() => {});
   }, WATCH_MS);
   const end = (): void => clearInterval(watch);
   recording.saved.then(end, end);
@@ -99,12 +116,7 @@ export async function attach(pid: number, options: AttachOptions): Promise<Recor
     onWaiting: (why) => void (why !== told && options.onWaiting?.((told = why))),
   };
   try {
-    await ENTER[kind](entry);
-    await waitFor({ target, signal: undefined }, (waitedMs) => {
-      if (recording.agentCount > 0) return true;
-      if (waitedMs < USUAL_MS) return undefined;
-      throw refused(pid, { cause: 'its agent started and wrote nothing', cure: RECORD_INSTEAD });
-    });
+    await startAgent(kind, entry, recording);
   } catch (error) {
     // An agent that got in just before the target exited, or the user gave up, has made a trace.
     const { path } = await recording.stop();

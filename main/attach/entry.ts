@@ -1,9 +1,14 @@
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { UserError } from '../../core/user-error';
-import { alreadyRecorded, EXITED, RECORD_INSTEAD, refused } from './refusals';
+import { EXITED, refused } from './refusals';
 import type { SharedFolder } from './shared-files';
 import type { Machine } from './system/machine';
+import { readLink } from './system/proc';
 import { isRunning, type Target } from './system/target';
+
+/** The links that instrument/attach makes in the session folder: on arrival, and with the outcome. */
+export const ENTERED_LINK = 'entered';
+export const ANSWER_LINK = 'answer';
 
 const LOOK_MS = 5;
 const SLOW_LOOK_MS = 100;
@@ -37,8 +42,7 @@ export async function waitFor<Answer>(
   }
 }
 
-/** `answer` is what an agent gave as its reason for not starting. */
-export function agentRefusal({ pid }: Target, answer: string): UserError {
-  if (answer === 'busy') return refused(pid, alreadyRecorded());
-  return refused(pid, { cause: `the agent could not start (${answer})`, cure: RECORD_INSTEAD });
+/** What the agent said when it was asked to start: `started`, `busy`, or why it could not. */
+export function readAnswer({ session }: Entry): string | undefined {
+  return readLink(join(session.path, ANSWER_LINK));
 }

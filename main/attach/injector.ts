@@ -1,5 +1,6 @@
 /** Runs instrument/native/inject. */
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { systemReason } from '../file-error';
 import { installedPath } from '../install-paths';
 
 export const INJECTOR_FILE = `attach/inject-${process.platform}-${process.arch}`;
@@ -29,7 +30,9 @@ export function startInjector(
   let said = '';
   child.stderr.on('data', (text) => (said += text));
   const failure = new Promise<InjectorFailure | undefined>((resolve) => {
-    child.once('error', ({ message }) => resolve({ code: 'failed', detail: message }));
+    child.once('error', (error) =>
+      resolve({ code: 'failed', detail: `it needs glibc, and cannot run: ${systemReason(error)}` }),
+    );
     child.once('close', (status, signal) => {
       const [, code = 'failed', detail = `the injector ended with ${signal ?? status}`] =
         /^([a-z-]+): (.*)$/m.exec(said) ?? [];

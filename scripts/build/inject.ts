@@ -6,21 +6,25 @@ import { INJECTOR_FILE } from '../../main/attach/injector';
 import { bundle, DIST, ROOT } from '../bundle';
 
 const SOURCES = join(ROOT, 'instrument', 'native', 'inject');
-const FLAGS = ['-std=gnu11', '-D_GNU_SOURCE', '-O2', '-Wall', '-Wextra', '-Werror', '-s'];
+const FLAGS = [
+  '-std=gnu11',
+  '-D_GNU_SOURCE',
+  '-O2',
+  '-Wall',
+  '-Wextra',
+  '-Werror',
+  '-s',
+  '-Wl,--wrap=__libc_start_main',
+];
 
 async function buildInjector(): Promise<void> {
   if (process.platform !== 'linux' || process.arch !== 'x64') return;
   const output = join(DIST, INJECTOR_FILE);
   const units = readdirSync(SOURCES).filter((file) => /\.[cS]$/.test(file));
-  const compile = (...flags: string[]) =>
-    promisify(execFile)(
-      process.env.CC || 'cc',
-      [...FLAGS, ...flags, ...units, '-o', `${output}.new`],
-      { cwd: SOURCES },
-    );
   try {
-    // Static, it runs on every distribution; but not every one installs a static C library.
-    await compile('-static').catch(() => compile());
+    await promisify(execFile)(process.env.CC || 'cc', [...FLAGS, ...units, '-o', `${output}.new`], {
+      cwd: SOURCES,
+    });
     renameSync(`${output}.new`, output);
   } catch (error) {
     const { stderr, message } = error as Error & { stderr?: string };

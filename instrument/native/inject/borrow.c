@@ -34,8 +34,8 @@ static bool was_cut_short(const Registers *now) {
 // Does what the kernel would have done with the system call on the way back to the program.
 static void plan_return(const Survey *survey, const Registers *now, Request *request,
                         SavedRegisters *saved) {
-  *saved = (SavedRegisters){now->rax, now->rdi, now->rsi, now->rdx, now->r10,    now->r8,
-                            now->r9,  now->rcx, now->r11, now->rbx, now->rbp,    now->r12,
+  *saved = (SavedRegisters){now->rax, now->rdi, now->rsi, now->rdx,    now->r10, now->r8,
+                            now->r9,  now->rcx, now->r11, now->rbx,    now->rbp, now->r12,
                             now->r13, now->r14, now->r15, now->eflags, now->rip};
   if (!is_in_system_call(now)) return;
   int64_t error = -(int64_t)now->rax;
@@ -82,7 +82,8 @@ static void divert(const Survey *survey, pid_t thread, Registers registers, uint
       !write_memory(saved_at, &saved, sizeof saved))
     fail_in("writing its memory");
 
-  // The one step that counts. Before it the thread carries on untouched; after it, through the stub.
+  // The one step that counts. Before it the thread carries on untouched; after it, through the
+  // stub.
   registers.rip = survey->stub_at + (uint64_t)(stub_entry - stub_start);
   registers.rsp = registers.rbx = request_at;
   registers.rbp = saved_at;

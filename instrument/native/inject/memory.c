@@ -43,8 +43,10 @@ Mappings read_mappings(pid_t pid) {
     mapping.is_executable = access[2] == 'x';
     mapping.is_private = access[3] == 'p';
     mapping.path = strdup(line + name_at);
-    if (mappings.count == room)
-      mappings.all = reallocarray(mappings.all, room = 2 * room + 256, sizeof mapping);
+    if (mappings.count == room) {
+      room = 2 * room + 256;
+      mappings.all = realloc(mappings.all, room * sizeof mapping);
+    }
     if (!mapping.path || !mappings.all) fail_in("malloc");
     mappings.all[mappings.count++] = mapping;
   }

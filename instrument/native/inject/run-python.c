@@ -6,14 +6,15 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/syscall.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "borrow.h"
 #include "commands.h"
 #include "fail.h"
 
-#define PATIENCE_SECONDS 5
+// About five seconds, unless the machine is so busy that each look takes long.
+#define MAX_ROUNDS 6000
+#define MAX_SECONDS 30
 #define PAUSE_MICROSECONDS 500
 #define MAX_THREADS 4096
 #define TRIES_PER_ROUND 16
@@ -106,12 +107,12 @@ void run_python(pid_t pid, const char *script) {
   if (!__get_cpuid(1, &a, &b, &features, &d) || !(features & bit_OSXSAVE))
     fail("failed", "this processor cannot save its vector registers with XSAVE");
   signal(SIGALRM, give_up);
-  alarm(PATIENCE_SECONDS);
+  alarm(MAX_SECONDS);
   open_memory(pid);
 
   Survey survey = {0};
   bool has_started = false;
-  for (int round = 0;; round++, usleep(PAUSE_MICROSECONDS)) {
+  for (int round = 0; round < MAX_ROUNDS; round++, usleep(PAUSE_MICROSECONDS)) {
     if (!has_started || round % ROUNDS_PER_SURVEY == 0) has_started = survey_target(pid, &survey);
     if (survey.mappings.count == 0) fail("gone", "");
     if (!has_started) continue;
@@ -128,4 +129,5 @@ void run_python(pid_t pid, const char *script) {
     if (round >= ROUNDS_BEFORE_LAST_RESORT && tries > 0 && refusals == tries)
       fail("denied", "ptrace: Operation not permitted");
   }
+  fail("no-safe-point", "");
 }

@@ -20,6 +20,8 @@ async function findSession(target: Target, listener: Socket): Promise<string> {
   const limit = setTimeout(() => stream.destroy(), 2 * USUAL_MS);
   try {
     const request = get({ path: '/json/list', createConnection: () => stream as NetSocket });
+    // Closing the connection is an error to the request, even after its answer.
+    request.on('error', () => {});
     const [response] = (await once(request, 'response')) as [IncomingMessage];
     const [{ id, type }] = (await json(response)) as [{ id: string; type: string }];
     if (type !== 'node' || !/^[\da-f-]+$/.test(id)) throw new Error('it is not an inspector');

@@ -2,18 +2,15 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { version } from '../../../package.json';
 import { NATIVE_FILE, nativeLibrary } from '../../capture/python-native';
-import { removeSessionFile } from '../../capture/session-folder';
 import { installedPath } from '../../install-paths';
-import { agentRefusal, type Entry, USUAL_MS, waitFor } from '../entry';
+import { ENTERED_LINK, type Entry, readAnswer, USUAL_MS, waitFor } from '../entry';
 import { type InjectorFailure, startInjector } from '../injector';
 import { EXITED, likelyRefusal, RECORD_INSTEAD, type Refusal, refused } from '../refusals';
 import { numbersIn, readLink, readStat } from '../system/proc';
 import { isRunning, type Target } from '../system/target';
 import { remoteExec } from './remote-exec';
 
-/** These three names are also in instrument/attach/enter_python.py and the injector's request.h. */
-const ENTERED = 'entered';
-const ANSWER = 'answer';
+/** As in the injector's request.h. */
 const THREAD_NAME = 'weft-attach';
 /** How long the main thread gets to run a script, before a new thread does. */
 const MAIN_THREAD_MS = 300;
@@ -42,7 +39,7 @@ function explain({ machine, target }: Entry, { code, detail }: InjectorFailure):
   if (code === 'no-safe-point') {
     return {
       cause:
-        'for five seconds, none of its threads was at a point where it is safe to start another',
+        'for seconds on end, none of its threads was at a point where it is safe to start another',
       cure: 'it is unchanged, so try again',
     };
   }
@@ -68,8 +65,8 @@ async function awaitAnswer(entry: Entry): Promise<string> {
   let hasTold = false;
   return waitFor(entry, (waitedMs) => {
     const threads = waitedMs > USUAL_MS ? threadsOf(target) : undefined;
-    const hasEntered = readLink(join(session.path, ENTERED)) !== undefined;
-    const answer = readLink(join(session.path, ANSWER));
+    const hasEntered = readLink(join(session.path, ENTERED_LINK)) !== undefined;
+    const answer = readAnswer(entry);
     if (answer !== undefined || !threads || !isRunning(target)) return answer;
     const hasThread = threads.some(({ name }) => name === THREAD_NAME);
     if (!hasThread && (!hasEntered || waitedMs > 10 * USUAL_MS)) {
@@ -84,22 +81,18 @@ async function awaitAnswer(entry: Entry): Promise<string> {
   });
 }
 
-export async function enterPython(entry: Entry): Promise<void> {
+export async function enterPython(entry: Entry): Promise<string> {
   const { target, session } = entry;
   const script = scriptFor(entry);
   const hasEntered =
     (await remoteExec(target, script)) &&
     (await waitFor(entry, (waitedMs) => {
-      if (readLink(join(session.path, ENTERED))) return true;
+      if (readLink(join(session.path, ENTERED_LINK))) return true;
       return waitedMs > MAIN_THREAD_MS ? false : undefined;
     }));
   const failure = hasEntered
     ? undefined
     : await startInjector('run-python', target.pid, script).failure;
   if (failure) throw refused(target.pid, explain(entry, failure));
-
-  const answer = await awaitAnswer(entry);
-  // An agent that outlives Weft removes the folder only if nothing else is in it.
-  for (const name of [ENTERED, ANSWER]) removeSessionFile(join(session.path, name));
-  if (answer !== 'ok') throw agentRefusal(target, answer);
+  return awaitAnswer(entry);
 }

@@ -1,7 +1,5 @@
 import { numbersIn, PROC, readLink, readStat, readStatus } from './proc';
-import { isRunning, type Target } from './target';
-
-type Identity = Pick<Target, 'folder' | 'startTicks'>;
+import { type Identity, isRunning, type Target } from './target';
 
 /**
  * Tells whether a process still runs, given the id by which the target knows it. Agents report such
@@ -20,7 +18,7 @@ export function livenessAround(target: Target): (innerPid: number) => boolean {
           Number(readStatus(each)('NSpid').at(-1) ?? innerPid) === innerPid,
       );
     const stat = folder && readStat(folder);
-    return stat ? { folder, startTicks: stat.startTicks } : undefined;
+    return stat ? { ...stat, folder } : undefined;
   };
 
   return (innerPid) => {

@@ -37,18 +37,19 @@ export function numbersIn(folder: string): number[] {
 export interface Stat {
   readonly name: string;
   readonly state: string;
-  readonly parent: number;
   readonly cpuTicks: number;
   /** Since boot. With the id, it tells a process from a later one that has the same id. */
   readonly startTicks: number;
+  /** Where its stack begins, which changes at an exec; 0 if that is hidden. */
+  readonly stackStart: number;
 }
 
 export function readStat(folder: string): Stat | undefined {
   const [, name, rest] = /^\d+ \((.*)\) (.*)$/s.exec(readText(`${folder}/stat`)) ?? [];
   if (!rest) return undefined;
   const fields = rest.split(' ');
-  const [parent, user, system, startTicks] = [1, 11, 12, 19].map((at) => Number(fields[at]));
-  return { name, state: fields[0], parent, cpuTicks: user + system, startTicks };
+  const [user, system, startTicks, stackStart] = [11, 12, 19, 25].map((at) => Number(fields[at]));
+  return { name, state: fields[0], cpuTicks: user + system, startTicks, stackStart };
 }
 
 /** Looks up a line of a process's `status`, as a list of words. */

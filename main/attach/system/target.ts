@@ -66,10 +66,13 @@ export function readTarget({ proc }: Machine, pid: number): Target | undefined {
   };
 }
 
-/** Whether this very process still runs: not a zombie, and not a later one with its id. */
-export function isRunning({ folder, startTicks }: Pick<Target, 'folder' | 'startTicks'>): boolean {
+export type Identity = Pick<Target, 'folder' | 'startTicks' | 'stackStart'>;
+
+/** Whether this very program still runs: no zombie, no later process with its id, no exec since. */
+export function isRunning({ folder, startTicks, stackStart }: Identity): boolean {
   const now = readStat(folder);
-  return now?.startTicks === startTicks && !/[ZX]/.test(now.state);
+  if (now?.startTicks !== startTicks || /[ZX]/.test(now.state)) return false;
+  return now.stackStart === stackStart || !now.stackStart || !stackStart;
 }
 
 export function ageMs({ proc }: Machine, target: Target): number {
