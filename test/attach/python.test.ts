@@ -1,0 +1,73 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { findPythonVersion, lacks } from '../support/needs';
+import { countOf } from './busy-target';
+import {
+  attachTo,
+  blamesHog,
+  eventually,
+  lacksPtrace,
+  program,
+  PYTHON,
+  recordUntil,
+  run,
+} from './support';
+
+const INTERPRETERS = [
+  ...['3.8', '3.9', '3.10', '3.11', '3.12', '3.13'].map((name) => [name, findPythonVersion(name)]),
+  ["the system's", ['/usr/bin/python3'].find(existsSync)],
+];
+
+describe.skipIf(lacksPtrace)('attaching to Python', () => {
+  for (const [name, python] of INTERPRETERS) {
+    describe.skipIf(lacks(`${name} Python`, python))(`${name}`, () => {
+      test('finds the heartbeat and who delays it, and leaves the program as it was', async () => {
+        const target = await run([python!, program('service.py')]);
+        const state = 'repr((threading.enumerate(), sys.path, sys.getswitchinterval(), dir()))';
+        const before = await target.ask(state);
+        const report = await recordUntil(await attachTo(target.pid), blamesHog);
+        expect(report).toMatchObject({ complete: true, warnings: [] });
+        expect(report.threads.map((thread) => thread.name).sort()).toEqual([
+          'MainThread',
+          'heartbeat',
+          'hog',
+        ]);
+        expect(report.locks.map((lock) => lock.name)).toEqual(['ledger']);
+        expect(await target.ask(state)).toBe(before);
+        expect(await target.end()).toMatchObject({ status: 7, stderr: '' });
+      });
+
+      test('shows who waits where in a process that is already deadlocked', async () => {
+        const target = await run([python!, program('stuck.py')]);
+        await recordUntil(await attachTo(target.pid), ({ findings }) => {
+          const deadlock = findings.find(({ kind }) => kind === 'deadlock');
+          expect(deadlock?.involved).toEqual(expect.arrayContaining(['deposit', 'audit']));
+          expect(deadlock?.summary).toMatch(/stuck\.py:\d+/);
+        });
+      });
+    });
+  }
+
+  test('says so while a thread keeps the GIL, and gets in once it lets go', async () => {
+    const target = await run([PYTHON, program('awkward.py'), 'keeping_the_gil']);
+    const said: string[] = [];
+    const attaching = attachTo(target.pid, { onWaiting: (why) => said.push(why) });
+    await eventually(() => expect(said).toEqual([expect.stringContaining('waiting for the GIL')]));
+    target.child.kill('SIGUSR2');
+    expect((await attaching).pids).toEqual([target.pid]);
+    expect(await target.end()).toMatchObject({ status: 0, stderr: '' });
+  });
+
+  test('can be given up meanwhile, and then no agent starts later', async () => {
+    const target = await run([PYTHON, program('awkward.py'), 'keeping_the_gil']);
+    const giveUp = new AbortController();
+    const onWaiting = () => giveUp.abort(new Error('enough'));
+    await expect(attachTo(target.pid, { signal: giveUp.signal, onWaiting })).rejects.toThrow(
+      'enough',
+    );
+    target.child.kill('SIGUSR2');
+    await eventually(() => expect(countOf(target.pid, 'task')).toBe(1));
+    expect(readFileSync(`/proc/${target.pid}/maps`, 'utf8')).not.toMatch(/weft-session|native-/);
+    expect(await target.end()).toMatchObject({ status: 0, stderr: '' });
+  });
+});
