@@ -159,6 +159,9 @@ export const COMMANDS = {
   save: { label: 'Save Recording…', key: 'S' },
   'export-png': { label: 'Picture of the Timeline…' },
   'export-html': { label: 'Web Page with the Viewer…' },
+  'export-perfetto': { label: 'Perfetto Trace…' },
+  'export-chrome': { label: 'Chrome Trace JSON…' },
+  'export-csv': { label: 'Ticks and Waits as CSV…' },
   home: { label: 'Start Screen', key: 'Shift+H' },
   shortcuts: { label: 'Keys and Gestures' },
 } as const satisfies Record<string, { label: string; key?: string }>;

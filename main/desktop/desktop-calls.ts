@@ -10,6 +10,7 @@ const TRACE_ENDINGS = [
   'weft',
   'json',
   'gz',
+  'log',
   'cpuprofile',
   'pftrace',
   'perfetto-trace',

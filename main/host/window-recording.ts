@@ -14,7 +14,7 @@ import { forgetFile, rememberFile } from './recent';
 import { offer, withdraw } from './responses';
 
 /** Small enough to be read and analysed several times a second, however long the recording. */
-export const TAIL = { seconds: 30, maxBytes: 1 << 20 };
+export const TAIL = { seconds: 30, maxBytes: 512 << 10 };
 const NOTHING_RECORDED =
   'nothing was recorded: no Node.js or Python process ran that Weft could enter';
 

@@ -3,7 +3,7 @@ import { computed } from '@preact/signals';
 import { ALL_COMMANDS, type Command, COMMANDS } from '../host';
 import type { Store } from '../store/store';
 import { host } from './connect-host';
-import { exportTrace } from './export-trace';
+import { type ExportFormat, exportTrace } from './export-trace';
 import { job } from './long-job';
 import { chooseFiles, goHome, mayLeave, openFiles } from './navigation';
 import { attempt, dialog, recording, screen, wholeTrace } from './shell-state';
@@ -32,7 +32,7 @@ function startRecording(kind: 'record' | 'attach'): Behaviour {
   };
 }
 
-function exportAs(format: Parameters<typeof exportTrace>[1]): Behaviour {
+function exportAs(format: ExportFormat): Behaviour {
   return {
     applies: () => wholeTrace.value && (format !== 'html' || hasHost()),
     run: () => wholeTrace.value && exportTrace(wholeTrace.value, format),
@@ -54,6 +54,9 @@ const BEHAVIOURS: Record<Command, Behaviour> = {
   },
   'export-png': exportAs('png'),
   'export-html': exportAs('html'),
+  'export-perfetto': exportAs('perfetto'),
+  'export-chrome': exportAs('chrome'),
+  'export-csv': exportAs('csv'),
   home: { applies: () => hasHost() && screen.value.kind !== 'start', run: goHome },
   shortcuts: { applies: storeInView, run: () => void storeInView()?.view.showHelp() },
 };
@@ -64,7 +67,7 @@ export function applies(command: Command): boolean {
 
 /** None while a dialog is open. As one string, so that it changes only when the set does. */
 export const enabledCommands = computed(() =>
-  dialog.value || job.value ? '' : ALL_COMMANDS.filter(applies).join(' '),
+  dialog.value || job.value?.slow.value ? '' : ALL_COMMANDS.filter(applies).join(' '),
 );
 
 export function runCommand(command: Command): void {

@@ -1,20 +1,23 @@
 import { htmlPage } from '../../core/export/html-page';
+import type { ModelFormatName } from '../../core/export/model-formats';
 import { sourceOf } from '../store/read-inputs';
 import { absoluteUrl, inputOf } from './connect-host';
 import { type JobOptions, runJob } from './long-job';
-
 import { saveBlob } from './save-blob';
 import type { OpenTrace } from './shell-state';
 
-/** No ending is that of a trace's own name, so that an export is not offered in its place. */
-const ENDINGS = {
+export type ExportFormat = ModelFormatName | 'png' | 'html';
+
+/** The format's own ending is spelled out, so that an export is never offered in its input's place. */
+const ENDINGS: Record<ExportFormat, string> = {
   png: '.png',
   html: '.html',
-} as const;
+  chrome: '.chrome.json',
+  perfetto: '.perfetto.pftrace',
+  csv: '.csv',
+};
 
-type Format = keyof typeof ENDINGS;
-
-export async function exportTrace(trace: OpenTrace, format: Format): Promise<void> {
+export async function exportTrace(trace: OpenTrace, format: ExportFormat): Promise<void> {
   const name = trace.files[0].name.replace(/(\.[^.]+)?(\.gz)?$/, '') + ENDINGS[format];
   const blob = await runJob(`Exporting ${name}`, async (options) => {
     const made = await blobOf(trace, format, options);
@@ -26,10 +29,16 @@ export async function exportTrace(trace: OpenTrace, format: Format): Promise<voi
 
 async function blobOf(
   trace: OpenTrace,
-  format: Format,
+  format: ExportFormat,
   options: JobOptions,
 ): Promise<Blob | undefined> {
-  return format === 'png' ? trace.store.view.timelineImage?.() : pageOf(trace, options);
+  const { store } = trace;
+  if (format === 'png') return store.view.timelineImage?.();
+  if (format === 'html') return pageOf(trace, options);
+  await store.analyse();
+  options.signal.throwIfAborted();
+  options.signal.addEventListener('abort', () => void store.ask('cancelExport'));
+  return store.ask('exportAs', format);
 }
 
 async function pageOf({ files }: OpenTrace, { signal, onProgress }: JobOptions): Promise<Blob> {

@@ -69,7 +69,7 @@ export function JobProgress(): JSX.Element | null {
       )}
       <div class="dialog-buttons">
         <span class="muted">
-          {isRead ? 'Analysing…' : bytesRead > 0 && formatBytes(bytesRead) + ofTotal}
+          {isRead ? 'Finishing…' : bytesRead > 0 && formatBytes(bytesRead) + ofTotal}
         </span>
         <button onClick={cancel}>Cancel</button>
       </div>

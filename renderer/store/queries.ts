@@ -1,8 +1,9 @@
+import { EXPORT_QUERIES } from './export-queries';
 import type { OpenTrace } from './open-trace';
 import { PANEL_QUERIES } from './panel-queries';
 import { TIMELINE_QUERIES } from './timeline-queries';
 
-export const QUERIES = { ...TIMELINE_QUERIES, ...PANEL_QUERIES };
+export const QUERIES = { ...TIMELINE_QUERIES, ...PANEL_QUERIES, ...EXPORT_QUERIES };
 
 export type QueryName = keyof typeof QUERIES;
 

@@ -1,6 +1,6 @@
 /** The viewer's journeys in Chromium, through `weft open --browser`. */
 import { rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadTrace } from '../../main/trace-file';
 import { findChromium, lacks } from '../support/needs';
@@ -94,9 +94,41 @@ describe.skipIf(lacks('Chromium', findChromium()))('in a browser', () => {
     await (await choosing).setFiles(traceFile('after.weft', 'quick'));
     expect(await violations(page)).toEqual([]);
     await button(page.getByRole('dialog'), 'Compare').click();
+    await page.getByRole('tab', { name: 'Both timelines' }).click();
     await lane(page, 'quick').waitFor();
     await lane(page, 'slow').waitFor();
     expect(await heading(page)).toBe('before.weft → after.weft');
+  });
+
+  test('several files share one timeline, and export by keyboard to what Weft reads again', async () => {
+    const files = [traceFile('server.weft', 'serving'), traceFile('client.weft', 'asking')];
+    const { page } = await using(openInChromium(files, { height: 1100 }));
+    await lane(page, 'serving').waitFor();
+    await lane(page, 'asking').waitFor();
+    expect(await heading(page)).toBe('server.weft and client.weft');
+
+    const exportByKeys = (stepsUp: number) =>
+      download(
+        page,
+        async () => {
+          await button(page, 'Export').press('Enter');
+          await page.locator('[role=menuitem]:focus').waitFor();
+          for (let step = 0; step < stepsUp; step++) await page.keyboard.press('ArrowUp');
+          await page.keyboard.press('Enter');
+        },
+        scratch(),
+      );
+    expect(String((await exportByKeys(1)).bytes)).toMatch(/serving/);
+    for (const [stepsUp, name] of [
+      [2, 'server.chrome.json'],
+      [3, 'server.perfetto.pftrace'],
+    ] as const) {
+      const { path } = await exportByKeys(stepsUp);
+      expect(basename(path)).toBe(name);
+      expect((await loadTrace(path)).strings).toEqual(
+        expect.arrayContaining(['serving', 'asking']),
+      );
+    }
   });
 
   test('a recording shows live, pauses, survives a reload, and is saved', async () => {

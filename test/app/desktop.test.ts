@@ -216,14 +216,34 @@ describe.skipIf(lacks('Electron', findElectron()))('in a window', () => {
     },
   );
 
-  test('closing a window in mid-recording ends the program', async () => {
+  test('a recording outlives a crash of the page, and closing the window ends it', async () => {
     const viewer = await using(openInElectron([]));
     const pid = await recordTicker(viewer.page);
+    // Playwright cannot drive a page that has crashed, so the rest is done from the main process.
+    const inPage = (code: string) =>
+      inMain(
+        viewer,
+        ({ BrowserWindow }, code) =>
+          BrowserWindow.getAllWindows()[0].webContents.executeJavaScript(code),
+        code,
+      );
+    const asked = await inMain(viewer, ({ BrowserWindow, dialog }) => {
+      const { webContents } = BrowserWindow.getAllWindows()[0];
+      let asked: string;
+      dialog.showMessageBox = async (_window, { message }) => ((asked = message), { response: 0 });
+      process.kill(webContents.getOSProcessId(), 'SIGKILL');
+      return new Promise((done) => webContents.once('did-finish-load', () => done(asked)));
+    });
+    expect(asked).toBe('The viewer has stopped.');
+    await expect
+      .poll(() => inPage('document.body.innerText'), PATIENT)
+      .toMatch(/Recording.*firstTicker/s);
+
     await closeWindow(viewer);
-    await Promise.all([
-      viewer.app.waitForEvent('close'),
-      button(viewer.page, 'Don’t save').click(),
-    ]);
+    await expect.poll(() => inPage('document.body.innerText'), PATIENT).toContain('Don’t save');
+    const ended = once(viewer.app.process(), 'exit');
+    await inPage("setTimeout(() => document.querySelector('dialog .aside').click())");
+    expect(await ended).toEqual([0, null]);
     expect(isRunning(pid)).toBe(false);
   });
 });

@@ -73,7 +73,7 @@ export function collectErrors(page: Page): string[] {
 export async function serve(
   files: readonly string[],
   { args = [], env, cwd }: ViewerOptions = {},
-): Promise<{ url: string; stop(): Promise<void> }> {
+): Promise<{ url: string; pid?: number; stop(): Promise<void> }> {
   const settings = privateSettings();
   const server = spawn(
     process.execPath,
@@ -90,7 +90,7 @@ export async function serve(
     });
     void ended.then(() => reject(new Error(said)));
   });
-  return { url, stop: () => (server.kill(), ended) };
+  return { url, pid: server.pid, stop: () => (server.kill(), ended) };
 }
 
 /** Opens any address in a new Chromium. */
