@@ -1,4 +1,5 @@
 import type { Milliseconds } from '../../core/model/model';
+import { baseName } from '../../core/model/names';
 import { printable } from '../../core/text/printable';
 import { formatDuration } from '../../core/text/units';
 
@@ -9,6 +10,11 @@ export function shown(text: string): string {
   return text.length > LONGEST_TEXT
     ? `${printable(text.slice(0, LONGEST_TEXT))}…`
     : printable(text);
+}
+
+/** A `file:line` without the file's folder, but for Node's own modules, which it would disguise. */
+export function shownSite(site: string): string {
+ return shown(site.startsWith('node:') ? site.replace('internal/', '') : baseName(site));
 }
 
 /** A share with three significant digits, such as `7.50%`. */

@@ -13,6 +13,8 @@ export interface DurationAxis {
 
 export type Scale = ScaleContinuousNumeric<number, number>;
 
+/** About this many bins of a histogram fit an axis, with zero on the edge of one. */
+const BIN_COUNT = 28;
 /** Beyond this many times the usual value, outliers would squeeze all others into one spot. */
 const LOGARITHMIC_FROM = 30;
 const MOST_DECADES = 5;
@@ -31,7 +33,7 @@ export function durationAxis(...lists: readonly ArrayLike<Milliseconds>[]): Dura
     ...filled.map((sorted) => Math.max(-percentile(sorted, 0.25), percentile(sorted, 0.5))),
   );
   if (usual <= 0 || reach <= usual * LOGARITHMIC_FROM) {
-    const [niceFrom, niceTo] = scaleLinear([from, to], [0, 1]).nice(8).domain();
+    const [niceFrom, niceTo] = scaleLinear([from, to], [0, 1]).nice(BIN_COUNT).domain();
     return { from: niceFrom, to: niceTo };
   }
   const decade = Math.max(
@@ -48,6 +50,16 @@ export function durationScale(
   return linearWithin
     ? scaleSymlog([from, to], range).constant(linearWithin / 2)
     : scaleLinear([from, to], range);
+}
+
+/** Where the bins of a histogram begin and end. */
+export function binEdges(axis: DurationAxis): Milliseconds[] {
+  const scale = durationScale(axis, [0, BIN_COUNT]);
+  if (!axis.linearWithin) return scale.ticks(BIN_COUNT);
+  const first = -((1 - (scale(0) % 1)) % 1);
+  const clamped = scale.clamp(true);
+  const count = Math.ceil(BIN_COUNT - first) + 1;
+  return Array.from({ length: count }, (_, at) => clamped.invert(first + at));
 }
 
 /** Round values that are at least `gap` pixels apart. */

@@ -1,26 +1,25 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { baseName } from '../../../core/model/names';
+
 import { formatCount } from '../../../core/text/units';
 import { host } from '../../shell/connect-host';
 import { attempt } from '../../shell/shell-state';
 import { Icon } from '../../theme/icon';
 import type { Frame, Stack } from '../queries/stack';
 import { pressNeighbor } from '../roving';
-import { shown } from '../text';
+import { shown, shownSite } from '../text';
 import { Source } from './source';
 
 interface CodePaneProps {
   readonly stack: Stack;
-  /** What its line did, such as `Waits at`. */
-  readonly role: string;
+  
   /** Milliseconds since the Unix epoch. */
   readonly recordedAt?: number;
 }
 
 /** Such as `app.py:12`. */
 export function shortSite({ file, line }: Frame): string {
-  return shown(file && line ? `${baseName(file)}:${line}` : baseName(file));
+  return shownSite(file && line ? `${file}:${line}` : file);
 }
 
 /** Whether a frame names a line of a file, rather than `node:fs` or `<frozen abc>`, and we have a host. */
@@ -38,8 +37,7 @@ export function OpenInEditor({ frame }: { readonly frame: Frame }): JSX.Element 
 }
 
 export function CodePane({
-  stack: { frames, site, omitted },
-  role,
+  stack: { role, frames, site, omitted },
   recordedAt,
 }: CodePaneProps): JSX.Element {
   const [chosen, choose] = useState(site);

@@ -21,11 +21,10 @@ export function DetailsPanel({
   if (!subject && range) return <RangePanel panels={panels} range={range} />;
   if (!subject) return <TraceSummary panels={panels} contents={contents} />;
 
-  const visited = panels.visited.value;
-  // A wait for the GIL or a loop has no line of its own, but whoever was in the way has.
-  const fallback = details?.chain.findLast(({ place }) => place.stack)?.place;
-  const place = visited?.stack ? visited : details?.stack ? undefined : fallback;
-  const stack = place?.stack ?? details?.stack;
+  // Of a late tick, and of a wait with no line of its own, the reader wants the culprit's line.
+  const culprit = details?.chain.findLast(({ place }) => place.stack)?.place.stack;
+  const own = details?.subject.kind === 'tick' ? undefined : details?.stack;
+  const stack = panels.visited.value?.stack ?? own ?? culprit ?? details?.stack;
   return (
     <div class="panes details" aria-busy={isBusy}>
       {details && <FactsPane panels={panels} details={details} />}
@@ -34,7 +33,7 @@ export function DetailsPanel({
         <CodePane
           key={JSON.stringify(stack)}
           stack={stack}
-          role={place ? '' : details.stackRole}
+          
           recordedAt={store.info.value.wallStartMs}
         />
       )}

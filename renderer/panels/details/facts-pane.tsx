@@ -95,8 +95,7 @@ export function FactsPane({ panels, details }: DetailsProps): JSX.Element {
   const { view } = panels.store;
   const isStretch = end > start && subject.kind !== 'resource';
   const time =
-    subject.kind === 'resource'
-      ? []
+    subject.kind === 'resource' || subject.kind === 'tick' ? []
       : [{ label: isStretch ? 'From' : 'At', text: formatDuration(start) }];
   return (
     <Pane label="Selection">

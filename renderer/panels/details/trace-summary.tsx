@@ -24,7 +24,7 @@ export function TraceSummary({
     ['Command', title],
     ['Recorded', wallStartMs ? new Date(wallStartMs).toLocaleString() : ''],
     ['Length', `${formatDuration(durationMs)}${complete ? '' : ', unfinished'}`],
-    ['Holds', counts.join(', ')],
+    ['Contains', counts.join(', ')],
     ['Dropped', droppedEvents > 0 ? formatCount(droppedEvents, 'event') : ''],
     ...processes
       .slice(0, MOST_PROCESSES)

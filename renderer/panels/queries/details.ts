@@ -37,8 +37,7 @@ export interface Details extends TimeRange {
   readonly chain: readonly ChainLink[];
   readonly hasPath: boolean;
   readonly stack?: Stack;
-  /** What the stack's line did, such as `Waits at`. */
-  readonly stackRole: string;
+  
   /** How to make ticks of it and its like. */
   readonly pick?: TickPick;
 }
@@ -84,6 +83,11 @@ function codeOf({ model, analysis }: OpenTrace, subject: Subject): [role: string
   }
 }
 
+function stackOfSubject(trace: OpenTrace, subject: Subject): Stack | undefined {
+ const [role, stack] = codeOf(trace, subject);
+ return stackOf(trace.model, stack, role);
+}
+
 /** Adds rows up by the name of their actor. Each name leads to its longest row. */
 function byActorName(
   trace: OpenTrace,
@@ -107,7 +111,7 @@ function byActorName(
     text: families[family].name,
     ms,
     token: identityToken(pyramids.identities()[table.actor[row]]),
-    place: { subject: { kind, row }, stack: stackOf(model, codeOf(trace, { kind, row })[1]) },
+    place: { subject: { kind, row }, stack: stackOfSubject(trace, { kind, row }) },
   }));
   return withRest(shares, all);
 }
@@ -124,7 +128,7 @@ function holderShares(trace: OpenTrace, span: number, range: TimeRange): Share[]
     text: actorName(model, blame.actor),
     ms: blame.ms,
     token: identityToken(pyramids.identities()[blame.actor]),
-    place: placeOf(trace, blame, blame.stack),
+    place: placeOf(trace, blame, stackOf(model, blame.stack)),
   }));
   return withRest(shares, all);
 }
@@ -182,7 +186,7 @@ export function detailsOf(trace: OpenTrace, subject: Subject): Details | undefin
   const { model, analysis, pyramids } = trace;
   const { kind, row } = subject;
   const { start, end } = locate(trace, subject);
-  const [stackRole, stack] = codeOf(trace, subject);
+  
   const stretch = stretchOf(trace, subject);
   return {
     subject,
@@ -196,8 +200,7 @@ export function detailsOf(trace: OpenTrace, subject: Subject): Details | undefin
     ),
     chain: chainOf(trace, subject),
     hasPath: !!stretch && stretch.end > stretch.start && pyramids.totals().known[stretch.actor] > 0,
-    stack: stackOf(model, stack),
-    stackRole,
+    stack: stackOfSubject(trace, subject),
     pick: kind === 'slice' || kind === 'mark' ? { table: `${kind}s`, row } : undefined,
   };
 }

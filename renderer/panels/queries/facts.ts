@@ -174,8 +174,8 @@ export function factsOf({ model, analysis }: OpenTrace, subject: Subject): Fact[
     case 'tick': {
       const { name, periodMs, ticks } = analysis.series[subject.series];
       return [
-        ...fact(
-          'Interval',
+        ...fact('Came at', formatDuration(ticks.time[row])),
+...fact('Interval',
           ticks.measured[row] === 1 && formatDuration(periodMs + ticks.jitter[row]),
         ),
         ...fact('Drift so far', formatDuration(ticks.drift[row])),

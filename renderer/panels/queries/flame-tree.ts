@@ -1,10 +1,19 @@
 import type { Milliseconds, Model } from '../../../core/model/model';
+import { baseName, framesOf } from '../../../core/model/names';
 import { NONE } from '../../../core/model/table';
 import { hashOf } from '../../store/tones';
 import { type ColorToken, identityToken } from '../../theme/colors';
 import { type Frame, frameOf } from './stack';
 
 export const OWNER_TOKEN: ColorToken = '--surface-hover';
+
+/** The calls that lead to a wait are quiet, so that the wait's own colour stands out. */
+const CALLER_TOKEN: ColorToken = '--surface-selected';
+
+export interface StackStyle {
+  readonly isSampled: boolean;
+  readonly withLibraries: boolean;
+}
 
 /** Time added up along the way from a thread or task down to the code. */
 export class FlameNode {
@@ -41,20 +50,24 @@ export class FlameNode {
     return child;
   }
 
-  /** The node at the end of a stack that begins here. `byLine` keeps a function's lines apart. */
-  below(model: Model, stack: number, { isSampled = false, byLine = false } = {}): FlameNode {
-    const byStack = (this.byStack ??= new Map<number, FlameNode>([[NONE, this]]));
-    const unseen = [];
-    let at = stack;
-    for (; !byStack.has(at); at = model.stacks.caller[at]) unseen.push(at);
-    let node = byStack.get(at) as FlameNode;
-    for (const each of unseen.reverse()) {
-      const frame = model.stacks.frame[each];
+  /** The node at the end of a stack that begins here. */
+  below(model: Model, stack: number, { isSampled, withLibraries }: StackStyle): FlameNode {
+    let node = this.byStack?.get(stack);
+    if (node) return node;
+    const all = framesOf(model, stack).reverse();
+    const isUser = (frame: number): boolean => model.frames.isUser[frame] === 1;
+    // The call that the user's line made stays, since it is what that line is waiting for.
+    const last = all.findLastIndex(isUser);
+    const kept = withLibraries || last < 0 ? all : all.filter((frame, at) => isUser(frame) || at === last + 1);
+    node = kept.reduce((caller: FlameNode, frame) => {
       const { name, file, line } = frameOf(model, frame);
-      node = node.child(`${name}\n${file}\n${byLine ? line : ''}`, name);
-      if (node.frame === NONE) [node.frame, node.isSampled] = [frame, isSampled];
-      byStack.set(each, node);
-    }
+      // A wait is known by its line. Samples of one function belong together, whatever their lines.
+      const label = isSampled || !isUser(frame) || !line ? name : `${name} (${baseName(file)}:${line})`;
+      const callee = caller.child(`${label}\n${file}`, label, isSampled ? undefined : CALLER_TOKEN);
+      if (callee.frame === NONE) [callee.frame, callee.isSampled] = [frame, isSampled];
+      return callee;
+    }, this);
+    (this.byStack ??= new Map()).set(stack, node);
     return node;
   }
 }

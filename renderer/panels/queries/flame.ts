@@ -7,16 +7,20 @@ import { waitingFlame } from './waiting-flame';
 
 export type FlameKind = 'running' | 'waiting' | 'waiting-or-idle';
 
-const treeOf = keepingLast((trace: OpenTrace, range: TimeRange, kind: FlameKind) =>
-  kind === 'running' ? runningFlame(trace, range) : waitingFlame(trace, range, kind !== 'waiting'),
+export interface FlameRequest extends TimeRange {
+  readonly kind: FlameKind;
+  /** Whether to keep the frames of the runtime and of packages around the user's own. */
+  readonly withLibraries: boolean;
+}
+
+const treeOf = keepingLast((trace: OpenTrace, { kind, withLibraries, ...range }: FlameRequest) =>
+  kind === 'running' ? runningFlame(trace, range, withLibraries) : waitingFlame(trace, range, kind !== 'waiting', withLibraries),
 );
 
 /** The root comes first. `zoom` has the rank of each cell on the way to the one that is zoomed to. */
 export function flameOf(
   trace: OpenTrace,
-  range: TimeRange,
-  kind: FlameKind,
-  zoom: readonly number[],
+  request: FlameRequest, zoom: readonly number[],
 ): FlameCell[] {
-  return layOut(trace.model, treeOf(trace, range, kind), zoom);
+  return layOut(trace.model, treeOf(trace, request), zoom);
 }

@@ -64,14 +64,13 @@ export function longestSpan(
 export function placeOf(
   trace: OpenTrace,
   { actor, start, end }: TimeRange & { readonly actor: number },
-  stack = NONE,
-  fits?: (span: number) => boolean,
+  stack?: Stack, fits?: (span: number) => boolean,
 ): Place {
   const span = longestSpan(trace.model, actor, { start, end }, fits);
   return {
     subject: span === NONE ? { kind: 'actor', row: actor } : { kind: 'span', row: span },
     spot: actorSpot(trace, actor, start, end),
-    stack: stackOf(trace.model, stack),
+    stack,
   };
 }
 
@@ -89,7 +88,7 @@ export function causeShares(
       text: word(trace.model, blame),
       ms: blame.ms,
       token: causeToken(CAUSE_NAMES[blame.cause]),
-      place: hasPlace ? placeOf(trace, { ...blame, actor }, blame.stack) : undefined,
+      place: hasPlace ? placeOf(trace, { ...blame, actor }, stackOf(trace.model, blame.stack)) : undefined,
     };
   });
   return withRest(shares, blames);

@@ -17,7 +17,7 @@ import { spansDuring } from './places';
 /** How long an actor ran between two times, within the range. */
 type RunningClock = (from: Milliseconds, to: Milliseconds) => Milliseconds;
 
-const SAMPLED = { isSampled: true };
+
 
 function runningClock(
   model: Model,
@@ -78,7 +78,7 @@ function addSlices(
   }
 }
 
-export function runningFlame(trace: OpenTrace, range: TimeRange): FlameNode {
+export function runningFlame(trace: OpenTrace, range: TimeRange, withLibraries: boolean): FlameNode {
   const { model } = trace;
   const { actors, holds, samples, index } = model;
   const { families, byActor } = familiesOf(model);
@@ -112,7 +112,7 @@ export function runningFlame(trace: OpenTrace, range: TimeRange): FlameNode {
       // A step's last sample is taken at its very end, which is the next one's start.
       const step = stepOfThread(model, thread, time - 1e-6);
       const owner = step === NONE ? node : nodeOf(node, holds.actor[step]);
-      owner.below(model, stack, SAMPLED).ms += ms;
+      owner.below(model, stack, { isSampled: true, withLibraries }).ms += ms;
       hasSamples[thread] = 1;
       if (step !== NONE) hasSamples[holds.actor[step]] = 1;
     }

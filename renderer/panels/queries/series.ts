@@ -1,5 +1,5 @@
 /** What the panel of a series shows, and the series that the reader picks. */
-import { maxIndex, minIndex } from 'd3-array';
+import { bisectRight, maxIndex, minIndex, pairs } from 'd3-array';
 import {
   findRepeats,
   pickSeries,
@@ -16,7 +16,7 @@ import { actorName } from '../../../core/model/names';
 import { NONE } from '../../../core/model/table';
 import { UserError } from '../../../core/user-error';
 import type { OpenTrace } from '../../store/open-trace';
-import { type DurationAxis, durationAxis, durationScale } from '../charts/duration-scale';
+import { binEdges, type DurationAxis, durationAxis } from '../charts/duration-scale';
 import { causeShares, type Share } from './places';
 import { type Frame, stackOf } from './stack';
 
@@ -59,7 +59,7 @@ export interface SeriesReport extends SeriesHeading, Pick<Series, 'schedule' | '
   readonly worst: readonly WorstTick[];
 }
 
-const BIN_COUNT = 32;
+
 const CURVE_STEPS = 200;
 const WORST_COUNT = 20;
 const MOST_OFFERED = 50;
@@ -67,13 +67,11 @@ const MOST_OFFERED = 50;
 const picks = new WeakMap<Series, TickPick>();
 
 function binsOf({ ticks }: Series, axis: DurationAxis): Bin[] {
-  const scale = durationScale(axis, [0, BIN_COUNT]);
-  const bins = Array.from({ length: BIN_COUNT }, (_, at): Bin => {
-    return { from: scale.invert(at), to: scale.invert(at + 1), count: 0, tick: NONE };
-  });
+  const edges = binEdges(axis);
+ const bins = pairs(edges, (from, to): Bin => ({ from, to, count: 0, tick: NONE }));
   for (let tick = 0; tick < ticks.length; tick++) {
     if (!ticks.measured[tick]) continue;
-    const bin = bins[Math.max(0, Math.min(BIN_COUNT - 1, Math.floor(scale(ticks.jitter[tick]))))];
+    const bin = bins[bisectRight(edges, ticks.jitter[tick], 1, bins.length) - 1];
     if (bin.count++ === 0 || ticks.jitter[tick] > ticks.jitter[bin.tick]) bin.tick = tick;
   }
   return bins;

@@ -12,6 +12,8 @@ export interface Frame {
 }
 
 export interface Stack {
+  /** What its line did, such as `Waits at`. */
+  readonly role: string;
   /** Innermost first. */
   readonly frames: readonly Frame[];
   /** Which of them to look at first: the user's own line. */
@@ -32,12 +34,12 @@ export function frameOf(model: Model, frame: number): Frame {
   };
 }
 
-export function stackOf(model: Model, stack: number): Stack | undefined {
+export function stackOf(model: Model, stack: number, role = ''): Stack | undefined {
   if (stack === NONE) return undefined;
   const all = framesOf(model, stack);
   const shown = all.slice(0, MOST_FRAMES);
   return {
-    frames: shown.map((frame) => frameOf(model, frame)),
+ role, frames: shown.map((frame) => frameOf(model, frame)),
     site: Math.max(0, shown.indexOf(model.stacks.site[stack])),
     omitted: all.length - shown.length,
   };

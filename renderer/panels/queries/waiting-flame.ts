@@ -14,7 +14,7 @@ import { toneName } from './state-time';
 
 const COSTLY = (1 << State.Ready) | (1 << State.Blocked) | (1 << State.Io);
 const IDLE = (1 << State.Sleeping) | (1 << AWAITING);
-const BY_LINE = { byLine: true };
+
 
 function waitName(model: Model, span: number, tone: Tone): string {
   const { spans, waits } = model;
@@ -25,7 +25,7 @@ function waitName(model: Model, span: number, tone: Tone): string {
 }
 
 /** Each thread or task, the line at which it waited, and what for. */
-export function waitingFlame(trace: OpenTrace, range: TimeRange, withIdle: boolean): FlameNode {
+export function waitingFlame(trace: OpenTrace, range: TimeRange, withIdle: boolean, withLibraries: boolean): FlameNode {
   const { model } = trace;
   const { spans, waits, index } = model;
   const { actor, start, end, resource, wait } = spans;
@@ -35,7 +35,8 @@ export function waitingFlame(trace: OpenTrace, range: TimeRange, withIdle: boole
   // A thread that waits for I/O between the steps of its loop has nothing to do.
   const servesLoop = lazyByKey((each: number) => index.stepsByThread.count(each) > 0);
   const root = new FlameNode('all waiting', OWNER_TOKEN);
-  const owners: FlameNode[] = [];
+  const style = { isSampled: false, withLibraries };
+ const owners: FlameNode[] = [];
   const { start: from, end: to } = range;
   for (let span = 0; span < tones.length; span++) {
     const tone = tones[span];
@@ -49,7 +50,7 @@ export function waitingFlame(trace: OpenTrace, range: TimeRange, withIdle: boole
     if (isIdleLoop && !withIdle) continue;
     const family = byActor[actor[span]];
     const owner = (owners[family] ??= root.child(family, families[family].name, OWNER_TOKEN));
-    const caller = stack === NONE ? owner : owner.below(model, stack, BY_LINE);
+    const caller = stack === NONE ? owner : owner.below(model, stack, style);
     const call = wait[span] === NONE ? NONE : waits.name[wait[span]];
     const key = (resource[span] === NONE ? -2 - call : resource[span]) * 8 + tone;
     let leaf = caller.find(key);

@@ -18,6 +18,8 @@ import type { ActorStretch } from '../../store/timeline-queries';
 import { type ColorToken, STATE_TOKENS, TONE_TOKENS } from '../../theme/colors';
 import { causeShares, longestSpan, overlapOf, type Place, placeOf, type Share } from './places';
 
+import { stackOf } from './stack';
+
 export interface ChainLink {
   readonly text: string;
   readonly token: ColorToken;
@@ -100,10 +102,12 @@ export function chainOf(trace: OpenTrace, subject: Subject): ChainLink[] {
   const links = explain(trace, subject);
   if (links.every(({ state }) => state === State.Unknown)) return [];
   return links.map((link) => {
-    const place = placeOf(trace, link, link.stack, (span) => spans.state[span] === link.state);
+    const isRunning = link.state === State.Running;
+ const stack = stackOf(trace.model, link.stack, isRunning ? 'Runs at' : 'Waits at');
+ const place = placeOf(trace, link, stack, (span) => spans.state[span] === link.state);
     const tone = place.subject.kind === 'span' && trace.pyramids.tones()[place.subject.row];
     const token = tone === false ? STATE_TOKENS[link.state] : TONE_TOKENS[tone];
-    return { text: link.text, token, isRunning: link.state === State.Running, place };
+    return { text: link.text, token, isRunning, place };
   });
 }
 

@@ -1,12 +1,12 @@
 import type { JSX } from 'preact';
 import { useEffect, useId, useMemo, useState } from 'preact/hooks';
 import { formatDuration } from '../../../core/text/units';
-import type { TimeRange } from '../../store/pictures/picture';
+
 import type { Store } from '../../store/store';
 import { cssColor } from '../../theme/colors';
 import { OpenInEditor, shortSite } from '../details/code-pane';
 import { Empty } from '../pane';
-import type { FlameKind } from '../queries/flame';
+import type { FlameKind, FlameRequest } from '../queries/flame';
 import type { FlameCell } from '../queries/flame-tree';
 import { formatShare, shown } from '../text';
 import { useQuery } from '../use-query';
@@ -14,8 +14,7 @@ import { useSize } from '../use-size';
 
 interface FlameGraphProps {
   readonly store: Store;
-  readonly range: TimeRange;
-  readonly kind: FlameKind;
+  readonly request: FlameRequest;
 }
 
 const ROW_HEIGHT = 19;
@@ -69,11 +68,12 @@ function CellStatus({
   );
 }
 
-export function FlameGraph({ store, range, kind }: FlameGraphProps): JSX.Element {
+export function FlameGraph({ store, request }: FlameGraphProps): JSX.Element {
+ const { kind } = request;
   const id = useId();
   const [graph, { width }] = useSize<HTMLDivElement>();
   const [zoom, setZoom] = useState<readonly number[]>([]);
-  const { answer: cells = [], isBusy } = useQuery(store, 'flame', [range, kind, zoom]);
+  const { answer: cells = [], isBusy } = useQuery(store, 'flame', [request, zoom]);
   // The zoomed cell and those above it have a row each, so its depth is its position.
   const [moved, setMoved] = useState<{ cells: unknown; at: number }>();
   const active = moved?.cells === cells ? moved.at : Math.min(zoom.length, cells.length - 1);

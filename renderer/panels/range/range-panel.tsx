@@ -31,10 +31,12 @@ export function RangePanel({
   const settled = useSettled(dragged);
   const range = { start: settled.start, end: settled.end };
   const [withIdle, setWithIdle] = useState(false);
-  const { answer: totals, isBusy } = useQuery(store, 'stateTotals', [range]);
+  const [withLibraries, setWithLibraries] = useState(false);
+const { answer: totals, isBusy } = useQuery(store, 'stateTotals', [range]);
   const current = chosenView.value;
   const kind = current === 'running' ? 'running' : withIdle ? 'waiting-or-idle' : 'waiting';
-  // To select the row would end the range, and with it this table.
+  const request = { ...range, kind, withLibraries } as const;
+// To select the row would end the range, and with it this table.
   const showLane = async ({ subject }: Place): Promise<void> => {
     const found = await store.ask('find', subject);
     if (found) store.view.showLanes([found.spot]);
@@ -66,19 +68,15 @@ export function RangePanel({
           {current === 'waiting' && (
             <label>
               <input type="checkbox" checked={withIdle} onChange={() => setWithIdle(!withIdle)} />
-              With sleeping and idle time
-            </label>
-          )}
+              Sleeping and idle time</label>)}
+{current !== 'states' && (<label><input type="checkbox" checked={withLibraries} onChange={() => setWithLibraries(!withLibraries)} />Library frames</label>)}
         </div>
         <TabPanel id={id} current={current}>
           {current === 'states' ? (
             <DataTable panels={panels} name={range} label="Time by state" onRow={showLane} />
           ) : (
             <FlameGraph
-              key={`${kind} ${range.start} ${range.end}`}
-              store={store}
-              range={range}
-              kind={kind}
+              key={JSON.stringify(request)} store={store} request={request}
             />
           )}
         </TabPanel>

@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
-import { baseName } from '../../../core/model/names';
+
 import { formatDuration } from '../../../core/text/units';
 import { cssColor } from '../../theme/colors';
 import type { ColumnHeading } from '../queries/tables/paging';
-import { formatNumber, formatShare, shown } from '../text';
+import { formatNumber, formatShare, shown, shownSite } from '../text';
 
 interface CellProps {
   readonly column: ColumnHeading;
@@ -18,7 +18,7 @@ export function Cell({ column: { kind, token, most }, value }: CellProps): JSX.E
         role="gridcell"
         title={shown(value)}
       >
-        {shown(kind === 'site' ? baseName(value) : value)}
+        {kind === 'site' ? shownSite(value) : shown(value)}
       </div>
     );
   }
