@@ -4,6 +4,7 @@ import type { Comparison } from '../../core/analysis/compare/comparison';
 import type { Digest } from '../../core/analysis/compare/digest';
 import { isChange } from '../../core/analysis/compare/noise';
 import { formatCount, formatDuration } from '../../core/text/units';
+import { Sentence } from '../panels/sentence';
 import { shown } from '../panels/text';
 import { WarningList } from '../panels/warnings-panel';
 import { FindingChanges } from './finding-changes';
@@ -41,7 +42,7 @@ function Story({ comparison, files }: Pick<ChangesProps, 'comparison' | 'files'>
         <h2>{summary.length > 0 ? 'What changed' : 'Nothing changed beyond noise'}</h2>
         <ul class="story">
           {summary.map((sentence) => (
-            <li key={sentence}>{shown(sentence)}</li>
+            <li key={sentence}><Sentence text={sentence} /></li>
           ))}
         </ul>
         <WarningList warnings={warnings} />

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { FINDING_TITLES } from '../../core/analysis/findings/finding';
-import { shown } from '../panels/text';
+import { Sentence } from '../panels/sentence';
 import type { ChangesProps } from './changes';
 
 /** With the trace that each can be seen in. */
@@ -18,7 +18,7 @@ export function FindingChanges({ comparison, digests, onShow }: ChangesProps): J
         <li key={`${fate} ${row}`}>
           <span class={`fate ${fate}`}>{label}</span>{' '}
           <p>
-            <strong>{FINDING_TITLES[finding.kind]}:</strong> {shown(finding.summary)}
+            <strong>{FINDING_TITLES[finding.kind]}:</strong> <Sentence text={finding.summary} />
           </p>
           <button onClick={() => onShow(side, { kind: 'finding', row })}>Show {side}</button>
         </li>

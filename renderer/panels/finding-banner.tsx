@@ -5,6 +5,7 @@ import { formatCount } from '../../core/text/units';
 import type { Store } from '../store/store';
 import { Icon } from '../theme/icon';
 import { type PanelProps, panelsOf } from './panel-state';
+import { Sentence } from './sentence';
 import { shown } from './text';
 import './banner.css';
 
@@ -37,7 +38,7 @@ function Verdict({ panels }: PanelProps): JSX.Element {
     <div class="banner-line has-finding">
       <Icon name="warning" size={16} />
       <p title={shown(worst.summary)}>
-        <strong>{FINDING_TITLES[worst.kind]}:</strong> {shown(worst.summary)}
+        <strong>{FINDING_TITLES[worst.kind]}:</strong> <Sentence text={worst.summary} />
       </p>
       {findings.length > 1 && (
         <button class="quiet" onClick={() => panels.open('findings')}>

@@ -23,7 +23,7 @@ export function BottomAxis({
     x < LABEL_WIDTH / 2 ? 'start' : x > width - LABEL_WIDTH / 2 ? 'end' : 'middle';
   return (
     <g class="axis">
-      {ticksOf(axis, scale, LABEL_WIDTH * 1.4).map((ms) => (
+      {ticksOf(axis, scale, LABEL_WIDTH * 1.5).map((ms) => (
         <g key={ms} transform={`translate(${Math.round(scale(ms)) + 0.5} 0)`}>
           <line y2={top + 3} />
           <text y={top + AXIS_HEIGHT - 3} text-anchor={anchorAt(scale(ms))}>

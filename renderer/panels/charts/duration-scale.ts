@@ -67,7 +67,7 @@ export function ticksOf(axis: DurationAxis, scale: Scale, gap: number): Millisec
   const [near, far] = scale.range();
   const { linearWithin, from, to } = axis;
   if (!linearWithin) {
-    for (let count = Math.floor(Math.abs(far - near) / gap); count > 0; count--) {
+    for (let count = Math.ceil(Math.abs(far - near) / gap) + 1; count > 0; count--) {
       const ticks = scale.ticks(count);
       if (ticks.length > 1 && Math.abs(scale(ticks[1]) - scale(ticks[0])) >= gap) return ticks;
     }

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 
 import { formatCount } from '../../../core/text/units';
 import { host } from '../../shell/connect-host';
@@ -43,6 +43,11 @@ export function CodePane({
   const [chosen, choose] = useState(site);
   const frame = frames[chosen];
   const hasSource = isOpenable(frame);
+  const list = useRef<HTMLOListElement>(null);
+  useLayoutEffect(() => {
+    const row = list.current?.children[site] as HTMLElement | undefined;
+    if (row) list.current?.scrollTo(0, row.offsetTop - row.offsetHeight);
+  }, []);
   return (
     <div class="code" role="group" aria-label="Code">
       <div class="code-bar">
@@ -56,7 +61,7 @@ export function CodePane({
       <div class="code-body">
         {hasSource && <Source key={chosen} frame={frame} recordedAt={recordedAt} />}
         {(frames.length > 1 || !hasSource) && (
-          <ol class="stack" aria-label="Stack, innermost call first" onKeyDown={pressNeighbor}>
+          <ol ref={list} class="stack" aria-label="Stack, innermost call first" onKeyDown={pressNeighbor}>
             {frames.map((each, at) => (
               <li key={at}>
                 <button

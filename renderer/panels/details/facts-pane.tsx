@@ -7,6 +7,7 @@ import { Pane } from '../pane';
 import type { PanelProps } from '../panel-state';
 import type { Details } from '../queries/details';
 import type { Fact } from '../queries/facts';
+import { Sentence } from '../sentence';
 import { shown } from '../text';
 
 export interface DetailsProps extends PanelProps {
@@ -73,9 +74,9 @@ function FindingFacts({ panels, details }: DetailsProps): JSX.Element | null {
     <Pane label="Selection" class="prose">
       <FindingHeading finding={finding} />
       {/* The summary of the worst is in the banner. */}
-      {row > 0 && <p>{shown(finding.summary)}</p>}
+      {row > 0 && <p><Sentence text={finding.summary} /></p>}
       <p>
-        <strong>What to do.</strong> {shown(finding.advice)}
+        <strong>What to do.</strong> <Sentence text={finding.advice} />
       </p>
       <p class="involved">
         <span class="muted">Involves</span>

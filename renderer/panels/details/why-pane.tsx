@@ -5,6 +5,7 @@ import { formatCount, formatDuration } from '../../../core/text/units';
 import { cssColor } from '../../theme/colors';
 import { Pane } from '../pane';
 import { pressNeighbor } from '../roving';
+import { Sentence } from '../sentence';
 import { Shares } from '../shares';
 import { type Tab, TabPanel, Tabs } from '../tabs';
 import { shown } from '../text';
@@ -22,7 +23,7 @@ function Chain({ panels, details: { chain } }: DetailsProps): JSX.Element {
             aria-current={place === visited}
             onClick={() => panels.visit(place)}
           >
-            {shown(text)}
+            <span><Sentence text={text} /></span>
           </button>
         </li>
       ))}
@@ -61,7 +62,7 @@ function CriticalPath({
   return (
     <div aria-busy={isBusy}>
       <p class="muted">
-        What {shown(path.name)} took {formatDuration(path.ms)} for
+        Where the {formatDuration(path.ms)} of {shown(path.name)} went
         {lanes > 1 && `, across ${formatCount(lanes, 'thread or task', 'threads and tasks')}`}.
         {path.omitted > 0 &&
           ` The ${formatCount(path.omitted, 'shortest stretch is', 'shortest stretches are')} counted, but not highlighted.`}

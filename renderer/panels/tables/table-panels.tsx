@@ -6,7 +6,7 @@ import { Pane } from '../pane';
 import type { PanelProps } from '../panel-state';
 import type { Contents } from '../queries/contents';
 import type { TableName } from '../queries/tables/tables';
-import { shown } from '../text';
+import { Sentence } from '../sentence';
 import { useSettled } from '../use-query';
 import { DataTable } from './data-table';
 
@@ -61,9 +61,9 @@ export function FindingsPanel({ panels }: TabProps): JSX.Element {
       <DataTable panels={panels} name="findings" label="Findings" />
       <Pane label="The chosen finding" class="prose">
         <FindingHeading finding={findings[row]} />
-        <p>{shown(findings[row].summary)}</p>
+        <p><Sentence text={findings[row].summary} /></p>
         <p>
-          <strong>What to do.</strong> {shown(findings[row].advice)}
+          <strong>What to do.</strong> <Sentence text={findings[row].advice} />
         </p>
         <button class="link" onClick={explain}>
           See the waits and the code
