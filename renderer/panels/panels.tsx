@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useId } from 'preact/hooks';
+import { useId, useLayoutEffect, useRef } from 'preact/hooks';
 import type { Store } from '../store/store';
 import type { Outline } from '../store/trace-holder';
 import { Icon } from '../theme/icon';
@@ -83,10 +83,16 @@ export function Panels({ store }: { readonly store: Store }): JSX.Element {
     panels.open(tabs[(at + (which ? 1 : tabs.length - 1)) % tabs.length].name),
   );
 
+  // A panel that makes way for another takes the focus with it, so the new one's tab takes over.
+  const section = useRef<HTMLElement>(null);
+  const hadFocus = section.current?.contains(document.activeElement);
+  useLayoutEffect(() => {
+    if (hadFocus) document.getElementById(`${id}-${current}`)?.focus();
+  }, [current]);
+
   const toggleLabel = isCollapsed ? 'Show the panels' : 'Hide the panels';
   return (
-    <section
-      class={`panels ${isCollapsed ? 'collapsed' : ''}`}
+    <section ref={section} class={`panels ${isCollapsed ? 'collapsed' : ''}`}
       style={{ height: isCollapsed ? undefined : `${panelShare.value * 100}%` }}
       aria-label="Panels"
       aria-busy={isBusy}
