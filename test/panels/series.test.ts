@@ -23,7 +23,7 @@ describe.skipIf(lacks('Chromium', findChromium()))('series', () => {
   test('a repeating slice becomes a series, with an inferred or a typed period', async () => {
     const panels = await open([saved(frames())]);
     const { page } = panels;
-    const overlays = () => page.getByRole('region', { name: 'Timeline' }).getByText(/every 1\d\d ms/).count();
+    const overlays = () => page.getByRole('tree').getByText(/every 1\d\d ms/).count();
     await panels.open('Series');
     await panels.button('Add a series…').click();
     await said(page.getByRole('radiogroup').locator('label')).toEqual(['frame painter 99 slices', 'layout painter 99 slices']);
