@@ -59,8 +59,11 @@ first('every task, filtered', () => ask.tablePage(trace, 'everyTask', filtered))
 first('search', () => ask.countMatches(trace, 'items'));
 
 const REPEATS = 20;
+const spanAt = (share: number) => ({ kind: 'span', row: Math.floor(share * trace.model.spans.length) }) as const;
+first('details of spans of every lane', () => Array.from({ length: REPEATS }, (_, at) => ask.details(trace, spanAt(at / REPEATS))));
+
 const again = (label: string, work: (round: number) => unknown): void =>
   show(label, timed(() => Array.from({ length: REPEATS }, (_, round) => work(round))) / REPEATS, AGAIN);
 again('next match', (round) => ask.nextMatch(trace, 'items', { time: round * 1000 }, 1));
 again('another page of every task', (round) => ask.tablePage(trace, 'everyTask', { ...filtered, first: round * 9999 }));
-again('details of a span', (round) => ask.details(trace, { kind: 'span', row: round * 99_991 }));
+again('details of another span', (round) => ask.details(trace, spanAt((round + 0.5) / REPEATS)));

@@ -57,11 +57,7 @@ function Story({ comparison, files }: Pick<ChangesProps, 'comparison' | 'files'>
               </dt>
               <dd>
                 <strong>{shown(files[side])}</strong>
-                <p class="muted">
-                  {[shown(title), formatDuration(durationMs), formatCount(threads, 'thread')]
-                    .filter(Boolean)
-                    .join(' · ')}
-                </p>
+                <p class="ellipsis muted" title={shown(title)}>{shown(title)}</p><p class="muted">{formatDuration(durationMs)} · {formatCount(threads, 'thread')}</p>
               </dd>
             </div>
           );
@@ -79,7 +75,7 @@ export function Changes(props: ChangesProps): JSX.Element {
     { label: 'CPU time', measure: totals.cpuMs },
     { label: 'Waiting for locks', measure: totals.lockWaitMs },
     { label: 'Waiting for the GIL', measure: totals.gilWaitMs },
-    { label: 'Longest block of the loop', measure: totals.longestBlockMs },
+    { label: 'Longest loop block', measure: totals.longestBlockMs },
   ].filter(({ measure }) => measure.before !== null || measure.after !== null);
   const lockRows = locks.flatMap(({ name, waitMs, longestWaitMs }) => [
     { label: name, detail: 'in all', measure: waitMs },
@@ -104,7 +100,7 @@ export function Changes(props: ChangesProps): JSX.Element {
       <FindingChanges {...props} />
       <div class="compare-columns">
         <div>
-          <MeasureTable title="CPU use and waits" rows={totalRows} lacking="not observed" />
+          <MeasureTable title="CPU use and waits" rows={totalRows} lacking="no data" />
           <MeasureTable title="Waits for locks" rows={notable(lockRows)} lacking="absent" />
         </div>
         <div>

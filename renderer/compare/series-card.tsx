@@ -16,7 +16,7 @@ interface SeriesCardProps {
 function describe({ periodMs, ticks, rows, driftMs, mainCause }: SeriesDigest): string {
   const latest = rows.length > 1 ? `the latest of ${rows.length} ` : '';
   const cause = mainCause ? `; main cause: ${shown(mainCause)}` : '';
-  return `every ${formatDuration(periodMs)}; ${latest}drifts ${formatDuration(driftMs)} in ${formatCount(ticks, 'tick')}${cause}`;
+  return `every ${formatDuration(periodMs)}; ${latest}drifts ${formatDuration(driftMs)} in ${formatCount(ticks, 'tick')}${cause}.`;
 }
 
 export function SeriesCard({ series, onShow }: SeriesCardProps): JSX.Element {

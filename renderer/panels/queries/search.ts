@@ -123,6 +123,20 @@ export function countMatches(trace: OpenTrace, query: string): number {
   return matchesFor(trace, query).length;
 }
 
+/** The first match past a time; at that very time, the first past `last`. `NONE` at the end. */
+function nearestPast(time: Float64Array, from: Milliseconds, last: number, direction: 1 | -1): number {
+  let nearest = NONE;
+  let nearestDistance = Infinity;
+  for (let match = direction > 0 ? 0 : time.length - 1; match >= 0 && match < time.length; match += direction) {
+    const distance = direction * time[match];
+    const isPast = time[match] === from ? direction * (match - last) > 0 : distance > direction * from;
+    if (!isPast || distance >= nearestDistance) continue;
+    nearest = match;
+    nearestDistance = distance;
+  }
+  return nearest;
+}
+
 /**
  * The match after or before a cursor, going round at the ends. It scans and never sorts: a scan of
  * millions takes milliseconds, and the reader will visit a handful.
@@ -135,19 +149,12 @@ export function nextMatch(
 ): Match | undefined {
   const { length, kind, row, time, thread, end } = matchesFor(trace, query);
   if (length === 0) return undefined;
-  const order = (match: number, otherTime: Milliseconds, other: number): number =>
-    time[match] - otherTime || match - other;
-  const isNearer = (match: number, best: number): boolean =>
-    best === NONE || direction * order(match, time[best], best) < 0;
   const last = from.match ?? (direction > 0 ? -1 : length);
-  let [next, first] = [NONE, NONE];
-  for (let match = 0; match < length; match++) {
-    if (isNearer(match, first)) first = match;
-    if (direction * order(match, from.time, last) > 0 && isNearer(match, next)) next = match;
-  }
-  const match = next === NONE ? first : next;
+  let match = nearestPast(time, from.time, last, direction);
+  if (match === NONE) match = nearestPast(time, -direction * Infinity, last, direction);
   let position = 1;
-  for (let other = 0; other < length; other++) if (order(other, time[match], match) < 0) position++;
+  for (let other = 0; other < length; other++)
+    if (time[other] < time[match] || (time[other] === time[match] && other < match)) position++;
   const matched = KINDS[kind[match]];
   const subject: Subject =
     matched === 'call'

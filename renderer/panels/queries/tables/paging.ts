@@ -87,8 +87,21 @@ const sortedRows = keepingLast(({ columns, length }: TableSource, sort: Sort | u
   const rows = new Uint32Array(length).map((_, row) => row);
   const column = columns.find(({ label }) => label === sort?.label);
   if (!column) return rows;
+  // A sort of plain numbers is several times quicker than one that calls a comparison, so the keys
+  // are sorted alone and each row then looks up its place. Rows with equal keys keep their order.
   const keys = keysOf(column, length, sort?.isDescending ? -1 : 1);
-  return rows.sort((a, b) => keys[a] - keys[b] || a - b);
+  const sorted = keys.toSorted();
+  const taken = new Uint32Array(length);
+  for (let row = 0; row < length; row++) {
+    let [low, high] = [0, length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (sorted[middle] < keys[row]) low = middle + 1;
+      else high = middle;
+    }
+    rows[low + taken[low]++] = row;
+  }
+  return rows;
 });
 
 const shownRows = keepingLast((source: TableSource, sort: Sort | undefined, wanted: string) => {
