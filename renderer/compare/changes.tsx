@@ -42,7 +42,9 @@ function Story({ comparison, files }: Pick<ChangesProps, 'comparison' | 'files'>
         <h2>{summary.length > 0 ? 'What changed' : 'Nothing changed beyond noise'}</h2>
         <ul class="story">
           {summary.map((sentence) => (
-            <li key={sentence}><Sentence text={sentence} /></li>
+            <li key={sentence}>
+              <Sentence text={sentence} />
+            </li>
           ))}
         </ul>
         <WarningList warnings={warnings} />
@@ -57,7 +59,12 @@ function Story({ comparison, files }: Pick<ChangesProps, 'comparison' | 'files'>
               </dt>
               <dd>
                 <strong>{shown(files[side])}</strong>
-                <p class="ellipsis muted" title={shown(title)}>{shown(title)}</p><p class="muted">{formatDuration(durationMs)} · {formatCount(threads, 'thread')}</p>
+                <p class="ellipsis muted" title={shown(title)}>
+                  {shown(title)}
+                </p>
+                <p class="muted">
+                  {formatDuration(durationMs)} · {formatCount(threads, 'thread')}
+                </p>
               </dd>
             </div>
           );

@@ -7,29 +7,33 @@ import { Icon } from '../theme/icon';
 import { type PanelProps, panelsOf } from './panel-state';
 import { Sentence } from './sentence';
 import { shown } from './text';
+import { useQuery } from './use-query';
 import './banner.css';
+
+/** Silence is good news only where the trace could have told of trouble. */
+function NoFinding({ panels: { store } }: PanelProps): JSX.Element {
+  const { answer: contents } = useQuery(store, 'contents', []);
+  const isKnown = store.outline.value.isAnalysed && contents;
+  return (
+    <div class="banner-line">
+      <Icon name={!isKnown ? 'pulse' : contents.hasWaits ? 'check' : 'info'} size={16} />
+      <p class="muted">
+        {!isKnown && 'Looking for what ran late…'}
+        {isKnown && <strong>No findings. </strong>}
+        {isKnown &&
+          (contents.hasWaits
+            ? 'Among what this trace recorded, nothing was held up for long enough to report.'
+            : 'This trace records no waits, so it cannot show who was held up by whom.')}
+      </p>
+    </div>
+  );
+}
 
 function Verdict({ panels }: PanelProps): JSX.Element {
   const { store } = panels;
-  const { findings, isAnalysed } = store.outline.value;
+  const { findings } = store.outline.value;
   const worst = findings.at(0);
-  if (!worst) {
-    return (
-      <div class="banner-line">
-        <Icon name={isAnalysed ? 'check' : 'pulse'} size={16} />
-        {isAnalysed ? (
-          <p>
-            <strong>No findings.</strong>{' '}
-            <span class="muted">
-              Among what this trace recorded, nothing was held up for long enough to report.
-            </span>
-          </p>
-        ) : (
-          <p class="muted">Looking for what ran late…</p>
-        )}
-      </div>
-    );
-  }
+  if (!worst) return <NoFinding panels={panels} />;
   const show = (): void => {
     panels.open('details');
     void store.view.reveal({ kind: 'finding', row: 0 }, { fit: true });

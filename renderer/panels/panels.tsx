@@ -92,7 +92,9 @@ export function Panels({ store }: { readonly store: Store }): JSX.Element {
 
   const toggleLabel = isCollapsed ? 'Show the panels' : 'Hide the panels';
   return (
-    <section ref={section} class={`panels ${isCollapsed ? 'collapsed' : ''}`}
+    <section
+      ref={section}
+      class={`panels ${isCollapsed ? 'collapsed' : ''}`}
       style={{ height: isCollapsed ? undefined : `${panelShare.value * 100}%` }}
       aria-label="Panels"
       aria-busy={isBusy}

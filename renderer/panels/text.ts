@@ -14,7 +14,7 @@ export function shown(text: string): string {
 
 /** A `file:line` without the file's folder, but for Node's own modules, which it would disguise. */
 export function shownSite(site: string): string {
- return shown(site.startsWith('node:') ? site.replace('internal/', '') : baseName(site));
+  return shown(site.startsWith('node:') ? site.replace('internal/', '') : baseName(site));
 }
 
 /** A share with three significant digits, such as `7.50%`. */

@@ -2,14 +2,9 @@ import { type Digest, digest } from '../../core/analysis/compare/digest';
 import { contentsOf } from '../panels/queries/contents';
 import { detailsOf } from '../panels/queries/details';
 import { flameOf } from '../panels/queries/flame';
+import { addSeries, offeredRepeats, removeSeries } from '../panels/queries/picks';
 import { countMatches, nextMatch } from '../panels/queries/search';
-import {
-  addSeries,
-  offeredRepeats,
-  removeSeries,
-  seriesHeadings,
-  seriesReport,
-} from '../panels/queries/series';
+import { seriesHeadings, seriesReport } from '../panels/queries/series';
 import { stateTotals } from '../panels/queries/state-time';
 import { tablePage, tablePlace } from '../panels/queries/tables/tables';
 import { pathOf } from '../panels/queries/why';

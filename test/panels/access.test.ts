@@ -13,7 +13,9 @@ import { frames, gilTurns, heartbeat, LATE, ON_TIME, renamed, shop } from './sto
 /** The stories as the processes of one trace. */
 function together(...stories: Line[][]): string {
   const streams = stories.map((lines, at) =>
-    eventsOf(lines).map((event) => (event.kind === EventKind.Process ? { ...event, a: at + 1 } : event)),
+    eventsOf(lines).map((event) =>
+      event.kind === EventKind.Process ? { ...event, a: at + 1 } : event,
+    ),
   );
   return fileWith('all.weft', fileOf(...streams));
 }
@@ -21,7 +23,11 @@ function together(...stories: Line[][]): string {
 /** What sticks out of a box that does not scroll sideways, or out of the window. */
 function overflowing({ page }: PanelsPage): Promise<string[]> {
   return page.evaluate(() =>
-    [...document.querySelectorAll('html, .pane, .panel-tools, .panel-bar, .tabs, .changes, .table-row > .number, .measures td, dialog')]
+    [
+      ...document.querySelectorAll(
+        'html, .pane, .panel-tools, .panel-bar, .tabs, .changes, .table-row > .number, .measures td, dialog',
+      ),
+    ]
       .filter((box) => box.scrollWidth > box.clientWidth + 1)
       .map((box) => `${box.className}: ${box.textContent?.slice(0, 60)}`),
   );
@@ -55,27 +61,36 @@ describe.skipIf(lacks('Chromium', findChromium()))('at 1024 by 700', () => {
   const open = useChromium();
   const stories = [shop(), heartbeat(LATE), frames(), gilTurns()];
 
-  test.each(['light', 'dark'] as const)('axe finds nothing serious and nothing overflows: %s', async (theme) => {
-    const check = (panels: PanelsPage) => async (view: string) => {
-      expect([...(await violations(panels.page)), ...(await overflowing(panels))], view).toEqual([]);
-    };
-    const panels = await open([together(...stories)], { theme });
-    await tour(panels, check(panels));
-    await panels.press('Escape', '?');
-    await check(panels)('help');
-    const files = [saved(heartbeat(LATE)), saved(heartbeat(ON_TIME))];
-    await check(await open(files, { theme, args: ['--compare'] }))('comparison');
-  });
+  test.each(['light', 'dark'] as const)(
+    'axe finds nothing serious and nothing overflows: %s',
+    async (theme) => {
+      const check = (panels: PanelsPage) => async (view: string) => {
+        expect([...(await violations(panels.page)), ...(await overflowing(panels))], view).toEqual(
+          [],
+        );
+      };
+      const panels = await open([together(...stories)], { theme });
+      await tour(panels, check(panels));
+      await panels.press('Escape', '?');
+      await check(panels)('help');
+      const files = [saved(heartbeat(LATE)), saved(heartbeat(ON_TIME))];
+      await check(await open(files, { theme, args: ['--compare'] }))('comparison');
+    },
+  );
 
   test('names made of HTML and terminal escapes stay text', async () => {
-    const check = ({ page }: PanelsPage) => async (view: string) => {
-      const words = await page.evaluate(() =>
-        [...document.querySelectorAll('.panels, .finding-banner, .changes')].map(({ outerHTML }) => outerHTML).join(),
-      );
-      expect(words, view).toContain('&lt;img src=x onerror=alert(1)&gt;\\x1b[31m');
-      expect(words, view).not.toContain('\x1b');
-      expect(await page.locator('img[src=x]').count(), view).toBe(0);
-    };
+    const check =
+      ({ page }: PanelsPage) =>
+      async (view: string) => {
+        const words = await page.evaluate(() =>
+          [...document.querySelectorAll('.panels, .finding-banner, .changes')]
+            .map(({ outerHTML }) => outerHTML)
+            .join(),
+        );
+        expect(words, view).toContain('&lt;img src=x onerror=alert(1)&gt;\\x1b[31m');
+        expect(words, view).not.toContain('\x1b');
+        expect(await page.locator('img[src=x]').count(), view).toBe(0);
+      };
     const panels = await open([together(...stories.map((lines) => renamed(lines, HOSTILE)))]);
     await tour(panels, check(panels));
     const files = [LATE, ON_TIME].map((waits) => saved(renamed(heartbeat(waits), HOSTILE)));
@@ -85,8 +100,11 @@ describe.skipIf(lacks('Chromium', findChromium()))('at 1024 by 700', () => {
   test('the keys alone change, resize and hide the panels, and open the help', async () => {
     const panels = await open([saved(shop())]);
     const { page } = panels;
-    const current = page.getByRole('tablist', { name: 'Panels' }).getByRole('tab', { selected: true });
-    const height = async () => (await page.getByRole('region', { name: 'Panels' }).boundingBox())!.height;
+    const current = page
+      .getByRole('tablist', { name: 'Panels' })
+      .getByRole('tab', { selected: true });
+    const height = async () =>
+      (await page.getByRole('region', { name: 'Panels' }).boundingBox())!.height;
     await panels.press(']');
     await saidIn(current).toMatch(/^Findings/);
     await panels.press('[', '[');
@@ -106,7 +124,9 @@ describe.skipIf(lacks('Chromium', findChromium()))('at 1024 by 700', () => {
     // A row's details take the place of its table, and the focus must not be lost with it.
     await page.getByRole('grid').focus();
     await panels.press('ArrowDown', 'Enter');
-    await eventually(() => page.evaluate(() => document.activeElement?.closest('.panels') !== null)).toBe(true);
+    await eventually(() =>
+      page.evaluate(() => document.activeElement?.closest('.panels') !== null),
+    ).toBe(true);
     await saidIn(current).toBe('Details');
 
     await panels.press('?');

@@ -20,7 +20,9 @@ describe.skipIf(lacks('Chromium', findChromium()))('details', () => {
     await followTheChain(panels);
     expect(existsSync(log)).toBe(false);
     await panels.button('Open in editor').click();
-    await eventually(async () => existsSync(log) && readFileSync(log, 'utf8')).toContain(`${SHOP_SOURCE}:17`);
+    await eventually(async () => existsSync(log) && readFileSync(log, 'utf8')).toContain(
+      `${SHOP_SOURCE}:17`,
+    );
   });
 
   test('the critical path has its time by cause, and dims the other lanes until Escape', async () => {
@@ -30,7 +32,9 @@ describe.skipIf(lacks('Chromium', findChromium()))('details', () => {
     const offPath = () => timeline.colorAt('writer', 250);
     const undimmed = await offPath();
     await panels.open('Critical path');
-    await saidIn(panels.group('Explanation').locator('p')).toBe('Where the 6.50 s of main went, across 2 threads and tasks.');
+    await saidIn(panels.group('Explanation').locator('p')).toBe(
+      'Where the 6.50 s of main went, across 2 threads and tasks.',
+    );
     await said(panels.items('Explanation')).toEqual([
       'orders_lock held by stock 4.00 s 61.5%',
       'checkout running 2.00 s 30.8%',
@@ -39,7 +43,9 @@ describe.skipIf(lacks('Chromium', findChromium()))('details', () => {
     await eventually(offPath).not.toBe(undimmed);
     await panels.press('Escape');
     await eventually(offPath).toBe(undimmed);
-    await eventually(() => panels.tab('Why did this wait?').getAttribute('aria-selected')).toBe('true');
+    await eventually(() => panels.tab('Why did this wait?').getAttribute('aria-selected')).toBe(
+      'true',
+    );
   });
 
   test('a range has its time by state and its flame graphs', async () => {
@@ -57,15 +63,23 @@ describe.skipIf(lacks('Chromium', findChromium()))('details', () => {
 
   test('warnings are on screen from the start, and all of them one click away', async () => {
     const panels = await open([saved(frames())]);
-    await saidIn(panels.banner).toMatch(/^No findings\..*Locks made by C extensions are not observed\./);
+    await saidIn(panels.banner).toMatch(
+      /^No findings\..*Locks made by C extensions are not observed\./,
+    );
     await panels.button('All 2 warnings').click();
-    await said(panels.items('Warnings')).toEqual(['Locks made by C extensions are not observed.', 'The GIL was sampled.']);
+    await said(panels.items('Warnings')).toEqual([
+      'Locks made by C extensions are not observed.',
+      'The GIL was sampled.',
+    ]);
     await panels.button('Dismiss the warning').click();
     await saidIn(panels.banner).not.toMatch(/extensions/);
   });
 
   test('a real recording opens on its worst finding and the line to blame', async () => {
-    const { file } = await record([process.execPath, join(import.meta.dirname, 'programs', 'stall.cjs')]);
+    const { file } = await record([
+      process.execPath,
+      join(import.meta.dirname, 'programs', 'stall.cjs'),
+    ]);
     const panels = await open([file]);
     await saidIn(panels.banner).toMatch(/^Blocked event loop: .*stall\.cjs:\d/);
     await saidIn(panels.group('Selection')).toMatch(/What to do\./);

@@ -11,7 +11,8 @@ const plain = (text: string) => text.replace(/\s+/g, ' ').trim();
 export const textsOf = async (locator: Locator) => (await locator.allInnerTexts()).map(plain);
 /** The text of each match, once the worker has answered. */
 export const said = (locator: Locator) => eventually(() => textsOf(locator));
-export const saidIn = (locator: Locator) => eventually(async () => (await textsOf(locator)).join(' '));
+export const saidIn = (locator: Locator) =>
+  eventually(async () => (await textsOf(locator)).join(' '));
 
 export class PanelsPage {
   constructor(readonly page: Page) {}
@@ -27,7 +28,9 @@ export class PanelsPage {
 
   /** What the timeline says is selected. */
   get selected() {
-    return eventually(async () => (await this.page.locator('[data-announcement]').textContent()) ?? '');
+    return eventually(
+      async () => (await this.page.locator('[data-announcement]').textContent()) ?? '',
+    );
   }
 
   get sourceLine() {
@@ -40,7 +43,9 @@ export class PanelsPage {
   }
 
   async calm(): Promise<void> {
-    await this.page.evaluate('new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))');
+    await this.page.evaluate(
+      'new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))',
+    );
     await settled(this.page);
   }
 
@@ -63,7 +68,9 @@ export class PanelsPage {
   column(heading: string) {
     return eventually(() =>
       this.page.getByRole('grid').evaluate((grid, wanted) => {
-        const [head, ...rows] = [...grid.querySelectorAll('[role=row]')].map((row) => [...row.children].map((cell) => cell.textContent));
+        const [head, ...rows] = [...grid.querySelectorAll('[role=row]')].map((row) =>
+          [...row.children].map((cell) => cell.textContent),
+        );
         return rows.map((cells) => cells[head.indexOf(wanted)]);
       }, heading),
     );

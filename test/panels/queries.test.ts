@@ -19,9 +19,14 @@ function opened(lines: Line[]): OpenTrace {
   return open;
 }
 
-const flame = (open: OpenTrace, start: number, end: number, kind: 'running' | 'waiting' = 'running') =>
-  ask.flame(open, { start, end, kind, withLibraries: false }, []);
-const labels = (cells: ReturnType<typeof flame>) => cells.map(({ name, ms }) => `${name} ${Math.round(ms)}`);
+const flame = (
+  open: OpenTrace,
+  start: number,
+  end: number,
+  kind: 'running' | 'waiting' = 'running',
+) => ask.flame(open, { start, end, kind, withLibraries: false }, []);
+const labels = (cells: ReturnType<typeof flame>) =>
+  cells.map(({ name, ms }) => `${name} ${Math.round(ms)}`);
 
 test('in any range, the flame graphs and the time by state agree with the spans', () => {
   const traces = [shop(), heartbeat(LATE), frames()].map(opened);
@@ -31,7 +36,11 @@ test('in any range, the flame graphs and the time by state agree with the spans'
       const [start, end] = [Math.min(a, b), Math.max(a, b) + 1];
       const { spans } = open.model;
       const msIn = (state: State) =>
-        sum(spans.state, (each, span) => (each === state ? Math.max(0, Math.min(end, spans.end[span]) - Math.max(start, spans.start[span])) : 0));
+        sum(spans.state, (each, span) =>
+          each === state
+            ? Math.max(0, Math.min(end, spans.end[span]) - Math.max(start, spans.start[span]))
+            : 0,
+        );
       const shares = ask.stateTotals(open, { start, end }).flatMap((total) => total.shares);
       const shown = (text: string) => shares.find((share) => share.text === text)?.ms ?? 0;
       expect(shown('running')).toBeCloseTo(msIn(State.Running));
@@ -46,7 +55,32 @@ test('in any range, the flame graphs and the time by state agree with the spans'
 });
 
 test('slices nest in the flame graph, cut to the range', () => {
-  expect(labels(flame(opened(frames()), 10, 210))).toEqual(['all running 200', 'painter 200', 'frame 60', 'layout 20']);
+  expect(labels(flame(opened(frames()), 10, 210))).toEqual([
+    'all running 200',
+    'painter 200',
+    'frame 60',
+    'layout 20',
+  ]);
+});
+
+test('a slice tells what is inside it, and its table gives the time left to itself', () => {
+  const open = opened(frames());
+  const { breakdowns } = ask.details(open, ask.nextMatch(open, 'frame', { time: 0 }, 1)!.subject)!;
+  expect(breakdowns).toMatchObject([
+    {
+      title: 'Inside it',
+      shares: [
+        { text: 'layout', ms: 10 },
+        { text: 'itself', ms: 20 },
+      ],
+    },
+  ]);
+  const { columns, rows } = ask.tablePage(open, 'slices', { filter: '', first: 0, count: 9 });
+  expect([columns.map(({ label }) => label), ...rows.map(({ cells }) => cells)]).toEqual([
+    ['Slice', 'Count', 'Total', 'Self', 'Mean', 'Longest'],
+    ['frame', 99, 2970, 1980, 30, 30],
+    ['layout', 99, 990, 990, 10, 10],
+  ]);
 });
 
 test("a step's blocking call is not running time, and samples only share out what is", () => {
@@ -65,7 +99,12 @@ test("a step's blocking call is not running time, and samples only share out wha
   const running = flame(open, 10, 66);
   expect(labels(running)).toEqual(['all running 6', 'main 6', 'handler 6', 'parse 2']);
   expect(running.map(({ isSampled }) => isSampled)).toEqual([false, false, false, true]);
-  expect(labels(flame(open, 10, 66, 'waiting'))).toEqual(['all waiting 50', 'main 50', 'load (a.js:2) 50', 'I/O: readFileSync 50']);
+  expect(labels(flame(open, 10, 66, 'waiting'))).toEqual([
+    'all waiting 50',
+    'main 50',
+    'load (a.js:2) 50',
+    'I/O: readFileSync 50',
+  ]);
 });
 
 test('search finds sampled functions as calls, and waits by their line', () => {
@@ -80,7 +119,13 @@ test('search finds sampled functions as calls, and waits by their line', () => {
 test('every subject has details, and one of another trace has none', () => {
   const open = opened(heartbeat(LATE));
   const { spans, holds, actors, resources } = open.model;
-  const counts = { span: spans, hold: holds, actor: actors, resource: resources, finding: open.analysis.findings };
+  const counts = {
+    span: spans,
+    hold: holds,
+    actor: actors,
+    resource: resources,
+    finding: open.analysis.findings,
+  };
   for (const [kind, { length }] of Object.entries(counts)) {
     for (let row = 0; row <= length; row++) {
       const details = ask.details(open, { kind: kind as 'span', row });
@@ -91,7 +136,9 @@ test('every subject has details, and one of another trace has none', () => {
 });
 
 test('the bins of a histogram cover every value, and none has zero inside it', () => {
-  const ms = fc.tuple(fc.integer({ min: -200, max: 999 }), fc.integer({ min: -3, max: 3 })).map(([digits, power]) => digits * 10 ** power);
+  const ms = fc
+    .tuple(fc.integer({ min: -200, max: 999 }), fc.integer({ min: -3, max: 3 }))
+    .map(([digits, power]) => digits * 10 ** power);
   fc.assert(
     fc.property(fc.array(ms, { minLength: 1 }), (values) => {
       const sorted = values.toSorted((a, b) => a - b);
@@ -106,23 +153,39 @@ test('the bins of a histogram cover every value, and none has zero inside it', (
 });
 
 test('a page is a cut of the sorted and filtered rows, with what was not observed last', () => {
-  const row = fc.record({ name: fc.stringMatching(/^[ab]{1,3}$/), ms: fc.oneof(fc.integer({ min: -3, max: 9 }), fc.constant(NaN)) });
+  const row = fc.record({
+    name: fc.stringMatching(/^[ab]{1,3}$/),
+    ms: fc.oneof(fc.integer({ min: -3, max: 9 }), fc.constant(NaN)),
+  });
   fc.assert(
-    fc.property(fc.array(row), fc.boolean(), fc.constantFrom('', 'A', 'ab'), (rows, isDescending, filter) => {
-      const source: TableSource = {
-        length: rows.length,
-        columns: [
-          { label: 'Name', kind: 'text', value: (at) => rows[at].name },
-          { label: 'Time', kind: 'duration', value: (at) => rows[at].ms },
-        ],
-        placeOf: (at) => ({ subject: { kind: 'actor', row: at } }),
-      };
-      const kept = [...rows.keys()].filter((at) => rows[at].name.includes(filter.toLowerCase()));
-      const known = kept.filter((at) => !Number.isNaN(rows[at].ms));
-      known.sort((a, b) => (rows[a].ms - rows[b].ms) * (isDescending ? -1 : 1));
-      const expected = [...known, ...kept.filter((at) => !known.includes(at))];
-      const page = pageOf(source, { sort: { label: 'Time', isDescending }, filter, first: 0, count: 5 });
-      expect([page.total, page.rows.map(({ id }) => id)]).toEqual([kept.length, expected.slice(0, 5)]);
-    }),
+    fc.property(
+      fc.array(row),
+      fc.boolean(),
+      fc.constantFrom('', 'A', 'ab'),
+      (rows, isDescending, filter) => {
+        const source: TableSource = {
+          length: rows.length,
+          columns: [
+            { label: 'Name', kind: 'text', value: (at) => rows[at].name },
+            { label: 'Time', kind: 'duration', value: (at) => rows[at].ms },
+          ],
+          placeOf: (at) => ({ subject: { kind: 'actor', row: at } }),
+        };
+        const kept = [...rows.keys()].filter((at) => rows[at].name.includes(filter.toLowerCase()));
+        const known = kept.filter((at) => !Number.isNaN(rows[at].ms));
+        known.sort((a, b) => (rows[a].ms - rows[b].ms) * (isDescending ? -1 : 1));
+        const expected = [...known, ...kept.filter((at) => !known.includes(at))];
+        const page = pageOf(source, {
+          sort: { label: 'Time', isDescending },
+          filter,
+          first: 0,
+          count: 5,
+        });
+        expect([page.total, page.rows.map(({ id }) => id)]).toEqual([
+          kept.length,
+          expected.slice(0, 5),
+        ]);
+      },
+    ),
   );
 });

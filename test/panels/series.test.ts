@@ -23,12 +23,21 @@ describe.skipIf(lacks('Chromium', findChromium()))('series', () => {
   test('a repeating slice becomes a series, with an inferred or a typed period', async () => {
     const panels = await open([saved(frames())]);
     const { page } = panels;
-    const overlays = () => page.getByRole('tree').getByText(/every 1\d\d ms/).count();
+    const overlays = () =>
+      page
+        .getByRole('tree')
+        .getByText(/every 1\d\d ms/)
+        .count();
     await panels.open('Series');
     await panels.button('Add a series…').click();
-    await said(page.getByRole('radiogroup').locator('label')).toEqual(['frame painter 99 slices', 'layout painter 99 slices']);
+    await said(page.getByRole('radiogroup').locator('label')).toEqual([
+      'frame painter 99 slices every 100 ms',
+      'layout painter 99 slices every 100 ms',
+    ]);
     await panels.button('Measure').click();
-    await saidIn(page.locator('.series-bar')).toMatch(/^frame every 100 ms \(inferred\) · 99 ticks/);
+    await saidIn(page.locator('.series-bar')).toMatch(
+      /^frame every 100 ms \(inferred\) · 99 ticks/,
+    );
     await said(panels.items('Worst ticks')).toEqual(['+40.0 ms at 5.04 s']);
     await eventually(overlays).toBe(1);
 
@@ -56,8 +65,12 @@ describe.skipIf(lacks('Chromium', findChromium()))('series', () => {
   });
 
   test('a trace compared with itself has no changes', async () => {
-    const { page } = await open([saved(heartbeat(LATE)), saved(heartbeat(LATE))], { args: ['--compare'] });
-    await saidIn(page.getByRole('region', { name: 'Summary' })).toMatch(/^Nothing changed beyond noise/);
+    const { page } = await open([saved(heartbeat(LATE)), saved(heartbeat(LATE))], {
+      args: ['--compare'],
+    });
+    await saidIn(page.getByRole('region', { name: 'Summary' })).toMatch(
+      /^Nothing changed beyond noise/,
+    );
     await saidIn(page.getByRole('region', { name: 'Findings' })).toMatch(/^Findings Still there/);
     expect(await page.locator('.change').count()).toBe(0);
   });

@@ -6,17 +6,25 @@ import { times } from '../timeline/stories';
 
 export const SHOP_SOURCE = join(import.meta.dirname, 'programs', 'shop.py');
 
-const inOrder = (lines: Line[]): Line[] => [...lines.sort((a, b) => a[0] - b[0]), [10_000, 'Finish']];
+const inOrder = (lines: Line[]): Line[] => [
+  ...lines.sort((a, b) => a[0] - b[0]),
+  [10_000, 'Finish'],
+];
 
 /**
  * main waits for checkout, which waits 4 s for a lock that stock holds. Meanwhile stock waits for
  * a lock that writer holds, and writer spends 3 s in compress and 1.5 s in checksum.
  */
 export function shop(file = SHOP_SOURCE): Line[] {
-  const at = (name: string, line: number) => `run /usr/lib/python3.11/threading.py:9 > ${name} ${file}:${line}`;
+  const at = (name: string, line: number) =>
+    `run /usr/lib/python3.11/threading.py:9 > ${name} ${file}:${line}`;
   const [orders, db] = [{ resource: 'orders_lock' }, { resource: 'db_lock' }];
   return inOrder([
-    ...['main', 'checkout', 'stock', 'writer'].map((thread, tid): Line => [0, 'Thread', { thread, tid: tid + 1 }]),
+    ...['main', 'checkout', 'stock', 'writer'].map((thread, tid): Line => [
+      0,
+      'Thread',
+      { thread, tid: tid + 1 },
+    ]),
     [0, 'Resource', { id: 'orders_lock', kind: ResourceKind.Lock, capacity: 1 }],
     [0, 'Resource', { id: 'db_lock', kind: ResourceKind.Lock, capacity: 1 }],
     [0, 'Join', { actor: 'main', target: 'checkout' }],
@@ -25,7 +33,10 @@ export function shop(file = SHOP_SOURCE): Line[] {
     [500, 'Wait', { actor: 'stock', ...db, stack: at('reserve', 11) }],
     [1000, 'Wait', { actor: 'checkout', ...orders, stack: at('pay', 5) }],
     ...times(100, 4600, 100).map((time): Line => {
-      const stack = time <= 3000 ? `${at('flush', 17)} > compress ${file}:22` : `${at('flush', 18)} > checksum ${file}:26`;
+      const stack =
+        time <= 3000
+          ? `${at('flush', 17)} > compress ${file}:22`
+          : `${at('flush', 18)} > checksum ${file}:26`;
       return [time, 'Sample', { thread: 'writer', stack, weight: 100 }];
     }),
     [4500, 'Release', { actor: 'writer', ...db }],
@@ -58,7 +69,11 @@ export function heartbeat(waits: readonly number[]): Line[] {
       [now, 'Release', { actor: 'counter', ...lock }],
       [now, 'Resume', { actor: 'heartbeat', waker: 'counter' }],
     ];
-    return [[due, 'Resume', { actor: 'heartbeat' }], ...(ms > 0 ? wait : []), [now, 'Sleep', sleep]];
+    return [
+      [due, 'Resume', { actor: 'heartbeat' }],
+      ...(ms > 0 ? wait : []),
+      [now, 'Sleep', sleep],
+    ];
   });
   return inOrder([
     [0, 'Thread', { thread: 'heartbeat', tid: 1 }],
@@ -112,7 +127,12 @@ export function renamed(lines: readonly Line[], prefix: string): Line[] {
   return lines.map(([time, kind, fields = {}]): Line => {
     const changed = Object.entries(fields).map(([field, value]) => {
       if (typeof value !== 'string') return [field, value];
-      return [field, field === 'stack' ? value.replace(/(^|> )(\S+) /g, `$1${prefix}$2 ${prefix.replaceAll(' ', '/')}`) : prefix + value];
+      return [
+        field,
+        field === 'stack'
+          ? value.replace(/(^|> )(\S+) /g, `$1${prefix}$2 ${prefix.replaceAll(' ', '/')}`)
+          : prefix + value,
+      ];
     });
     return [time, kind, Object.fromEntries(changed)];
   });

@@ -34,7 +34,9 @@ describe.skipIf(lacks('Chromium', findChromium()))('tables and search', () => {
     await panels.page.getByRole('row').last().click();
     const [title] = await textsOf(panels.page.getByRole('row').last().getByRole('gridcell'));
     await panels.selected.toContain(title);
-    await saidIn(panels.group('The chosen finding')).toMatch(new RegExp(`^${title}.*_lock.*What to do`));
+    await saidIn(panels.group('The chosen finding')).toMatch(
+      new RegExp(`^${title}.*_lock.*What to do`),
+    );
   });
 
   test('the use of the GIL is given by thread', async () => {
@@ -50,11 +52,15 @@ describe.skipIf(lacks('Chromium', findChromium()))('tables and search', () => {
   });
 
   test('a table of 100,000 tasks has only a few rows in the page, and reaches its last', async () => {
-    const panels = await open([writeRecording(join(scratch(), 'busy.weft'), server(710_000, 60_000))]);
+    const panels = await open([
+      writeRecording(join(scratch(), 'busy.weft'), server(710_000, 60_000)),
+    ]);
     const grid = panels.page.getByRole('grid');
     await panels.open('Tasks');
     await panels.page.getByLabel('Group by name and line').uncheck();
-    await eventually(async () => Number(await grid.getAttribute('aria-rowcount'))).toBeGreaterThan(100_000);
+    await eventually(async () => Number(await grid.getAttribute('aria-rowcount'))).toBeGreaterThan(
+      100_000,
+    );
     await panels.button('Running').click();
     await panels.column('Running').toContainEqual(expect.stringMatching(/^50\.\d ms$/));
     expect(await grid.getByRole('row').count()).toBeLessThan(20);
@@ -62,7 +68,9 @@ describe.skipIf(lacks('Chromium', findChromium()))('tables and search', () => {
     await panels.button('Start').click();
     await grid.evaluate((scroller) => scroller.scrollTo(0, scroller.scrollHeight));
     const rowCount = await grid.getAttribute('aria-rowcount');
-    await eventually(() => grid.getByRole('row').last().getAttribute('aria-rowindex')).toBe(rowCount);
+    await eventually(() => grid.getByRole('row').last().getAttribute('aria-rowindex')).toBe(
+      rowCount,
+    );
     await grid.focus();
     await panels.press('Home');
     await panels.selected.toMatch(/^(heartbeat|GET|POST)/);

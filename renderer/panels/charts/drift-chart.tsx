@@ -36,7 +36,9 @@ export function DriftChart({ label, curves, onPoint }: DriftChartProps): JSX.Ele
   const bottom = height - AXIS_HEIGHT;
   const x = scaleLinear([from, to], [LEFT, width - RIGHT]);
   const y = scaleLinear([low, high > low ? high : 1], [bottom, TOP]).nice(4);
-  const [lowest, highest] = y.domain();
+  // A tick that came a little early must not cost a whole step of the axis.
+  const highest = y.domain()[1];
+  y.domain([low, highest]);
   const toLine = line<Point>(
     ([time]) => x(time),
     ([, drift]) => y(drift),
@@ -63,12 +65,7 @@ export function DriftChart({ label, curves, onPoint }: DriftChartProps): JSX.Ele
         onClick={(event) => onPoint?.(nearest(event))}
       >
         <BottomAxis axis={{ from, to }} scale={x} top={bottom} width={width} />
-        <LeftAxis
-          axis={{ from: lowest, to: highest }}
-          scale={y}
-          left={LEFT}
-          width={width - RIGHT}
-        />
+        <LeftAxis axis={{ from: low, to: highest }} scale={y} left={LEFT} width={width - RIGHT} />
         {curves.map(({ points, token, isDashed }) => (
           <g key={token} style={{ color: cssColor(token) }}>
             <path class="curve-area" d={toArea(points) ?? ''} />

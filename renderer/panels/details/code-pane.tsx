@@ -12,7 +12,7 @@ import { Source } from './source';
 
 interface CodePaneProps {
   readonly stack: Stack;
-  
+
   /** Milliseconds since the Unix epoch. */
   readonly recordedAt?: number;
 }
@@ -61,7 +61,12 @@ export function CodePane({
       <div class="code-body">
         {hasSource && <Source key={chosen} frame={frame} recordedAt={recordedAt} />}
         {(frames.length > 1 || !hasSource) && (
-          <ol ref={list} class="stack" aria-label="Stack, innermost call first" onKeyDown={pressNeighbor}>
+          <ol
+            ref={list}
+            class="stack"
+            aria-label="Stack, innermost call first"
+            onKeyDown={pressNeighbor}
+          >
             {frames.map((each, at) => (
               <li key={at}>
                 <button

@@ -1,10 +1,11 @@
 import type { JSX } from 'preact';
+import { Pane } from '../pane';
 import type { PanelProps } from '../panel-state';
 import type { Contents } from '../queries/contents';
 import { RangePanel } from '../range/range-panel';
 import { useQuery } from '../use-query';
 import { CodePane } from './code-pane';
-import { FactsPane } from './facts-pane';
+import { FactList, FactsPane } from './facts-pane';
 import { TraceSummary } from './trace-summary';
 import { WhyPane } from './why-pane';
 import './details.css';
@@ -18,7 +19,7 @@ export function DetailsPanel({
   const subject = panels.detailed.value;
   const range = store.view.range.value;
   const { answer: details, isBusy } = useQuery(store, 'details', subject && [subject]);
-  if (!subject && range) return <RangePanel panels={panels} range={range} />;
+  if (!subject && range) return <RangePanel panels={panels} contents={contents} range={range} />;
   if (!subject) return <TraceSummary panels={panels} contents={contents} />;
 
   // Of a late tick, and of a wait with no line of its own, the reader wants the culprit's line.
@@ -29,11 +30,17 @@ export function DetailsPanel({
     <div class="panes details" aria-busy={isBusy}>
       {details && <FactsPane panels={panels} details={details} />}
       {details && <WhyPane panels={panels} details={details} />}
+      {details && details.args.length > 0 && (
+        <Pane label="Arguments">
+          <h2 class="subject">Arguments</h2>
+          <FactList panels={panels} facts={details.args} />
+        </Pane>
+      )}
       {details && stack && (
         <CodePane
           key={JSON.stringify(stack)}
           stack={stack}
-          
+
           recordedAt={store.info.value.wallStartMs}
         />
       )}

@@ -74,7 +74,11 @@ function FindingFacts({ panels, details }: DetailsProps): JSX.Element | null {
     <Pane label="Selection" class="prose">
       <FindingHeading finding={finding} />
       {/* The summary of the worst is in the banner. */}
-      {row > 0 && <p><Sentence text={finding.summary} /></p>}
+      {row > 0 && (
+        <p>
+          <Sentence text={finding.summary} />
+        </p>
+      )}
       <p>
         <strong>What to do.</strong> <Sentence text={finding.advice} />
       </p>
@@ -96,7 +100,8 @@ export function FactsPane({ panels, details }: DetailsProps): JSX.Element {
   const { view } = panels.store;
   const isStretch = end > start && subject.kind !== 'resource';
   const time =
-    subject.kind === 'resource' || subject.kind === 'tick' ? []
+    subject.kind === 'resource' || subject.kind === 'tick'
+      ? []
       : [{ label: isStretch ? 'From' : 'At', text: formatDuration(start) }];
   return (
     <Pane label="Selection">

@@ -23,7 +23,9 @@ function Chain({ panels, details: { chain } }: DetailsProps): JSX.Element {
             aria-current={place === visited}
             onClick={() => panels.visit(place)}
           >
-            <span><Sentence text={text} /></span>
+            <span>
+              <Sentence text={text} />
+            </span>
           </button>
         </li>
       ))}

@@ -1,5 +1,6 @@
 import type { GilTotals } from '../../../core/analysis/totals/totals';
 import type { Process } from '../../../core/model/model';
+import { State } from '../../../core/model/schema';
 import type { OpenTrace } from '../../store/open-trace';
 
 /** What a trace has, which decides the tabs that it gets. */
@@ -10,7 +11,11 @@ export interface Contents {
   readonly locks: number;
   readonly slices: number;
   readonly marks: number;
+  readonly samples: number;
   readonly gil: GilTotals | null;
+  /** Traces of other tools may have neither. */
+  readonly hasStates: boolean;
+  readonly hasWaits: boolean;
 }
 
 export function contentsOf({ model, analysis }: OpenTrace): Contents {
@@ -21,6 +26,9 @@ export function contentsOf({ model, analysis }: OpenTrace): Contents {
     locks: analysis.locks.length,
     slices: model.slices.length,
     marks: model.marks.length,
+    samples: model.samples.length,
     gil: analysis.gil,
+    hasStates: model.spans.state.some((state) => state !== State.Unknown),
+    hasWaits: model.spans.state.some((state) => state > State.Running),
   };
 }

@@ -15,8 +15,9 @@ import { describe, type Description } from '../../store/subjects/describe';
 import { locate } from '../../store/subjects/locate';
 import type { Subject } from '../../store/subjects/subject';
 import { identityToken } from '../../theme/colors';
-import { type Fact, factsOf } from './facts';
+import { argsOf, type Fact, factsOf } from './facts';
 import { familiesOf } from './families';
+import { sharesInside } from './nesting';
 import { causeShares, overlapOf, placeOf, type Share, withRest } from './places';
 import { type Stack, stackOf } from './stack';
 import { actorTime, toneShares } from './state-time';
@@ -31,13 +32,14 @@ export interface Details extends TimeRange {
   readonly subject: Subject;
   readonly description: Description;
   readonly facts: readonly Fact[];
+  readonly args: readonly Fact[];
   /** For a finding: those who take part. */
   readonly involved: readonly Fact[];
   readonly breakdowns: readonly Breakdown[];
   readonly chain: readonly ChainLink[];
   readonly hasPath: boolean;
   readonly stack?: Stack;
-  
+
   /** How to make ticks of it and its like. */
   readonly pick?: TickPick;
 }
@@ -84,8 +86,8 @@ function codeOf({ model, analysis }: OpenTrace, subject: Subject): [role: string
 }
 
 function stackOfSubject(trace: OpenTrace, subject: Subject): Stack | undefined {
- const [role, stack] = codeOf(trace, subject);
- return stackOf(trace.model, stack, role);
+  const [role, stack] = codeOf(trace, subject);
+  return stackOf(trace.model, stack, role);
 }
 
 /** Adds rows up by the name of their actor. Each name leads to its longest row. */
@@ -163,7 +165,10 @@ function breakdownsOf(trace: OpenTrace, subject: Subject, range: TimeRange): Bre
       const stretch = stretchOf(trace, subject);
       const shares = stretch ? toneShares(actorTime(trace, stretch.actor, stretch)) : [];
       const isNews = subject.kind === 'actor' || shares.length > 1;
-      return isNews ? [{ title: 'Time by state', shares }] : [];
+      return [
+        { title: 'Time by state', shares: isNews ? shares : [] },
+        { title: 'Inside it', shares: subject.kind === 'slice' ? sharesInside(model, row) : [] },
+      ];
     }
   }
 }
@@ -186,7 +191,7 @@ export function detailsOf(trace: OpenTrace, subject: Subject): Details | undefin
   const { model, analysis, pyramids } = trace;
   const { kind, row } = subject;
   const { start, end } = locate(trace, subject);
-  
+
   const stretch = stretchOf(trace, subject);
   return {
     subject,
@@ -194,6 +199,7 @@ export function detailsOf(trace: OpenTrace, subject: Subject): Details | undefin
     end,
     description: describe(trace, subject),
     facts: factsOf(trace, subject),
+    args: argsOf(model, subject),
     involved: kind === 'finding' ? involvedIn(model, analysis.findings[row]) : [],
     breakdowns: breakdownsOf(trace, subject, { start, end }).filter(
       ({ shares }) => shares.length > 0,

@@ -61,17 +61,19 @@ function processFact({ processes }: Model, process: number): Fact[] {
   );
 }
 
-function argFacts(json: string): Fact[] {
+export function argsOf(model: Model, { kind, row }: Subject): Fact[] {
+  if (kind !== 'slice' && kind !== 'mark') return [];
+  const json = textOf(model, model[`${kind}s`].args[row]);
   let args: unknown;
   try {
     args = JSON.parse(json || '{}');
   } catch {
     // An importer may have cut a very long text short.
-    return fact('Arguments', json);
+    return fact('Text', json);
   }
   const shown = (value: unknown): string =>
     typeof value === 'string' ? value : JSON.stringify(value);
-  if (typeof args !== 'object' || args === null) return fact('Arguments', shown(args));
+  if (typeof args !== 'object' || args === null) return fact('Value', shown(args));
   const entries = Object.entries(args);
   return [
     ...entries.slice(0, MOST_ARGS).map(([label, value]) => ({ label, text: shown(value) })),
@@ -151,10 +153,9 @@ export function factsOf({ model, analysis }: OpenTrace, subject: Subject): Fact[
       return [
         ...actorFact(model, slices.actor[row]),
         ...fact('Category', textOf(model, slices.category[row])),
-        ...argFacts(textOf(model, slices.args[row])),
       ];
     case 'mark':
-      return [...actorFact(model, marks.actor[row]), ...argFacts(textOf(model, marks.args[row]))];
+      return actorFact(model, marks.actor[row]);
     case 'flow':
       return [
         ...actorFact(model, flows.from[row], 'From'),
@@ -175,7 +176,8 @@ export function factsOf({ model, analysis }: OpenTrace, subject: Subject): Fact[
       const { name, periodMs, ticks } = analysis.series[subject.series];
       return [
         ...fact('Came at', formatDuration(ticks.time[row])),
-...fact('Interval',
+        ...fact(
+          'Interval',
           ticks.measured[row] === 1 && formatDuration(periodMs + ticks.jitter[row]),
         ),
         ...fact('Drift so far', formatDuration(ticks.drift[row])),

@@ -58,11 +58,15 @@ export class FlameNode {
     const isUser = (frame: number): boolean => model.frames.isUser[frame] === 1;
     // The call that the user's line made stays, since it is what that line is waiting for.
     const last = all.findLastIndex(isUser);
-    const kept = withLibraries || (last < 0 && isSampled) ? all : all.filter((frame, at) => isUser(frame) || at === (last < 0 ? all.length - 1 : last + 1));
+    const kept =
+      withLibraries || (last < 0 && isSampled)
+        ? all
+        : all.filter((frame, at) => isUser(frame) || at === (last < 0 ? all.length - 1 : last + 1));
     node = kept.reduce((caller: FlameNode, frame) => {
       const { name, file, line } = frameOf(model, frame);
       // A wait is known by its line. Samples of one function belong together, whatever their lines.
-      const label = isSampled || !isUser(frame) || !line ? name : `${name} (${baseName(file)}:${line})`;
+      const label =
+        isSampled || !isUser(frame) || !line ? name : `${name} (${baseName(file)}:${line})`;
       const callee = caller.child(`${label}\n${file}`, label, isSampled ? undefined : CALLER_TOKEN);
       if (callee.frame === NONE) [callee.frame, callee.isSampled] = [frame, isSampled];
       return callee;

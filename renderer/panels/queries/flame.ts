@@ -14,13 +14,16 @@ export interface FlameRequest extends TimeRange {
 }
 
 const treeOf = keepingLast((trace: OpenTrace, { kind, withLibraries, ...range }: FlameRequest) =>
-  kind === 'running' ? runningFlame(trace, range, withLibraries) : waitingFlame(trace, range, kind !== 'waiting', withLibraries),
+  kind === 'running'
+    ? runningFlame(trace, range, withLibraries)
+    : waitingFlame(trace, range, kind !== 'waiting', withLibraries),
 );
 
 /** The root comes first. `zoom` has the rank of each cell on the way to the one that is zoomed to. */
 export function flameOf(
   trace: OpenTrace,
-  request: FlameRequest, zoom: readonly number[],
+  request: FlameRequest,
+  zoom: readonly number[],
 ): FlameCell[] {
   return layOut(trace.model, treeOf(trace, request), zoom);
 }

@@ -64,7 +64,8 @@ export function longestSpan(
 export function placeOf(
   trace: OpenTrace,
   { actor, start, end }: TimeRange & { readonly actor: number },
-  stack?: Stack, fits?: (span: number) => boolean,
+  stack?: Stack,
+  fits?: (span: number) => boolean,
 ): Place {
   const span = longestSpan(trace.model, actor, { start, end }, fits);
   return {
@@ -88,7 +89,9 @@ export function causeShares(
       text: word(trace.model, blame),
       ms: blame.ms,
       token: causeToken(CAUSE_NAMES[blame.cause]),
-      place: hasPlace ? placeOf(trace, { ...blame, actor }, stackOf(trace.model, blame.stack)) : undefined,
+      place: hasPlace
+        ? placeOf(trace, { ...blame, actor }, stackOf(trace.model, blame.stack))
+        : undefined,
     };
   });
   return withRest(shares, blames);

@@ -12,12 +12,11 @@ import type { OpenTrace } from '../../store/open-trace';
 import type { TimeRange } from '../../store/pictures/picture';
 import { familiesOf } from './families';
 import { addUp, childrenMs, FlameNode, nodesFrom, OWNER_TOKEN } from './flame-tree';
+import { eachNested } from './nesting';
 import { spansDuring } from './places';
 
 /** How long an actor ran between two times, within the range. */
 type RunningClock = (from: Milliseconds, to: Milliseconds) => Milliseconds;
-
-
 
 function runningClock(
   model: Model,
@@ -55,37 +54,36 @@ function addSlices(
   ran: RunningClock,
 ): void {
   const { start, end, name, stack, depth } = model.slices;
-  const rows = model.index.slicesByActor.of(actor);
-  const byDepth = (a: number, b: number): number => start[a] - start[b] || depth[a] - depth[b];
-  const inOrder = rows.every((row, at) => at === 0 || byDepth(rows[at - 1], row) <= 0);
-  const open: { slice: number; node: FlameNode }[] = [];
-  for (const slice of inOrder ? rows : rows.toSorted(byDepth)) {
-    if (start[slice] >= range.end) break;
-    if (end[slice] <= range.start) continue;
-    let caller = open.at(-1);
-    for (
-      ;
-      caller && (depth[caller.slice] >= depth[slice] || end[caller.slice] < end[slice]);
-      caller = open.at(-1)
-    )
-      open.pop();
-    const parent = caller?.node ?? owner;
-    const key = -2 - name[slice];
-    const node = parent.find(key) ?? parent.child(key, textOf(model, name[slice]) || 'anonymous');
+  const latestAtDepth: FlameNode[] = [];
+  eachNested(model, actor, range, (slice, outer) => {
+    const parent = outer === NONE ? owner : latestAtDepth[depth[outer]];
+    // Below zero, where it cannot be taken for the key of a thread or task.
+    const node = parent.child(-2 - name[slice], textOf(model, name[slice]) || 'anonymous');
     if (node.frame === NONE && stack[slice] !== NONE) node.frame = model.stacks.frame[stack[slice]];
     node.ms += ran(start[slice], end[slice]);
-    open.push({ slice, node });
-  }
+    latestAtDepth[depth[slice]] = node;
+  });
 }
 
-export function runningFlame(trace: OpenTrace, range: TimeRange, withLibraries: boolean): FlameNode {
+export function runningFlame(
+  trace: OpenTrace,
+  range: TimeRange,
+  withLibraries: boolean,
+): FlameNode {
   const { model } = trace;
   const { actors, holds, samples, index } = model;
   const { families, byActor } = familiesOf(model);
   const { known } = trace.pyramids.totals();
-  const root = new FlameNode('all running', OWNER_TOKEN);
+  const hasStates = known.some((ms, actor) => ms > 0 && isThread(model, actor));
+  const root = new FlameNode(hasStates ? 'all running' : 'all that was recorded', OWNER_TOKEN);
   const nodeOf = (parent: FlameNode, actor: number): FlameNode =>
     parent.child(byActor[actor], families[byActor[actor]].name, OWNER_TOKEN);
+  // The slices of a thread without states cover the time of its tasks too, so those stand apart.
+  const homeOfTasks = (thread: number): FlameNode => {
+    if (known[thread] > 0 || index.slicesByActor.count(thread) === 0) return nodeOf(root, thread);
+    const name = `tasks of ${families[byActor[thread]].name}`;
+    return root.child(name, name, OWNER_TOKEN);
+  };
   const hasSamples = new Uint8Array(actors.length);
 
   for (let thread = 0; thread < actors.length; thread++) {
@@ -93,11 +91,12 @@ export function runningFlame(trace: OpenTrace, range: TimeRange, withLibraries: 
     const node = nodeOf(root, thread);
     const ran = runningClock(model, thread, range, known[thread] > 0);
     if (known[thread] > 0) node.ms += ran(range.start, range.end);
+    const home = homeOfTasks(thread);
     const steps = index.stepsByThread.of(thread);
     for (let at = firstAfter(steps, holds.end, range.start); at < steps.length; at++) {
       const step = steps[at];
       if (holds.start[step] >= range.end) break;
-      nodeOf(node, holds.actor[step]).ms += ran(holds.start[step], holds.end[step]);
+      nodeOf(home, holds.actor[step]).ms += ran(holds.start[step], holds.end[step]);
     }
     const rows = index.samplesByThread.of(thread);
     for (let at = firstAfter(rows, samples.time, range.start); at < rows.length; at++) {
@@ -111,7 +110,7 @@ export function runningFlame(trace: OpenTrace, range: TimeRange, withLibraries: 
       if (stack === NONE || ms <= 0) continue;
       // A step's last sample is taken at its very end, which is the next one's start.
       const step = stepOfThread(model, thread, time - 1e-6);
-      const owner = step === NONE ? node : nodeOf(node, holds.actor[step]);
+      const owner = step === NONE ? node : nodeOf(home, holds.actor[step]);
       owner.below(model, stack, { isSampled: true, withLibraries }).ms += ms;
       hasSamples[thread] = 1;
       if (step !== NONE) hasSamples[holds.actor[step]] = 1;
@@ -125,7 +124,7 @@ export function runningFlame(trace: OpenTrace, range: TimeRange, withLibraries: 
     // A task without states is an operation that may have spent all of its time waiting.
     if (!isKnown && !isThread(model, actor)) continue;
     const thread = actors.thread[actor];
-    const parent = thread === NONE || thread === actor ? root : nodeOf(root, thread);
+    const parent = thread === NONE || thread === actor ? root : homeOfTasks(thread);
     addSlices(
       model,
       nodeOf(parent, actor),

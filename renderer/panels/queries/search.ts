@@ -124,12 +124,22 @@ export function countMatches(trace: OpenTrace, query: string): number {
 }
 
 /** The first match past a time; at that very time, the first past `last`. `NONE` at the end. */
-function nearestPast(time: Float64Array, from: Milliseconds, last: number, direction: 1 | -1): number {
+function nearestPast(
+  time: Float64Array,
+  from: Milliseconds,
+  last: number,
+  direction: 1 | -1,
+): number {
   let nearest = NONE;
   let nearestDistance = Infinity;
-  for (let match = direction > 0 ? 0 : time.length - 1; match >= 0 && match < time.length; match += direction) {
+  for (
+    let match = direction > 0 ? 0 : time.length - 1;
+    match >= 0 && match < time.length;
+    match += direction
+  ) {
     const distance = direction * time[match];
-    const isPast = time[match] === from ? direction * (match - last) > 0 : distance > direction * from;
+    const isPast =
+      time[match] === from ? direction * (match - last) > 0 : distance > direction * from;
     if (!isPast || distance >= nearestDistance) continue;
     nearest = match;
     nearestDistance = distance;

@@ -1,22 +1,18 @@
-/** What the panel of a series shows, and the series that the reader picks. */
+/** What the panel of a series shows. */
 import { bisectRight, maxIndex, minIndex, pairs } from 'd3-array';
-import {
-  findRepeats,
-  pickSeries,
-  type Repeat,
-  type TickPick,
-} from '../../../core/analysis/periodic/marked-beats';
+import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
 import type { Series } from '../../../core/analysis/periodic/series';
-import { perModel } from '../../../core/analysis/per-model';
+
 import { ascending, percentile } from '../../../core/analysis/statistics';
 import { describeBlame } from '../../../core/analysis/wording';
 import type { Milliseconds } from '../../../core/model/model';
-import { actorName } from '../../../core/model/names';
+
 import { NONE } from '../../../core/model/table';
-import { UserError } from '../../../core/user-error';
+
 import type { OpenTrace } from '../../store/open-trace';
 import { binEdges, type DurationAxis, durationAxis } from '../charts/duration-scale';
+import { picks } from './picks';
 import { causeShares, type Share } from './places';
 import { type Frame, stackOf } from './stack';
 
@@ -59,16 +55,12 @@ export interface SeriesReport extends SeriesHeading, Pick<Series, 'schedule' | '
   readonly worst: readonly WorstTick[];
 }
 
-
 const CURVE_STEPS = 200;
 const WORST_COUNT = 20;
-const MOST_OFFERED = 50;
-
-const picks = new WeakMap<Series, TickPick>();
 
 function binsOf({ ticks }: Series, axis: DurationAxis): Bin[] {
   const edges = binEdges(axis);
- const bins = pairs(edges, (from, to): Bin => ({ from, to, count: 0, tick: NONE }));
+  const bins = pairs(edges, (from, to): Bin => ({ from, to, count: 0, tick: NONE }));
   for (let tick = 0; tick < ticks.length; tick++) {
     if (!ticks.measured[tick]) continue;
     const bin = bins[bisectRight(edges, ticks.jitter[tick], 1, bins.length) - 1];
@@ -134,46 +126,4 @@ export function seriesReport(trace: OpenTrace, row: number): SeriesReport | unde
 
 export function seriesHeadings({ analysis }: OpenTrace): SeriesHeading[] {
   return analysis.series.map(({ name, periodMs, driftMs }) => ({ name, periodMs, driftMs }));
-}
-
-const repeatsOf = perModel(findRepeats);
-
-/** The most frequent slices and instants that have `filter` in their name. */
-export function offeredRepeats(
-  { model }: OpenTrace,
-  filter: string,
-): { total: number; repeats: (Repeat & { readonly where: string })[] } {
-  const wanted = filter.trim().toLowerCase();
-  const all = repeatsOf(model).filter(({ name }) => name.toLowerCase().includes(wanted));
-  const repeats = all
-    .slice(0, MOST_OFFERED)
-    .map((repeat) => ({ ...repeat, where: actorName(model, repeat.actor) }));
-  return { total: all.length, repeats };
-}
-
-/** Picking the same ticks again replaces their series, which is how its period is changed. */
-export function addSeries(trace: OpenTrace, pick: TickPick): { row: number } | { problem: string } {
-  let added: Series;
-  try {
-    added = pickSeries(trace.model, pick);
-  } catch (error) {
-    if (error instanceof UserError) return { problem: error.message };
-    throw error;
-  }
-  picks.set(added, pick);
-  const series = [...trace.analysis.series];
-  const same = series.findIndex(
-    (other) =>
-      picks.get(other)?.table === pick.table &&
-      other.name === added.name &&
-      other.ticks.actor[0] === added.ticks.actor[0],
-  );
-  const row = same < 0 ? series.length : same;
-  series[row] = added;
-  trace.analysis = { ...trace.analysis, series };
-  return { row };
-}
-
-export function removeSeries(trace: OpenTrace, row: number): void {
-  trace.analysis = { ...trace.analysis, series: trace.analysis.series.toSpliced(row, 1) };
 }

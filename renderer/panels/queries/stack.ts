@@ -39,7 +39,8 @@ export function stackOf(model: Model, stack: number, role = ''): Stack | undefin
   const all = framesOf(model, stack);
   const shown = all.slice(0, MOST_FRAMES);
   return {
- role, frames: shown.map((frame) => frameOf(model, frame)),
+    role,
+    frames: shown.map((frame) => frameOf(model, frame)),
     site: Math.max(0, shown.indexOf(model.stacks.site[stack])),
     omitted: all.length - shown.length,
   };

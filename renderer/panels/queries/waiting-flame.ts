@@ -15,7 +15,6 @@ import { toneName } from './state-time';
 const COSTLY = (1 << State.Ready) | (1 << State.Blocked) | (1 << State.Io);
 const IDLE = (1 << State.Sleeping) | (1 << AWAITING);
 
-
 function waitName(model: Model, span: number, tone: Tone): string {
   const { spans, waits } = model;
   const [resource, wait] = [spans.resource[span], spans.wait[span]];
@@ -25,7 +24,12 @@ function waitName(model: Model, span: number, tone: Tone): string {
 }
 
 /** Each thread or task, the line at which it waited, and what for. */
-export function waitingFlame(trace: OpenTrace, range: TimeRange, withIdle: boolean, withLibraries: boolean): FlameNode {
+export function waitingFlame(
+  trace: OpenTrace,
+  range: TimeRange,
+  withIdle: boolean,
+  withLibraries: boolean,
+): FlameNode {
   const { model } = trace;
   const { spans, waits, index } = model;
   const { actor, start, end, resource, wait } = spans;
@@ -36,7 +40,7 @@ export function waitingFlame(trace: OpenTrace, range: TimeRange, withIdle: boole
   const servesLoop = lazyByKey((each: number) => index.stepsByThread.count(each) > 0);
   const root = new FlameNode('all waiting', OWNER_TOKEN);
   const style = { isSampled: false, withLibraries };
- const owners: FlameNode[] = [];
+  const owners: FlameNode[] = [];
   const { start: from, end: to } = range;
   for (let span = 0; span < tones.length; span++) {
     const tone = tones[span];

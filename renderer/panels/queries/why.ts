@@ -103,8 +103,8 @@ export function chainOf(trace: OpenTrace, subject: Subject): ChainLink[] {
   if (links.every(({ state }) => state === State.Unknown)) return [];
   return links.map((link) => {
     const isRunning = link.state === State.Running;
- const stack = stackOf(trace.model, link.stack, isRunning ? 'Runs at' : 'Waits at');
- const place = placeOf(trace, link, stack, (span) => spans.state[span] === link.state);
+    const stack = stackOf(trace.model, link.stack, isRunning ? 'Runs at' : 'Waits at');
+    const place = placeOf(trace, link, stack, (span) => spans.state[span] === link.state);
     const tone = place.subject.kind === 'span' && trace.pyramids.tones()[place.subject.row];
     const token = tone === false ? STATE_TOKENS[link.state] : TONE_TOKENS[tone];
     return { text: link.text, token, isRunning, place };

@@ -69,7 +69,7 @@ function CellStatus({
 }
 
 export function FlameGraph({ store, request }: FlameGraphProps): JSX.Element {
- const { kind } = request;
+  const { kind } = request;
   const id = useId();
   const [graph, { width }] = useSize<HTMLDivElement>();
   const [zoom, setZoom] = useState<readonly number[]>([]);

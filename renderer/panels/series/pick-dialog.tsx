@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
-import { formatCount } from '../../../core/text/units';
+import { formatCount, formatDuration } from '../../../core/text/units';
 import { Modal, Problem } from '../../shell/modal';
 import type { PanelProps } from '../panel-state';
 import { formatNumber, shown } from '../text';
@@ -28,12 +28,15 @@ function RepeatChoice({ panels }: PanelProps): JSX.Element {
         aria-label="What repeats"
         aria-busy={isBusy}
       >
-        {repeats.map(({ table, row, name, where, count }, at) => (
+        {repeats.map(({ table, row, name, where, count, paceMs }, at) => (
           <label key={`${table} ${row}`} class="list-row">
             <input type="radio" name="repeat" value={`${table} ${row}`} defaultChecked={at === 0} />
             <span class="ellipsis">{shown(name) || 'anonymous'}</span>{' '}
             <span class="ellipsis muted">{shown(where)}</span>{' '}
-            <span>{formatCount(count, table === 'slices' ? 'slice' : 'instant')}</span>
+            <span>{formatCount(count, table === 'slices' ? 'slice' : 'instant')}</span>{' '}
+            <span class={paceMs ? '' : 'muted'}>
+              {paceMs ? `every ${formatDuration(paceMs)}` : 'irregular'}
+            </span>
           </label>
         ))}
         {total > repeats.length && (
@@ -77,7 +80,7 @@ export function PickDialog({ panels }: PanelProps): JSX.Element {
     await store.view.reveal({ kind: 'series', row: added.row });
   };
   return (
-    <Modal title="Measure as a series" class="pick-dialog" onCancel={close}>
+    <Modal title="Measure as a series" class={given ? '' : 'wide'} onCancel={close}>
       <form onSubmit={submit}>
         <p class="muted">
           Each start of {given ? <strong>{shown(name)}</strong> : 'a slice or instant'} on its

@@ -61,7 +61,9 @@ export function FindingsPanel({ panels }: TabProps): JSX.Element {
       <DataTable panels={panels} name="findings" label="Findings" />
       <Pane label="The chosen finding" class="prose">
         <FindingHeading finding={findings[row]} />
-        <p><Sentence text={findings[row].summary} /></p>
+        <p>
+          <Sentence text={findings[row].summary} />
+        </p>
         <p>
           <strong>What to do.</strong> <Sentence text={findings[row].advice} />
         </p>

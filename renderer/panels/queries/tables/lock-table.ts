@@ -45,9 +45,19 @@ export function lockTable(trace: OpenTrace): TableSource {
       { label: 'Taken', kind: 'count', value: (row) => uses[row][1] },
       duration('Held', (row) => uses[row][0], '--border-strong'),
       { label: 'Waits', kind: 'count', value: (row) => locks[row].contended },
-      duration('Blocked', (row) => (isSignal(locks[row]) ? 0 : locks[row].waitMs), '--state-blocked', 'Waiting for a turn'),
-duration('Awaiting', (row) => (isSignal(locks[row]) ? locks[row].waitMs : 0), '--state-awaiting', 'Waiting for a signal'),
-duration('Longest', longestMs, undefined, 'The longest single wait'),
+      duration(
+        'Blocked',
+        (row) => (isSignal(locks[row]) ? 0 : locks[row].waitMs),
+        '--state-blocked',
+        'Waiting for a turn',
+      ),
+      duration(
+        'Awaiting',
+        (row) => (isSignal(locks[row]) ? locks[row].waitMs : 0),
+        '--state-awaiting',
+        'Waiting for a signal',
+      ),
+      duration('Longest', longestMs, undefined, 'The longest single wait'),
     ],
     placeOf(row) {
       const { longestWait, resources } = locks[row];

@@ -124,8 +124,11 @@ export function orderOf(
   return shownRows(source, request.sort ?? firstSort(source), request.filter.trim().toLowerCase());
 }
 
-function firstSort({ sortedBy }: TableSource): Sort | undefined {
-  return sortedBy === undefined ? undefined : { label: sortedBy, isDescending: true };
+function firstSort(source: TableSource): Sort | undefined {
+  const label = source.sortedBy?.find((each) =>
+    headingsOf(source).some(({ column }) => column.label === each),
+  );
+  return label === undefined ? undefined : { label, isDescending: true };
 }
 
 export function pageOf(source: TableSource, request: PageRequest): Page {

@@ -30,8 +30,8 @@ export type Column = TextColumn | NumberColumn;
 export interface TableSource {
   readonly length: number;
   readonly columns: readonly Column[];
-  /** The label of the column that it is sorted by at first, the largest on top. */
-  readonly sortedBy?: string;
+  /** Labels of columns. It starts out sorted by the first that is not empty, the largest on top. */
+  readonly sortedBy?: readonly string[];
   readonly placeOf: (row: number) => Place;
 }
 

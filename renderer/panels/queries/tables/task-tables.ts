@@ -45,7 +45,7 @@ export function taskGroupTable(trace: OpenTrace): TableSource {
   tasks.forEach(({ actors }, row) => actors.forEach((actor) => (rowOf[actor] = row)));
   return {
     length: tasks.length,
-    sortedBy: LOST,
+    sortedBy: [LOST, 'Running'],
     columns: [
       { label: 'Task', kind: 'text', grow: 3, value: (row) => tasks[row].name },
       { label: 'Line', kind: 'site', grow: 2, value: (row) => tasks[row].site ?? '' },
@@ -72,7 +72,7 @@ export function everyTaskTable(trace: OpenTrace): TableSource {
   const siteOfStack = lazyByKey((row: number) => siteOf(model, row) ?? '');
   return {
     length,
-    sortedBy: LOST,
+    sortedBy: [LOST, 'Running'],
     columns: [
       { label: 'Task', kind: 'text', grow: 3, value: (row) => actorName(model, tasks[row]) },
       { label: 'Line', kind: 'site', grow: 2, value: (row) => siteOfStack(stack[tasks[row]]) },
@@ -88,9 +88,7 @@ export function rangeTable(trace: OpenTrace, range: TimeRange): TableSource {
   const families = timeByFamily(trace, range);
   return {
     length: families.length,
-    sortedBy: families.some(({ msByTone }) => msByTone[State.Ready] + msByTone[State.Blocked] > 0)
-      ? LOST
-      : 'Running',
+    sortedBy: [LOST, 'Running'],
     columns: [
       { label: 'Name', kind: 'text', grow: 4, value: (row) => families[row].name },
       {

@@ -37,7 +37,7 @@ export function threadTable({
   };
   return {
     length: threads.length,
-    sortedBy: gil ? 'GIL wait' : 'Running',
+    sortedBy: ['GIL wait', 'Running', 'Slices'],
     columns: [
       { label: 'Thread', kind: 'text', grow: 3, value: (row) => threads[row].name },
       { label: 'Process', kind: 'text', grow: 2, value: processName },
