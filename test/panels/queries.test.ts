@@ -5,11 +5,13 @@ import { expect, test } from 'vitest';
 import { analyse } from '../../core/analysis/analyse';
 import { ActorKind, Between, ResourceKind } from '../../core/format/vocabulary';
 import { State } from '../../core/model/schema';
+import { loadTrace } from '../../main/trace-file';
 import { binEdges, durationAxis } from '../../renderer/panels/charts/duration-scale';
 import { pageOf } from '../../renderer/panels/queries/tables/paging';
 import type { TableSource } from '../../renderer/panels/queries/tables/table';
 import { OpenTrace } from '../../renderer/store/open-trace';
 import { PANEL_QUERIES as ask } from '../../renderer/store/panel-queries';
+import { fileWith } from '../app/fixtures';
 import { type Line, trace } from '../support/trace';
 import { frames, heartbeat, LATE, shop } from './stories';
 
@@ -80,6 +82,16 @@ test('a slice tells what is inside it, and its table gives the time left to itse
     ['Slice', 'Count', 'Total', 'Self', 'Mean', 'Longest'],
     ['frame', 99, 2970, 1980, 30, 30],
     ['layout', 99, 990, 990, 10, 10],
+  ]);
+});
+
+test('the arguments of an imported slice keep every digit, and a long one is cut', async () => {
+  const args = `{"id":9007199254740993,"note":"\\"9007199254740993","picture":"${'A'.repeat(3e6)}"}`;
+  const file = fileWith('t.json', `[{"ph":"X","name":"a","pid":1,"tid":1,"ts":0,"dur":5,"args":${args}}]`);
+  expect(ask.details(new OpenTrace(await loadTrace(file)), { kind: 'slice', row: 0 })!.args).toEqual([
+    { label: 'id', text: '9007199254740993' },
+    { label: 'note', text: '"9007199254740993' },
+    { label: 'picture', text: expect.stringMatching(/^A{400}… \([\d,]+ characters\)$/) },
   ]);
 });
 

@@ -5,7 +5,7 @@ import type { Model } from '../../../core/model/model';
 import { actorName, RESOURCE_KIND_NAMES, resourceName, textOf } from '../../../core/model/names';
 import { State, WaitKind } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
-import { formatDuration } from '../../../core/text/units';
+import { formatCount, formatDuration } from '../../../core/text/units';
 import type { OpenTrace } from '../../store/open-trace';
 import type { Subject } from '../../store/subjects/subject';
 
@@ -17,6 +17,14 @@ export interface Fact {
 }
 
 const MOST_ARGS = 40;
+const LONGEST_ARG = 400;
+/** The strings and the numbers of a JSON text. */
+const TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+
+/** An id may be too long for a number, which would round it. */
+function keepDigits(token: string): string {
+  return /^-?\d{16,}$/.test(token) ? `"${token}"` : token;
+}
 
 const ACTOR_KIND_NAMES: Readonly<Record<ActorKind, string>> = {
   [ActorKind.Thread]: 'thread',
@@ -66,13 +74,15 @@ export function argsOf(model: Model, { kind, row }: Subject): Fact[] {
   const json = textOf(model, model[`${kind}s`].args[row]);
   let args: unknown;
   try {
-    args = JSON.parse(json || '{}');
+    args = JSON.parse(json.replace(TOKENS, keepDigits) || '{}');
   } catch {
     // An importer may have cut a very long text short.
     return fact('Text', json);
   }
-  const shown = (value: unknown): string =>
-    typeof value === 'string' ? value : JSON.stringify(value);
+  const shown = (value: unknown): string => {
+ const text = typeof value === 'string' ? value : JSON.stringify(value);
+ return text.length > LONGEST_ARG ? `${text.slice(0, LONGEST_ARG)}… (${formatCount(text.length, 'character')})` : text;
+};
   if (typeof args !== 'object' || args === null) return fact('Value', shown(args));
   const entries = Object.entries(args);
   return [
