@@ -95,12 +95,14 @@ export interface Totals {
   readonly lost: Float64Array;
   /** The time in any state but unknown. */
   readonly known: Float64Array;
+  /** For an actor without states: the time in its outermost slices, or in its samples. */
+  readonly called: Float64Array;
   readonly lostTo: Float64Array;
   readonly waitsFor: Uint32Array;
 }
 
-function totalsOf({ spans, actors, resources }: Model, tones: Uint8Array): Totals {
-  const [running, lost, known] = [0, 0, 0].map(() => new Float64Array(actors.length));
+function totalsOf({ spans, slices, samples, actors, resources }: Model, tones: Uint8Array): Totals {
+  const [running, lost, known, called] = [0, 0, 0, 0].map(() => new Float64Array(actors.length));
   const lostTo = new Float64Array(resources.length);
   const waitsFor = new Uint32Array(resources.length);
   const { actor, resource, start, end } = spans;
@@ -115,7 +117,15 @@ function totalsOf({ spans, actors, resources }: Model, tones: Uint8Array): Total
       waitsFor[resource[span]]++;
     }
   }
-  return { running, lost, known, lostTo, waitsFor };
+  for (let row = 0; row < slices.length; row++) {
+    const owner = slices.actor[row];
+    if (slices.depth[row] === 0 && known[owner] === 0)
+      called[owner] += slices.end[row] - slices.start[row];
+  }
+  for (let row = 0; row < samples.length; row++) {
+    if (known[samples.thread[row]] === 0) called[samples.thread[row]] += samples.weight[row];
+  }
+  return { running, lost, known, called, lostTo, waitsFor };
 }
 
 /** By resource. The model's own index has running spans too, and takes many times as long to sort. */

@@ -15,6 +15,8 @@ export interface Outline {
   readonly isAnalysed: boolean;
   readonly findings: readonly Finding[];
   readonly seriesCount: number;
+  /** False for a trace of calls alone, as most other tools write. */
+  readonly hasStates: boolean;
   readonly gaps: readonly Gap[];
 }
 
@@ -62,6 +64,7 @@ export class TraceHolder {
       isAnalysed,
       findings,
       seriesCount: series.length,
+      hasStates: trace.pyramids.totals().known.some((ms) => ms > 0),
       gaps: gapsOf(trace),
     };
   }

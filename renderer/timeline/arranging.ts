@@ -6,12 +6,22 @@ function toggledIn(list: readonly string[], id: string): string[] {
   return list.includes(id) ? list.filter((other) => other !== id) : [...list, id];
 }
 
+function withCallsToggled(now: Arrangement, { owner, showsCalls }: Row): Arrangement {
+  return showsCalls === undefined ? now : { ...now, calls: { ...now.calls, [owner]: !showsCalls } };
+}
+
+/** A lane with no lanes in it opens onto its call stacks. Missing where it has neither. */
+export function isExpanded({ expanded, showsCalls }: Row): boolean | undefined {
+  return expanded ?? showsCalls;
+}
+
 /** Each is given the row that heads a lane, and changes nothing if the lane has no such thing. */
 export const LANE_ACTIONS = {
-  expand: (now: Arrangement, { owner, expanded }: Row): Arrangement =>
-    expanded === undefined ? now : { ...now, expanded: { ...now.expanded, [owner]: !expanded } },
-  calls: (now: Arrangement, { owner, showsCalls }: Row): Arrangement =>
-    showsCalls === undefined ? now : { ...now, calls: { ...now.calls, [owner]: !showsCalls } },
+  expand: (now: Arrangement, row: Row): Arrangement =>
+    row.expanded === undefined
+      ? withCallsToggled(now, row)
+      : { ...now, expanded: { ...now.expanded, [row.owner]: !row.expanded } },
+  calls: withCallsToggled,
   overlay: (now: Arrangement, { owner, showsOverlay }: Row): Arrangement =>
     showsOverlay === undefined
       ? now

@@ -5,7 +5,7 @@ import type { Row } from '../store/lanes/arrange';
 import { identityToken } from '../theme/colors';
 import { Icon, type IconName } from '../theme/icon';
 import { Swatch } from '../theme/swatch';
-import { canPin, type LaneAction } from './arranging';
+import { canPin, isExpanded, type LaneAction } from './arranging';
 import { isPart } from './layout';
 
 interface LaneHeaderProps {
@@ -53,12 +53,13 @@ export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JS
       <Icon name={icon} size={13} />
     </button>
   );
+  const expanded = isExpanded(row);
   const lost = row.kind !== 'process' && row.lostMs ? formatDuration(row.lostMs) : undefined;
   return (
     <>
       <span class="lane-twisty">
-        {row.expanded !== undefined &&
-          button('expand', row.expanded ? 'down' : 'right', row.expanded ? 'Collapse' : 'Expand')}
+        {expanded !== undefined &&
+          button('expand', expanded ? 'down' : 'right', expanded ? 'Collapse' : 'Expand')}
       </span>
       {row.identity !== undefined && <Swatch token={identityToken(row.identity)} />}
       <span class="lane-title" title={detail ? `${name}\n${detail}` : name}>

@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { useId } from 'preact/hooks';
 import type { Row } from '../store/lanes/arrange';
 import { isWholeLane } from '../store/subjects/subject';
-import { LANE_ACTIONS, type LaneAction, siblingsOf, withLaneMoved } from './arranging';
+import { isExpanded, LANE_ACTIONS, type LaneAction, siblingsOf, withLaneMoved } from './arranging';
 import { LaneHeader, laneName } from './lane-header';
 import { hasScaleInHeader, isPart, RULER_HEIGHT } from './layout';
 import type { Scene } from './scene';
@@ -17,8 +17,13 @@ export function LaneHeaders({ scene }: { readonly scene: Scene }): JSX.Element {
   const prefix = useId();
   const dragged = useSignal<Row | undefined>(undefined);
   const scroll = scene.scroll.value;
-  const placed = scene.layout.value.inSight(scroll, scene.size.value.height);
+  const layout = scene.layout.value;
+  const placed = layout.inSight(scroll, scene.size.value.height);
   const focused = placed.find(({ row }) => row.id === focusedLane.value);
+
+  // Deep in a call stack, the name of its lane has long scrolled away.
+  const first = placed.at(0)?.row;
+  const outOfSight = first?.kind === 'calls' && layout.rows[layout.indexOf(first.owner) ?? -1];
 
   // A row is placed as if nothing had scrolled, so that scrolling renders only those that are new.
   const headers = (pinned: boolean): JSX.Element[] =>
@@ -46,6 +51,15 @@ export function LaneHeaders({ scene }: { readonly scene: Scene }): JSX.Element {
       <div role="none" style={{ transform: `translateY(${-scroll}px)` }}>
         {headers(false)}
       </div>
+      {outOfSight && (
+        <p
+          class="lane-reminder ellipsis"
+          aria-hidden="true"
+          style={{ top: layout.fixedHeight - RULER_HEIGHT }}
+        >
+          {laneName(outOfSight)}
+        </p>
+      )}
     </div>
   );
 }
@@ -102,7 +116,7 @@ function TreeItem({ scene, row, id, top, height, isFocused, dragged }: TreeItemP
       role="treeitem"
       aria-label={laneName(row) || 'deeper calls'}
       aria-level={row.depth + (isPart(row) ? 2 : 1)}
-      aria-expanded={row.expanded}
+      aria-expanded={isExpanded(row)}
       aria-selected={isFocused}
       data-kind={row.kind}
       data-selected={isSelected.value || undefined}

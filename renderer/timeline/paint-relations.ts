@@ -1,7 +1,7 @@
 /** What is painted over the lanes: outlines, arrows and the veil around a highlight. */
 
 import type { Spot } from '../store/subjects/locate';
-import type { Arrow, Relations } from '../store/subjects/relations';
+import type { Arrow, Relations } from '../store/subjects/sketch';
 import type { ColorToken } from '../theme/colors';
 import { type Layout, type PlacedRow, RULER_HEIGHT } from './layout';
 

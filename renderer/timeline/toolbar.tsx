@@ -55,7 +55,7 @@ export function LaneControls({ store }: { readonly store: Store }): JSX.Element 
           ))}
         </select>
         {hidden.length === 0 ? (
-          <span class="muted">time lost</span>
+          store.outline.value.hasStates && <span class="muted">time lost</span>
         ) : (
           <button
             class="link"
@@ -95,11 +95,11 @@ export function Toolbar({ store }: { readonly store: Store }): JSX.Element {
   const saveImage = async (): Promise<void> => {
     if (view.timelineImage) saveBlob('timeline.png', await view.timelineImage());
   };
-  const { isAnalysed, seriesCount } = store.outline.value;
+  const { isAnalysed, seriesCount, hasStates } = store.outline.value;
   return (
     <div class="timeline-toolbar">
       <ul class="legend" aria-label="Legend">
-        {STATES.map(([token, name, meaning]) => (
+        {(hasStates ? STATES : []).map(([token, name, meaning]) => (
           <li key={name} title={meaning}>
             <Swatch token={token} /> {name}
           </li>

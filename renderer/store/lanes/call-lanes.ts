@@ -33,6 +33,8 @@ export const sliceShades = perModel((model) => {
 });
 
 interface Calls extends Stretches {
+  /** 1 where the end was never seen, and so the length is not known. */
+  readonly open?: Uint8Array;
   readonly nameOf: (row: number) => number;
   readonly accuracyOf: (row: number) => Accuracy;
   readonly subjectOf: (row: number) => Subject;
@@ -46,7 +48,12 @@ function callsContent(model: Model, calls: Calls): LaneContent {
     pyramid,
     firstTone: FIRST_IDENTITY,
     accuracyOf,
-    textsOf: (row) => withDuration(namesOf(nameOf(row)), end[row] - start[row]),
+    textsOf(row) {
+      const names = namesOf(nameOf(row));
+      return calls.open?.[row]
+        ? [`${names[0]} · unfinished`, ...names]
+        : withDuration(names, end[row] - start[row]);
+    },
     cuttable: true,
   };
   return pyramidContent(pyramid, subjectOf, (buckets) => drawBand(band, buckets));
@@ -79,14 +86,15 @@ export function sampleLaneId(owner: string, depth: number): string {
 }
 
 export function slicesContent(model: Model, rows: Uint32Array): LaneContent {
-  const { start, end, name, accuracy } = model.slices;
+  const { start, end, name, open, accuracy } = model.slices;
   return callsContent(model, {
     rows,
     start,
     end,
     shades: sliceShades(model),
     nameOf: (row) => name[row],
-    accuracyOf: (row) => accuracy[row],
+    open,
+    accuracyOf: (row) => (open[row] ? Accuracy.Inferred : accuracy[row]),
     subjectOf: (row) => ({ kind: 'slice', row }),
   });
 }

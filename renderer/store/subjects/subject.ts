@@ -37,7 +37,3 @@ export type Subject =
 export function isWholeLane({ kind }: Subject): boolean {
   return kind === 'actor' || kind === 'resource' || kind === 'series';
 }
-
-export function sameSubject(a: Subject | undefined, b: Subject | undefined): boolean {
-  return JSON.stringify(a) === JSON.stringify(b);
-}

@@ -1,0 +1,27 @@
+import type { Lane } from './lane';
+
+/** The way from a row of the model to its lane, whether or not that is in sight. */
+export class Directory {
+  readonly processIds: string[] = [];
+  readonly byActor: (Lane | undefined)[];
+  readonly byResource = new Map<number, Lane>();
+  readonly bySeries = new Map<number, Lane>();
+  readonly byCounter = new Map<number, Lane>();
+  private readonly ids = new Map<string, number>();
+
+  constructor(actorCount: number) {
+    this.byActor = new Array<Lane | undefined>(actorCount);
+  }
+
+  /** The innermost lane of an actor. The members of a group file themselves when they are made. */
+  laneOf(actor: number): Lane | undefined {
+    if (this.byActor[actor]?.kind === 'tasks') this.byActor[actor].children?.lanes();
+    return this.byActor[actor];
+  }
+
+  uniqueId(wanted: string): string {
+    const taken = this.ids.get(wanted) ?? 0;
+    this.ids.set(wanted, taken + 1);
+    return taken === 0 ? wanted : `${wanted} (${taken})`;
+  }
+}
