@@ -1,7 +1,10 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Outcome } from '../../core/format/vocabulary';
 import { lacks } from '../support/needs';
 import { record } from '../support/record';
+import { scratch, startWeft } from '../support/weft';
 import { expectRow, holdsOf, marked, program, PURE, PYTHON, waitsOf } from './support';
 
 const PROGRAM = program('dies.py');
@@ -28,5 +31,26 @@ describe.skipIf(lacks('Python', PYTHON))('a program that dies in a deadlock', ()
     }
     expectRow(holdsOf(model), { site: marked(PROGRAM, 'last') });
     expect(model.info.complete).toBe(how === 'exit');
+  });
+});
+
+describe.skipIf(lacks('Python', PYTHON)).concurrent('when Weft itself is killed', () => {
+  const source = `import os, sys, time
+print("in", os.environ["WEFT_SESSION"], flush=True)
+while sys.modules["_weft"].agent: time.sleep(0.01)
+print("free", type(time.sleep).__flags__ == type(len).__flags__, ".ring" in open("/proc/self/maps").read())`;
+
+  test.each([
+    ['native', process.env],
+    ['pure', PURE],
+  ])('the %s agent stops by itself and cleans up', async (_, env) => {
+    const recorder = startWeft(
+      ['record', '-o', join(scratch(), 'trace.weft'), '--', PYTHON!, '-c', source],
+      { env },
+    );
+    const [, folder] = await recorder.printed(/in (.*)\n/);
+    recorder.child.kill('SIGKILL');
+    expect((await recorder.finished).stdout).toContain('free True False');
+    expect(existsSync(folder)).toBe(false);
   });
 });

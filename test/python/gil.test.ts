@@ -2,9 +2,19 @@ import { median, sum } from 'd3-array';
 import { beforeAll, expect, test } from 'vitest';
 import type { Model } from '../../core/model/model';
 import { HoldFlag, State } from '../../core/model/schema';
+import { lacks } from '../support/needs';
 import { record } from '../support/record';
 import { actorNamed } from '../support/trace';
-import { expectRow, functionsOf, holdsOf, marked, onEachPython, program } from './support';
+import {
+  expectRow,
+  functionsOf,
+  holdsOf,
+  marked,
+  onEachPython,
+  program,
+  PYTHON,
+  waitsOf,
+} from './support';
 
 const PROGRAM = program('gil.py');
 
@@ -76,3 +86,19 @@ onEachPython((python) => {
     expect(model.info.droppedEvents).toBe(0);
   });
 });
+
+test.skipIf(lacks('Python', PYTHON))(
+  'the light level keeps waits and leaves out the GIL',
+  async () => {
+    const { model } = await record([PYTHON!, '-B', program('threads.py')], {
+      flags: ['--level', 'light'],
+    });
+    expect(holdsOf(model).filter(({ resource }) => resource === 'GIL')).toEqual([]);
+    expectRow(waitsOf(model), {
+      actor: 'read',
+      resource: 'Counter.values_lock',
+      waker: 'MainThread',
+    });
+    expectRow(holdsOf(model), { actor: 'MainThread', resource: 'Counter.values_lock' });
+  },
+);

@@ -5,7 +5,7 @@ import { describe, expect, test, vi } from 'vitest';
 import type { Model } from '../../core/model/model';
 import { WaitKind } from '../../core/model/schema';
 import { buildNative } from '../../main/capture/python-native';
-import { lacks } from '../support/needs';
+import { lacks, ROOT } from '../support/needs';
 import { record } from '../support/record';
 import { scratch } from '../support/weft';
 import { onEachPython, program, PURE, PYTHON, waitsOf } from './support';
@@ -104,4 +104,38 @@ test('the native part is built once into the cache, and its absence has a reason
   vi.stubEnv('CC', 'no-such-compiler');
   expect(buildNative(sources)).toEqual(built);
   vi.unstubAllEnvs();
+});
+
+describe('a Python that the native part does not fit', () => {
+  const pretending = (pretence: string): string =>
+    `import os, sys; ${pretence}; sys.path.append(${JSON.stringify(join(ROOT, 'dist', 'python'))})
+import _weft; _weft.start(os.environ["WEFT_SESSION"], os.environ["WEFT_PYTHON_NATIVE"]); ${NAP}`;
+
+  onEachPython(
+    (python) => {
+      test.each([
+        ['sys.abiflags = "t"', /free-threaded/],
+        ['sys.version_info = (3, 99, 0)', /only Python 3.8 to 3.13/],
+        // The layout of 3.12 is tried on the frames of 3.13.
+        [
+          'import opcode; sys.version_info = type("V", (tuple,), {"__getitem__": lambda *_: 12})((3, 13))',
+          /not laid out as expected/,
+        ],
+      ])('with %s, records the rest and says what is missing', async (pretence, reason) => {
+        const { model } = await record([python, '-E', '-c', pretending(pretence)]);
+        expect(sleeps(model)).toEqual([1]);
+        expect(model.info.warnings).toEqual([expect.stringMatching(reason)]);
+      });
+
+      test('a subinterpreter is left alone', async () => {
+        const source = `import _interpreters as i
+for config in "isolated", "legacy":
+    made = i.create(config); i.exec(made, "import queue, time; time.sleep(0.002)"); i.destroy(made)
+${NAP}`;
+        const { model, status } = await record([python, '-c', source]);
+        expect([status, model.processes.length, sleeps(model)]).toEqual([0, 1, [1]]);
+      });
+    },
+    ['3.13'],
+  );
 });

@@ -16,8 +16,7 @@ static PyObject *done(void) { return new_reference(Py_None); }
 /** A thread whose `state` can be used. */
 static Thread *adopted(unsigned long ident) {
   Thread *thread = recording ? recorded_thread((pthread_t)ident) : NULL;
-  void *interpreter = PyInterpreterState_Main();
-  void *state = PyInterpreterState_ThreadHead(interpreter);
+  void *state = PyInterpreterState_ThreadHead(main_interpreter);
   while (state && AT(unsigned long, state, layout.thread_ident) != ident)
     state = PyThreadState_Next(state);
   if (!thread || !state) return NULL;

@@ -29,6 +29,7 @@ struct PyType {
   int (*descr_set)(PyObject *, PyObject *, PyObject *);
 };
 
+enum { THREAD_INTERPRETER = 16 };
 enum { TP_CALL = 128, TP_INIT = 296, TP_ALLOC = 304, TP_FINALIZE = 392 };
 enum {
   TPFLAGS_IMMUTABLE = 1 << 8,
@@ -191,3 +192,5 @@ void *PyInterpreterState_Main(void);
 void *PyInterpreterState_ThreadHead(void *);
 void *PyThreadState_Next(void *);
 PyObject *_PyType_Lookup(PyType *, PyObject *);
+void *PyThreadState_Get(void);
+int Py_AtExit(void (*)(void));

@@ -47,7 +47,8 @@ FUNCTION(check_layout) {
         &instruction, &coroutine, &its_code, &text, &utf8);
   memory = can_sample() ? CHANGING : STEADY;
   void *holder = PyGILState_GetThisThreadState();
-  bool is_this_thread = follow(holder, layout.thread_ident) == (void *)pthread_self();
+  bool is_this_thread = follow(holder, layout.thread_ident) == (void *)pthread_self() &&
+                        follow(holder, THREAD_INTERPRETER) == PyInterpreterState_Main();
   if (layout.thread_cframe) holder = follow(holder, layout.thread_cframe);
   Frame *frame = follow(holder, layout.thread_frame);
   char copy[NAME_BYTES];

@@ -24,18 +24,8 @@ static void in_forked_child(void) {
   recording = false;
   gil_holder = NULL;
   ring_abandon();
-  forget_sampler_after_fork();
+  abandon_sampler();
   forget_threads_after_fork();
-}
-
-const char *prepare_process(void) {
-  static bool watches_forks;
-  if (!watches_forks) {
-    watches_forks = __register_atfork ? __register_atfork(NULL, NULL, in_forked_child, NULL) == 0
-                                      : pthread_atfork(NULL, NULL, in_forked_child) == 0;
-  }
-  if (!watches_forks || !watch_threads()) return "the C library refused to call it back";
-  return find_gil() ? NULL : "the GIL of this Python is not built as expected";
 }
 
 /** Needs no GIL, so that a program that never lets go of it is freed of the hooks all the same. */
@@ -44,7 +34,29 @@ static void stop_observing(bool detached) {
   unwatch_gil();
   unwatch_thread_starts();
   each_thread(record_cpu, NULL);
- EMIT(EVENT_FINISH, .detail = detached);
+  EMIT(EVENT_FINISH, .detail = detached);
+}
+
+static bool python_was_finalized;
+
+/** The agent has stopped by now, unless the program cleared `atexit`. */
+static void after_python(void) {
+  python_was_finalized = true;
+  stop_observing(false);
+  abandon_sampler();
+  ring_close();
+}
+
+const char *prepare_process(void) {
+  static bool is_called_back;
+  if (python_was_finalized) return "Python was restarted within its process";
+  if (!is_called_back) {
+    int error = __register_atfork ? __register_atfork(NULL, NULL, in_forked_child, NULL)
+                                  : pthread_atfork(NULL, NULL, in_forked_child);
+    is_called_back = !error && Py_AtExit(after_python) == 0;
+  }
+  if (!is_called_back || !watch_threads()) return "it could not ask to be told of forks and exits";
+  return find_gil() ? NULL : "the GIL of this Python is not built as expected";
 }
 
 static void call_python(PyObject *function) {
@@ -106,6 +118,17 @@ PyObject *process_ends(Call *call) {
     stop_observing(false);
     ring_close();
   }
+  return proceed(call);
+}
+
+/** `os.execv`, which `os.execvp` tries in each folder on the path. */
+PyObject *process_is_replaced(Call *call) {
+  char text[PATH_BYTES];
+  PyObject *given = argument(call, 0, NULL);
+  bool is_bytes = given && given->type == &PyBytes_Type;
+  char *path =
+      is_bytes ? (char *)((PyBytes *)given)->bytes : copy_text(STEADY, given, text, sizeof text);
+  if (access(path, X_OK) == 0) EMIT(EVENT_FINISH, .detail = false);
   return proceed(call);
 }
 

@@ -13,6 +13,12 @@ void intern_words(void) {
   WORDS(INTERN_WORD)
 }
 
+/** Whether what a class has under an attribute's name is a property or the like. */
+static bool may_run_python(PyObject *found) {
+  if (!found || !found->type->descr_get) return false;
+  return found->type != &PyMemberDescr_Type && found->type != &PyGetSetDescr_Type;
+}
+
 /** Every step reads several attributes of C types, so their getters are called directly. */
 static PyObject *get_attribute(PyObject *object, PyObject *name) {
   static struct Getter {
@@ -21,8 +27,10 @@ static PyObject *get_attribute(PyObject *object, PyObject *name) {
     PyGetSetDef *definition;
   } getters[256];
   PyType *type = object->type;
-  if (type->flags & TPFLAGS_HEAPTYPE && !(type->flags & TPFLAGS_IMMUTABLE))
-    return PyObject_GenericGetAttr(object, name);
+  if (type->flags & TPFLAGS_HEAPTYPE && !(type->flags & TPFLAGS_IMMUTABLE)) {
+    return may_run_python(_PyType_Lookup(type, name)) ? NULL
+                                                      : PyObject_GenericGetAttr(object, name);
+  }
   struct Getter *getter = &getters[((uintptr_t)type + (uintptr_t)name) * 0x9e3779b97f4a7c15 >> 56];
   if (getter->type != type || getter->name != name) {
     PyObject *found = _PyType_Lookup(type, name);

@@ -4,7 +4,7 @@
 
 // clang-format off
 #define PROBES(X) \
-  X(module_runs) X(process_forks) X(process_needs_one_thread) X(process_ends) \
+  X(module_runs) X(process_forks) X(process_needs_one_thread) X(process_ends) X(process_is_replaced) \
   X(thread_starts) X(thread_joins) X(threads_shut_down) X(thread_sleeps) \
   X(lock_made) X(lock_acquired) X(lock_released) \
    X(rlock_restored) X(rlock_saved) \

@@ -85,7 +85,12 @@ void ring_abandon(void) {
   ring.header = NULL;
 }
 
-uint32_t ring_header(int word) { return ring.header ? ring.header[word] : 0; }
+uint32_t ring_header(int word) {
+  lock_ring();
+  uint32_t value = ring.header ? ring.header[word] : 0;
+  unlock_ring();
+  return value;
+}
 
 static bool has_room(uint32_t records) {
   if (ring.capacity - (ring.head - ring.tail) >= records) return true;
@@ -101,7 +106,7 @@ static Event *next_record(void) {
 
 void ring_touch_ahead(void) {
   enum { POPULATE_WRITE = 23, STRIDE = 1 << 20 };
-  size_t written = ring.header ? (size_t)ring.header[RING_HEADER_HEAD] * RECORD_BYTES : 0;
+  size_t written = (size_t)ring_header(RING_HEADER_HEAD) * RECORD_BYTES;
   if (written < STRIDE / 16 || ring.touched >= ring.bytes || written + STRIDE < ring.touched)
     return;
   size_t bytes = ring.bytes - ring.touched < STRIDE ? ring.bytes - ring.touched : STRIDE;

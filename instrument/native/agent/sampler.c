@@ -3,6 +3,7 @@
 #include <linux/futex.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
@@ -13,13 +14,15 @@
 #define INTERVAL (9.7 * MILLISECOND)
 enum { TURNS_PER_CPU_READING = 5, MAX_SAMPLED = 64, STACK_BYTES = 256 * 1024 };
 
-static struct Sampler {
-  bool running;
+typedef struct {
   pthread_t handle;
   _Atomic pid_t tid;
   _Atomic int stopping;
   void (*on_stop)(void);
-} sampler;
+} Sampler;
+
+/** The GIL guards it. One that is being stopped may still be running beside its successor. */
+static Sampler *current;
 
 bool recorder_vanished;
 
@@ -71,14 +74,15 @@ static void take_turn(double weight, bool reads_cpu) {
   }
 }
 
-static void *run(void *unused) {
+static void *run(void *context) {
+  Sampler *sampler = context;
   ignore_this_thread();
-  sampler.tid = syscall(SYS_gettid);
+  sampler->tid = syscall(SYS_gettid);
   uint32_t lease = 0, still_turns = 0;
   double last = now();
-  for (unsigned turn = 0; !sampler.stopping; turn++) {
-    syscall(SYS_futex, &sampler.stopping, FUTEX_WAIT_PRIVATE, 0, &(struct timespec){0, INTERVAL});
-    if (sampler.stopping) break;
+  for (unsigned turn = 0; !sampler->stopping; turn++) {
+    syscall(SYS_futex, &sampler->stopping, FUTEX_WAIT_PRIVATE, 0, &(struct timespec){0, INTERVAL});
+    if (sampler->stopping) break;
     double time = now();
     // After a suspension, one sample cannot speak for all the time that has passed.
     take_turn(time - last < 5 * INTERVAL ? time - last : 5 * INTERVAL,
@@ -89,15 +93,18 @@ static void *run(void *unused) {
     lease = ring_header(RING_HEADER_LEASE);
     recorder_vanished = still_turns * INTERVAL > LEASE_MS * MILLISECOND;
     if (recorder_vanished || ring_header(RING_HEADER_STOP)) {
-      sampler.on_stop();
+      sampler->on_stop();
       break;
     }
   }
-  return unused;
+  return NULL;
 }
 
 bool start_sampler(void (*on_stop)(void)) {
-  sampler = (struct Sampler){.on_stop = on_stop};
+  if (current) return true;
+  Sampler *sampler = calloc(1, sizeof *sampler);
+  if (!sampler) return false;
+  sampler->on_stop = on_stop;
   recorder_vanished = false;
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
@@ -106,27 +113,34 @@ bool start_sampler(void (*on_stop)(void)) {
   sigset_t all, before;
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, &before);
-  sampler.running = pthread_create(&sampler.handle, &attributes, run, NULL) == 0;
+  if (pthread_create(&sampler->handle, &attributes, run, sampler) == 0)
+    current = sampler;
+  else
+    free(sampler);
   pthread_sigmask(SIG_SETMASK, &before, NULL);
   pthread_attr_destroy(&attributes);
-  return sampler.running;
+  return current;
 }
 
 void stop_sampler(void) {
-  if (!sampler.running) return;
-  pthread_t handle = sampler.handle;
-  sampler.running = false;
-  if (handle == pthread_self()) {
-    pthread_detach(handle);
-    return;
+  Sampler *sampler = current;
+  if (!sampler) return;
+  current = NULL;
+  if (sampler->handle == pthread_self()) {
+    pthread_detach(sampler->handle);
+  } else {
+    sampler->stopping = true;
+    syscall(SYS_futex, &sampler->stopping, FUTEX_WAKE_PRIVATE, 1);
+    // It may be waiting for the GIL, to end the recording.
+    void *state = PyEval_SaveThread();
+    pthread_join(sampler->handle, NULL);
+    while (syscall(SYS_tgkill, getpid(), sampler->tid, 0) == 0) sched_yield();
+    PyEval_RestoreThread(state);
   }
-  sampler.stopping = true;
-  syscall(SYS_futex, &sampler.stopping, FUTEX_WAKE_PRIVATE, 1);
-  // It may be waiting for the GIL, to end the recording.
-  void *state = PyEval_SaveThread();
-  pthread_join(handle, NULL);
-  while (syscall(SYS_tgkill, getpid(), sampler.tid, 0) == 0) sched_yield();
-  PyEval_RestoreThread(state);
+  free(sampler);
 }
 
-void forget_sampler_after_fork(void) { sampler = (struct Sampler){0}; }
+void abandon_sampler(void) {
+  if (current) current->stopping = true;
+  current = NULL;
+}

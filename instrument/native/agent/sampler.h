@@ -11,7 +11,8 @@ void stop_sampler(void);
 /** Whether the latest recording ended because the lease ran out. */
 extern bool recorder_vanished;
 
-void forget_sampler_after_fork(void);
+/** For a forked child, and for when Python is gone. */
+void abandon_sampler(void);
 
 /** Whether the system lets the sampler read memory that may be freed under it. */
 bool can_sample(void);

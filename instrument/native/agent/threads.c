@@ -10,6 +10,7 @@
 #include "texts.h"
 
 Thread *_Atomic gil_holder;
+void *main_interpreter;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static Thread threads = {.next = &threads, .previous = &threads};
@@ -151,6 +152,7 @@ void each_thread(void (*visit)(Thread *, void *), void *context) {
 
 bool watch_threads(void) {
   static bool has_key;
+  main_interpreter = PyInterpreterState_Main();
   if (!has_key) has_key = pthread_key_create(&key, thread_ends) == 0;
   return has_key;
 }

@@ -61,7 +61,7 @@ typedef struct Thread {
   pthread_t handle;
   pid_t tid;
   void *pointer;
-  /** Its `PyThreadState`, as of when it last took the GIL. */
+  /** Its `PyThreadState`, as of when it last took the GIL or entered a probe. */
   void *state;
   uint32_t recording_number;
 
@@ -125,10 +125,14 @@ static inline void *thread_pointer(void) {
 #endif
 }
 
+extern void *main_interpreter;
+
+/** Subinterpreters call the same hooks, perhaps under a GIL of their own, and are not recorded. */
 static inline Thread *gil_holder_if_caller(void) {
   Thread *thread = gil_holder;
-  // A subinterpreter with a GIL of its own calls the same hooks, without ours.
-  return recording && thread && thread->pointer == thread_pointer() ? thread : NULL;
+  if (!recording || !thread || thread->pointer != thread_pointer()) return NULL;
+  thread->state = PyThreadState_Get();
+  return AT(void *, thread->state, THREAD_INTERPRETER) == main_interpreter ? thread : NULL;
 }
 
 /** The calling thread, if it has the GIL and what it does is being recorded. */

@@ -6,6 +6,7 @@ from __future__ import annotations
 
 import atexit
 import os
+import sys
 
 from .session import Session
 
@@ -35,6 +36,9 @@ def start(folder: str, library: str, attached: bool = False) -> str | None:
         if agent:
             return "busy"
         session = Session(folder, library, attached)
+        # A subinterpreter runs sitecustomize again, with modules of its own.
+        if not attached and session.has_ring_here():
+            return "busy"
         agent = _choose_agent(session)
         atexit.register(_at_exit)
         agent.start()
@@ -47,7 +51,8 @@ def start(folder: str, library: str, attached: bool = False) -> str | None:
 
 
 def _choose_agent(session: Session) -> Agent:
-    from .native_agent import NativeAgent, NativeUnavailable
+    from .native_agent import NativeAgent
+    from .native_library import NativeUnavailable
 
     try:
         return NativeAgent(session, on_stop=stop, on_fork=_restart_in_child)
@@ -72,6 +77,9 @@ def _at_exit() -> None:
 
 def _restart_in_child() -> None:
     parent = agent
-    if parent and parent.pid != os.getpid():
-        stop()
+    if not parent or parent.pid == os.getpid():
+        return
+    stop()
+    # A child that subprocess forks for its `preexec_fn` is about to run another program.
+    if sys._getframe().f_back is None or sys._getframe(1).f_code.co_name != "_execute_child":
         start(parent.session.folder, parent.session.library)

@@ -11,7 +11,7 @@ import time
 from types import BuiltinFunctionType, CodeType, FrameType, MethodDescriptorType, MethodType
 
 from .bytecode import Bytecode
-from .task_adoption import adopt_tasks
+from .task_adoption import adopt_tasks, frames_from
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,12 +19,6 @@ if TYPE_CHECKING:
 
 _LOCKS = (_thread.LockType, _thread.RLock)
 _TAKING = ("acquire", "acquire_lock", "__enter__", "_acquire_restore")
-
-
-def frames_from(frame: FrameType | None) -> Iterator[FrameType]:
-    while frame:
-        yield frame
-        frame = frame.f_back
 
 
 def _lock_behind(manager: object) -> Any:

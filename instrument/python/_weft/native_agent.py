@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import _imp
 import gc
 import os
 import sys
 
 from . import format as f
 from .agent import API_DEPTH, Agent
-from .native_probes import INSTALLERS, add_core_probes, any_coroutine
-from .opcodes import opcode_table
+from .native_library import load_library
+from .native_probes import INSTALLERS, add_core_probes
 from .process import existing_threads, is_visiting_thread
 from .roles import roles_in
 from .session import Session
@@ -27,69 +26,13 @@ _library: Any = None
 _kept: dict[tuple[int, str], tuple[object, ...]] = {}
 
 
-class NativeUnavailable(Exception):
-    """Its message completes "The native part is not used, because ..."."""
-
-
-def _load(path: str) -> Any:
-    if not os.path.isabs(path):
-        raise NativeUnavailable(path or "it was not found")
-    if sys.implementation.name != "cpython":
-        raise NativeUnavailable("it needs CPython")
-    # Objects begin differently in these builds, so that even loading the library is unsafe.
-    if "t" in getattr(sys, "abiflags", "") or hasattr(sys, "getobjects"):
-        raise NativeUnavailable("this Python is free-threaded or traces references")
-    if sys.maxsize < 2**32:
-        raise NativeUnavailable("it needs a 64-bit Python")
-    try:
-        library = _open(path)
-    except (ImportError, OSError) as error:
-        raise NativeUnavailable(f"it could not be loaded ({error})") from None
-    try:
-        library.prepare(sys.version_info[1], opcode_table())
-    except RuntimeError as error:
-        raise NativeUnavailable(str(error)) from None
-    if not _layout_fits(library):
-        raise NativeUnavailable("the frames of this Python are not laid out as expected")
-    return library
-
-
-def _open(path: str) -> Any:
-    def load(origin: str) -> Any:
-        spec: Any = type(sys.__spec__)
-        return _imp.create_dynamic(spec("_weft.native", None, origin=origin))
-
-    try:
-        return load(path)
-    except ImportError:
-        if not hasattr(os, "memfd_create"):
-            raise
-    # Its folder may be mounted noexec, as /dev/shm is in a container.
-    with open(path, "rb") as file, open(os.memfd_create("weft"), "wb") as copy:
-        copy.write(file.read())
-        copy.flush()
-        return load(f"/proc/self/fd/{copy.fileno()}")
-
-
-def _layout_fits(library: Any) -> bool:
-    frame, coroutine, text = sys._getframe(), any_coroutine(), "wëft ⏱"
-    code, caller = frame.f_code, sys._getframe(1).f_code
-    about_frame = (_layout_fits, code, caller, globals(), library, code.co_firstlineno)
-    about_objects = (coroutine, any_coroutine.__code__, text, text)
-    try:
-        return library.check_layout(*about_frame, frame.f_lasti, *about_objects)
-    finally:
-        coroutine.close()
-        del frame
-
-
 class NativeAgent(Agent):
     def __init__(
         self, session: Session, on_stop: Callable[[], None], on_fork: Callable[[], None]
     ) -> None:
         super().__init__(session)
         global _library
-        _library = _library or _load(session.library)
+        _library = _library or load_library(session.library)
         self.native = native if TYPE_CHECKING else _library
         self.native.provide("on_stop", on_stop)
         self.native.provide("on_fork", on_fork)

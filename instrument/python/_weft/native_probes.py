@@ -7,15 +7,13 @@ import builtins
 import sys
 import time
 
+from .native_library import any_coroutine
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Callable
 
     from .native_agent import NativeAgent
-
-
-async def any_coroutine() -> None:
-    pass
 
 
 def add_core_probes(agent: NativeAgent) -> None:
@@ -26,6 +24,8 @@ def add_core_probes(agent: NativeAgent) -> None:
     for name in "unshare", "setns":
         native.hook("process_needs_one_thread", getattr(posix, name, None))
     native.hook("process_ends", posix._exit)
+    for function in posix.execv, posix.execve:
+        native.hook("process_is_replaced", function)
     # gevent replaces these in their modules, and its own are not waits of the thread.
     native.hook("thread_sleeps", time.sleep)
     for name in "start_new_thread", "start_new", "start_joinable_thread":

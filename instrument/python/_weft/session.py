@@ -8,6 +8,7 @@ import time
 from . import format as f
 
 _NEW = ".new"
+_FEWEST_RECORDS = 8192
 
 
 def _option(options: str, name: str) -> str:
@@ -37,11 +38,30 @@ class Session:
             options = file.read().decode()
         self.is_light = _option(options, "level") == "light"
         self.ring_records = int(_option(options, "ringRecords"))
-        self.ring_bytes = f.RING_HEADER_BYTES + self.ring_records * f.RECORD_BYTES
         self._ring_path = os.path.join(folder, f"python-{os.getpid()}-{time.monotonic_ns()}")
+
+    @property
+    def ring_bytes(self) -> int:
+        return f.RING_HEADER_BYTES + self.ring_records * f.RECORD_BYTES
+
+    def has_ring_here(self) -> bool:
+        try:
+            with open("/proc/self/maps", "rb") as maps:
+                return os.fsencode(f"{os.path.basename(self.folder)}/python-") in maps.read()
+        except OSError:
+            return False
 
     def create_ring(self) -> int:
         """Returns a descriptor for the caller to map and close."""
+        # Among many processes, room runs out. A small ring is better than none.
+        while self.ring_records > _FEWEST_RECORDS:
+            try:
+                return self._create_ring()
+            except OSError:
+                self.ring_records //= 8
+        return self._create_ring()
+
+    def _create_ring(self) -> int:
         flags = os.O_RDWR | getattr(os, "O_BINARY", 0)
         descriptor = os.open(self._ring_path + _NEW, flags | os.O_CREAT | os.O_EXCL, 0o600)
         try:

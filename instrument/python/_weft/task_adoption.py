@@ -13,11 +13,28 @@ if TYPE_CHECKING:
     from typing import Any, Iterator
 
 
+def frames_from(frame: FrameType | None) -> Iterator[FrameType]:
+    while frame:
+        yield frame
+        frame = frame.f_back
+
+
+def _tasks_of_running_loops() -> Iterator[Any]:
+    """Python 3.14 lists its tasks in C, and gives out only those of one loop."""
+    asyncio: Any = sys.modules["asyncio"]
+    for top in sys._current_frames().values():
+        for frame in frames_from(top):
+            if frame.f_code is asyncio.BaseEventLoop.run_forever.__code__:
+                yield from asyncio.all_tasks(frame.f_locals["self"])
+
+
 def existing_tasks() -> list[Any]:
     tasks = sys.modules.get("asyncio.tasks")
     registry = getattr(tasks, "_scheduled_tasks", None) or getattr(tasks, "_all_tasks", None)
     # Copying the set inside is one step, which no other thread can interrupt.
     found = [reference() for reference in list(getattr(registry, "data", ()))]
+    if sys.version_info >= (3, 14):
+        found += _tasks_of_running_loops()
     return [task for task in found if task is not None and not task.done()]
 
 

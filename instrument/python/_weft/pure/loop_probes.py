@@ -47,6 +47,7 @@ def probe_asyncio(agent: PureAgent, asyncio: Any) -> None:
     schedules: dict[int, Schedule] = {}
     base, run_step = asyncio.BaseEventLoop, _step(agent, loops)
     run_handle, make_handle = asyncio.Handle._run, asyncio.Handle.__init__
+    thread_safe_handle = getattr(asyncio.events, "_ThreadSafeHandle", None)
     set_loop = asyncio.events._set_running_loop
 
     def note_handle(handle: Any, callback: object) -> None:
@@ -55,7 +56,7 @@ def probe_asyncio(agent: PureAgent, asyncio: Any) -> None:
         maker = sys._getframe(3)
         if len(schedules) > _MAX_HANDLES:
             schedules.clear()
-        if maker.f_code is base._call_soon.__code__:
+        if maker.f_code is base._call_soon.__code__ or type(handle) is thread_safe_handle:
             schedule = loops.schedule(callback)
         elif isinstance(handle, asyncio.TimerHandle):
             later = maker.f_back and maker.f_back.f_back
