@@ -70,7 +70,7 @@ export class CpuProfileJson implements JsonFormat {
 
   private readNumbers(list: number[]): Promise<void> {
     return this.json.elements(() => {
-      if (list.push(this.json.number()) > MAX_EVENTS) throw tooMany(MAX_EVENTS, 'sample');
+      if (list.push(this.json.number()) > MAX_EVENTS) throw tooMany(MAX_EVENTS, 'samples');
     });
   }
 }

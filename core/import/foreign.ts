@@ -1,5 +1,6 @@
 /** What to say of a file that no importer knows. */
 import { UserError } from '../user-error';
+import { isSpace } from './json/scanner';
 
 export const WHAT_OPENS =
   'Weft opens .weft files, Chrome trace JSON, Perfetto traces, .cpuprofile files and speedscope JSON';
@@ -11,7 +12,6 @@ const SIGNATURE_BYTES = 512;
 const KNOWN: readonly (readonly [signature: RegExp, verdict: string])[] = [
   [/^WEFT\r?\n?$/, 'it is too short to be a trace'],
   [/^WEFT[\r\n]/, 'it is a Weft trace that was damaged by being copied as text; copy it as binary'],
-  [/^[ \t\r\n]*$/, 'the file is empty, apart from white space'],
   [/^\0+$/, 'it begins with nothing but zero bytes, as a file does whose writing failed'],
   [/^PK\x03\x04/, `it is a zip archive; ${UNPACK}`],
   [/^[^]{257}ustar/, `it is a tar archive; ${UNPACK}`],
@@ -29,6 +29,7 @@ const KNOWN: readonly (readonly [signature: RegExp, verdict: string])[] = [
 
 export function foreignFile(head: Uint8Array): UserError {
   if (head.length === 0) return new UserError('the file is empty');
+  if (head.every(isSpace)) return new UserError('the file is empty, apart from white space');
   const start = String.fromCharCode(...head.subarray(0, SIGNATURE_BYTES));
   const known = KNOWN.find(([signature]) => signature.test(start));
   return new UserError(known?.[1] ?? `it is not a trace, or its start is damaged; ${WHAT_OPENS}`);

@@ -1,5 +1,6 @@
 import type { Model } from '../model/model';
 import { UserError } from '../user-error';
+import { HEAD_BYTES } from './bytes/unwrap';
 import { ChromeJson } from './chrome/chrome-json';
 import { CpuProfileJson } from './cpuprofile-json';
 import { WHAT_OPENS } from './foreign';
@@ -21,8 +22,8 @@ async function readObject(json: JsonReader, formats: readonly JsonFormat[]): Pro
   }
 }
 
-async function readJson(json: JsonReader): Promise<Model> {
-  const chrome = new ChromeJson(json);
+async function readJson(json: JsonReader, fileBytes = 0): Promise<Model> {
+  const chrome = new ChromeJson(json, fileBytes);
   const formats = [chrome, ...OBJECT_FORMATS.map((Format) => new Format(json))];
   let failure: unknown;
   let hasLeftovers: boolean | undefined;
@@ -40,7 +41,7 @@ async function readJson(json: JsonReader): Promise<Model> {
     failure = error;
   }
 
-  const place = `byte ${json.offset.toLocaleString('en')}`;
+  const place = `byte ${chrome.isRecognised ? json.offset : (chrome.damagedAt ?? json.offset)}`;
   const format = formats.find(({ isRecognised }) => isRecognised);
   if (!format) {
     if (failure === OUT_OF_BYTES && !chrome.damagedAt) {
@@ -49,13 +50,16 @@ async function readJson(json: JsonReader): Promise<Model> {
     if (!failure && !chrome.damagedAt) {
       throw new UserError(`it is JSON, but not a trace; ${WHAT_OPENS}`);
     }
-    const at = chrome.damagedAt?.toLocaleString('en');
-    throw new UserError(`it is not valid JSON at ${at ? `byte ${at}` : place}, and holds no event`);
+    throw new UserError(`it is not valid JSON at ${place}, and holds no event`);
   }
 
   const draft = format.toDraft();
   if (failure === OUT_OF_BYTES) {
-    draft.cutShort('The file ends early, without its closing bracket; every whole event was read.');
+    // Damage that reaches the end hides the brackets, and has its own warning.
+    if (!chrome.isLost)
+      draft.cutShort(
+        'The file ends early, without its closing bracket; every whole event was read.',
+      );
   } else if (failure) {
     draft.cutShort(`The JSON is damaged at ${place}; the rest of the file was skipped.`);
   } else if (hasLeftovers) {
@@ -68,7 +72,8 @@ async function readJson(json: JsonReader): Promise<Model> {
 export const jsonFile: Importer = {
   matches(head) {
     const first = head.find((byte) => !isSpace(byte));
+    if (first === undefined) return head.length >= HEAD_BYTES;
     return first === Char.OpenArray || first === Char.OpenObject;
   },
-  read: ({ chunks }) => readJson(new JsonReader(chunks)),
+  read: ({ chunks }, fileBytes) => readJson(new JsonReader(chunks), fileBytes),
 };

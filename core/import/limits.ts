@@ -13,6 +13,9 @@ export const HARMLESS_UNPACKED_BYTES = 64e6;
 export const MAX_EVENTS = 50e6;
 /** For names, ids and stacks, each kind apart. A `Map` holds no more than twice this. */
 export const MAX_DISTINCT = 8e6;
+export const MAX_NAME_BYTES = 1e9;
+/** For the fields of one protobuf packet, each of which becomes an object. */
+export const MAX_PACKET_FIELDS = 1e6;
 /** For threads and for processes. */
 export const MAX_THREADS = 1e6;
 
@@ -32,8 +35,8 @@ export function tooLong(what: string): UserError {
   );
 }
 
-export function tooMany(limit: number, noun: string): UserError {
+export function tooMany(limit: number, plural: string): UserError {
   return new UserError(
-    `it has more than ${formatCount(limit, noun)}, which is Weft's limit; trace less at a time`,
+    `it has more than ${formatCount(limit, plural, plural)}, which is Weft's limit; trace less at a time`,
   );
 }

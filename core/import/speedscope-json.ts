@@ -31,7 +31,7 @@ export class SpeedscopeJson implements JsonFormat {
   private readonly profiles: Profile[] = [];
   private readonly frames: number[] = [];
   /** Frames may come after the profiles, so until the end a stack is a node: a frame and a caller. */
-  private readonly nodes = new Keys<string>('call stack');
+  private readonly nodes = new Keys<string>('call stacks');
   private readonly samples: number[] = [];
   private readonly events = growingTable({ at: 'float', frame: 'float', opens: 'byte' });
   private hasSchema = false;
@@ -52,7 +52,7 @@ export class SpeedscopeJson implements JsonFormat {
     if (key !== 'name' && key !== '$schema') return undefined;
     return json.read(() => {
       const text = asText(json.value());
-      if (key === 'name') draft.title = draft.texts.of(draft.texts.name(text));
+      if (key === 'name') draft.title = draft.texts.shortened(text);
       else this.hasSchema = text.includes('speedscope');
     });
   }
@@ -87,7 +87,7 @@ export class SpeedscopeJson implements JsonFormat {
             asNumber(line),
             asNumber(col),
           );
-          if (frames.push(frame) > MAX_EVENTS) throw tooMany(MAX_EVENTS, 'frame');
+          if (frames.push(frame) > MAX_EVENTS) throw tooMany(MAX_EVENTS, 'frames');
         });
       }
     }
@@ -97,13 +97,13 @@ export class SpeedscopeJson implements JsonFormat {
     const { json, events, samples } = this;
     const [fields, weights] = [new Map<string, unknown>(), [] as number[]];
     const profile = { fields, weights, firstEvent: events.length, firstSample: samples.length };
-    if (this.profiles.push(profile) > MAX_THREADS) throw tooMany(MAX_THREADS, 'profile');
+    if (this.profiles.push(profile) > MAX_THREADS) throw tooMany(MAX_THREADS, 'profiles');
     for await (const key of json.members()) {
       if (key === 'events') await json.elements(() => this.addEvent(json.value()));
       else if (key === 'samples') await json.elements(() => this.addSample(json.value()));
       else if (key === 'weights') {
         await json.elements(() => {
-          if (weights.push(json.number()) > MAX_EVENTS) throw tooMany(MAX_EVENTS, 'sample');
+          if (weights.push(json.number()) > MAX_EVENTS) throw tooMany(MAX_EVENTS, 'samples');
         });
       } else if (/^(type|name|unit|startValue|endValue)$/.test(key)) {
         fields.set(key, await json.read(() => json.value()));

@@ -57,6 +57,7 @@ const PICTURES: Record<string, Partial<ReturnType<typeof pictureOf>>> = {
   'epoch-times': { slices: one('a 0-0.000002', 'b 0.000002-1.000002') },
   strays: {
     slices: on('main', 'a 0-1', 'a 2-3', 'a 4-5', 'a 6-7', 'a 8-9', 'a 10-11'),
+    marks: on('main', 'done 3', 'done 7', 'done 11'),
     warnings: said('Left out 3 events'),
   },
   'names-in-any-script': {
@@ -153,6 +154,7 @@ test('times since the epoch give the wall clock', async () => {
 });
 
 test.each([
+  ['a request two hours after the others', [1, 2, 3, 4, 5, 72e8].map((at) => [at, 1])],
   ['an hourly job', Array.from({ length: 8 }, (_, hour) => [hour * 3.6e9 + 5, 1])],
   [
     'two bursts a day apart',

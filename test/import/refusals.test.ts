@@ -53,6 +53,10 @@ test.each<[string, string | Uint8Array]>([
     'a packet longer than 64.0 MB',
     Buffer.concat([packets({ time: 1 }), Buffer.from([0x0a, 0xff, 0xff, 0xff, 0x7f])]),
   ],
+  [
+    '1,000,000 fields in one packet',
+    packets({ time: 1 }, { event: { extraValues: Array(1e6 + 1).fill(0) } }),
+  ],
   ['gzipped more than 3 times', gzipSync(gzipSync(gzipSync(gzipSync('[]'))))],
 ])('says "%s" (%#)', async (message, content) => {
   expect(await refusal(imported(content))).toContain(message);

@@ -148,7 +148,7 @@ export class ChromeEvents {
   private counter(event: ChromeEvent): void {
     const { draft } = this;
     const id = Number(event.id) === 0 ? '' : `[${event.id}]`;
-    const name = draft.texts.of(event.name) + id;
+    const name = draft.texts.shortened(draft.texts.of(event.name) + id);
     const series = Object.entries(asFields(event.parseArguments()));
     if (series.length === 0) draft.repairs.add('notANumber');
     for (const [key, given] of series) {
@@ -170,7 +170,7 @@ export class ChromeEvents {
         return cast.nameProcess(event.process(), asText(args.name));
       case 'process_labels': {
         const labels = asText(args.labels) || asList(args.labels).map(asText).join(', ');
-        builder.processes[event.process()].runtime = texts.of(texts.name(labels));
+        builder.processes[event.process()].runtime = texts.shortened(labels);
         return;
       }
       case 'version':

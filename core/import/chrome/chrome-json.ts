@@ -20,6 +20,9 @@ const EPOCH_UNITS = new Map([
   ['beginningOfTime', 1e3],
 ]);
 
+const MIN_BYTES_PER_SLICE = 70;
+const MAX_RESERVED_SLICES = 1 << 24;
+
 /** With more, the rest of the file is given up. */
 const MAX_DAMAGED_PLACES = 10_000;
 
@@ -35,9 +38,15 @@ export class ChromeJson implements JsonFormat {
   private damagedPlaces = 0;
   private attempts = 0;
   /** After damage, until an event is read: what looks like one may be part of another. */
-  private isLost = false;
+  isLost = false;
 
-  constructor(private readonly json: JsonReader) {
+  constructor(
+    private readonly json: JsonReader,
+    fileBytes: number,
+  ) {
+    this.draft.slices.reserve(
+      Math.min(MAX_RESERVED_SLICES, Math.ceil(fileBytes / MIN_BYTES_PER_SLICE)),
+    );
     this.event = new EventScanner(json, this.draft);
     for (const dialect of DIALECTS) this.draft.include({ refine: () => dialect(this.draft) });
   }
@@ -99,7 +108,7 @@ export class ChromeJson implements JsonFormat {
     if (this.damagedAt !== undefined) {
       const places = formatCount(this.damagedPlaces, 'place');
       this.draft.cutShort(
-        `The JSON is damaged in ${places}, first at byte ${this.damagedAt.toLocaleString('en')}; the events there were skipped.`,
+        `The JSON is damaged in ${places}, first at byte ${this.damagedAt}; the events there were skipped.`,
       );
     }
     return this.draft;

@@ -14,7 +14,7 @@ interface Embedded {
 
 /** V8 profiles inside a trace: whole in a `CpuProfile` event, or a `Profile` and its chunks. */
 export class EmbeddedProfiles implements DraftPart {
-  private readonly profiles = new Keys<string, Embedded>('profile', MAX_THREADS);
+  private readonly profiles = new Keys<string, Embedded>('profiles', MAX_THREADS);
 
   constructor(private readonly draft: TraceDraft) {
     draft.include(this);

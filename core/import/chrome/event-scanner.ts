@@ -3,6 +3,7 @@ import { NONE } from '../../model/table';
 import { FlowRole } from '../draft/flow-points';
 import type { TraceDraft } from '../draft/trace-draft';
 import type { JsonReader } from '../json/json-reader';
+import { LastToken } from '../json/last-token';
 import { asFields, asList, asText } from '../json/loose';
 import { BAD_SYNTAX, Char, isDigit } from '../json/scanner';
 import { TokenCache } from '../json/token-cache';
@@ -38,6 +39,10 @@ export class EventScanner implements ChromeEvent {
   private readonly names: TokenCache;
   private readonly argumentRows: TokenCache;
   private readonly keys: EventKeys;
+  private readonly lastPhase: LastToken;
+  private readonly lastPid: LastToken;
+  private readonly lastTid: LastToken;
+  private readonly lastCategory: LastToken;
   private readonly threads = new Map<number, number>();
   private lastIds = NaN;
   private lastThread = NONE;
@@ -48,6 +53,10 @@ export class EventScanner implements ChromeEvent {
   ) {
     const token = (): string => json.text.ofString(json.bytes, json.from, json.to);
     this.names = new TokenCache(json, () => draft.texts.name(token()));
+    this.lastPhase = new LastToken(json);
+    this.lastPid = new LastToken(json);
+    this.lastTid = new LastToken(json);
+    this.lastCategory = new LastToken(json);
     this.keys = new EventKeys(json);
     this.argumentRows = new TokenCache(json, () => this.storeArguments());
   }
@@ -57,10 +66,15 @@ export class EventScanner implements ChromeEvent {
     const { json } = this;
     this.reset();
     if (!json.take(Char.OpenObject)) return json.skipValue();
-    while (!json.take(Char.CloseObject)) {
+    for (let next = json.peek(); next !== Char.CloseObject;) {
       this.field(this.keys.next());
-      if (!json.take(Char.Comma) && json.peek() !== Char.CloseObject) throw BAD_SYNTAX;
+      next = json.peek();
+      if (next === Char.Comma) {
+        json.at++;
+        next = json.peek();
+      } else if (next !== Char.CloseObject) throw BAD_SYNTAX;
     }
+    json.at++;
     // Metadata is at time 0 or at none, and must not choose the origin.
     if (this.phase === 'M') return;
     this.time = this.draft.axis.fromMicroseconds(this.wholeUs, this.fractionUs);
@@ -100,7 +114,10 @@ export class EventScanner implements ChromeEvent {
 
   parseArguments(): unknown {
     const { json, argumentsFrom, argumentsTo } = this;
-    return argumentsTo === 0 ? undefined : json.text.parse(json.bytes, argumentsFrom, argumentsTo);
+    if (argumentsTo === 0) return undefined;
+    const value = json.text.parse(json.bytes, argumentsFrom, argumentsTo);
+    if (value === undefined) this.draft.repairs.add('badArguments');
+    return value;
   }
 
   /** An instant of a whole process, or of the whole trace, need not say where it was made. */
@@ -122,27 +139,28 @@ export class EventScanner implements ChromeEvent {
     const { json } = this;
     switch (key) {
       case 'ph':
-        this.phase = this.letter();
+        this.phase = this.draft.texts.of(this.likelyRow(this.lastPhase, NONE));
         break;
       case 'pid':
-        this.pid = this.nameRow(MISSING);
+        this.pid = this.likelyRow(this.lastPid, MISSING);
         break;
       case 'tid':
-        this.tid = this.nameRow(MISSING);
+        this.tid = this.likelyRow(this.lastTid, MISSING);
         break;
       case 'ts':
-        json.number();
+        json.scanNumber();
         this.wholeUs = json.whole;
         this.fractionUs = json.fraction;
         break;
       case 'dur':
-        this.durationUs = json.number();
+        json.scanNumber();
+        this.durationUs = json.whole + json.fraction;
         break;
       case 'name':
         this.name = this.nameRow(NONE);
         break;
       case 'cat':
-        this.category = this.nameRow(NONE);
+        this.category = this.likelyRow(this.lastCategory, NONE);
         break;
       case 'args':
         this.findArguments();
@@ -161,7 +179,7 @@ export class EventScanner implements ChromeEvent {
     else if (key === 'id') this.id = this.idText();
     else if (key === 'scope') this.scope = this.idText();
     else if (key === 'bind_id') this.bindId = this.idText();
-    else if (key === 'bp') this.bindsToEnclosing = this.letter() === 'e';
+    else if (key === 'bp') this.bindsToEnclosing = this.idText() === 'e';
     else if (key === 'flow_in') this.flowRole |= json.value() ? FlowRole.Receives : 0;
     else if (key === 'flow_out') this.flowRole |= json.value() ? FlowRole.Sends : 0;
     else if (key === 'sf') this.stack = frameReference(this.nameRow(NONE));
@@ -211,11 +229,12 @@ export class EventScanner implements ChromeEvent {
     return this.token() ? json.text.ofString(json.bytes, json.from, json.to) : '';
   }
 
-  private letter(): string {
-    const { json } = this;
-    if (!this.token()) return '';
-    if (json.to - json.from === 1) return String.fromCharCode(json.bytes[json.from]);
-    return json.text.ofString(json.bytes, json.from, json.to);
+  private likelyRow(last: LastToken, otherwise: number): number {
+    if (last.takeAgain()) return last.answer;
+    const from = this.json.at;
+    const row = this.nameRow(otherwise);
+    last.remember(from, row);
+    return row;
   }
 
   private findArguments(): void {

@@ -28,7 +28,8 @@ function placeFunctions({ tables, texts, builder }: TraceDraft): boolean {
     return file ? texts.stack(texts.frame(label.slice(0, cut), file, Number(line)), NONE) : NONE;
   };
   for (let row = 0; row < slices.length; row++) {
-    const [name, category] = [slices.name[row], slices.category[row]];
+    const name = slices.name[row];
+    const category = slices.category[row];
     if (name === NONE || category === NONE || (category !== lower && category !== upper)) continue;
     if (stacks[name] === UNSEEN) stacks[name] = stackOf(texts.of(name));
     slices.stack[row] = stacks[name];

@@ -17,7 +17,7 @@ export class AsyncTracks implements DraftPart {
     name: 'row',
     args: 'row',
   });
-  private readonly tracks = new Keys<string>('async id');
+  private readonly tracks = new Keys<string>('async ids');
 
   constructor(protected readonly draft: TraceDraft) {
     this.pairs = new SlicePairs(growingTable(SCHEMAS.slices), draft.texts);

@@ -6,9 +6,9 @@ type NodeId = string | number;
 
 /** Stacks that a file gives as nodes, each with an id and a parent, in any order. */
 export class CallTree {
-  private readonly frames = new Keys<NodeId>('call stack');
-  private readonly parents = new Keys<NodeId, NodeId>('call stack');
-  private readonly stacks = new Keys<NodeId>('call stack');
+  private readonly frames = new Keys<NodeId>('call stacks');
+  private readonly parents = new Keys<NodeId, NodeId>('call stacks');
+  private readonly stacks = new Keys<NodeId>('call stacks');
 
   constructor(private readonly draft: TraceDraft) {}
 

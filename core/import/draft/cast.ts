@@ -9,9 +9,9 @@ const MAIN_THREAD_NAMES = /^(MainThread|JavaScriptMainThread|Cr\w+Main|main)$/i;
 
 /** The processes, threads, tasks and counters of a file. Ids are text, whatever the file made them. */
 export class Cast {
-  private readonly processRows = new Keys<string>('process id', MAX_THREADS);
-  private readonly threadRows = new Keys<string>('thread', MAX_THREADS);
-  private readonly counterRows = new Keys<string>('counter', MAX_THREADS);
+  private readonly processRows = new Keys<string>('process ids', MAX_THREADS);
+  private readonly threadRows = new Keys<string>('threads', MAX_THREADS);
+  private readonly counterRows = new Keys<string>('counters', MAX_THREADS);
   private readonly firstThreads: number[] = [];
 
   constructor(
@@ -31,7 +31,7 @@ export class Cast {
   }
 
   nameProcess(process: number, name: string): void {
-    if (name) this.builder.processes[process].name = this.texts.of(this.texts.name(name));
+    if (name) this.builder.processes[process].name = this.texts.shortened(name);
   }
 
   /** `actor` is a task that has turned out to be this thread; it is used if the thread is new. */
@@ -70,9 +70,10 @@ export class Cast {
     return this.builder.tables.actors.push({ kind: ActorKind.Job, process, name, parent });
   }
 
-  counter(process: number, name: string): number {
+  counter(process: number, label: string): number {
+    const name = this.texts.name(label);
     return this.counterRows.obtain(`${process} ${name}`, () =>
-      this.builder.tables.counters.push({ process, name: this.texts.name(name) }),
+      this.builder.tables.counters.push({ process, name }),
     );
   }
 

@@ -26,7 +26,7 @@ export class FlowPoints {
     name: 'row',
     role: 'byte',
   });
-  private readonly flows = new Keys<string | bigint>('flow');
+  private readonly flows = new Keys<string | bigint>('flows');
 
   add(id: string | bigint, role: number, actor: number, time: DraftTime, name: number): void {
     const flow = this.flows.obtain(id, () => this.flows.size);

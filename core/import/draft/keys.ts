@@ -3,14 +3,14 @@ import { MAX_DISTINCT, tooMany } from '../limits';
 /** A map whose keys come from a file, and which refuses to grow without end. */
 export class Keys<Key, Value = number> extends Map<Key, Value> {
   constructor(
-    private readonly noun: string,
+    private readonly plural: string,
     private readonly limit = MAX_DISTINCT,
   ) {
     super();
   }
 
   override set(key: Key, value: Value): this {
-    if (this.size >= this.limit) throw tooMany(this.limit, this.noun);
+    if (this.size >= this.limit) throw tooMany(this.limit, this.plural);
     return super.set(key, value);
   }
 

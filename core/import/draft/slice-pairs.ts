@@ -59,6 +59,12 @@ export class SlicePairs {
     return row;
   }
 
+  /** Spares the tables their growth by copying. Room that stays empty costs no memory. */
+  reserve(count: number): void {
+    this.slices.reserve(count);
+    this.ends.reserve(count);
+  }
+
   /** Without a name, it ends the innermost slice. */
   end(track: number, time: DraftTime, name: number, args: number): void {
     const { ends } = this;
@@ -72,6 +78,8 @@ export class SlicePairs {
 
   pair(trackCount: number): Pairing {
     const { slices, ends } = this;
+    if (ends.length === 0 && !slices.open.subarray(0, slices.length).includes(1))
+      return this.counts;
     const tracks = new Int32Array(slices.length);
     for (let row = 0; row < slices.length; row++) {
       tracks[row] = Number.isNaN(slices.end[row]) ? slices.actor[row] : NONE;
@@ -114,7 +122,8 @@ export class SlicePairs {
     let owed: Map<number, number> | undefined;
     let next = 0;
     for (const end of closers) {
-      const [time, name] = [ends.time[end], ends.name[end]];
+      const time = ends.time[end];
+      const name = ends.name[end];
       for (; next < begins.length; next++) {
         const start = slices.start[begins[next]];
         if (start > time || (start === time && begins[next] >= ends.after[end])) break;

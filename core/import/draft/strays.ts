@@ -26,6 +26,9 @@ const ZERO_DISTANCE = MINUTE;
 const ZERO_FACTOR = 10;
 /** More than this share are not strays but a second part of the recording. */
 const MOST_STRAYS = 0.25;
+/** Within a day, a burst is as likely to be a quiet program's next request. */
+const DAY = 24 * 60 * MINUTE;
+const MOST_NEAR_STRAYS = 0.01;
 const MEDIAN_SAMPLES = 1001;
 const MAX_ROUNDS = 16;
 
@@ -67,11 +70,17 @@ function mainCluster(tables: readonly Stretches[], all: Extent): Extent {
   return all;
 }
 
+function distanceOf(main: Extent, all: Extent): number {
+  return Math.max(main.first - all.first, all.last - main.last);
+}
+
 /** `zero` is the time at which the file's clock reads 0. */
 export function findMainStretch(tables: readonly Stretches[], zero: number): MainStretch {
   const all = extentWithin(tables, -Infinity, Infinity);
   if (all.count === 0) return { first: 0, last: 0, strayCount: 0, strayDistance: 0 };
   let main = mainCluster(tables, all);
+  if (distanceOf(main, all) < DAY && all.count - main.count > MOST_NEAR_STRAYS * all.count)
+    main = all;
   if (main.first === zero && main.last - zero > ZERO_DISTANCE) {
     const later = extentWithin(tables, zero + ZERO_DISTANCE, main.last);
     const early = extentWithin(tables, zero, zero + ZERO_DISTANCE);
@@ -84,6 +93,6 @@ export function findMainStretch(tables: readonly Stretches[], zero: number): Mai
     first: main.first,
     last: main.last,
     strayCount: all.count - main.count,
-    strayDistance: Math.max(main.first - all.first, all.last - main.last),
+    strayDistance: distanceOf(main, all),
   };
 }

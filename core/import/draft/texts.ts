@@ -1,6 +1,12 @@
 import type { ModelBuilder } from '../../model/model-builder';
 import { NONE } from '../../model/table';
-import { MAX_ARGUMENT_BYTES, MAX_DISTINCT, MAX_NAME_LENGTH, tooMany } from '../limits';
+import {
+  MAX_ARGUMENT_BYTES,
+  MAX_DISTINCT,
+  MAX_NAME_BYTES,
+  MAX_NAME_LENGTH,
+  tooMany,
+} from '../limits';
 import type { Repairs } from './repairs';
 
 /** What a string costs beside its characters. */
@@ -8,6 +14,7 @@ const STRING_OVERHEAD_BYTES = 40;
 
 /** Puts a file's text into the model, within the limits. */
 export class Texts {
+  private nameBytes = 0;
   private argumentCount = 0;
   private argumentBytes = 0;
 
@@ -19,13 +26,21 @@ export class Texts {
   /** The row of a name; `NONE` if it is empty. */
   name(text: string): number {
     if (text === '') return NONE;
-    if (this.builder.strings.length - this.argumentCount > MAX_DISTINCT) {
-      throw tooMany(MAX_DISTINCT, 'different name');
-    }
-    if (text.length <= MAX_NAME_LENGTH) return this.builder.string(text);
+    const { strings } = this.builder;
+    const count = strings.length;
+    const row = this.builder.string(this.shortened(text));
+    if (row < count) return row;
+    if (count - this.argumentCount > MAX_DISTINCT) throw tooMany(MAX_DISTINCT, 'different names');
+    this.nameBytes += strings[row].length;
+    if (this.nameBytes > MAX_NAME_BYTES) throw tooMany(MAX_NAME_BYTES, 'bytes of names');
+    return row;
+  }
+
+  shortened(name: string): string {
+    if (name.length <= MAX_NAME_LENGTH) return name;
     this.repairs.add('longName');
     // Joining copies, where a slice would keep the whole text alive.
-    return this.builder.string([...text.slice(0, MAX_NAME_LENGTH - 1), '…'].join(''));
+    return [name.slice(0, MAX_NAME_LENGTH - 1), '…'].join('');
   }
 
   of(row: number): string {
@@ -34,13 +49,14 @@ export class Texts {
 
   /** `line` and `column` count from 1; anything else is unknown. */
   frame(name: string, file = '', line = 0, column = 0): number {
-    if (this.builder.tables.frames.length > MAX_DISTINCT) throw tooMany(MAX_DISTINCT, 'function');
+    if (this.builder.tables.frames.length > MAX_DISTINCT) throw tooMany(MAX_DISTINCT, 'functions');
     const known = (place: number): number => (place >= 1 && place < 2 ** 32 ? place >>> 0 : 0);
     return this.builder.frame(this.name(name), this.name(file), known(line), known(column));
   }
 
   stack(frame: number, caller: number): number {
-    if (this.builder.tables.stacks.length > MAX_DISTINCT) throw tooMany(MAX_DISTINCT, 'call stack');
+    if (this.builder.tables.stacks.length > MAX_DISTINCT)
+      throw tooMany(MAX_DISTINCT, 'call stacks');
     return this.builder.stack(frame, caller);
   }
 

@@ -57,7 +57,7 @@ export class TraceDraft {
   }
 
   countEvent(): void {
-    if (++this.eventCount > MAX_EVENTS) throw tooMany(MAX_EVENTS, 'event');
+    if (++this.eventCount > MAX_EVENTS) throw tooMany(MAX_EVENTS, 'events');
   }
 
   mark(actor: number, time: DraftTime, name: number, args: number, stack = NONE): void {

@@ -117,23 +117,25 @@ export class JsonReader extends JsonScanner {
 
   value(): unknown {
     this.skipValue();
-    return this.text.parse(this.bytes, this.from, this.to);
+    const value = this.text.parse(this.bytes, this.from, this.to);
+    if (value === undefined) throw BAD_SYNTAX;
+    return value;
   }
 
-  /** A number, which may be in quotes; NaN for any other value. It also sets `whole` and `fraction`. */
+  /** A number, which may be in quotes; NaN for any other value. */
   number(): number {
+    this.scanNumber();
+    return this.whole + this.fraction;
+  }
+
+  /** As `number`, leaving it in `whole` and `fraction`. */
+  scanNumber(): void {
     const byte = this.peek();
-    if (byte === Char.Quote) {
-      this.string();
-      const text = this.text.ofString(this.bytes, this.from, this.to).trim();
-      const [, sign, whole, fraction] = /^(-?)(\d+)(\.\d+)$/.exec(text) ?? [];
-      this.whole = whole ? Number(sign + whole) : text ? Number(text) : NaN;
-      this.fraction = whole ? Number(sign + fraction) : 0;
-    } else if (byte === Char.OpenObject || byte === Char.OpenArray) {
+    if (byte === Char.Quote) this.quotedNumber();
+    else if (byte === Char.OpenObject || byte === Char.OpenArray) {
       this.skipValue();
       this.whole = NaN;
     } else this.scalar();
-    return this.whole + this.fraction;
   }
 
   /** Passes over a value of any size, holding none of it. */
@@ -162,6 +164,14 @@ export class JsonReader extends JsonScanner {
       this.at = end;
     } while (await this.fill());
     throw OUT_OF_BYTES;
+  }
+
+  private quotedNumber(): void {
+    this.string();
+    const text = this.text.ofString(this.bytes, this.from, this.to).trim();
+    const [, sign, whole, fraction] = /^(-?)(\d+)(\.\d+)$/.exec(text) ?? [];
+    this.whole = whole ? Number(sign + whole) : text ? Number(text) : NaN;
+    this.fraction = whole ? Number(sign + fraction) : 0;
   }
 
   private async closes(closer: Char): Promise<boolean> {

@@ -1,10 +1,9 @@
 /* eslint-disable no-control-regex -- raw control bytes are what this file repairs */
-import { BAD_SYNTAX } from './scanner';
 
 const NEEDS_PARSING = /[\\\0-\x1f]/;
 const ESCAPE_OR_CONTROL = /\\(?:u[\da-fA-F]{4}|["\\/bfnrt])|[\\\0-\x1f]/g;
 /** All that the scanner lets through and `JSON.parse` does not, and some harmless things too. */
-const MAY_BE_IRREGULAR = /[\\\0-\x1f]|NaN|Infinity|[:,[] *-?0\d|\d\.\D|\d[eE][+-]?\D/;
+const MAY_BE_IRREGULAR = /[\\\0-\x1f]|NaN|Infinity|(?:^|[:,[]) *-?0\d|\d\.(?!\d)|\d[eE](?![+-]?\d)/;
 const NOT_NUMBERS = /-?Infinity|NaN/g;
 
 /** Turns scanned bytes into text, mending what is not quite JSON. */
@@ -28,13 +27,13 @@ export class JsonText {
     return isJson(mended) ? mended : undefined;
   }
 
+  /** Undefined if it is beyond repair. */
   parse(bytes: Uint8Array, from: number, to: number): unknown {
     try {
       return JSON.parse(this.decode(bytes, from, to));
     } catch {
       const text = this.ofValue(bytes, from, to);
-      if (text === undefined || !isJson(text)) throw BAD_SYNTAX;
-      return JSON.parse(text);
+      return text === undefined ? undefined : JSON.parse(text);
     }
   }
 

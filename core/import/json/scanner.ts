@@ -31,7 +31,11 @@ export const PADDING_BYTES = 16;
 /** The last three are not JSON, but Python writes them. */
 const WORDS = ['true', 'false', 'null', 'NaN', 'Infinity', '-Infinity'];
 const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => 10 ** power);
-const HASH_FACTOR = 0x9e3779b1 | 0;
+
+/** A step of a multiplicative hash, whose high bits are the good ones. */
+function mix(hash: number, word: number): number {
+  return Math.imul(((hash << 13) | (hash >>> 19)) ^ word, 0x9e3779b1 | 0);
+}
 
 export function isSpace(byte: number): boolean {
   return byte === Char.Space || byte === 0x0a || byte === 0x0d || byte === 0x09;
@@ -58,10 +62,17 @@ export class JsonScanner {
 
   /** The next byte that is not white space, without taking it. */
   peek(): number {
+    const { bytes, at } = this;
+    const byte = bytes[at];
+    if (byte > Char.Space) return byte;
+    if (byte === Char.Space && bytes[at + 1] > Char.Space) return bytes[(this.at = at + 1)];
+    return this.peekPastSpace();
+  }
+
+  private peekPastSpace(): number {
     const { bytes } = this;
     let at = this.at;
     let byte = bytes[at];
-    if (byte > Char.Space) return byte;
     while (isSpace(byte)) byte = bytes[++at];
     this.at = at;
     if (at >= this.end) throw OUT_OF_BYTES;
@@ -90,12 +101,11 @@ export class JsonScanner {
       const quotes = (word ^ 0x22222222) - 0x01010101;
       const backslashes = (word ^ 0x5c5c5c5c) - 0x01010101;
       if ((quotes | backslashes | (word - 0x20202020)) & ~word & 0x80808080) break;
-      hash = Math.imul(hash ^ word, HASH_FACTOR);
-      hash ^= hash >>> 15;
+      hash = mix(hash, word);
     }
     for (let byte = bytes[at]; byte !== Char.Quote; byte = bytes[at]) {
       if (at >= end) throw OUT_OF_BYTES;
-      hash = Math.imul(hash ^ byte, HASH_FACTOR);
+      hash = mix(hash, byte);
       at += byte === Char.Backslash ? 2 : 1;
     }
     this.hash = hash;
@@ -161,11 +171,8 @@ export class JsonScanner {
     const { bytes, view, to } = this;
     let at = this.from;
     let hash = 0;
-    for (; at + 4 <= to; at += 4) {
-      hash = Math.imul(hash ^ view.getInt32(at, true), HASH_FACTOR);
-      hash ^= hash >>> 15;
-    }
-    for (; at < to; at++) hash = Math.imul(hash ^ bytes[at], HASH_FACTOR);
+    for (; at + 4 <= to; at += 4) hash = mix(hash, view.getInt32(at, true));
+    for (; at < to; at++) hash = mix(hash, bytes[at]);
     this.hash = hash;
   }
 

@@ -1,6 +1,8 @@
 import type { JsonScanner } from './scanner';
 
 const SLOT_BITS = 15;
+/** A token is in one of this many slots from that of its hash. */
+const SLOTS_TRIED = 4;
 const FIRST_POOL_BYTES = 1 << 13;
 const MAX_POOL_BYTES = 1 << 23;
 const LONGEST_CACHED = 1 << 12;
@@ -12,7 +14,7 @@ const SLOT_WORDS = 3;
  * decoded once. Beyond a few megabytes it forgets rather than grows.
  */
 export class TokenCache {
-  private readonly slots = new Int32Array(SLOT_WORDS << SLOT_BITS);
+  private readonly slots = new Int32Array(SLOT_WORDS * (2 ** SLOT_BITS + SLOTS_TRIED));
   private pool = new Uint8Array(FIRST_POOL_BYTES);
   private poolView = new DataView(this.pool.buffer);
   private poolBytes = 0;
@@ -25,9 +27,17 @@ export class TokenCache {
   /** The answer for the scanner's last token, whose `hash` must be set. */
   get(): number {
     const { slots, scanner } = this;
-    const slot = SLOT_WORDS * (scanner.hash >>> (32 - SLOT_BITS));
     const length = scanner.to - scanner.from;
-    if (slots[slot + 1] === length + 1 && this.isAt(slots[slot], length)) return slots[slot + 2];
+    let slot = SLOT_WORDS * (scanner.hash >>> (32 - SLOT_BITS));
+    for (let tries = 1; slots[slot + 1] !== 0; tries++, slot += SLOT_WORDS) {
+      if (slots[slot + 1] === length + 1 && this.isAt(slots[slot], length)) return slots[slot + 2];
+      if (tries === SLOTS_TRIED) break;
+    }
+    return this.learn(slot, length);
+  }
+
+  private learn(slot: number, length: number): number {
+    const { slots, scanner } = this;
     const answer = this.convert();
     if (length > LONGEST_CACHED) return answer;
     if (this.poolBytes + length > this.pool.length) this.makeRoom();
@@ -55,8 +65,9 @@ export class TokenCache {
     const { pool, poolView } = this;
     const { bytes, view, from } = this.scanner;
     let at = 0;
-    for (; at + 4 <= length; at += 4) {
-      if (view.getInt32(from + at, true) !== poolView.getInt32(place + at, true)) return false;
+    // Eight bytes at a time. No eight bytes of UTF-8 text read as NaN or as -0.
+    for (; at + 8 <= length; at += 8) {
+      if (view.getFloat64(from + at, true) !== poolView.getFloat64(place + at, true)) return false;
     }
     for (; at < length; at++) if (bytes[from + at] !== pool[place + at]) return false;
     return true;

@@ -1,5 +1,12 @@
 /** An event's debug annotations, as the JSON text that the model keeps. */
-import { MAX_NESTING, tooDeep } from '../limits';
+import {
+  MAX_NESTING,
+  MAX_PACKET_FIELDS,
+  MAX_VALUE_BYTES,
+  tooDeep,
+  tooLong,
+  tooMany,
+} from '../limits';
 import { ANNOTATION, type Annotation, NESTED_VALUE, type TrackEvent } from './messages';
 import { decode } from './protobuf';
 import type { Sequence } from './sequence';
@@ -15,17 +22,6 @@ function scalarJson({ bool, int, uint, double, string, pointer }: Scalar): strin
   return (int ?? uint)?.toString() ?? (string === undefined ? undefined : JSON.stringify(string));
 }
 
-function nestedJson(bytes: Uint8Array, depth: number): string {
-  if (depth > MAX_NESTING) throw tooDeep();
-  const nested = decode(NESTED_VALUE, bytes);
-  const { kind, keys = [], values = [], elements = [] } = nested;
-  if (kind === NESTED_ARRAY) return `[${elements.map((each) => nestedJson(each, depth + 1))}]`;
-  const members = values.map(
-    (each, at) => `${JSON.stringify(keys[at] ?? '')}:${nestedJson(each, depth + 1)}`,
-  );
-  return scalarJson(nested) ?? `{${members}}`;
-}
-
 function checkedJson(text: string): string {
   try {
     JSON.parse(text);
@@ -35,32 +31,62 @@ function checkedJson(text: string): string {
   }
 }
 
-function valueJson(annotation: Annotation, sequence: Sequence, depth: number): string {
-  if (depth > MAX_NESTING) throw tooDeep();
-  const { nested, json, entries, elements, stringIid } = annotation;
-  if (nested) return nestedJson(nested, depth + 1);
-  if (json !== undefined) return checkedJson(json);
-  if (entries)
-    return `{${entries.map((each) => memberJson(decode(ANNOTATION, each), sequence, depth + 1))}}`;
-  if (elements)
-    return `[${elements.map((each) => valueJson(decode(ANNOTATION, each), sequence, depth + 1))}]`;
-  return (
-    scalarJson(annotation) ?? JSON.stringify(sequence.text('annotationStrings', stringIid) ?? null)
-  );
+/** Writes those of one event. A few bytes can name a long text many times over, so it keeps count. */
+class AnnotationWriter {
+  private values = 0;
+  private internedLength = 0;
+
+  constructor(private readonly sequence: Sequence) {}
+
+  member(annotation: Annotation, depth: number): string {
+    const name = annotation.name ?? this.interned('annotationNames', annotation.nameIid) ?? '';
+    return `${JSON.stringify(name)}:${this.value(annotation, depth)}`;
+  }
+
+  private value(annotation: Annotation, depth: number): string {
+    const { nested, json, entries, elements, stringIid } = annotation;
+    const inner = (bytes: Uint8Array): Annotation => decode(ANNOTATION, bytes);
+    this.count(depth);
+    if (nested) return this.nested(nested, depth + 1);
+    if (json !== undefined) return checkedJson(json);
+    if (entries) return `{${entries.map((each) => this.member(inner(each), depth + 1))}}`;
+    if (elements) return `[${elements.map((each) => this.value(inner(each), depth + 1))}]`;
+    return (
+      scalarJson(annotation) ??
+      JSON.stringify(this.interned('annotationStrings', stringIid) ?? null)
+    );
+  }
+
+  private nested(bytes: Uint8Array, depth: number): string {
+    this.count(depth);
+    const nested = decode(NESTED_VALUE, bytes);
+    const { kind, keys = [], values = [], elements = [] } = nested;
+    if (kind === NESTED_ARRAY) return `[${elements.map((each) => this.nested(each, depth + 1))}]`;
+    const members = values.map(
+      (each, at) => `${JSON.stringify(keys[at] ?? '')}:${this.nested(each, depth + 1)}`,
+    );
+    return scalarJson(nested) ?? `{${members}}`;
+  }
+
+  private count(depth: number): void {
+    if (depth > MAX_NESTING) throw tooDeep();
+    if (++this.values > MAX_PACKET_FIELDS) throw tooMany(MAX_PACKET_FIELDS, 'fields in one packet');
+  }
+
+  private interned(...reference: Parameters<Sequence['text']>): string | undefined {
+    const text = this.sequence.text(...reference);
+    this.internedLength += text?.length ?? 0;
+    if (this.internedLength > MAX_VALUE_BYTES) throw tooLong('an event');
+    return text;
+  }
 }
 
-function memberJson(annotation: Annotation, sequence: Sequence, depth: number): string {
-  const name = annotation.name ?? sequence.text('annotationNames', annotation.nameIid) ?? '';
-  return `${JSON.stringify(name)}:${valueJson(annotation, sequence, depth)}`;
+export function hasArguments({ annotations, log }: TrackEvent): boolean {
+  return annotations !== undefined || log !== undefined;
 }
 
-/** Undefined if the event has none. */
-export function argumentsJson(
-  { annotations = [], log }: TrackEvent,
-  sequence: Sequence,
-): string | undefined {
-  const message = sequence.text('logBodies', log?.bodyIid);
-  const all =
-    message === undefined ? annotations : [...annotations, { name: 'message', string: message }];
-  return all.length > 0 ? `{${all.map((each) => memberJson(each, sequence, 1))}}` : undefined;
+export function argumentsJson({ annotations = [], log }: TrackEvent, sequence: Sequence): string {
+  const message = { name: 'message', string: sequence.text('logBodies', log?.bodyIid) };
+  const writer = new AnnotationWriter(sequence);
+  return `{${(log ? [...annotations, message] : annotations).map((each) => writer.member(each, 1))}}`;
 }

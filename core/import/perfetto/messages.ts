@@ -74,7 +74,7 @@ const LEGACY_EVENT = {
   tid: [19, 'int'],
 } as const;
 
-const TRACK_EVENT = {
+export const TRACK_EVENT = {
   deltaUs: [1, 'int64'],
   categoryIids: [3, 'uint64', 'repeated'],
   annotations: [4, ANNOTATION, 'repeated'],

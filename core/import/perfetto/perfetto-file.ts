@@ -10,7 +10,7 @@ import type { Importer } from '../importer';
 import { isSpace } from '../json/scanner';
 import { MAX_THREADS } from '../limits';
 import { Clocks } from './clocks';
-import { PACKET, type Packet, SequenceFlag } from './messages';
+import { PACKET, type Packet, SequenceFlag, TRACK_EVENT } from './messages';
 import { frameAt, PacketStream } from './packet-stream';
 import { decode, MALFORMED } from './protobuf';
 import { Sequence } from './sequence';
@@ -40,7 +40,7 @@ class PerfettoReader {
   private readonly tracks = new Tracks(this.draft);
   private readonly events = new TrackEvents(this.draft, this.tracks);
   private readonly clocks = new Clocks();
-  private readonly sequences = new Keys<number, Sequence>('packet sequence', MAX_THREADS);
+  private readonly sequences = new Keys<number, Sequence>('packet sequences', MAX_THREADS);
   private readonly budget = new UnpackBudget();
   private isInflating = false;
 
@@ -71,8 +71,9 @@ class PerfettoReader {
   private readPacket(bytes: Uint8Array): void {
     const { repairs } = this.draft;
     try {
-      const packet = decode(PACKET, bytes, (field) => {
-        if (BOOKKEEPING.has(field)) return;
+      const packet = decode(PACKET, bytes, (field, shape) => {
+        if (shape === TRACK_EVENT) repairs.leaveOut('typed fields of track events');
+        if (shape !== PACKET || BOOKKEEPING.has(field)) return;
         repairs.leaveOut(UNREAD_FIELDS.get(field) ?? `packets with field ${field}`);
       });
       if (packet.deflated) this.inflate(packet.deflated);
@@ -162,7 +163,8 @@ function isPerfetto(head: Uint8Array): boolean {
     if (frame.to > head.length) return count > 0 || head.length >= HEAD_BYTES;
     try {
       decode(PACKET, head.subarray(frame.from, frame.to));
-    } catch {
+    } catch (error) {
+      if (error !== MALFORMED) throw error;
       return false;
     }
     at = frame.to;

@@ -3,6 +3,7 @@
  * lengths; protobufjs makes code at run time, which the viewer's security policy forbids.
  */
 import { PbfReader, type PbfWriter } from 'pbf';
+import { MAX_PACKET_FIELDS, tooMany } from '../limits';
 
 interface Scalars {
   /** Any integer that fits a double, signed or not. */
@@ -29,7 +30,7 @@ export type Message<S extends Shape> = {
     : ValueOf<S[Name][1]>;
 };
 
-export enum Wire {
+enum Wire {
   Varint = 0,
   Fixed64 = 1,
   Bytes = 2,
@@ -39,13 +40,22 @@ export enum Wire {
 export const MALFORMED = new Error('The message is malformed');
 const MAX_VARINT_BYTES = 10;
 
-const fieldsByShape = new Map<Shape, (readonly [name: string, field: Field])[]>();
+interface KnownField {
+  readonly name: string;
+  readonly type: Type;
+  readonly isRepeated: boolean;
+}
 
-function fieldsOf(shape: Shape): readonly (readonly [name: string, field: Field] | undefined)[] {
+const fieldsByShape = new Map<Shape, KnownField[]>();
+
+/** By their numbers. */
+function fieldsOf(shape: Shape): readonly (KnownField | undefined)[] {
   let fields = fieldsByShape.get(shape);
   if (!fields) {
     fieldsByShape.set(shape, (fields = []));
-    for (const entry of Object.entries(shape)) fields[entry[1][0]] = entry;
+    for (const [name, [number, type, repeated]] of Object.entries(shape)) {
+      fields[number] = { name, type, isRepeated: repeated !== undefined };
+    }
   }
   return fields;
 }
@@ -77,70 +87,88 @@ function endOf(pbf: PbfReader, wire: number, limit: number): number {
   return end;
 }
 
-function readValue(pbf: PbfReader, type: Type, end: number): unknown {
-  switch (type) {
-    case 'int':
-      return pbf.readVarint(true);
-    case 'uint64':
-      return readBig(pbf);
-    case 'int64':
-      return BigInt.asIntN(64, readBig(pbf));
-    case 'fixed64':
-      return pbf.dataView.getBigUint64(pbf.pos, true);
-    case 'double':
-      return pbf.readDouble();
-    case 'string':
-      return pbf.readString();
-    case 'bytes':
-      return pbf.readBytes();
-    default:
-      pbf.readVarint();
-      return readMessage(pbf, type, end);
+type UnknownField = (field: number, shape: Shape) => void;
+
+class MessageReader extends PbfReader {
+  private fieldsLeft = MAX_PACKET_FIELDS;
+
+  constructor(
+    bytes: Uint8Array,
+    private readonly onUnknown?: UnknownField,
+  ) {
+    super(bytes);
+  }
+
+  message(shape: Shape, limit: number): unknown {
+    const fields = fieldsOf(shape);
+    const message: Record<string, unknown> = {};
+    while (this.pos < limit) {
+      endOf(this, Wire.Varint, limit);
+      const tag = this.readVarint();
+      const number = Math.floor(tag / 8);
+      if (number === 0) throw MALFORMED;
+      const end = endOf(this, tag & 7, limit);
+      const known = fields[number];
+      if (known) this.field(message, known, tag & 7, end);
+      else this.onUnknown?.(number, shape);
+      this.pos = end;
+    }
+    return message;
+  }
+
+  private field(
+    message: Record<string, unknown>,
+    { name, type, isRepeated }: KnownField,
+    wire: Wire,
+    end: number,
+  ): void {
+    const list = isRepeated ? ((message[name] ??= []) as unknown[]) : undefined;
+    if (wire === wireOf(type)) {
+      const value = this.value(type, end);
+      if (list) list.push(value);
+      else message[name] = value;
+      return;
+    }
+    // What is left is a packed list of numbers.
+    if (!list || wire !== Wire.Bytes) throw MALFORMED;
+    for (this.readVarint(); this.pos < end;) {
+      const next = endOf(this, wireOf(type), end);
+      list.push(this.value(type, next));
+      this.pos = next;
+    }
+  }
+
+  private value(type: Type, end: number): unknown {
+    if (--this.fieldsLeft < 0) throw tooMany(MAX_PACKET_FIELDS, 'fields in one packet');
+    switch (type) {
+      case 'int':
+        return this.readVarint(true);
+      case 'uint64':
+        return readBig(this);
+      case 'int64':
+        return BigInt.asIntN(64, readBig(this));
+      case 'fixed64':
+        return this.dataView.getBigUint64(this.pos, true);
+      case 'double':
+        return this.readDouble();
+      case 'string':
+        return this.readString();
+      case 'bytes':
+        return this.readBytes();
+      default:
+        this.readVarint();
+        return this.message(type, end);
+    }
   }
 }
 
-function readMessage(
-  pbf: PbfReader,
-  shape: Shape,
-  limit: number,
-  onUnknown?: (field: number) => void,
-): unknown {
-  const fields = fieldsOf(shape);
-  const message: Record<string, unknown> = {};
-  while (pbf.pos < limit) {
-    endOf(pbf, Wire.Varint, limit);
-    const tag = pbf.readVarint();
-    const [number, wire] = [Math.floor(tag / 8), tag & 7];
-    if (number === 0) throw MALFORMED;
-    const end = endOf(pbf, wire, limit);
-    const known = fields[number];
-    if (known) {
-      const [name, [, type, repeated]] = known;
-      const list = repeated && ((message[name] ??= []) as unknown[]);
-      if (wire === wireOf(type)) {
-        const value = readValue(pbf, type, end);
-        if (list) list.push(value);
-        else message[name] = value;
-      } else if (list && wire === Wire.Bytes) {
-        for (pbf.readVarint(); pbf.pos < end;) {
-          const next = endOf(pbf, wireOf(type), end);
-          list.push(readValue(pbf, type, next));
-          pbf.pos = next;
-        }
-      } else throw MALFORMED;
-    } else onUnknown?.(number);
-    pbf.pos = end;
-  }
-  return message;
-}
-
-/** Throws `MALFORMED`. `onUnknown` hears of the message's own fields that the shape lacks. */
+/** Throws `MALFORMED`. `onUnknown` hears of each field that its shape lacks. */
 export function decode<S extends Shape>(
   shape: S,
   bytes: Uint8Array,
-  onUnknown?: (field: number) => void,
+  onUnknown?: UnknownField,
 ): Message<S> {
-  return readMessage(new PbfReader(bytes), shape, bytes.length, onUnknown) as Message<S>;
+  return new MessageReader(bytes, onUnknown).message(shape, bytes.length) as Message<S>;
 }
 
 function writeBig(pbf: PbfWriter, value: bigint): void {

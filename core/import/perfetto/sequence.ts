@@ -24,7 +24,7 @@ export class Sequence {
   readonly clocks = new Map<number, SequenceClock>();
   readonly counterTotals = new Map<bigint, number>();
   private readonly texts = new Map<TextKind, Keys<bigint, string>>();
-  private readonly locations = new Keys<bigint, Location>('source location');
+  private readonly locations = new Keys<bigint, Location>('source locations');
 
   clear(): void {
     this.isSound = true;
@@ -37,7 +37,7 @@ export class Sequence {
   intern(data: InternedData): void {
     for (const kind of TEXT_KINDS) {
       if (!data[kind]) continue;
-      const texts = this.texts.get(kind) ?? new Keys<bigint, string>('interned name');
+      const texts = this.texts.get(kind) ?? new Keys<bigint, string>('interned names');
       this.texts.set(kind, texts);
       for (const { iid = 0n, text = '' } of data[kind]) texts.set(iid, text);
     }

@@ -5,12 +5,14 @@ import { FlowRole } from '../draft/flow-points';
 import { AWAITED } from '../draft/slice-pairs';
 import type { DraftTime } from '../draft/time-axis';
 import type { TraceDraft } from '../draft/trace-draft';
-import { argumentsJson } from './annotations';
+import { argumentsJson, hasArguments } from './annotations';
 import { EventType, type TrackEvent } from './messages';
 import type { Sequence } from './sequence';
 import type { Tracks } from './tracks';
 
 const THREAD_TIME_COUNTER = 1;
+/** Events have one to three. */
+const MAX_CATEGORIES = 8;
 const NS_PER_US = 1e3;
 const NS_PER_MS = 1e6;
 
@@ -43,8 +45,7 @@ export class TrackEvents {
     }
 
     const name = this.nameOf(event, sequence);
-    const json = argumentsJson(event, sequence);
-    const args = json ? draft.texts.arguments(json) : NONE;
+    const args = this.argumentsOf(event, sequence);
     const hasTrack = uuid !== undefined || sequence.thread === NONE;
     const actor = hasTrack ? this.tracks.actor(uuid ?? 0n, name) : sequence.thread;
     const stack = this.stackOf(event, sequence);
@@ -87,6 +88,12 @@ export class TrackEvents {
     else draft.tables.cpu.push({ thread, time, used: value / NS_PER_MS });
   }
 
+  private argumentsOf(event: TrackEvent, sequence: Sequence): number {
+    const { texts } = this.draft;
+    if (!hasArguments(event)) return NONE;
+    return texts.arguments(texts.hasRoomForArguments ? argumentsJson(event, sequence) : '');
+  }
+
   private nameOf(event: TrackEvent, sequence: Sequence): number {
     const iid = event.nameIid ?? event.legacy?.nameIid;
     const name = event.name ?? sequence.text('names', iid);
@@ -95,7 +102,9 @@ export class TrackEvents {
   }
 
   private categoryOf({ categories, categoryIids }: TrackEvent, sequence: Sequence): number {
-    const names = categories ?? categoryIids?.map((iid) => sequence.text('categories', iid));
+    const names =
+      categories ??
+      categoryIids?.slice(0, MAX_CATEGORIES).map((iid) => sequence.text('categories', iid));
     return this.draft.texts.name(names?.join(',') ?? '');
   }
 
@@ -112,7 +121,6 @@ export class TrackEvents {
     const { draft, tracks } = this;
     const { cast, tables } = draft;
     const legacy = event.legacy ?? {};
-    const json = argumentsJson(event, sequence);
     const thread = (): number => {
       const written = tracks.threadOf(event.track || (sequence.defaults?.event?.track ?? 0n));
       const own = written === NONE ? sequence.thread : written;
@@ -150,8 +158,8 @@ export class TrackEvents {
         const actor = thread();
         return tables.actors.process[actor];
       },
-      keepArguments: () => (json ? draft.texts.arguments(json) : NONE),
-      parseArguments: () => JSON.parse(json ?? '{}'),
+      keepArguments: () => this.argumentsOf(event, sequence),
+      parseArguments: () => JSON.parse(argumentsJson(event, sequence)),
     });
   }
 }

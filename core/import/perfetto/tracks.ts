@@ -16,11 +16,11 @@ function nameOf(track: TrackDescriptor | undefined): string {
  * track that is not a thread learns its name and place at the end.
  */
 export class Tracks implements DraftPart {
-  private readonly descriptors = new Keys<bigint, TrackDescriptor>('track');
-  private readonly actors = new Keys<bigint>('track');
-  private readonly counters = new Keys<bigint>('track');
+  private readonly descriptors = new Keys<bigint, TrackDescriptor>('tracks');
+  private readonly actors = new Keys<bigint>('tracks');
+  private readonly counters = new Keys<bigint>('tracks');
   /** From the system's list of all that ran, of which only those in the trace are wanted. */
-  private readonly systemNames = new Keys<string, string>('thread');
+  private readonly systemNames = new Keys<string, string>('threads');
 
   constructor(private readonly draft: TraceDraft) {
     draft.include(this);
