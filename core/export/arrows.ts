@@ -1,3 +1,5 @@
+import { resourcesOfKind } from '../analysis/queries';
+import { ResourceKind } from '../format/vocabulary';
 import type { Model } from '../model/model';
 import { textOf } from '../model/names';
 import { firstAfter } from '../model/row-index';
@@ -5,7 +7,7 @@ import { HoldFlag, State } from '../model/schema';
 import { NONE } from '../model/table';
 import type { Arrow, Lane } from './lane';
 
-/** Messages, and each wake-up whose waker is known: of a wait, or else of a task for a step. */
+/** Messages, wake-ups whose waker is known, and the GIL going to a thread that waited for it. */
 export function* arrowsOf(model: Model, laneOf: readonly Lane[]): Iterable<Arrow> {
   const { flows, waits, holds, index } = model;
   const arrow = (name: string, from: number, start: number, to: number, end: number): Arrow[] =>
@@ -29,12 +31,23 @@ export function* arrowsOf(model: Model, laneOf: readonly Lane[]): Iterable<Arrow
     const ownWaits = index.waitsByActor.of(actor);
     const wait = ownWaits[firstAfter(ownWaits, waits.end, start) - 1];
     if (waits.end[wait] === start && waits.waker[wait] !== NONE) continue;
-    const ready = spanBefore(model, actor, start);
+    const ready = readyBefore(model, actor, start);
     if (ready !== NONE) yield* arrow('wake-up', waker, model.spans.start[ready], actor, start);
+  }
+  for (const gil of resourcesOfKind(model, ResourceKind.Gil)) {
+    const rows = index.holdsByResource.of(gil);
+    for (let at = 1; at < rows.length; at++) {
+      const [from, to] = [holds.actor[rows[at - 1]], holds.actor[rows[at]]];
+      const [dropped, taken] = [holds.end[rows[at - 1]], holds.start[rows[at]]];
+      const ready = readyBefore(model, to, taken);
+      if (from === to || ready === NONE || model.spans.start[ready] > dropped) continue;
+      yield* arrow('GIL hand-off', from, dropped, to, taken);
+    }
   }
 }
 
-function spanBefore({ spans, index }: Model, actor: number, time: number): number {
+/** The ready span that an actor had last left at `time`, or `NONE`. */
+function readyBefore({ spans, index }: Model, actor: number, time: number): number {
   const rows = index.spansByActor.of(actor);
   const row = rows[firstAfter(rows, spans.end, time) - 1];
   return spans.state[row] === State.Ready ? row : NONE;

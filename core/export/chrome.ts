@@ -82,8 +82,12 @@ function* events(model: Model, { lanes, counters, arrows }: Layout): Iterable<st
   let flow = 0;
   for (const { name, from, start, to, end } of arrows()) {
     const id = `,"id":${++flow}`;
-    yield event('s', placeOf(from), { start, name, category: 'flow' }, id);
-    yield event('f', placeOf(to), { start: end, name, category: 'flow' }, `${id},"bp":"e"`);
+    const [sent, received] = [start, end].map((time) => ({ start: time, name, category: 'flow' }));
+    // DevTools draws an arrow only between events of its own time and category.
+    yield event('i', placeOf(from), sent, ',"s":"t"');
+    yield event('s', placeOf(from), sent, id);
+    yield event('i', placeOf(to), received, ',"s":"t"');
+    yield event('f', placeOf(to), received, `${id},"bp":"e"`);
   }
 }
 

@@ -1,0 +1,86 @@
+/** The exports, as readers that are not Weft's see them. */
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import type { Model } from '../../core/model/model';
+import { actorName, STATE_NAMES } from '../../core/model/names';
+import type { State } from '../../core/model/schema';
+import { BEGIN, COUNTER, END, Trace } from '../import/perfetto-bytes';
+import { record } from '../support/record';
+import { trace } from '../support/trace';
+import { scratch, start } from '../support/weft';
+import { exported, lateHeartbeat } from './exported';
+
+interface Seen {
+  threads: { name: string; slices: [name: string, microseconds: number][] }[];
+  flows: string[][];
+}
+
+async function inDevTools(model: Model): Promise<Seen> {
+  const file = join(scratch(), 'trace.json');
+  writeFileSync(file, exported(model, 'chrome'));
+  const reader = join(import.meta.dirname, 'programs', 'devtools-reader.mjs');
+  const { status, stdout, stderr } = await start([process.execPath, reader, file]).finished;
+  expect(status, stderr).toBe(0);
+  return JSON.parse(stdout);
+}
+
+describe("DevTools' trace engine", () => {
+  test('finds the states, the holder of the lock and the arrows', async () => {
+    const { threads, flows } = await inDevTools(trace(...lateHeartbeat()));
+    expect(Object.fromEntries(threads.map(({ name, slices }) => [name, slices]))).toMatchObject({
+      beat: [
+        ['sleeping', 10_000],
+        ['blocked', 4000],
+        ['running', 9000],
+      ],
+      'lock (holder)': [
+        ['counter', 12_000],
+        ['beat', 1000],
+      ],
+    });
+    expect(flows).toContainEqual(['message', 'message']);
+  });
+
+  test('finds every state of a real recording', async () => {
+    const { model } = await record([
+      process.execPath,
+      '-e',
+      'let n = 0; const t = setInterval(function beat() { if (++n === 5) clearInterval(t); }, 5)',
+    ]);
+    const { threads } = await inDevTools(model);
+    const { actor, state, start, end } = model.spans;
+    const rows = [...actor.keys()].filter(
+      (row) => actorName(model, actor[row]) === 'beat' && end[row] > start[row],
+    );
+    expect(rows.length).toBeGreaterThan(9);
+    expect(
+      threads.find(({ name }) => name === 'beat')?.slices.filter(([, length]) => length > 0),
+    ).toEqual(
+      rows.map((row) => [
+        STATE_NAMES[state[row] as State],
+        expect.closeTo((end[row] - start[row]) * 1000, 2),
+      ]),
+    );
+  });
+});
+
+test('protobufjs finds tracks that are declared, and slices that all end', () => {
+  const { packet } = Trace.toObject(Trace.decode(exported(trace(...lateHeartbeat()), 'perfetto')), {
+    longs: Number,
+  });
+  const depths = new Map<number, number>();
+  const values = [];
+  for (const { track, event, sequence } of packet) {
+    expect(sequence).toBe(1);
+    if (track) depths.set(track.uuid, 0);
+    if (!event) continue;
+    const depth =
+      depths.get(event.track)! + Number(event.type === BEGIN) - Number(event.type === END);
+    expect(depth).toBeGreaterThanOrEqual(0);
+    depths.set(event.track, depth);
+    if (event.type === COUNTER) values.push(event.doubleValue);
+  }
+  expect(new Set(depths.values())).toEqual(new Set([0]));
+  expect(values).toEqual([7.5, 0, 4, -1, 0, 4, 3]);
+});

@@ -1,0 +1,139 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join, sep } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { totalThreads } from '../../core/analysis/totals/thread-totals';
+import { Between, ResourceKind } from '../../core/format/vocabulary';
+import type { Model } from '../../core/model/model';
+import { textOf } from '../../core/model/names';
+import {
+  argumentsOf,
+  countersOf,
+  fixture,
+  FIXTURES,
+  flowsOf,
+  imported,
+  lacksRealTraces,
+  marksOf,
+  REAL_TRACES,
+  slicesOf,
+} from '../import/imported';
+import { type Line, trace } from '../support/trace';
+import { exported, lateHeartbeat } from './exported';
+
+/** What the export adds to an imported trace. */
+const ADDED = new Set(['state', 'hold', 'sample']);
+
+function ownSlices(model: Model): string[] {
+  const { name, category, start, end } = model.slices;
+  return [...name.keys()]
+    .filter((row) => !ADDED.has(textOf(model, category[row])))
+    .map((row) => `${textOf(model, name[row])} ${start[row].toFixed(6)}-${end[row].toFixed(6)}`)
+    .sort();
+}
+
+describe.each(['chrome', 'perfetto'] as const)('%s', (format) => {
+  const again = (model: Model) => imported(exported(model, format));
+
+  test('a recording comes back with its states, holds, arrows, ticks and counters', async () => {
+    const model = await again(trace(...lateHeartbeat()));
+    expect(slicesOf(model)).toEqual([
+      'beat: sleeping 0-10',
+      'beat: blocked 10-14',
+      'beat: running 14-23',
+      'counter: running 0-23',
+      'counter (slices): count 1-15',
+      'lock (holder): counter 2-14',
+      'lock (holder): beat 14-15',
+    ]);
+    expect(argumentsOf(model)[1]).toEqual({
+      'waits for': 'lock',
+      'woken by': 'counter',
+      site: 'app.py:9',
+    });
+    expect(flowsOf(model)).toEqual([
+      'message: beat 16 > counter 18',
+      'hand-off: counter 14 > beat 14',
+    ]);
+    expect(countersOf(model)).toEqual([
+      'queue: 7.5@3',
+      'pulse jitter (ms): 0@0 4@14 -1@23',
+      'pulse drift (ms): 0@0 4@14 3@23',
+    ]);
+    expect(marksOf(model)).toContain('pulse (ticks): pulse tick 14');
+    expect(model.processes).toMatchObject([{ pid: '1', name: 'app' }]);
+    expect(model.info.warnings).toEqual([]);
+  });
+
+  test('the GIL going to a waiting thread is an arrow', async () => {
+    const recording = trace(
+      [0, 'Thread', { thread: 'a' }],
+      [0, 'Thread', { thread: 'b' }],
+      [0, 'GilTake', { thread: 'a' }],
+      [1, 'GilWait', { thread: 'b' }],
+      [5, 'GilDrop', { thread: 'a' }],
+      [6, 'GilTake', { thread: 'b' }],
+      [7, 'GilDrop', { thread: 'b' }],
+      [9, 'GilTake', { thread: 'a' }],
+    );
+    expect(flowsOf(await again(recording))).toEqual(['GIL hand-off: a 5 > b 6']);
+  });
+
+  test('tasks of one name share as few lanes as keep them apart', async () => {
+    const steps = Array.from({ length: 50 }, (_, at): Line[] => [
+      [at, 'Task', { task: `t${at}`, name: 'request' }],
+      ...(at < 2
+        ? []
+        : ([
+            [at, 'StepBegin', { task: `t${at - 2}`, thread: 'main' }],
+            [at + 0.5, 'StepEnd', { thread: 'main', next: Between.Done }],
+          ] as Line[])),
+    ]);
+    const model = await again(
+      trace(
+        [0, 'Thread', { thread: 'main' }],
+        [0, 'Resource', { id: 'loop', kind: ResourceKind.Loop }],
+        [0, 'Serve', { thread: 'main', resource: 'loop' }],
+        ...steps.flat(),
+      ),
+    );
+    expect([...model.actors.name].filter((name) => textOf(model, name) === 'request').length).toBe(
+      3,
+    );
+    expect(slicesOf(model).filter((slice) => slice.startsWith('request: running')).length).toBe(48);
+  });
+
+  async function expectSame(bytes: Uint8Array): Promise<void> {
+    const model = await imported(bytes);
+    const copy = await again(model);
+    const shift = copy.info.clockStartMs - model.info.clockStartMs;
+    const { start, end } = copy.slices;
+    const moved = {
+      ...copy,
+      slices: {
+        ...copy.slices,
+        start: start.map((time) => time + shift),
+        end: end.map((time) => time + shift),
+      },
+    };
+    expect(ownSlices(moved)).toEqual(ownSlices(model));
+    expect(copy.counterValues.value.toSorted()).toEqual(model.counterValues.value.toSorted());
+    expect(copy.flows.length).toBe(model.flows.length);
+    if (model.spans.length > 0) return;
+    const threads = (each: Model) =>
+      totalThreads(each)
+        .map(({ slices }) => slices)
+        .filter(Boolean);
+    expect(threads(copy)).toEqual(expect.arrayContaining(threads(model)));
+  }
+
+  test.each(readdirSync(FIXTURES))('%s comes back the same', (name) => expectSame(fixture(name)));
+
+  describe.skipIf(lacksRealTraces())('real traces', () => {
+    const names = lacksRealTraces()
+      ? []
+      : readdirSync(REAL_TRACES, { recursive: true, encoding: 'utf8' });
+    test.each(names.filter((name) => name.includes(sep)))('%s comes back the same', (name) =>
+      expectSame(readFileSync(join(REAL_TRACES, name))),
+    );
+  });
+});
