@@ -36,6 +36,13 @@ const FIRST_CAPACITY = 64;
 // Memory that is never written is never backed, so a steep growth wastes nothing and copies less.
 const GROWTH_FACTOR = 4;
 
+// One getter for all, since V8 stores an object as a hash table if its getter differs from a twin's.
+const LENGTH = {
+  get(this: { count(): number }): number {
+    return this.count();
+  },
+};
+
 // Closures rather than a class: one `add` serves tables of every shape, and V8 would look their
 // fields up the slow way for each of tens of millions of rows.
 export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
@@ -77,8 +84,10 @@ export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
     return { ...Object.fromEntries(filled), length };
   }
 
-  Object.defineProperty(columns, 'length', { get: () => length });
+  Object.defineProperty(columns, 'length', LENGTH);
+  const count = (): number => length;
   return Object.assign(columns, {
+    count,
     add,
     push,
     reserve,
