@@ -38,8 +38,8 @@ const GROWTH_FACTOR = 4;
 
 // One getter for all, since V8 stores an object as a hash table if its getter differs from a twin's.
 const LENGTH = {
-  get(this: { count(): number }): number {
-    return this.count();
+  get(this: { countRows(): number }): number {
+    return this.countRows();
   },
 };
 
@@ -85,9 +85,9 @@ export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
   }
 
   Object.defineProperty(columns, 'length', LENGTH);
-  const count = (): number => length;
+  const countRows = (): number => length;
   return Object.assign(columns, {
-    count,
+    countRows,
     add,
     push,
     reserve,
