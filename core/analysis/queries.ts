@@ -11,6 +11,19 @@ export interface Stretch {
   readonly end: Milliseconds;
 }
 
+export function lengthOf({ start, end }: Stretch): Milliseconds {
+  return end - start;
+}
+
+/** How much of the time from `start` to `end` lies within a stretch. */
+export function overlap(start: Milliseconds, end: Milliseconds, within: Stretch): Milliseconds {
+  return Math.max(0, Math.min(end, within.end) - Math.max(start, within.start));
+}
+
+export function isMainThread(model: Model, actor: number): boolean {
+  return (model.actors.flags[actor] & ActorFlag.Main) !== 0;
+}
+
 export function isThread(model: Model, actor: number): boolean {
   return model.actors.kind[actor] === ActorKind.Thread;
 }
@@ -77,6 +90,12 @@ export function rowAt(
 ): number {
   const at = firstAfter(rows, table.end, time);
   return at < rows.length && table.start[rows[at]] <= time ? rows[at] : NONE;
+}
+
+/** The spans of an actor that touch a stretch. */
+export function spansDuring({ spans, index }: Model, actor: number, { start, end }: Stretch): Uint32Array {
+  const rows = index.spansByActor.of(actor);
+  return rows.subarray(firstAfter(rows, spans.end, start), firstAfter(rows, spans.start, end));
 }
 
 /** The step that a thread is in at `time`, as a row of the holds; or `NONE`. */

@@ -1,5 +1,5 @@
 import type { Model } from '../model/model';
-import { framesOf } from '../model/names';
+import { framesOf, textOf } from '../model/names';
 import { perModel } from './per-model';
 
 const knownPaths = perModel(() => new Map<number, readonly number[]>());
@@ -13,4 +13,16 @@ export function userPath(model: Model, stack: number): readonly number[] {
     known.set(stack, path);
   }
   return path;
+}
+
+const LOCKING_FUNCTION = /(^|\.)_*(a?lock|acquire|a?enter)_*$/;
+
+/** A program's own `lock()` is on the stack of every lock. The line to look at is its caller's. */
+export function pastLockFunction(model: Model, stack: number): number {
+  const { stacks, frames } = model;
+  const [own, caller] = userPath(model, stack);
+  if (caller === undefined || !LOCKING_FUNCTION.test(textOf(model, frames.name[own]))) return stack;
+  let above = stack;
+  while (stacks.frame[above] !== caller) above = stacks.caller[above];
+  return above;
 }

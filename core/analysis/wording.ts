@@ -1,9 +1,12 @@
 /** The pieces that sentences about a trace are made of. */
-import type { Model } from '../model/model';
+import { group, sum } from 'd3-array';
+import { ResourceKind } from '../format/vocabulary';
+import type { Milliseconds, Model } from '../model/model';
 import { actorName, baseName, resourceName, siteOf, textOf } from '../model/names';
 import { NONE } from '../model/table';
-import { type Blame, Cause } from './causes/cause';
-import { calledFunction, type Code } from './causes/running-code';
+import { formatCount, formatDuration } from '../text/units';
+import { type Blame, Cause, isOthers } from './causes/cause';
+import type { Code } from './causes/running-code';
 
 /** Such as ` at app.py:12`, or nothing where the line is not known. */
 export function at(model: Model, stack: number): string {
@@ -11,29 +14,36 @@ export function at(model: Model, stack: number): string {
   return site ? ` at ${baseName(site)}` : '';
 }
 
-/** The function of the user's that a stack is in; empty where it is not known. */
+/** The function of the user's that a stack is in; empty where it has no name. */
 export function functionName(model: Model, stack: number): string {
-  return stack === NONE ? '' : textOf(model, model.frames.name[model.stacks.site[stack]]);
+  const name = stack === NONE ? '' : textOf(model, model.frames.name[model.stacks.site[stack]]);
+  return name.replace(/(^|\.<locals>\.)[<(]\w+[>)]$/, '');
 }
 
 /**
- * Such as `in parse at app.py:12`, or `in readFileSync, called at app.js:3`. A function that has no
- * name, or that of the sentence's `subject`, is left out.
+ * Such as `in parse at app.py:12` or `in load at app.js:3, calling readFileSync`. A function with
+ * the name of the sentence's `subject` is left out.
  */
-export function inCode(
-  model: Model,
-  { stack, call }: Pick<Code, 'stack' | 'call'>,
-  subject = '',
-): string {
-  const callee = call || calledFunction(model, stack);
+export function inCode(model: Model, { stack, call }: Code, subject = ''): string {
   const within = functionName(model, stack);
-  const caller = within === subject || /^[<(]/.test(within) ? '' : within;
-  if (callee) return `in ${callee}${stack === NONE ? '' : `, called${at(model, stack)}`}`;
-  return `${caller && `in ${caller}`}${at(model, stack)}`.trim();
+  const place = `${within && within !== subject ? `in ${within}` : ''}${at(model, stack)}`.trim();
+  if (!call) return place;
+  return place ? `${place}, calling ${call}` : `in ${call}`;
+}
+
+/** The sentences that are there, as a paragraph. */
+export function sentences(...parts: readonly (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join(' ');
+}
+
+/** A sentence for what happened more than once; otherwise empty. */
+export function howOften(count: number, totalMs?: Milliseconds): string {
+  const inAll = totalMs === undefined ? '' : `, for ${formatDuration(totalMs)} in all`;
+  return count > 1 ? `It happened ${formatCount(count, 'time')}${inAll}.` : '';
 }
 
 export function percent(share: number): string {
-  return `${Math.round(share * 100)}%`;
+  return share > 0 && share < 0.005 ? 'under 1%' : `${Math.round(share * 100)}%`;
 }
 
 /** Such as `a, b and c`, or `a, b, c and 4 others`. Each name comes once. */
@@ -47,8 +57,8 @@ export function listOf(names: Iterable<string>, most = 3): string {
 }
 
 /** The name of whoever is to blame, or `null`. */
-export function culpritName(model: Model, { actor }: Blame): string | null {
-  return actor === NONE ? null : actorName(model, actor);
+export function culpritName(model: Model, { cause, actor }: Blame): string | null {
+  return actor === NONE || !isOthers(cause) ? null : actorName(model, actor);
 }
 
 /** A cause in a few words, such as `values_lock held by counter`. */
@@ -60,7 +70,8 @@ export function describeBlame(model: Model, blame: Blame): string {
       const lock = resourceName(model, blame.resource);
       const isHeld = model.index.holdsByResource.count(blame.resource) > 0;
       if (!culprit) return `waiting for ${lock}`;
-      return isHeld ? `${lock} held by ${culprit}` : `waiting on ${lock} for ${culprit}`;
+      const verb = model.resources.kind[blame.resource] === ResourceKind.Pool ? 'filled' : 'held';
+      return isHeld ? `${lock} ${verb} by ${culprit}` : `waiting on ${lock} for ${culprit}`;
     }
     case Cause.Gil:
       return culprit ? `the GIL held by ${culprit}` : 'getting the GIL back';
@@ -73,8 +84,26 @@ export function describeBlame(model: Model, blame: Blame): string {
     case Cause.Work:
       return 'its own work';
     case Cause.Timer:
-      return 'the timer waking it late';
+      return 'the system waking it late';
     case Cause.Unknown:
       return 'time that was not observed';
   }
+}
+
+const MOST_CAUSES_TOLD = 3;
+const LEAST_SHARE_TOLD = 0.05;
+
+/** Such as `80% values_lock held by counter, 15% its own work`. `blames` come largest first. */
+export function describeCauses(model: Model, blames: readonly Blame[]): string {
+  const late = blames.filter(({ ms }) => ms > 0);
+  const total = sum(late, ({ ms }) => ms);
+  return [...group(late, ({ cause }) => cause).values()]
+    .map((alike) => ({ main: alike[0], share: sum(alike, ({ ms }) => ms) / total }))
+    .sort((a, b) => b.share - a.share)
+    .filter(({ share }, rank) => rank < MOST_CAUSES_TOLD && share >= LEAST_SHARE_TOLD)
+    .map(({ main, share }) => {
+      const isShared = main.actor !== NONE && main.ms / total < 0.8 * share;
+      return `${percent(share)} ${describeBlame(model, main)}${isShared ? ' and others' : ''}`;
+    })
+    .join(', ');
 }

@@ -1,7 +1,8 @@
-import { ActorFlag } from '../../format/vocabulary';
+
 import type { Milliseconds, Model } from '../../model/model';
 import type { Analysis } from '../analyse';
 import { findVictims } from '../findings/loop-victims';
+import { isMainThread } from '../queries';
 import { longReadySpans, NOTICED_DELAY_MS } from '../ready-spans';
 
 export interface Block {
@@ -17,7 +18,7 @@ export interface LongestBlock {
 }
 
 export function longestBlock(model: Model, { loops, findings }: Analysis): LongestBlock {
-  const { holds, actors } = model;
+  const { holds } = model;
   const longest: { counted?: Block; excused?: Block } = {};
   const found = new Set(
     findings.filter(({ kind }) => kind === 'loop-blocked').map(({ startMs }) => startMs),
@@ -28,7 +29,7 @@ export function longestBlock(model: Model, { loops, findings }: Analysis): Longe
     const victims = findVictims(model, longReadySpans(model, resource), noticed);
     for (const step of steps) {
       const ms = holds.end[step] - holds.start[step];
-      const isAlone = step === steps[0] || !(actors.flags[holds.thread[step]] & ActorFlag.Main);
+      const isAlone = step === steps[0] || !isMainThread(model, holds.thread[step]);
       const which =
         isAlone && !victims.has(step) && !found.has(holds.start[step]) ? 'excused' : 'counted';
       if (ms > (longest[which]?.ms ?? 0)) longest[which] = { step, ms };

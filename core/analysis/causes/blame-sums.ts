@@ -1,6 +1,6 @@
 import type { Milliseconds, Model } from '../../model/model';
 import { nameKey } from '../queries';
-import { type Blame, type Cause, CAUSE_NAMES } from './cause';
+import { type Blame, type Cause, CAUSE_NAMES, isOthers } from './cause';
 
 /**
  * Takes the fields of a `Blame` one by one, since it is called for every span and hold. `ms` is
@@ -26,6 +26,7 @@ type GrowingBlame = { -readonly [Field in keyof Blame]: Blame[Field] };
 export class BlameSums implements BlameSink {
   /** In the order in which they were first met. */
   readonly blames: GrowingBlame[] = [];
+  private readonly keys: number[] = [];
   private byKey: Map<number, GrowingBlame> | undefined;
 
   constructor(private readonly model: Model) {}
@@ -39,11 +40,13 @@ export class BlameSums implements BlameSink {
     resource: number,
     stack: number,
   ): void {
-    const known = this.find(cause, actor);
+    const key = blameKey(this.model, cause, actor);
+    const known = this.find(key);
     if (!known) {
       const blame = { cause, ms, actor, resource, stack, start, end };
       this.blames.push(blame);
-      this.byKey?.set(this.key(cause, actor), blame);
+      this.keys.push(key);
+      this.byKey?.set(key, blame);
       return;
     }
     known.ms += ms;
@@ -60,21 +63,20 @@ export class BlameSums implements BlameSink {
   }
 
   // Most sums have a handful of entries and live for one tick, where a map costs more than a scan.
-  private find(cause: Cause, actor: number): GrowingBlame | undefined {
-    if (this.blames.length > SCAN_LIMIT) {
-      this.byKey ??= new Map(this.blames.map((each) => [this.key(each.cause, each.actor), each]));
-      return this.byKey.get(this.key(cause, actor));
+  private find(key: number): GrowingBlame | undefined {
+    const { blames, keys } = this;
+    if (blames.length <= SCAN_LIMIT) {
+      for (let at = 0; at < keys.length; at++) if (keys[at] === key) return blames[at];
+      return undefined;
     }
-    const name = nameKey(this.model, actor);
-    for (const each of this.blames) {
-      if (each.cause === cause && nameKey(this.model, each.actor) === name) return each;
-    }
-    return undefined;
+    this.byKey ??= new Map(blames.map((each, at) => [keys[at], each]));
+    return this.byKey.get(key);
   }
+}
 
-  private key(cause: Cause, actor: number): number {
-    return nameKey(this.model, actor) * CAUSE_NAMES.length + cause;
-  }
+/** Equal for blames that are added up: of one cause and, where others are to blame, of one name. */
+export function blameKey(model: Model, cause: Cause, actor: number): number {
+  return isOthers(cause) ? nameKey(model, actor) * CAUSE_NAMES.length + cause : cause;
 }
 
 export function addBlame(sink: BlameSink, blame: Blame, ms = blame.ms): void {

@@ -30,3 +30,8 @@ export interface Blame {
   readonly start: Milliseconds;
   readonly end: Milliseconds;
 }
+
+/** Whether a cause is another thread or task being in the way. */
+export function isOthers(cause: Cause): boolean {
+  return cause <= Cause.Loop;
+}

@@ -9,7 +9,7 @@ import type { BlameSink } from './blame-sums';
 import { Cause } from './cause';
 import { blameAroundCollections } from './collections';
 import { blameHolders } from './holders';
-import { awaitedMessage, gilOf, wakerOf } from './wakers';
+import { awaitedMessage, gilOf, homeLoop, wakerOf } from './wakers';
 
 export interface SplitRules {
   /** What time asleep counts as; `undefined` leaves it out. */
@@ -54,12 +54,24 @@ export class TimeSplitter {
       if (lineage.push(above) > this.model.actors.length) break;
     }
     let time = from;
+    const eldest = lineage[lineage.length - 1];
+    if (start[eldest] > from && this.waiting.includes(parent[eldest])) {
+      time = Math.min(to, start[eldest]);
+      this.splitLaunch(sink, eldest, from, time);
+    }
     for (let at = lineage.length - 1; at >= 0; at--) {
       const end = at === 0 ? to : Math.min(to, start[lineage[at - 1]]);
       if (end <= time) continue;
       this.splitSpans(sink, lineage[at], lineage[at], time, end);
       time = end;
     }
+  }
+
+  /** The time from asking for a task or a thread until it began is its loop's, or the system's. */
+  private splitLaunch(sink: BlameSink, actor: number, from: Milliseconds, to: Milliseconds): void {
+    const loop = homeLoop(this.model, actor);
+    if (loop === NONE) sink.add(Cause.Timer, to - from, from, to, NONE, NONE, NONE);
+    else blameHolders(this.model, sink, loop, from, to);
   }
 
   /** `owner` is `actor`, or the task whose step the thread `actor` is running. */

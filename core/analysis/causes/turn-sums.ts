@@ -1,8 +1,8 @@
 import type { Milliseconds, Model } from '../../model/model';
 import { growingTable, type GrowingTable, NONE, type Table } from '../../model/table';
-import { nameKey } from '../queries';
+
 import { firstAbove } from '../search';
-import { type BlameSink, BlameSums } from './blame-sums';
+import { blameKey, type BlameSink, BlameSums } from './blame-sums';
 import { type Cause, CAUSE_NAMES } from './cause';
 
 /** The names that hold a resource least are summed as one, so that a crowd costs no more. */
@@ -45,19 +45,17 @@ export class TurnSums {
   private readonly tracks: Track[];
 
   constructor(model: Model, turnCount: number, blameTurn: (sink: BlameSink, turn: number) => void) {
-    const keyOf = (cause: Cause, actor: number): number =>
-      nameKey(model, actor) * CAUSE_NAMES.length + cause;
     const all = new BlameSums(model);
     for (let turn = 1; turn < turnCount; turn++) blameTurn(all, turn);
     const tables = new Map<number, GrowingTable<typeof SHARES>>();
     const crowds = CAUSE_NAMES.map(() => growingTable(SHARES));
     const named = all.largestFirst().slice(0, MOST_NAMES);
-    for (const { cause, actor } of named) tables.set(keyOf(cause, actor), growingTable(SHARES));
+    for (const { cause, actor } of named) tables.set(blameKey(model, cause, actor), growingTable(SHARES));
 
     let turn = 1;
     const sink: BlameSink = {
       add(cause, ms, start, end, actor, resource, stack) {
-        const shares = tables.get(keyOf(cause, actor)) ?? crowds[cause];
+        const shares = tables.get(blameKey(model, cause, actor)) ?? crowds[cause];
         const row = shares.add();
         shares.turn[row] = turn;
         shares.total[row] = (row > 0 ? shares.total[row - 1] : 0) + ms;

@@ -6,7 +6,7 @@ import { actorName } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
-import { isThread, stepOfThread, type Stretch, threadOf } from '../queries';
+import { isThread, overlap, spansDuring, stepOfThread, type Stretch, threadOf } from '../queries';
 import { type Lead, tellRunning, tellWaiting } from './wait-link';
 
 /** What one thread or task was doing while the link before it waited. */
@@ -22,18 +22,14 @@ export interface WaitLink extends Stretch {
 
 const LONGEST_CHAIN = 32;
 
-function overlapOf({ spans }: Model, span: number, { start, end }: Stretch): Milliseconds {
-  return Math.min(end, spans.end[span]) - Math.max(start, spans.start[span]);
+function overlapOf({ spans }: Model, span: number, within: Stretch): Milliseconds {
+  return overlap(spans.start[span], spans.end[span], within);
 }
 
 /** The longest span of the state that an actor was in most; `NONE` if it did not exist then. */
 function mainSpan(model: Model, lead: Lead): number {
   const { spans } = model;
-  const rows = model.index.spansByActor.of(lead.actor);
-  const within = rows.subarray(
-    firstAfter(rows, spans.end, lead.start),
-    firstAfter(rows, spans.start, lead.end),
-  );
+  const within = spansDuring(model, lead.actor, lead);
   const msByState = new Float64Array(State.Io + 1);
   for (const span of within) msByState[spans.state[span]] += overlapOf(model, span, lead);
   const state = msByState.indexOf(Math.max(...msByState));

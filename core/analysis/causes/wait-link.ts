@@ -4,14 +4,15 @@ import { actorName, resourceName, textOf } from '../../model/names';
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
-import { endsByTimer, isHeld, type Stretch, threadOf } from '../queries';
+import { endsByTimer, isHeld, lengthOf, type Stretch, threadOf } from '../queries';
 import { at, describeBlame, inCode } from '../wording';
 import { BlameSums } from './blame-sums';
-import { Cause } from './cause';
+import { holdsAt } from './blockers';
+import { type Blame, Cause } from './cause';
 import { blameAroundCollections } from './collections';
 import { holdersOf } from './holders';
 import { codeDuring } from './running-code';
-import { awaitedMessage, wakerOf } from './wakers';
+import { awaitedMessage, homeLoop, wakerOf } from './wakers';
 
 export interface Lead extends Stretch {
   readonly actor: number;
@@ -23,15 +24,27 @@ export interface Told {
   readonly next?: Lead;
 }
 
-/** One who did little before it woke another was itself brought about by a message or a parent. */
-function origin(model: Model, lead: Lead): Lead {
+/** The hold behind a blame, which collections may have cut into several stretches. */
+function holdBehind(model: Model, blame: Blame, within: Stretch): Lead | undefined {
+  if (blame.actor === NONE) return undefined;
+  const { start, end, actor } = model.holds;
+  const hold = holdsAt(model, blame.resource, (blame.start + blame.end) / 2).find((each) => actor[each] === blame.actor);
+  if (hold === undefined) return blame;
+  return { actor: blame.actor, start: Math.max(within.start, start[hold]), end: Math.min(within.end, end[hold]) };
+}
+
+/** One who did little before it woke `waiter` was itself brought about by somebody. */
+function origin(model: Model, waiter: number, lead: Lead): Lead {
   const { actors, flows } = model;
   const begun = actors.start[lead.actor];
   if (begun - lead.start <= lead.end - begun) return lead;
   const flow = awaitedMessage(model, lead.actor, lead.start);
   if (flow !== NONE) return { ...lead, actor: flows.from[flow], end: flows.start[flow] };
-  const parent = actors.parent[lead.actor];
-  return parent === NONE ? lead : { ...lead, actor: parent, end: begun };
+  const [parent, loop] = [actors.parent[lead.actor], homeLoop(model, lead.actor)];
+  const before = { start: lead.start, end: Math.min(lead.end, begun) };
+  if (parent !== waiter) return parent === NONE ? lead : { ...before, actor: parent };
+  if (loop === NONE) return lead;
+  return holdBehind(model, holdersOf(model, loop, before.start, before.end)[0], before) ?? lead;
 }
 
 export function tellRunning(model: Model, lead: Lead): Told {
@@ -62,9 +75,10 @@ export function tellWaiting(model: Model, span: number, lead: Lead): Told {
     (isHeld(model, resource) && model.index.holdsByResource.count(resource) > 0)
   ) {
     const [main] = holdersOf(model, resource, lead.start, lead.end);
-    const next = main.actor === NONE ? undefined : main;
+    const next = holdBehind(model, main, lead);
+    const inTurns = next && lengthOf(next) < main.ms / 2 ? ', in several turns' : '';
     const what = describeBlame(model, main).replace(/^waiting for /, '');
-    return { words: `${waited} ${what}`, stack, next };
+    return { words: `${waited} ${what}${inTurns}`, stack, next };
   }
   if (wait !== NONE && endsByTimer(model, wait))
     return { words: `slept ${length}${at(model, stack)}`, stack };
@@ -86,9 +100,7 @@ export function tellWaiting(model: Model, span: number, lead: Lead): Told {
   if (waker === NONE)
     return { words: `${waited} ${what || 'something that was not observed'}`, stack };
   const who = actorName(model, waker);
-  return {
-    words: `${waited} ${what ? `${what}, which was up to ${who}` : who}`,
-    stack,
-    next: origin(model, { ...lead, actor: waker }),
-  };
+  const next = origin(model, spans.actor[span], { ...lead, actor: waker });
+  const behind = next.actor === waker ? '' : `, which could not begin before ${actorName(model, next.actor)} had run`;
+  return { words: `${waited} ${what ? `${who}, through ${what}` : who}${behind}`, stack, next };
 }

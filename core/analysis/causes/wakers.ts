@@ -48,3 +48,9 @@ export function awaitedMessage(model: Model, actor: number, time: Milliseconds):
   while (at < rows.length && spans.state[rows[at]] !== State.Running) at++;
   return at < rows.length && flows.end[flow] <= spans.end[rows[at]] ? flow : NONE;
 }
+
+/** The loop or pool of a task's first step, or `NONE`. */
+export function homeLoop({ holds, index }: Model, actor: number): number {
+  const step = index.holdsByActor.of(actor).find((hold) => holds.flags[hold] & HoldFlag.Step);
+  return step === undefined ? NONE : holds.resource[step];
+}

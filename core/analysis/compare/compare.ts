@@ -89,13 +89,12 @@ function compareTotals(
 ): Changes['totals'] {
   const cpuMs = compareFigures(before.cpuMs, after.cpuMs, MARGINS.cpu);
   // A program that spins until a deadline gets less CPU on a busy machine, and runs just as long.
-  const ranAlike = !isChange(
-    compareFigures(before.runningMs, after.runningMs, { factor: 1.1, amount: 0 }),
-  );
+  const bothSpin = [before, after].every(({ runningMs, durationMs }) => runningMs > durationMs / 2);
+  const ranAlike = !isChange(compareFigures(before.runningMs, after.runningMs, { factor: 1.1, amount: 0 }));
   const lockWaitMs = compareFigures(before.lockWaitMs, after.lockWaitMs, MARGINS.total);
   const someLockDiffers = locks.some(({ waitMs }) => waitMs.change !== 'same');
   return {
-    cpuMs: ranAlike ? noChange(cpuMs) : cpuMs,
+    cpuMs: bothSpin && ranAlike ? noChange(cpuMs) : cpuMs,
     gilWaitMs: compareFigures(before.gilWaitMs, after.gilWaitMs, MARGINS.total),
     lockWaitMs: someLockDiffers ? lockWaitMs : noChange(lockWaitMs),
     longestBlockMs: compareFigures(before.longestBlockMs, after.longestBlockMs, MARGINS.extreme),

@@ -41,9 +41,9 @@ function tellSeries(series: SeriesComparison): string[] {
       ...(late.mainCause ? [`The main cause ${tense} ${late.mainCause}.`] : []),
     );
   } else if (isChange(maxJitterMs)) told.push(`Its worst jitter ${moved(maxJitterMs)}.`);
-  // With a fixed delay a round's time is its jitter, which has been told.
-  const isJitter = before.schedule === 'fixed-delay' && after.schedule === 'fixed-delay';
-  if (isChange(roundMs) && !isJitter) told.push(`The time of a round ${moved(roundMs)}.`);
+  
+  
+  if (isChange(roundMs)) told.push(`The time of a round ${moved(roundMs)}.`);
   if (isChange(roundSpreadMs)) told.push(`The spread of its rounds ${moved(roundSpreadMs)}.`);
   return told.length > 0
     ? [`${name}: ${told.join(' ').replace(/^./, (first) => first.toLowerCase())}`]
@@ -70,6 +70,19 @@ function tellTotals({ before, after, totals }: Changes): string[] {
   });
 }
 
+/** After a move between threads and tasks, the reader wants these figures even if they stood still. */
+function tellSteady({ periodic: [series], totals }: Changes): string[] {
+  const figures: [string, Measure | undefined][] = [
+    ['round time', series?.roundMs],
+    ['its spread', series?.roundSpreadMs],
+    ['CPU time', totals.cpuMs],
+  ];
+  const steady = figures.flatMap(([name, measure]) =>
+    measure?.change === 'same' ? `${name} (${formatDuration(measure.before ?? 0)}, now ${formatDuration(measure.after ?? 0)})` : [],
+  );
+  return steady.length > 0 ? [`Within noise: ${listOf(steady)}.`] : [];
+}
+
 export function tellChanges(changes: Changes): string[] {
   const { before, after, findings } = changes;
   const tellFindings = (label: string, list: Changes['findings']['new']): string[] =>
@@ -79,15 +92,17 @@ export function tellChanges(changes: Changes): string[] {
         ({ kind, involved }) =>
           `${label}: ${FINDING_TITLES[kind].replace(/^[A-Z](?=[a-z])/, (first) => first.toLowerCase())} (${listOf(involved)}).`,
       );
+  const moves = changes.tasks.flatMap(tellKind);
   const threads = compareFigures(before.threads, after.threads, { factor: 2, amount: 4 });
   return [
     ...changes.periodic.flatMap(tellSeries).slice(0, MOST_OF_A_KIND),
     ...tellFindings('New', findings.new),
     ...tellFindings('Gone', findings.gone),
-    ...changes.tasks.flatMap(tellKind).slice(0, MOST_OF_A_KIND),
+    ...moves.slice(0, MOST_OF_A_KIND),
     ...(isChange(threads)
       ? [`The number of threads went from ${before.threads} to ${after.threads}.`]
       : []),
     ...tellTotals(changes),
+    ...(moves.length > 0 ? tellSteady(changes) : []),
   ];
 }

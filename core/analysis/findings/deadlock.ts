@@ -4,10 +4,11 @@ import type { Milliseconds, Model } from '../../model/model';
 import { actorName, resourceName } from '../../model/names';
 import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
-import { formatCount, formatDuration } from '../../text/units';
+import { formatDuration } from '../../text/units';
 import { Cause } from '../causes/cause';
 import { isHeld, isThread, type Stretch } from '../queries';
-import { at } from '../wording';
+import { pastLockFunction } from '../user-path';
+import { at, howOften, sentences } from '../wording';
 import type { Draft } from './finding';
 import { findCycle, type Link } from './wait-cycles';
 
@@ -22,8 +23,9 @@ interface Deadlock extends Stretch {
   readonly waits: Set<number>;
 }
 
-function stackOf({ spans, waits, actors }: Model, { actor, span }: Link): number {
-  return spans.wait[span] === NONE ? actors.stack[actor] : waits.stack[spans.wait[span]];
+function stackOf(model: Model, { actor, span }: Link): number {
+  const wait = model.spans.wait[span];
+  return wait === NONE ? model.actors.stack[actor] : pastLockFunction(model, model.waits.stack[wait]);
 }
 
 /** Two locks of one name are told apart by where they were made. */
@@ -47,7 +49,7 @@ function describeLink(model: Model, cycle: readonly Link[], link: Link): string 
   const name = lockName(model, cycle, resource);
   if (link.hold === NONE) return `${waits} ${name}, which needs ${blocker}`;
   const holder = link.blocker === link.actor ? 'it already holds' : `${blocker} holds`;
-  const taken = at(model, model.holds.stack[link.hold]);
+  const taken = at(model, pastLockFunction(model, model.holds.stack[link.hold]));
   return `${waits} ${name}, which ${holder}${taken && ` (taken${taken})`}`;
 }
 
@@ -126,7 +128,6 @@ function draftOf(model: Model, alike: readonly Deadlock[]): Draft {
       : outcomes.includes(Outcome.Open)
         ? 'until the recording ended'
         : 'until a wait was interrupted';
-  const again = alike.length > 1 ? ` It happened ${formatCount(alike.length, 'time')}.` : '';
   const resources = cycle
     .map(({ span }) => spans.resource[span] ?? NONE)
     .filter((row) => row !== NONE);
@@ -134,7 +135,7 @@ function draftOf(model: Model, alike: readonly Deadlock[]): Draft {
   const threads = actors.filter((actor) => isThread(model, actor));
   return {
     kind: 'deadlock',
-    summary: `${told.join('; ')}. That lasted ${formatDuration(end - start)}, ${until}.${again}`,
+    summary: sentences(`${told.join('; ')}.`, `That lasted ${formatDuration(end - start)}, ${until}.`, howOften(alike.length)),
     advice: adviceFor(model, cycle),
     stack: stackOf(model, cycle[0]),
     startMs: start,

@@ -1,117 +1,96 @@
 import { greatest, group, sum } from 'd3-array';
 import { ActorKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
-import { firstAfter } from '../../model/row-index';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { totalMs } from '../causes/blame-sums';
-import { type Blame, Cause } from '../causes/cause';
+import { type Blame, Cause, isOthers } from '../causes/cause';
 import type { Series } from '../periodic/series';
-import { isHeld, isUserStack } from '../queries';
-import { at, describeBlame, percent } from '../wording';
+import { isUserStack } from '../queries';
+import { at, describeCauses, percent, sentences } from '../wording';
 import type { Draft } from './finding';
 
-/** Drift matters if it is this much and this share of the time, or much more and a smaller share. */
-const THRESHOLDS = [
-  { ms: 100, share: 0.08 },
-  { ms: 1000, share: 0.01 },
+/**
+ * Drift is a finding once it is this much and this share of the time planned. A loop that polls
+ * expects to spend some time on its I/O, so the lowest bar leaves that out.
+ */
+const BARS = [
+  { ms: 100, share: 0.08, withIo: false },
+  { ms: 100, share: 0.25, withIo: true },
+  { ms: 1000, share: 0.02, withIo: true },
 ];
 /** A shorter sleep paces a loop rather than schedules it. */
 const SHORTEST_PERIOD_MS = 10;
-/** So does one that is this much shorter than the loop's own work. */
-const MOST_WORK_PER_SLEEP = 2;
 
-interface Drifter {
-  readonly series: Series;
-  readonly rounds: number;
-  readonly causes: readonly Blame[];
-  readonly ms: Milliseconds;
+const msOf = (causes: readonly Blame[], ...wanted: Cause[]): Milliseconds =>
+  totalMs(causes.filter(({ cause }) => wanted.includes(cause)));
+
+const plannedMs = ({ ticks, periodMs }: Series): Milliseconds => sum(ticks.measured) * periodMs;
+
+const isInterval = (model: Model, { actor }: Series): boolean => model.actors.kind[actor] === ActorKind.Interval;
+
+/** Why the drift of a series is no finding, as the end of a sentence; nothing if it is one. */
+export function excuseFor(model: Model, series: Series): string | undefined {
+  const { origin, stack, periodMs, schedule, periodInferred, causes, driftMs } = series;
+  if (origin === 'found' && stack !== NONE && !isUserStack(model, stack)) return "belongs to a library's own loop";
+  if (origin !== 'found' && periodInferred) return 'is measured against a period that was inferred';
+
+  const planned = plannedMs(series);
+  const passes = (ms: Milliseconds, ioMs: Milliseconds): boolean =>
+    BARS.some((bar) => ms - (bar.withIo ? 0 : ioMs) >= Math.max(bar.ms, bar.share * planned));
+  const ioMs = msOf(causes, Cause.Io);
+  if (!passes(driftMs, ioMs)) return `is only ${percent(driftMs / planned)} of its time`;
+  if (!passes(driftMs - msOf(causes, Cause.Timer, Cause.Unknown), ioMs)) {
+    return 'comes from the system waking it late, or from time that was not observed';
+  }
+  const keepsTime = origin !== 'found' || schedule === 'fixed-rate' || isInterval(model, series);
+  const paces = periodMs < SHORTEST_PERIOD_MS || msOf(causes, Cause.Work, Cause.Io) > planned;
+  return paces && !keepsTime ? 'is that of a loop that only pauses between jobs' : undefined;
 }
 
-/** A sleep under a lock or in a slot stands for work, and nobody expects it on the dot. */
-function sleepsWhileHolding(model: Model, { ticks }: Series): boolean {
-  const { holds } = model;
-  const rows = model.index.holdsByActor.of(ticks.actor[0]);
-  const [tick, next] = ticks.time;
-  const last = firstAfter(rows, holds.start, tick);
-  return rows
-    .subarray(Math.max(0, last - 4), last)
-    .some(
-      (hold) =>
-        isHeld(model, holds.resource[hold]) &&
-        holds.thread[hold] === NONE &&
-        holds.end[hold] > tick &&
-        holds.end[hold] < next,
-    );
-}
-
-function studySeries(model: Model, series: Series, earlier: readonly Draft[]): Drifter[] {
-  const { origin, stack, periodMs, ticks, schedule, periodInferred, actor } = series;
-  if (origin === 'found' && stack !== NONE && !isUserStack(model, stack)) return [];
-  if (origin !== 'found' && periodInferred) return [];
-  const isOwn = ({ cause }: Blame): boolean => cause === Cause.Work || cause === Cause.Io;
-  // No change to the program mends a late timer, but a loop that compensates makes up for it.
-  const causes = series.causes.filter(
-    (blame) => blame.cause < Cause.Timer && !earlier.some(({ explains }) => explains?.(blame)),
-  );
-  const rounds = sum(ticks.measured);
-  const ms = Math.min(totalMs(causes), series.driftMs);
-  if (!THRESHOLDS.some((least) => ms >= least.ms && ms >= least.share * rounds * periodMs))
-    return [];
-
-  const keepsTime =
-    origin !== 'found' ||
-    schedule === 'fixed-rate' ||
-    model.actors.kind[actor] === ActorKind.Interval;
-  const paces =
-    periodMs < SHORTEST_PERIOD_MS ||
-    totalMs(causes.filter(isOwn)) > MOST_WORK_PER_SLEEP * rounds * periodMs ||
-    sleepsWhileHolding(model, series);
-  return keepsTime || !paces ? [{ series, rounds, causes, ms }] : [];
-}
-
-function adviceFor(model: Model, { series, causes: [main] }: Drifter): string {
+function adviceFor(model: Model, series: Series): string {
   const period = formatDuration(series.periodMs);
-  const isInterval = model.actors.kind[series.actor] === ActorKind.Interval;
-  if (main.cause >= Cause.Io && (isInterval || series.schedule === 'fixed-rate')) {
+  const absorbsWork = isInterval(model, series) || (series.schedule === 'fixed-rate' && series.origin === 'found');
+  if (absorbsWork && !isOthers(series.causes[0].cause)) {
     return `A round does not always fit into ${period}. Make it shorter, or the period longer.`;
   }
+  if (series.schedule === 'fixed-rate' && series.origin === 'found') {
+    return 'The loop skips the ticks that it was kept from. Remove what is in its way, or let it catch up.';
+  }
   const deadline = `keep a deadline on a monotonic clock, add ${period} to it each round`;
-  return isInterval
+  return isInterval(model, series)
     ? `An interval never makes up for a late tick. Use a time-out instead: ${deadline}, and wait for the time that is left.`
     : `Sleep until a deadline rather than for a fixed time: ${deadline}, and sleep for the time that is left.`;
 }
 
-function draftOf(model: Model, alike: readonly Drifter[]): Draft {
-  const worst = greatest(alike, ({ ms }) => ms) ?? alike[0];
-  const { series, rounds, causes } = worst;
-  const { ticks, periodMs, driftMs } = series;
+function draftOf(model: Model, alike: readonly Series[]): Draft {
+  const series = greatest(alike, ({ driftMs }) => driftMs) ?? alike[0];
+  const { name, stack, actor, ticks, periodMs, driftMs, causes } = series;
   const [main] = causes;
-  const others =
-    alike.length > 1 ? ` ${formatCount(alike.length - 1, 'other')} on that line drifted too.` : '';
+  const interval = periodMs + driftMs / sum(ticks.measured);
   return {
     kind: 'drift',
-    summary:
-      `${series.name}${at(model, series.stack)} came round every ` +
-      `${formatDuration(periodMs + driftMs / rounds)} instead of every ${formatDuration(periodMs)}, and was ` +
-      `${formatDuration(driftMs)} behind after ${formatCount(ticks.length, 'tick')}. ` +
-      `${percent(Math.min(1, main.ms / driftMs))} of that came from ${describeBlame(model, main)}.${others}`,
-    advice: adviceFor(model, worst),
-    stack: series.stack,
+    summary: sentences(
+      `${name}${at(model, stack)} came round every ${formatDuration(interval)} instead of every ` +
+        `${formatDuration(periodMs)}, and was ${formatDuration(driftMs)} behind after ${formatCount(ticks.length, 'tick')}.`,
+      `The time went to: ${describeCauses(model, causes)}.`,
+      alike.length > 1 && `Another ${alike.length - 1} on that line drifted too.`,
+    ),
+    advice: adviceFor(model, series),
+    stack,
     startMs: ticks.time[0],
     endMs: ticks.time[ticks.length - 1],
     costMs: driftMs,
-    actors: main.cause < Cause.Gc ? [main.actor, series.actor] : [series.actor],
+    actors: isOthers(main.cause) ? [main.actor, actor] : [actor],
     resources: [main.resource],
   };
 }
 
-export function drifts(
-  model: Model,
-  earlier: readonly Draft[],
-  series: readonly Series[],
-): Draft[] {
-  const drifters = series.flatMap((each) => studySeries(model, each, earlier));
-  const byLine = group(drifters, (each) => each.series.site ?? each.series.name);
+export function drifts(model: Model, earlier: readonly Draft[], all: readonly Series[]): Draft[] {
+  const isExplained = (blame: Blame): boolean => earlier.some(({ explains }) => explains?.(blame));
+  const drifting = all.filter(
+    (series) => !excuseFor(model, series) && totalMs(series.causes.filter(isExplained)) < series.driftMs / 2,
+  );
+  const byLine = group(drifting, ({ site, name }) => site ?? name);
   return [...byLine.values()].map((alike) => draftOf(model, alike));
 }

@@ -58,11 +58,12 @@ function withEffect(model: Model, draft: Draft, all: readonly Series[]): Draft {
   if (!explains) return draft;
   const effects = all
     .filter(({ stack }) => stack === NONE || isUserStack(model, stack))
+    .filter(({ actor }) => actor !== draft.actors[0])
     .map((series) => ({ series, ms: totalMs(series.causes.filter(explains)) }));
   const worst = greatest(effects, ({ ms }) => ms);
   if (!worst || worst.ms < NOTABLE_DRIFT_MS) return draft;
   const { name, ticks, actor } = worst.series;
-  const effect = `That put ${name} ${formatDuration(worst.ms)} behind in ${formatCount(ticks.length, 'tick')}.`;
+  const effect = `It put ${name} ${formatDuration(worst.ms)} behind in ${formatCount(ticks.length, 'tick')}.`;
   return { ...draft, summary: `${draft.summary} ${effect}`, actors: [...draft.actors, actor] };
 }
 

@@ -87,7 +87,7 @@ function draftOf(model: Model, episodes: readonly Episode[]): Draft {
       `${actorName(model, thread)} had to win the GIL back from ${name} after ` +
       `${formatCount(returns.length, 'call')} that let go of it, at ` +
       `${formatDuration(lostMs / returns.length)} each: ${percent(lostMs / (end - start))} of its time. ` +
-      `${name} was computing${code ? ` ${inCode(model, code, name)}` : at(model, stack)}.` +
+      `Meanwhile ${name} was computing${code ? ` ${inCode(model, code, name)}` : at(model, stack)}.` +
       (others.length > 0 ? ` The same held up ${listOf(others)}.` : ''),
     advice:
       `Move the work of ${name} to another process. Short of that, make fewer and larger calls, or ` +

@@ -1,18 +1,19 @@
 /** Native code that keeps the GIL cannot be pre-empted, so it stops every other thread. */
 import { greatest, group, sum } from 'd3-array';
 import { ResourceKind } from '../../format/vocabulary';
-import type { Milliseconds, Model } from '../../model/model';
+import type { Model } from '../../model/model';
 import { actorName } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
 import { HoldFlag } from '../../model/schema';
-import { NONE } from '../../model/table';
-import { formatCount, formatDuration } from '../../text/units';
-import { type Blame, Cause } from '../causes/cause';
+
+import { formatDuration } from '../../text/units';
+import { Cause } from '../causes/cause';
 import { holdersOf } from '../causes/holders';
-import { sampledCode } from '../causes/running-code';
-import { nameKey, resourcesOfKind, type Stretch } from '../queries';
+import { codeAt, sampledCode } from '../causes/running-code';
+import { lengthOf, nameKey, resourcesOfKind, type Stretch } from '../queries';
 import { longReadySpans } from '../ready-spans';
-import { inCode } from '../wording';
+import { howOften, inCode, sentences } from '../wording';
+import { offCpuNote, wasDescheduled } from './descheduled';
 import type { Draft } from './finding';
 
 const LONG_HOLD_MS = 100;
@@ -42,36 +43,30 @@ function findStalls(model: Model, gil: number): Stall[] {
         stalls.set(hold, { hold, victim, start, end });
     }
   }
-  return [...stalls.values()];
+  return [...stalls.values()].filter((stall) => !wasDescheduled(model, holds.actor[stall.hold], stall));
 }
 
 function draftOf(model: Model, gil: number, stalls: readonly Stall[]): Draft {
   const { holds } = model;
-  const length = ({ start, end }: Stall): Milliseconds => end - start;
-  const worst = greatest(stalls, length) ?? stalls[0];
+  const worst = greatest(stalls, lengthOf) ?? stalls[0];
   const holder = holds.actor[worst.hold];
-  const [main]: Blame[] = holdersOf(model, gil, worst.start, worst.end);
+  const [main] = holdersOf(model, gil, worst.start, worst.end);
   const collects = main.cause === Cause.Gc;
-  const stack = sampledCode(model, holder, worst)?.stack ?? holds.stack[worst.hold];
-  const where = collects
-    ? 'to collect garbage'
-    : stack === NONE
-      ? ''
-      : inCode(model, { stack, call: '' });
-  const costMs = sum(stalls, length);
-  const often =
-    stalls.length > 1
-      ? ` It did so ${formatCount(stalls.length, 'time')}, for ${formatDuration(costMs)} in all.`
-      : '';
+  const code = sampledCode(model, holder, worst) ?? codeAt(model, holds.stack[worst.hold], lengthOf(worst));
+  const where = collects ? 'to collect garbage' : inCode(model, code, actorName(model, holder));
+  const costMs = sum(stalls, lengthOf);
   return {
     kind: 'gil-held',
-    summary:
-      `${actorName(model, holder)} kept the GIL${where && ` ${where}`} while ` +
-      `${actorName(model, worst.victim)} waited ${formatDuration(length(worst))} for it.${often}`,
+    summary: sentences(
+      `${actorName(model, holder)} did not let go of the GIL${where && ` ${where}`}.`,
+      offCpuNote(model, holder, worst),
+      `That kept ${actorName(model, worst.victim)} waiting for ${formatDuration(lengthOf(worst))}.`,
+      howOften(stalls.length, costMs),
+    ),
     advice: collects
       ? 'Keep fewer objects alive, or take the long-lived ones out of collections with gc.freeze().'
       : 'A call into native code is not interrupted. Give it smaller pieces of work, or run it in another process.',
-    stack,
+    stack: code.stack,
     startMs: worst.start,
     endMs: worst.end,
     costMs,

@@ -3,6 +3,7 @@ import type { Model } from '../../model/model';
 import { actorName, resourceName } from '../../model/names';
 import { HoldFlag } from '../../model/schema';
 import { isKind, isMutex, isUserStack } from '../queries';
+import { pastLockFunction } from '../user-path';
 import { at, listOf } from '../wording';
 import type { Draft } from './finding';
 
@@ -21,6 +22,10 @@ const MOST_EXAMPLES = 4;
 const DEEPEST_NESTING = 8;
 /** Keeps the search short where thousands of locks nest. */
 const MOST_VISITS = 200_000;
+
+function takenAt(model: Model, hold: number): number {
+  return pastLockFunction(model, model.holds.stack[hold]);
+}
 
 function note({ holds }: Model, orders: Orders, held: readonly number[], inner: number): void {
   for (const outer of held) {
@@ -106,7 +111,7 @@ function draftOf(model: Model, cycle: readonly Nesting[]): Draft {
   const told = cycle.map(
     ({ outer, inner }) =>
       `${actorName(model, holds.actor[inner])} takes ${lockOf(inner)}` +
-      `${at(model, holds.stack[inner])} while it holds ${lockOf(outer)}`,
+      `${at(model, takenAt(model, inner))} while it holds ${lockOf(outer)}`,
   );
   const last = cycle.reduce((a, b) => (holds.start[b.inner] > holds.start[a.inner] ? b : a));
   const names = cycle.map(({ outer }) => lockOf(outer));
@@ -117,7 +122,7 @@ function draftOf(model: Model, cycle: readonly Nesting[]): Draft {
       new Set(names).size === 1
         ? 'Sort the locks by a fixed key, such as an id, and take them in that order.'
         : `Take ${listOf(names, LONGEST_CYCLE)} in the same order everywhere.`,
-    stack: holds.stack[last.inner],
+    stack: takenAt(model, last.inner),
     startMs: holds.start[last.outer],
     endMs: holds.end[last.outer],
     costMs: 0,
@@ -137,7 +142,7 @@ export function lockOrders(model: Model, earlier: readonly Draft[]): Draft[] {
   for (const cycle of findCycles(model, findOrders(model))) {
     const locks = cycle.map(({ inner }) => resourceName(model, holds.resource[inner]));
     if (locks.every((lock) => deadlocked.has(lock))) continue;
-    const stacks = cycle.map(({ inner }) => holds.stack[inner]);
+    const stacks = cycle.map(({ inner }) => takenAt(model, inner));
     if (stacks.every((stack) => stack >= 0 && !isUserStack(model, stack))) continue;
     const lines = [...new Set(stacks.map((stack, link) => at(model, stack) || locks[link]))]
       .sort()

@@ -1,11 +1,12 @@
 /** The ways in which a lock costs time, from the most particular to the most general. */
 import type { Model } from '../../model/model';
 import { actorName } from '../../model/names';
+import { HoldFlag, State } from '../../model/schema';
 import { formatCount, formatDuration } from '../../text/units';
 import { Cause } from '../causes/cause';
 import { codeDuring } from '../causes/running-code';
 import { isUserStack } from '../queries';
-import { at, describeBlame, inCode, percent } from '../wording';
+import { at, describeBlame, inCode, percent, sentences } from '../wording';
 import type { Draft } from './finding';
 import type { Holding } from './holding';
 import type { Queueing } from './queueing';
@@ -14,7 +15,10 @@ export const LONG_WAIT_MS = 100;
 /** Short waits matter once they take this share of the time, and add up to a long one. */
 export const BUSY_SHARE = 0.1;
 const FEWEST_RETAKES = 3;
-const CONVOY_WAITERS = 2.5;
+/** A convoy has on average this many in line, for at least this many turns. */
+const CONVOY = { waiters: 1.5, turns: 4 };
+/** In a longer line everybody is overtaken now and then, unless one holder is to blame. */
+const CROWD = { waiters: 2.5, holderShare: 0.6 };
 const LONG_HOLD_MS = 200;
 
 type Story = Pick<Draft, 'kind' | 'summary' | 'advice' | 'stack'>;
@@ -25,36 +29,39 @@ export interface Case {
   readonly queue: Queueing;
   readonly holding: Holding;
   readonly holder: string;
+  /** The stacks at which the holder took the lock, and at which the longest wait was made. */
   readonly takenAt: number;
+  readonly waitedAt: number;
 }
 
 function inAll({ count, waitMs }: Queueing): string {
-  return count > 1 ? ` ${formatCount(count, 'wait')} took ${formatDuration(waitMs)} in all.` : '';
+  return count > 1 ? `There were ${formatCount(count, 'wait')} for it, ${formatDuration(waitMs)} in all.` : '';
+}
+
+function keptWaiting({ waiters, longestMs }: Queueing): string {
+  return `That kept ${waiters} waiting for up to ${formatDuration(longestMs)}.`;
 }
 
 function pauseOf({ model, holding: { pause } }: Case): string {
   if (!pause) return '';
-  const what =
-    pause.cause === Cause.Timer
-      ? 'sleeps'
-      : pause.cause === Cause.Io
-        ? 'waits for I/O'
-        : 'waits for other work';
-  return `${what}${at(model, pause.stack)}`;
+  const what = pause.state === State.Io ? 'waits for I/O' : 'waits for other work';
+  return `${pause.state === State.Sleeping ? 'sleeps' : what}${at(model, pause.stack)}`;
 }
 
 function starvation(about: Case): Story | undefined {
-  const { model, lock, queue, holding, holder, takenAt } = about;
-  const crowded = queue.waitMs / queue.contendedMs >= CONVOY_WAITERS;
-  const dominant = queue.holders[0].ms >= 0.6 * queue.waitMs && holding.holderCount <= 2;
+  const { model, lock, queue, holding, holder, takenAt, waitedAt } = about;
+  const crowded = queue.waitMs / queue.contendedMs >= CROWD.waiters;
+  const dominant = queue.holders[0].ms >= CROWD.holderShare * queue.waitMs && holding.holderCount <= 2;
   if (holding.retakes < FEWEST_RETAKES || (crowded && !dominant)) return undefined;
   const waiter = actorName(model, queue.longest.actor);
   return {
     kind: 'lock-starvation',
-    summary:
-      `${waiter} waited ${formatDuration(queue.longestMs)} for ${lock}${at(model, queue.longest.stack)} ` +
-      `while ${holder} released it and took it again ${formatCount(holding.retakes, 'time')}` +
-      `${at(model, takenAt)}.${inAll(queue)}`,
+    summary: sentences(
+      `${waiter} waited ${formatDuration(queue.longestMs)} for ${lock}${at(model, waitedAt)} while ` +
+        `${holder} released it and took it again ${formatCount(holding.retakes, 'time')}${at(model, takenAt)}.`,
+      holding.pause && `The holder also ${pauseOf(about)} with the lock.`,
+      inAll(queue),
+    ),
     advice:
       `The lock is not fair: ${holder} has it back before ${waiter} wakes. Let ${holder} pause ` +
       'between releasing it and taking it again, do more of its work outside the lock, or hand ' +
@@ -64,17 +71,18 @@ function starvation(about: Case): Story | undefined {
 }
 
 function convoy(about: Case): Story | undefined {
-  const { model, lock, queue, holding, holder, takenAt } = about;
-  if (queue.waitMs / queue.contendedMs < CONVOY_WAITERS || holding.holderCount < 3)
-    return undefined;
+  const { model, lock, queue, holding, holder, takenAt, waitedAt } = about;
+  const isLine = queue.waitMs / queue.contendedMs >= CONVOY.waiters && queue.count >= CONVOY.turns;
+  if (!isLine || holding.longestShare > 0.75) return undefined;
   const pause = pauseOf(about);
   return {
     kind: 'lock-convoy',
-    summary:
-      `Up to ${queue.peakWaiters} at a time queued for ${lock}${at(model, queue.longest.stack)} ` +
-      `and passed it one by one, the last after ${formatDuration(queue.longestMs)}.${inAll(queue)} ` +
-      `Each, like ${holder}, holds it for about ${formatDuration(holding.meanHoldMs)}` +
-      `${pause && ` and ${pause} meanwhile`}.`,
+    summary: sentences(
+      `Up to ${queue.peakWaiters} at a time queued for ${lock}${at(model, waitedAt)} and passed it ` +
+        `one by one, the last after ${formatDuration(queue.longestMs)}.`,
+      `Each, like ${holder}, holds it for about ${formatDuration(holding.meanHoldMs)}${pause && ` and ${pause} meanwhile`}.`,
+      inAll(queue),
+    ),
     advice: pause
       ? 'Do the waiting outside the lock, and take it only to read or update the shared data.'
       : 'Hold the lock for less, take it less often, or split it into one lock per key.',
@@ -87,47 +95,50 @@ function heldWaiting(about: Case): Story | undefined {
   if (!holding.pause) return undefined;
   return {
     kind: 'lock-held-waiting',
-    summary:
-      `${holder} ${pauseOf(about)} while it holds ${lock}, for ${percent(holding.pausedShare)} of ` +
-      `the hold. ${queue.waiters} waited up to ${formatDuration(queue.longestMs)} for it.${inAll(queue)}`,
+    summary: sentences(
+      `${holder} ${pauseOf(about)} while it holds ${lock}, for ${percent(holding.pausedShare)} of the hold.`,
+      keptWaiting(queue),
+      inAll(queue),
+    ),
     advice: 'Release the lock before the sleep, I/O or await, and take it again afterwards.',
     stack: isUserStack(model, holding.pause.stack) ? holding.pause.stack : takenAt,
   };
 }
 
-function heldLong({ model, lock, queue, holding, holder, takenAt }: Case): Story | undefined {
-  const { holds, actors } = model;
-  const [start, end] = [holds.start[holding.hold], holds.end[holding.hold]];
-  const actor = holds.actor[holding.hold];
-  const isBusy =
-    queue.count >= 5 && queue.contendedMs >= Math.max(LONG_HOLD_MS, BUSY_SHARE * queue.spanMs);
-  if (queue.longestMs < LONG_HOLD_MS && !isBusy) return undefined;
-  const taken = at(model, takenAt) && ` (taken${at(model, takenAt)})`;
-  const waited = `${queue.waiters} waited up to ${formatDuration(queue.longestMs)} for it.${inAll(queue)}`;
-  if (end - actors.end[actor] >= LONG_WAIT_MS) {
-    return {
-      kind: 'lock-held-long',
-      summary: `${holder} ended without releasing ${lock}${taken}. ${waited}`,
-      advice: 'Release the lock on every path, with a `with` block or in a `finally`.',
-      stack: takenAt,
-    };
-  }
-  const [main] = holding.spent;
-  const code = main?.cause === Cause.Work ? codeDuring(model, actor, main) : undefined;
-  const how = code
-    ? inCode(model, code, holder)
-    : main && main.cause !== Cause.Work
-      ? `because of ${describeBlame(model, main)}`
-      : '';
+function takenLock({ model, lock, takenAt }: Case): string {
+  const site = at(model, takenAt);
+  return `${lock}${site && ` (taken${site})`}`;
+}
+
+function abandoned(about: Case): Story | undefined {
+  const { model: { holds, actors }, queue, holding: { hold }, holder, takenAt } = about;
+  const since = Math.max(queue.longest.start, actors.end[holds.actor[hold]]);
+  if (!(holds.flags[hold] & HoldFlag.Open) || queue.longest.end - since < LONG_WAIT_MS) return undefined;
   return {
     kind: 'lock-held-long',
-    summary: `${holder} held ${lock}${taken} for ${formatDuration(end - start)}${how && `, mostly ${how}`}. ${waited}`,
-    advice:
-      'Do the slow part outside the lock: copy what it needs, release, then work on the copy.',
+    summary: sentences(`${holder} ended without releasing ${takenLock(about)}.`, keptWaiting(queue), inAll(queue)),
+    advice: 'Release the lock on every path, with a `with` block or in a `finally`.',
+    stack: takenAt,
+  };
+}
+
+function heldLong(about: Case): Story | undefined {
+  const { model, queue, holding, holder, takenAt } = about;
+  const { start, end, actor } = model.holds;
+  const isBusy = queue.count >= 5 && queue.contendedMs >= Math.max(LONG_HOLD_MS, BUSY_SHARE * queue.spanMs);
+  if (queue.longestMs < LONG_HOLD_MS && !isBusy) return undefined;
+  const [main] = holding.spent;
+  const code = codeDuring(model, actor[holding.hold], main);
+  const how = main.cause === Cause.Work ? code && inCode(model, code, holder) : `because of ${describeBlame(model, main)}`;
+  const length = formatDuration(end[holding.hold] - start[holding.hold]);
+  return {
+    kind: 'lock-held-long',
+    summary: sentences(`${holder} held ${takenLock(about)} for ${length}${how ? `, mostly ${how}` : ''}.`, keptWaiting(queue), inAll(queue)),
+    advice: 'Do the slow part outside the lock: copy what it needs, release, then work on the copy.',
     stack: takenAt,
   };
 }
 
 export function tellStory(about: Case): Story | undefined {
-  return starvation(about) ?? convoy(about) ?? heldWaiting(about) ?? heldLong(about);
+  return abandoned(about) ?? starvation(about) ?? convoy(about) ?? heldWaiting(about) ?? heldLong(about);
 }

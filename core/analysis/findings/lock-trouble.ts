@@ -7,10 +7,12 @@ import { totalMs } from '../causes/blame-sums';
 import { Cause } from '../causes/cause';
 import { type Contention, type LockGroup, lockGroups } from '../contention';
 import { isKind, isMutex, stepOfThread } from '../queries';
+import { pastLockFunction } from '../user-path';
+import { BLOCK_MS } from './blocks';
 import type { Draft } from './finding';
 import { studyHolding } from './holding';
 import { BUSY_SHARE, LONG_WAIT_MS, tellStory } from './lock-stories';
-import { BLOCK_MS } from './loop-blocked';
+
 import { measureQueue } from './queueing';
 
 /** A wait that blocks an event loop is told as that. */
@@ -30,24 +32,24 @@ function draftOf(
   const holding = studyHolding(model, queue.longest);
   if (!holding) return undefined;
   const culprit = model.holds.actor[holding.hold];
-  const takenAt = model.holds.stack[holding.hold];
+  const takenAt = pastLockFunction(model, model.holds.stack[holding.hold]);
+  const waitedAt = pastLockFunction(model, queue.longest.stack);
   const about = {
     model,
     lock: group.name,
     queue,
     holding,
     holder: actorName(model, culprit),
-    takenAt,
-  };
+    takenAt, waitedAt };
   const story = tellStory(about);
   if (!story) return undefined;
   const [main] = holding.spent;
   const isSymptom =
-    story.kind !== 'lock-starvation' && main && main.ms > totalMs(holding.spent) / 2;
+    story.kind !== 'lock-starvation' && main.ms > totalMs(holding.spent) / 2;
   const members = new Set(group.resources);
   return {
     ...story,
-    stack: story.stack === NONE ? queue.longest.stack : story.stack,
+    stack: story.stack === NONE ? waitedAt : story.stack,
     startMs: queue.longest.start,
     endMs: queue.longest.end,
     costMs: queue.waitMs,

@@ -11,8 +11,9 @@ import { sampledCode } from '../causes/running-code';
 import { nameKey, resourcesOfKind, type Stretch } from '../queries';
 import { longReadySpans } from '../ready-spans';
 import { at, inCode } from '../wording';
+import { BLOCK_MS } from './blocks';
 import type { Draft } from './finding';
-import { BLOCK_MS } from './loop-blocked';
+
 
 const HOGGED_MS = 100;
 const HOG_SHARE = 0.7;
@@ -49,7 +50,7 @@ function draftOf(model: Model, runs: readonly Run[]): Draft {
     summary:
       `${actorName(model, hog.actor)} kept the event loop for ${formatDuration(hog.ms)} with one ` +
       `short step after another${code ? `, mostly ${inCode(model, code)}` : at(model, stack)}. ` +
-      `${actorName(model, victim)} had to wait ${formatDuration(end - start)}.`,
+      `That kept ${actorName(model, victim)} waiting for ${formatDuration(end - start)}.`,
     advice:
       'Start fewer of these at once, or let timers and I/O in between: awaiting something that is ' +
       'already done does not give the loop back.',

@@ -4,8 +4,8 @@ import { NoticeKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, textOf } from '../../model/names';
 import { NONE } from '../../model/table';
-import { formatCount } from '../../text/units';
-import { at } from '../wording';
+
+import { at, howOften, sentences } from '../wording';
 import type { Draft } from './finding';
 
 function draftOf(model: Model, rows: readonly number[]): Draft {
@@ -16,7 +16,6 @@ function draftOf(model: Model, rows: readonly number[]): Draft {
     textOf(model, notices.name[first]) || (actor === NONE ? 'A task' : actorName(model, actor));
   const stack =
     notices.stack[first] === NONE && actor !== NONE ? actors.stack[actor] : notices.stack[first];
-  const often = rows.length > 1 ? ` It happened ${formatCount(rows.length, 'time')}.` : '';
   const time = notices.time[first];
   const common = {
     stack,
@@ -31,7 +30,7 @@ function draftOf(model: Model, rows: readonly number[]): Draft {
     return {
       ...common,
       kind: 'never-awaited',
-      summary: `${name} was called${at(model, stack)} but never awaited, so it never ran.${often}`,
+      summary: sentences(`${name} was called${at(model, stack)} but never awaited, so it never ran.`, howOften(rows.length)),
       advice: 'Await the call, or make a task of it and keep the task.',
     };
   }
@@ -39,7 +38,7 @@ function draftOf(model: Model, rows: readonly number[]): Draft {
   return {
     ...common,
     kind: 'exception-never-retrieved',
-    summary: `${name} failed with ${error}${at(model, stack)}, and nothing looked at its result.${often}`,
+    summary: sentences(`${name} failed with ${error}${at(model, stack)}, and nothing looked at its result.`, howOften(rows.length)),
     advice: 'Await the task, or handle its failure in a callback, so that the error is not lost.',
   };
 }

@@ -8,7 +8,7 @@ import { totalMs } from '../causes/blame-sums';
 import { Cause } from '../causes/cause';
 import { type Contention, type LockGroup, lockGroups } from '../contention';
 import { isHeld, isKind, isMutex } from '../queries';
-import { at } from '../wording';
+import { at, sentences } from '../wording';
 import type { Draft } from './finding';
 import { measureQueue } from './queueing';
 
@@ -33,17 +33,17 @@ function draftOf(
   if (hasHolds && totalMs(holders) < queue.waitMs / 2) return undefined;
 
   const slots = isPool ? 'worker' : 'slot';
-  const full = capacity > 0 ? `, with ${formatCount(capacity, slots)},` : '';
+  const size = capacity > 0 ? ` (${formatCount(capacity, slots)})` : '';
   const [main] = hasHolds ? holders : [];
   const inferred = longest.wait !== NONE && model.waits.accuracy[longest.wait] !== Accuracy.Exact;
   const members = new Set(group.resources);
   return {
     kind: 'pool-saturated',
-    summary:
-      `${group.name}${full} was full${main ? `, mostly with ${actorName(model, main.actor)}` : ''}. ` +
-      `${queue.waiters}${at(model, longest.stack)} queued for up to ${formatDuration(queue.longestMs)}, ` +
-      `with as many as ${queue.peakWaiters} in line and ${formatDuration(queue.waitMs)} of waiting in all` +
-      `${inferred ? ' (inferred)' : ''}.`,
+    summary: sentences(
+      `${group.name} was full${size}${main ? `, mostly with ${actorName(model, main.actor)}` : ''}.`,
+      `That kept ${actorName(model, longest.actor)}${at(model, longest.stack)} waiting for ${formatDuration(queue.longestMs)}${inferred ? ' (inferred)' : ''}.`,
+      queue.count > 1 && `Up to ${queue.peakWaiters} were in line at a time, and waited ${formatDuration(queue.waitMs)} in all.`,
+    ),
     advice:
       `Give it more ${slots}s if its work mostly waits or there are cores to spare, or keep slow ` +
       'work apart so that quick work does not queue behind it.',

@@ -7,7 +7,7 @@ import { firstAfter } from '../../model/row-index';
 import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
-import { isInternal, isThread, type Stretch } from '../queries';
+import { isInternal, isThread, lengthOf, type Stretch } from '../queries';
 import { userPath } from '../user-path';
 import type { Draft } from './finding';
 
@@ -35,7 +35,7 @@ interface Row {
   readonly savingMs: Milliseconds;
 }
 
-const lengthOf = ({ start, end }: Stretch): Milliseconds => end - start;
+
 
 /** The frame of a wait at a depth, counted from the task's own function. */
 function frameAt(model: Model, wait: number, depth: number): number {

@@ -1,11 +1,11 @@
 import type { Milliseconds, Model } from '../../model/model';
-import { Cause } from '../causes/cause';
+import { isOthers } from '../causes/cause';
 import { foundBeats } from './found-beats';
 import { declaredBeats } from './marked-beats';
 import { type Beat, measureSeries } from './measure-series';
 import type { Series } from './series';
 
-const OTHERS_IN_THE_WAY: readonly Cause[] = [Cause.Lock, Cause.Gil, Cause.Loop];
+
 
 /** How much a series lost at its worst: over its whole run, or in one tick. */
 export function latenessOf(series: Series): Milliseconds {
@@ -17,7 +17,7 @@ function isConvincing(series: Series): boolean {
   const { origin, ticks, causes, driftMs, periodMs, overdue } = series;
   if (!ticks.measured.includes(1)) return false;
   if (origin !== 'found' || ticks.length > 2 || overdue) return true;
-  return driftMs > periodMs / 2 && OTHERS_IN_THE_WAY.includes(causes[0].cause);
+  return driftMs > periodMs / 2 && isOthers(causes[0].cause);
 }
 
 /** Whether declared ticks come from the rounds of a found loop, one for each. */

@@ -13,6 +13,7 @@ import { askedDelay, findSleepers, ranOut, type Sleeper } from './sleepers';
 
 /** A loop that spends more of its time than this waiting for work follows demand, not a clock. */
 const MOST_TIME_IDLE = 0.1;
+const DEEPEST_LOCKS = 8;
 
 function intervalBeat(model: Model, actor: number): Beat | undefined {
   const { actors, holds, waits, index } = model;
@@ -59,6 +60,20 @@ function waitsForWork(model: Model, actor: number, from: Milliseconds, to: Milli
   return idle > MOST_TIME_IDLE * (to - from);
 }
 
+/** A sleep under a lock that is taken for each round stands for work, and keeps no schedule. */
+function sleepsUnderLock(model: Model, sleep: number, nextSleep: number): boolean {
+  const { holds, waits } = model;
+  const rows = model.index.holdsByActor.of(waits.actor[sleep]);
+  const taken = firstAfter(rows, holds.start, waits.start[sleep]);
+  return rows.subarray(Math.max(0, taken - DEEPEST_LOCKS), taken).some(
+    (hold) =>
+      !(holds.flags[hold] & HoldFlag.Step) &&
+      isHeld(model, holds.resource[hold]) &&
+      holds.end[hold] >= waits.woken[sleep] &&
+      holds.end[hold] < waits.start[nextSleep],
+  );
+}
+
 /** Whether the recording ended with the loop stuck in a round, rather than gone on to other things. */
 function isStuckInRound(model: Model, firstSleep: number, lastSleep: number): boolean {
   const { waits, holds, index } = model;
@@ -100,13 +115,15 @@ function loopBeat(model: Model, sleeper: Sleeper, loop: SleepLoop): Beat | undef
   const { actors, waits } = model;
   const rows = loop.positions.map((position) => sleeper.sleeps[position]);
   const [first, last] = [rows[0], rows[rows.length - 1]];
-  if (rows.length < 2) return undefined;
+  if (rows.length < 2 || (loop.furtherMs === 0 && sleepsUnderLock(model, first, rows[1]))) return undefined;
   if (waitsForWork(model, waits.actor[first], waits.start[first], waits.start[last]))
     return undefined;
-  const stack = waits.stack[last] === NONE ? waits.stack[first] : waits.stack[last];
+  const stacks = [waits.stack[last], waits.stack[first]];
+  // A chain of timer threads sleeps inside the library; its line is the one that starts the next.
+  if (sleeper.isChain) stacks.push(actors.stack[waits.actor[last]]);
   return {
     name: actorName(model, sleeper.owner),
-    stack: stack === NONE ? actors.stack[sleeper.owner] : stack,
+    stack: stacks.find((stack) => isUserStack(model, stack)) ?? stacks.find((stack) => stack !== NONE) ?? actors.stack[sleeper.owner],
     origin: 'found',
     schedule: loop.schedule,
     periodMs: loop.periodMs,

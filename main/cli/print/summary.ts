@@ -1,11 +1,12 @@
 /** The report for people: the worst thing first, and no more than fits on a screen or two. */
 import { group } from 'd3-array';
 import type { Analysis } from '../../../core/analysis/analyse';
+import { excuseFor } from '../../../core/analysis/findings/drift';
 import { type Finding, FINDING_TITLES } from '../../../core/analysis/findings/finding';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
-import { lineOf, type Series } from '../../../core/analysis/periodic/series';
+import type { Series } from '../../../core/analysis/periodic/series';
 import { isHeld, isInternal } from '../../../core/analysis/queries';
-import { describeBlame, listOf, percent } from '../../../core/analysis/wording';
+import { describeBlame, describeCauses, listOf, sentences } from '../../../core/analysis/wording';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { baseName } from '../../../core/model/names';
 import { formatCount, formatDuration } from '../../../core/text/units';
@@ -16,6 +17,9 @@ const MOST_ROWS = 5;
 const MOST_WARNINGS = 5;
 /** Less than this is not worth a line. */
 const NOTABLE_MS = 1;
+const NOTABLE_DRIFT_MS = 20;
+/** The runtime's own tasks are listed only if they took this share of the time. */
+const NOTABLE_INTERNAL_SHARE = 0.1;
 
 const duration = (ms: Milliseconds | undefined): string =>
   ms === undefined ? '' : formatDuration(ms);
@@ -60,13 +64,18 @@ export function findingText(
   ].join('\n');
 }
 
-function findingsText(model: Model, { findings }: Analysis): string[] {
-  if (findings.length === 0) {
-    const observed = model.processes.some(({ features }) => features !== 0);
-    return [
-      style.green(observed ? 'No findings.' : 'No findings, but this trace does not record waits.'),
-    ];
+function noFindingsText(model: Model, { series: [latest] }: Analysis): string {
+  if (model.processes.every(({ features }) => features === 0)) {
+    return 'No findings, but this trace does not record who waited for whom.';
   }
+  const excuse = latest?.driftMs >= NOTABLE_DRIFT_MS && excuseFor(model, latest);
+  const drift = excuse && `The largest drift, ${formatDuration(latest.driftMs)} in ${latest.name}, ${excuse}.`;
+  return style.green(paragraph(sentences('No findings.', drift)));
+}
+
+function findingsText(model: Model, analysis: Analysis): string[] {
+  const { findings } = analysis;
+  if (findings.length === 0) return [noFindingsText(model, analysis)];
   const isDeadlock = ({ kind }: Finding): number => Number(kind === 'deadlock');
   const ranked = findings.toSorted((a, b) => isDeadlock(b) - isDeadlock(a));
   return [
@@ -86,14 +95,9 @@ function seriesText(model: Model, [series, ...alike]: readonly Series[]): string
     `drift ${formatDuration(driftMs)}; jitter ${formatDuration(jitterMs.p50)} typically, ${formatDuration(jitterMs.max)} at worst`,
   ];
   const byDrift = driftMs >= jitterMs.max / 2;
-  const [whole, parts] = byDrift
-    ? [driftMs, causes]
-    : [jitterMs.max, partsOf(series, series.worstTick)];
-  if (whole >= NOTABLE_MS) {
-    const shares = parts
-      .filter(({ ms }, rank) => rank === 0 || (rank < 3 && ms >= whole / 20))
-      .map((blame) => `${percent(blame.ms / whole)} ${describeBlame(model, blame)}`);
-    lines.push(`${byDrift ? 'causes' : 'worst tick'}: ${shares.join(', ')}`);
+  if (Math.max(driftMs, jitterMs.max) >= NOTABLE_MS) {
+    const shares = describeCauses(model, byDrift ? causes : partsOf(series, series.worstTick));
+    lines.push(`${byDrift ? 'causes' : 'worst tick'}: ${shares}`);
   }
   if (overdue) {
     lines.push(
@@ -105,7 +109,7 @@ function seriesText(model: Model, [series, ...alike]: readonly Series[]): string
 
 function periodicText(model: Model, { series }: Analysis): string {
   if (series.length === 0) return '';
-  const groups = [...group(series, lineOf).values()];
+  const groups = [...group(series, ({ site, name }) => site ?? name).values()];
   const shown = groups.slice(0, MOST_ROWS).flatMap((alike) => seriesText(model, alike));
   return [
     style.bold('Periodic work'),
@@ -120,7 +124,7 @@ function tables(model: Model, { locks, threads, tasks }: Analysis): string[] {
   );
   const busy = tasks.filter(
     ({ actors, runningMs, readyMs }) =>
-      runningMs + (isInternal(model, actors[0]) ? 0 : readyMs) >= NOTABLE_MS,
+      isInternal(model, actors[0]) ? runningMs >= NOTABLE_INTERNAL_SHARE * model.info.durationMs : runningMs + readyMs >= NOTABLE_MS,
   );
   const timed = threads.length > 1 || threads[0]?.slices > 0 ? threads : [];
   return [

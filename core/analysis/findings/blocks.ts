@@ -1,0 +1,96 @@
+/** Finds the long steps on event loops, and which of them are in somebody's way. */
+import { group } from 'd3-array';
+import { ActorKind, ResourceKind } from '../../format/vocabulary';
+import type { Model } from '../../model/model';
+import { actorName } from '../../model/names';
+import { HoldFlag, State, WaitKind } from '../../model/schema';
+import { NONE } from '../../model/table';
+import { BlameSums } from '../causes/blame-sums';
+import { type Blame, Cause } from '../causes/cause';
+import { type Code, codeDuring } from '../causes/running-code';
+import { TimeSplitter } from '../causes/time-splitter';
+import { isInternal, isMainThread, isThread, isUserStack, lengthOf, resourcesOfKind, type Stretch } from '../queries';
+import { longReadySpans } from '../ready-spans';
+import { wasDescheduled } from './descheduled';
+import { findVictims, type Victim } from './loop-victims';
+
+/** A step this long blocks the loop if another task is seen to wait for it. */
+export const BLOCK_MS = 50;
+/** And one this long even if none is: a request that arrives meanwhile leaves no trace. */
+const UNWITNESSED_BLOCK_MS = 100;
+const NEVER_ENDED_MS = 1000;
+
+export interface Block extends Stretch {
+  /** A row of the holds. */
+  readonly step: number;
+  readonly actor: number;
+  readonly thread: number;
+  readonly victim?: Victim;
+  readonly code?: Code;
+  /** What most of the step went to. */
+  readonly main: Blame;
+}
+
+function blocksOn(model: Model, loop: number): Block[] {
+  const { holds } = model;
+  const steps = model.index.holdsByResource
+    .of(loop)
+    .filter((step) => holds.end[step] - holds.start[step] >= BLOCK_MS && !(holds.flags[step] & HoldFlag.Lost));
+  if (steps.length === 0) return [];
+  const victims = findVictims(model, longReadySpans(model, loop), steps);
+  const splitter = new TimeSplitter(model, { sleep: Cause.Timer, followSignals: false });
+  return Array.from(steps, (step) => {
+    const [actor, thread] = [holds.actor[step], holds.thread[step]];
+    const stretch = { start: holds.start[step], end: holds.end[step] };
+    const sums = new BlameSums(model);
+    splitter.split(sums, actor, stretch.start, stretch.end);
+    const [main] = sums.largestFirst();
+    const code = codeDuring(model, actor, stretch);
+    return { ...stretch, step, actor, thread, victim: victims.get(step), code, main };
+  }).filter((block) => block.main.cause !== Cause.Work || !wasDescheduled(model, block.thread, block));
+}
+
+/** Whether a task deals with what comes from outside, so that more may come while it runs. */
+function handlesInput({ actors, spans, index }: Model, actor: number): boolean {
+  if (actors.kind[actor] === ActorKind.Request) return true;
+  return index.spansByActor.of(actor).some((span) => spans.state[span] === State.Io);
+}
+
+/** A script that works through its steps, or a worker that computes, has its loop to itself. */
+function matters(model: Model, block: Block, repeats: boolean): boolean {
+  const { holds, actors, waits } = model;
+  const { actor, code } = block;
+  if (block.victim) return true;
+  if (lengthOf(block) < UNWITNESSED_BLOCK_MS || isInternal(model, actor)) return false;
+  if (actors.kind[actor] === ActorKind.Request) return true;
+  if (code && code.wait !== NONE && waits.kind[code.wait] === WaitKind.Sleep) return true;
+  if (!isMainThread(model, block.thread)) return false;
+  if (holds.flags[block.step] & HoldFlag.Open && lengthOf(block) >= NEVER_ENDED_MS) return true;
+  const isRoot = actors.parent[actor] === NONE || isThread(model, actors.parent[actor]);
+  return !isRoot && isUserStack(model, code?.stack ?? NONE) && (repeats || handlesInput(model, actor));
+}
+
+/**
+ * The blocks that matter, by their root cause. That is a function rather than a task or a line: one
+ * slow function may stall many tasks, and the sampler may find it on any of its lines.
+ */
+export function findBlocks(model: Model): Block[][] {
+  const { stacks, frames } = model;
+  const blocks = resourcesOfKind(model, ResourceKind.Loop).flatMap((loop) => blocksOn(model, loop));
+  const functionOf = ({ code }: Block): string | undefined => {
+    if (!code || !isUserStack(model, code.stack)) return undefined;
+    return `${frames.file[stacks.site[code.stack]]} ${frames.name[stacks.site[code.stack]]}`;
+  };
+  // A step that the sampler missed goes with the other steps of its task.
+  const usual = new Map<string, string | undefined>();
+  for (const block of blocks) {
+    if (functionOf(block)) usual.set(actorName(model, block.actor), functionOf(block));
+  }
+  const rootOf = (block: Block): string => {
+    const name = actorName(model, block.actor);
+    return `${isMainThread(model, block.thread)} ${functionOf(block) ?? usual.get(name) ?? name}`;
+  };
+  return [...group(blocks, rootOf).values()].filter((alike) =>
+    alike.some((block) => matters(model, block, alike.length > 2)),
+  );
+}
