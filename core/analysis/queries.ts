@@ -93,7 +93,11 @@ export function rowAt(
 }
 
 /** The spans of an actor that touch a stretch. */
-export function spansDuring({ spans, index }: Model, actor: number, { start, end }: Stretch): Uint32Array {
+export function spansDuring(
+  { spans, index }: Model,
+  actor: number,
+  { start, end }: Stretch,
+): Uint32Array {
   const rows = index.spansByActor.of(actor);
   return rows.subarray(firstAfter(rows, spans.end, start), firstAfter(rows, spans.start, end));
 }

@@ -1,4 +1,3 @@
-
 import type { Milliseconds, Model } from '../../model/model';
 import type { Analysis } from '../analyse';
 import { findVictims } from '../findings/loop-victims';

@@ -61,14 +61,20 @@ export function sampledCode(model: Model, thread: number, stretch: Stretch): Cod
     if (stack[row] === NONE || (time[row] > stretch.end && ms < weight[row] / 2)) continue;
     msByStack.set(stack[row], (msByStack.get(stack[row]) ?? 0) + ms);
   }
-  return topLine(model, [...msByStack].map(([each, ms]) => codeAt(model, each, ms)));
+  return topLine(
+    model,
+    [...msByStack].map(([each, ms]) => codeAt(model, each, ms)),
+  );
 }
 
 /** The waiting call that took most of a thread's stretch. */
 function longestCall(model: Model, thread: number, stretch: Stretch): Code | undefined {
   const { waits } = model;
   const rows = model.index.waitsByActor.of(thread);
-  const within = rows.subarray(firstAfter(rows, waits.end, stretch.start), firstAfter(rows, waits.start, stretch.end));
+  const within = rows.subarray(
+    firstAfter(rows, waits.end, stretch.start),
+    firstAfter(rows, waits.start, stretch.end),
+  );
   const calls = Array.from(within, (wait) => ({
     stack: waits.stack[wait],
     ms: overlap(waits.start[wait], waits.woken[wait], stretch),
@@ -91,7 +97,10 @@ export function codeDuring(model: Model, actor: number, stretch: Stretch): Code 
 export function mostCpu(model: Model, thread: number, stretch: Stretch): Milliseconds {
   const { time, used } = model.cpu;
   const rows = model.index.cpuByThread.of(thread);
-  const [before, after] = [firstAfter(rows, time, stretch.start) - 1, firstAfter(rows, time, stretch.end)];
+  const [before, after] = [
+    firstAfter(rows, time, stretch.start) - 1,
+    firstAfter(rows, time, stretch.end),
+  ];
   if (before < 0 || after === rows.length) return lengthOf(stretch);
   return Math.min(lengthOf(stretch), used[rows[after]] - used[rows[before]]);
 }

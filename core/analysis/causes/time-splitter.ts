@@ -1,4 +1,4 @@
-import { ResourceKind } from '../../format/vocabulary';
+import { Outcome, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 
 import { State, WaitKind } from '../../model/schema';
@@ -67,7 +67,7 @@ export class TimeSplitter {
     }
   }
 
-  /** The time from asking for a task or a thread until it began is its loop's, or the system's. */
+  /** The time that it takes to get a task or a thread going is its loop's, or the system's. */
   private splitLaunch(sink: BlameSink, actor: number, from: Milliseconds, to: Milliseconds): void {
     const loop = homeLoop(this.model, actor);
     if (loop === NONE) sink.add(Cause.Timer, to - from, from, to, NONE, NONE, NONE);
@@ -169,9 +169,10 @@ export class TimeSplitter {
     }
     if (spans.state[span] === State.Sleeping || (wait !== NONE && endsByTimer(model, wait))) {
       if (this.rules.sleep === undefined) return;
-      // Without a wait it is a callback between calls, and what calls it is not known.
-      if (wait === NONE) return sink.add(Cause.Unknown, to - from, from, to, NONE, NONE, NONE);
-      return sink.add(this.rules.sleep, to - from, from, to, owner, NONE, stack);
+      if (wait !== NONE) return sink.add(this.rules.sleep, to - from, from, to, owner, NONE, stack);
+      // A callback between calls: the time is that of whoever called for it next.
+      if (this.follow(sink, spans.actor[span], wakerOf(model, span), from, to)) return;
+      return sink.add(Cause.Unknown, to - from, from, to, NONE, NONE, NONE);
     }
 
     const waker = wakerOf(model, span);
@@ -179,11 +180,13 @@ export class TimeSplitter {
       resource === NONE ||
       isKind(model, resource, ResourceKind.Future) ||
       (wait !== NONE && waits.kind[wait] === WaitKind.Join);
-    const follows = awaitsResult || this.rules.followSignals;
-    if (!follows || !this.follow(sink, spans.actor[span], waker, from, to)) {
+    const actor = spans.actor[span];
+    const isGone = waker !== NONE && model.actors.outcome[waker] !== Outcome.Open;
+    const done = isGone ? Math.min(to, Math.max(from, model.actors.end[waker])) : to;
+    if (!(awaitsResult || this.rules.followSignals) || !this.follow(sink, actor, waker, from, done)) {
       const cause = resource === NONE && waker === NONE ? Cause.Unknown : Cause.Lock;
       sink.add(cause, to - from, from, to, waker, resource, stack);
-    }
+    } else if (to > done) this.splitLaunch(sink, actor, done, to);
   }
 
   /** Gives a stretch of `waiter`'s time to what `other` did, unless that leads round in a circle. */

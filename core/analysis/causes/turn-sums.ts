@@ -50,7 +50,8 @@ export class TurnSums {
     const tables = new Map<number, GrowingTable<typeof SHARES>>();
     const crowds = CAUSE_NAMES.map(() => growingTable(SHARES));
     const named = all.largestFirst().slice(0, MOST_NAMES);
-    for (const { cause, actor } of named) tables.set(blameKey(model, cause, actor), growingTable(SHARES));
+    for (const { cause, actor } of named)
+      tables.set(blameKey(model, cause, actor), growingTable(SHARES));
 
     let turn = 1;
     const sink: BlameSink = {

@@ -1,10 +1,11 @@
 /** Puts one span into words, and says whom to ask next. */
+import { ResourceKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, resourceName, textOf } from '../../model/names';
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
-import { endsByTimer, isHeld, lengthOf, type Stretch, threadOf } from '../queries';
+import { endsByTimer, isHeld, isKind, lengthOf, type Stretch, threadOf } from '../queries';
 import { at, describeBlame, inCode } from '../wording';
 import { BlameSums } from './blame-sums';
 import { holdsAt } from './blockers';
@@ -28,9 +29,15 @@ export interface Told {
 function holdBehind(model: Model, blame: Blame, within: Stretch): Lead | undefined {
   if (blame.actor === NONE) return undefined;
   const { start, end, actor } = model.holds;
-  const hold = holdsAt(model, blame.resource, (blame.start + blame.end) / 2).find((each) => actor[each] === blame.actor);
+  const hold = holdsAt(model, blame.resource, (blame.start + blame.end) / 2).find(
+    (each) => actor[each] === blame.actor,
+  );
   if (hold === undefined) return blame;
-  return { actor: blame.actor, start: Math.max(within.start, start[hold]), end: Math.min(within.end, end[hold]) };
+  return {
+    actor: blame.actor,
+    start: Math.max(within.start, start[hold]),
+    end: Math.min(within.end, end[hold]),
+  };
 }
 
 /** One who did little before it woke `waiter` was itself brought about by somebody. */
@@ -101,6 +108,9 @@ export function tellWaiting(model: Model, span: number, lead: Lead): Told {
     return { words: `${waited} ${what || 'something that was not observed'}`, stack };
   const who = actorName(model, waker);
   const next = origin(model, spans.actor[span], { ...lead, actor: waker });
-  const behind = next.actor === waker ? '' : `, which could not begin before ${actorName(model, next.actor)} had run`;
-  return { words: `${waited} ${what ? `${who}, through ${what}` : who}${behind}`, stack, next };
+  const behind =
+    next.actor === waker
+      ? ''
+      : `, which could not begin before ${actorName(model, next.actor)} had run`;
+  return { words: `${waited} ${what && !isKind(model, resource, ResourceKind.Future) ? `${who}, through ${what}` : who}${behind}`, stack, next };
 }

@@ -90,7 +90,9 @@ function compareTotals(
   const cpuMs = compareFigures(before.cpuMs, after.cpuMs, MARGINS.cpu);
   // A program that spins until a deadline gets less CPU on a busy machine, and runs just as long.
   const bothSpin = [before, after].every(({ runningMs, durationMs }) => runningMs > durationMs / 2);
-  const ranAlike = !isChange(compareFigures(before.runningMs, after.runningMs, { factor: 1.1, amount: 0 }));
+  const ranAlike = !isChange(
+    compareFigures(before.runningMs, after.runningMs, { factor: 1.1, amount: 0 }),
+  );
   const lockWaitMs = compareFigures(before.lockWaitMs, after.lockWaitMs, MARGINS.total);
   const someLockDiffers = locks.some(({ waitMs }) => waitMs.change !== 'same');
   return {

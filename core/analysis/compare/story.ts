@@ -41,8 +41,7 @@ function tellSeries(series: SeriesComparison): string[] {
       ...(late.mainCause ? [`The main cause ${tense} ${late.mainCause}.`] : []),
     );
   } else if (isChange(maxJitterMs)) told.push(`Its worst jitter ${moved(maxJitterMs)}.`);
-  
-  
+
   if (isChange(roundMs)) told.push(`The time of a round ${moved(roundMs)}.`);
   if (isChange(roundSpreadMs)) told.push(`The spread of its rounds ${moved(roundSpreadMs)}.`);
   return told.length > 0
@@ -78,7 +77,9 @@ function tellSteady({ periodic: [series], totals }: Changes): string[] {
     ['CPU time', totals.cpuMs],
   ];
   const steady = figures.flatMap(([name, measure]) =>
-    measure?.change === 'same' ? `${name} (${formatDuration(measure.before ?? 0)}, now ${formatDuration(measure.after ?? 0)})` : [],
+    measure?.change === 'same'
+      ? `${name} (${formatDuration(measure.before ?? 0)}, now ${formatDuration(measure.after ?? 0)})`
+      : [],
   );
   return steady.length > 0 ? [`Within noise: ${listOf(steady)}.`] : [];
 }

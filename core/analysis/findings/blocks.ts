@@ -1,15 +1,24 @@
 /** Finds the long steps on event loops, and which of them are in somebody's way. */
 import { group } from 'd3-array';
 import { ActorKind, ResourceKind } from '../../format/vocabulary';
-import type { Model } from '../../model/model';
+import type { Milliseconds, Model } from '../../model/model';
 import { actorName } from '../../model/names';
 import { HoldFlag, State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { BlameSums } from '../causes/blame-sums';
+import { spanAt } from '../causes/blockers';
 import { type Blame, Cause } from '../causes/cause';
 import { type Code, codeDuring } from '../causes/running-code';
 import { TimeSplitter } from '../causes/time-splitter';
-import { isInternal, isMainThread, isThread, isUserStack, lengthOf, resourcesOfKind, type Stretch } from '../queries';
+import { wakerOf } from '../causes/wakers';
+import { isInternal,
+  isMainThread,
+  isThread,
+  isUserStack,
+  lengthOf,
+  resourcesOfKind,
+  type Stretch,
+} from '../queries';
 import { longReadySpans } from '../ready-spans';
 import { wasDescheduled } from './descheduled';
 import { findVictims, type Victim } from './loop-victims';
@@ -35,7 +44,10 @@ function blocksOn(model: Model, loop: number): Block[] {
   const { holds } = model;
   const steps = model.index.holdsByResource
     .of(loop)
-    .filter((step) => holds.end[step] - holds.start[step] >= BLOCK_MS && !(holds.flags[step] & HoldFlag.Lost));
+    .filter(
+      (step) =>
+        holds.end[step] - holds.start[step] >= BLOCK_MS && !(holds.flags[step] & HoldFlag.Lost),
+    );
   if (steps.length === 0) return [];
   const victims = findVictims(model, longReadySpans(model, loop), steps);
   const splitter = new TimeSplitter(model, { sleep: Cause.Timer, followSignals: false });
@@ -47,13 +59,25 @@ function blocksOn(model: Model, loop: number): Block[] {
     const [main] = sums.largestFirst();
     const code = codeDuring(model, actor, stretch);
     return { ...stretch, step, actor, thread, victim: victims.get(step), code, main };
-  }).filter((block) => block.main.cause !== Cause.Work || !wasDescheduled(model, block.thread, block));
+  }).filter(
+    (block) => block.main.cause !== Cause.Work || !wasDescheduled(model, block.thread, block),
+  );
 }
 
 /** Whether a task deals with what comes from outside, so that more may come while it runs. */
 function handlesInput({ actors, spans, index }: Model, actor: number): boolean {
   if (actors.kind[actor] === ActorKind.Request) return true;
   return index.spansByActor.of(actor).some((span) => spans.state[span] === State.Io);
+}
+
+/** Whether a task is the program's first, or one that the first is waiting for. */
+function isScript(model: Model, task: number, time: Milliseconds): boolean {
+  const { parent } = model.actors;
+  for (let child = task; parent[child] !== NONE && !isThread(model, parent[child]); child = parent[child]) {
+    const span = parent[child] < child ? spanAt(model, parent[child], time) : NONE;
+    if (span === NONE || wakerOf(model, span) !== child) return false;
+  }
+  return true;
 }
 
 /** A script that works through its steps, or a worker that computes, has its loop to itself. */
@@ -66,8 +90,10 @@ function matters(model: Model, block: Block, repeats: boolean): boolean {
   if (code && code.wait !== NONE && waits.kind[code.wait] === WaitKind.Sleep) return true;
   if (!isMainThread(model, block.thread)) return false;
   if (holds.flags[block.step] & HoldFlag.Open && lengthOf(block) >= NEVER_ENDED_MS) return true;
-  const isRoot = actors.parent[actor] === NONE || isThread(model, actors.parent[actor]);
-  return !isRoot && isUserStack(model, code?.stack ?? NONE) && (repeats || handlesInput(model, actor));
+  
+  return (
+    !isScript(model, actor, block.start) && isUserStack(model, code?.stack ?? NONE) && (repeats || handlesInput(model, actor))
+  );
 }
 
 /**

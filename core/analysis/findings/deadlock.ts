@@ -25,7 +25,9 @@ interface Deadlock extends Stretch {
 
 function stackOf(model: Model, { actor, span }: Link): number {
   const wait = model.spans.wait[span];
-  return wait === NONE ? model.actors.stack[actor] : pastLockFunction(model, model.waits.stack[wait]);
+  return wait === NONE
+    ? model.actors.stack[actor]
+    : pastLockFunction(model, model.waits.stack[wait]);
 }
 
 /** Two locks of one name are told apart by where they were made. */
@@ -135,7 +137,11 @@ function draftOf(model: Model, alike: readonly Deadlock[]): Draft {
   const threads = actors.filter((actor) => isThread(model, actor));
   return {
     kind: 'deadlock',
-    summary: sentences(`${told.join('; ')}.`, `That lasted ${formatDuration(end - start)}, ${until}.`, howOften(alike.length)),
+    summary: sentences(
+      `${told.join('; ')}.`,
+      `That lasted ${formatDuration(end - start)}, ${until}.`,
+      howOften(alike.length),
+    ),
     advice: adviceFor(model, cycle),
     stack: stackOf(model, cycle[0]),
     startMs: start,

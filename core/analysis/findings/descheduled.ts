@@ -10,7 +10,9 @@ const LITTLE_CPU_MS = 30;
 
 /** Whether a stretch of running was long only because the machine was busy. */
 export function wasDescheduled(model: Model, thread: number, stretch: Stretch): boolean {
-  return lengthOf(stretch) < LONGEST_DESCHEDULED_MS && mostCpu(model, thread, stretch) < LITTLE_CPU_MS;
+  return (
+    lengthOf(stretch) < LONGEST_DESCHEDULED_MS && mostCpu(model, thread, stretch) < LITTLE_CPU_MS
+  );
 }
 
 /** A sentence for a stretch of running that was mostly off the CPU; otherwise empty. */

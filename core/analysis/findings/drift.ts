@@ -27,12 +27,14 @@ const msOf = (causes: readonly Blame[], ...wanted: Cause[]): Milliseconds =>
 
 const plannedMs = ({ ticks, periodMs }: Series): Milliseconds => sum(ticks.measured) * periodMs;
 
-const isInterval = (model: Model, { actor }: Series): boolean => model.actors.kind[actor] === ActorKind.Interval;
+const isInterval = (model: Model, { actor }: Series): boolean =>
+  model.actors.kind[actor] === ActorKind.Interval;
 
 /** Why the drift of a series is no finding, as the end of a sentence; nothing if it is one. */
 export function excuseFor(model: Model, series: Series): string | undefined {
   const { origin, stack, periodMs, schedule, periodInferred, causes, driftMs } = series;
-  if (origin === 'found' && stack !== NONE && !isUserStack(model, stack)) return "belongs to a library's own loop";
+  if (origin === 'found' && stack !== NONE && !isUserStack(model, stack))
+    return "belongs to a library's own loop";
   if (origin !== 'found' && periodInferred) return 'is measured against a period that was inferred';
 
   const planned = plannedMs(series);
@@ -50,7 +52,8 @@ export function excuseFor(model: Model, series: Series): string | undefined {
 
 function adviceFor(model: Model, series: Series): string {
   const period = formatDuration(series.periodMs);
-  const absorbsWork = isInterval(model, series) || (series.schedule === 'fixed-rate' && series.origin === 'found');
+  const absorbsWork =
+    isInterval(model, series) || (series.schedule === 'fixed-rate' && series.origin === 'found');
   if (absorbsWork && !isOthers(series.causes[0].cause)) {
     return `A round does not always fit into ${period}. Make it shorter, or the period longer.`;
   }
@@ -89,7 +92,8 @@ function draftOf(model: Model, alike: readonly Series[]): Draft {
 export function drifts(model: Model, earlier: readonly Draft[], all: readonly Series[]): Draft[] {
   const isExplained = (blame: Blame): boolean => earlier.some(({ explains }) => explains?.(blame));
   const drifting = all.filter(
-    (series) => !excuseFor(model, series) && totalMs(series.causes.filter(isExplained)) < series.driftMs / 2,
+    (series) =>
+      !excuseFor(model, series) && totalMs(series.causes.filter(isExplained)) < series.driftMs / 2,
   );
   const byLine = group(drifting, ({ site, name }) => site ?? name);
   return [...byLine.values()].map((alike) => draftOf(model, alike));

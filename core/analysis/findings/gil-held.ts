@@ -43,7 +43,9 @@ function findStalls(model: Model, gil: number): Stall[] {
         stalls.set(hold, { hold, victim, start, end });
     }
   }
-  return [...stalls.values()].filter((stall) => !wasDescheduled(model, holds.actor[stall.hold], stall));
+  return [...stalls.values()].filter(
+    (stall) => !wasDescheduled(model, holds.actor[stall.hold], stall),
+  );
 }
 
 function draftOf(model: Model, gil: number, stalls: readonly Stall[]): Draft {
@@ -52,7 +54,8 @@ function draftOf(model: Model, gil: number, stalls: readonly Stall[]): Draft {
   const holder = holds.actor[worst.hold];
   const [main] = holdersOf(model, gil, worst.start, worst.end);
   const collects = main.cause === Cause.Gc;
-  const code = sampledCode(model, holder, worst) ?? codeAt(model, holds.stack[worst.hold], lengthOf(worst));
+  const code =
+    sampledCode(model, holder, worst) ?? codeAt(model, holds.stack[worst.hold], lengthOf(worst));
   const where = collects ? 'to collect garbage' : inCode(model, code, actorName(model, holder));
   const costMs = sum(stalls, lengthOf);
   return {

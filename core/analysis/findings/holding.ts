@@ -47,24 +47,34 @@ function studyPauses(model: Model, held: readonly Held[]): Pick<Holding, 'pause'
 /** Gives nothing where nobody else held the lock, as when it serves as a signal. */
 export function studyHolding(model: Model, wait: Contention): Holding | undefined {
   const { holds } = model;
-  const rows = holdsDuring(model, wait.resource, wait.start, wait.end).filter((hold) => holds.actor[hold] !== wait.actor);
+  const rows = holdsDuring(model, wait.resource, wait.start, wait.end).filter(
+    (hold) => holds.actor[hold] !== wait.actor,
+  );
   const within = (hold: number): Milliseconds => overlap(holds.start[hold], holds.end[hold], wait);
   if (!(sum(rows, within) > lengthOf(wait) / 4)) return undefined;
 
-  const byHolder = rollup(rows, (own) => sum(own, within), (hold) => holds.actor[hold]);
+  const byHolder = rollup(
+    rows,
+    (own) => sum(own, within),
+    (hold) => holds.actor[hold],
+  );
   const holder = greatest(byHolder.keys(), (each) => byHolder.get(each));
   const own = rows.filter((hold) => holds.actor[hold] === holder);
   const hold = greatest(own, within) ?? own[0];
   const stride = Math.ceil(rows.length / MOST_HOLDS_STUDIED);
-  const held = Array.from(rows.filter((row, at) => at % stride === 0 || row === hold), (each) => {
-    const start = Math.max(wait.start, holds.start[each]);
-    return { actor: holds.actor[each], start, end: start + within(each) };
-  });
+  const held = Array.from(
+    rows.filter((row, at) => at % stride === 0 || row === hold),
+    (each) => {
+      const start = Math.max(wait.start, holds.start[each]);
+      return { actor: holds.actor[each], start, end: start + within(each) };
+    },
+  );
 
   const sums = new BlameSums(model);
   const splitter = new TimeSplitter(model, { sleep: Cause.Timer, followSignals: false });
   for (const { actor, start, end } of held) splitter.split(sums, actor, start, end);
-  const acquisitions = (some: Uint32Array): number => sum(some, (each) => Math.max(1, holds.count[each]));
+  const acquisitions = (some: Uint32Array): number =>
+    sum(some, (each) => Math.max(1, holds.count[each]));
   return {
     hold,
     longestShare: within(hold) / lengthOf(wait),

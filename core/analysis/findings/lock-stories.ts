@@ -15,8 +15,8 @@ export const LONG_WAIT_MS = 100;
 /** Short waits matter once they take this share of the time, and add up to a long one. */
 export const BUSY_SHARE = 0.1;
 const FEWEST_RETAKES = 3;
-/** A convoy has on average this many in line, for at least this many turns. */
-const CONVOY = { waiters: 1.5, turns: 4 };
+/** A convoy has this many in line, and its longest wait is not for one hold alone. */
+const CONVOY = { waiters: 2, turns: 5, holdShare: 0.75 };
 /** In a longer line everybody is overtaken now and then, unless one holder is to blame. */
 const CROWD = { waiters: 2.5, holderShare: 0.6 };
 const LONG_HOLD_MS = 200;
@@ -35,7 +35,9 @@ export interface Case {
 }
 
 function inAll({ count, waitMs }: Queueing): string {
-  return count > 1 ? `There were ${formatCount(count, 'wait')} for it, ${formatDuration(waitMs)} in all.` : '';
+  return count > 1
+    ? `There were ${formatCount(count, 'wait')} for it, ${formatDuration(waitMs)} in all.`
+    : '';
 }
 
 function keptWaiting({ waiters, longestMs }: Queueing): string {
@@ -51,7 +53,8 @@ function pauseOf({ model, holding: { pause } }: Case): string {
 function starvation(about: Case): Story | undefined {
   const { model, lock, queue, holding, holder, takenAt, waitedAt } = about;
   const crowded = queue.waitMs / queue.contendedMs >= CROWD.waiters;
-  const dominant = queue.holders[0].ms >= CROWD.holderShare * queue.waitMs && holding.holderCount <= 2;
+  const dominant =
+    queue.holders[0].ms >= CROWD.holderShare * queue.waitMs && holding.holderCount <= 2;
   if (holding.retakes < FEWEST_RETAKES || (crowded && !dominant)) return undefined;
   const waiter = actorName(model, queue.longest.actor);
   return {
@@ -72,8 +75,8 @@ function starvation(about: Case): Story | undefined {
 
 function convoy(about: Case): Story | undefined {
   const { model, lock, queue, holding, holder, takenAt, waitedAt } = about;
-  const isLine = queue.waitMs / queue.contendedMs >= CONVOY.waiters && queue.count >= CONVOY.turns;
-  if (!isLine || holding.longestShare > 0.75) return undefined;
+  const isLine = queue.peakWaiters >= CONVOY.waiters && queue.count >= CONVOY.turns;
+  if (!isLine || holding.longestShare > CONVOY.holdShare) return undefined;
   const pause = pauseOf(about);
   return {
     kind: 'lock-convoy',
@@ -111,12 +114,23 @@ function takenLock({ model, lock, takenAt }: Case): string {
 }
 
 function abandoned(about: Case): Story | undefined {
-  const { model: { holds, actors }, queue, holding: { hold }, holder, takenAt } = about;
+  const {
+    model: { holds, actors },
+    queue,
+    holding: { hold },
+    holder,
+    takenAt,
+  } = about;
   const since = Math.max(queue.longest.start, actors.end[holds.actor[hold]]);
-  if (!(holds.flags[hold] & HoldFlag.Open) || queue.longest.end - since < LONG_WAIT_MS) return undefined;
+  if (!(holds.flags[hold] & HoldFlag.Open) || queue.longest.end - since < LONG_WAIT_MS)
+    return undefined;
   return {
     kind: 'lock-held-long',
-    summary: sentences(`${holder} ended without releasing ${takenLock(about)}.`, keptWaiting(queue), inAll(queue)),
+    summary: sentences(
+      `${holder} ended without releasing ${takenLock(about)}.`,
+      keptWaiting(queue),
+      inAll(queue),
+    ),
     advice: 'Release the lock on every path, with a `with` block or in a `finally`.',
     stack: takenAt,
   };
@@ -125,20 +139,31 @@ function abandoned(about: Case): Story | undefined {
 function heldLong(about: Case): Story | undefined {
   const { model, queue, holding, holder, takenAt } = about;
   const { start, end, actor } = model.holds;
-  const isBusy = queue.count >= 5 && queue.contendedMs >= Math.max(LONG_HOLD_MS, BUSY_SHARE * queue.spanMs);
+  const isBusy =
+    queue.count >= 5 && queue.contendedMs >= Math.max(LONG_HOLD_MS, BUSY_SHARE * queue.spanMs);
   if (queue.longestMs < LONG_HOLD_MS && !isBusy) return undefined;
   const [main] = holding.spent;
   const code = codeDuring(model, actor[holding.hold], main);
-  const how = main.cause === Cause.Work ? code && inCode(model, code, holder) : `because of ${describeBlame(model, main)}`;
+  const how =
+    main.cause === Cause.Work
+      ? code && inCode(model, code, holder)
+      : `because of ${describeBlame(model, main)}`;
   const length = formatDuration(end[holding.hold] - start[holding.hold]);
   return {
     kind: 'lock-held-long',
-    summary: sentences(`${holder} held ${takenLock(about)} for ${length}${how ? `, mostly ${how}` : ''}.`, keptWaiting(queue), inAll(queue)),
-    advice: 'Do the slow part outside the lock: copy what it needs, release, then work on the copy.',
+    summary: sentences(
+      `${holder} held ${takenLock(about)} for ${length}${how ? `, mostly ${how}` : ''}.`,
+      keptWaiting(queue),
+      inAll(queue),
+    ),
+    advice:
+      'Do the slow part outside the lock: copy what it needs, release, then work on the copy.',
     stack: takenAt,
   };
 }
 
 export function tellStory(about: Case): Story | undefined {
-  return abandoned(about) ?? starvation(about) ?? convoy(about) ?? heldWaiting(about) ?? heldLong(about);
+  return (
+    abandoned(about) ?? starvation(about) ?? convoy(about) ?? heldWaiting(about) ?? heldLong(about)
+  );
 }

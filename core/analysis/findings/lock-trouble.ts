@@ -40,12 +40,13 @@ function draftOf(
     queue,
     holding,
     holder: actorName(model, culprit),
-    takenAt, waitedAt };
+    takenAt,
+    waitedAt,
+  };
   const story = tellStory(about);
   if (!story) return undefined;
   const [main] = holding.spent;
-  const isSymptom =
-    story.kind !== 'lock-starvation' && main.ms > totalMs(holding.spent) / 2;
+  const isSymptom = story.kind !== 'lock-starvation' && main.ms > totalMs(holding.spent) / 2;
   const members = new Set(group.resources);
   return {
     ...story,

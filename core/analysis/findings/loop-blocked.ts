@@ -12,18 +12,25 @@ import { offCpuNote } from './descheduled';
 import type { Draft } from './finding';
 
 const ADVICE: Partial<Record<Cause, string>> = {
-  [Cause.Timer]: "Await the loop's own sleep instead of one that blocks the thread. If the sleep is inside a call that you cannot change, run that call in a worker thread or an executor.",
-  [Cause.Io]: 'Use the asynchronous form of the call, or run it in a worker thread or an executor and await the result.',
-  [Cause.Lock]: 'Do not wait for a thread or its lock on the loop: use an asynchronous lock, or move the call to a worker thread and await it.',
-  [Cause.Gil]: 'Move the work of the other threads to another process, so that they leave the GIL to the loop.',
+  [Cause.Timer]:
+    "Await the loop's own sleep instead of one that blocks the thread. If the sleep is inside a call that you cannot change, run that call in a worker thread or an executor.",
+  [Cause.Io]:
+    'Use the asynchronous form of the call, or run it in a worker thread or an executor and await the result.',
+  [Cause.Lock]:
+    'Do not wait for a thread or its lock on the loop: use an asynchronous lock, or move the call to a worker thread and await it.',
+  [Cause.Gil]:
+    'Move the work of the other threads to another process, so that they leave the GIL to the loop.',
   [Cause.Gc]: 'Allocate less, or keep fewer objects alive, so that collections are shorter.',
 };
-const ADVICE_FOR_WORK = 'Move this work to a worker or an executor, or cut it into pieces and yield to the loop between them.';
+const ADVICE_FOR_WORK =
+  'Move this work to a worker or an executor, or cut it into pieces and yield to the loop between them.';
 
 /** What kept the step, if that was not its own code. */
 function obstacleOf(block: Block): Blame | undefined {
   const { main } = block;
-  return (isOthers(main.cause) || main.cause === Cause.Gc) && main.ms > lengthOf(block) / 2 ? main : undefined;
+  return (isOthers(main.cause) || main.cause === Cause.Gc) && main.ms > lengthOf(block) / 2
+    ? main
+    : undefined;
 }
 
 function whereAndWhy(model: Model, block: Block): string {
@@ -51,7 +58,8 @@ function draftOf(model: Model, blocks: readonly Block[]): Draft {
     summary: sentences(
       `${actorName(model, actor)} blocked the event loop for ${formatDuration(lengthOf(worst))}${whereAndWhy(model, worst)}${open}.`,
       main.cause === Cause.Work && offCpuNote(model, thread, worst),
-      victim && `That kept ${actorName(model, victim.actor)} waiting for up to ${formatDuration(victim.ms)}.`,
+      victim &&
+        `That kept ${actorName(model, victim.actor)} waiting for up to ${formatDuration(victim.ms)}.`,
       howOften(blocks.length, costMs),
     ),
     advice: ADVICE[main.cause] ?? ADVICE_FOR_WORK,

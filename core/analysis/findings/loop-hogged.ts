@@ -14,7 +14,6 @@ import { at, inCode } from '../wording';
 import { BLOCK_MS } from './blocks';
 import type { Draft } from './finding';
 
-
 const HOGGED_MS = 100;
 const HOG_SHARE = 0.7;
 

@@ -30,7 +30,10 @@ function draftOf(model: Model, rows: readonly number[]): Draft {
     return {
       ...common,
       kind: 'never-awaited',
-      summary: sentences(`${name} was called${at(model, stack)} but never awaited, so it never ran.`, howOften(rows.length)),
+      summary: sentences(
+        `${name} was called${at(model, stack)} but never awaited, so it never ran.`,
+        howOften(rows.length),
+      ),
       advice: 'Await the call, or make a task of it and keep the task.',
     };
   }
@@ -38,7 +41,10 @@ function draftOf(model: Model, rows: readonly number[]): Draft {
   return {
     ...common,
     kind: 'exception-never-retrieved',
-    summary: sentences(`${name} failed with ${error}${at(model, stack)}, and nothing looked at its result.`, howOften(rows.length)),
+    summary: sentences(
+      `${name} failed with ${error}${at(model, stack)}, and nothing looked at its result.`,
+      howOften(rows.length),
+    ),
     advice: 'Await the task, or handle its failure in a callback, so that the error is not lost.',
   };
 }

@@ -42,7 +42,8 @@ function draftOf(
     summary: sentences(
       `${group.name} was full${size}${main ? `, mostly with ${actorName(model, main.actor)}` : ''}.`,
       `That kept ${actorName(model, longest.actor)}${at(model, longest.stack)} waiting for ${formatDuration(queue.longestMs)}${inferred ? ' (inferred)' : ''}.`,
-      queue.count > 1 && `Up to ${queue.peakWaiters} were in line at a time, and waited ${formatDuration(queue.waitMs)} in all.`,
+      queue.count > 1 &&
+        `Up to ${queue.peakWaiters} were in line at a time, and waited ${formatDuration(queue.waitMs)} in all.`,
     ),
     advice:
       `Give it more ${slots}s if its work mostly waits or there are cores to spare, or keep slow ` +

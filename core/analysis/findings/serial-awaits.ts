@@ -35,8 +35,6 @@ interface Row {
   readonly savingMs: Milliseconds;
 }
 
-
-
 /** The frame of a wait at a depth, counted from the task's own function. */
 function frameAt(model: Model, wait: number, depth: number): number {
   return userPath(model, model.waits.stack[wait]).at(-1 - depth) ?? NONE;

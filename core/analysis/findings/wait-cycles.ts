@@ -59,6 +59,13 @@ function waysOut(model: Model, span: number, time: Milliseconds): Link[] {
     .map((blocker) => ({ actor, blocker, span, hold: NONE }));
 }
 
+/** A task cannot go on without its thread. One that has yet to run needs that of its loop. */
+function neededThread(model: Model, span: number, time: Milliseconds): number {
+  const resource = model.spans.resource[span];
+  if (isKind(model, resource, ResourceKind.Loop)) return model.resources.thread[resource];
+  return threadOf(model, model.spans.actor[span], time);
+}
+
 /** Waiting for a signal is how idle threads spend their lives: only a lock makes it a deadlock. */
 function isCertain(model: Model, cycle: readonly Link[]): boolean {
   const { spans, waits } = model;
@@ -97,7 +104,7 @@ export function findCycle(model: Model, actor: number, time: Milliseconds): Link
     const span = spanAt(model, waiter, time);
     if (span === NONE) return undefined;
     let cycle = throughAll(waysOut(model, span, time));
-    const thread = threadOf(model, waiter, time);
+    const thread = neededThread(model, span, time);
     if (!cycle && thread !== waiter && thread !== NONE) {
       cycle = through({ actor: waiter, blocker: thread, span: NONE, hold: NONE });
     }

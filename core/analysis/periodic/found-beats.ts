@@ -65,13 +65,15 @@ function sleepsUnderLock(model: Model, sleep: number, nextSleep: number): boolea
   const { holds, waits } = model;
   const rows = model.index.holdsByActor.of(waits.actor[sleep]);
   const taken = firstAfter(rows, holds.start, waits.start[sleep]);
-  return rows.subarray(Math.max(0, taken - DEEPEST_LOCKS), taken).some(
-    (hold) =>
-      !(holds.flags[hold] & HoldFlag.Step) &&
-      isHeld(model, holds.resource[hold]) &&
-      holds.end[hold] >= waits.woken[sleep] &&
-      holds.end[hold] < waits.start[nextSleep],
-  );
+  return rows
+    .subarray(Math.max(0, taken - DEEPEST_LOCKS), taken)
+    .some(
+      (hold) =>
+        !(holds.flags[hold] & HoldFlag.Step) &&
+        isHeld(model, holds.resource[hold]) &&
+        holds.end[hold] >= waits.woken[sleep] &&
+        holds.end[hold] < waits.start[nextSleep],
+    );
 }
 
 /** Whether the recording ended with the loop stuck in a round, rather than gone on to other things. */
@@ -115,7 +117,8 @@ function loopBeat(model: Model, sleeper: Sleeper, loop: SleepLoop): Beat | undef
   const { actors, waits } = model;
   const rows = loop.positions.map((position) => sleeper.sleeps[position]);
   const [first, last] = [rows[0], rows[rows.length - 1]];
-  if (rows.length < 2 || (loop.furtherMs === 0 && sleepsUnderLock(model, first, rows[1]))) return undefined;
+  if (rows.length < 2 || (loop.furtherMs === 0 && sleepsUnderLock(model, first, rows[1])))
+    return undefined;
   if (waitsForWork(model, waits.actor[first], waits.start[first], waits.start[last]))
     return undefined;
   const stacks = [waits.stack[last], waits.stack[first]];
@@ -123,7 +126,10 @@ function loopBeat(model: Model, sleeper: Sleeper, loop: SleepLoop): Beat | undef
   if (sleeper.isChain) stacks.push(actors.stack[waits.actor[last]]);
   return {
     name: actorName(model, sleeper.owner),
-    stack: stacks.find((stack) => isUserStack(model, stack)) ?? stacks.find((stack) => stack !== NONE) ?? actors.stack[sleeper.owner],
+    stack:
+      stacks.find((stack) => isUserStack(model, stack)) ??
+      stacks.find((stack) => stack !== NONE) ??
+      actors.stack[sleeper.owner],
     origin: 'found',
     schedule: loop.schedule,
     periodMs: loop.periodMs,

@@ -69,7 +69,8 @@ function noFindingsText(model: Model, { series: [latest] }: Analysis): string {
     return 'No findings, but this trace does not record who waited for whom.';
   }
   const excuse = latest?.driftMs >= NOTABLE_DRIFT_MS && excuseFor(model, latest);
-  const drift = excuse && `The largest drift, ${formatDuration(latest.driftMs)} in ${latest.name}, ${excuse}.`;
+  const drift =
+    excuse && `The largest drift, ${formatDuration(latest.driftMs)} in ${latest.name}, ${excuse}.`;
   return style.green(paragraph(sentences('No findings.', drift)));
 }
 
@@ -122,9 +123,10 @@ function tables(model: Model, { locks, threads, tasks }: Analysis): string[] {
   const contended = locks.filter(
     ({ resources, waitMs }) => waitMs >= NOTABLE_MS && isHeld(model, resources[0]),
   );
-  const busy = tasks.filter(
-    ({ actors, runningMs, readyMs }) =>
-      isInternal(model, actors[0]) ? runningMs >= NOTABLE_INTERNAL_SHARE * model.info.durationMs : runningMs + readyMs >= NOTABLE_MS,
+  const busy = tasks.filter(({ actors, runningMs, readyMs }) =>
+    isInternal(model, actors[0])
+      ? runningMs >= NOTABLE_INTERNAL_SHARE * model.info.durationMs
+      : runningMs + readyMs >= NOTABLE_MS,
   );
   const timed = threads.length > 1 || threads[0]?.slices > 0 ? threads : [];
   return [

@@ -1,0 +1,222 @@
+import { describe, expect, test } from 'vitest';
+import { analyse } from '../../core/analysis/analyse';
+import { findRepeats, pickSeries } from '../../core/analysis/periodic/marked-beats';
+import { partsOf } from '../../core/analysis/periodic/measure-series';
+import { ActorKind, Between, Outcome, ResourceKind, WaitReason } from '../../core/format/vocabulary';
+import type { Line } from '../support/trace';
+import { hold, type Lines, locks, LOOP, reportOf, sleep, step, tasks, threads, told, traceOf, wait } from './lines';
+
+/** A thread that sleeps for each delay in turn, with `work` in between. */
+function sleeper(delays: readonly number[], work = 0, stackOf = (_: number) => 'beat a.py:1'): Line[] {
+  let now = 0;
+  return delays.flatMap((delay, at) => {
+    const lines = sleep('beat', now, delay, stackOf(at));
+    now += delay + work;
+    return lines;
+  });
+}
+
+const shapes = (...lines: Lines) =>
+  reportOf(threads('beat'), ...lines).periodic.map(
+    ({ schedule, periodMs, ticks, driftMs }) => `${schedule} ${periodMs} ×${ticks} drift ${driftMs}`,
+  );
+
+describe('jitter and drift', () => {
+  test('are the interval less the period, and its running sum', () => {
+    const model = traceOf(threads('beat'), ...[0, 1200, 2200, 3700].map((at) => sleep('beat', at, 1000)));
+    const [series] = analyse(model).series;
+    expect([...series.ticks.jitter]).toEqual([0, 200, 0, 500]);
+    expect([...series.ticks.drift]).toEqual([0, 200, 200, 700]);
+    expect([...series.ticks.expected]).toEqual([0, 1000, 2200, 3200]);
+    expect(series).toMatchObject({ name: 'beat', site: 'a.py:1', driftMs: 700, worstTick: 3 });
+    expect(series.jitterMs).toEqual({ mean: 700 / 3, p50: 200, p99: 500, max: 500 });
+  });
+
+  test('a wait for a lock is the lock until its release, and the GIL from then on', () => {
+    const model = traceOf(
+      threads('beat', 'counter'),
+      locks('values'),
+      [0, 'GilTake', { thread: 'beat' }],
+      [0, 'Sleep', { actor: 'beat', delay: 100 }],
+      [0, 'GilDrop', { thread: 'beat' }],
+      [0, 'GilTake', { thread: 'counter' }],
+      hold('counter', 'values', 50, 140),
+      [102, 'GilWait', { thread: 'beat' }],
+      [107, 'GilDrop', { thread: 'counter', preempted: 1 }],
+      [107, 'GilTake', { thread: 'beat' }],
+      [107, 'Resume', { actor: 'beat' }],
+      [108, 'Wait', { actor: 'beat', resource: 'values' }],
+      [108, 'GilDrop', { thread: 'beat' }],
+      [108, 'GilTake', { thread: 'counter' }],
+      [141, 'GilWait', { thread: 'beat' }],
+      [142, 'Gc', { thread: 'counter', duration: 3 }],
+      [146, 'GilDrop', { thread: 'counter' }],
+      [146, 'GilTake', { thread: 'beat' }],
+      [146, 'Resume', { actor: 'beat' }],
+      hold('beat', 'values', 146, 150),
+      [150, 'Sleep', { actor: 'beat', delay: 100 }],
+      [150, 'GilDrop', { thread: 'beat' }],
+      [250, 'GilTake', { thread: 'beat' }],
+      [250, 'Sleep', { actor: 'beat', delay: 100 }],
+    );
+    const [series] = analyse(model).series;
+    expect(told(model, partsOf(series, 1))).toEqual(['lock counter 32', 'gil counter 8', 'work 5', 'gc 3', 'timer 2']);
+  });
+
+  test("an interval's own work is part of its period, and the loop's other steps are not", () => {
+    const model = traceOf(
+      LOOP,
+      [0, 'Task', { task: 'beat', kind: ActorKind.Interval }],
+      [0, 'Sleep', { actor: 'beat', delay: 100 }],
+      [180, 'Task', { task: 'busy' }],
+      step('busy', 180, 260),
+      ...[100, 260, 361].map((at): Line[] => [
+        [at, 'StepBegin', { task: 'beat', thread: 'main' }],
+        [at + 30, 'StepEnd', { thread: 'main' }],
+      ]),
+      
+    );
+    expect(told(model, analyse(model).series[0].causes)).toEqual(['loop busy 60', 'timer 1']);
+  });
+
+  test('a loop that compensates is blamed for the unusual, and pays it back', () => {
+    // It aims at multiples of 100 and works for 20; in its third round a lock costs it 50 more.
+    const ticks = [20, 120, 220, 370, 420, 520];
+    const model = traceOf(
+      threads('beat', 'other'),
+      locks('lock'),
+      ...ticks.map((at) => sleep('beat', at, 100 - (at % 100))),
+      hold('other', 'lock', 290, 350),
+      wait('beat', 'lock', 300, 350),
+    );
+    const [series] = analyse(model).series;
+    expect(series).toMatchObject({ schedule: 'fixed-rate', periodMs: 100, driftMs: 0 });
+    expect(told(model, partsOf(series, 3))).toEqual(['lock other 50']);
+    expect(told(model, partsOf(series, 4))).toEqual(['lock other -50']);
+  });
+
+  test('no interval is taken across dropped events', () => {
+    const { periodic, findings } = reportOf(
+      threads('beat'),
+      ...[0, 100, 200, 5000, 5100].map((at) => sleep('beat', at, 100)),
+      [4990, 'Gap', { count: 9, since: 310 }],
+    );
+    expect(periodic).toMatchObject([{ ticks: 5, driftMs: 0 }]);
+    expect(findings).toEqual([]);
+  });
+
+  test('a tick that never comes is overdue, unless the loop was left', () => {
+    const stuckAt = (lock: string) =>
+      reportOf(
+        threads('beat', 'hog'),
+        locks('usual', 'other'),
+        hold('beat', 'usual', 100, 101),
+        ...[0, 101, 201].map((at) => sleep('beat', at, 100)),
+        hold('hog', lock, 250, Infinity),
+        wait('beat', lock, 301, Infinity),
+        [1301, 'Alive'],
+      ).periodic[0].overdueMs;
+    expect(stuckAt('usual')).toBe(1000);
+    expect(stuckAt('other')).toBeUndefined();
+  });
+});
+
+describe('what is periodic', () => {
+  test('two sleeps in a loop are one period, from two lines or from one', () => {
+    const delays = [100, 50, 100, 50, 100, 50, 100, 50];
+    const expected = ['fixed-delay 150 ×4 drift 6'];
+    expect(shapes(sleeper(delays, 1, (at) => `beat a.py:${1 + (at % 2)}`))).toEqual(expected);
+    expect(shapes(sleeper(delays, 1))).toEqual(expected);
+  });
+
+  test('a sleep in some rounds only is lateness', () => {
+    const lines = sleeper([100, 100, 30, 100, 100], 0, (at) => `beat a.py:${at === 2 ? 7 : 1}`);
+    expect(shapes(lines)).toEqual(['fixed-delay 100 ×4 drift 30']);
+  });
+
+  test('a loop that changes its period is two series', () => {
+    expect(shapes(sleeper([500, 500, 500, 500, 20, 20, 20, 20]))).toEqual([
+      'fixed-delay 500 ×4 drift 0',
+      'fixed-delay 20 ×4 drift 0',
+    ]);
+  });
+
+  test('a grid is found across skipped ticks and rounds that catch up', () => {
+    const onGrid = (ticks: number[]) => ticks.map((at) => sleep('beat', at, 100 - (at % 100)));
+    expect(shapes(...onGrid([10, 112, 209, 530, 611, 710]))).toEqual(['fixed-rate 100 ×6 drift 200']);
+    const catchingUp = [sleep('beat', 410, 0), sleep('beat', 420, 0)];
+    expect(shapes(...onGrid([10, 112, 209]), ...catchingUp, ...onGrid([530, 611, 710]))).toEqual([
+      'fixed-rate 100 ×8 drift 0',
+    ]);
+  });
+
+  test('a first delay of its own does not make a grid', () => {
+    expect(shapes(sleeper([7, 100, 100, 100, 100], 0.25))).toEqual(['fixed-delay 100 ×4 drift 0.75']);
+  });
+
+  test('many tasks on one line are a series each', () => {
+    const beat = (task: string, offset: number) =>
+      [0, 100, 200].flatMap((at) => step(task, at + offset, at + offset, ['Sleep', { delay: 100, stack: 'a.py:3' }]));
+    const { periodic } = reportOf(LOOP, tasks('a', 'b'), beat('a', 1), beat('b', 2));
+    expect(periodic.map(({ name, ticks }) => [name, ticks])).toEqual([['a', 3], ['b', 3]]);
+  });
+
+  test('timers that arm each other are one series', () => {
+    const link = (round: number): Line[] => [
+      [round * 110, 'Task', { task: `t${round}`, name: 'poll', kind: ActorKind.Timer, parent: round > 0 ? `t${round - 1}` : 0 }],
+      [round * 110, 'Sleep', { actor: `t${round}`, delay: 100 }],
+      [round * 110 + 100, 'StepBegin', { task: `t${round}`, thread: 'main' }],
+      [round * 110 + 110.5, 'StepEnd', { thread: 'main', next: Between.Done }],
+    ];
+    expect(reportOf(LOOP, ...[0, 1, 2].map(link)).periodic).toMatchObject([
+      { name: 'poll', ticks: 3, causes: [{ kind: 'work', ms: 20 }] },
+    ]);
+  });
+
+  const timedWaits = (outcome: Outcome, reason = WaitReason.Turn): Line[] => [
+    [0, 'Resource', { id: 'stop', kind: ResourceKind.Event }],
+    ...[0, 100, 200].flatMap((at): Line[] => [
+      [at, 'Wait', { actor: 'beat', resource: 'stop', timeout: 100, reason }],
+      [at + 100, 'Resume', { actor: 'beat', outcome }],
+    ]),
+  ];
+
+  test('a loop that runs into a time-out each round', () => {
+    expect(shapes(timedWaits(Outcome.TimedOut))).toEqual(['fixed-delay 100 ×3 drift 0']);
+  });
+
+  test.each<[string, Line[]]>([
+    ['back-off', sleeper([10, 20, 40, 80, 160])],
+    ['back-off up to a cap', sleeper([10, 20, 40, 80, 80, 80, 80, 80, 80, 80, 80, 80, 80])],
+    ['back-off that starts anew', sleeper([10, 20, 40, 10, 20, 40, 10, 20, 40])],
+    ['random pauses', sleeper([31, 97, 12, 55, 20, 71, 64, 8])],
+    ['sleep(0)', sleeper([0, 0, 0, 0, 0], 1)],
+    ['two sleeps', sleeper([100, 100])],
+    ['one helper called from three lines', sleeper([50, 50, 50], 0, (at) => `main a.py:${10 + at} > nap a.py:2`)],
+    ['time-outs that are never reached', timedWaits(Outcome.Done)],
+    ['polling for work', timedWaits(Outcome.TimedOut, WaitReason.Work)],
+  ])('%s is not', (_, lines) => expect(shapes(lines)).toEqual([]));
+});
+
+describe('ticks that are not found', () => {
+  test('declared ticks replace the series of their loop, and may borrow its period', () => {
+    const ticks = [100, 210, 320].map((at): Line => [at, 'Tick', { actor: 'beat', name: 'frame' }]);
+    expect(reportOf(threads('beat'), sleeper([100, 100, 100], 10), ticks).periodic).toMatchObject([
+      { name: 'frame', origin: 'declared', periodMs: 100, driftMs: 20, causes: [{ kind: 'work', ms: 20 }] },
+    ]);
+  });
+
+  test('any repeating slice can be picked, with an inferred or a typed period', () => {
+    const slices = [0, 16, 32, 60, 76].map((at): Line[] => [
+      [at, 'SliceBegin', { actor: 'ui', name: 'draw', id: 1 }],
+      [at + 2, 'SliceEnd', { id: 1 }],
+    ]);
+    const model = traceOf(threads('ui'), ...slices, [5, 'Mark', { actor: 'ui', name: 'once' }]);
+    const [draw, ...others] = findRepeats(model);
+    expect([draw.name, draw.count, others]).toEqual(['draw', 5, []]);
+    expect(pickSeries(model, draw)).toMatchObject({ periodMs: 16, periodInferred: true, driftMs: 12 });
+    expect(pickSeries(model, { ...draw, periodMs: 20 })).toMatchObject({ periodInferred: false, driftMs: -4 });
+    expect(() => pickSeries(model, { table: 'marks', row: 0 })).toThrow('once comes only once');
+    expect(() => pickSeries(model, { ...draw, periodMs: 0 })).toThrow('above 0');
+  });
+});
