@@ -3,10 +3,11 @@ import { findFindings } from './findings/find-findings';
 import type { Finding } from './findings/finding';
 import { findSeries } from './periodic/find-series';
 import type { Series } from './periodic/series';
+import { totalFunctions } from './totals/function-totals';
 import { totalLocks } from './totals/lock-totals';
 import { totalTasks } from './totals/task-totals';
 import { totalGil, totalLoops, totalThreads } from './totals/thread-totals';
-import type { GilTotals, LockTotals, LoopTotals, TaskTotals, ThreadTotals } from './totals/totals';
+import type { FunctionTotals, GilTotals, LockTotals, LoopTotals, TaskTotals, ThreadTotals } from './totals/totals';
 
 /** All that Weft concludes from a trace, as plain data. Lists are ordered by cost, largest first. */
 export interface Analysis {
@@ -16,6 +17,7 @@ export interface Analysis {
   readonly threads: readonly ThreadTotals[];
   readonly locks: readonly LockTotals[];
   readonly loops: readonly LoopTotals[];
+  readonly functions: readonly FunctionTotals[];
   readonly gil: GilTotals | null;
 }
 
@@ -29,6 +31,7 @@ export function analyse(model: Model, picked: readonly Series[] = []): Analysis 
     threads: totalThreads(model),
     locks: totalLocks(model),
     loops: totalLoops(model),
+    functions: totalFunctions(model),
     gil: totalGil(model),
   };
 }

@@ -7,7 +7,7 @@ import { type Blame, CAUSE_NAMES, type CauseName } from './causes/cause';
 import type { Finding } from './findings/finding';
 import { partsOf } from './periodic/measure-series';
 import type { Series } from './periodic/series';
-import type { GilTotals, LockTotals, TaskTotals, ThreadTotals, WaitTotals } from './totals/totals';
+import type { FunctionTotals, GilTotals, LockTotals, TaskTotals, ThreadTotals, WaitTotals } from './totals/totals';
 import { culpritName } from './wording';
 
 export interface ReportedCause {
@@ -45,6 +45,7 @@ export interface Report {
   readonly gil: GilTotals | null;
   readonly periodic: readonly ReportedSeries[];
   readonly findings: readonly Omit<Finding, 'stack' | 'actors' | 'resources'>[];
+  readonly functions: readonly FunctionTotals[];
 }
 
 export function reportCause(model: Model, blame: Blame): ReportedCause {
@@ -118,5 +119,6 @@ export function toReport(model: Model, analysis: Analysis): Report {
     gil: analysis.gil,
     periodic: analysis.series.map((series) => reportSeries(model, series)),
     findings: analysis.findings.map(reportFinding),
+    functions: analysis.functions,
   };
 }

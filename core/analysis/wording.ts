@@ -10,7 +10,10 @@ import type { Code } from './causes/running-code';
 
 /** Such as ` at app.py:12`, or nothing where the line is not known. */
 export function at(model: Model, stack: number): string {
-  const site = siteOf(model, stack);
+  return atSite(siteOf(model, stack));
+}
+
+export function atSite(site: string | undefined): string {
   return site ? ` at ${baseName(site)}` : '';
 }
 
@@ -61,9 +64,15 @@ export function culpritName(model: Model, { cause, actor }: Blame): string | nul
   return actor === NONE || !isOthers(cause) ? null : actorName(model, actor);
 }
 
-/** A cause in a few words, such as `values_lock held by counter`. */
-export function describeBlame(model: Model, blame: Blame): string {
-  const culprit = culpritName(model, blame);
+/** The name of `actor` in a sentence about `subject`, who may have the same name. */
+export function otherName(model: Model, actor: number, subject: number): string {
+  const name = actorName(model, actor);
+  return subject !== NONE && subject !== actor && actorName(model, subject) === name ? `another ${name}` : name;
+}
+
+/** A cause of `subject`'s wait in a few words, such as `values_lock held by counter`. */
+export function describeBlame(model: Model, blame: Blame, subject = NONE): string {
+  const culprit = culpritName(model, blame) && otherName(model, blame.actor, subject);
   switch (blame.cause) {
     case Cause.Lock: {
       if (blame.resource === NONE) return `waiting for ${culprit ?? 'another task'}`;

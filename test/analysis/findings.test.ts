@@ -206,8 +206,31 @@ describe('a blocked loop', () => {
   });
 });
 
+describe('the GIL', () => {
+  /** `relay` makes quick calls, and gets the GIL back `after` each. */
+  const calls = (after: number, preempted: number): Line[] =>
+    Array.from({ length: 40 }, (_, call): Line[] => {
+      const at = call * (after + 2);
+      return [
+        [at, 'GilTake', { thread: 'crunch' }],
+        [at + 1, 'GilWait', { thread: 'relay' }],
+        [at + 1 + after, 'GilDrop', { thread: 'crunch', preempted }],
+        [at + 1 + after, 'GilTake', { thread: 'relay' }],
+        [at + 2 + after, 'GilDrop', { thread: 'relay' }],
+      ];
+    }).flat();
+
+  test('makes a convoy when each call must wait for a pre-emption', () => {
+    expect(findingsOf(threads('relay', 'crunch'), calls(5, 1))).toMatchObject([
+      { kind: 'gil-convoy', involved: ['crunch', 'relay', 'GIL'], costMs: 39 * 5 },
+    ]);
+    expect(kindsOf(threads('relay', 'crunch'), calls(5, 0))).toEqual([]);
+    expect(kindsOf(threads('relay', 'crunch'), calls(0.5, 1))).toEqual([]);
+  });
+});
+
 describe('drift', () => {
-  const rounds = (every: number, late = 0) => Array.from({ length: 11 }, (_, at) => sleep('beat', at * every, 100, 'a.py:1', late));
+  const rounds = (every: number, late = 0, stack = 'a.py:1') => Array.from({ length: 11 }, (_, at) => sleep('beat', at * every, 100, stack, late));
 
   test('says what it came from, and how to compensate', () => {
     expect(findingsOf(threads('beat'), ...rounds(120))).toMatchObject([
@@ -219,6 +242,12 @@ describe('drift', () => {
         costMs: 200,
       },
     ]);
+  });
+
+  test("is no finding in a library's loop, which is placed in the library", () => {
+    const stack = 'main a.py:1 > poll /x/site-packages/lib.py:7 > sleep /x/lib/python3.11/time.py:2';
+    const { periodic, findings } = reportOf(threads('beat'), ...rounds(120, 0, stack));
+    expect([periodic[0].site, findings]).toEqual(['/x/site-packages/lib.py:7', []]);
   });
 
   test('is no finding when slight, from the system, or of a loop that only pauses', () => {

@@ -28,14 +28,14 @@ const FAULTS: [sample: string, kind: FindingKind, culprit: RegExp, source: RegEx
   ['node/mutex-convoy.js', 'lock-convoy', /^updatePrice$/, /mutex\./],
   ['findings/lock_held_waiting.py', 'lock-held-waiting', /^refresh$/, /time\.sleep/],
   ['findings/lock_held_long.py', 'lock-held-long', /^report$/, /with orders_lock/],
-  ['python/gil_convoy.py', 'gil-convoy', /^crunch$/, /sum\(|while /],
+  ['findings/gil_convoy_polling.py', 'gil-convoy', /^crunch$/, /sum\(|while /],
   ['findings/gil_held.py', 'gil-held', /^adder$/, /sum\(range\(COUNT/],
   ['python/blocking_call.py', 'loop-blocked', /^write_reports$/, /time\.sleep/],
   ['node/slow-route.js', 'loop-blocked', /^GET \/report$/, /Math\.sqrt/],
   ['node/saturated-pool.js', 'pool-saturated', /^hashPassword$/, /readFile|pbkdf2/],
   ['findings/serial_awaits.py', 'serial-awaits', /^load_page$/, /user = await/],
   ['findings/forgotten.py', 'never-awaited', /^save$/, /save\(\)/],
-  ['findings/forgotten.py', 'exception-never-retrieved', /^upload$/, /raise/],
+  ['findings/forgotten.py', 'exception-never-retrieved', /^upload$/, /def upload|raise/],
 ];
 
 describe.concurrent('each finding has a sample, and a cure', { retry: 2 }, () => {

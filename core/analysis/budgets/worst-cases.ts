@@ -13,7 +13,7 @@ import { blameContention, isLockWait } from '../contention';
 import { partsOf } from '../periodic/measure-series';
 import type { Series } from '../periodic/series';
 import { isKind } from '../queries';
-import { at, describeBlame, inCode, listOf } from '../wording';
+import { at, atSite, describeBlame, inCode, listOf } from '../wording';
 import { longestBlock } from './longest-block';
 
 /** The worst case that was seen, and why the real worst may not be among those seen. */
@@ -62,7 +62,7 @@ export function worstJitter(trace: Analysed, name: string | undefined): Worst {
   const { model } = trace;
   return worstSeries(trace, name, (series) => {
     const { overdue, jitterMs, ticks, worstTick } = series;
-    const who = `${series.name}${at(model, series.stack)}`;
+    const who = `${series.name}${atSite(series.site)}`;
     if (overdue && overdue.ms > jitterMs.max) {
       return {
         ms: overdue.ms,
@@ -79,12 +79,12 @@ export function worstJitter(trace: Analysed, name: string | undefined): Worst {
 
 export function worstDrift(trace: Analysed, name: string | undefined): Worst {
   const { model } = trace;
-  return worstSeries(trace, name, ({ name: own, stack, ticks, driftMs, causes, overdue }) => {
+  return worstSeries(trace, name, ({ name: own, site, ticks, driftMs, causes, overdue }) => {
     const main =
       overdue && overdue.ms > driftMs ? overdue.causes[0] : driftMs > 0 ? causes[0] : undefined;
     return {
       ms: Math.abs(driftMs + (overdue?.ms ?? 0)),
-      detail: `${own}${at(model, stack)}, in ${formatCount(ticks.length, 'tick')}${because(model, main)}`,
+      detail: `${own}${atSite(site)}, in ${formatCount(ticks.length, 'tick')}${because(model, main)}`,
     };
   });
 }

@@ -1,12 +1,13 @@
 /** Puts one span into words, and says whom to ask next. */
+import { sum } from 'd3-array';
 import { ResourceKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, resourceName, textOf } from '../../model/names';
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
-import { endsByTimer, isHeld, isKind, lengthOf, type Stretch, threadOf } from '../queries';
-import { at, describeBlame, inCode } from '../wording';
+import { endsByTimer, isHeld, isKind, lengthOf, overlap, type Stretch, threadOf } from '../queries';
+import { at, describeBlame, inCode, otherName } from '../wording';
 import { BlameSums } from './blame-sums';
 import { holdsAt } from './blockers';
 import { type Blame, Cause } from './cause';
@@ -25,19 +26,21 @@ export interface Told {
   readonly next?: Lead;
 }
 
-/** The hold behind a blame, which collections may have cut into several stretches. */
+const SOLE_SHARE = 0.9;
+
+/**
+ * The hold behind a blame, which collections may have cut into several stretches; or the whole of
+ * the wait, if the same holder came back again and again.
+ */
 function holdBehind(model: Model, blame: Blame, within: Stretch): Lead | undefined {
-  if (blame.actor === NONE) return undefined;
   const { start, end, actor } = model.holds;
-  const hold = holdsAt(model, blame.resource, (blame.start + blame.end) / 2).find(
-    (each) => actor[each] === blame.actor,
-  );
-  if (hold === undefined) return blame;
-  return {
-    actor: blame.actor,
-    start: Math.max(within.start, start[hold]),
-    end: Math.min(within.end, end[hold]),
-  };
+  if (blame.actor === NONE) return undefined;
+  const isOwn = (hold: number): boolean => actor[hold] === blame.actor;
+  const own = model.index.holdsByActor.of(blame.actor).filter((hold) => model.holds.resource[hold] === blame.resource && end[hold] > within.start && start[hold] < within.end);
+  const isSole = sum(own, (hold) => overlap(start[hold], end[hold], within)) > SOLE_SHARE * lengthOf(within);
+  const [first, last = first] = isSole ? [own[0], own.at(-1)] : holdsAt(model, blame.resource, (blame.start + blame.end) / 2).filter(isOwn);
+  if (first === undefined) return blame;
+  return { actor: blame.actor, start: Math.max(within.start, start[first]), end: Math.min(within.end, end[last]) };
 }
 
 /** One who did little before it woke `waiter` was itself brought about by somebody. */
@@ -84,7 +87,7 @@ export function tellWaiting(model: Model, span: number, lead: Lead): Told {
     const [main] = holdersOf(model, resource, lead.start, lead.end);
     const next = holdBehind(model, main, lead);
     const inTurns = next && lengthOf(next) < main.ms / 2 ? ', in several turns' : '';
-    const what = describeBlame(model, main).replace(/^waiting for /, '');
+    const what = describeBlame(model, main, lead.actor).replace(/^waiting for /, '');
     return { words: `${waited} ${what}${inTurns}`, stack, next };
   }
   if (wait !== NONE && endsByTimer(model, wait))
@@ -106,7 +109,7 @@ export function tellWaiting(model: Model, span: number, lead: Lead): Told {
   const what = resource === NONE ? '' : resourceName(model, resource);
   if (waker === NONE)
     return { words: `${waited} ${what || 'something that was not observed'}`, stack };
-  const who = actorName(model, waker);
+  const who = otherName(model, waker, lead.actor);
   const next = origin(model, spans.actor[span], { ...lead, actor: waker });
   const behind =
     next.actor === waker

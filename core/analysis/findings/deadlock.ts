@@ -8,7 +8,7 @@ import { formatDuration } from '../../text/units';
 import { Cause } from '../causes/cause';
 import { isHeld, isThread, type Stretch } from '../queries';
 import { pastLockFunction } from '../user-path';
-import { at, howOften, sentences } from '../wording';
+import { at, howOften, otherName, sentences } from '../wording';
 import type { Draft } from './finding';
 import { findCycle, type Link } from './wait-cycles';
 
@@ -43,7 +43,7 @@ function lockName(model: Model, cycle: readonly Link[], resource: number): strin
 }
 
 function describeLink(model: Model, cycle: readonly Link[], link: Link): string {
-  const [waiter, blocker] = [actorName(model, link.actor), actorName(model, link.blocker)];
+  const [waiter, blocker] = [actorName(model, link.actor), otherName(model, link.blocker, link.actor)];
   if (link.span === NONE) return `${waiter} needs the thread ${blocker} to go on`;
   const waits = `${waiter} waits${at(model, stackOf(model, link))} for`;
   const resource = model.spans.resource[link.span];

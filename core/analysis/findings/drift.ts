@@ -1,12 +1,12 @@
 import { greatest, group, sum } from 'd3-array';
 import { ActorKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
-import { NONE } from '../../model/table';
+
 import { formatCount, formatDuration } from '../../text/units';
 import { totalMs } from '../causes/blame-sums';
 import { type Blame, Cause, isOthers } from '../causes/cause';
 import type { Series } from '../periodic/series';
-import { isUserStack } from '../queries';
+
 import { at, describeCauses, percent, sentences } from '../wording';
 import type { Draft } from './finding';
 
@@ -32,16 +32,16 @@ const isInterval = (model: Model, { actor }: Series): boolean =>
 
 /** Why the drift of a series is no finding, as the end of a sentence; nothing if it is one. */
 export function excuseFor(model: Model, series: Series): string | undefined {
-  const { origin, stack, periodMs, schedule, periodInferred, causes, driftMs } = series;
-  if (origin === 'found' && stack !== NONE && !isUserStack(model, stack))
-    return "belongs to a library's own loop";
+  const { origin, inLibrary, periodMs, schedule, periodInferred, causes, driftMs } = series;
+  if (inLibrary) return "belongs to a library's own loop";
   if (origin !== 'found' && periodInferred) return 'is measured against a period that was inferred';
 
   const planned = plannedMs(series);
   const passes = (ms: Milliseconds, ioMs: Milliseconds): boolean =>
     BARS.some((bar) => ms - (bar.withIo ? 0 : ioMs) >= Math.max(bar.ms, bar.share * planned));
   const ioMs = msOf(causes, Cause.Io);
-  if (!passes(driftMs, ioMs)) return `is only ${percent(driftMs / planned)} of its time`;
+  if (driftMs < BARS[0].ms) return 'is too little to matter';
+  if (!passes(driftMs, ioMs)) return `adds only ${percent(driftMs / planned)} to its period`;
   if (!passes(driftMs - msOf(causes, Cause.Timer, Cause.Unknown), ioMs)) {
     return 'comes from the system waking it late, or from time that was not observed';
   }

@@ -5,7 +5,7 @@ import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { totalMs } from '../causes/blame-sums';
 import type { Series } from '../periodic/series';
-import { isUserStack } from '../queries';
+
 import { deadlocks } from './deadlock';
 import { drifts } from './drift';
 import type { Draft, Finding } from './finding';
@@ -57,8 +57,7 @@ function withEffect(model: Model, draft: Draft, all: readonly Series[]): Draft {
   const { explains } = draft;
   if (!explains) return draft;
   const effects = all
-    .filter(({ stack }) => stack === NONE || isUserStack(model, stack))
-    .filter(({ actor }) => actor !== draft.actors[0])
+    .filter(({ inLibrary, actor }) => !inLibrary && actor !== draft.actors[0])
     .map((series) => ({ series, ms: totalMs(series.causes.filter(explains)) }));
   const worst = greatest(effects, ({ ms }) => ms);
   if (!worst || worst.ms < NOTABLE_DRIFT_MS) return draft;

@@ -6,7 +6,7 @@ import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { type Blame, Cause, isOthers } from '../causes/cause';
 import { lengthOf, nameKey, overlap } from '../queries';
-import { at, describeBlame, howOften, inCode, sentences } from '../wording';
+import { at, describeBlame, howOften, inCode, otherName, sentences } from '../wording';
 import { type Block, findBlocks } from './blocks';
 import { offCpuNote } from './descheduled';
 import type { Draft } from './finding';
@@ -59,7 +59,7 @@ function draftOf(model: Model, blocks: readonly Block[]): Draft {
       `${actorName(model, actor)} blocked the event loop for ${formatDuration(lengthOf(worst))}${whereAndWhy(model, worst)}${open}.`,
       main.cause === Cause.Work && offCpuNote(model, thread, worst),
       victim &&
-        `That kept ${actorName(model, victim.actor)} waiting for up to ${formatDuration(victim.ms)}.`,
+        `That kept ${otherName(model, victim.actor, actor)} waiting for up to ${formatDuration(victim.ms)}.`,
       howOften(blocks.length, costMs),
     ),
     advice: ADVICE[main.cause] ?? ADVICE_FOR_WORK,

@@ -10,6 +10,7 @@ import type { Stretch } from '../queries';
 import { percentile } from '../statistics';
 import { JitterLedger } from './jitter-ledger';
 import { type JitterSummary, PARTS, type Series } from './series';
+import { sleepSite } from './sleep-site';
 
 /** A series whose ticks are known, and whose jitter and causes are not yet. */
 export interface Beat extends Pick<
@@ -120,7 +121,7 @@ class SeriesMeter {
     const { name, stack, origin, schedule, periodMs, periodInferred } = this.beat;
     return {
       name,
-      site: siteOf(model, stack),
+      ...(origin === 'found' ? sleepSite(model, stack) : { site: siteOf(model, stack), inLibrary: false }),
       stack,
       actor: ticks.actor[0],
       origin,

@@ -49,6 +49,8 @@ export interface Series {
   readonly name: string;
   readonly site?: string;
   readonly stack: number;
+  /** Whether the loop is a library's, which the user cannot mend. */
+  readonly inLibrary: boolean;
   /** Whose lane it belongs on. In a chain of timers each tick has an actor of its own. */
   readonly actor: number;
   /** `found` by Weft, `declared` by the program through the API, or `picked` by the reader. */

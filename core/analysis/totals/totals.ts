@@ -65,3 +65,12 @@ export interface GilTotals {
   readonly handoffs: number;
   readonly accuracy: 'exact' | 'sampled';
 }
+
+/** The time in the slices of one name, less those inside them; or in the samples of one function. */
+export interface FunctionTotals {
+  readonly name: string;
+  readonly site?: string;
+  readonly source: 'slices' | 'samples';
+  readonly count: number;
+  readonly selfMs: Milliseconds;
+}

@@ -5,10 +5,11 @@ import { isChange, type Measure } from '../../../core/analysis/compare/noise';
 import { formatCount, formatDuration } from '../../../core/text/units';
 import { page, paragraph, style, table } from './layout';
 import { findingText, warningsText } from './summary';
+import { NOTABLE_MS } from './tables';
 
 const MOST_SERIES = 3;
 const MOST_ROWS = 6;
-const NOTABLE_MS = 1;
+
 
 function row(label: string, measure: Measure): string[][] {
   const { before, after, change } = measure;

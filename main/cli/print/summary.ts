@@ -3,26 +3,21 @@ import { group } from 'd3-array';
 import type { Analysis } from '../../../core/analysis/analyse';
 import { excuseFor } from '../../../core/analysis/findings/drift';
 import { type Finding, FINDING_TITLES } from '../../../core/analysis/findings/finding';
+import { findRepeats } from '../../../core/analysis/periodic/marked-beats';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
 import type { Series } from '../../../core/analysis/periodic/series';
-import { isHeld, isInternal } from '../../../core/analysis/queries';
+
 import { describeBlame, describeCauses, listOf, sentences } from '../../../core/analysis/wording';
-import type { Milliseconds, Model } from '../../../core/model/model';
+import type { Model } from '../../../core/model/model';
 import { baseName } from '../../../core/model/names';
 import { formatCount, formatDuration } from '../../../core/text/units';
-import { page, paragraph, style, table } from './layout';
+import { page, paragraph, style } from './layout';
+import { NOTABLE_MS, recordsWaits, totalsTables } from './tables';
 
 const MOST_FINDINGS = 5;
-const MOST_ROWS = 5;
+const MOST_SERIES = 5;
 const MOST_WARNINGS = 5;
-/** Less than this is not worth a line. */
-const NOTABLE_MS = 1;
 const NOTABLE_DRIFT_MS = 20;
-/** The runtime's own tasks are listed only if they took this share of the time. */
-const NOTABLE_INTERNAL_SHARE = 0.1;
-
-const duration = (ms: Milliseconds | undefined): string =>
-  ms === undefined ? '' : formatDuration(ms);
 
 function more(hidden: number, noun: string, plural?: string): string[] {
   return hidden > 0
@@ -65,7 +60,7 @@ export function findingText(
 }
 
 function noFindingsText(model: Model, { series: [latest] }: Analysis): string {
-  if (model.processes.every(({ features }) => features === 0)) {
+  if (!recordsWaits(model)) {
     return 'No findings, but this trace does not record who waited for whom.';
   }
   const excuse = latest?.driftMs >= NOTABLE_DRIFT_MS && excuseFor(model, latest);
@@ -111,62 +106,19 @@ function seriesText(model: Model, [series, ...alike]: readonly Series[]): string
 function periodicText(model: Model, { series }: Analysis): string {
   if (series.length === 0) return '';
   const groups = [...group(series, ({ site, name }) => site ?? name).values()];
-  const shown = groups.slice(0, MOST_ROWS).flatMap((alike) => seriesText(model, alike));
+  const shown = groups.slice(0, MOST_SERIES).flatMap((alike) => seriesText(model, alike));
   return [
     style.bold('Periodic work'),
     ...shown,
-    ...more(groups.length - MOST_ROWS, 'series', 'series'),
+    ...more(groups.length - MOST_SERIES, 'series', 'series'),
   ].join('\n');
 }
 
-function tables(model: Model, { locks, threads, tasks }: Analysis): string[] {
-  const contended = locks.filter(
-    ({ resources, waitMs }) => waitMs >= NOTABLE_MS && isHeld(model, resources[0]),
-  );
-  const busy = tasks.filter(({ actors, runningMs, readyMs }) =>
-    isInternal(model, actors[0])
-      ? runningMs >= NOTABLE_INTERNAL_SHARE * model.info.durationMs
-      : runningMs + readyMs >= NOTABLE_MS,
-  );
-  const timed = threads.length > 1 || threads[0]?.slices > 0 ? threads : [];
-  return [
-    table(
-      'lrrrl',
-      ['Locks', 'waits', 'in all', 'longest', 'mostly'],
-      contended
-        .slice(0, MOST_ROWS)
-        .map(({ name, contended: count, waitMs, longestWait, waits: [main] }) => [
-          name,
-          String(count),
-          duration(waitMs),
-          duration(longestWait && longestWait.end - longestWait.start),
-          main.holder ? `${main.waiter} behind ${main.holder}` : main.waiter,
-        ]),
-    ),
-    table(
-      'lrrrrr',
-      ['Threads', 'CPU', 'had the GIL', 'GIL wait', 'lock wait', 'slices'],
-      timed
-        .slice(0, MOST_ROWS)
-        .map((thread) => [
-          thread.name,
-          ...[thread.cpuMs, thread.gilHeldMs, thread.gilWaitMs, thread.lockWaitMs].map(duration),
-          thread.slices > 0 ? String(thread.slices) : '',
-        ]),
-    ),
-    table(
-      'lrrrrr',
-      ['Tasks', 'count', 'steps', 'running', 'ready', 'blocked'],
-      busy
-        .slice(0, MOST_ROWS)
-        .map((task) => [
-          task.site ? `${task.name} (${baseName(task.site)})` : task.name,
-          String(task.actors.length),
-          String(task.steps),
-          ...[task.runningMs, task.readyMs, task.blockedMs].map(duration),
-        ]),
-    ),
-  ];
+/** A trace of another tool has no timers to find periodic work by, but the reader may know better. */
+function ticksHint(model: Model, { series }: Analysis): string {
+  const names = series.length > 0 || recordsWaits(model) ? [] : findRepeats(model).map(({ name }) => name);
+  const hint = `For jitter and drift, pass --ticks with the name of a slice or mark that repeats: ${listOf(names)}.`;
+  return names.length > 0 ? style.dim(paragraph(hint)) : '';
 }
 
 export function warningsText(warnings: readonly string[]): string {
@@ -184,7 +136,8 @@ export function summaryText(model: Model, analysis: Analysis): string {
     heading(model, analysis),
     ...findingsText(model, analysis),
     periodicText(model, analysis),
-    ...tables(model, analysis),
+    ...totalsTables(model, analysis),
+    ticksHint(model, analysis),
     warningsText(model.info.warnings),
   );
 }
