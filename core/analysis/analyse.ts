@@ -7,7 +7,14 @@ import { totalFunctions } from './totals/function-totals';
 import { totalLocks } from './totals/lock-totals';
 import { totalTasks } from './totals/task-totals';
 import { totalGil, totalLoops, totalThreads } from './totals/thread-totals';
-import type { FunctionTotals, GilTotals, LockTotals, LoopTotals, TaskTotals, ThreadTotals } from './totals/totals';
+import type {
+  FunctionTotals,
+  GilTotals,
+  LockTotals,
+  LoopTotals,
+  TaskTotals,
+  ThreadTotals,
+} from './totals/totals';
 
 /** All that Weft concludes from a trace, as plain data. Lists are ordered by cost, largest first. */
 export interface Analysis {

@@ -7,7 +7,14 @@ import { type Blame, CAUSE_NAMES, type CauseName } from './causes/cause';
 import type { Finding } from './findings/finding';
 import { partsOf } from './periodic/measure-series';
 import type { Series } from './periodic/series';
-import type { FunctionTotals, GilTotals, LockTotals, TaskTotals, ThreadTotals, WaitTotals } from './totals/totals';
+import type {
+  FunctionTotals,
+  GilTotals,
+  LockTotals,
+  TaskTotals,
+  ThreadTotals,
+  WaitTotals,
+} from './totals/totals';
 import { culpritName } from './wording';
 
 export interface ReportedCause {

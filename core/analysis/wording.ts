@@ -67,7 +67,9 @@ export function culpritName(model: Model, { cause, actor }: Blame): string | nul
 /** The name of `actor` in a sentence about `subject`, who may have the same name. */
 export function otherName(model: Model, actor: number, subject: number): string {
   const name = actorName(model, actor);
-  return subject !== NONE && subject !== actor && actorName(model, subject) === name ? `another ${name}` : name;
+  return subject !== NONE && subject !== actor && actorName(model, subject) === name
+    ? `another ${name}`
+    : name;
 }
 
 /** A cause of `subject`'s wait in a few words, such as `values_lock held by counter`. */

@@ -27,7 +27,8 @@ export function addTickOptions(command: Command): Command {
 function pickedSeries(model: Model, file: string, { ticks, period }: TickOptions): Series[] {
   if (ticks === undefined) return [];
   const repeats = findRepeats(model);
-  const named = repeats.filter(({ name }) => name === ticks);
+  // Some tools put the place after a function's name.
+  const named = repeats.filter(({ name }) => name === ticks || name.startsWith(`${ticks} (`));
   if (named.length > 0)
     return named.map((repeat) => pickSeries(model, { ...repeat, periodMs: period }));
   const known =

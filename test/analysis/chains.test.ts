@@ -13,7 +13,8 @@ const why = (model: Model, name: string, time?: number) =>
 
 const pathOf = (model: Model, name: string) =>
   criticalPath(model, actorNamed(model, name)).segments.map(
-    ({ actor, cause, start, end }) => `${actorName(model, actor)} ${CAUSE_NAMES[cause]} ${start}-${end}`,
+    ({ actor, cause, start, end }) =>
+      `${actorName(model, actor)} ${CAUSE_NAMES[cause]} ${start}-${end}`,
   );
 
 const request = traceOf(
@@ -81,13 +82,27 @@ test('both cross from one process to another along a message', () => {
       ]),
     ),
   );
-  expect(why(model, 'parent', 50)).toEqual(['parent waited 99.0 ms for a message from child.', 'child ran for 97.0 ms.']);
-  expect(pathOf(model, 'parent')).toEqual(['parent work 0-1', 'child work 1-98', 'parent io 98-100', 'parent work 100-101']);
+  expect(why(model, 'parent', 50)).toEqual([
+    'parent waited 99.0 ms for a message from child.',
+    'child ran for 97.0 ms.',
+  ]);
+  expect(pathOf(model, 'parent')).toEqual([
+    'parent work 0-1',
+    'child work 1-98',
+    'parent io 98-100',
+    'parent work 100-101',
+  ]);
 });
 
 test('a holder that comes back again and again is asked about for the whole wait', () => {
   const passes = [0, 10, 20, 30].map((at) => hold('counter', 'x', at, at + 9.9));
-  const model = traceOf([0, 'Thread', { thread: 'counter', name: 'job' }], [0, 'Thread', { thread: 'waiter', name: 'job' }], locks('x'), ...passes, wait('waiter', 'x', 4.9, 39.9));
+  const model = traceOf(
+    [0, 'Thread', { thread: 'counter', name: 'job' }],
+    [0, 'Thread', { thread: 'waiter', name: 'job' }],
+    locks('x'),
+    ...passes,
+    wait('waiter', 'x', 4.9, 39.9),
+  );
   expect(explainWait(model, 1).map(({ text }) => text)).toEqual([
     'job waited 35.0 ms at a.py:5 for x held by another job.',
     'job ran for 35.0 ms.',
@@ -95,7 +110,15 @@ test('a holder that comes back again and again is asked about for the whole wait
 });
 
 test('a chain stops where a deadlock closes', () => {
-  const model = traceOf(threads('a', 'b'), locks('x', 'y'), hold('a', 'x', 0, Infinity), hold('b', 'y', 0, Infinity), wait('a', 'y', 1, Infinity), wait('b', 'x', 1, Infinity), [101, 'Alive']);
+  const model = traceOf(
+    threads('a', 'b'),
+    locks('x', 'y'),
+    hold('a', 'x', 0, Infinity),
+    hold('b', 'y', 0, Infinity),
+    wait('a', 'y', 1, Infinity),
+    wait('b', 'x', 1, Infinity),
+    [101, 'Alive'],
+  );
   expect(why(model, 'a')).toEqual([
     'a waited 100 ms at a.py:5 for y held by b.',
     'b waited 100 ms at a.py:5 for x held by a, which closes the circle.',

@@ -33,7 +33,15 @@ describe.concurrent('weft report', () => {
       processes: [{ pid: '1', name: 'app', runtime: 'test' }],
       threads: [{ pid: '1', tid: '0', name: 'beat', slices: 0, lockWaitMs: 300 }, {}, {}],
       tasks: [],
-      locks: [{ name: 'values', kind: 'lock', contended: 1, waitMs: 300, waits: [{ waiter: 'beat', holder: 'counter', count: 1, waitMs: 300 }] }],
+      locks: [
+        {
+          name: 'values',
+          kind: 'lock',
+          contended: 1,
+          waitMs: 300,
+          waits: [{ waiter: 'beat', holder: 'counter', count: 1, waitMs: 300 }],
+        },
+      ],
       gil: null,
       periodic: [
         {
@@ -48,7 +56,16 @@ describe.concurrent('weft report', () => {
         },
         { name: 'steady', causes: [{ kind: 'work', culprit: null, ms: 2 }] },
       ],
-      findings: [{ kind: 'lock-held-long', involved: ['counter', 'beat', 'values'], site: 'a.py:9', startMs: 1000, endMs: 1300, costMs: 300 }],
+      findings: [
+        {
+          kind: 'lock-held-long',
+          involved: ['counter', 'beat', 'values'],
+          site: 'a.py:9',
+          startMs: 1000,
+          endMs: 1300,
+          costMs: 300,
+        },
+      ],
     });
     expect(report.threads[0]).not.toHaveProperty('gilHeldMs');
   });
@@ -56,14 +73,23 @@ describe.concurrent('weft report', () => {
   test('opens on the worst thing, with names, numbers and the line', async () => {
     const [, , title, summary] = (await weft(['report', late])).stdout.split('\n');
     expect(title).toBe('Lock held for long, 300 ms lost');
-    expect(summary).toContain('counter held values (taken at a.py:9) for 400 ms. That kept beat waiting');
+    expect(summary).toContain(
+      'counter held values (taken at a.py:9) for 400 ms. That kept beat waiting',
+    );
   });
 
   test('names from a trace cannot steer the terminal', async () => {
     const name = 'a\x1b[2J\x9b\n\u202eb';
     const file = saved(...lateLines(name));
-    const commands = [['report', file], ['report', file, '--json'], ['check', file, '--max-jitter', '1'], ['compare', late, file]];
-    const outputs = await Promise.all(commands.map(async (command) => (await weft(command)).stdout));
+    const commands = [
+      ['report', file],
+      ['report', file, '--json'],
+      ['check', file, '--max-jitter', '1'],
+      ['compare', late, file],
+    ];
+    const outputs = await Promise.all(
+      commands.map(async (command) => (await weft(command)).stdout),
+    );
     for (const output of outputs) {
       expect(output).toContain('[2J');
       expect([...output].filter((character) => '\x1b\x9b\u202e'.includes(character))).toEqual([]);
@@ -72,16 +98,36 @@ describe.concurrent('weft report', () => {
   });
 
   test('--ticks makes a series of marks', async () => {
-    const file = saved(threads('ui'), [0, 10, 25].map((at): Line => [at, 'Mark', { actor: 'ui', name: 'paint' }]));
+    const file = saved(
+      threads('ui'),
+      [0, 10, 25].map((at): Line => [at, 'Mark', { actor: 'ui', name: 'paint' }]),
+    );
     const { stdout } = await weft(['report', file, '--json', '--ticks', 'paint', '--period', '10']);
-    expect(JSON.parse(stdout).periodic).toMatchObject([{ name: 'paint', origin: 'picked', driftMs: 5 }]);
-    expect(await weft(['report', file, '--ticks', 'pain'])).toMatchObject({ status: 2, stderr: expect.stringContaining('choose from paint') });
+    expect(JSON.parse(stdout).periodic).toMatchObject([
+      { name: 'paint', origin: 'picked', driftMs: 5 },
+    ]);
+    expect(await weft(['report', file, '--ticks', 'pain'])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('choose from paint'),
+    });
   });
 });
 
 describe.concurrent('weft check', () => {
-  const blocked = saved(LOOP, tasks('script'), step('script', 0, 500), [600, 'Task', { task: 'job' }], step('job', 600, 680));
-  const deadlocked = saved(threads('a'), locks('x'), hold('a', 'x', 0, Infinity), wait('a', 'x', 1, Infinity), [500, 'Alive']);
+  const blocked = saved(
+    LOOP,
+    tasks('script'),
+    step('script', 0, 500),
+    [600, 'Task', { task: 'job' }],
+    step('job', 600, 680),
+  );
+  const deadlocked = saved(
+    threads('a'),
+    locks('x'),
+    hold('a', 'x', 0, Infinity),
+    wait('a', 'x', 1, Infinity),
+    [500, 'Alive'],
+  );
   const blind = saved([0, 'Process', { pid: 1 }], threads('a'), [9, 'Alive']);
   const gappy = saved(...lateLines('beat'), [3400, 'Gap', { count: 1, since: 3350 }]);
 
@@ -114,5 +160,8 @@ test('weft compare says what changed, or that nothing did', async () => {
   const cured = saved(threads('beat'), ...[0, 1000, 2000].map((at) => sleep('beat', at, 1000)));
   expect((await weft(['compare', late, late])).stdout).toContain('Nothing changed beyond noise.');
   const { stdout } = await weft(['compare', cured, late, '--json']);
-  expect(JSON.parse(stdout)).toMatchObject({ schema: 1, findings: { gone: [], new: [{ kind: 'lock-held-long' }] } });
+  expect(JSON.parse(stdout)).toMatchObject({
+    schema: 1,
+    findings: { gone: [], new: [{ kind: 'lock-held-long' }] },
+  });
 });

@@ -17,7 +17,9 @@ function beating(extras: readonly number[], why: 'work' | 'timer' | 'lock' = 'wo
   const rounds = [...extras, 0].map((extra): Line[] => {
     const [start, due] = [now, now + 1000];
     now = due + extra;
-    const passes = Array.from({ length: why === 'lock' ? extra / 10 : 0 }, (_, at) => hold('counter', 'values', due + at * 10, due + at * 10 + 9.99));
+    const passes = Array.from({ length: why === 'lock' ? extra / 10 : 0 }, (_, at) =>
+      hold('counter', 'values', due + at * 10, due + at * 10 + 9.99),
+    );
     return [
       ...sleep('heartbeat', start, 1000, 'heartbeat lock.py:35', why === 'timer' ? extra : 0),
       ...(passes.length > 0 ? [...wait('heartbeat', 'values', due, now), ...passes.flat()] : []),
@@ -27,21 +29,35 @@ function beating(extras: readonly number[], why: 'work' | 'timer' | 'lock' = 'wo
 }
 
 test('tells the story of a heartbeat that moves from a lock to a loop', () => {
-  const steps = [0, 1005, 2010, 3015, 4020].map((at) => step('heartbeat', at, at + 5, ['Sleep', { delay: 1000, stack: 'heartbeat tasks.py:26' }]));
-  const comparison = compare(beating([400, 20, 900, 80], 'lock'), digestOf(LOOP, tasks('heartbeat'), ...steps));
+  const steps = [0, 1005, 2010, 3015, 4020].map((at) =>
+    step('heartbeat', at, at + 5, ['Sleep', { delay: 1000, stack: 'heartbeat tasks.py:26' }]),
+  );
+  const comparison = compare(
+    beating([400, 20, 900, 80], 'lock'),
+    digestOf(LOOP, tasks('heartbeat'), ...steps),
+  );
   expect(comparison.summary).toEqual(
     expect.arrayContaining([
-      expect.stringMatching(/^heartbeat: drift per tick fell from 350 ms to 5.00 ms.* was values held by counter\./),
+      expect.stringMatching(
+        /^heartbeat: drift per tick fell from 350 ms to 5.00 ms.* was values held by counter\./,
+      ),
       'Gone: lock starvation (counter, heartbeat and values).',
       'heartbeat went from a thread to a task.',
     ]),
   );
-  expect(comparison.periodic).toMatchObject([{ before: { site: 'lock.py:35' }, after: { site: 'tasks.py:26' } }]);
-  expect(comparison.periodic[0].before!.driftCurve.map(([, drift]) => drift)).toEqual([0, 400, 420, 1320, 1400]);
+  expect(comparison.periodic).toMatchObject([
+    { before: { site: 'lock.py:35' }, after: { site: 'tasks.py:26' } },
+  ]);
+  expect(comparison.periodic[0].before!.driftCurve.map(([, drift]) => drift)).toEqual([
+    0, 400, 420, 1320, 1400,
+  ]);
 });
 
 test('a steady change is one though it is small', () => {
-  const { periodic } = compare(beating([30, 31, 29, 30, 32, 28]), beating([40, 41, 39, 42, 38, 40]));
+  const { periodic } = compare(
+    beating([30, 31, 29, 30, 32, 28]),
+    beating([40, 41, 39, 42, 38, 40]),
+  );
   expect(periodic[0].roundMs).toEqual({ before: 30, after: 40, change: 'higher' });
 });
 
@@ -50,14 +66,21 @@ test.each([
   ['a fraction of a millisecond', beating([0.1, 0.1, 0.1, 0.1]), beating([0.9, 0.9, 0.9, 0.9])],
   ['a busy machine', beating([1, 2, 1, 1], 'timer'), beating([40, 150, 35, 60], 'timer')],
   ['a longer recording', beating([5, 5, 5]), beating(Array(12).fill(5))],
-  ['the luck of one that starves', beating([120, 0, 40, 0], 'lock'), beating([900, 40, 1500, 300], 'lock')],
+  [
+    'the luck of one that starves',
+    beating([120, 0, 40, 0], 'lock'),
+    beating([900, 40, 1500, 300], 'lock'),
+  ],
 ])('%s is not a change', (_, before, after) => {
   expect(compare(before, after).summary).toEqual([]);
   expect(compare(after, before).summary).toEqual([]);
 });
 
 test('what one side did not observe is unknown, not zero', () => {
-  const cpu: Line[] = [[0, 'Cpu', { thread: 'a', used: 0 }], [900, 'Cpu', { thread: 'a', used: 800 }]];
+  const cpu: Line[] = [
+    [0, 'Cpu', { thread: 'a', used: 0 }],
+    [900, 'Cpu', { thread: 'a', used: 800 }],
+  ];
   const { totals } = compare(digestOf(threads('a'), cpu), digestOf(threads('a'), [900, 'Alive']));
   expect(totals.cpuMs).toEqual({ before: 800, after: null, change: 'unknown' });
 });

@@ -1,7 +1,18 @@
 import { describe, expect, test } from 'vitest';
 import { ActorKind, Between, Outcome, ResourceKind } from '../../core/format/vocabulary';
 import type { Line } from '../support/trace';
-import { hold, type Lines, locks, LOOP, reportOf, sleep, step, tasks, threads, wait } from './lines';
+import {
+  hold,
+  type Lines,
+  locks,
+  LOOP,
+  reportOf,
+  sleep,
+  step,
+  tasks,
+  threads,
+  wait,
+} from './lines';
 
 const findingsOf = (...lines: Lines) => reportOf(...lines).findings;
 const kindsOf = (...lines: Lines) => findingsOf(...lines).map(({ kind }) => kind);
@@ -38,7 +49,9 @@ describe('deadlock', () => {
       [501, 'Release', { actor: 'a', resource: 'x' }],
       [502, 'Resume', { actor: 'b' }],
     ];
-    expect(findingsOf(...crossed, broken)).toMatchObject([{ summary: expect.stringContaining('time-out') }]);
+    expect(findingsOf(...crossed, broken)).toMatchObject([
+      { summary: expect.stringContaining('time-out') },
+    ]);
   });
 
   test('is not found across dropped events', () => {
@@ -46,11 +59,22 @@ describe('deadlock', () => {
   });
 
   test('may run through a join, or through a signal that only the other can give', () => {
-    const holder = [threads('a', 'b'), locks('x'), hold('a', 'x', 1, Infinity), wait('b', 'x', 5, Infinity), END];
+    const holder = [
+      threads('a', 'b'),
+      locks('x'),
+      hold('a', 'x', 1, Infinity),
+      wait('b', 'x', 5, Infinity),
+      END,
+    ];
     expect(kindsOf(...holder, [9, 'Join', { actor: 'a', target: 'b' }])).toEqual(['deadlock']);
-    const signal: Line[] = [[0, 'Resource', { id: 'done', kind: ResourceKind.Event }], ...wait('a', 'done', 9, Infinity)];
+    const signal: Line[] = [
+      [0, 'Resource', { id: 'done', kind: ResourceKind.Event }],
+      ...wait('a', 'done', 9, Infinity),
+    ];
     expect(kindsOf(...holder, signal)).toEqual(['deadlock']);
-    expect(kindsOf(...holder, signal, threads('who may yet signal'))).toEqual(['lock-held-waiting']);
+    expect(kindsOf(...holder, signal, threads('who may yet signal'))).toEqual([
+      'lock-held-waiting',
+    ]);
   });
 
   test('may join tasks and threads: the loop waits for a thread that waits for a task', () => {
@@ -66,7 +90,11 @@ describe('deadlock', () => {
       [5, 'Join', { actor: 'worker', target: 'reply' }],
       END,
     );
-    expect([finding.kind, finding.involved.toSorted(), others]).toEqual(['deadlock', ['main', 'reply', 'worker', 'x'], []]);
+    expect([finding.kind, finding.involved.toSorted(), others]).toEqual([
+      'deadlock',
+      ['main', 'reply', 'worker', 'x'],
+      [],
+    ]);
   });
 
   test('may be a pool whose only worker waits for a job in its queue', () => {
@@ -89,8 +117,12 @@ describe('deadlock', () => {
 
   test('a lock that is taken twice is one; a lock that was left behind is not', () => {
     const held = [threads('a', 'b'), locks('x'), hold('a', 'x', 1, Infinity), END];
-    expect(findingsOf(...held, wait('a', 'x', 2, Infinity))[0].summary).toContain('it already holds');
-    expect(findingsOf(...held, [5, 'End', { actor: 'a' }], wait('b', 'x', 9, Infinity))).toMatchObject([
+    expect(findingsOf(...held, wait('a', 'x', 2, Infinity))[0].summary).toContain(
+      'it already holds',
+    );
+    expect(
+      findingsOf(...held, [5, 'End', { actor: 'a' }], wait('b', 'x', 9, Infinity)),
+    ).toMatchObject([
       { kind: 'lock-held-long', summary: expect.stringContaining('a ended without releasing x') },
     ]);
   });
@@ -98,27 +130,49 @@ describe('deadlock', () => {
 
 describe('lock order', () => {
   const nest = (actor: string, at: number, ...names: string[]) =>
-    names.flatMap((name, depth) => hold(actor, name, at + depth, at + 9 - depth, `a.py:${at + depth}`));
+    names.flatMap((name, depth) =>
+      hold(actor, name, at + depth, at + 9 - depth, `a.py:${at + depth}`),
+    );
   const cast = [threads('a', 'b', 'c'), locks('x', 'y', 'z')];
 
   test('finds cycles of two and of three', () => {
     expect(findingsOf(...cast, nest('a', 10, 'x', 'y'), nest('b', 20, 'y', 'x'))).toMatchObject([
-      { kind: 'lock-order', site: 'a.py:21', involved: ['b', 'a', 'x', 'y'], startMs: 20, endMs: 29 },
+      {
+        kind: 'lock-order',
+        site: 'a.py:21',
+        involved: ['b', 'a', 'x', 'y'],
+        startMs: 20,
+        endMs: 29,
+      },
     ]);
-    expect(kindsOf(...cast, nest('a', 10, 'x', 'y'), nest('b', 20, 'y', 'z'), nest('c', 30, 'z', 'x'))).toEqual(['lock-order']);
+    expect(
+      kindsOf(...cast, nest('a', 10, 'x', 'y'), nest('b', 20, 'y', 'z'), nest('c', 30, 'z', 'x')),
+    ).toEqual(['lock-order']);
   });
 
   test('lets off one thread, and orders under a common lock', () => {
     expect(kindsOf(...cast, nest('a', 10, 'x', 'y'), nest('a', 20, 'y', 'x'))).toEqual([]);
-    expect(kindsOf(...cast, nest('a', 10, 'z', 'x', 'y'), nest('b', 20, 'z', 'y', 'x'))).toEqual([]);
+    expect(kindsOf(...cast, nest('a', 10, 'z', 'x', 'y'), nest('b', 20, 'z', 'y', 'x'))).toEqual(
+      [],
+    );
   });
 });
 
 describe('a lock that costs time', () => {
   test('starves a heartbeat of three ticks, and that is no drift finding besides', () => {
-    const passes = Array.from({ length: 30 }, (_, at) => hold('counter', 'x', 90 + at * 10, 100 + at * 10 - 0.001));
+    const passes = Array.from({ length: 30 }, (_, at) =>
+      hold('counter', 'x', 90 + at * 10, 100 + at * 10 - 0.001),
+    );
     expect(
-      findingsOf(threads('beat', 'counter'), locks('x'), ...passes, sleep('beat', 0, 95), wait('beat', 'x', 95, 390), sleep('beat', 390, 95), sleep('beat', 485, 95)),
+      findingsOf(
+        threads('beat', 'counter'),
+        locks('x'),
+        ...passes,
+        sleep('beat', 0, 95),
+        wait('beat', 'x', 95, 390),
+        sleep('beat', 390, 95),
+        sleep('beat', 485, 95),
+      ),
     ).toMatchObject([
       {
         kind: 'lock-starvation',
@@ -132,7 +186,10 @@ describe('a lock that costs time', () => {
 
   test('makes a convoy of those that pass it in turn', () => {
     const names = ['a', 'b', 'c', 'd', 'e', 'f'];
-    const turns = names.map((name, at) => [...(at > 0 ? wait(name, 'x', 1, at * 50) : []), ...hold(name, 'x', at * 50, at * 50 + 50)]);
+    const turns = names.map((name, at) => [
+      ...(at > 0 ? wait(name, 'x', 1, at * 50) : []),
+      ...hold(name, 'x', at * 50, at * 50 + 50),
+    ]);
     expect(findingsOf(threads(...names), locks('x'), ...turns)).toMatchObject([
       { kind: 'lock-convoy', summary: expect.stringContaining('Up to 5 at a time'), costMs: 745 },
     ]);
@@ -150,7 +207,9 @@ describe('a lock that costs time', () => {
       step('writer', 300, 301),
       step('reader', 301, 302),
     );
-    expect(findings).toMatchObject([{ kind: 'lock-held-waiting', site: 'a.py:7', involved: ['writer', 'reader', 'x'] }]);
+    expect(findings).toMatchObject([
+      { kind: 'lock-held-waiting', site: 'a.py:7', involved: ['writer', 'reader', 'x'] },
+    ]);
   });
 
   test('is not blamed when its holder only waits for another lock', () => {
@@ -167,10 +226,23 @@ describe('a lock that costs time', () => {
 });
 
 describe('a blocked loop', () => {
-  const beat = (wakes: number) => [...step('beat', 0, 1, ['Sleep', { delay: 100, stack: 'a.py:1' }]), ...step('beat', wakes, wakes + 1)];
+  const beat = (wakes: number) => [
+    ...step('beat', 0, 1, ['Sleep', { delay: 100, stack: 'a.py:1' }]),
+    ...step('beat', wakes, wakes + 1),
+  ];
 
   test('names the blocking call, and the lock that it waited for gets no finding of its own', () => {
-    const findings = findingsOf(LOOP, threads('worker'), locks('x'), tasks('beat'), beat(400), [50, 'Task', { task: 'handler' }], step('handler', 50, 400), hold('worker', 'x', 40, 399), wait('main', 'x', 51, 399, 'save a.py:5'));
+    const findings = findingsOf(
+      LOOP,
+      threads('worker'),
+      locks('x'),
+      tasks('beat'),
+      beat(400),
+      [50, 'Task', { task: 'handler' }],
+      step('handler', 50, 400),
+      hold('worker', 'x', 40, 399),
+      wait('main', 'x', 51, 399, 'save a.py:5'),
+    );
     expect(findings).toMatchObject([
       {
         kind: 'loop-blocked',
@@ -187,22 +259,38 @@ describe('a blocked loop', () => {
       [100 + at * 10, 'StepBegin', { task: 'spin', thread: 'main' }],
       [110 + at * 10, 'StepEnd', { thread: 'main', next: at < 29 ? Between.Ready : Between.Done }],
     ]);
-    expect(findingsOf(LOOP, tasks('beat'), [100, 'Task', { task: 'spin' }], ...burst, beat(400))).toMatchObject([
-      { kind: 'loop-blocked', involved: ['spin', 'beat', 'loop'], costMs: 299 },
-    ]);
+    expect(
+      findingsOf(LOOP, tasks('beat'), [100, 'Task', { task: 'spin' }], ...burst, beat(400)),
+    ).toMatchObject([{ kind: 'loop-blocked', involved: ['spin', 'beat', 'loop'], costMs: 299 }]);
   });
 
   test('is not a long first step, nor one that only waited for a core', () => {
     expect(kindsOf(LOOP, tasks('script'), step('script', 0, 900))).toEqual([]);
-    const slow = [LOOP, tasks('beat'), beat(200), [80, 'Task', { task: 'job' }] as Line, step('job', 80, 200)];
-    const cpu = (used: number): Line[] => [[70, 'Cpu', { thread: 'main', used: 0 }], [210, 'Cpu', { thread: 'main', used }]];
+    const slow = [
+      LOOP,
+      tasks('beat'),
+      beat(200),
+      [80, 'Task', { task: 'job' }] as Line,
+      step('job', 80, 200),
+    ];
+    const cpu = (used: number): Line[] => [
+      [70, 'Cpu', { thread: 'main', used: 0 }],
+      [210, 'Cpu', { thread: 'main', used }],
+    ];
     expect(kindsOf(...slow, cpu(5))).toEqual([]);
     expect(kindsOf(...slow, cpu(120))).toEqual(['loop-blocked']);
   });
 
   test('is a step that never ended', () => {
-    const [{ summary }] = findingsOf(LOOP, tasks('script'), [0, 'StepBegin', { task: 'script', thread: 'main' }], END);
-    expect(summary).toBe('script blocked the event loop for 1.00 s, and still did when the recording ended.');
+    const [{ summary }] = findingsOf(
+      LOOP,
+      tasks('script'),
+      [0, 'StepBegin', { task: 'script', thread: 'main' }],
+      END,
+    );
+    expect(summary).toBe(
+      'script blocked the event loop for 1.00 s, and still did when the recording ended.',
+    );
   });
 });
 
@@ -230,7 +318,8 @@ describe('the GIL', () => {
 });
 
 describe('drift', () => {
-  const rounds = (every: number, late = 0, stack = 'a.py:1') => Array.from({ length: 11 }, (_, at) => sleep('beat', at * every, 100, stack, late));
+  const rounds = (every: number, late = 0, stack = 'a.py:1') =>
+    Array.from({ length: 11 }, (_, at) => sleep('beat', at * every, 100, stack, late));
 
   test('says what it came from, and how to compensate', () => {
     expect(findingsOf(threads('beat'), ...rounds(120))).toMatchObject([
@@ -245,7 +334,8 @@ describe('drift', () => {
   });
 
   test("is no finding in a library's loop, which is placed in the library", () => {
-    const stack = 'main a.py:1 > poll /x/site-packages/lib.py:7 > sleep /x/lib/python3.11/time.py:2';
+    const stack =
+      'main a.py:1 > poll /x/site-packages/lib.py:7 > sleep /x/lib/python3.11/time.py:2';
     const { periodic, findings } = reportOf(threads('beat'), ...rounds(120, 0, stack));
     expect([periodic[0].site, findings]).toEqual(['/x/site-packages/lib.py:7', []]);
   });

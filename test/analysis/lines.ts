@@ -24,7 +24,8 @@ export function reportOf(...lines: Lines) {
   return toReport(model, analyse(model));
 }
 
-export const threads = (...names: string[]): Line[] => names.map((thread) => [0, 'Thread', { thread }]);
+export const threads = (...names: string[]): Line[] =>
+  names.map((thread) => [0, 'Thread', { thread }]);
 
 export const tasks = (...names: string[]): Line[] => names.map((task) => [0, 'Task', { task }]);
 
@@ -38,17 +39,35 @@ export const LOOP: Line[] = [
 ];
 
 /** A thread sleeps, and goes on `late` after it was due. */
-export const sleep = (actor: string, at: number, delay: number, stack = 'beat a.py:1', late = 0): Line[] => [
+export const sleep = (
+  actor: string,
+  at: number,
+  delay: number,
+  stack = 'beat a.py:1',
+  late = 0,
+): Line[] => [
   [at, 'Sleep', { actor, delay, stack }],
   [at + delay + late, 'Resume', { actor }],
 ];
 
-export const hold = (actor: string, resource: string, from: number, to: number, stack = 'a.py:9'): Line[] => [
+export const hold = (
+  actor: string,
+  resource: string,
+  from: number,
+  to: number,
+  stack = 'a.py:9',
+): Line[] => [
   [from, 'Acquire', { actor, resource, stack }],
   ...(to < Infinity ? [[to, 'Release', { actor, resource }] as const] : []),
 ];
 
-export const wait = (actor: string, resource: string, from: number, to: number, stack = 'a.py:5'): Line[] => [
+export const wait = (
+  actor: string,
+  resource: string,
+  from: number,
+  to: number,
+  stack = 'a.py:5',
+): Line[] => [
   [from, 'Wait', { actor, resource, stack }],
   ...(to < Infinity ? [[to, 'Resume', { actor }] as const] : []),
 ];

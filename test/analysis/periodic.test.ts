@@ -2,12 +2,35 @@ import { describe, expect, test } from 'vitest';
 import { analyse } from '../../core/analysis/analyse';
 import { findRepeats, pickSeries } from '../../core/analysis/periodic/marked-beats';
 import { partsOf } from '../../core/analysis/periodic/measure-series';
-import { ActorKind, Between, Outcome, ResourceKind, WaitReason } from '../../core/format/vocabulary';
+import {
+  ActorKind,
+  Between,
+  Outcome,
+  ResourceKind,
+  WaitReason,
+} from '../../core/format/vocabulary';
 import type { Line } from '../support/trace';
-import { hold, type Lines, locks, LOOP, reportOf, sleep, step, tasks, threads, told, traceOf, wait } from './lines';
+import {
+  hold,
+  type Lines,
+  locks,
+  LOOP,
+  reportOf,
+  sleep,
+  step,
+  tasks,
+  threads,
+  told,
+  traceOf,
+  wait,
+} from './lines';
 
 /** A thread that sleeps for each delay in turn, with `work` in between. */
-function sleeper(delays: readonly number[], work = 0, stackOf = (_: number) => 'beat a.py:1'): Line[] {
+function sleeper(
+  delays: readonly number[],
+  work = 0,
+  stackOf = (_: number) => 'beat a.py:1',
+): Line[] {
   let now = 0;
   return delays.flatMap((delay, at) => {
     const lines = sleep('beat', now, delay, stackOf(at));
@@ -18,12 +41,16 @@ function sleeper(delays: readonly number[], work = 0, stackOf = (_: number) => '
 
 const shapes = (...lines: Lines) =>
   reportOf(threads('beat'), ...lines).periodic.map(
-    ({ schedule, periodMs, ticks, driftMs }) => `${schedule} ${periodMs} ×${ticks} drift ${driftMs}`,
+    ({ schedule, periodMs, ticks, driftMs }) =>
+      `${schedule} ${periodMs} ×${ticks} drift ${driftMs}`,
   );
 
 describe('jitter and drift', () => {
   test('are the interval less the period, and its running sum', () => {
-    const model = traceOf(threads('beat'), ...[0, 1200, 2200, 3700].map((at) => sleep('beat', at, 1000)));
+    const model = traceOf(
+      threads('beat'),
+      ...[0, 1200, 2200, 3700].map((at) => sleep('beat', at, 1000)),
+    );
     const [series] = analyse(model).series;
     expect([...series.ticks.jitter]).toEqual([0, 200, 0, 500]);
     expect([...series.ticks.drift]).toEqual([0, 200, 200, 700]);
@@ -60,7 +87,13 @@ describe('jitter and drift', () => {
       [250, 'Sleep', { actor: 'beat', delay: 100 }],
     );
     const [series] = analyse(model).series;
-    expect(told(model, partsOf(series, 1))).toEqual(['lock counter 32', 'gil counter 8', 'work 5', 'gc 3', 'timer 2']);
+    expect(told(model, partsOf(series, 1))).toEqual([
+      'lock counter 32',
+      'gil counter 8',
+      'work 5',
+      'gc 3',
+      'timer 2',
+    ]);
   });
 
   test("an interval's own work is part of its period, and the loop's other steps are not", () => {
@@ -74,7 +107,6 @@ describe('jitter and drift', () => {
         [at, 'StepBegin', { task: 'beat', thread: 'main' }],
         [at + 30, 'StepEnd', { thread: 'main' }],
       ]),
-      
     );
     expect(told(model, analyse(model).series[0].causes)).toEqual(['loop busy 60', 'timer 1']);
   });
@@ -143,7 +175,9 @@ describe('what is periodic', () => {
 
   test('a grid is found across skipped ticks and rounds that catch up', () => {
     const onGrid = (ticks: number[]) => ticks.map((at) => sleep('beat', at, 100 - (at % 100)));
-    expect(shapes(...onGrid([10, 112, 209, 530, 611, 710]))).toEqual(['fixed-rate 100 ×6 drift 200']);
+    expect(shapes(...onGrid([10, 112, 209, 530, 611, 710]))).toEqual([
+      'fixed-rate 100 ×6 drift 200',
+    ]);
     const catchingUp = [sleep('beat', 410, 0), sleep('beat', 420, 0)];
     expect(shapes(...onGrid([10, 112, 209]), ...catchingUp, ...onGrid([530, 611, 710]))).toEqual([
       'fixed-rate 100 ×8 drift 0',
@@ -151,19 +185,35 @@ describe('what is periodic', () => {
   });
 
   test('a first delay of its own does not make a grid', () => {
-    expect(shapes(sleeper([7, 100, 100, 100, 100], 0.25))).toEqual(['fixed-delay 100 ×4 drift 0.75']);
+    expect(shapes(sleeper([7, 100, 100, 100, 100], 0.25))).toEqual([
+      'fixed-delay 100 ×4 drift 0.75',
+    ]);
   });
 
   test('many tasks on one line are a series each', () => {
     const beat = (task: string, offset: number) =>
-      [0, 100, 200].flatMap((at) => step(task, at + offset, at + offset, ['Sleep', { delay: 100, stack: 'a.py:3' }]));
+      [0, 100, 200].flatMap((at) =>
+        step(task, at + offset, at + offset, ['Sleep', { delay: 100, stack: 'a.py:3' }]),
+      );
     const { periodic } = reportOf(LOOP, tasks('a', 'b'), beat('a', 1), beat('b', 2));
-    expect(periodic.map(({ name, ticks }) => [name, ticks])).toEqual([['a', 3], ['b', 3]]);
+    expect(periodic.map(({ name, ticks }) => [name, ticks])).toEqual([
+      ['a', 3],
+      ['b', 3],
+    ]);
   });
 
   test('timers that arm each other are one series', () => {
     const link = (round: number): Line[] => [
-      [round * 110, 'Task', { task: `t${round}`, name: 'poll', kind: ActorKind.Timer, parent: round > 0 ? `t${round - 1}` : 0 }],
+      [
+        round * 110,
+        'Task',
+        {
+          task: `t${round}`,
+          name: 'poll',
+          kind: ActorKind.Timer,
+          parent: round > 0 ? `t${round - 1}` : 0,
+        },
+      ],
       [round * 110, 'Sleep', { actor: `t${round}`, delay: 100 }],
       [round * 110 + 100, 'StepBegin', { task: `t${round}`, thread: 'main' }],
       [round * 110 + 110.5, 'StepEnd', { thread: 'main', next: Between.Done }],
@@ -192,7 +242,10 @@ describe('what is periodic', () => {
     ['random pauses', sleeper([31, 97, 12, 55, 20, 71, 64, 8])],
     ['sleep(0)', sleeper([0, 0, 0, 0, 0], 1)],
     ['two sleeps', sleeper([100, 100])],
-    ['one helper called from three lines', sleeper([50, 50, 50], 0, (at) => `main a.py:${10 + at} > nap a.py:2`)],
+    [
+      'one helper called from three lines',
+      sleeper([50, 50, 50], 0, (at) => `main a.py:${10 + at} > nap a.py:2`),
+    ],
     ['time-outs that are never reached', timedWaits(Outcome.Done)],
     ['polling for work', timedWaits(Outcome.TimedOut, WaitReason.Work)],
   ])('%s is not', (_, lines) => expect(shapes(lines)).toEqual([]));
@@ -202,7 +255,13 @@ describe('ticks that are not found', () => {
   test('declared ticks replace the series of their loop, and may borrow its period', () => {
     const ticks = [100, 210, 320].map((at): Line => [at, 'Tick', { actor: 'beat', name: 'frame' }]);
     expect(reportOf(threads('beat'), sleeper([100, 100, 100], 10), ticks).periodic).toMatchObject([
-      { name: 'frame', origin: 'declared', periodMs: 100, driftMs: 20, causes: [{ kind: 'work', ms: 20 }] },
+      {
+        name: 'frame',
+        origin: 'declared',
+        periodMs: 100,
+        driftMs: 20,
+        causes: [{ kind: 'work', ms: 20 }],
+      },
     ]);
   });
 
@@ -214,8 +273,15 @@ describe('ticks that are not found', () => {
     const model = traceOf(threads('ui'), ...slices, [5, 'Mark', { actor: 'ui', name: 'once' }]);
     const [draw, ...others] = findRepeats(model);
     expect([draw.name, draw.count, others]).toEqual(['draw', 5, []]);
-    expect(pickSeries(model, draw)).toMatchObject({ periodMs: 16, periodInferred: true, driftMs: 12 });
-    expect(pickSeries(model, { ...draw, periodMs: 20 })).toMatchObject({ periodInferred: false, driftMs: -4 });
+    expect(pickSeries(model, draw)).toMatchObject({
+      periodMs: 16,
+      periodInferred: true,
+      driftMs: 12,
+    });
+    expect(pickSeries(model, { ...draw, periodMs: 20 })).toMatchObject({
+      periodInferred: false,
+      driftMs: -4,
+    });
     expect(() => pickSeries(model, { table: 'marks', row: 0 })).toThrow('once comes only once');
     expect(() => pickSeries(model, { ...draw, periodMs: 0 })).toThrow('above 0');
   });

@@ -29,7 +29,13 @@ const round = fc.record({
   late: seldom(4),
 });
 const programs = fc
-  .array(fc.record({ period: fc.integer({ min: 2, max: 40 }), rounds: fc.array(round, { minLength: 3, maxLength: 6 }) }), { minLength: 1, maxLength: 5 })
+  .array(
+    fc.record({
+      period: fc.integer({ min: 2, max: 40 }),
+      rounds: fc.array(round, { minLength: 3, maxLength: 6 }),
+    }),
+    { minLength: 1, maxLength: 5 },
+  )
   .map((list) => new Map(list.map((program, at) => ['abcde'[at], program])));
 
 function expectTruth({ lines, truth }: Simulation): void {
@@ -39,7 +45,10 @@ function expectTruth({ lines, truth }: Simulation): void {
   for (const each of series) {
     const rounds = truth.get(each.name)!;
     const msOf = (wanted: (key: string) => boolean, some = rounds) =>
-      sum(some.flatMap((causes) => [...causes]), ([key, ms]) => (wanted(key) ? ms : 0));
+      sum(
+        some.flatMap((causes) => [...causes]),
+        ([key, ms]) => (wanted(key) ? ms : 0),
+      );
     const keys = new Set(rounds.flatMap((causes) => [...causes.keys()]));
     const byCulprit = [...keys].map((key) => `${key} ${msOf((other) => other === key)}`);
     expect(told(model, each.causes).sort()).toEqual(byCulprit.sort());
@@ -47,9 +56,9 @@ function expectTruth({ lines, truth }: Simulation): void {
     for (const [at, causes] of rounds.entries()) {
       const parts = partsOf(each, at + 1);
       expect(each.ticks.jitter[at + 1]).toBe(sum(causes.values()));
-      expect(CAUSE_NAMES.map((_, cause) => parts.find((part) => part.cause === cause)?.ms ?? 0)).toEqual(
-        CAUSE_NAMES.map((name) => msOf((key) => key.split(' ')[0] === name, [causes])),
-      );
+      expect(
+        CAUSE_NAMES.map((_, cause) => parts.find((part) => part.cause === cause)?.ms ?? 0),
+      ).toEqual(CAUSE_NAMES.map((name) => msOf((key) => key.split(' ')[0] === name, [causes])));
     }
   }
 }
@@ -65,22 +74,38 @@ function expectSums(model: Model): void {
       expect(parts.filter(({ ms }) => ms * jitter < 0)).toEqual([]);
     }
   }
-  for (const { waits, waitMs } of analysis.locks) expect(sum(waits, (pair) => pair.waitMs)).toBeCloseTo(waitMs, 4);
+  for (const { waits, waitMs } of analysis.locks)
+    expect(sum(waits, (pair) => pair.waitMs)).toBeCloseTo(waitMs, 4);
   for (let actor = 0; actor < model.actors.length; actor++) {
     const { start, end, msByCause, segments } = criticalPath(model, actor);
     expect(sum(msByCause)).toBeCloseTo(end - start, 4);
-    expect(segments.filter((each, at) => each.start < (segments[at - 1]?.end ?? start))).toEqual([]);
+    expect(segments.filter((each, at) => each.start < (segments[at - 1]?.end ?? start))).toEqual(
+      [],
+    );
     const chain = explainWait(model, actor);
-    expect(chain.filter((link, at) => at > 0 && (link.start < chain[at - 1].start || link.end > chain[at - 1].end))).toEqual([]);
+    expect(
+      chain.filter(
+        (link, at) => at > 0 && (link.start < chain[at - 1].start || link.end > chain[at - 1].end),
+      ),
+    ).toEqual([]);
   }
   const own = digest(model, analysis);
   expect(compare(own, own).summary).toEqual([]);
-  const verdicts = checkBudgets({ model, analysis }, { maxJitter: 1, maxDrift: 1, maxBlock: 1, maxLockWait: 1 });
-  expect(JSON.stringify([toReport(model, analysis), verdicts])).not.toMatch(/NaN|undefined|Infinity|Ms":null/);
+  const verdicts = checkBudgets(
+    { model, analysis },
+    { maxJitter: 1, maxDrift: 1, maxBlock: 1, maxLockWait: 1 },
+  );
+  expect(JSON.stringify([toReport(model, analysis), verdicts])).not.toMatch(
+    /NaN|undefined|Infinity|Ms":null/,
+  );
 }
 
 test('threads: every late millisecond goes where the scheduler says', () => {
-  fc.assert(fc.property(programs, fc.integer({ min: 1, max: 8 }), (each, quantum) => expectTruth(simulateThreads(each, quantum))));
+  fc.assert(
+    fc.property(programs, fc.integer({ min: 1, max: 8 }), (each, quantum) =>
+      expectTruth(simulateThreads(each, quantum)),
+    ),
+  );
 });
 
 test('tasks: every late millisecond goes where the scheduler says', () => {
@@ -101,30 +126,51 @@ test('the parts add up wherever a recording is cut, or drops events', () => {
 
 test('the parts add up in a loop that compensates', () => {
   fc.assert(
-    fc.property(fc.array(fc.integer({ min: 1, max: 95 }), { minLength: 4, maxLength: 30 }), (works) => {
-      fc.pre(new Set(works).size > 2);
-      const model = traceOf(threads('beat'), ...works.map((work, at) => sleep('beat', at * 100 + work, 100 - work)));
-      expect(analyse(model).series).toMatchObject([{ schedule: 'fixed-rate', periodMs: 100, driftMs: works.at(-1)! - works[0] }]);
-      expectSums(model);
-    }),
+    fc.property(
+      fc.array(fc.integer({ min: 1, max: 95 }), { minLength: 4, maxLength: 30 }),
+      (works) => {
+        fc.pre(new Set(works).size > 2);
+        const model = traceOf(
+          threads('beat'),
+          ...works.map((work, at) => sleep('beat', at * 100 + work, 100 - work)),
+        );
+        expect(analyse(model).series).toMatchObject([
+          { schedule: 'fixed-rate', periodMs: 100, driftMs: works.at(-1)! - works[0] },
+        ]);
+        expectSums(model);
+      },
+    ),
   );
 });
 
 test('the parts add up when the events make no sense', () => {
   const small = fc.nat(5);
-  const event = arbitraryEvent({ time: fc.nat(20).map((time) => time * 50e6), word: small, detail: small });
+  const event = arbitraryEvent({
+    time: fc.nat(20).map((time) => time * 50e6),
+    word: small,
+    detail: small,
+  });
   fc.assert(
-    fc.property(fc.array(event, { minLength: 40, maxLength: 200, size: 'max' }), fc.boolean(), (events, inOrder) => {
-      if (inOrder) events.sort((a, b) => a.time - b.time);
-      expectSums(modelOf(fileOf([...eventsOf([]), ...events.filter(({ text }) => !text)])));
-    }),
+    fc.property(
+      fc.array(event, { minLength: 40, maxLength: 200, size: 'max' }),
+      fc.boolean(),
+      (events, inOrder) => {
+        if (inOrder) events.sort((a, b) => a.time - b.time);
+        expectSums(modelOf(fileOf([...eventsOf([]), ...events.filter(({ text }) => !text)])));
+      },
+    ),
   );
 });
 
 test('running sums over turns agree with adding the turns up', () => {
   const names = Array.from({ length: 20 }, (_, at) => `thread ${at}`);
   const model = traceOf(threads(...names));
-  const turnsOf = (actors: number) => fc.array(fc.tuple(fc.nat(actors - 1), fc.integer({ min: 1, max: 50 })), { minLength: 3, maxLength: 200, size: 'max' });
+  const turnsOf = (actors: number) =>
+    fc.array(fc.tuple(fc.nat(actors - 1), fc.integer({ min: 1, max: 50 })), {
+      minLength: 3,
+      maxLength: 200,
+      size: 'max',
+    });
   fc.assert(
     fc.property(fc.oneof(turnsOf(6), turnsOf(20)), fc.nat(), fc.nat(), (turns, a, b) => {
       const blameTurn = (sink: BlameSink, turn: number) => {
@@ -141,7 +187,8 @@ test('running sums over turns agree with adding the turns up', () => {
       for (const { actor, ms } of fast.blames.filter((blame) => blame.actor >= 0)) {
         expect(ms).toBeLessThanOrEqual(slow.blames.find((blame) => blame.actor === actor)!.ms);
       }
-      if (turns.every(([actor]) => actor < 6)) expect(new Set(fast.blames)).toEqual(new Set(slow.blames));
+      if (turns.every(([actor]) => actor < 6))
+        expect(new Set(fast.blames)).toEqual(new Set(slow.blames));
     }),
   );
 });

@@ -12,7 +12,12 @@ function sourceAt(site: string | undefined): string {
   return readFileSync(file, 'utf8').split('\n')[Number(line) - 1];
 }
 
-function expectFinding({ findings }: Report, kind: FindingKind, culprit: RegExp, source: RegExp): void {
+function expectFinding(
+  { findings }: Report,
+  kind: FindingKind,
+  culprit: RegExp,
+  source: RegExp,
+): void {
   const found = findings.filter((finding) => finding.kind === kind);
   expect(found.map(({ involved, site }) => [involved[0], sourceAt(site)])).toEqual([
     [expect.stringMatching(culprit), expect.stringMatching(source)],
@@ -50,7 +55,10 @@ describe.concurrent('each finding has a sample, and a cure', { retry: 2 }, () =>
   test('drift in a chain of time-outs, and none in the one that compensates', async () => {
     const { report } = await recorded('samples/node/timeout-drift.js');
     expectFinding(report, 'drift', /^drifting$/, /setTimeout/);
-    expect(report.periodic.find(({ name }) => name === 'compensating')).toMatchObject({ schedule: 'fixed-rate', periodMs: 100 });
+    expect(report.periodic.find(({ name }) => name === 'compensating')).toMatchObject({
+      schedule: 'fixed-rate',
+      periodMs: 100,
+    });
   });
 });
 
@@ -63,19 +71,29 @@ describe.concurrent('the drift of a heartbeat is what it printed, and is explain
       expect(series.ticks).toBe(ticks);
       expect(Math.abs(series.driftMs - seconds * 1000)).toBeLessThan(Math.max(5, seconds * 20));
       expect(sum(series.causes, ({ ms }) => ms)).toBeCloseTo(series.driftMs, 3);
-      expect(sum(series.causes, ({ kind, ms }) => (kind === 'unknown' ? ms : 0))).toBeLessThan(series.driftMs / 20);
+      expect(sum(series.causes, ({ kind, ms }) => (kind === 'unknown' ? ms : 0))).toBeLessThan(
+        series.driftMs / 20,
+      );
     });
   }
 });
 
 describe.skipIf(lacksPython)('comparisons of real programs', { retry: 2 }, () => {
   type Run = Awaited<ReturnType<typeof recorded>>;
-  const compared = (before: Run, after: Run) => compare(digest(before.model, before.analysis), digest(after.model, after.analysis));
+  const compared = (before: Run, after: Run) =>
+    compare(digest(before.model, before.analysis), digest(after.model, after.analysis));
 
   test('a heartbeat starves at a lock, and no longer does with asyncio', async () => {
-    const before = await recorded('test/analysis/programs/batch.py', 'samples/heartbeat/lock.py', '3');
+    const before = await recorded(
+      'test/analysis/programs/batch.py',
+      'samples/heartbeat/lock.py',
+      '3',
+    );
     expectFinding(before.report, 'lock-starvation', /^counter$/, /with self\.values_lock/);
-    const { summary, findings } = compared(before, await recorded('samples/heartbeat/tasks.py', '3'));
+    const { summary, findings } = compared(
+      before,
+      await recorded('samples/heartbeat/tasks.py', '3'),
+    );
     expect(findings.gone).toMatchObject([{ kind: 'lock-starvation' }]);
     expect(summary).toContain('heartbeat went from a thread to a task.');
     expect(summary[0]).toMatch(/^heartbeat: drift per tick fell.*values_lock held by counter/);
@@ -85,8 +103,13 @@ describe.skipIf(lacksPython)('comparisons of real programs', { retry: 2 }, () =>
     const before = await recorded('samples/python/fetcher_threads.py', '4');
     const after = await recorded('samples/python/fetcher_asyncio.py', '4');
     const { periodic, summary } = compared(before, after);
-    for (const [side, { stdout }] of [['before', before], ['after', after]] as const) {
-      const printed = [...stdout.matchAll(/took (\S+) s/g)].slice(1).map(([, seconds]) => Number(seconds) * 1000);
+    for (const [side, { stdout }] of [
+      ['before', before],
+      ['after', after],
+    ] as const) {
+      const printed = [...stdout.matchAll(/took (\S+) s/g)]
+        .slice(1)
+        .map(([, seconds]) => Number(seconds) * 1000);
       // A round also counts the time that it takes to wake up for it.
       const waking = periodic[0].roundMs[side]! - sum(printed) / printed.length;
       expect(waking).toBeGreaterThan(-1);

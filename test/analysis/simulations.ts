@@ -51,7 +51,7 @@ abstract class Scheduler implements Simulation {
     for (; [...programs.keys()].some((name) => this.doing.get(name) !== 'done'); this.now++) {
       this.doing.clear();
       // Whoever only waits is asked again while anybody moves, since that may have freed its way.
-      for (let before = -1; before < this.lines.length; ) {
+      for (let before = -1; before < this.lines.length;) {
         before = this.lines.length;
         for (const [name, script] of this.scripts) {
           if (![undefined, 'ready', 'lock'].includes(this.doing.get(name))) continue;
@@ -189,7 +189,9 @@ class Tasks extends Scheduler {
 
   /** A task is ready once its timer is due, so while a step runs that step is in its way. */
   protected blame(_: string, doing: Doing): string {
-    return doing === 'ready' || (doing === 'timer' && this.running) ? this.blameRunning('loop') : doing;
+    return doing === 'ready' || (doing === 'timer' && this.running)
+      ? this.blameRunning('loop')
+      : doing;
   }
 
   private *beginStep(task: string): Generator<Doing> {
@@ -205,7 +207,10 @@ class Tasks extends Scheduler {
 
 export const LOCKS = ['x', 'y'];
 
-export function simulateThreads(programs: ReadonlyMap<string, Program>, quantum: number): Simulation {
+export function simulateThreads(
+  programs: ReadonlyMap<string, Program>,
+  quantum: number,
+): Simulation {
   const scheduler = new Threads(quantum);
   scheduler.lines.push(...threads(...programs.keys()), ...locks(...LOCKS));
   return scheduler.run(programs);

@@ -183,7 +183,10 @@ export class TimeSplitter {
     const actor = spans.actor[span];
     const isGone = waker !== NONE && model.actors.outcome[waker] !== Outcome.Open;
     const done = isGone ? Math.min(to, Math.max(from, model.actors.end[waker])) : to;
-    if (!(awaitsResult || this.rules.followSignals) || !this.follow(sink, actor, waker, from, done)) {
+    if (
+      !(awaitsResult || this.rules.followSignals) ||
+      !this.follow(sink, actor, waker, from, done)
+    ) {
       const cause = resource === NONE && waker === NONE ? Cause.Unknown : Cause.Lock;
       sink.add(cause, to - from, from, to, waker, resource, stack);
     } else if (to > done) this.splitLaunch(sink, actor, done, to);

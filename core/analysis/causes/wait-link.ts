@@ -36,11 +36,25 @@ function holdBehind(model: Model, blame: Blame, within: Stretch): Lead | undefin
   const { start, end, actor } = model.holds;
   if (blame.actor === NONE) return undefined;
   const isOwn = (hold: number): boolean => actor[hold] === blame.actor;
-  const own = model.index.holdsByActor.of(blame.actor).filter((hold) => model.holds.resource[hold] === blame.resource && end[hold] > within.start && start[hold] < within.end);
-  const isSole = sum(own, (hold) => overlap(start[hold], end[hold], within)) > SOLE_SHARE * lengthOf(within);
-  const [first, last = first] = isSole ? [own[0], own.at(-1)] : holdsAt(model, blame.resource, (blame.start + blame.end) / 2).filter(isOwn);
+  const own = model.index.holdsByActor
+    .of(blame.actor)
+    .filter(
+      (hold) =>
+        model.holds.resource[hold] === blame.resource &&
+        end[hold] > within.start &&
+        start[hold] < within.end,
+    );
+  const isSole =
+    sum(own, (hold) => overlap(start[hold], end[hold], within)) > SOLE_SHARE * lengthOf(within);
+  const [first, last = first] = isSole
+    ? [own[0], own.at(-1)]
+    : holdsAt(model, blame.resource, (blame.start + blame.end) / 2).filter(isOwn);
   if (first === undefined) return blame;
-  return { actor: blame.actor, start: Math.max(within.start, start[first]), end: Math.min(within.end, end[last]) };
+  return {
+    actor: blame.actor,
+    start: Math.max(within.start, start[first]),
+    end: Math.min(within.end, end[last]),
+  };
 }
 
 /** One who did little before it woke `waiter` was itself brought about by somebody. */
@@ -115,5 +129,9 @@ export function tellWaiting(model: Model, span: number, lead: Lead): Told {
     next.actor === waker
       ? ''
       : `, which could not begin before ${actorName(model, next.actor)} had run`;
-  return { words: `${waited} ${what && !isKind(model, resource, ResourceKind.Future) ? `${who}, through ${what}` : who}${behind}`, stack, next };
+  return {
+    words: `${waited} ${what && !isKind(model, resource, ResourceKind.Future) ? `${who}, through ${what}` : who}${behind}`,
+    stack,
+    next,
+  };
 }

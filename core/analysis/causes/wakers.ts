@@ -51,6 +51,8 @@ export function awaitedMessage(model: Model, actor: number, time: Milliseconds):
 
 /** The loop or pool of a task's first step, or `NONE`. */
 export function homeLoop({ holds, index }: Model, actor: number): number {
-  const step = index.holdsByActor.of(actor).find((hold) => (holds.flags[hold] & HoldFlag.Step) !== 0);
+  const step = index.holdsByActor
+    .of(actor)
+    .find((hold) => (holds.flags[hold] & HoldFlag.Step) !== 0);
   return step === undefined ? NONE : holds.resource[step];
 }

@@ -11,7 +11,8 @@ import { type Blame, Cause } from '../causes/cause';
 import { type Code, codeDuring } from '../causes/running-code';
 import { TimeSplitter } from '../causes/time-splitter';
 import { wakerOf } from '../causes/wakers';
-import { isInternal,
+import {
+  isInternal,
   isMainThread,
   isThread,
   isUserStack,
@@ -73,7 +74,11 @@ function handlesInput({ actors, spans, index }: Model, actor: number): boolean {
 /** Whether a task is the program's first, or one that the first is waiting for. */
 function isScript(model: Model, task: number, time: Milliseconds): boolean {
   const { parent } = model.actors;
-  for (let child = task; parent[child] !== NONE && !isThread(model, parent[child]); child = parent[child]) {
+  for (
+    let child = task;
+    parent[child] !== NONE && !isThread(model, parent[child]);
+    child = parent[child]
+  ) {
     const span = parent[child] < child ? spanAt(model, parent[child], time) : NONE;
     if (span === NONE || wakerOf(model, span) !== child) return false;
   }
@@ -90,9 +95,11 @@ function matters(model: Model, block: Block, repeats: boolean): boolean {
   if (code && code.wait !== NONE && waits.kind[code.wait] === WaitKind.Sleep) return true;
   if (!isMainThread(model, block.thread)) return false;
   if (holds.flags[block.step] & HoldFlag.Open && lengthOf(block) >= NEVER_ENDED_MS) return true;
-  
+
   return (
-    !isScript(model, actor, block.start) && isUserStack(model, code?.stack ?? NONE) && (repeats || handlesInput(model, actor))
+    !isScript(model, actor, block.start) &&
+    isUserStack(model, code?.stack ?? NONE) &&
+    (repeats || handlesInput(model, actor))
   );
 }
 

@@ -43,7 +43,10 @@ function lockName(model: Model, cycle: readonly Link[], resource: number): strin
 }
 
 function describeLink(model: Model, cycle: readonly Link[], link: Link): string {
-  const [waiter, blocker] = [actorName(model, link.actor), otherName(model, link.blocker, link.actor)];
+  const [waiter, blocker] = [
+    actorName(model, link.actor),
+    otherName(model, link.blocker, link.actor),
+  ];
   if (link.span === NONE) return `${waiter} needs the thread ${blocker} to go on`;
   const waits = `${waiter} waits${at(model, stackOf(model, link))} for`;
   const resource = model.spans.resource[link.span];

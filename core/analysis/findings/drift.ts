@@ -33,7 +33,7 @@ const isInterval = (model: Model, { actor }: Series): boolean =>
 /** Why the drift of a series is no finding, as the end of a sentence; nothing if it is one. */
 export function excuseFor(model: Model, series: Series): string | undefined {
   const { origin, inLibrary, periodMs, schedule, periodInferred, causes, driftMs } = series;
-  if (inLibrary) return "belongs to a library's own loop";
+  if (inLibrary) return 'is that of a loop inside a library';
   if (origin !== 'found' && periodInferred) return 'is measured against a period that was inferred';
 
   const planned = plannedMs(series);

@@ -121,7 +121,9 @@ class SeriesMeter {
     const { name, stack, origin, schedule, periodMs, periodInferred } = this.beat;
     return {
       name,
-      ...(origin === 'found' ? sleepSite(model, stack) : { site: siteOf(model, stack), inLibrary: false }),
+      ...(origin === 'found'
+        ? sleepSite(model, stack)
+        : { site: siteOf(model, stack), inLibrary: false }),
       stack,
       actor: ticks.actor[0],
       origin,

@@ -4,7 +4,8 @@ import { framesOf, frameSite, siteOf, textOf } from '../../model/names';
 import { NONE } from '../../model/table';
 
 /** The functions through which programs sleep, in any runtime or library. */
-const SLEEPING_FUNCTION = /sleep|wait(_for|_for_data)?_*$|delay|timeout|interval|timer|call_(later|at)|start$|join|acquire|^(|\W.*|Promise)$/i;
+const SLEEPING_FUNCTION =
+  /sleep|wait(_for|_for_data)?_*$|delay|timeout|interval|timer|call_(later|at)|start$|join|acquire|^(|\W.*|Promise)$/i;
 /** A thread or a task is started through a few frames; a test runner or a job system has dozens. */
 const MOST_STARTER_FRAMES = 15;
 
@@ -18,7 +19,9 @@ export function sleepSite(model: Model, stack: number): SleepSite {
   const { isUser, name } = model.frames;
   if (stack === NONE) return { inLibrary: false };
   const frames = framesOf(model, stack);
-  const caller = frames.findIndex((frame) => isUser[frame] || !SLEEPING_FUNCTION.test(textOf(model, name[frame])));
+  const caller = frames.findIndex(
+    (frame) => isUser[frame] || !SLEEPING_FUNCTION.test(textOf(model, name[frame])),
+  );
   if (caller < 0) return { site: siteOf(model, stack), inLibrary: true };
   const starters = frames.slice(caller).filter((frame) => !isUser[frame]).length;
   return {

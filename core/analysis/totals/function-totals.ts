@@ -27,7 +27,11 @@ class SelfTimes {
     this.ms[key] -= ms;
   }
 
-  top(model: Model, source: FunctionTotals['source'], nameOf: (key: number) => number): FunctionTotals[] {
+  top(
+    model: Model,
+    source: FunctionTotals['source'],
+    nameOf: (key: number) => number,
+  ): FunctionTotals[] {
     const keys = [];
     for (let key = 0; key < this.ms.length; key++) if (this.ms[key] > 0) keys.push(key);
     return keys
@@ -82,5 +86,7 @@ function fromSamples(model: Model): FunctionTotals[] {
 }
 
 export function totalFunctions(model: Model): FunctionTotals[] {
-  return [...fromSlices(model), ...fromSamples(model)].sort((a, b) => b.selfMs - a.selfMs).slice(0, MOST_FUNCTIONS);
+  return [...fromSlices(model), ...fromSamples(model)]
+    .sort((a, b) => b.selfMs - a.selfMs)
+    .slice(0, MOST_FUNCTIONS);
 }

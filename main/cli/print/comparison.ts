@@ -10,7 +10,6 @@ import { NOTABLE_MS } from './tables';
 const MOST_SERIES = 3;
 const MOST_ROWS = 6;
 
-
 function row(label: string, measure: Measure): string[][] {
   const { before, after, change } = measure;
   if (before === null && after === null) return [];

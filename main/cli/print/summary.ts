@@ -116,7 +116,10 @@ function periodicText(model: Model, { series }: Analysis): string {
 
 /** A trace of another tool has no timers to find periodic work by, but the reader may know better. */
 function ticksHint(model: Model, { series }: Analysis): string {
-  const names = series.length > 0 || recordsWaits(model) ? [] : findRepeats(model).map(({ name }) => name);
+  const names =
+    series.length > 0 || recordsWaits(model)
+      ? []
+      : findRepeats(model).map(({ name }) => name.split(' (')[0]);
   const hint = `For jitter and drift, pass --ticks with the name of a slice or mark that repeats: ${listOf(names)}.`;
   return names.length > 0 ? style.dim(paragraph(hint)) : '';
 }

@@ -14,13 +14,15 @@ export const NOTABLE_MS = 1;
 /** The runtime's own tasks are listed only if they took this share of the time. */
 const NOTABLE_INTERNAL_SHARE = 0.1;
 
-const duration = (ms: Milliseconds | undefined): string => (ms === undefined ? '' : formatDuration(ms));
+const duration = (ms: Milliseconds | undefined): string =>
+  ms === undefined ? '' : formatDuration(ms);
 
 const withSite = ({ name, site }: { name: string; site?: string }): string =>
   site && !name.includes(baseName(site)) ? `${name} (${baseName(site)})` : name;
 
+/** Traces of other tools have slices and samples, and at best the steps of tasks. */
 export function recordsWaits({ processes }: Model): boolean {
-  return processes.some(({ features }) => features & (Feature.Locks | Feature.Gil | Feature.AllSteps | Feature.LongSteps));
+  return processes.some(({ features }) => features & (Feature.Locks | Feature.Gil));
 }
 
 function locksTable(model: Model, { locks }: Analysis): string {
@@ -41,20 +43,28 @@ function threadsTable(model: Model, { threads }: Analysis): string {
   const processOf = (actor: number): number => model.actors.process[actor];
   const own = threads.filter(({ actor }) => !observes(model, processOf(actor), Feature.Launcher));
   const isSeveral = own.some(({ actor }) => processOf(actor) !== processOf(own[0].actor));
-  const rows = (own.length > 1 ? own : []).slice(0, MOST_ROWS).map((thread) => [
-    thread.name,
-    isSeveral ? model.processes[processOf(thread.actor)].pid : '',
-    ...[thread.cpuMs, thread.gilHeldMs, thread.gilWaitMs, thread.lockWaitMs].map(duration),
-    recordsWaits(model) || thread.slices === 0 ? '' : String(thread.slices),
-  ]);
+  const rows = (own.length > 1 ? own : [])
+    .slice(0, MOST_ROWS)
+    .map((thread) => [
+      thread.name,
+      isSeveral ? model.processes[processOf(thread.actor)].pid : '',
+      ...[thread.cpuMs, thread.gilHeldMs, thread.gilWaitMs, thread.lockWaitMs].map(duration),
+      recordsWaits(model) || thread.slices === 0 ? '' : String(thread.slices),
+    ]);
   const heading = ['Threads', 'pid', 'CPU', 'had the GIL', 'GIL wait', 'lock wait', 'slices'];
-  return table('lrrrrrr', heading, rows.filter(([, , ...figures]) => figures.some(Boolean)));
+  return table(
+    'lrrrrrr',
+    heading,
+    rows.filter(([, , ...figures]) => figures.some(Boolean)),
+  );
 }
 
 function tasksTable(model: Model, { tasks }: Analysis): string {
   const rows = tasks
     .filter(({ actors, runningMs, readyMs }) =>
-      isInternal(model, actors[0]) ? runningMs >= NOTABLE_INTERNAL_SHARE * model.info.durationMs : runningMs + readyMs >= NOTABLE_MS,
+      isInternal(model, actors[0])
+        ? runningMs >= NOTABLE_INTERNAL_SHARE * model.info.durationMs
+        : runningMs + readyMs >= NOTABLE_MS,
     )
     .slice(0, MOST_ROWS)
     .map((task) => [
@@ -67,14 +77,20 @@ function tasksTable(model: Model, { tasks }: Analysis): string {
 }
 
 function functionsTable(model: Model, { functions }: Analysis): string {
-  const rows = (recordsWaits(model) ? [] : functions).slice(0, MOST_FUNCTIONS).map((each) => [
-    withSite(each),
-    duration(each.selfMs),
-    ...(['slices', 'samples'] as const).map((source) => (each.source === source ? String(each.count) : '')),
-  ]);
+  const rows = (recordsWaits(model) ? [] : functions)
+    .slice(0, MOST_FUNCTIONS)
+    .map((each) => [
+      withSite(each),
+      duration(each.selfMs),
+      ...(['slices', 'samples'] as const).map((source) =>
+        each.source === source ? String(each.count) : '',
+      ),
+    ]);
   return table('lrrr', ['Where the time went', 'self', 'slices', 'samples'], rows);
 }
 
 export function totalsTables(model: Model, analysis: Analysis): string[] {
-  return [functionsTable, locksTable, threadsTable, tasksTable].map((tableOf) => tableOf(model, analysis));
+  return [functionsTable, locksTable, threadsTable, tasksTable].map((tableOf) =>
+    tableOf(model, analysis),
+  );
 }
