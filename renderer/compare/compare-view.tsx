@@ -81,14 +81,11 @@ export function CompareView({ before, after, names }: CompareViewProps): JSX.Ele
               <h2>
                 <SideName side={side} /> <span class="ellipsis muted">{shown(files[side])}</span>
               </h2>
-              <Timeline store={stores[side]} />
+              <Timeline store={stores[side]} label={`Timeline ${side}`} />
             </div>
           ))}
-        {view === 'before' || view === 'after' ? (
-          <TraceView key={view} store={stores[view]} />
-        ) : (
-          <Help store={before} />
-        )}
+        {(view === 'before' || view === 'after') && <TraceView key={view} store={stores[view]} />}
+        {view !== 'before' && <Help store={before} />}
       </TabPanel>
     </div>
   );

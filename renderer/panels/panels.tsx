@@ -87,7 +87,8 @@ export function Panels({ store }: { readonly store: Store }): JSX.Element {
   const section = useRef<HTMLElement>(null);
   const hadFocus = section.current?.contains(document.activeElement);
   useLayoutEffect(() => {
-    if (hadFocus) document.getElementById(`${id}-${current}`)?.focus();
+    if (hadFocus && document.activeElement === document.body)
+      document.getElementById(`${id}-${current}`)?.focus();
   }, [current]);
 
   const toggleLabel = isCollapsed ? 'Show the panels' : 'Hide the panels';

@@ -80,6 +80,7 @@ describe.skipIf(lacks('Chromium', findChromium()))('tables and search', () => {
   test('search steps through its matches in time order, both ways and round the ends', async () => {
     const panels = await open([saved(frames())]);
     const status = panels.page.getByRole('search').getByRole('status');
+    await panels.open('Slices');
     await panels.find('LAYOUT');
     await saidIn(status).toBe('1 of 99');
     await saidIn(panels.group('Selection')).toMatch(/^layout 10.0 ms From 5.00 ms/);

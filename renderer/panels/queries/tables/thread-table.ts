@@ -1,5 +1,6 @@
 import { isKind } from '../../../../core/analysis/queries';
 import { ResourceKind } from '../../../../core/format/vocabulary';
+import type { Process } from '../../../../core/model/model';
 import { HoldFlag } from '../../../../core/model/schema';
 import type { OpenTrace } from '../../../store/open-trace';
 import { duration, type TableSource } from './table';
@@ -24,7 +25,8 @@ export function threadTable({
     if (holds.count[hold] <= 1)
       longest[row] = Math.max(longest[row], holds.end[hold] - holds.start[hold]);
   }
-  const processOf = (row: number) => processes.at(actors.process[threads[row].actor]);
+  const processOf = (row: number): Process | undefined =>
+    processes[actors.process[threads[row].actor]];
   const ofGil = (values: Float64Array) => (row: number) =>
     threads[row].gilHeldMs === undefined ? NaN : values[row];
   const gilShare = (row: number): number => {
