@@ -1,8 +1,6 @@
 // Nothing but awaits.
-async function main(awaits) {
-  const start = performance.now();
-  for (let count = 0; count < awaits; count++) await null;
-  console.log(JSON.stringify({ ms: performance.now() - start }));
-}
+const serveRounds = require('./rounds.cjs');
 
-main(Number(process.argv[2]));
+serveRounds(async (awaits) => {
+  for (let count = 0; count < awaits; count++) await null;
+});

@@ -1,9 +1,8 @@
-// A keep-alive server with its 20 clients in the same process. Prints what it measured, as JSON.
+// A keep-alive server with its 20 clients in the same process.
 const { Agent, createServer, get } = require('node:http');
+const serveRounds = require('./rounds.cjs');
 
-const REQUESTS = Number(process.argv[2]);
 const CLIENTS = 20;
-const WARM_UP = 8000;
 const agent = new Agent({ keepAlive: true });
 const server = createServer(async (request, response) => response.end(await answer(request.url)));
 
@@ -27,13 +26,4 @@ async function load(requests) {
   await Promise.all(Array.from({ length: CLIENTS }, client));
 }
 
-server.listen(0, '127.0.0.1', async () => {
-  await load(WARM_UP);
-  const start = performance.now();
-  await load(REQUESTS);
-  const ms = performance.now() - start;
-  globalThis.gc?.();
-  console.log(JSON.stringify({ ms, heapBytes: process.memoryUsage().heapUsed }));
-  agent.destroy();
-  server.close();
-});
+server.listen(0, '127.0.0.1', () => serveRounds(load));

@@ -26,14 +26,10 @@ function joinSession(folder: string): SessionOptions {
 export function launch(): void {
   const folder = process.env[SESSION_VARIABLE];
   if (!folder || currentAgent()) return;
-  try {
-    const options = joinSession(folder);
-    if (isMainThread || parentPort) record(options, 'launched');
-    // The thread in which Node runs loader hooks is none of the program's, but it reads sources.
-    else if (options.level === 'full') editLibrarySources();
-  } catch {
-    // The recording is over, or this thread may not reach it. The program runs without.
-  }
+  const options = joinSession(folder);
+  if (isMainThread || parentPort) record(options, 'launched');
+  // The thread in which Node runs loader hooks is none of the program's, but it reads sources.
+  else if (options.level === 'full') editLibrarySources();
 }
 
 /** Names the callback that is running after the outermost of its functions, the user's if it can. */

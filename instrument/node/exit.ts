@@ -1,23 +1,22 @@
 import { atStop } from './lifetime';
 
 /**
- * Calls back when the thread is about to exit. An 'exit' listener could be counted and removed by
- * the program, and a wrapper would show in its stack traces; a getter of `emit` is neither.
+ * Calls back when the thread exits before its loop is empty. The program could count and remove an
+ * 'exit' listener, so where the addon sees to an ordinary end, Node's own flag is watched instead.
  */
-export function beforeExit(callback: () => void): void {
-  const own = Object.getOwnPropertyDescriptor(process, 'emit');
-  let emit: unknown = own?.value;
-  const get = (): unknown => {
-    if ((process as { _exiting?: boolean })._exiting) callback();
-    return emit ?? own?.get?.call(process) ?? Object.getPrototypeOf(process).emit;
-  };
-  const set = (replacement: unknown): void => void (emit = replacement);
-  Object.defineProperty(process, 'emit', { get, set, configurable: true, enumerable: false });
-
-  atStop(() => {
-    if (Object.getOwnPropertyDescriptor(process, 'emit')?.get !== get) return;
-    Reflect.deleteProperty(process, 'emit');
-    if (own) Object.defineProperty(process, 'emit', own);
-    if (emit) Object.assign(process, { emit });
+export function beforeExit(hasAddon: boolean, callback: () => void): void {
+  const original = Object.getOwnPropertyDescriptor(process, '_exiting');
+  if (!hasAddon || !original?.set || !original.configurable) {
+    process.on('exit', callback);
+    return atStop(() => process.off('exit', callback));
+  }
+  Object.defineProperty(process, '_exiting', {
+    ...original,
+    set(isExiting: boolean) {
+      // Test runners give their sandboxes copies of `process`.
+      if (isExiting && this === process) callback();
+      original.set?.call(this, isExiting);
+    },
   });
+  atStop(() => Object.defineProperty(process, '_exiting', original));
 }

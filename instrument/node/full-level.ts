@@ -43,8 +43,7 @@ const PROBES = [
 function follow({ time, isAttached, ownTimer, running, handoff }: Beginning): void {
   for (const probe of PROBES) probe();
   if (!isAttached && isMainThread) followParentProcess();
-  if (!isMainThread) adoptFirstPorts(handoff);
-  schedule(ownTimer, { enter: endStep });
+  schedule(ownTimer, { enter: () => endStep() });
   followCallbacks({
     created: describeIo,
     found(resource) {
@@ -54,11 +53,11 @@ function follow({ time, isAttached, ownTimer, running, handoff }: Beginning): vo
   });
   followPromises();
 
-  if (!running) return;
   const resource = executionAsyncResource();
-  if (isTimeout(resource)) return enterUnhookedTimer(adoptTimer(resource, time));
   const adopts = isAttached ? Adopts.Nothing : Adopts.Internal;
-  enterUnhooked(new Task(ActorKind.Coroutine, running, 0, 0, adopts));
+  if (running && isTimeout(resource)) enterUnhookedTimer(adoptTimer(resource, time));
+  else if (running) enterUnhooked(new Task(ActorKind.Coroutine, running, 0, 0, adopts));
+  if (!isMainThread) adoptFirstPorts(handoff);
 }
 
 export const FULL_LEVEL: Level = {

@@ -98,10 +98,13 @@ function startChores(ringPath: string): Timeout {
 function begin(options: SessionOptions, arrival: Arrival, ringPath: string): void {
   const time = now();
   const isAttached = arrival !== 'launched';
-  beforeExit(guarded(() => stop(false)));
+  beforeExit(
+    transport.isNative,
+    guarded(() => stop(false)),
+  );
   if (!isAttached && isLauncher()) return writeIdentity(time, Feature.Launcher);
 
-  const level = options.level === 'light' && transport.watchLoop ? LIGHT_LEVEL : FULL_LEVEL;
+  const level = options.level === 'light' && transport.isNative ? LIGHT_LEVEL : FULL_LEVEL;
   writeIdentity(time, level.features | transport.watch() | (isAttached ? Feature.Attached : 0));
   if (options.level === 'light' && level !== LIGHT_LEVEL) {
     warn('The light level needs the addon of the Node agent, so everything was recorded instead.');

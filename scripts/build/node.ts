@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { EventKind, INFERRED } from '../../core/format/events';
 import { LEASE_MS, RECORD_BYTES, RING_HEADER_BYTES, RingHeader } from '../../core/format/ring';
-import { ActorKind, Between, Outcome } from '../../core/format/vocabulary';
+import { ActorKind, Between } from '../../core/format/vocabulary';
 import * as pulse from '../../instrument/node/ring/pulse';
 import { bundle, DIST, ROOT } from '../bundle';
 
@@ -34,7 +34,6 @@ async function buildAddon(): Promise<void> {
       ...macros('HEADER_', RingHeader),
       ...macros('ACTOR_', ActorKind),
       ...macros('BETWEEN_', Between),
-      ...macros('OUTCOME_', Outcome),
       ...macros('WORD_', pulse.Word),
       ...macros('TIME_', pulse.Time),
       ...readdirSync(sources)

@@ -84,6 +84,12 @@ onEachNode('tasks', (node) => {
     );
   });
 
+  test('the top level of an ES module runs as the main script', () => {
+    const { time } = where(run.samples, { at: 'spin' })[0];
+    const during = run.steps.filter(({ start, end }) => start <= time && time <= end);
+    expect(during).toMatchObject([{ actor: 'main script' }]);
+  });
+
   test('synchronous calls are slices, and collections are timed', () => {
     for (const call of ['fs.readFileSync', 'zlib.gzipSync', 'crypto.pbkdf2Sync']) {
       expect(where(run.slices, { name: call, at: call.split('.')[1] })).toHaveLength(1);

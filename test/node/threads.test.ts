@@ -44,6 +44,7 @@ function tests(node: string, hasAddon: boolean) {
     expect(where(run.flows, { from: 'sendDirect', to: 'onPort' })).toHaveLength(2);
     expect(where(run.flows, { from: 'sendDirect', to: 'onPassed' })).toHaveLength(1);
     expect(where(run.flows, { from: 'onPassed', to: 'onAnswer' })).toHaveLength(1);
+    expect(where(run.flows, { from: 'main script', to: 'worker script' })).toHaveLength(1);
     expect(where(run.flows, { from: 'sendPing' })).toHaveLength(2);
     expect(where(run.flows, { from: 'onPing' })).toHaveLength(2);
     expect(where(run.flows, { from: 'onPing', to: 'onPong' })).not.toEqual([]);

@@ -64,9 +64,13 @@ describe('the target', () => {
     expect(recorded).toEqual(plain);
   });
 
-  test('differs without the addon in the ids of its workers alone', async () => {
+  test('differs without the addon in the ids of its workers and an exit listener alone', async () => {
     const env = { ...process.env, WEFT_NODE_ADDON: '0' };
     const [recorded, plain] = await both([process.execPath, program('unchanged.cjs')], { env });
-    expect({ ...recorded, stdout: recorded.stdout.replace('\n2 7\n', '\n1 7\n') }).toEqual(plain);
+    // The line of `emit` depends on how many listeners there are.
+    const evened = (text: string) =>
+      text.replace(/node:events:[\d:]+/, '').replace(", 'exit' ]", ' ]');
+    expect(evened(recorded.stdout).replace('\n2 7\n', '\n1 7\n')).toBe(evened(plain.stdout));
+    expect(recorded).toMatchObject({ status: plain.status, stderr: plain.stderr });
   });
 });

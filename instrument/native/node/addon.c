@@ -65,6 +65,18 @@ void leave_ring(Isolate isolate, void *unused) {
   close_file(watch);
 }
 
+// No more JavaScript runs in a thread whose loop is empty, or in a worker that is terminated.
+static void write_last_events(Watch *watch) {
+  // A termination may have cut a record short, which was then never published.
+  watch->words[WORD_WRITING] = 0;
+  if (!has_room(watch, 2)) return;
+  if (watch->words[WORD_LONG_TASK]) {
+    uint32_t thread[5] = {watch->words[WORD_THREAD]};
+    write_event(watch, uv_hrtime(), EVENT_STEP_END | BETWEEN_DONE << 8, thread, NULL);
+  }
+  write_event(watch, uv_hrtime(), EVENT_FINISH, (uint32_t[5]){0}, NULL);
+}
+
 static void release(void *argument) {
   Watch *watch = argument;
   current_watch = NULL;
@@ -74,12 +86,7 @@ static void release(void *argument) {
     v8.remove_gc_prologue(watch->isolate, before_collection);
     v8.remove_gc_epilogue(watch->isolate, after_collection);
   }
-  // A worker that is terminated runs no more JavaScript, so nobody has said that it ends.
-  if (!watch->header[HEADER_CLOSED] && has_room(watch, 2)) {
-    uint32_t thread[5] = {watch->words[WORD_THREAD]};
-    write_event(watch, uv_hrtime(), EVENT_END | OUTCOME_CANCELLED << 8, thread, NULL);
-    write_event(watch, uv_hrtime(), EVENT_FINISH, (uint32_t[5]){0}, NULL);
-  }
+  if (!watch->header[HEADER_CLOSED]) write_last_events(watch);
   close_file(watch);
   free(watch);
 }

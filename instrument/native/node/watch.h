@@ -3,6 +3,7 @@
 #pragma once
 #include <pthread.h>
 #include <stdatomic.h>
+#include <time.h>
 
 #include "host.h"
 
@@ -30,6 +31,7 @@ typedef struct {
   char first_name[64];
 
   pthread_t watchdog;
+  clockid_t cpu_clock;
   pthread_mutex_t mutex;
   pthread_cond_t closing;
   bool is_closing;

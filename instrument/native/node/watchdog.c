@@ -10,6 +10,7 @@
 #define WAIT_CLOCK CLOCK_MONOTONIC
 #endif
 
+#define BLOCKED_NS 20e6
 #define MAX_PAUSE_NS 20e6
 #define PATIENCE_NS 300e6
 
@@ -38,8 +39,16 @@ static bool is_overdue(const Watch *watch, double pause) {
   return stopped_for > PATIENCE_NS || unrenewed_for > LEASE_MS * 1e6 + 4 * PATIENCE_NS;
 }
 
+static double cpu_used(const Watch *watch) {
+  struct timespec used = {0};
+  clock_gettime(watch->cpu_clock, &used);
+  return used.tv_sec * 1e9 + used.tv_nsec;
+}
+
 static void *run(void *argument) {
   Watch *watch = argument;
+  uint32_t seen = 0;
+  double used_before = 0;
   for (double pause = LOOK_NS; rest(watch, pause);) {
     if (is_overdue(watch, pause)) {
       watch->is_overdue = true;
@@ -50,7 +59,11 @@ static void *run(void *argument) {
     double now = uv_hrtime(), age = step == 0 ? 0 : now - step_began_at(watch);
     pause = LOOK_NS;
     if (age < (watch->words[WORD_UNWRITTEN] ? LONG_STEP_NS : LOOK_NS / 2)) continue;
-    if (!watch->is_requested) {
+    // A thread that has only lost the CPU for a moment has nothing to show.
+    double used = cpu_used(watch);
+    bool has_run = step == seen && used - used_before > LOOK_NS / 8;
+    seen = step, used_before = used;
+    if (!watch->is_requested && (has_run || age > BLOCKED_NS)) {
       watch->requested_step = step;
       watch->requested_at = now;
       watch->is_requested = true;
@@ -65,8 +78,10 @@ static void *run(void *argument) {
 bool start_watchdog(Watch *watch) {
   pthread_condattr_t attributes;
   pthread_condattr_init(&attributes);
+  watch->cpu_clock = CLOCK_PROCESS_CPUTIME_ID;
 #ifndef __APPLE__
   pthread_condattr_setclock(&attributes, WAIT_CLOCK);
+  pthread_getcpuclockid(pthread_self(), &watch->cpu_clock);
 #endif
   pthread_cond_init(&watch->closing, &attributes);
   pthread_mutex_init(&watch->mutex, NULL);

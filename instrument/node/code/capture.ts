@@ -19,7 +19,7 @@ const readCallSites: (limit: number, above: Boundary) => NodeJS.CallSite[] = run
   })(Error)`);
 
 const MAX_SCRIPTS = 10_000;
-const HIDDEN = new Set([
+export const HIDDEN = new Set([
   __filename,
   join(__dirname, 'preload.cjs'),
   'weft-attach',

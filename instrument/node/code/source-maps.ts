@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { findSourceMap, SourceMap, type SourceMapping } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { unobserved } from '../unobserved';
 
 export interface Position {
   readonly file: string;
@@ -20,7 +21,7 @@ interface LoadedMap {
 const MAX_MAP_BYTES = 16 << 20;
 const MARKER = '//# sourceMappingURL=';
 
-// Taken before the agent wraps it.
+// Taken now, because the program may replace it with a mock.
 const read = readFileSync;
 const maps = new Map<string, LoadedMap | undefined>();
 
@@ -47,7 +48,7 @@ function loadMap(script: string): LoadedMap | undefined {
   // The lines of installed packages are not worth reading their files a second time.
   if (!isAbsolute(file) || file.includes('node_modules')) return undefined;
   const map = findSourceMap(script);
-  return map ? { map, base: pathToFileURL(file) } : readMap(file);
+  return map ? { map, base: pathToFileURL(file) } : unobserved(() => readMap(file));
 }
 
 /** Lines and columns count from 1. */

@@ -1,15 +1,16 @@
 import { readFileSync } from 'node:fs';
+import { unobserved } from '../unobserved';
 import { Author, type Site } from './sites';
 import { originalPosition } from './source-maps';
 
-// Taken before the agent wraps it.
+// Taken now, because the program may replace it with a mock.
 const read = readFileSync;
 const names = new WeakMap<object, string | undefined>();
 
 function readName({ own: { script, line, column } }: Site): string | undefined {
   try {
     const at = originalPosition(script, line, column);
-    const code = read(at.file, 'utf8').split('\n', at.line)[at.line - 1];
+    const code = unobserved(() => read(at.file, 'utf8')).split('\n', at.line)[at.line - 1];
     // V8 places `queue.add(job)` at `add`, and `limit(job)` at `limit`.
     const before = code.slice(Math.max(0, at.column - 80), at.column - 1);
     if (before.endsWith('.')) return /([\w$#]+)\??\.$/.exec(before)?.[1];

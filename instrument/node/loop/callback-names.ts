@@ -1,5 +1,5 @@
 /** Recognises a callback by its source, since most are closures that are made anew for each call. */
-import { type Boundary, Budget, captureSite } from '../code/capture';
+import { type Boundary, Budget, captureSite, HIDDEN } from '../code/capture';
 import { Author, type Place, placeAt, type Site, siteOf } from '../code/sites';
 import { transport } from '../ring/stream';
 import { Family } from './tasks';
@@ -43,20 +43,23 @@ const position = new Int32Array(2);
 
 function definitionOf(callback: Callback, name: string): Site | undefined {
   const script = transport.locate?.(callback, position);
-  if (typeof script !== 'string' || script === __filename) return undefined;
-  return siteOf(placeAt(name, script, position[0], position[1]));
+  if (typeof script !== 'string') return undefined;
+  return siteOf(placeAt(name, HIDDEN.has(script) ? 'node:weft' : script, position[0], position[1]));
+}
+
+export function nameOf({ name }: Callback): string {
+  return typeof name === 'string' ? name : '';
 }
 
 export function sourceOf(callback: Callback): Source {
   let source = byFunction.get(callback);
   if (source !== undefined) return source;
   const code = toString.call(callback);
-  const name = typeof callback.name === 'string' ? callback.name : '';
-  const isNative = code.endsWith('[native code] }');
-  const key = isNative ? name : code;
+  const key = code.endsWith('[native code] }') ? nameOf(callback) : code;
   source = byText.get(key);
   if (source === undefined) {
     if (byText.size >= MAX_SOURCES) byText.clear();
+    const name = nameOf(callback);
     source = new Source(
       name.replace(/^(bound )+/, ''),
       code.startsWith('async'),

@@ -7,7 +7,7 @@ import { NO_TIME } from '../ring/stream';
 import { enableAsyncHook } from './async-hook';
 import { finishCallback, queueMarker, resumed } from './promises';
 import { Stamped } from './stamp';
-import { beginStep, endStepUnlessMore, step } from './steps';
+import { beginStep, endAbandonedStep, endStepUnlessMore, step } from './steps';
 import { NODE_ITSELF, type Task } from './tasks';
 import { enterTick, queueTick, type TickResource } from './ticks';
 
@@ -93,6 +93,7 @@ function onBefore(asyncId: number): void {
     }
     runningId = asyncId;
     running = scheduled;
+    endAbandonedStep();
     finishCallback(false);
     scheduled.enter();
   } catch (error) {

@@ -13,6 +13,7 @@ export const OF_ENGINE = Object.assign(new Family('promise job', undefined, true
 });
 /** So many children of one family in a row let the next unseen one be taken for the same. */
 const CONVINCING_RUN = 16;
+const MAX_FAMILIES = 20_000;
 
 const families = new Map<string, Family>();
 // `await Promise.all(...)` is both at one position.
@@ -35,6 +36,7 @@ function describe(site: Site, builtin: string | undefined): Family {
     family = new Family(name, siteOf(where), where.author !== Author.User);
     family.isPlumbing = where.author === Author.Node;
     family.rank = 1 + place.author * 2 + (builtin || isTopLevel ? 0 : 1);
+    if (families.size >= MAX_FAMILIES) families.clear();
     families.set(key, family);
   }
   return family;

@@ -124,13 +124,14 @@ function noteWait(chain: Task, awaited: Link, site: Site | undefined): void {
     carried = undefined;
   }
   // A sleep that races something else is a time limit, not what the task is waiting for.
-  if (cause && !combining) waits.push({ chain, cause, site });
+  if (cause && !combining && !awaited.isSettled) waits.push({ chain, cause, site });
 }
 
 export function addContinuation(link: Link, awaited: Link): void {
   const isWrapper = link.site?.place.author === Author.Node && isWaitSite(awaited);
   const chain = isWrapper || carried ? chainForWrapped(awaited, isWrapper) : chainFor(awaited);
   chain.pending++;
+  awaited.reactions++;
   link.settler = awaited.waiter = latest = chain;
   link.lineage = step.lineage;
   if (claims.length > 0) {
@@ -141,6 +142,16 @@ export function addContinuation(link: Link, awaited: Link): void {
   if (awaited.isSettled) step.hasMicrotasks = true;
   if (link.family !== undefined) nameChain(chain, link.site, link.family);
   if (isWaitSite(awaited)) noteWait(chain, awaited, link.site);
+}
+
+function merge(chain: Task, task: Task): void {
+  chain.mergedInto = task;
+  task.pending += chain.pending;
+}
+
+/** Any of the module loader's chains may turn out to be the one that runs the entry file. */
+function isLoader({ family }: Task, creator: Task | undefined): creator is Task {
+  return creator?.adopts === Adopts.Internal && !family.site?.place.script.includes('node_modules');
 }
 
 function mayAdopt(task: Task, chain: Task, wasResumed: boolean): boolean {
@@ -170,8 +181,7 @@ function assignChains(wasResumed: boolean): void {
 
   const { task } = step;
   if (task !== undefined && latest !== undefined && mayAdopt(task, latest, wasResumed)) {
-    latest.mergedInto = task;
-    task.pending += latest.pending;
+    merge(latest, task);
     if (latest.family !== OF_ENGINE) task.suspendedAt = latest.suspendedAt;
     passName(latest, task);
     latest = undefined;
@@ -182,7 +192,8 @@ function assignChains(wasResumed: boolean): void {
     if (chain.mergedInto !== undefined) continue;
     chain.createdAt = time ||= now();
     settleName(chain, task?.family ?? NODE_ITSELF);
-    if (chain.family.isPlumbing) chain.mergedInto = NODE_ITSELF.callback();
+    if (chain.family.isPlumbing)
+      merge(chain, isLoader(chain, task) ? task : NODE_ITSELF.callback());
   }
   while (begun.length > 0) begun.pop();
   if (waits.length > 0) announceWaits();
@@ -198,11 +209,13 @@ export function finishChains(wasResumed: boolean): void {
 }
 
 export function atCallbackEnd(action: () => void): void {
+  step.hasChains = true;
   deferred.push(action);
 }
 
 /** Gives `claim` the task that awaits next in this callback, or else the running one. */
 export function claimNextChain(claim: (task: Task) => void): void {
+  step.hasChains = true;
   claims.push(claim);
 }
 
@@ -212,6 +225,8 @@ export function apart(): () => void {
   [open, begun, waits, claims, deferred] = [[], [], [], [], []];
   latest = combining = carried = undefined;
   hasAwaited = false;
-  return () =>
-    void ({ open, begun, waits, claims, deferred, latest, hasAwaited, hasReturned } = outer);
+  return () => {
+    ({ open, begun, waits, claims, deferred, latest, hasAwaited, hasReturned } = outer);
+    step.hasChains = true;
+  };
 }

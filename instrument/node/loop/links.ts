@@ -17,6 +17,8 @@ export class Link {
   settler: Task | undefined;
   /** The chain that last awaited it. */
   waiter: Task | undefined;
+  /** Continuations that it will queue. */
+  reactions = 0;
   cause: Cause | undefined;
   onSettled: (() => void) | undefined;
   /** Made in the running callback, and not yet settled, awaited or claimed by a chain. */
@@ -28,6 +30,8 @@ export class Link {
 
   // A promise made by `await` or `then` stands for the continuation, until that has run.
   awaited: Link | undefined;
+  /** Its stack showed that `await` made it. */
+  isOfAwait = false;
   site: Site | undefined;
   family: Family | undefined;
   lineage: Lineage | undefined;

@@ -43,16 +43,28 @@ export function commitContinuation(): void {
 
 /** To be called when any callback returns. */
 export function finishCallback(wasResumed: boolean): void {
+  if (!step.hasChains) return;
+  step.hasChains = false;
   commitContinuation();
   finishChains(wasResumed);
+}
+
+function forgetWrapper(link: Link): void {
+  tentative = link.awaited = undefined;
+  valueAwaited();
 }
 
 function onInit(promise: Promise<unknown>, parent: Promise<unknown> | undefined): void {
   if (isMuted) return;
   try {
+    // Nothing can await the continuation of an `await`: that was a wrapper around a thenable.
+    if (tentative?.isOfAwait && parent !== undefined && Linked.find(parent) === tentative) {
+      forgetWrapper(tentative);
+    }
     commitContinuation();
     // No callback is being followed, so a marker has to show when this one is over.
     if (step.task === undefined && parent !== undefined) queueMarker(NODE_ITSELF.callback());
+    step.hasChains = true;
     const link = new Link(++made);
     new Linked(promise, link);
     if (parent === undefined) return openPromise(link);
@@ -63,6 +75,7 @@ function onInit(promise: Promise<unknown>, parent: Promise<unknown> | undefined)
     if (family.mayCapture(isWaitSite(awaited) ? waitBudget : nameBudget)) {
       const site = captureSite(FRAMES, onInit, false);
       link.site = site?.place.script === MICROTASK_RUNNER ? undefined : site;
+      link.isOfAwait = link.site !== undefined && innermostBuiltin === undefined;
       link.family = familyAt(link.site, innermostBuiltin);
     }
   } catch (error) {
@@ -75,15 +88,14 @@ function onSettled(promise: Promise<unknown>): void {
     const link = Linked.find(promise);
     if (link === undefined) return;
     if (link === tentative) {
-      tentative = link.awaited = undefined;
-      valueAwaited();
+      forgetWrapper(link);
     } else {
       commitContinuation();
       if (link !== resumed) promiseSettled(link);
     }
     link.isSettled = true;
     link.onSettled?.();
-    if (link.waiter === undefined) return;
+    if (link.waiter === undefined || link.reactions === 0) return;
     step.hasMicrotasks = true;
     if (taskOf(link.waiter) === step.task) return;
     link.settledAt = now();
@@ -103,6 +115,8 @@ function resume(link: Link, awaited: Link, task: Task): void {
   }
   step.lineage = link.lineage;
   link.awaited = link.lineage = undefined;
+  // Before that is settled, only if this was a wrapper that went unnoticed.
+  awaited.reactions--;
   task.pending--;
   beginCountedStep(
     task,

@@ -5,6 +5,7 @@ import { stackId } from '../code/sites';
 import { readNotes } from '../ring/notes';
 import { Time, Word } from '../ring/pulse';
 import {
+  clock,
   type Nanoseconds,
   NO_TIME,
   now,
@@ -33,10 +34,16 @@ export const step = {
   lineage: undefined as Lineage | undefined,
   /** The code that the agent was started from is still running, and no hook will say when it ends. */
   isUnhooked: false,
+  /** Promises have been made, or something deferred, since a callback last returned. */
+  hasChains: false,
   /** Whether Node is certain to run a tick or a microtask before the loop can go idle. */
   hasTicks: false,
   hasMicrotasks: false,
 };
+
+/** When a callback last returned and left its step open for a microtask. */
+let leftAt = NO_TIME;
+const MAX_PAUSE: Nanoseconds = 1e6;
 
 /** The running task, or else the thread. */
 export function actorId(): number {
@@ -102,18 +109,28 @@ export function beginCountedStep(
   step.count++;
 }
 
-export function endStep(): void {
+export function endStep(time?: Nanoseconds): void {
   const { task } = step;
   if (task === undefined) return;
   pulse[Word.Step] = 0;
-  writeEnd(task, now());
+  writeEnd(task, time ?? now());
   step.task = undefined;
   if (pulse[Word.Attention] !== 0) readNotes();
 }
 
 /** A callback has returned. If another is about to run, its beginning will end the step. */
 export function endStepUnlessMore(): void {
-  if (!step.hasTicks && !step.hasMicrotasks) endStep();
+  if (step.hasTicks) return;
+  if (step.hasMicrotasks) leftAt = clock();
+  else endStep();
+}
+
+/** Called before a callback of the loop. Had a microtask been expected in vain, idle time would count as running. */
+export function endAbandonedStep(): void {
+  if (!step.hasMicrotasks || step.hasTicks || leftAt < step.beganAt || clock() - leftAt < MAX_PAUSE)
+    return;
+  step.hasMicrotasks = false;
+  endStep(leftAt);
 }
 
 /** Interrupts the open step with one of `task`. Returns the function that ends the inner step. */

@@ -18,6 +18,7 @@ const RESERVE = 32;
 
 /** What all tasks of one name and site share. */
 export class Family {
+  nameId = 0;
   reserve = RESERVE;
   /** Of the names that a chain of awaits could have, the last with the highest rank wins. */
   rank = 0;
@@ -80,11 +81,12 @@ export class Task {
 /** The id of a task, which is written on first use. */
 export function taskId(task: Task, time: Nanoseconds): number {
   if (task.id !== 0) return task.id;
-  const { name, site, isInternal } = task.family;
+  const { family } = task;
+  const name = (family.nameId ||= text(family.name));
   const id = ++pulse[Word.Actors];
   const kind = EventKind.Task | task.accuracy | (task.kind << 8);
-  const flags = isInternal ? ActorFlag.Internal : 0;
-  if (write(task.createdAt || time, kind, id, text(name), stackId(site), task.parentId, flags)) {
+  const flags = family.isInternal ? ActorFlag.Internal : 0;
+  if (write(task.createdAt || time, kind, id, name, stackId(family.site), task.parentId, flags)) {
     task.id = id;
   }
   return task.id;

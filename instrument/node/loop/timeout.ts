@@ -8,6 +8,7 @@ export interface Timeout {
   /** When it was last armed, in whole milliseconds of the loop's own clock. */
   readonly _idleStart: number | null;
   readonly _repeat: number | null;
+  readonly _timerArgs: readonly unknown[] | undefined;
   readonly _destroyed: boolean;
   hasRef(): boolean;
 }

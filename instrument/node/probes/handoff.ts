@@ -1,7 +1,8 @@
 /** Tells another thread of this process about the ports in a message, through the session folder. */
-import { closeSync, fstatSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
+import { readFileSync, unlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { session } from '../lifetime';
+import { unobserved } from '../unobserved';
 import type { ChannelEnd } from './channel';
 
 export interface Handoff {
@@ -11,25 +12,16 @@ export interface Handoff {
   readonly script?: string;
 }
 
-// Taken before the agent wraps them. `readFileSync` would call the wrappers.
-const raw = { closeSync, fstatSync, openSync, readSync, unlinkSync, writeSync };
+// Taken now, because the program may replace them with mocks.
+const files = { readFileSync, unlinkSync, writeFileSync };
 
 function pathOf(message: string): string {
   return join(session.folder, `${process.pid}-${Buffer.from(message).toString('base64url')}.ports`);
 }
 
-function withFile<Result>(
-  message: string,
-  flags: string,
-  use: (file: number) => Result,
-): Result | undefined {
+function attempt<Result>(work: () => Result): Result | undefined {
   try {
-    const file = raw.openSync(pathOf(message), flags, 0o600);
-    try {
-      return use(file);
-    } finally {
-      raw.closeSync(file);
-    }
+    return unobserved(work);
   } catch {
     // Nothing was left, or the recording is ending. All that is lost is some arrows.
     return undefined;
@@ -37,14 +29,13 @@ function withFile<Result>(
 }
 
 export function leaveHandoff(message: string, handoff: Handoff): void {
-  withFile(message, 'w', (file) => raw.writeSync(file, JSON.stringify(handoff)));
+  attempt(() => files.writeFileSync(pathOf(message), JSON.stringify(handoff), { mode: 0o600 }));
 }
 
 export function takeHandoff(message: string): Handoff | undefined {
-  return withFile(message, 'r', (file) => {
-    raw.unlinkSync(pathOf(message));
-    const bytes = Buffer.alloc(raw.fstatSync(file).size);
-    raw.readSync(file, bytes);
-    return JSON.parse(bytes.toString());
+  return attempt(() => {
+    const json = files.readFileSync(pathOf(message), 'utf8');
+    files.unlinkSync(pathOf(message));
+    return JSON.parse(json);
   });
 }

@@ -5,7 +5,7 @@ import { ActorKind, Between, Outcome } from '../../../core/format/vocabulary';
 import { Author, siteOf } from '../code/sites';
 import { chores, subscribe } from '../lifetime';
 import { sourceOf } from '../loop/callback-names';
-import { onResource, type Scheduled, scheduledFor } from '../loop/callbacks';
+import { onResource, running, type Scheduled, scheduledFor } from '../loop/callbacks';
 import { finishCallback } from '../loop/promises';
 import { beginStep, step } from '../loop/steps';
 import { Adopts, endTask, Family, Task } from '../loop/tasks';
@@ -25,6 +25,8 @@ class Connection implements Scheduled {
   /** Those whose responses are not finished, oldest first. */
   readonly requests: Task[] = [];
 
+  constructor(readonly socket: Socket) {}
+
   enter(): void {
     const { requests } = this;
     step.wakes = Between.Io;
@@ -38,7 +40,7 @@ const connections = new Map<Socket, Connection>();
 
 function connectionOf(socket: Socket): Connection {
   let connection = connections.get(socket);
-  if (!connection) connections.set(socket, (connection = new Connection()));
+  if (!connection) connections.set(socket, (connection = new Connection(socket)));
   return connection;
 }
 
@@ -55,7 +57,9 @@ function started({ request, socket, server }: Message): void {
   });
   const task = new Task(ActorKind.Request, family, 0, 0, Adopts.Any);
   task.pending++;
-  connectionOf(socket).requests.push(task);
+  const connection =
+    running instanceof Connection && running.socket === socket ? running : connectionOf(socket);
+  connection.requests.push(task);
   finishCallback(false);
   beginStep(task, Between.Unknown, 0, NO_TIME);
 }

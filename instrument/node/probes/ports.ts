@@ -108,11 +108,15 @@ function portsIn(value: unknown, depth = 3): MessagePort[] {
 const endsOf = (ports: readonly unknown[]): Handoff['ends'] =>
   ports.map((port) => portOf(port)?.end ?? null);
 
+/** The start of a worker is a message to its script. */
+const startOf = (id: number): ChannelEnd[] => channelEnds(`${processKey()} worker ${id}`);
+
 function starting(
   id: number,
   message: { publicPort: MessagePort; workerData: unknown; filename: string; doEval: unknown },
 ): void {
   portOfNewWorker = portOf(message.publicPort)?.twin?.deref();
+  writeSend(startOf(id)[0], now());
   const ends = endsOf([message.publicPort, ...portsIn(message.workerData)]);
   leaveHandoff(`worker ${id}`, { ends, script: message.doEval ? undefined : message.filename });
 }
@@ -157,6 +161,7 @@ export function adoptFirstPorts(handoff: Handoff | undefined): void {
     return [port];
   });
   adopt(ports, handoff);
+  if (handoff) writeReceive(startOf(threadId)[1]);
 }
 
 export function probePorts(): void {

@@ -29,9 +29,9 @@ function callOf(timeout: Timeout): string {
   return timeout._repeat === null ? 'setTimeout' : 'setInterval';
 }
 
-/** Node makes the time limit of a socket without a reference, and makes one for every request. */
+/** Only Node makes a timer without a reference or arguments: one for each request's socket. */
 export function isOfNode(timeout: Timeout): boolean {
-  return timeout._repeat === null && !timeout.hasRef() && timeout._onTimeout.name !== '';
+  return timeout._repeat === null && timeout._timerArgs === undefined && !timeout.hasRef();
 }
 
 export function describeTimer(timeout: Timeout): Timer {

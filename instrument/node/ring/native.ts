@@ -47,6 +47,7 @@ export function nativeTransport({
   return {
     memory,
     pulseOffset,
+    isNative: true,
     threadId: addon.threadId(),
     watch: () => (addon.watch() ? Feature.Samples | Feature.Gc : 0),
     watchLoop: addon.watchLoop,

@@ -71,6 +71,7 @@ export function portableTransport({ descriptor, header, pulseOffset }: RingFile)
   return {
     memory,
     pulseOffset,
+    isNative: false,
     threadId,
     watch() {
       startHiddenWorker(mirror);

@@ -48,7 +48,7 @@ export const LAYOUT = {
   PULSE_BYTES: 1024 * 1024,
 } as const;
 
-/** How often the watchdog looks. A step that has run for half of this is sampled. */
+/** How often the watchdog looks. A step that it sees twice is sampled. */
 export const LOOK_NS = 4e6;
 /** What the light level calls long. */
 export const LONG_STEP_NS = 10e6;

@@ -15,6 +15,8 @@ export interface Transport {
   readonly memory: ArrayBufferLike;
   readonly pulseOffset: number;
   readonly threadId: number;
+  /** Whether it is the addon, which also writes the thread's last events if JavaScript does not. */
+  readonly isNative: boolean;
   /** Starts to sample long steps and time collections. Returns the `Feature` bits that it gives. */
   watch(): number;
   /** Has long stretches of the loop written as steps, the one under way with the given name. */

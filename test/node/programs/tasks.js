@@ -107,4 +107,5 @@ async function main() {
   console.log(JSON.stringify(measured));
 }
 
+spin(50);
 main();
