@@ -37,7 +37,7 @@ fileAssociations:
     role: Viewer
 
 linux:
-  target: [deb, AppImage]
+  target: AppImage
   # `weft` is the command line's name.
   executableName: weft-app
   category: Development

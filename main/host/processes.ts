@@ -4,7 +4,7 @@ import { listProcesses } from '../attach/process-list';
 import { readMachine } from '../attach/system/machine';
 import { describeRuntime } from '../attach/system/runtime';
 import { readTarget } from '../attach/system/target';
-import { titleOf } from '../capture/launch';
+import { titleOf } from '../capture/command-title';
 
 /** Those that can be attached to come first, and then the busiest. */
 export async function listedProcesses(): Promise<ListedProcess[]> {

@@ -1,6 +1,8 @@
 /** What the page may fetch: the viewer's own files, and the traces that were offered to it. */
 import { randomUUID } from 'node:crypto';
-import { type FileHandle, open } from 'node:fs/promises';
+import { once } from 'node:events';
+import { createReadStream, type ReadStream } from 'node:fs';
+import { systemReason } from '../file-error';
 import { installedPath } from '../install-paths';
 
 const VIEWER_FILES = new Map([
@@ -37,7 +39,7 @@ const HEADERS = {
 };
 
 /** The path of a file, or a function that gives the bytes of the moment. */
-type Offer = string | (() => Uint8Array | Promise<Uint8Array>);
+type Offer = string | (() => Uint8Array<ArrayBuffer>);
 
 const offers = new Map<string, Offer>();
 
@@ -63,7 +65,7 @@ export function respond(body: BodyInit, type: string, status = 200): Response {
 }
 
 export function refuse(status: number, reason: string): Response {
-  return respond(`${reason}\n`, 'text/plain; charset=utf-8', status);
+  return respond(reason, 'text/plain; charset=utf-8', status);
 }
 
 /** Answers a GET of `url`, which is relative to the page. */
@@ -72,26 +74,25 @@ export async function responseFor(url: string): Promise<Response> {
   const type = VIEWER_FILES.get(name);
   const found = type ? installedPath('dist', 'viewer', name) : offers.get(url);
   if (!found) return refuse(404, 'There is no such page.');
-  if (typeof found === 'function') return respond((await found()) as BodyInit, BYTES);
-  const file = await open(found).catch(() => undefined);
-  return file ? respond(streamOf(file), type ?? BYTES) : refuse(410, 'The file is gone.');
+  if (typeof found === 'function') return respond(found(), BYTES);
+  const file = createReadStream(found, { highWaterMark: CHUNK_BYTES });
+  try {
+    await once(file, 'open');
+  } catch (error) {
+    return refuse(410, systemReason(error));
+  }
+  return respond(streamOf(file), type ?? BYTES);
 }
 
 /** Reads only as fast as the page does. `Readable.toWeb` in Node 18 would queue the whole file. */
-function streamOf(file: FileHandle): ReadableStream<Uint8Array> {
+function streamOf(file: ReadStream): ReadableStream<Uint8Array> {
+  const chunks = file[Symbol.asyncIterator]();
   return new ReadableStream({
     async pull(controller) {
-      let more = false;
-      try {
-        const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
-        const { bytesRead } = await file.read(buffer, 0, CHUNK_BYTES, null);
-        more = bytesRead > 0;
-        if (more) controller.enqueue(buffer.subarray(0, bytesRead));
-        else controller.close();
-      } finally {
-        if (!more) await file.close();
-      }
+      const { done, value } = await chunks.next();
+      if (done) controller.close();
+      else controller.enqueue(value);
     },
-    cancel: () => file.close(),
+    cancel: () => void file.destroy(),
   });
 }

@@ -5,7 +5,7 @@ import { Icon } from '../theme/icon';
 import { host, type TraceFile } from './connect-host';
 import { Modal, Problem } from './modal';
 import { chooseFiles, openSideBySide } from './navigation';
-import { attempt, closeDialog, sentenceOf, wholeTrace } from './shell-state';
+import { attempt, closeDialog, recording, sentenceOf, wholeTrace } from './shell-state';
 import { useHostAnswer } from './use-host-answer';
 
 interface SlotProps {
@@ -16,12 +16,16 @@ interface SlotProps {
 }
 
 function Slot({ label, file, recent, onPick }: SlotProps): JSX.Element {
+  const chosen = recent.find(({ path }) => file && !(file instanceof File) && path === file.path);
   return (
     <div class="slot">
       <label>
         {label}
-        <select value="" onChange={(event) => onPick(host.openRecent(event.currentTarget.value))}>
-          <option value="" disabled>
+        <select
+          value={chosen?.path ?? ''}
+          onChange={(event) => onPick(host.openRecent(event.currentTarget.value))}
+        >
+          <option value="" disabled hidden={Boolean(chosen)}>
             {file?.name ?? (recent.length > 0 ? 'Choose a recent trace' : 'No trace chosen')}
           </option>
           {recent.map(({ path, name, folder }) => (
@@ -34,7 +38,7 @@ function Slot({ label, file, recent, onPick }: SlotProps): JSX.Element {
       <button
         type="button"
         aria-label={`Browse for ${label.toLowerCase()}`}
-        onClick={() => onPick(chooseFiles(false).then(([chosen]) => chosen))}
+        onClick={() => onPick(chooseFiles(false).then(([first]) => first))}
       >
         Browse…
       </button>
@@ -44,8 +48,10 @@ function Slot({ label, file, recent, onPick }: SlotProps): JSX.Element {
 
 export function CompareDialog(): JSX.Element {
   const recent = useHostAnswer(host.recentFiles).value ?? [];
-  const [before, setBefore] = useState(wholeTrace.value?.files[0]);
-  const [after, setAfter] = useState<TraceFile>();
+  // What was just recorded is most likely the newer of the two.
+  const shown = wholeTrace.value?.files[0];
+  const [before, setBefore] = useState(recording.value ? undefined : shown);
+  const [after, setAfter] = useState(recording.value ? shown : undefined);
   const [problem, setProblem] = useState<string>();
   const into = (set: (file: TraceFile) => void) => (picking: Promise<TraceFile | undefined>) => {
     picking.then(

@@ -19,7 +19,7 @@ export async function mayLeave(): Promise<boolean> {
   const current = recording.value;
   if (!current?.unsaved.value) return true;
   const answer = await new Promise<SaveAnswer>((resolve) => {
-    dialog.value = { kind: 'unsaved', name: current.name.value, answer: resolve };
+    dialog.value = { kind: 'unsaved', live: current, answer: resolve };
   });
   closeDialog();
   if (answer === 'save') await current.save();

@@ -21,7 +21,7 @@ export type SaveAnswer = 'save' | 'discard' | 'cancel';
 
 export type Dialog =
   | { readonly kind: 'record' | 'attach' | 'compare' }
-  | { readonly kind: 'unsaved'; readonly name: string; answer(answer: SaveAnswer): void };
+  | { readonly kind: 'unsaved'; readonly live: LiveRecording; answer(answer: SaveAnswer): void };
 
 export const screen = signal<Screen>({ kind: 'blank' });
 export const dialog = signal<Dialog | undefined>(undefined);

@@ -1,17 +1,20 @@
 import type { JSX } from 'preact';
+import type { LiveRecording } from './live-recording';
 import { Modal } from './modal';
 import type { SaveAnswer } from './shell-state';
 
 interface UnsavedProps {
-  readonly name: string;
+  readonly live: LiveRecording;
   answer(answer: SaveAnswer): void;
 }
 
-export function UnsavedDialog({ name, answer }: UnsavedProps): JSX.Element {
+export function UnsavedDialog({ live, answer }: UnsavedProps): JSX.Element {
+  const { title, ended, launched } = live.status.value;
   return (
     <Modal title="Save this recording?" class="narrow" onCancel={() => answer('cancel')}>
       <p>
-        The recording of <code>{name}</code> will be lost unless you save it.
+        The recording of <code>{title}</code> will be lost unless you save it.
+        {!ended && (launched ? ' The program will be ended.' : ' The process will go on.')}
       </p>
       <div class="dialog-buttons">
         <button class="aside" onClick={() => answer('discard')}>

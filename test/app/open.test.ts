@@ -15,6 +15,7 @@ const trace = traceFile('run.weft');
 
 function open(args: string[], env: NodeJS.ProcessEnv = NO_DISPLAY) {
   const weft = startWeft(['open', ...args], {
+    detached: true,
     env: { ...process.env, XDG_CONFIG_HOME: scratch(), ...env },
   });
   onTestFinished(() => void weft.child.kill());
@@ -115,7 +116,8 @@ describe.skipIf(lacks('Electron', findElectron()))('with a display', () => {
     const recent = join(XDG_CONFIG_HOME, 'weft', 'files.json');
     await expect.poll(() => existsSync(recent), PATIENT).toBe(true);
     expect(readFileSync(recent, 'utf8')).toContain(trace);
-    weft.child.kill('SIGINT');
+    // As a terminal does it: to Electron's processes too.
+    process.kill(-weft.child.pid!, 'SIGINT');
     expect(await weft.finished).toMatchObject({ status: 0, stdout: '', stderr: '' });
   });
 });
