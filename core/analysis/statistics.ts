@@ -12,11 +12,16 @@ export function median(values: ArrayLike<number>): number {
   return percentile(ascending(values), 0.5);
 }
 
-/** The number with the fewest digits within `tolerance` of `value`, as a person would write it. */
-export function roundest(value: number, tolerance: number): number {
+/**
+ * The period within `tolerance` of `ms` that takes the fewest digits to write, in milliseconds or
+ * as a rate per second: programs aim at 250 ms or at 60 a second, not at 16.7 ms.
+ */
+export function roundestPeriod(ms: number, tolerance: number): number {
   for (let digits = 1; digits < 9; digits++) {
-    const rounded = Number(value.toPrecision(digits));
-    if (Math.abs(rounded - value) <= tolerance) return rounded;
+    const written = [Number(ms.toPrecision(digits))];
+    if (digits <= 2 && ms < 1000) written.push(1000 / Number((1000 / ms).toPrecision(digits)));
+    const near = written.find((period) => Math.abs(period - ms) <= tolerance);
+    if (near !== undefined) return near;
   }
-  return value;
+  return ms;
 }

@@ -294,6 +294,32 @@ describe('a blocked loop', () => {
   });
 });
 
+describe('awaits in a row', () => {
+  const awaiting = (name: string, ...stacks: string[]) =>
+    kindsOf(
+      LOOP,
+      tasks('page'),
+      ...stacks.map((stack, at) => step('page', at * 100, at * 100 + 1, ['Io', { name, stack }])),
+      step('page', stacks.length * 100, stacks.length * 100 + 1),
+    );
+
+  test('are hinted at on lines that follow each other, at any depth, and in a loop', () => {
+    expect(awaiting('get', 'main a.js:30 > page a.js:1', 'page a.js:2', 'page a.js:3')).toEqual([
+      'serial-awaits',
+    ]);
+    expect(
+      awaiting('get', ...[1, 2, 3].map((line) => `main a.py:30 > page a.py:${line} > ask a.py:9`)),
+    ).toEqual(['serial-awaits']);
+    expect(awaiting('get', ...Array(3).fill('page a.py:1'))).toEqual(['serial-awaits']);
+  });
+
+  test('are not two calls, distant lines, or the reads of one connection', () => {
+    expect(awaiting('get', 'page a.py:1', 'page a.py:2')).toEqual([]);
+    expect(awaiting('get', 'page a.py:1', 'page a.py:20', 'page a.py:40')).toEqual([]);
+    expect(awaiting('StreamReader.readline', ...Array(5).fill('page a.py:1'))).toEqual([]);
+  });
+});
+
 describe('the GIL', () => {
   /** `relay` makes quick calls, and gets the GIL back `after` each. */
   const calls = (after: number, preempted: number): Line[] =>

@@ -184,6 +184,39 @@ describe('what is periodic', () => {
     ]);
   });
 
+  test('a rate is found though its clock and its timer count whole milliseconds', () => {
+    let now = 0.3;
+    const rounds = Array.from({ length: 40 }, (_, round) => {
+      const [at, delay] = [now, Math.max(1, ((round + 1) * 1000) / 30 - Math.floor(now))];
+      const late = round === 9 ? 400 : 0;
+      now += delay + late + 0.4;
+      return sleep('beat', at, delay, 'a.py:1', late);
+    });
+    expect(reportOf(threads('beat'), ...rounds).periodic).toMatchObject([
+      { schedule: 'fixed-rate', periodMs: 1000 / 30, ticks: 40 },
+    ]);
+  });
+
+  test('a task that catches up by yielding does not drift', () => {
+    const sleeping = (at: number, due: number) =>
+      step('beat', at, at, ['Sleep', { delay: due - at, stack: 'a.py:1' }]);
+    const yielding = (at: number): Line[] => [
+      [at, 'StepBegin', { task: 'beat', thread: 'main' }],
+      [at + 1, 'StepEnd', { thread: 'main', next: Between.Ready, stack: 'a.py:1' }],
+    ];
+    const before = [sleeping(1, 100), sleeping(103, 200), sleeping(202, 300)];
+    const after = [sleeping(534, 600), sleeping(601, 700)];
+    const { periodic } = reportOf(
+      LOOP,
+      tasks('beat'),
+      ...before,
+      yielding(530),
+      yielding(532),
+      ...after,
+    );
+    expect(periodic).toMatchObject([{ periodMs: 100, ticks: 7, driftMs: 0 }]);
+  });
+
   test('a first delay of its own does not make a grid', () => {
     expect(shapes(sleeper([7, 100, 100, 100, 100], 0.25))).toEqual([
       'fixed-delay 100 ×4 drift 0.75',

@@ -41,7 +41,19 @@ function calledFunction(model: Model, stack: number): string {
   for (let at = stack; !frames.isUser[stacks.frame[at]]; at = stacks.caller[at]) {
     called = stacks.frame[at];
   }
-  return called === NONE ? '' : textOf(model, frames.name[called]);
+  return called === NONE ? '' : qualifiedName(model, called);
+}
+
+/** `run` alone says little, and `subprocess.run` all. */
+function qualifiedName(model: Model, frame: number): string {
+  const name = textOf(model, model.frames.name[frame]);
+  if (!/^\w+$/.test(name)) return /^[<(]/.test(name) ? '' : name;
+  const [file = '', folder] = textOf(model, model.frames.file[frame])
+    .split(/[\\/:]/)
+    .reverse();
+  const module = file.replace(/\.\w+$/, '');
+  const owner = /^(index|__init__|api)$/.test(module) ? folder : module;
+  return /^\w+$/.test(owner ?? '') && owner !== name ? `${owner}.${name}` : name;
 }
 
 export function codeAt(model: Model, stack: number, ms: Milliseconds): Code {
@@ -78,7 +90,10 @@ function longestCall(model: Model, thread: number, stretch: Stretch): Code | und
   const calls = Array.from(within, (wait) => ({
     stack: waits.stack[wait],
     ms: overlap(waits.start[wait], waits.woken[wait], stretch),
-    call: waits.kind[wait] === WaitKind.Sleep ? 'sleep' : textOf(model, waits.name[wait]),
+    call:
+      waits.kind[wait] === WaitKind.Sleep
+        ? 'sleep'
+        : textOf(model, waits.name[wait]) || calledFunction(model, waits.stack[wait]),
     wait,
   }));
   return topLine(model, calls);

@@ -92,8 +92,10 @@ function matters(model: Model, block: Block, repeats: boolean): boolean {
   if (block.victim) return true;
   if (lengthOf(block) < UNWITNESSED_BLOCK_MS || isInternal(model, actor)) return false;
   if (actors.kind[actor] === ActorKind.Request) return true;
-  if (code && code.wait !== NONE && waits.kind[code.wait] === WaitKind.Sleep) return true;
+  const waitKind = code && code.wait !== NONE ? waits.kind[code.wait] : undefined;
+  if (waitKind === WaitKind.Sleep) return true;
   if (!isMainThread(model, block.thread)) return false;
+  if (waitKind === WaitKind.Resource || waitKind === WaitKind.Join) return true;
   if (holds.flags[block.step] & HoldFlag.Open && lengthOf(block) >= NEVER_ENDED_MS) return true;
 
   return (

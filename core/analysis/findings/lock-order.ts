@@ -111,7 +111,7 @@ function draftOf(model: Model, cycle: readonly Nesting[]): Draft {
   const told = cycle.map(
     ({ outer, inner }) =>
       `${actorName(model, holds.actor[inner])} takes ${lockOf(inner)}` +
-      `${at(model, takenAt(model, inner))} while it holds ${lockOf(outer)}`,
+      `${at(model, takenAt(model, inner))} while it holds ${lockOf(outer) === lockOf(inner) ? 'another' : lockOf(outer)}`,
   );
   const last = cycle.reduce((a, b) => (holds.start[b.inner] > holds.start[a.inner] ? b : a));
   const names = cycle.map(({ outer }) => lockOf(outer));

@@ -8,7 +8,7 @@ import { totalMs } from '../causes/blame-sums';
 import { Cause } from '../causes/cause';
 import { type Contention, type LockGroup, lockGroups } from '../contention';
 import { isHeld, isKind, isMutex } from '../queries';
-import { at, sentences } from '../wording';
+import { at, otherName, sentences } from '../wording';
 import type { Draft } from './finding';
 import { measureQueue } from './queueing';
 
@@ -40,8 +40,8 @@ function draftOf(
   return {
     kind: 'pool-saturated',
     summary: sentences(
-      `${group.name} was full${size}${main ? `, mostly with ${actorName(model, main.actor)}` : ''}.`,
-      `That kept ${actorName(model, longest.actor)}${at(model, longest.stack)} waiting for ${formatDuration(queue.longestMs)}${inferred ? ' (inferred)' : ''}.`,
+      `${group.name.includes(group.kind) ? '' : `The ${group.kind} `}${group.name} was full${size}${main ? `, mostly with ${actorName(model, main.actor)}` : ''}.`,
+      `That kept ${otherName(model, longest.actor, main?.actor ?? NONE)}${at(model, longest.stack)} waiting for ${formatDuration(queue.longestMs)}${inferred ? ' (inferred)' : ''}.`,
       queue.count > 1 &&
         `Up to ${queue.peakWaiters} were in line at a time, and waited ${formatDuration(queue.waitMs)} in all.`,
     ),

@@ -3,9 +3,11 @@ import { ActorKind, Outcome, ResourceKind, WaitReason } from '../../format/vocab
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
-import { HoldFlag, WaitKind } from '../../model/schema';
+import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { isHeld, isInternal, isKind, isUserStack, type Stretch } from '../queries';
+import { withCatchUps } from './catch-ups';
+import { intervalBeat } from './interval-beat';
 import type { Beat } from './measure-series';
 import { sameDelay } from './rhythm';
 import { findSleepLoops, type SleepLoop } from './sleep-loops';
@@ -14,33 +16,6 @@ import { askedDelay, findSleepers, ranOut, type Sleeper } from './sleepers';
 /** A loop that spends more of its time than this waiting for work follows demand, not a clock. */
 const MOST_TIME_IDLE = 0.1;
 const DEEPEST_LOCKS = 8;
-
-function intervalBeat(model: Model, actor: number): Beat | undefined {
-  const { actors, holds, waits, index } = model;
-  const sleep = index.waitsByActor
-    .of(actor)
-    .find((wait) => waits.kind[wait] === WaitKind.Sleep && waits.timeout[wait] > 0);
-  if (sleep === undefined) return undefined;
-  const times: Milliseconds[] = [];
-  for (const hold of index.holdsByActor.of(actor)) {
-    const flags = holds.flags[hold] & (HoldFlag.Step | HoldFlag.Continued);
-    if (flags === HoldFlag.Step) times.push(holds.start[hold]);
-  }
-  if (times.length < 2) return undefined;
-  const periodMs = waits.timeout[sleep];
-  return {
-    name: actorName(model, actor),
-    stack: isUserStack(model, waits.stack[sleep]) ? waits.stack[sleep] : actors.stack[actor],
-    origin: 'found',
-    schedule: 'fixed-delay',
-    periodMs,
-    periodInferred: false,
-    times,
-    actors: times.map(() => actor),
-    planned: (tick) => [{ start: times[tick], end: times[tick] + periodMs }],
-    openUntil: actors.outcome[actor] === Outcome.Open ? actors.end[actor] : undefined,
-  };
-}
 
 function waitsForWork(model: Model, actor: number, from: Milliseconds, to: Milliseconds): boolean {
   const { waits } = model;
@@ -124,7 +99,7 @@ function loopBeat(model: Model, sleeper: Sleeper, loop: SleepLoop): Beat | undef
   const stacks = [waits.stack[last], waits.stack[first]];
   // A chain of timer threads sleeps inside the library; its line is the one that starts the next.
   if (sleeper.isChain) stacks.push(actors.stack[waits.actor[last]]);
-  return {
+  const beat: Beat = {
     name: actorName(model, sleeper.owner),
     stack:
       stacks.find((stack) => isUserStack(model, stack)) ??
@@ -139,6 +114,8 @@ function loopBeat(model: Model, sleeper: Sleeper, loop: SleepLoop): Beat | undef
     planned: (round) => plannedSleep(model, sleeper, loop, round),
     openUntil: isStuckInRound(model, first, last) ? actors.end[waits.actor[last]] : undefined,
   };
+  const mayYield = loop.schedule === 'fixed-rate' && !sleeper.isChain;
+  return mayYield ? withCatchUps(model, beat, rows) : beat;
 }
 
 export function* foundBeats(model: Model): Iterable<Beat> {

@@ -4,7 +4,7 @@ import { textOf } from '../../model/names';
 import { MarkKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { UserError } from '../../user-error';
-import { median, roundest } from '../statistics';
+import { median, roundestPeriod } from '../statistics';
 import { type Beat, measureSeries } from './measure-series';
 import type { Series } from './series';
 
@@ -30,7 +30,7 @@ export function inferPeriod(times: readonly Milliseconds[]): Milliseconds {
   const middle = median(intervals);
   const scatter = median(intervals.map((interval) => Math.abs(interval - middle)));
   const error = (2 * scatter) / Math.sqrt(intervals.length);
-  return roundest(middle, Math.min(middle / 50, Math.max(middle / 2000, error)));
+  return roundestPeriod(middle, Math.min(middle / 50, Math.max(middle / 2000, error)));
 }
 
 /** A task's thread stands in for it, since each round may be a task of its own. */

@@ -1,6 +1,6 @@
 /** Tells from the sleeps at one call site whether they keep a period, and which. */
 import type { Milliseconds } from '../../model/model';
-import { ascending, median, percentile, roundest } from '../statistics';
+import { ascending, median, percentile, roundestPeriod } from '../statistics';
 import type { Schedule } from './series';
 
 /** One entry per round: the sleep asked for, when it was due, and when the loop went on. */
@@ -18,9 +18,10 @@ export interface Rhythm {
 const FEWEST_VARYING_DELAYS = 3;
 /** Delays closer than this were the same number in the program. */
 const SAME_DELAY_MS = 0.002;
-/** Timers in whole milliseconds, set from a clock in whole milliseconds, miss a grid by this. */
-const WHOLE_MS_SLACK = 2;
-const FINE_SLACK_MS = 0.5;
+/** A delay worked out from a clock in whole milliseconds misses its grid by this much. */
+const GRID_SLACK_MS = 1.5;
+/** Some timers turn any shorter delay into this one. */
+const SHORTEST_TIMER_MS = 1;
 const MAJORITY = 0.6;
 const BACK_OFF_FACTOR = 1.25;
 
@@ -47,16 +48,16 @@ function fitGrid(
   rounds: Rounds,
   usualDelay: Milliseconds,
 ): Milliseconds | undefined {
+  const longestDelay = percentile(ascending(rounds.delay), 0.9);
   // A round that did not sleep was behind its deadline, so its due time says nothing.
-  const slept = (at: number): boolean => rounds.delay[at] > 0 && rounds.delay[at + 1] > 0;
+  const least = longestDelay > 2 * SHORTEST_TIMER_MS ? SHORTEST_TIMER_MS : 0;
+  const slept = (at: number): boolean => rounds.delay[at] > least && rounds.delay[at + 1] > least;
   const usable = steps.map((_, at) => at).filter(slept);
   if (usable.length < 2) return undefined;
   const sorted = ascending(usable.map((at) => steps[at]));
-  const longestDelay = percentile(ascending(rounds.delay), 0.9);
-  const slack = rounds.delay.every(Number.isInteger) ? WHOLE_MS_SLACK : FINE_SLACK_MS;
 
   for (const guess of [percentile(sorted, 0.25), percentile(sorted, 0.5), sorted[0]]) {
-    const tolerance = Math.min(guess / 4, slack + guess / 500);
+    const tolerance = Math.min(guess / 8, GRID_SLACK_MS + guess / 500);
     if (guess <= 0 || longestDelay > guess + 2 * tolerance) continue;
     const slots = (at: number): number => Math.max(1, Math.round(steps[at] / guess));
     const fits = (at: number): boolean => Math.abs(steps[at] - slots(at) * guess) <= tolerance;
@@ -74,7 +75,7 @@ function fitGrid(
     }
     // Errors cancel along an unbroken run of deadlines, and add up between runs.
     const runs = 1 + usable.length - fitting.length + steps.length - usable.length;
-    return roundest(time / count, Math.min(tolerance, (tolerance * Math.sqrt(runs)) / count));
+    return roundestPeriod(time / count, Math.min(tolerance, (tolerance * Math.sqrt(runs)) / count));
   }
   return undefined;
 }

@@ -21,8 +21,11 @@ const withSite = ({ name, site }: { name: string; site?: string }): string =>
   site && !name.includes(baseName(site)) ? `${name} (${baseName(site)})` : name;
 
 /** Traces of other tools have slices and samples, and at best the steps of tasks. */
-export function recordsWaits({ processes }: Model): boolean {
-  return processes.some(({ features }) => features & (Feature.Locks | Feature.Gil));
+export function recordsWaits({ info, processes }: Model): boolean {
+  return (
+    info.format === 'weft' ||
+    processes.some(({ features }) => features & (Feature.Locks | Feature.Gil))
+  );
 }
 
 function locksTable(model: Model, { locks }: Analysis): string {
