@@ -10,6 +10,9 @@ import { join } from 'node:path';
 import { _electron, chromium, type ElectronApplication, type Page } from 'playwright-core';
 import { findChromium, onPath, ROOT } from './needs';
 
+/** On a small machine under load, a browser can take most of a minute to show its first page. */
+const PATIENCE_MS = 70_000;
+
 export interface ViewerOptions {
   readonly width?: number;
   readonly height?: number;
@@ -105,9 +108,10 @@ export async function browse(url: string, options: ViewerOptions = {}): Promise<
     colorScheme: theme,
     deviceScaleFactor: scale,
   });
+  context.setDefaultTimeout(PATIENCE_MS);
   const page = await context.newPage();
   const errors = collectErrors(page);
-  await page.goto(url);
+  await page.goto(url).catch((error: unknown) => browser.close().then(() => Promise.reject(error)));
   return { page, errors, close: () => browser.close() };
 }
 
@@ -116,7 +120,9 @@ export async function openInChromium(
   options: ViewerOptions = {},
 ): Promise<Viewer> {
   const server = await serve(files, options);
-  const viewer = await browse(server.url, options);
+  const viewer = await browse(server.url, options).catch((error: unknown) =>
+    server.stop().then(() => Promise.reject(error)),
+  );
   return { ...viewer, close: () => viewer.close().finally(server.stop) };
 }
 
@@ -138,7 +144,8 @@ export async function openInElectron(
     colorScheme: theme,
     chromiumSandbox: false,
   });
-  const page = await app.firstWindow();
+  app.context().setDefaultTimeout(PATIENCE_MS);
+  const page = await app.firstWindow({ timeout: PATIENCE_MS });
   const errors = collectErrors(page);
   if (width && height) await page.setViewportSize({ width, height });
   const main = app.process();
