@@ -4,6 +4,7 @@ import { useEffect, useId, useRef, useState } from 'preact/hooks';
 import { formatCount, formatDuration } from '../../../core/text/units';
 import { cssColor } from '../../theme/colors';
 import { Pane } from '../pane';
+import type { Place } from '../queries/places';
 import { pressNeighbor } from '../roving';
 import { Sentence } from '../sentence';
 import { Shares } from '../shares';
@@ -60,20 +61,17 @@ function CriticalPath({
         Tracing the path…
       </p>
     );
-  const lanes = new Set(path.stretches.map(({ actor }) => actor)).size;
+  const visits = { current: panels.visited.value, onVisit: (place: Place) => panels.visit(place) };
   return (
     <div aria-busy={isBusy}>
       <p class="muted">
         Where the {formatDuration(path.ms)} of {shown(path.name)} went
-        {lanes > 1 && `, across ${formatCount(lanes, 'thread or task', 'threads and tasks')}`}.
+        .
         {path.omitted > 0 &&
           ` The ${formatCount(path.omitted, 'shortest stretch is', 'shortest stretches are')} counted, but not highlighted.`}
       </p>
-      <Shares
-        shares={path.causes}
-        current={panels.visited.value}
-        onVisit={(place) => panels.visit(place)}
-      />
+      <Shares shares={path.causes} {...visits} />
+{path.owners.length > 1 && (<><h3 class="pane-title">Whose time it was</h3><Shares shares={path.owners} {...visits} /></>)}
     </div>
   );
 }

@@ -1,6 +1,8 @@
 /** All that the details panel says of a subject. */
+import type { Blame } from '../../../core/analysis/causes/cause';
 import { holdersOf } from '../../../core/analysis/causes/holders';
 import { codeDuring } from '../../../core/analysis/causes/running-code';
+import type { Finding } from '../../../core/analysis/findings/finding';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
 import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
 import { isHeld } from '../../../core/analysis/queries';
@@ -14,11 +16,11 @@ import type { TimeRange } from '../../store/pictures/picture';
 import { describe, type Description } from '../../store/subjects/describe';
 import { locate } from '../../store/subjects/locate';
 import type { Subject } from '../../store/subjects/subject';
-import { identityToken } from '../../theme/colors';
+import { MOST_NAMES, sharesByName } from './by-name';
 import { argsOf, type Fact, factsOf } from './facts';
-import { familiesOf } from './families';
+
 import { sharesInside } from './nesting';
-import { causeShares, overlapOf, placeOf, type Share, withRest } from './places';
+import { causeShares, type Place, placeOf, type Share } from './places';
 import { type Stack, stackOf } from './stack';
 import { actorTime, toneShares } from './state-time';
 import { type ChainLink, chainOf, stretchOf } from './why';
@@ -44,9 +46,9 @@ export interface Details extends TimeRange {
   readonly pick?: TickPick;
 }
 
-const MOST_NAMES = 8;
 
-function codeOf({ model, analysis }: OpenTrace, subject: Subject): [role: string, stack: number] {
+
+function codeOf({ model, analysis }: OpenTrace, subject: Subject): [role: string, stack: number, site?: string] {
   const { spans, holds, waits } = model;
   const { row } = subject;
   switch (subject.kind) {
@@ -75,64 +77,34 @@ function codeOf({ model, analysis }: OpenTrace, subject: Subject): [role: string
     case 'call':
       return ['Seen at', row];
     case 'tick':
-      return ['Repeats at', analysis.series[subject.series].stack];
+      return ['Repeats at', analysis.series[subject.series].stack, analysis.series[subject.series].site];
     case 'series':
-      return ['Repeats at', analysis.series[row].stack];
+      return ['Repeats at', analysis.series[row].stack, analysis.series[row].site];
     case 'finding':
-      return ['Look at', analysis.findings[row].stack];
+      return ['Look at', analysis.findings[row].stack, analysis.findings[row].site];
     default:
       return ['', NONE];
   }
 }
 
 function stackOfSubject(trace: OpenTrace, subject: Subject): Stack | undefined {
-  const [role, stack] = codeOf(trace, subject);
-  return stackOf(trace.model, stack, role);
+  const [role, stack, site] = codeOf(trace, subject);
+ return stackOf(trace.model, stack, role, site);
 }
 
-/** Adds rows up by the name of their actor. Each name leads to its longest row. */
-function byActorName(
-  trace: OpenTrace,
-  kind: 'hold' | 'span',
-  rows: Iterable<number>,
-  range: TimeRange,
-): Share[] {
-  const { model, pyramids } = trace;
-  const table = kind === 'hold' ? model.holds : model.spans;
-  const { families, byActor } = familiesOf(model);
-  const sums: { family: number; ms: number; row: number; longestMs: number }[] = [];
-  for (const row of rows) {
-    if (table.actor[row] === NONE) continue;
-    const [family, ms] = [byActor[table.actor[row]], overlapOf(table, row, range)];
-    const sum = (sums[family] ??= { family, ms: 0, row, longestMs: 0 });
-    sum.ms += ms;
-    if (ms > sum.longestMs) [sum.row, sum.longestMs] = [row, ms];
-  }
-  const all = Object.values(sums).sort((a, b) => b.ms - a.ms);
-  const shares = all.slice(0, MOST_NAMES).map(({ family, ms, row }) => ({
-    text: families[family].name,
-    ms,
-    token: identityToken(pyramids.identities()[table.actor[row]]),
-    place: { subject: { kind, row }, stack: stackOfSubject(trace, { kind, row }) },
-  }));
-  return withRest(shares, all);
+function rowShares(trace: OpenTrace, kind: 'hold' | 'span', rows: Uint32Array): Share[] {
+  const { actor, start, end } = trace.model[`${kind}s`];
+  const placeOfRow = (row: number): Place => ({ subject: { kind, row }, stack: stackOfSubject(trace, { kind, row }) });
+  return sharesByName(trace, rows, (row) => actor[row], (row) => end[row] - start[row], placeOfRow);
 }
 
-function holderShares(trace: OpenTrace, span: number, range: TimeRange): Share[] {
-  const { model, pyramids } = trace;
-  const resource = model.spans.resource[span];
-  const hasHolders = model.spans.state[span] === State.Ready || isHeld(model, resource);
-  if (resource === NONE || !hasHolders || model.spans.state[span] === State.Running) return [];
-  const all = holdersOf(model, resource, range.start, range.end).filter(
-    ({ actor }) => actor !== NONE,
-  );
-  const shares = all.slice(0, MOST_NAMES).map((blame) => ({
-    text: actorName(model, blame.actor),
-    ms: blame.ms,
-    token: identityToken(pyramids.identities()[blame.actor]),
-    place: placeOf(trace, blame, stackOf(model, blame.stack)),
-  }));
-  return withRest(shares, all);
+function holderShares(trace: OpenTrace, span: number, { start, end }: TimeRange): Share[] {
+  const { model } = trace;
+  const [resource, state] = [model.spans.resource[span], model.spans.state[span]];
+  const hasHolders = state === State.Ready || (state === State.Blocked && isHeld(model, resource));
+  if (resource === NONE || !hasHolders) return [];
+  const placeOfBlame = (blame: Blame): Place => placeOf(trace, blame, stackOf(model, blame.stack));
+  return sharesByName(trace, holdersOf(model, resource, start, end), ({ actor }) => actor, ({ ms }) => ms, placeOfBlame);
 }
 
 function breakdownsOf(trace: OpenTrace, subject: Subject, range: TimeRange): Breakdown[] {
@@ -145,11 +117,11 @@ function breakdownsOf(trace: OpenTrace, subject: Subject, range: TimeRange): Bre
       return [
         {
           title: 'Held by',
-          shares: byActorName(trace, 'hold', model.index.holdsByResource.of(row), range),
+          shares: rowShares(trace, 'hold', model.index.holdsByResource.of(row)),
         },
         {
           title: 'Waited for by',
-          shares: byActorName(trace, 'span', pyramids.waitersOf(row).stretches.rows, range),
+          shares: rowShares(trace, 'span', pyramids.waitersOf(row).stretches.rows),
         },
       ];
     case 'tick': {
@@ -173,7 +145,7 @@ function breakdownsOf(trace: OpenTrace, subject: Subject, range: TimeRange): Bre
   }
 }
 
-function involvedIn(model: Model, finding: OpenTrace['analysis']['findings'][number]): Fact[] {
+function involvedIn(model: Model, finding: Finding): Fact[] {
   const all = [
     ...finding.actors.map((row) => [actorName(model, row), { kind: 'actor', row }] as const),
     ...finding.resources.map(

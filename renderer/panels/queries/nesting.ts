@@ -6,9 +6,10 @@ import { NONE } from '../../../core/model/table';
 import type { TimeRange } from '../../store/pictures/picture';
 import { hashOf } from '../../store/tones';
 import { identityToken } from '../../theme/colors';
+import { MOST_NAMES } from './by-name';
 import { type Share, withRest } from './places';
 
-const MOST_NAMES = 8;
+
 
 /** Visits the slices of an actor that touch a range, each after the one that it is in (or `NONE`). */
 export function eachNested(

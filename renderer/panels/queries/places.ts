@@ -1,5 +1,5 @@
 /** Where a line of a panel leads on the timeline. */
-import { type Blame, CAUSE_NAMES } from '../../../core/analysis/causes/cause';
+import { type Blame, type Cause, CAUSE_NAMES } from '../../../core/analysis/causes/cause';
 import { describeBlame } from '../../../core/analysis/wording';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { firstAfter } from '../../../core/model/row-index';
@@ -80,13 +80,13 @@ export function causeShares(
   trace: OpenTrace,
   blames: readonly Blame[],
   owner: number,
-  word: (model: Model, blame: Blame) => string = describeBlame,
+  words: Partial<Record<Cause, string>> = {},
 ): Share[] {
   const shares = blames.slice(0, MOST_CAUSES).map((blame): Share => {
     const actor = blame.actor === NONE ? owner : blame.actor;
     const hasPlace = actor !== NONE && blame.end > blame.start;
     return {
-      text: word(trace.model, blame),
+      text: words[blame.cause] ?? describeBlame(trace.model, blame, owner),
       ms: blame.ms,
       token: causeToken(CAUSE_NAMES[blame.cause]),
       place: hasPlace

@@ -14,7 +14,7 @@ import type { OpenTrace } from '../../store/open-trace';
 import { binEdges, type DurationAxis, durationAxis } from '../charts/duration-scale';
 import { picks } from './picks';
 import { causeShares, type Share } from './places';
-import { type Frame, stackOf } from './stack';
+
 
 export type SeriesHeading = Pick<Series, 'name' | 'periodMs' | 'driftMs'>;
 
@@ -40,9 +40,9 @@ export interface WorstTick {
   readonly shares: readonly Share[];
 }
 
-export interface SeriesReport extends SeriesHeading, Pick<Series, 'schedule' | 'periodInferred'> {
+export interface SeriesReport extends SeriesHeading, Pick<Series, 'site' | 'schedule' | 'periodInferred'> {
   readonly row: number;
-  readonly site?: Frame;
+  
   /** What the reader picked, if the series is one of theirs. */
   readonly pick?: TickPick;
   readonly tickCount: number;
@@ -103,10 +103,10 @@ export function seriesReport(trace: OpenTrace, row: number): SeriesReport | unde
   const { name, periodMs, driftMs, schedule, periodInferred, ticks, jitterMs } = series;
   const sorted = ascending(ticks.jitter.filter((_, tick) => ticks.measured[tick]));
   const axis = durationAxis(sorted);
-  const stack = stackOf(trace.model, series.stack);
+  
   return {
     ...{ row, name, periodMs, driftMs, schedule, periodInferred, axis },
-    site: stack?.frames[stack.site],
+    site: series.site,
     pick: picks.get(series),
     tickCount: ticks.length,
     overdueMs: series.overdue?.ms,

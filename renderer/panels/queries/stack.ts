@@ -1,5 +1,5 @@
 import type { Model } from '../../../core/model/model';
-import { framesOf, textOf } from '../../../core/model/names';
+import { frameSite, framesOf, siteOf, textOf } from '../../../core/model/names';
 import { NONE } from '../../../core/model/table';
 
 export interface Frame {
@@ -34,14 +34,15 @@ export function frameOf(model: Model, frame: number): Frame {
   };
 }
 
-export function stackOf(model: Model, stack: number, role = ''): Stack | undefined {
+/** `site` is the `file:line` to look at first, where an analysis knows better than the stack. */
+export function stackOf(model: Model, stack: number, role = '', site = siteOf(model, stack)): Stack | undefined {
   if (stack === NONE) return undefined;
   const all = framesOf(model, stack);
   const shown = all.slice(0, MOST_FRAMES);
   return {
     role,
     frames: shown.map((frame) => frameOf(model, frame)),
-    site: Math.max(0, shown.indexOf(model.stacks.site[stack])),
+    site: Math.max(0, shown.findIndex((frame) => frameSite(model, frame) === site)),
     omitted: all.length - shown.length,
   };
 }

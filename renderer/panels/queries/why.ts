@@ -1,11 +1,11 @@
 /** "Why did this wait?" and the critical path, for whatever is selected. */
 import { greatest } from 'd3-array';
-import { type Blame, Cause } from '../../../core/analysis/causes/cause';
+import { Cause } from '../../../core/analysis/causes/cause';
 import { criticalPath } from '../../../core/analysis/causes/critical-path';
 import { explainWait, type WaitLink } from '../../../core/analysis/causes/wait-chain';
 import type { Finding } from '../../../core/analysis/findings/finding';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
-import { at, describeBlame } from '../../../core/analysis/wording';
+
 import { WaitReason } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName } from '../../../core/model/names';
@@ -16,6 +16,8 @@ import { locate } from '../../store/subjects/locate';
 import type { Subject } from '../../store/subjects/subject';
 import type { ActorStretch } from '../../store/timeline-queries';
 import { type ColorToken, STATE_TOKENS, TONE_TOKENS } from '../../theme/colors';
+import { lengthOf } from '../../timeline/time-window';
+import { sharesByName } from './by-name';
 import { causeShares, longestSpan, overlapOf, type Place, placeOf, type Share } from './places';
 
 import { stackOf } from './stack';
@@ -31,7 +33,9 @@ export interface Path {
   readonly name: string;
   readonly ms: number;
   readonly causes: readonly Share[];
-  /** Whose lanes it runs on, for the timeline to highlight. */
+  /** The same time by whose it was. */
+ readonly owners: readonly Share[];
+/** Whose lanes it runs on, for the timeline to highlight. */
   readonly stretches: readonly ActorStretch[];
   /** How many stretches, the shortest, are left out of those. */
   readonly omitted: number;
@@ -147,13 +151,11 @@ export function stretchOf(trace: OpenTrace, subject: Subject): ActorStretch | un
 }
 
 /** On a path the work may be anyone's, and a timer is a sleep rather than a late wake-up. */
-function describeOnPath(model: Model, blame: Blame): string {
-  const who = blame.actor === NONE ? '' : actorName(model, blame.actor);
-  if (blame.cause === Cause.Work) return `${who} running`.trim();
-  if (blame.cause === Cause.Timer) return `${who} waiting for a timer`.trim();
-  if (blame.cause === Cause.Io) return `${who} in I/O${at(model, blame.stack)}`.trim();
-  return describeBlame(model, blame);
-}
+const WORDS_ON_PATH: Partial<Record<Cause, string>> = {
+  [Cause.Work]: 'running',
+  [Cause.Timer]: 'waiting for timers',
+  [Cause.Io]: 'I/O',
+};
 
 export function pathOf(trace: OpenTrace, subject: Subject): Path | undefined {
   const stretch = trace.has(subject) && stretchOf(trace, subject);
@@ -165,14 +167,14 @@ export function pathOf(trace: OpenTrace, subject: Subject): Path | undefined {
     if (last?.actor === actor && last.end === start) last.end = end;
     else joined.push({ actor, start, end });
   }
-  const stretches = joined
-    .sort((a, b) => b.end - b.start - (a.end - a.start))
+  const stretches = joined.toSorted((a, b) => lengthOf(b) - lengthOf(a))
     .slice(0, MOST_STRETCHES)
     .sort((a, b) => a.start - b.start);
   return {
     name: actorName(trace.model, stretch.actor),
     ms: end - start,
-    causes: causeShares(trace, causes, stretch.actor, describeOnPath),
+    causes: causeShares(trace, causes, stretch.actor, WORDS_ON_PATH),
+ owners: sharesByName(trace, joined, ({ actor }) => actor, lengthOf, (each) => placeOf(trace, each)),
     stretches,
     omitted: joined.length - stretches.length,
   };

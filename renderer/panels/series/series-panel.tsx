@@ -1,12 +1,12 @@
 import type { JSX } from 'preact';
 import { formatCount, formatDuration } from '../../../core/text/units';
 import { Icon } from '../../theme/icon';
-import { shortSite } from '../details/code-pane';
+
 import { Empty } from '../pane';
 import type { PanelProps } from '../panel-state';
 import type { Contents } from '../queries/contents';
 import type { SeriesReport } from '../queries/series';
-import { shown } from '../text';
+import { shown, shownSite } from '../text';
 import { useQuery } from '../use-query';
 import { SeriesCharts } from './series-charts';
 import './series.css';
@@ -45,7 +45,7 @@ function SeriesFacts({
     `every ${formatDuration(periodMs)}${periodInferred ? ' (inferred)' : ''}`,
     !pick && schedule,
     formatCount(tickCount, 'tick'),
-    site && shortSite(site),
+    site && shownSite(site),
   ];
   const remove = async (): Promise<void> => {
     store.view.select(undefined);
