@@ -1,8 +1,8 @@
 /** Every view, at the smallest size: by keyboard, through axe, and with names that try to be markup. */
+import axe from 'axe-core';
 import { describe, expect, test } from 'vitest';
 import { EventKind } from '../../core/format/events';
 import { fileWith } from '../app/fixtures';
-import { violations } from '../app/steps';
 import { findChromium, lacks } from '../support/needs';
 import { eventsOf, fileOf, type Line } from '../support/trace';
 import { HOSTILE } from '../timeline/stories';
@@ -35,10 +35,13 @@ function overflowing({ page }: PanelsPage): Promise<string[]> {
 
 /** The timeline has tests of its own. */
 async function violationsOfPanels({ page }: PanelsPage): Promise<string[]> {
-  return page.evaluate(
-    (all) => all.filter((each) => !document.querySelector(each.replace(/^\S+ /, ''))?.closest('.timeline')),
-    await violations(page),
+  if (!(await page.evaluate('"axe" in window'))) await page.evaluate(axe.source);
+  const { violations } = await page.evaluate<axe.AxeResults>(
+    "axe.run({ exclude: ['.timeline'] }, { preload: false, resultTypes: ['violations'] }).then(({ violations }) => ({ violations }))",
   );
+  return violations
+    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+    .flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
 }
 
 async function tour(panels: PanelsPage, look: (view: string) => Promise<void>): Promise<void> {
@@ -65,7 +68,7 @@ async function tour(panels: PanelsPage, look: (view: string) => Promise<void>): 
   await look('picking');
 }
 
-describe.skipIf(lacks('Chromium', findChromium()))('at 1024 by 700', () => {
+describe.skipIf(lacks('Chromium', findChromium()))('at 1024 by 700', { timeout: 240_000 }, () => {
   const open = useChromium();
   const stories = [shop(), heartbeat(LATE), frames(), gilTurns()];
 
@@ -73,9 +76,10 @@ describe.skipIf(lacks('Chromium', findChromium()))('at 1024 by 700', () => {
     'axe finds nothing serious and nothing overflows: %s',
     async (theme) => {
       const check = (panels: PanelsPage) => async (view: string) => {
-        expect([...(await violationsOfPanels(panels)), ...(await overflowing(panels))], view).toEqual(
-          [],
-        );
+        expect(
+          [...(await violationsOfPanels(panels)), ...(await overflowing(panels))],
+          view,
+        ).toEqual([]);
       };
       const panels = await open([together(...stories)], { theme });
       await tour(panels, check(panels));

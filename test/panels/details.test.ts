@@ -32,12 +32,12 @@ describe.skipIf(lacks('Chromium', findChromium()))('details', () => {
     const offPath = () => timeline.colorAt('writer', 250);
     const undimmed = await offPath();
     await panels.open('Critical path');
-    await saidIn(panels.group('Explanation').locator('p')).toBe(
-      'Where the 6.50 s of main went.',
-    );
+    await saidIn(panels.group('Explanation').locator('p')).toBe('Where the 6.50 s of main went.');
     await said(panels.items('Explanation')).toEqual([
       'orders_lock held by stock 4.00 s 61.5%',
-      'running 2.50 s 38.5%', 'checkout 6.00 s 92.3%', 'main 500 ms 7.69%',
+      'running 2.50 s 38.5%',
+      'checkout 6.00 s 92.3%',
+      'main 500 ms 7.69%',
     ]);
     await eventually(offPath).not.toBe(undimmed);
     await panels.press('Escape');

@@ -65,13 +65,17 @@ function CriticalPath({
   return (
     <div aria-busy={isBusy}>
       <p class="muted">
-        Where the {formatDuration(path.ms)} of {shown(path.name)} went
-        .
+        Where the {formatDuration(path.ms)} of {shown(path.name)} went.
         {path.omitted > 0 &&
           ` The ${formatCount(path.omitted, 'shortest stretch is', 'shortest stretches are')} counted, but not highlighted.`}
       </p>
       <Shares shares={path.causes} {...visits} />
-{path.owners.length > 1 && (<><h3 class="pane-title">Whose time it was</h3><Shares shares={path.owners} {...visits} /></>)}
+      {path.owners.length > 1 && (
+        <>
+          <h3 class="pane-title">Whose time it was</h3>
+          <Shares shares={path.owners} {...visits} />
+        </>
+      )}
     </div>
   );
 }

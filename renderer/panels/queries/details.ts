@@ -46,9 +46,10 @@ export interface Details extends TimeRange {
   readonly pick?: TickPick;
 }
 
-
-
-function codeOf({ model, analysis }: OpenTrace, subject: Subject): [role: string, stack: number, site?: string] {
+function codeOf(
+  { model, analysis }: OpenTrace,
+  subject: Subject,
+): [role: string, stack: number, site?: string] {
   const { spans, holds, waits } = model;
   const { row } = subject;
   switch (subject.kind) {
@@ -77,7 +78,11 @@ function codeOf({ model, analysis }: OpenTrace, subject: Subject): [role: string
     case 'call':
       return ['Seen at', row];
     case 'tick':
-      return ['Repeats at', analysis.series[subject.series].stack, analysis.series[subject.series].site];
+      return [
+        'Repeats at',
+        analysis.series[subject.series].stack,
+        analysis.series[subject.series].site,
+      ];
     case 'series':
       return ['Repeats at', analysis.series[row].stack, analysis.series[row].site];
     case 'finding':
@@ -89,13 +94,22 @@ function codeOf({ model, analysis }: OpenTrace, subject: Subject): [role: string
 
 function stackOfSubject(trace: OpenTrace, subject: Subject): Stack | undefined {
   const [role, stack, site] = codeOf(trace, subject);
- return stackOf(trace.model, stack, role, site);
+  return stackOf(trace.model, stack, role, site);
 }
 
 function rowShares(trace: OpenTrace, kind: 'hold' | 'span', rows: Uint32Array): Share[] {
   const { actor, start, end } = trace.model[`${kind}s`];
-  const placeOfRow = (row: number): Place => ({ subject: { kind, row }, stack: stackOfSubject(trace, { kind, row }) });
-  return sharesByName(trace, rows, (row) => actor[row], (row) => end[row] - start[row], placeOfRow);
+  const placeOfRow = (row: number): Place => ({
+    subject: { kind, row },
+    stack: stackOfSubject(trace, { kind, row }),
+  });
+  return sharesByName(
+    trace,
+    rows,
+    (row) => actor[row],
+    (row) => end[row] - start[row],
+    placeOfRow,
+  );
 }
 
 function holderShares(trace: OpenTrace, span: number, { start, end }: TimeRange): Share[] {
@@ -104,7 +118,13 @@ function holderShares(trace: OpenTrace, span: number, { start, end }: TimeRange)
   const hasHolders = state === State.Ready || (state === State.Blocked && isHeld(model, resource));
   if (resource === NONE || !hasHolders) return [];
   const placeOfBlame = (blame: Blame): Place => placeOf(trace, blame, stackOf(model, blame.stack));
-  return sharesByName(trace, holdersOf(model, resource, start, end), ({ actor }) => actor, ({ ms }) => ms, placeOfBlame);
+  return sharesByName(
+    trace,
+    holdersOf(model, resource, start, end),
+    ({ actor }) => actor,
+    ({ ms }) => ms,
+    placeOfBlame,
+  );
 }
 
 function breakdownsOf(trace: OpenTrace, subject: Subject, range: TimeRange): Breakdown[] {

@@ -9,8 +9,6 @@ import { identityToken } from '../../theme/colors';
 import { MOST_NAMES } from './by-name';
 import { type Share, withRest } from './places';
 
-
-
 /** Visits the slices of an actor that touch a range, each after the one that it is in (or `NONE`). */
 export function eachNested(
   { slices: { start, end, depth }, index }: Model,

@@ -15,7 +15,6 @@ import { binEdges, type DurationAxis, durationAxis } from '../charts/duration-sc
 import { picks } from './picks';
 import { causeShares, type Share } from './places';
 
-
 export type SeriesHeading = Pick<Series, 'name' | 'periodMs' | 'driftMs'>;
 
 export interface Bin {
@@ -40,9 +39,10 @@ export interface WorstTick {
   readonly shares: readonly Share[];
 }
 
-export interface SeriesReport extends SeriesHeading, Pick<Series, 'site' | 'schedule' | 'periodInferred'> {
+export interface SeriesReport
+  extends SeriesHeading, Pick<Series, 'site' | 'schedule' | 'periodInferred'> {
   readonly row: number;
-  
+
   /** What the reader picked, if the series is one of theirs. */
   readonly pick?: TickPick;
   readonly tickCount: number;
@@ -103,7 +103,7 @@ export function seriesReport(trace: OpenTrace, row: number): SeriesReport | unde
   const { name, periodMs, driftMs, schedule, periodInferred, ticks, jitterMs } = series;
   const sorted = ascending(ticks.jitter.filter((_, tick) => ticks.measured[tick]));
   const axis = durationAxis(sorted);
-  
+
   return {
     ...{ row, name, periodMs, driftMs, schedule, periodInferred, axis },
     site: series.site,

@@ -35,14 +35,22 @@ export function frameOf(model: Model, frame: number): Frame {
 }
 
 /** `site` is the `file:line` to look at first, where an analysis knows better than the stack. */
-export function stackOf(model: Model, stack: number, role = '', site = siteOf(model, stack)): Stack | undefined {
+export function stackOf(
+  model: Model,
+  stack: number,
+  role = '',
+  site = siteOf(model, stack),
+): Stack | undefined {
   if (stack === NONE) return undefined;
   const all = framesOf(model, stack);
   const shown = all.slice(0, MOST_FRAMES);
   return {
     role,
     frames: shown.map((frame) => frameOf(model, frame)),
-    site: Math.max(0, shown.findIndex((frame) => frameSite(model, frame) === site)),
+    site: Math.max(
+      0,
+      shown.findIndex((frame) => frameSite(model, frame) === site),
+    ),
     omitted: all.length - shown.length,
   };
 }

@@ -34,8 +34,8 @@ export interface Path {
   readonly ms: number;
   readonly causes: readonly Share[];
   /** The same time by whose it was. */
- readonly owners: readonly Share[];
-/** Whose lanes it runs on, for the timeline to highlight. */
+  readonly owners: readonly Share[];
+  /** Whose lanes it runs on, for the timeline to highlight. */
   readonly stretches: readonly ActorStretch[];
   /** How many stretches, the shortest, are left out of those. */
   readonly omitted: number;
@@ -167,14 +167,21 @@ export function pathOf(trace: OpenTrace, subject: Subject): Path | undefined {
     if (last?.actor === actor && last.end === start) last.end = end;
     else joined.push({ actor, start, end });
   }
-  const stretches = joined.toSorted((a, b) => lengthOf(b) - lengthOf(a))
+  const stretches = joined
+    .toSorted((a, b) => lengthOf(b) - lengthOf(a))
     .slice(0, MOST_STRETCHES)
     .sort((a, b) => a.start - b.start);
   return {
     name: actorName(trace.model, stretch.actor),
     ms: end - start,
     causes: causeShares(trace, causes, stretch.actor, WORDS_ON_PATH),
- owners: sharesByName(trace, joined, ({ actor }) => actor, lengthOf, (each) => placeOf(trace, each)),
+    owners: sharesByName(
+      trace,
+      joined,
+      ({ actor }) => actor,
+      lengthOf,
+      (each) => placeOf(trace, each),
+    ),
     stretches,
     omitted: joined.length - stretches.length,
   };
