@@ -14,6 +14,15 @@ function chosen(pattern: RegExp, otherwise: string[]): string[] {
   return named.length > 0 ? named : otherwise;
 }
 
+/** Some builds of 3.11 install no test_concurrent_futures. Debian's libpython3.11-testsuite has it. */
+function pythonWithSuite(version: string, suite: string): string {
+  const has = (python?: string) =>
+    python && spawnSync(python, ['-c', `import test.${suite}`]).status === 0;
+  const python = [findPythonVersion(version), `/usr/bin/python${version}`].find(has);
+  if (!python) throw new Error(`No Python ${version} with ${suite} was found.`);
+  return python;
+}
+
 /** Each test's name and result, from the suite's JUnit file. */
 function results(recorder: string[], python: string, suite: string): Map<string, string> {
   const cwd = mkdtempSync(join(tmpdir(), 'weft-suites-'));
@@ -47,9 +56,8 @@ for case in E.parse("out.xml").iter("testcase"):
 
 const weft = [process.execPath, join(ROOT, 'dist', 'cli.cjs'), 'record', '-o', 'suite.weft', '--'];
 for (const version of chosen(/^3\./, VERSIONS)) {
-  const python = findPythonVersion(version);
-  if (!python) throw new Error(`Python ${version} was not found.`);
   for (const suite of chosen(/^test_/, SUITES)) {
+    const python = pythonWithSuite(version, suite);
     const [plain, recorded] = [[], weft].map((recorder) => results(recorder, python, suite));
     const names = [...new Set([...plain.keys(), ...recorded.keys()])];
     const differing = names.filter((name) => plain.get(name) !== recorded.get(name));

@@ -40,7 +40,10 @@ onEachPython((python) => {
     } finally {
       await recording.stop();
     }
-    await vi.waitFor(async () => expect(await run('sys.modules["_weft"].agent')).toBe('None'), PATIENCE);
+    await vi.waitFor(
+      async () => expect(await run('sys.modules["_weft"].agent')).toBe('None'),
+      PATIENCE,
+    );
     return sound(await loadTrace(output));
   }
 
@@ -109,7 +112,9 @@ onEachPython((python) => {
     const descriptors = count('fd');
     for (let round = 0; round < 2; round++) {
       const again = waitsOf(await attach());
-      expect(again).toContainEqual(expect.objectContaining({ actor: 'deposit', resource: 'ledger' }));
+      expect(again).toContainEqual(
+        expect.objectContaining({ actor: 'deposit', resource: 'ledger' }),
+      );
     }
     await vi.waitFor(() => expect(count('task')).toBe(threads), PATIENCE);
     expect(count('fd')).toBe(descriptors);

@@ -63,6 +63,7 @@ function tests(command: string[], env: NodeJS.ProcessEnv, isNative: boolean, min
   test('tasks have their parents, sites and outcomes', () => {
     const actors = actorsOf(model);
     expectRow(actors, { name: 'borrow', parent: 'primitives', site: at('create') });
+    expectRow(actors, { name: 'in_python', parent: 'groups', outcome: Outcome.Done });
     expectRow(actors, { name: 'doomed', outcome: Outcome.Cancelled });
     expectRow(actors, { name: 'failing', outcome: Outcome.Failed, error: 'KeyError' });
     expectRow(waitsOf(model), { actor: 'doomed', outcome: Outcome.Cancelled, waker: 'outcomes' });

@@ -17,8 +17,9 @@ static PyObject *done(void) { return new_reference(Py_None); }
 static Thread *adopted(unsigned long ident) {
   Thread *thread = recording ? recorded_thread((pthread_t)ident) : NULL;
   void *state = PyInterpreterState_ThreadHead(main_interpreter);
-  while (state && AT(unsigned long, state, layout.thread_ident) != ident)
+  while (state && AT(unsigned long, state, layout.thread_ident) != ident) {
     state = PyThreadState_Next(state);
+  }
   if (!thread || !state) return NULL;
   thread->state = state;
   return thread;
@@ -30,10 +31,11 @@ FUNCTION(add_thread) {
   PyObject *described;
   PARSE("kiiO", &ident, &tid, &flags, &described);
   Birth birth = {0};
-  if (described->type == &PyUnicode_Type)
+  if (described->type == &PyUnicode_Type) {
     copy_text(STEADY, described, birth.name, sizeof birth.name);
-  else
+  } else {
     birth = describe_thread(described);
+  }
   birth.flags |= flags;
   adopt_thread((pthread_t)ident, tid, &birth);
   return done();
@@ -67,10 +69,11 @@ FUNCTION(add_step) {
   if (!thread || thread->now.step.actor || !is_inside(frame_of(thread), root)) return done();
   serve_loop(thread, true);
   Task *task = is_task ? find_task(subject) ?: adopt_task(subject) : NULL;
-  if (task)
+  if (task) {
     begin_step(thread, (Step){.actor = task->id, .is_task = true}, 0, NO_TIME);
-  else if (!is_task)
+  } else if (!is_task) {
     begin_callback(thread, subject, NULL);
+  }
   if (!thread->now.step.actor) return done();
   thread->now.step.base = caller_of(root);
   thread->now.old_step = root;
@@ -90,8 +93,9 @@ FUNCTION(add_hold) {
   PARSE("kOOii", &ident, &object, &frame_object, &instruction, &depth);
   Thread *thread = adopted(ident);
   Frame *frame = frame_in(frame_object);
-  if (!thread || !is_inside(frame_of(thread), frame) || instruction_of(frame) != instruction)
+  if (!thread || !is_inside(frame_of(thread), frame) || instruction_of(frame) != instruction) {
     return done();
+  }
   Resource *lock = lock_entry(frame, object);
   if (lock->visibility != VISIBLE || lock->holder) return done();
   Id id = resource_id(lock, frame);
@@ -130,8 +134,9 @@ static Event old_wait(Thread *thread, int what, PyObject *object) {
     thread->now.old_wait_for = object;
     return wait;
   }
-  if (entrance.role.action == JOINS || entrance.role.action == JOINS_SEVERAL)
+  if (entrance.role.action == JOINS || entrance.role.action == JOINS_SEVERAL) {
     return wait_at(entrance, NO_TIME);
+  }
   return (Event){.kind = EVENT_IO | INFERRED};
 }
 

@@ -34,10 +34,11 @@ FUNCTION(annotate) {
   while (frame && skipped-- > 0) frame = caller_of(frame);
   Id stack = stack_from(frame, thread->now.step.base);
   Event event = {.kind = kind, .words = {actor_of(thread), stack, python_text_id(name)}};
-  if (kind == EVENT_SLICE_BEGIN)
+  if (kind == EVENT_SLICE_BEGIN) {
     event.more[0] = value;
-  else
+  } else {
     event.value = value;
+  }
   ring_write(&event);
   return new_reference(Py_None);
 }

@@ -22,6 +22,22 @@ static Event wait_for_future(Thread *thread, PyObject *future, double timeout) {
   return joins ? wait_for_actor(target, timeout) : (Event){0};
 }
 
+/** The innermost frame of the user's, or else the outermost. */
+static Frame *user_frame(const Chain *chain) {
+  int at = 0;
+  while (at < chain->count - 1 && origin_of(code_of(chain->frames[at])) != USER_CODE) at++;
+  return chain->frames[at];
+}
+
+static Event wait_for_primitive(Task *task, Resource *resource, const Chain *chain, int reason,
+                                double timeout) {
+  task->may_be_handed = resource->kind == RESOURCE_KIND_SEMAPHORE && resource->visibility != HIDDEN;
+  task->signalled = resource->kind != RESOURCE_KIND_LOCK && !task->may_be_handed;
+  // Suspended frames do not lead to their callers, so the search for a name is given the right one.
+  return wait_for_resource(resource->id ?: resource_id(resource, user_frame(chain)), reason,
+                           timeout);
+}
+
 static Event describe_wait(Thread *thread, Task *task, const Chain *chain, PyObject *future) {
   Entrance entrance = {0};
   double timeout = NO_TIME;
@@ -52,16 +68,7 @@ static Event describe_wait(Thread *thread, Task *task, const Chain *chain, PyObj
   }
   Resource *resource = resource_at(entrance);
   if (!resource) return wait_for_future(thread, future, timeout);
-  bool is_semaphore = resource->kind == RESOURCE_KIND_SEMAPHORE;
-  task->signalled =
-      resource->kind != RESOURCE_KIND_LOCK && !(is_semaphore && resource->visibility != HIDDEN);
-  task->may_be_handed = is_semaphore && !task->signalled;
-  // Suspended frames do not lead to their callers, so the search for a name is given the right one.
-  Frame *user = chain->frames[chain->count - 1];
-  while (!resource->id && at < chain->count && origin_of(code_of(chain->frames[at])) != USER_CODE)
-    at++;
-  if (at < chain->count) user = chain->frames[at];
-  return wait_for_resource(resource_id(resource, user), entrance.role.reason, timeout);
+  return wait_for_primitive(task, resource, chain, entrance.role.reason, timeout);
 }
 
 /** Returns the `Between` for the end of the step. */
@@ -94,8 +101,9 @@ void name_after_handler(Task *task, Function handler) {
 
 static Function handler_in(const Chain *chain, Function otherwise) {
   for (int at = chain->count - 1; at >= 0; at--) {
-    if (origin_of(code_of(chain->frames[at])) == USER_CODE)
+    if (origin_of(code_of(chain->frames[at])) == USER_CODE) {
       return describe_code(code_of(chain->frames[at]));
+    }
   }
   return otherwise;
 }
@@ -108,8 +116,9 @@ static Chain *read_chain(Chain *chain, PyObject *task) {
 void suspend_task(Thread *thread, PyObject *object, Task *task, Step outer) {
   Chain chain;
   read_chain(&chain, object);
-  if (thread->now.step.seeks_handler)
+  if (thread->now.step.seeks_handler) {
     name_after_handler(task, handler_in(&chain, thread->now.step.handler));
+  }
   if (!task->handler || chain.count != 1 || task->function.origin != PACKAGE_CODE) {
     int next = record_wait(thread, object, task, &chain);
     return end_step(thread, outer, next, task->suspended_at);
@@ -127,8 +136,9 @@ void suspend_task(Thread *thread, PyObject *object, Task *task, Step outer) {
 void describe_old_await(Thread *thread, PyObject *object, Task *task) {
   Chain chain;
   read_chain(&chain, object);
-  if (task->function.origin != USER_CODE)
+  if (task->function.origin != USER_CODE) {
     name_after_handler(task, handler_in(&chain, (Function){0}));
+  }
   if (record_wait(thread, object, task, &chain) != BETWEEN_BLOCKED) return;
   EMIT(EVENT_JOIN, .time = SAME_INSTANT, .words = {task->id, task->suspended_at}, .value = NO_TIME);
 }
@@ -145,8 +155,9 @@ void note_woken(Thread *thread, PyObject *object, Task *task) {
   if (!cancelled && !task->wait_kind && thread->now.step.is_input) {
     EMIT(EVENT_IO, .time = SAME_INSTANT, .words = {task->id, task->suspended_at});
   }
-  if (!cancelled && task->signalled)
+  if (!cancelled && task->signalled) {
     EMIT(EVENT_SIGNAL, .words = {actor_of(thread), task->awaited, stack_of(thread)});
+  }
   task->handed_over = !cancelled && task->may_be_handed && known.semaphores_hand_over == Py_True;
   EMIT(EVENT_WAKE, .detail = outcome, .words = {task->id, waker_of(thread)});
 }

@@ -13,10 +13,11 @@ static Origin origin_behind(PyObject *callback) {
 
 bool schedule_soon(Thread *thread, PyObject *callback, Schedule *schedule) {
   PyObject *task = task_stepped_by(callback);
-  if (task)
+  if (task) {
     wake_task(thread, task);
-  else
+  } else {
     *schedule = (Schedule){.waker = waker_of(thread), .ready_at = now()};
+  }
   return !task;
 }
 

@@ -44,8 +44,9 @@ static int decode(Memory memory, PyObject *code, int offset, Instruction *recent
     argument = 0;
   }
   free(units);
-  for (int back = 0; back < count && back < REACH; back++)
+  for (int back = 0; back < count && back < REACH; back++) {
     recent[back] = ring[(count - 1 - back) % REACH];
+  }
   return !readable ? 0 : count < REACH ? count : REACH;
 }
 

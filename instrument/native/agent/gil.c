@@ -35,7 +35,9 @@ static Usage read_usage(Thread *thread, double time) {
 static bool was_computing(Thread *thread, double time) {
   struct Recorded *state = &thread->now;
   double spell = time - state->dropped_at;
-  if (spell < LONG_SPELL || state->is_waiting || state->preempted || !state->dropped_at) return false;
+  if (spell < LONG_SPELL || state->is_waiting || state->preempted || !state->dropped_at) {
+    return false;
+  }
   Usage before = state->usage, after = state->usage = read_usage(thread, time);
   double used = after.cpu - before.cpu - (state->dropped_at - before.time) / 2;
   return after.sleeps == before.sleeps || used > spell / 2;
@@ -73,7 +75,9 @@ static void note_drop(Thread *thread) {
   Id stack = state->is_waiting ? state->wait_stack : stack_in_call(frame, state->step.base);
   state->dropped_at = EMIT(EVENT_GIL_DROP, .detail = state->preempted, .words = {state->id, stack});
   if (state->preempted || state->is_waiting) return;
-  if (state->dropped_at - state->usage.time > 2 * LONG_SPELL) state->usage = read_usage(thread, state->dropped_at);
+  if (state->dropped_at - state->usage.time > 2 * LONG_SPELL) {
+    state->usage = read_usage(thread, state->dropped_at);
+  }
 }
 
 static int on_signal(pthread_cond_t *condition);
@@ -127,8 +131,9 @@ bool find_gil(void) {
   prober = 0;
   restore_import(&signal_import);
   // In the interpreter's own struct, only a mutex lies between the two.
-  if (!on_release || (char *)probed != (char *)(on_release + 1) + sizeof(pthread_mutex_t))
+  if (!on_release || (char *)probed != (char *)(on_release + 1) + sizeof(pthread_mutex_t)) {
     return false;
+  }
   released = on_release;
   switched = probed;
   return true;

@@ -22,10 +22,11 @@ void handle_made(Thread *thread, PyObject *handle, PyObject *value) {
   PyObject *callback = frame && value == Py_None ? variable(frame, words.callback) : NULL;
   Schedule schedule;
   if (!callback) return;
-  if (role_of(caller_of(frame)).action != SCHEDULES)
+  if (role_of(caller_of(frame)).action != SCHEDULES) {
     map_free(&schedules, handle);
-  else if (schedule_soon(thread, callback, &schedule))
+  } else if (schedule_soon(thread, callback, &schedule)) {
     remember(handle, &schedule);
+  }
 }
 
 /** `_scheduled` is set when a timer enters the loop's heap, and cleared when it leaves. */
@@ -64,8 +65,9 @@ PyObject *context_runs(Call *call) {
   // A loop may itself run inside the job of a pool.
   if (thread->now.step.actor != thread->now.job.id) return proceed(call);
   Frame *frame = frame_of(thread);
-  if (!runs_loop(thread) && (thread->now.step.actor || !is_outsourced(frame, callback)))
+  if (!runs_loop(thread) && (thread->now.step.actor || !is_outsourced(frame, callback))) {
     return proceed(call);
+  }
 
   PyObject *handle = frame && variable_count(frame) ? variable_at(frame, 0) : NULL;
   Step outer = begin_callback(thread, callback, handle ? map_get(&schedules, handle) : NULL);

@@ -51,8 +51,9 @@ static void note_acquired(Call *call, uint32_t depth, bool waited) {
 Event wait_for_lock(Thread *thread, PyObject *object, double timeout) {
   Frame *frame = frame_of(thread);
   Resource *lock = lock_entry(frame, object);
-  if (lock->visibility == VISIBLE)
+  if (lock->visibility == VISIBLE) {
     return wait_for_resource(resource_id(lock, frame), WAIT_REASON_TURN, timeout);
+  }
   Event wait = wait_at(entrance_from(frame), timeout);
   bool parks = is_parking(frame, object);
   // Otherwise it waits only for another thread to be done with the object's insides.
@@ -116,9 +117,10 @@ static PyObject *release(Call *call, bool wholly) {
     end_hold(thread, lock);
   } else {
     if (lock->id) EMIT(EVENT_SIGNAL, .words = {actor_of(thread), lock->id, stack_of(thread)});
-    if (lock->actor)
+    if (lock->actor) {
       EMIT(EVENT_WAKE, .time = lock->id ? SAME_INSTANT : 0,
            .words = {lock->actor, waker_of(thread)});
+    }
   }
   return proceed(call);
 }

@@ -106,10 +106,11 @@ static void look_in_frame(Search *search, Frame *frame, bool trusts_locals) {
     PyObject *value = PyDict_GetItem(globals, mentioned->items[at]);
     if (!value) continue;
     look_at(search, GLOBAL, prefix, mentioned->items[at], value);
-    if (value->type != &PyModule_Type)
+    if (value->type != &PyModule_Type) {
       look_inside(search, value);
-    else if (search->quality > ATTRIBUTE)
+    } else if (search->quality > ATTRIBUTE) {
       look_in(search, GLOBAL, NULL, PyModule_GetDict(value));
+    }
   }
 }
 

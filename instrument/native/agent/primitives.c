@@ -31,10 +31,11 @@ void async_lock_changes(Thread *thread, PyObject *object, PyObject *locked) {
   if (!lock) return;
   Id id = resource_id(lock, frame);
   lock->holder = locked == Py_True ? actor_of(thread) : 0;
-  if (lock->holder)
+  if (lock->holder) {
     EMIT(EVENT_ACQUIRE, .words = {lock->holder, id, stack_of(thread)});
-  else
+  } else {
     EMIT(EVENT_RELEASE, .words = {actor_of(thread), id});
+  }
 }
 
 static void count_changes(Thread *thread, Id actor, PyObject *object, PyObject *value) {
@@ -55,8 +56,9 @@ static void count_changes(Thread *thread, Id actor, PyObject *object, PyObject *
   if (!semaphore || !is_own || !isfinite(change)) return;
   Id id = resource_id(semaphore, frame);
   if (change < 0) EMIT(EVENT_ACQUIRE, .words = {actor, id, stack_of(thread)});
-  for (int done = 0; done < change && done < 1000; done++)
+  for (int done = 0; done < change && done < 1000; done++) {
     EMIT(EVENT_RELEASE, .words = {actor, id});
+  }
 }
 
 void semaphore_changes(Thread *thread, PyObject *object, PyObject *value) {

@@ -93,15 +93,17 @@ Resource *note_made(Thread *thread, const void *object, int kind) {
   if (owner && owner != object) renew_resource(owner, outer.role.kind)->made_at = made_at;
 
   bool is_future = owner && outer.role.kind == RESOURCE_KIND_FUTURE;
-  if (!is_inner && !is_future && frame && origin_of(code_of(frame)) == USER_CODE)
+  if (!is_inner && !is_future && frame && origin_of(code_of(frame)) == USER_CODE) {
     remember_to_name(thread, owner ?: object, frame);
+  }
 
   Resource *resource = renew_resource(object, kind);
   resource->made_at = made_at;
-  if (owner && outer.role.kind == RESOURCE_KIND_CONDITION)
+  if (owner && outer.role.kind == RESOURCE_KIND_CONDITION) {
     resource->owner = owner;
-  else if (is_inner || (owner && owner != object))
+  } else if (is_inner || (owner && owner != object)) {
     resource->visibility = HIDDEN;
+  }
   return resource;
 }
 
@@ -109,8 +111,9 @@ static Id find_name(Resource *resource, Frame *frame) {
   if (resource->kind == RESOURCE_KIND_FUTURE) return 0;
   Thread *thread = observed_thread();
   if (thread) name_new_resources(thread);
-  Resource *owner = find_resource(resource->owner);
-  return resource->name ?: (owner ? owner->name : 0) ?: name_of(resource->owner ?: resource->object, resource->made_at, frame, NULL);
+  const Resource *named = find_resource(resource->owner) ?: resource;
+  if (resource->name || named->name) return resource->name ?: named->name;
+  return name_of(resource->owner ?: resource->object, resource->made_at, frame, NULL);
 }
 
 Id resource_id(Resource *resource, Frame *frame) {

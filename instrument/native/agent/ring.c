@@ -35,10 +35,11 @@ static __attribute__((noinline)) void wait_for_ring(void) {
   enum { SPINS = 1000, YIELDS = 10 };
   for (int tries = 0; locked || atomic_exchange(&locked, true); tries++) {
     // Its holder has been descheduled, and may have a lower priority than this thread.
-    if (tries > SPINS + YIELDS)
+    if (tries > SPINS + YIELDS) {
       nanosleep(&(struct timespec){0, 1000}, NULL);
-    else if (tries > SPINS)
+    } else if (tries > SPINS) {
       sched_yield();
+    }
   }
 }
 
@@ -107,8 +108,9 @@ static Event *next_record(void) {
 void ring_touch_ahead(void) {
   enum { POPULATE_WRITE = 23, STRIDE = 1 << 20 };
   size_t written = (size_t)ring_header(RING_HEADER_HEAD) * RECORD_BYTES;
-  if (written < STRIDE / 16 || ring.touched >= ring.bytes || written + STRIDE < ring.touched)
+  if (written < STRIDE / 16 || ring.touched >= ring.bytes || written + STRIDE < ring.touched) {
     return;
+  }
   size_t bytes = ring.bytes - ring.touched < STRIDE ? ring.bytes - ring.touched : STRIDE;
   madvise((char *)ring.header + ring.touched, bytes, POPULATE_WRITE);
   ring.touched += bytes;

@@ -47,6 +47,8 @@ static void read_cpu(Thread *thread) {
   if (!state->ran && state->is_waiting) return;
   state->ran = false;
   double used = cpu_time(thread);
+  // It was adopted, and ended before the hooks were in.
+  if (used < 0 && thread->tid && !state->has_run) end_thread(thread);
   if (used < 0 || used == state->sampled_cpu) return;
   state->uses_cpu = used - state->sampled_cpu > TURNS_PER_CPU_READING * INTERVAL / 10;
   state->sampled_cpu = used;
@@ -113,10 +115,11 @@ bool start_sampler(void (*on_stop)(void)) {
   sigset_t all, before;
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, &before);
-  if (pthread_create(&sampler->handle, &attributes, run, sampler) == 0)
+  if (pthread_create(&sampler->handle, &attributes, run, sampler) == 0) {
     current = sampler;
-  else
+  } else {
     free(sampler);
+  }
   pthread_sigmask(SIG_SETMASK, &before, NULL);
   pthread_attr_destroy(&attributes);
   return current;

@@ -81,8 +81,9 @@ static Id push_callee(Memory memory, Id stack, const Place *place) {
 static Id stack_id(Memory memory, const Place *places, int count, bool in_call) {
   if (count == 0) return 0;
   uint64_t hash = in_call;
-  for (int at = 0; at < count; at++)
+  for (int at = 0; at < count; at++) {
     hash = (hash << 7 | hash >> 57) + places[at].hash * (2 * at + 3);
+  }
   hash = mix(HASH_STACK, hash);
   Id stack = cached_id(hash);
   if (stack) return stack;
@@ -132,8 +133,9 @@ Id stack_of_running_thread(void *thread_state, Frame *base) {
   for (int steps = 0; next && count < MAX_DEPTH && steps < 2 * MAX_DEPTH; steps++) {
     if (next == (char *)base) break;
     uint64_t frame[FRAME_HEAD / 8], head[CODE_HEAD / 8];
-    if (!peek(CHANGING, frame, next, has_inline_frames() ? layout.frame_locals : FRAME_HEAD))
+    if (!peek(CHANGING, frame, next, has_inline_frames() ? layout.frame_locals : FRAME_HEAD)) {
       return 0;
+    }
     next = AT(char *, frame, layout.frame_caller);
     if (is_shim(frame)) continue;
     PyObject *code = code_of((Frame *)frame);
@@ -150,11 +152,12 @@ Origin origin_of(PyObject *code) {
   if (origin) return origin;
   char file[PATH_BYTES];
   copy_text(STEADY, AT(PyObject *, code, layout.code_file), file, sizeof file);
-  if (strstr(file, "/site-packages/") || strstr(file, "/dist-packages/"))
+  if (strstr(file, "/site-packages/") || strstr(file, "/dist-packages/")) {
     origin = PACKAGE_CODE;
-  else if (strstr(file, "/lib/python3.") || strstr(file, "/lib64/python3."))
+  } else if (strstr(file, "/lib/python3.") || strstr(file, "/lib64/python3.")) {
     origin = STANDARD_CODE;
-  else
+  } else {
     origin = strncmp(file, "<frozen", 7) == 0 ? STANDARD_CODE : USER_CODE;
+  }
   return cache_id(hash, origin);
 }

@@ -54,8 +54,9 @@ void serve_loop(Thread *thread, bool running) {
   state->loop_running = running;
   if (!state->loop) {
     char name[NAME_BYTES + 16] = "event loop";
-    if (!state->is_main && state->name[0])
+    if (!state->is_main && state->name[0]) {
       snprintf(name, sizeof name, "event loop of %s", state->name);
+    }
     state->loop = DEFINE(EVENT_RESOURCE, .detail = RESOURCE_KIND_LOOP,
                          .words = {0, text_id(name), stack_of(thread)}, .more = {1});
   }

@@ -56,44 +56,47 @@ static void end_task(PyObject *object, const Task *task, PyObject *state) {
   if (!error || !is_instance(object, known.task_type)) forget_task(object);
 }
 
-static void finish_step(Thread *thread, PyObject *object, Step outer) {
-  PyObject *state = field(object, words._state);
-  Task *task = find_task(object);
-  if (!task) return end_step(thread, outer, BETWEEN_UNKNOWN, 0);
-  task->in_step = false;
-  if (state == words.PENDING) return suspend_task(thread, object, task, outer);
-  name_after_handler(task, thread->now.step.handler);
-  end_task(object, task, state);
-  end_step(thread, outer, BETWEEN_DONE, 0);
-}
-
-static PyObject *run_step(Call *call, PyObject *object, Task *task) {
-  Thread *thread = call->thread;
+bool begin_task_step(Thread *thread, PyObject *object, Step *outer) {
+  Task *task = find_task(object) ?: adopt_task(object);
+  if (!task || task->in_step) return false;
   if (!thread->now.loop_running) serve_loop(thread, true);
   bool seeks_handler = task->function.origin != USER_CODE && !task->has_own_name;
-  Step outer =
-      begin_step(thread, (Step){.actor = task->id, .is_task = true, .seeks_handler = seeks_handler},
-                 0, NO_TIME);
-  if (task->handed_over)
+  Step step = {.actor = task->id, .is_task = true, .seeks_handler = seeks_handler};
+  *outer = begin_step(thread, step, 0, NO_TIME);
+  if (task->handed_over) {
     EMIT(EVENT_ACQUIRE, .time = SAME_INSTANT,
          .words = {task->id, task->awaited, task->suspended_at});
+  }
   task->in_step = task->has_stepped = true;
   task->woken = task->handed_over = false;
+  return true;
+}
 
-  Py_IncRef(object);
-  PyObject *result = proceed(call);
-  if (still_recording(call)) {
-    PyError error = set_error_aside();
-    finish_step(thread, object, outer);
-    restore_error(error);
+void end_task_step(Thread *thread, PyObject *object, Step outer) {
+  PyError error = set_error_aside();
+  PyObject *state = field(object, words._state);
+  Task *task = find_task(object);
+  if (task) task->in_step = false;
+  if (!task) {
+    end_step(thread, outer, BETWEEN_UNKNOWN, 0);
+  } else if (state == words.PENDING) {
+    suspend_task(thread, object, task, outer);
+  } else {
+    name_after_handler(task, thread->now.step.handler);
+    end_task(object, task, state);
+    end_step(thread, outer, BETWEEN_DONE, 0);
   }
-  Py_DecRef(object);
-  return result;
+  restore_error(error);
 }
 
 PyObject *run_task_step(Call *call, PyObject *object) {
-  Task *task = find_task(object) ?: adopt_task(object);
-  return task && !task->in_step ? run_step(call, object, task) : proceed(call);
+  Step outer;
+  if (!begin_task_step(call->thread, object, &outer)) return proceed(call);
+  Py_IncRef(object);
+  PyObject *result = proceed(call);
+  if (still_recording(call)) end_task_step(call->thread, object, outer);
+  Py_DecRef(object);
+  return result;
 }
 
 PyObject *task_stepped_by(PyObject *callback) {
@@ -122,7 +125,7 @@ PyObject *task_made(Call *call) {
   Task *task = add_task(thread, object, coroutine, own_name(argument(call, -1, words.name)));
   if (!task) return proceed(call);
   bool is_eager = argument(call, -1, words.eager_start) == Py_True && runs_loop(thread);
-  PyObject *result = is_eager ? run_step(call, object, task) : proceed(call);
+  PyObject *result = is_eager ? run_task_step(call, object) : proceed(call);
   // This slot returns an int, which is negative when the arguments were refused.
   if ((int)(intptr_t)result < 0 && still_recording(call) && (task = find_task(object))) {
     EMIT(EVENT_END, .detail = OUTCOME_FAILED, .words = {task->id});
@@ -143,6 +146,10 @@ PyObject *task_named(Call *call) {
 
 void wake_task(Thread *thread, PyObject *object) {
   Task *task = find_task(object);
+  // A pure-Python task is first seen when it schedules its first step.
+  if (!task && !is_instance(object, known.task_type)) {
+    add_task(thread, object, field(object, words._coro), own_name(field(object, words._name)));
+  }
   if (!task || task->woken) return;
   task->woken = true;
   if (!task->in_step) note_woken(thread, object, task);

@@ -21,6 +21,9 @@ typedef struct {
 
 /** The task that a loop's callback would step; NULL for any other callback. */
 PyObject *task_stepped_by(PyObject *callback);
+/** Returns false if the step cannot be recorded. Otherwise `end_task_step` takes `outer`. */
+bool begin_task_step(Thread *thread, PyObject *task, Step *outer);
+void end_task_step(Thread *thread, PyObject *task, Step outer);
 /** Makes `call`, as a step of `task`. */
 PyObject *run_task_step(Call *call, PyObject *task);
 /** Notes that a step of `task` was scheduled. */

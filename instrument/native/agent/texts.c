@@ -24,8 +24,9 @@ char *copy_text(Memory memory, PyObject *text, char *buffer, size_t bytes) {
   size_t length = 0;
   for (size_t at = 0; at < count && length + 4 < bytes; at++) {
     uint32_t point = 0;
-    for (int byte = 0; byte < head.width; byte++)
+    for (int byte = 0; byte < head.width; byte++) {
       point |= units[at * head.width + byte] << 8 * byte;
+    }
     length += encode(point, buffer + length);
   }
   buffer[length] = 0;

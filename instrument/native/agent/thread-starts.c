@@ -53,8 +53,9 @@ Birth describe_thread(PyObject *thread_object) {
   char detail[NAME_BYTES / 2];
   PyObject *target = field(thread_object, words._target);
   function_name(target ?: &thread_object->type->head, detail, sizeof detail);
-  if (strcmp(detail, "Thread") != 0)
+  if (strcmp(detail, "Thread") != 0) {
     snprintf(name + length, sizeof birth.name - length, " (%s)", detail);
+  }
   return birth;
 }
 
@@ -70,10 +71,11 @@ PyObject *thread_starts(Call *call) {
   if (!function) return proceed(call);
   PyObject *self = function->type == &PyMethod_Type ? ((PyBoundMethod *)function)->self : NULL;
   Birth birth = {0};
-  if (is_thread_object(self))
+  if (is_thread_object(self)) {
     birth = describe_thread(self);
-  else
+  } else {
     function_name(function, birth.name, sizeof birth.name);
+  }
   name_new_resources(call->thread);
   birth.parent = actor_of(call->thread);
   birth.stack = stack_of(call->thread);

@@ -107,6 +107,9 @@ Thread *this_thread(void) {
 }
 
 void begin_this_thread(const Birth *birth) {
+  // An adopted thread may have ended unseen, and left its handle to this one.
+  Thread *earlier = recorded_thread(pthread_self());
+  if (earlier) end_thread(earlier);
   Thread *thread = identify(birth);
   if (thread) thread->now.is_pythons = true;
 }
@@ -117,7 +120,12 @@ Thread *adopt_thread(pthread_t handle, pid_t tid, const Birth *birth) {
   Thread *thread = find_or_add(handle);
   if (!thread) return NULL;
   if (tid) thread->tid = tid;
-  if (!is_recorded(thread)) announce(thread, birth);
+  if (!is_recorded(thread)) {
+    announce(thread, birth);
+  } else if (!thread->now.name[0] && birth->name[0]) {
+    memcpy(thread->now.name, birth->name, sizeof birth->name);
+    EMIT(EVENT_RENAME, .words = {thread->now.id, text_id(birth->name)});
+  }
   return thread;
 }
 

@@ -3,6 +3,7 @@
 #include "callbacks.h"
 #include "objects.h"
 #include "probes.h"
+#include "tasks.h"
 
 typedef struct {
   PyObject head;
@@ -16,11 +17,17 @@ static PyObject *call_stand_in(StandIn *self, PyObject *arguments, PyObject *key
   Thread *thread = observed_thread();
   uint32_t number = self->recording_number;
   self->recording_number = 0;
-  if (!thread || number != recording_number)
+  if (!thread || number != recording_number) {
     return PyObject_Call(self->callback, arguments, keywords);
-  Step outer = begin_callback(thread, self->callback, &self->schedule);
+  }
+  Step outer;
+  PyObject *task = task_stepped_by(self->callback);
+  if (task && !begin_task_step(thread, task, &outer))
+    return PyObject_Call(self->callback, arguments, keywords);
+  if (!task) outer = begin_callback(thread, self->callback, &self->schedule);
   PyObject *result = PyObject_Call(self->callback, arguments, keywords);
-  if (recording && number == recording_number) end_callback(thread, outer);
+  if (recording && number == recording_number)
+    task ? end_task_step(thread, task, outer) : end_callback(thread, outer);
   return result;
 }
 
@@ -74,9 +81,12 @@ static PyObject *bare_callback(const Call *call, int index) {
 
 PyObject *uvloop_call_soon(Call *call) {
   PyObject *callback = bare_callback(call, 0);
-  Schedule schedule;
-  if (!callback || !schedule_soon(call->thread, callback, &schedule)) return proceed(call);
-  return proceed_with_stand_in(call, 0, &schedule);
+  Schedule schedule = {0};
+  if (!callback) return proceed(call);
+  // The steps of a C task have probes of their own, and those of a pure-Python task do not.
+  bool is_plain = schedule_soon(call->thread, callback, &schedule);
+  return is_plain || callback->type == &PyMethod_Type ? proceed_with_stand_in(call, 0, &schedule)
+                                                      : proceed(call);
 }
 
 static PyObject *call_after(Call *call, double delay) {

@@ -57,8 +57,9 @@ PyObject *wait_in(Call *call, Event wait) {
 PyObject *wait_among_waiters(Call *call, Resource *resource, Event wait) {
   resource->waiters++;
   PyObject *result = wait_in(call, wait);
-  if (still_recording(call) && resource->object == call->self && resource->waiters)
+  if (still_recording(call) && resource->object == call->self && resource->waiters) {
     resource->waiters--;
+  }
   return result;
 }
 

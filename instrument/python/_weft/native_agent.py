@@ -50,13 +50,18 @@ class NativeAgent(Agent):
             self.warn("Python stacks were not sampled, because process_vm_readv is forbidden.")
 
         self._add_probes()
-        for thread in existing_threads(session.attached):
-            self.native.add_thread(*thread)
+        self._add_threads()
         self.native.begin(session.is_light, session.attached and is_visiting_thread())
         if session.attached:
             self._adopt()
 
+    def _add_threads(self) -> None:
+        for thread in existing_threads(self.session.attached):
+            self.native.add_thread(*thread)
+
     def _adopt(self) -> None:
+        # Again, for those that were started just before the hooks were in.
+        self._add_threads()
         try:
             from .adoption import adopt
 

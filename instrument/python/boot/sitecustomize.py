@@ -23,8 +23,8 @@ def _start_agent(root):
     _weft.start(os.environ["WEFT_SESSION"], os.environ.get("WEFT_PYTHON_NATIVE", ""))
 
 
-_folder = os.path.dirname(os.path.abspath(__file__))
-sys.path[:] = [entry for entry in sys.path if os.path.abspath(entry) != _folder]
+_folder = os.path.dirname(__file__)
+sys.path[:] = [entry for entry in sys.path if os.path.normpath(entry) != os.path.normpath(_folder)]
 sys.path_importer_cache.pop(_folder, None)
 _start_agent(os.path.dirname(_folder))
 

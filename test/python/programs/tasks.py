@@ -105,7 +105,12 @@ async def eager():
     await turns()
 
 
+async def in_python():
+    await asyncio.sleep(0.001)
+
+
 async def groups():
+    await asyncio.tasks._PyTask(in_python())
     if sys.version_info >= (3, 11):
         async with asyncio.TaskGroup() as group:  # line: group
             group.create_task(grouped())
