@@ -15,7 +15,7 @@ async function expectTheStory(timeline: TimelinePage) {
     expect.arrayContaining([
       'Lock starvation · 3.00 s',
       'waits for values_lock, held by counter · 3.00 s',
-      'held by counter 300 times meanwhile',
+      'counter took it 300 times meanwhile',
       'heartbeat waits · 3.00 s',
       '+3.00 s',
       '+500 ms',
@@ -30,7 +30,7 @@ async function expectTheStory(timeline: TimelinePage) {
 
 async function expectTheWayToTheHolder(timeline: TimelinePage) {
   await timeline.hover('heartbeat', 4000);
-  await eventually(timeline.tooltip).toContain('counter held it 300 times 3.00 s app.py:20');
+  await eventually(timeline.tooltip).toContain('counter took it 300 times 3.00 s app.py:20');
   await timeline.click('heartbeat', 4000);
   await eventually(timeline.announced).toContain(LONG_WAIT);
   const whole = await timeline.ruler();
@@ -105,6 +105,19 @@ describe.skipIf(lacks('Chromium', findChromium()))('a starving heartbeat in Chro
     await eventually(() => timeline.tokensIn('counter', 6400, 7100, ['--culprit'])).toEqual([
       '--culprit',
     ]);
+  });
+
+  test('a critical path stays bright while all else is dimmed', async () => {
+    const running = await timeline.token('--state-running');
+    await timeline.click('heartbeat', 4000);
+    await viewer.page.getByText('Critical path', { exact: true }).click();
+    await eventually(() => timeline.colorAt('main', 4000)).not.toBe(
+      await timeline.token('--state-awaiting'),
+    );
+    expect(await timeline.colorAt('counter', 4000)).toBe(running);
+    expect(await timeline.colorAt('counter', 2000)).not.toBe(running);
+    await timeline.press('Escape');
+    await eventually(() => timeline.colorAt('counter', 2000)).toBe(running);
   });
 
   test('zooms and pans by keys, wheel, drag and the brush', async () => {

@@ -83,9 +83,9 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
     expect(await timeline.texts()).toEqual(
       expect.arrayContaining(['load · 3.00 s', 'tokenize · 1.00 s']),
     );
-    expect(await timeline.texts()).not.toContain('inflate · 1.00 s');
+    expect(await timeline.texts()).not.toContain('inflate · ~1.00 s');
     await act('parser', 'Call stacks');
-    await eventually(timeline.texts).toContain('inflate · 1.00 s');
+    await eventually(timeline.texts).toContain('inflate · ~1.00 s');
     await timeline.hover('sampled stacks', 6500, 25);
     await eventually(timeline.tooltip).toMatch(/^inflate 1.00 s in parser b.js:2 Sampled/);
     const identities = Array.from({ length: 8 }, (_, at) => `--identity-${at}`);

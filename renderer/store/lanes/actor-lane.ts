@@ -86,6 +86,7 @@ export function groupLane(
   const content = (): LaneContent => {
     const crowd: Crowd = {
       pyramid: hasStates ? pyramids.spansOf(actors) : outermostSlices(model, actors),
+      accuracy: (hasStates ? model.spans : model.slices).accuracy,
       firstTone: hasStates ? 0 : FIRST_IDENTITY,
       stacking: STATE_STACKING,
       levels: GROUP_LEVELS,

@@ -52,7 +52,7 @@ function callsContent(model: Model, calls: Calls): LaneContent {
       const names = namesOf(nameOf(row));
       return calls.open?.[row]
         ? [`${names[0]} · unfinished`, ...names]
-        : withDuration(names, end[row] - start[row]);
+        : withDuration(names, end[row] - start[row], accuracyOf(row));
     },
     cuttable: true,
   };

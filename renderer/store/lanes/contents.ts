@@ -1,4 +1,5 @@
 /** The ways to show rows of the model in a lane. */
+import { Accuracy } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatDuration } from '../../../core/text/units';
 import type { OpenTrace } from '../open-trace';
@@ -27,8 +28,9 @@ export function pyramidContent(
 }
 
 /** Each way to say it with its duration, and then without. */
-export function withDuration(texts: readonly string[], ms: number): string[] {
-  return texts.flatMap((text) => [`${text} · ${formatDuration(ms)}`, text]);
+export function withDuration(texts: readonly string[], ms: number, accuracy: Accuracy): string[] {
+  const duration = `${accuracy === Accuracy.Sampled ? '~' : ''}${formatDuration(ms)}`;
+  return texts.flatMap((text) => [`${text} · ${duration}`, text]);
 }
 
 /** Spans that never overlap, in the colours of their states. */
@@ -43,7 +45,7 @@ export function statesContent(
     firstTone: 0,
     stacking: STATE_STACKING,
     accuracyOf: (span: number) => accuracy[span],
-    textsOf: (span: number) => withDuration(wordsOf(span), end[span] - start[span]),
+    textsOf: (span: number) => withDuration(wordsOf(span), end[span] - start[span], accuracy[span]),
   };
   return pyramidContent(pyramid, 'span', (buckets) => drawBand(band, buckets));
 }

@@ -55,7 +55,13 @@ function holdersContent({ model, pyramids }: OpenTrace, resource: number): LaneC
   if (overlaps(pyramid)) {
     const least = resources.capacity[resource];
     const scaleOf = (most: number): string => `0 to ${formatCount(most, 'holder')}`;
-    const crowd: Crowd = { ...shared, levels: LEVELS, least: least || 1, scaleOf };
+    const crowd: Crowd = {
+      ...shared,
+      accuracy: holds.accuracy,
+      levels: LEVELS,
+      least: least || 1,
+      scaleOf,
+    };
     return pyramidContent(pyramid, 'hold', (buckets) => drawCrowd(crowd, buckets));
   }
   const verb = resources.kind[resource] === ResourceKind.Loop ? 'runs' : 'held by';
@@ -67,7 +73,11 @@ function holdersContent({ model, pyramids }: OpenTrace, resource: number): LaneC
     ...shared,
     accuracyOf: (hold) => holds.accuracy[hold],
     textsOf: (hold) =>
-      withDuration(wordsOf(holds.actor[hold]), holds.end[hold] - holds.start[hold]),
+      withDuration(
+        wordsOf(holds.actor[hold]),
+        holds.end[hold] - holds.start[hold],
+        holds.accuracy[hold],
+      ),
     runTextsOf(hold) {
       const words = wordsOf(holds.actor[hold]);
       return [`${words[0]}, again and again`, ...words];
@@ -108,7 +118,14 @@ function waitersContent(trace: OpenTrace, resource: number): LaneContent {
     return statesContent(trace, pyramid, wordsOf);
   }
   const scaleOf = (most: number): string => `0 to ${most}`;
-  const crowd: Crowd = { pyramid, firstTone: 0, stacking: STATE_STACKING, levels: 14, scaleOf };
+  const crowd: Crowd = {
+    pyramid,
+    accuracy: model.spans.accuracy,
+    firstTone: 0,
+    stacking: STATE_STACKING,
+    levels: 14,
+    scaleOf,
+  };
   return pyramidContent(pyramid, 'span', (buckets) => drawCrowd(crowd, buckets));
 }
 

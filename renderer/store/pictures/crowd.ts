@@ -1,5 +1,5 @@
 /** The picture of rows that overlap: how many there are at a time, stacked by shade. */
-import { Accuracy } from '../../../core/model/schema';
+import { maxIndex } from 'd3-array';
 import type { Tone } from '../../theme/colors';
 import { emptyColumns, fillColumn, totalCover, TRACE_AMOUNT } from './columns';
 import { outliers, stalls } from './outliers';
@@ -9,6 +9,8 @@ import { SHADES } from './summary';
 
 export interface Crowd {
   readonly pyramid: Pyramid;
+  /** By row of the table. */
+  readonly accuracy: Uint8Array;
   readonly firstTone: Tone;
   readonly stacking: readonly number[];
   readonly levels: number;
@@ -18,8 +20,21 @@ export interface Crowd {
   readonly least?: number;
 }
 
+const SAMPLES = 256;
+
+/** By shade. A column mixes many rows, so each shade has the look of most of its rows. */
+function usualTones({ pyramid, accuracy, firstTone }: Crowd): Tone[] {
+  const { rows } = pyramid.stretches;
+  const votes = Array.from({ length: SHADES }, () => [0, 0, 0]);
+  // An odd stride, since the states of a task come round in short cycles.
+  for (let at = 0; at < rows.length; at += Math.floor(rows.length / SAMPLES) | 1) {
+    votes[pyramid.shadeOf(rows[at])][accuracy[rows[at]]]++;
+  }
+  return votes.map((counts, shade) => styled(firstTone + shade, maxIndex(counts)));
+}
+
 export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
-  const { pyramid, firstTone, stacking, levels } = crowd;
+  const { pyramid, stacking, levels } = crowd;
   const { start, end } = pyramid.stretches;
   const summary = pyramid.summarize(buckets);
   const { cover } = summary;
@@ -28,6 +43,7 @@ export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
     most = Math.max(most, Math.ceil(totalCover(cover, bucket) - 1e-3));
   }
 
+  const tones = usualTones(crowd);
   const columns = emptyColumns(buckets.count, levels);
   for (let bucket = 0; bucket < buckets.count; bucket++) {
     let exact = 0;
@@ -38,7 +54,7 @@ export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
       exact += (amount / most) * levels;
       // One running task among a thousand that sleep still gets a level.
       const top = Math.max(Math.round(exact), amount >= 0.5 || filled === 0 ? filled + 1 : 0);
-      fillColumn(columns, bucket, filled, top, styled(firstTone + shade, Accuracy.Exact));
+      fillColumn(columns, bucket, filled, top, tones[shade]);
       filled = Math.max(filled, top);
     }
   }
@@ -46,7 +62,7 @@ export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
   // Anything wider shows in the columns, and a box would hide the others behind it.
   const boxes = outliers(summary)
     .filter((row) => end[row] - start[row] < buckets.step && most === 1)
-    .flatMap((row) => [start[row], end[row], firstTone + pyramid.shadeOf(row)]);
+    .flatMap((row) => [start[row], end[row], tones[pyramid.shadeOf(row)]]);
   return {
     buckets,
     columns,

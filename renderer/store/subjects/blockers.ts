@@ -9,6 +9,8 @@ export interface Holder {
   readonly actor: number;
   ms: Milliseconds;
   holds: number;
+  /** How many of those began meanwhile, rather than before. */
+  takes: number;
   /** The hold that overlaps the wait the most, and by how much. */
   longest: number;
   longestMs: Milliseconds;
@@ -43,11 +45,12 @@ export function holdersDuring(
     if (to <= from || actor === waiter || actor === NONE) return;
     let holder = holders.get(actor);
     if (!holder) {
-      holder = { actor, ms: 0, holds: 0, longest: hold, longestMs: 0, stretches: [] };
+      holder = { actor, ms: 0, holds: 0, takes: 0, longest: hold, longestMs: 0, stretches: [] };
       holders.set(actor, holder);
     }
     holder.ms += to - from;
-    holder.holds += holds.count[hold] || 1;
+    holder.holds++;
+    if (holds.start[hold] >= start) holder.takes += holds.count[hold] || 1;
     if (to - from > holder.longestMs) [holder.longest, holder.longestMs] = [hold, to - from];
     const last = holder.stretches.at(-1);
     if (last && from - last.end < (end - start) * JOINED_GAP) last.end = Math.max(last.end, to);

@@ -156,8 +156,8 @@ function describeSpan(trace: OpenTrace, span: number): Description {
   const { spans, waits } = model;
   const wait = spans.wait[span];
   const { holders, waker } = trace.blockersOf(span);
-  const lines: DescriptionLine[] = holders.slice(0, MOST_HOLDERS).map(({ actor, holds, ms }) => ({
-    text: `${actorName(model, actor)} held it ${holds > 1 ? formatCount(holds, 'time') : 'once'}`,
+  const lines: DescriptionLine[] = holders.slice(0, MOST_HOLDERS).map(({ actor, takes, ms }) => ({
+    text: `${actorName(model, actor)} ${takes > 1 ? `took it ${formatCount(takes, 'time')}` : 'held it'}`,
     value: formatDuration(ms),
     token: identityToken(pyramids.identities()[actor]),
   }));

@@ -63,11 +63,11 @@ export class Sketch {
   holders(resource: number, holders: readonly Holder[]): void {
     const { trace, relations } = this;
     const notable = holders.filter(({ ms }) => ms >= holders[0].ms * NOTABLE_SHARE);
-    for (const { actor, stretches, holds, longest } of notable.slice(0, MOST_HOLDERS)) {
-      const [name, times] = [actorName(trace.model, actor), formatCount(holds, 'time')];
-      const held = `held by ${name} ${times}`;
+    for (const { actor, stretches, holds, takes, longest } of notable.slice(0, MOST_HOLDERS)) {
+      const name = actorName(trace.model, actor);
+      const took = `${name} took it ${formatCount(takes, 'time')}`;
       const texts =
-        stretches.length === 1 ? [`${held} meanwhile`, held, `${name}, ${times}`, name] : undefined;
+        stretches.length === 1 ? [`${took} meanwhile`, took, `held by ${name}`, name] : undefined;
       const longestFirst = stretches.toSorted((a, b) => b.end - b.start - (a.end - a.start));
       for (const { start, end } of longestFirst.slice(0, MOST_STRETCHES)) {
         const inResource =
