@@ -31,7 +31,7 @@ function pointed(trace: OpenTrace, subject: Subject | undefined): Pointed | unde
 
 export const TIMELINE_QUERIES = {
   rows(trace: OpenTrace, arrangement: Arrangement): Row[] {
-    const { rows, lanes } = arrange(trace.lanes.roots, arrangement);
+    const { rows, lanes } = arrange(trace.lanes, arrangement);
     trace.shownLanes = lanes;
     return rows;
   },

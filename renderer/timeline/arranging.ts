@@ -72,8 +72,7 @@ export function withSpotsShown(now: Arrangement, spots: readonly Spot[]): Arrang
   for (const { path, part } of spots) {
     const [owner, ...above] = part ? path.slice(1) : path;
     for (const id of above) next.expanded[id] = true;
-    if (part === 'calls' && (now.calls[owner] === false || path[0].includes('/samples/')))
-      next.calls[owner] = true;
+    if (part === 'calls' || (part === 'shallow-calls' && now.calls[owner] === false)) next.calls[owner] = true;
     if (part === 'overlays') next.overlays[owner] = true;
     next.hidden = next.hidden.filter((id) => !path.includes(id));
   }

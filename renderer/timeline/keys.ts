@@ -187,7 +187,7 @@ export const SHORTCUTS: readonly Shortcut[] = [
     run(scene) {
       const row = focusedRow(scene);
       if (row?.subject) scene.store.view.select(row.subject);
-      else onLane('expand')(scene, 0);
+      else onLane(row?.kind === 'deeper' ? 'calls' : 'expand')(scene, 0);
     },
   },
   { keys: [' '], does: 'Expand or collapse the lane', inLanes: true, run: onLane('expand') },

@@ -21,12 +21,26 @@ export function laneName({ name }: Row): string {
   return printable(name.slice(0, LONGEST_NAME));
 }
 
-/** What is inside the header of a row. Its buttons have keys of their own, and so take no tab stop. */
+function lostText({ kind, lostMs }: Row): string | undefined {
+return kind !== 'process' && lostMs ? formatDuration(lostMs) : undefined;
+}
+
+/** All that a header shows beside its name, for a screen reader. */
+export function laneDescription(row: Row, scale: string | undefined): string {
+const legend = (row.legend ?? []).map(({ text, value }) => `${text} ${value}`);
+const lost = lostText(row);
+return printable([row.detail, scale, lost && `${lost} lost`, ...legend].filter(Boolean).join(', '));
+}
+
+/**
+ * What is inside the header of a row. Its name is its only text, so that it is called what it
+ * reads; the rest is drawn from `data-text`. Its buttons have keys, and so take no tab stop.
+ */
 export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JSX.Element {
   if (row.kind === 'series') return <SeriesHeader row={row} />;
   const name = laneName(row);
   const detail = printable(row.detail ?? '');
-  const scaleText = scale && <span class="lane-figure">{scale}</span>;
+  const scaleText = scale && <span class="lane-figure" data-text={scale} />;
   if (isPart(row))
     return (
       <>
@@ -54,7 +68,7 @@ export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JS
     </button>
   );
   const expanded = isExpanded(row);
-  const lost = row.kind !== 'process' && row.lostMs ? formatDuration(row.lostMs) : undefined;
+  const lost = lostText(row);
   return (
     <>
       <span class="lane-twisty">
@@ -65,22 +79,12 @@ export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JS
       <span class="lane-title" title={detail ? `${name}\n${detail}` : name}>
         <span class="lane-name ellipsis">{name}</span>
         {detail.split(' · ').map((part) => (
-          <span key={part} class="lane-detail">
-            {part}
-          </span>
+          <span key={part} class="lane-detail" data-text={part} />
         ))}
       </span>
       {scaleText}
       {lost && (
-        <span
-          class="lane-figure"
-          title={
-            row.kind === 'resource' ? 'Time lost waiting for it' : 'Time lost ready or blocked'
-          }
-        >
-          {lost}
-        </span>
-      )}
+        <span class="lane-figure" data-text={lost} />)}
       {hasActions && (
         <span class="lane-actions">
           {row.showsOverlay !== undefined &&
@@ -102,13 +106,11 @@ function SeriesHeader({ row }: { readonly row: Row }): JSX.Element {
         <span class="lane-name ellipsis">{laneName(row)}</span>
       </p>
       <p>
-        <span class="tick-due" /> due <span class="tick-came" /> came
+        <span class="tick-due" /><span data-text="due" /><span class="tick-came" /><span data-text="came" />
       </p>
       {row.legend?.map(({ token, text, value }) => (
         <p key={text}>
-          {text === 'drift' ? <span class="drift-line" /> : <Swatch token={token} />}
-          {text}
-          <span class="series-value">{value}</span>
+          {text === 'drift' ? <span class="drift-line" /> : <Swatch token={token} />}<span data-text={text} /><span class="series-value" data-text={value} />
         </p>
       ))}
     </div>

@@ -4,7 +4,7 @@ import { useId } from 'preact/hooks';
 import type { Row } from '../store/lanes/arrange';
 import { isWholeLane } from '../store/subjects/subject';
 import { isExpanded, LANE_ACTIONS, type LaneAction, siblingsOf, withLaneMoved } from './arranging';
-import { LaneHeader, laneName } from './lane-header';
+import { laneDescription, LaneHeader, laneName } from './lane-header';
 import { hasScaleInHeader, isPart, RULER_HEIGHT } from './layout';
 import type { Scene } from './scene';
 import type { CssPixels } from './time-window';
@@ -93,7 +93,7 @@ function TreeItem({ scene, row, id, top, height, isFocused, dragged }: TreeItemP
   const choose = (): void => {
     view.focusedLane.value = row.id;
     if (row.subject) view.select(row.subject);
-    else act('expand');
+    else act(row.kind === 'deeper' ? 'calls' : 'expand');
   };
   const placeOfDrop = (): number =>
     dragged.value ? siblingsOf(dragged.value, scene.layout.peek().rows).indexOf(row.owner) : -1;
@@ -115,7 +115,8 @@ function TreeItem({ scene, row, id, top, height, isFocused, dragged }: TreeItemP
       class="lane-header"
       role="treeitem"
       aria-label={laneName(row) || 'deeper calls'}
-      aria-level={row.depth + (isPart(row) ? 2 : 1)}
+      aria-description={laneDescription(row, scale.value) || undefined}
+aria-level={row.depth + (isPart(row) ? 2 : 1)}
       aria-expanded={isExpanded(row)}
       aria-selected={isFocused}
       data-kind={row.kind}

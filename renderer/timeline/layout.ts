@@ -21,7 +21,8 @@ const SIZES: Readonly<Record<LaneKind, readonly [CssPixels, CssPixels, CssPixels
   waiters: [19, 0, 4],
   delay: [22, 0, 4],
   calls: [17, 0, 1],
-  marks: [16, 0, 2],
+  deeper: [17, 0, 0],
+marks: [16, 0, 2],
   collections: [16, 0, 3],
 };
 

@@ -78,7 +78,7 @@ describe.skipIf(lacks('Chromium', findChromium()))('a starving heartbeat in Chro
     await timeline.press('Escape');
     const drawn = () => timeline.tokensIn(SERIES, 5000, 6000, ['--drift']);
     const bar = () => timeline.colorAt(SERIES, 5500, 105);
-    expect(await timeline.lane(SERIES).innerText()).toMatch(/drift\s+4.50 s\s+lock\s+4.50 s/);
+    expect(await timeline.description(SERIES)).toBe('drift 4.50 s, lock 4.50 s');
     expect(await timeline.texts()).toEqual(
       expect.arrayContaining(['jitter: 0 to 3.00 s', 'drift: 0 to 5.00 s']),
     );
@@ -114,7 +114,7 @@ describe.skipIf(lacks('Chromium', findChromium()))('a starving heartbeat in Chro
     await eventually(() => timeline.colorAt('main', 4000)).not.toBe(
       await timeline.token('--state-awaiting'),
     );
-    expect(await timeline.colorAt('counter', 4000)).toBe(running);
+    expect(await timeline.colorAt('heartbeat', 5000)).toBe(await timeline.token('--state-blocked'));
     expect(await timeline.colorAt('counter', 2000)).not.toBe(running);
     await timeline.press('Escape');
     await eventually(() => timeline.colorAt('counter', 2000)).toBe(running);

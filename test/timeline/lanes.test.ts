@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { AxeBuilder } from '@axe-core/playwright';
+import axe from 'axe-core';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { connections, server, writeRecording } from '../../bench/viewer/workloads';
 import { printable } from '../../core/text/printable';
@@ -44,7 +44,7 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
 
   test('tasks are grouped and idle threads folded away, and both expand', async () => {
     expect(await timeline.names()).toEqual(AT_FIRST);
-    expect(await timeline.lane('GET /items').innerText()).toContain('×120');
+    expect(await timeline.description('GET /items')).toContain('×120');
     expect(await timeline.texts()).toContain('0 to 3 tasks');
     await act('GET /items', 'Expand');
     await act('3 idle lanes', 'Expand');
@@ -93,11 +93,17 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
     expect(await timeline.tokensIn('sampled stacks', 6000, 7000, identities)).toEqual([]);
   });
 
-  test('marks, flows, counters, gaps and inferred time are drawn and explained', async () => {
+  test('a deep stack starts shallow, and opens', async () => {
+expect(await timeline.texts()).not.toContain('level 11 · 2.00 s');
+await timeline.lane('Show 5 deeper levels').click();
+await eventually(timeline.texts).toContain('level 11 · 2.00 s');
+});
+
+test('marks, flows, counters, gaps and inferred time are drawn and explained', async () => {
     expect(await timeline.texts()).toEqual(
       expect.arrayContaining(['cache warm', '1,234 events lost', 'not observed · 2.00 s']),
     );
-    expect(await timeline.lane('queue depth').innerText()).toContain('0 to 40');
+    expect(await timeline.description('queue depth')).toContain('0 to 40');
     for (const [lane, time, said] of [
       ['marks and flows', 5000, 'cache warm at 5.00 s'],
       ['marks and flows', 3500, `1.00 s from parser to ${ODD}`],
@@ -136,9 +142,8 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
     expect([texts.length > 10, clashes]).toEqual([true, []]);
     for (const colorScheme of ['dark', 'light'] as const) {
       await viewer.page.emulateMedia({ colorScheme });
-      const { violations } = await new AxeBuilder({ page: viewer.page })
-        .include('.timeline')
-        .analyze();
+      await viewer.page.evaluate(axe.source);
+const { violations } = await viewer.page.evaluate<axe.AxeResults>("axe.run('.timeline', { preload: false })");
       const serious = violations.filter(
         ({ impact }) => impact === 'serious' || impact === 'critical',
       );

@@ -74,7 +74,8 @@ export class TimelinePage {
     return this.page.getByRole('treeitem', { name, exact: true }).nth(nth);
   }
 
-  /** The names of the lanes in sight, without their parts. */
+  description = (name: string) => this.lane(name).getAttribute('aria-description');
+/** The names of the lanes in sight, without their parts. */
   names = () => this.page.locator('.lane-header:not([data-part]) .lane-name').allTextContents();
   tooltip = async () =>
     (await this.page.getByRole('tooltip').allInnerTexts()).join('').replace(/\s+/g, ' ');

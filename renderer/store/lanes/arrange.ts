@@ -1,6 +1,7 @@
 /** From the tree of lanes and the reader's wishes to the flat list of rows on screen. */
 import { lazy } from '../lazy';
-import type { Drawer, Lane, LaneHeading } from './lane';
+import { type Drawer, type Lane, type LaneHeading, SHALLOW_CALLS } from './lane';
+import type { LaneTree } from './lane-tree';
 
 export type LaneSort = 'relevance' | 'time-lost' | 'name' | 'start';
 
@@ -58,7 +59,13 @@ const SORTS: Record<LaneSort, ((a: Lane, b: Lane) => number) | undefined> = {
   start: (a, b) => (a.start ?? 0) - (b.start ?? 0),
 };
 
-export function arrange(roots: readonly Lane[], wishes: Arrangement): Arranged {
+/** So that one deep stack does not push all other lanes out of sight. */
+function shallow(owner: Lane, calls: readonly Lane[]): Lane[] {
+const name = `Show ${calls.length - SHALLOW_CALLS} deeper levels`;
+return [...calls.slice(0, SHALLOW_CALLS), { id: `${owner.id}/deeper`, kind: 'deeper', name }];
+}
+
+export function arrange({ roots, hasSeveralStacks }: LaneTree, wishes: Arrangement): Arranged {
   const lanes = new Map<string, Lane>();
   const rows: Row[] = [];
   const pinnedRows = new Map<string, Row[]>(wishes.pinned.map((id) => [id, []]));
@@ -82,9 +89,9 @@ export function arrange(roots: readonly Lane[], wishes: Arrangement): Arranged {
     const callDrawers = [lane.slices, lane.samples].filter((drawer) => drawer !== undefined);
     const calls = wishes.calls[lane.id];
     const overlays = wishes.showsSeries ? opened(lane.series, wishes.overlays[lane.id]) : [];
-    const parts = [
-      ...overlays,
-      ...callDrawers.flatMap((drawer) => opened(drawer, calls)),
+    const allCalls = callDrawers.flatMap((drawer) => opened(drawer, calls));
+const isCut = calls === undefined && hasSeveralStacks && allCalls.length > SHALLOW_CALLS + 1;
+const parts = [...overlays, ...(isCut ? shallow(lane, allCalls) : allCalls),
       ...(lane.parts?.() ?? []),
     ];
     const toRow = (shown: Lane): Row => {
@@ -106,7 +113,7 @@ export function arrange(roots: readonly Lane[], wishes: Arrangement): Arranged {
       };
     };
     const showsCalls =
-      callDrawers.length > 0 ? (calls ?? callDrawers.every((it) => it.startsOpen)) : undefined;
+      callDrawers.length > 0 ? (calls ?? (!isCut && callDrawers.every((it) => it.startsOpen))) : undefined;
     const showsOverlay = lane.series && wishes.showsSeries ? overlays.length > 0 : undefined;
     return [{ ...toRow(lane), expanded, showsCalls, showsOverlay }, ...parts.map(toRow)];
   };
@@ -150,9 +157,9 @@ function pathOf(lane: Lane): string {
   return lane.kind === 'folder' ? (lane.parent?.id ?? lane.id) : lane.id;
 }
 
-export const STAND_IN = ' (pinned)';
+
 
 /** Keeps the place of a pinned lane, so that its children still have a heading. */
 function standIn({ id, name }: Lane, place: Place, expanded: boolean | undefined): Row {
-  return { id: id + STAND_IN, kind: 'folder', name, owner: id, drawn: false, expanded, ...place };
+  return { id: `${id} (pinned)`, kind: 'folder', name, owner: id, drawn: false, expanded, ...place };
 }

@@ -16,8 +16,12 @@ export type LaneKind =
   | 'waiters'
   | 'delay'
   | 'calls'
-  | 'marks'
+  | 'deeper'
+| 'marks'
   | 'collections';
+
+/** How many levels of calls are in sight at first, where other lanes have calls too. */
+export const SHALLOW_CALLS = 7;
 
 /** Where the reader points. `jitterMs` is the height on the axis of a series. */
 export interface Probe {

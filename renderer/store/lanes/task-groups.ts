@@ -15,7 +15,11 @@ export interface TaskGroup {
 }
 
 /** More names than this that differ only in their numbers, such as `job-17`, are one group. */
-const NUMBERED_NAMES = 8;
+export const NUMBERED_NAMES = 8;
+
+export function patternOf(name: string): string {
+return name.replace(/0x[\da-f]+|\d+/gi, '#');
+}
 
 /** The tasks that share a thread, a name and a site. */
 export function groupTasks(model: Model): TaskGroup[] {
@@ -28,7 +32,7 @@ export function groupTasks(model: Model): TaskGroup[] {
     if (!firstByName.has(actors.name[actor])) firstByName.set(actors.name[actor], actor);
   }
 
-  const patternOf = (name: string): string => name.replace(/0x[\da-f]+|\d+/gi, '#');
+  
   const namesByPattern = new Map<string, number>();
   for (const actor of firstByName.values()) {
     const pattern = patternOf(actorName(model, actor));

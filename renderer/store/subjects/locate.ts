@@ -2,7 +2,7 @@ import { framesOf } from '../../../core/model/names';
 import { NONE } from '../../../core/model/table';
 import { sampleLaneId, sliceLaneId } from '../lanes/call-lanes';
 import { collectionsLaneId, marksLaneId } from '../lanes/instant-lanes';
-import type { Lane } from '../lanes/lane';
+import { type Lane, SHALLOW_CALLS } from '../lanes/lane';
 import type { OpenTrace } from '../open-trace';
 import type { TimeRange } from '../pictures/picture';
 import type { Subject } from './subject';
@@ -12,7 +12,7 @@ export interface Spot extends TimeRange {
   /** The id of a lane, then of each lane that it is in. The first that is in sight stands for it. */
   readonly path: readonly string[];
   /** A part of a lane that is shown on demand: `path[0]` is then that part. */
-  readonly part?: 'calls' | 'overlays' | 'always';
+  readonly part?: 'shallow-calls' | 'calls' | 'overlays' | 'always';
   /** What to call it while it is outlined, longest first, where it spans many narrow rows. */
   readonly texts?: readonly string[];
 }
@@ -52,7 +52,8 @@ export function locate(trace: OpenTrace, subject: Subject): Spot {
     case 'slice': {
       const { actor, start, end, depth } = model.slices;
       const spot = actorSpot(trace, actor[row], start[row], end[row]);
-      return inPart(spot, 'calls', (owner) => sliceLaneId(owner, depth[row]));
+      const part = depth[row] < SHALLOW_CALLS ? 'shallow-calls' : 'calls';
+return inPart(spot, part, (owner) => sliceLaneId(owner, depth[row]));
     }
     case 'call': {
       const spot = actorSpot(trace, subject.thread, subject.start, subject.end);
