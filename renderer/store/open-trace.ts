@@ -16,6 +16,7 @@ const NOT_ANALYSED: Analysis = {
   threads: [],
   locks: [],
   loops: [],
+  functions: [],
   gil: null,
 };
 

@@ -6,7 +6,8 @@ function toggledIn(list: readonly string[], id: string): string[] {
   return list.includes(id) ? list.filter((other) => other !== id) : [...list, id];
 }
 
-function withCallsToggled(now: Arrangement, { owner, showsCalls }: Row): Arrangement {
+function withCallsToggled(now: Arrangement, row: Row): Arrangement {
+  const { owner, showsCalls = row.kind === 'deeper' ? false : undefined } = row;
   return showsCalls === undefined ? now : { ...now, calls: { ...now.calls, [owner]: !showsCalls } };
 }
 
@@ -72,7 +73,8 @@ export function withSpotsShown(now: Arrangement, spots: readonly Spot[]): Arrang
   for (const { path, part } of spots) {
     const [owner, ...above] = part ? path.slice(1) : path;
     for (const id of above) next.expanded[id] = true;
-    if (part === 'calls' || (part === 'shallow-calls' && now.calls[owner] === false)) next.calls[owner] = true;
+    if (part === 'calls' || (part === 'shallow-calls' && now.calls[owner] === false))
+      next.calls[owner] = true;
     if (part === 'overlays') next.overlays[owner] = true;
     next.hidden = next.hidden.filter((id) => !path.includes(id));
   }

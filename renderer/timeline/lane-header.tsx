@@ -22,14 +22,16 @@ export function laneName({ name }: Row): string {
 }
 
 function lostText({ kind, lostMs }: Row): string | undefined {
-return kind !== 'process' && lostMs ? formatDuration(lostMs) : undefined;
+  return kind !== 'process' && lostMs ? formatDuration(lostMs) : undefined;
 }
 
 /** All that a header shows beside its name, for a screen reader. */
 export function laneDescription(row: Row, scale: string | undefined): string {
-const legend = (row.legend ?? []).map(({ text, value }) => `${text} ${value}`);
-const lost = lostText(row);
-return printable([row.detail, scale, lost && `${lost} lost`, ...legend].filter(Boolean).join(', '));
+  const legend = (row.legend ?? []).map(({ text, value }) => `${text} ${value}`);
+  const lost = lostText(row);
+  return printable(
+    [row.detail, scale, lost && `${lost} lost`, ...legend].filter(Boolean).join(', '),
+  );
 }
 
 /**
@@ -83,8 +85,7 @@ export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JS
         ))}
       </span>
       {scaleText}
-      {lost && (
-        <span class="lane-figure" data-text={lost} />)}
+      {lost && <span class="lane-figure" data-text={lost} />}
       {hasActions && (
         <span class="lane-actions">
           {row.showsOverlay !== undefined &&
@@ -106,11 +107,16 @@ function SeriesHeader({ row }: { readonly row: Row }): JSX.Element {
         <span class="lane-name ellipsis">{laneName(row)}</span>
       </p>
       <p>
-        <span class="tick-due" /><span data-text="due" /><span class="tick-came" /><span data-text="came" />
+        <span class="tick-due" />
+        <span data-text="due" />
+        <span class="tick-came" />
+        <span data-text="came" />
       </p>
       {row.legend?.map(({ token, text, value }) => (
         <p key={text}>
-          {text === 'drift' ? <span class="drift-line" /> : <Swatch token={token} />}<span data-text={text} /><span class="series-value" data-text={value} />
+          {text === 'drift' ? <span class="drift-line" /> : <Swatch token={token} />}
+          <span data-text={text} />
+          <span class="series-value" data-text={value} />
         </p>
       ))}
     </div>

@@ -116,7 +116,7 @@ function TreeItem({ scene, row, id, top, height, isFocused, dragged }: TreeItemP
       role="treeitem"
       aria-label={laneName(row) || 'deeper calls'}
       aria-description={laneDescription(row, scale.value) || undefined}
-aria-level={row.depth + (isPart(row) ? 2 : 1)}
+      aria-level={row.depth + (isPart(row) ? 2 : 1)}
       aria-expanded={isExpanded(row)}
       aria-selected={isFocused}
       data-kind={row.kind}

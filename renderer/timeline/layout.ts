@@ -22,7 +22,7 @@ const SIZES: Readonly<Record<LaneKind, readonly [CssPixels, CssPixels, CssPixels
   delay: [22, 0, 4],
   calls: [17, 0, 1],
   deeper: [17, 0, 0],
-marks: [16, 0, 2],
+  marks: [16, 0, 2],
   collections: [16, 0, 3],
 };
 

@@ -27,7 +27,7 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
   let timeline: TimelinePage;
   beforeAll(
     async () =>
-      void (viewer = await openInChromium([saved(busyService())], { width: 1280, height: 1100 })),
+      void (viewer = await openInChromium([saved(busyService())], { width: 1280, height: 1400 })),
   );
   afterAll(() => viewer.close());
   beforeEach(async () => {
@@ -94,12 +94,12 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
   });
 
   test('a deep stack starts shallow, and opens', async () => {
-expect(await timeline.texts()).not.toContain('level 11 · 2.00 s');
-await timeline.lane('Show 5 deeper levels').click();
-await eventually(timeline.texts).toContain('level 11 · 2.00 s');
-});
+    expect(await timeline.texts()).not.toContain('level 11 · 2.00 s');
+    await timeline.lane('Show 5 deeper levels').click();
+    await eventually(timeline.texts).toContain('level 11 · 2.00 s');
+  });
 
-test('marks, flows, counters, gaps and inferred time are drawn and explained', async () => {
+  test('marks, flows, counters, gaps and inferred time are drawn and explained', async () => {
     expect(await timeline.texts()).toEqual(
       expect.arrayContaining(['cache warm', '1,234 events lost', 'not observed · 2.00 s']),
     );
@@ -143,7 +143,9 @@ test('marks, flows, counters, gaps and inferred time are drawn and explained', a
     for (const colorScheme of ['dark', 'light'] as const) {
       await viewer.page.emulateMedia({ colorScheme });
       await viewer.page.evaluate(axe.source);
-const { violations } = await viewer.page.evaluate<axe.AxeResults>("axe.run('.timeline', { preload: false })");
+      const { violations } = await viewer.page.evaluate<axe.AxeResults>(
+        "axe.run('.timeline', { preload: false })",
+      );
       const serious = violations.filter(
         ({ impact }) => impact === 'serious' || impact === 'critical',
       );

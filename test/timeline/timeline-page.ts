@@ -75,7 +75,7 @@ export class TimelinePage {
   }
 
   description = (name: string) => this.lane(name).getAttribute('aria-description');
-/** The names of the lanes in sight, without their parts. */
+  /** The names of the lanes in sight, without their parts. */
   names = () => this.page.locator('.lane-header:not([data-part]) .lane-name').allTextContents();
   tooltip = async () =>
     (await this.page.getByRole('tooltip').allInnerTexts()).join('').replace(/\s+/g, ' ');

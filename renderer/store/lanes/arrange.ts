@@ -61,8 +61,8 @@ const SORTS: Record<LaneSort, ((a: Lane, b: Lane) => number) | undefined> = {
 
 /** So that one deep stack does not push all other lanes out of sight. */
 function shallow(owner: Lane, calls: readonly Lane[]): Lane[] {
-const name = `Show ${calls.length - SHALLOW_CALLS} deeper levels`;
-return [...calls.slice(0, SHALLOW_CALLS), { id: `${owner.id}/deeper`, kind: 'deeper', name }];
+  const name = `Show ${calls.length - SHALLOW_CALLS} deeper levels`;
+  return [...calls.slice(0, SHALLOW_CALLS), { id: `${owner.id}/deeper`, kind: 'deeper', name }];
 }
 
 export function arrange({ roots, hasSeveralStacks }: LaneTree, wishes: Arrangement): Arranged {
@@ -90,8 +90,10 @@ export function arrange({ roots, hasSeveralStacks }: LaneTree, wishes: Arrangeme
     const calls = wishes.calls[lane.id];
     const overlays = wishes.showsSeries ? opened(lane.series, wishes.overlays[lane.id]) : [];
     const allCalls = callDrawers.flatMap((drawer) => opened(drawer, calls));
-const isCut = calls === undefined && hasSeveralStacks && allCalls.length > SHALLOW_CALLS + 1;
-const parts = [...overlays, ...(isCut ? shallow(lane, allCalls) : allCalls),
+    const isCut = calls === undefined && hasSeveralStacks && allCalls.length > SHALLOW_CALLS + 1;
+    const parts = [
+      ...overlays,
+      ...(isCut ? shallow(lane, allCalls) : allCalls),
       ...(lane.parts?.() ?? []),
     ];
     const toRow = (shown: Lane): Row => {
@@ -113,7 +115,9 @@ const parts = [...overlays, ...(isCut ? shallow(lane, allCalls) : allCalls),
       };
     };
     const showsCalls =
-      callDrawers.length > 0 ? (calls ?? (!isCut && callDrawers.every((it) => it.startsOpen))) : undefined;
+      callDrawers.length > 0
+        ? (calls ?? (!isCut && callDrawers.every((it) => it.startsOpen)))
+        : undefined;
     const showsOverlay = lane.series && wishes.showsSeries ? overlays.length > 0 : undefined;
     return [{ ...toRow(lane), expanded, showsCalls, showsOverlay }, ...parts.map(toRow)];
   };
@@ -157,9 +161,15 @@ function pathOf(lane: Lane): string {
   return lane.kind === 'folder' ? (lane.parent?.id ?? lane.id) : lane.id;
 }
 
-
-
 /** Keeps the place of a pinned lane, so that its children still have a heading. */
 function standIn({ id, name }: Lane, place: Place, expanded: boolean | undefined): Row {
-  return { id: `${id} (pinned)`, kind: 'folder', name, owner: id, drawn: false, expanded, ...place };
+  return {
+    id: `${id} (pinned)`,
+    kind: 'folder',
+    name,
+    owner: id,
+    drawn: false,
+    expanded,
+    ...place,
+  };
 }

@@ -19,7 +19,7 @@ const OPEN_COUNTERS = 4;
 /** Every lane of a trace: by process, its resources, its threads with their tasks, and its counters. */
 export class LaneTree extends Directory {
   readonly roots: readonly Lane[];
-readonly hasSeveralStacks: boolean;
+  readonly hasSeveralStacks: boolean;
 
   constructor(private readonly trace: OpenTrace) {
     const { model, analysis } = trace;
@@ -37,9 +37,14 @@ readonly hasSeveralStacks: boolean;
       (tasks) => tasks.process,
       (tasks) => tasks.thread,
     );
-    const [{ slices, samples }, first] = [model, model.slices.actor.at(0) ?? model.samples.thread.at(0)];
-this.hasSeveralStacks = [slices.actor, samples.thread].some((owners) => owners.some((owner) => owner !== first));
-const members = new Members(trace, this);
+    const [{ slices, samples }, first] = [
+      model,
+      model.slices.actor.at(0) ?? model.samples.thread.at(0),
+    ];
+    this.hasSeveralStacks = [slices.actor, samples.thread].some((owners) =>
+      owners.some((owner) => owner !== first),
+    );
+    const members = new Members(trace, this);
 
     const troubled = actors.process[analysis.findings.at(0)?.actors.at(0) ?? NONE];
     const processes = model.processes.map(({ pid, name, runtime, features, start }, process) => {
@@ -65,9 +70,16 @@ const members = new Members(trace, this);
         lostMs: own.reduce((sum, member) => sum + (member.lane.lostMs ?? 0), 0),
       };
       const isLauncher = (features & Feature.Launcher) !== 0 && model.processes.length > 1;
-      const isIdle = own.length === children.length && own.every(({ lane, activeMs }) => activeMs === 0 && !lane.children && !lane.parts?.().length);
+      const isIdle =
+        own.length === children.length &&
+        own.every(
+          ({ lane, activeMs }) => activeMs === 0 && !lane.children && !lane.parts?.().length,
+        );
       const place = isLauncher || isIdle ? 2 : Number(process !== troubled);
-      return { lane: withChildren(lane, children, place < 2 || model.processes.length === 1), place };
+      return {
+        lane: withChildren(lane, children, place < 2 || model.processes.length === 1),
+        place,
+      };
     });
     this.roots = processes
       .filter(({ lane }) => lane.children)

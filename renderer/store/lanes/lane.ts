@@ -17,7 +17,7 @@ export type LaneKind =
   | 'delay'
   | 'calls'
   | 'deeper'
-| 'marks'
+  | 'marks'
   | 'collections';
 
 /** How many levels of calls are in sight at first, where other lanes have calls too. */

@@ -18,7 +18,7 @@ export interface TaskGroup {
 export const NUMBERED_NAMES = 8;
 
 export function patternOf(name: string): string {
-return name.replace(/0x[\da-f]+|\d+/gi, '#');
+  return name.replace(/0x[\da-f]+|\d+/gi, '#');
 }
 
 /** The tasks that share a thread, a name and a site. */
@@ -32,7 +32,6 @@ export function groupTasks(model: Model): TaskGroup[] {
     if (!firstByName.has(actors.name[actor])) firstByName.set(actors.name[actor], actor);
   }
 
-  
   const namesByPattern = new Map<string, number>();
   for (const actor of firstByName.values()) {
     const pattern = patternOf(actorName(model, actor));

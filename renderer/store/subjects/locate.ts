@@ -53,7 +53,7 @@ export function locate(trace: OpenTrace, subject: Subject): Spot {
       const { actor, start, end, depth } = model.slices;
       const spot = actorSpot(trace, actor[row], start[row], end[row]);
       const part = depth[row] < SHALLOW_CALLS ? 'shallow-calls' : 'calls';
-return inPart(spot, part, (owner) => sliceLaneId(owner, depth[row]));
+      return inPart(spot, part, (owner) => sliceLaneId(owner, depth[row]));
     }
     case 'call': {
       const spot = actorSpot(trace, subject.thread, subject.start, subject.end);
