@@ -88,5 +88,3 @@ export async function launch(
   exited.then((exit) => stopAfter(recording, exit)).catch(() => {});
   return { recording, child, exited };
 }
-
-export { titleOf };
