@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { ActorKind, Between, Outcome, ResourceKind } from '../../core/format/vocabulary';
+import { ActorKind, Between, Feature, Outcome, ResourceKind } from '../../core/format/vocabulary';
 import type { Line } from '../support/trace';
 import {
   hold,
@@ -279,6 +279,18 @@ describe('a blocked loop', () => {
     ];
     expect(kindsOf(...slow, cpu(5))).toEqual([]);
     expect(kindsOf(...slow, cpu(120))).toEqual(['loop-blocked']);
+  });
+
+  test('is any long step where nothing else was observed, placed by its slices', () => {
+    const findings = findingsOf(
+      [0, 'Process', { pid: 1, features: Feature.LongSteps }],
+      LOOP,
+      tasks('job'),
+      step('job', 0, 200),
+      [1, 'SliceBegin', { actor: 'job', name: 'parse', stack: 'parse a.py:4', id: 1 }],
+      [190, 'SliceEnd', { id: 1 }],
+    );
+    expect(findings).toMatchObject([{ kind: 'loop-blocked', site: 'a.py:4' }]);
   });
 
   test('is a step that never ended', () => {

@@ -99,11 +99,26 @@ function longestCall(model: Model, thread: number, stretch: Stretch): Code | und
   return topLine(model, calls);
 }
 
+/** The innermost slice of the user's that fills most of a stretch: a tracer's answer to a sample. */
+function slicedCode(model: Model, actor: number, stretch: Stretch): Code | undefined {
+  const { start, end, stack, depth } = model.slices;
+  const rows = model.index.slicesByActor.of(actor);
+  const msOf = (slice: number): Milliseconds => overlap(start[slice], end[slice], stretch);
+  const filling = rows
+    .subarray(
+      firstAfter(rows, start, stretch.start - lengthOf(stretch)),
+      firstAfter(rows, start, stretch.end),
+    )
+    .filter((slice) => msOf(slice) > lengthOf(stretch) / 2 && isUserStack(model, stack[slice]));
+  const slice = greatest(filling, (each) => depth[each]);
+  return slice === undefined ? undefined : codeAt(model, stack[slice], msOf(slice));
+}
+
 /** The best account of what a thread, or a task in one of its steps, was doing in a stretch. */
 export function codeDuring(model: Model, actor: number, stretch: Stretch): Code | undefined {
   const thread = threadOf(model, actor, stretch.start);
   const call = longestCall(model, thread, stretch);
-  const sampled = sampledCode(model, thread, stretch);
+  const sampled = sampledCode(model, thread, stretch) ?? slicedCode(model, actor, stretch);
   if (!call || call.ms < lengthOf(stretch) / 2) return sampled;
   return isUserStack(model, call.stack) || !sampled ? call : { ...call, stack: sampled.stack };
 }

@@ -1,6 +1,6 @@
 /** Finds the long steps on event loops, and which of them are in somebody's way. */
 import { group } from 'd3-array';
-import { ActorKind, ResourceKind } from '../../format/vocabulary';
+import { ActorKind, Feature, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName } from '../../model/names';
 import { HoldFlag, State, WaitKind } from '../../model/schema';
@@ -17,6 +17,7 @@ import {
   isThread,
   isUserStack,
   lengthOf,
+  observes,
   resourcesOfKind,
   type Stretch,
 } from '../queries';
@@ -96,6 +97,9 @@ function matters(model: Model, block: Block, repeats: boolean): boolean {
   if (waitKind === WaitKind.Sleep) return true;
   if (!isMainThread(model, block.thread)) return false;
   if (waitKind === WaitKind.Resource || waitKind === WaitKind.Join) return true;
+  // A trace with nothing but steps can neither show a witness nor clear a step.
+  if (!observes(model, actors.process[actor], Feature.Locks | Feature.Samples | Feature.Gc))
+    return true;
   if (holds.flags[block.step] & HoldFlag.Open && lengthOf(block) >= NEVER_ENDED_MS) return true;
 
   return (
