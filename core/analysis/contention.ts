@@ -9,7 +9,7 @@ import type { BlameSums } from './causes/blame-sums';
 import { Cause } from './causes/cause';
 import { blameHolders } from './causes/holders';
 import { perModel } from './per-model';
-import { isHeld, isKind } from './queries';
+import { hasHolders, isHeld, isKind } from './queries';
 import { queuedSpans } from './ready-spans';
 
 /** A stretch in which an actor could not have a resource. `wait` is a row, or `NONE` for a job. */
@@ -90,7 +90,7 @@ export const lockGroups = perModel((model): LockGroup[] => {
 /** Shares a contention out among the holders; where there are none, it goes to the waker. */
 export function blameContention(model: Model, sums: BlameSums, contention: Contention): void {
   const { resource, wait, start, end } = contention;
-  if (model.index.holdsByResource.count(resource) > 0 && isHeld(model, resource)) {
+  if (hasHolders(model, resource)) {
     blameHolders(model, sums, resource, start, end);
   } else {
     const waker = wait === NONE ? NONE : model.waits.waker[wait];

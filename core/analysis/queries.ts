@@ -65,6 +65,11 @@ export function isHeld(model: Model, resource: number): boolean {
   );
 }
 
+/** Whether the trace shows who held a resource that others waited for. */
+export function hasHolders(model: Model, resource: number): boolean {
+  return isHeld(model, resource) && model.index.holdsByResource.count(resource) > 0;
+}
+
 /** Whether any of the `Feature` bits was observed in a process. */
 export function observes(model: Model, process: number, features: number): boolean {
   return process !== NONE && (model.processes[process].features & features) !== 0;

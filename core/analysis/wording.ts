@@ -7,6 +7,7 @@ import { NONE } from '../model/table';
 import { formatCount, formatDuration } from '../text/units';
 import { type Blame, Cause, isOthers } from './causes/cause';
 import type { Code } from './causes/running-code';
+import { hasHolders } from './queries';
 
 /** Such as ` at app.py:12`, or nothing where the line is not known. */
 export function at(model: Model, stack: number): string {
@@ -79,10 +80,12 @@ export function describeBlame(model: Model, blame: Blame, subject = NONE): strin
     case Cause.Lock: {
       if (blame.resource === NONE) return `waiting for ${culprit ?? 'another task'}`;
       const lock = resourceName(model, blame.resource);
-      const isHeld = model.index.holdsByResource.count(blame.resource) > 0;
+
       if (!culprit) return `waiting for ${lock}`;
       const verb = model.resources.kind[blame.resource] === ResourceKind.Pool ? 'filled' : 'held';
-      return isHeld ? `${lock} ${verb} by ${culprit}` : `waiting on ${lock} for ${culprit}`;
+      return hasHolders(model, blame.resource)
+        ? `${lock} ${verb} by ${culprit}`
+        : `waiting on ${lock} for ${culprit}`;
     }
     case Cause.Gil:
       return culprit ? `the GIL held by ${culprit}` : 'getting the GIL back';

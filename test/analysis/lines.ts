@@ -24,6 +24,10 @@ export function reportOf(...lines: Lines) {
   return toReport(model, analyse(model));
 }
 
+export const findingsOf = (...lines: Lines) => reportOf(...lines).findings;
+export const kindsOf = (...lines: Lines) => findingsOf(...lines).map(({ kind }) => kind);
+export const END: Line = [1000, 'Alive'];
+
 export const threads = (...names: string[]): Line[] =>
   names.map((thread) => [0, 'Thread', { thread }]);
 

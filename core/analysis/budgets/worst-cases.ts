@@ -7,12 +7,12 @@ import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import type { Analysed } from '../analyse';
 import { BlameSums } from '../causes/blame-sums';
-import { type Blame, Cause } from '../causes/cause';
+import type { Blame } from '../causes/cause';
 import { codeDuring } from '../causes/running-code';
 import { blameContention, isLockWait } from '../contention';
 import { partsOf } from '../periodic/measure-series';
 import type { Series } from '../periodic/series';
-import { isKind } from '../queries';
+import { hasHolders, isKind } from '../queries';
 import { at, atSite, describeBlame, inCode, listOf } from '../wording';
 import { longestBlock } from './longest-block';
 
@@ -37,7 +37,7 @@ export function unobserved(
 
 function because(model: Model, blame: Blame | undefined): string {
   if (!blame) return '';
-  const taken = model.index.holdsByResource.count(blame.resource) > 0 && blame.cause === Cause.Lock;
+  const taken = hasHolders(model, blame.resource);
   return `, mostly because of ${describeBlame(model, blame)}${taken ? at(model, blame.stack) : ''}`;
 }
 

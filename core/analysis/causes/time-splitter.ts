@@ -1,9 +1,8 @@
 import { Outcome, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
-
 import { State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
-import { endsByTimer, isHeld, isKind, threadOf } from '../queries';
+import { endsByTimer, hasHolders, isKind, threadOf } from '../queries';
 import { Cursor } from '../search';
 import type { BlameSink } from './blame-sums';
 import { Cause } from './cause';
@@ -164,7 +163,7 @@ export class TimeSplitter {
     const { spans, waits } = model;
     const resource = spans.resource[span];
     const wait = spans.wait[span];
-    if (isHeld(model, resource) && model.index.holdsByResource.count(resource) > 0) {
+    if (hasHolders(model, resource)) {
       return blameHolders(model, sink, resource, from, to);
     }
     if (spans.state[span] === State.Sleeping || (wait !== NONE && endsByTimer(model, wait))) {

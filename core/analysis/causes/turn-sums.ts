@@ -1,6 +1,5 @@
 import type { Milliseconds, Model } from '../../model/model';
 import { growingTable, type GrowingTable, NONE, type Table } from '../../model/table';
-
 import { firstAbove } from '../search';
 import { blameKey, type BlameSink, BlameSums } from './blame-sums';
 import { type Cause, CAUSE_NAMES } from './cause';

@@ -6,7 +6,15 @@ import { actorName, resourceName, textOf } from '../../model/names';
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
-import { endsByTimer, isHeld, isKind, lengthOf, overlap, type Stretch, threadOf } from '../queries';
+import {
+  endsByTimer,
+  hasHolders,
+  isKind,
+  lengthOf,
+  overlap,
+  type Stretch,
+  threadOf,
+} from '../queries';
 import { at, describeBlame, inCode, otherName } from '../wording';
 import { BlameSums } from './blame-sums';
 import { holdsAt } from './blockers';
@@ -94,10 +102,7 @@ export function tellWaiting(model: Model, span: number, lead: Lead): Told {
   if (state === State.Unknown) return { words: `was not observed for ${length}` };
   if (state === State.Ready && resource === NONE)
     return { words: `${waited} the system to run it`, stack };
-  if (
-    state === State.Ready ||
-    (isHeld(model, resource) && model.index.holdsByResource.count(resource) > 0)
-  ) {
+  if (state === State.Ready || hasHolders(model, resource)) {
     const [main] = holdersOf(model, resource, lead.start, lead.end);
     const next = holdBehind(model, main, lead);
     const inTurns = next && lengthOf(next) < main.ms / 2 ? ', in several turns' : '';

@@ -1,4 +1,4 @@
-import { group, max, min } from 'd3-array';
+import { greatest, group, max, min, sum } from 'd3-array';
 import { Outcome, WaitReason } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName, resourceName } from '../../model/names';
@@ -6,7 +6,7 @@ import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { Cause } from '../causes/cause';
-import { isHeld, isThread, type Stretch } from '../queries';
+import { isHeld, isThread, lengthOf, overlap, type Stretch } from '../queries';
 import { pastLockFunction } from '../user-path';
 import { at, howOften, otherName, sentences } from '../wording';
 import type { Draft } from './finding';
@@ -109,30 +109,26 @@ function findDeadlocks(model: Model): Deadlock[] {
 }
 
 function costOf({ waits }: Model, deadlock: Deadlock): Milliseconds {
-  let ms = 0;
-  for (const wait of deadlock.waits) {
-    const end = Math.min(waits.woken[wait], deadlock.end);
-    ms += Math.max(0, end - Math.max(waits.start[wait], deadlock.start));
-  }
-  return ms;
+  return sum(deadlock.waits, (wait) => overlap(waits.start[wait], waits.woken[wait], deadlock));
+}
+
+function endingOf({ waits }: Model, deadlock: Deadlock): string {
+  const outcomes = [...deadlock.waits].map((wait) => waits.outcome[wait]);
+  if (outcomes.includes(Outcome.Open)) return 'until the recording ended';
+  return outcomes.includes(Outcome.TimedOut)
+    ? 'until a time-out broke it'
+    : 'until a wait was interrupted';
 }
 
 function draftOf(model: Model, alike: readonly Deadlock[]): Draft {
-  const { spans, waits } = model;
-  const worst = alike.reduce((a, b) => (b.end - b.start > a.end - a.start ? b : a));
+  const { spans } = model;
+  const worst = greatest(alike, lengthOf) ?? alike[0];
   const { start, end } = worst;
   // The wait that closed the cycle comes first.
   const closing = worst.cycle.findIndex(({ span }) => spans.start[span] === start);
   const cycle = [...worst.cycle.slice(closing), ...worst.cycle.slice(0, closing)];
   const told = cycle.slice(0, MOST_LINKS_TOLD).map((link) => describeLink(model, cycle, link));
   if (cycle.length > told.length) told.push(`and so on through ${cycle.length - told.length} more`);
-  const outcomes = [...worst.waits].map((wait) => waits.outcome[wait]);
-  const until =
-    outcomes.includes(Outcome.TimedOut) && !outcomes.includes(Outcome.Open)
-      ? 'until a time-out broke it'
-      : outcomes.includes(Outcome.Open)
-        ? 'until the recording ended'
-        : 'until a wait was interrupted';
   const resources = cycle
     .map(({ span }) => spans.resource[span] ?? NONE)
     .filter((row) => row !== NONE);
@@ -142,34 +138,33 @@ function draftOf(model: Model, alike: readonly Deadlock[]): Draft {
     kind: 'deadlock',
     summary: sentences(
       `${told.join('; ')}.`,
-      `That lasted ${formatDuration(end - start)}, ${until}.`,
+      `That lasted ${formatDuration(end - start)}, ${endingOf(model, worst)}.`,
       howOften(alike.length),
     ),
     advice: adviceFor(model, cycle),
     stack: stackOf(model, cycle[0]),
     startMs: start,
     endMs: end,
-    costMs: alike.reduce((sum, deadlock) => sum + costOf(model, deadlock), 0),
+    costMs: sum(alike, (deadlock) => costOf(model, deadlock)),
     actors,
     resources,
     explains: (blame) =>
-      alike.some((each) => blame.start < each.end && blame.end > each.start) &&
+      alike.some((each) => overlap(blame.start, blame.end, each) > 0) &&
       ((blame.cause === Cause.Lock &&
         (resources.includes(blame.resource) || actors.includes(blame.actor))) ||
         (blame.cause === Cause.Loop && threads.includes(model.resources.thread[blame.resource]))),
   };
 }
 
+/** The lines that wait, which tell one deadlock from another wherever it repeats. */
+function linesOf(model: Model, { cycle }: Deadlock): string {
+  const lines = cycle
+    .filter(({ span }) => span !== NONE)
+    .map((link) => at(model, stackOf(model, link)) || actorName(model, link.actor));
+  return [...new Set(lines)].sort().join();
+}
+
 export function deadlocks(model: Model): Draft[] {
-  const linesOf = ({ cycle }: Deadlock): string =>
-    [
-      ...new Set(
-        cycle
-          .filter(({ span }) => span !== NONE)
-          .map((link) => at(model, stackOf(model, link)) || actorName(model, link.actor)),
-      ),
-    ]
-      .sort()
-      .join();
-  return [...group(findDeadlocks(model), linesOf).values()].map((alike) => draftOf(model, alike));
+  const byLines = group(findDeadlocks(model), (deadlock) => linesOf(model, deadlock));
+  return [...byLines.values()].map((alike) => draftOf(model, alike));
 }

@@ -1,12 +1,10 @@
 import { greatest, group, sum } from 'd3-array';
 import { ActorKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
-
 import { formatCount, formatDuration } from '../../text/units';
 import { totalMs } from '../causes/blame-sums';
 import { type Blame, Cause, isOthers } from '../causes/cause';
 import type { Series } from '../periodic/series';
-
 import { at, describeCauses, percent, sentences } from '../wording';
 import type { Draft } from './finding';
 

@@ -5,7 +5,6 @@ import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { totalMs } from '../causes/blame-sums';
 import type { Series } from '../periodic/series';
-
 import { deadlocks } from './deadlock';
 import { drifts } from './drift';
 import type { Draft, Finding } from './finding';

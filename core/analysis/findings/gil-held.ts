@@ -5,7 +5,6 @@ import type { Model } from '../../model/model';
 import { actorName } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
 import { HoldFlag } from '../../model/schema';
-
 import { formatDuration } from '../../text/units';
 import { Cause } from '../causes/cause';
 import { holdersOf } from '../causes/holders';

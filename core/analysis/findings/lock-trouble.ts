@@ -12,7 +12,6 @@ import { BLOCK_MS } from './blocks';
 import type { Draft } from './finding';
 import { studyHolding } from './holding';
 import { BUSY_SHARE, LONG_WAIT_MS, tellStory } from './lock-stories';
-
 import { measureQueue } from './queueing';
 
 /** A wait that blocks an event loop is told as that. */

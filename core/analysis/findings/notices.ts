@@ -4,7 +4,6 @@ import { NoticeKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, textOf } from '../../model/names';
 import { NONE } from '../../model/table';
-
 import { at, howOften, sentences } from '../wording';
 import type { Draft } from './finding';
 

@@ -7,7 +7,7 @@ import { formatCount, formatDuration } from '../../text/units';
 import { totalMs } from '../causes/blame-sums';
 import { Cause } from '../causes/cause';
 import { type Contention, type LockGroup, lockGroups } from '../contention';
-import { isHeld, isKind, isMutex } from '../queries';
+import { hasHolders, isHeld, isKind, isMutex } from '../queries';
 import { at, otherName, sentences } from '../wording';
 import type { Draft } from './finding';
 import { measureQueue } from './queueing';
@@ -26,7 +26,7 @@ function draftOf(
   const isPool = isKind(model, longest.resource, ResourceKind.Pool);
   if (queue.longestMs < (isPool ? LONG_POOL_WAIT_MS : LONG_SEMAPHORE_WAIT_MS)) return undefined;
   const holders = queue.holders.filter(({ actor }) => actor !== NONE);
-  const hasHolds = model.index.holdsByResource.count(longest.resource) > 0;
+  const hasHolds = hasHolders(model, longest.resource);
   const capacity = model.resources.capacity[longest.resource];
   // A semaphore that begins at zero is a signal, and a pool with nobody in it is starting up.
   if (!isPool && capacity === 0) return undefined;

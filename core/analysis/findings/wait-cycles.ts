@@ -4,7 +4,6 @@ import type { Milliseconds, Model } from '../../model/model';
 import { State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { holdsAt, spanAt } from '../causes/blockers';
-
 import { allThreads, isHeld, isKind, isMutex, isThread, threadOf } from '../queries';
 
 /** `actor` cannot go on before `blocker` does. Without a `span`, a task needs its own thread. */

@@ -6,7 +6,7 @@ import { type Beat, measureSeries } from './measure-series';
 import type { Series } from './series';
 
 /** How much a series lost at its worst: over its whole run, or in one tick. */
-export function latenessOf(series: Series): Milliseconds {
+function latenessOf(series: Series): Milliseconds {
   return Math.max(series.driftMs + (series.overdue?.ms ?? 0), series.jitterMs.max);
 }
 

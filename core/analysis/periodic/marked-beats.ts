@@ -25,7 +25,7 @@ export interface Repeat extends TickPick {
 const FEWEST_REPEATS = 3;
 
 /** The median interval, as a round number where the scatter allows one. */
-export function inferPeriod(times: readonly Milliseconds[]): Milliseconds {
+function inferPeriod(times: readonly Milliseconds[]): Milliseconds {
   const intervals = times.slice(1).map((time, at) => time - times[at]);
   const middle = median(intervals);
   const scatter = median(intervals.map((interval) => Math.abs(interval - middle)));

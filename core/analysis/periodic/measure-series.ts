@@ -53,7 +53,7 @@ function addParts(parts: GrowingTable<typeof PARTS>, blames: readonly Blame[]): 
 }
 
 /** The jitter of the ticks that have one, in ascending order. */
-export function sortedJitter({ jitter, measured }: Series['ticks']): Float64Array {
+function sortedJitter({ jitter, measured }: Series['ticks']): Float64Array {
   const sorted = new Float64Array(jitter.length);
   let count = 0;
   for (let tick = 0; tick < jitter.length; tick++)

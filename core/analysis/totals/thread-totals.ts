@@ -5,7 +5,6 @@ import { Accuracy, HoldFlag, State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { isLockWait } from '../contention';
 import { isKind, isThread, observes, resourcesOfKind } from '../queries';
-
 import type { GilTotals, LoopTotals, ThreadTotals } from './totals';
 
 function cpuUsed({ cpu, index, actors }: Model, thread: number): Milliseconds | undefined {

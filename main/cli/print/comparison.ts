@@ -1,7 +1,6 @@
 import type { Comparison, SeriesComparison } from '../../../core/analysis/compare/comparison';
 import { quantileOf, type SeriesDigest } from '../../../core/analysis/compare/series-digest';
 import { isChange, type Measure } from '../../../core/analysis/compare/noise';
-
 import { formatCount, formatDuration } from '../../../core/text/units';
 import { page, paragraph, style, table } from './layout';
 import { findingText, warningsText } from './summary';

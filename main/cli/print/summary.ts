@@ -6,7 +6,6 @@ import { type Finding, FINDING_TITLES } from '../../../core/analysis/findings/fi
 import { findRepeats } from '../../../core/analysis/periodic/marked-beats';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
 import type { Series } from '../../../core/analysis/periodic/series';
-
 import { describeBlame, describeCauses, listOf, sentences } from '../../../core/analysis/wording';
 import type { Model } from '../../../core/model/model';
 import { baseName } from '../../../core/model/names';
