@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isMainThread, parentPort } from 'node:worker_threads';
 import { OPTIONS_FILE, SESSION_VARIABLE, type SessionOptions } from '../../core/format/ring';
-import { currentSite } from './code/capture';
-import { Author, type Place, siteOf } from './code/sites';
+import { currentSite, innermostBuiltin } from './code/capture';
+import { Author, type Place, type Site, siteOf } from './code/sites';
 import { isRecording, session } from './lifetime';
 import { editLibrarySources } from './locks/library-sources';
 import { Family } from './loop/tasks';
@@ -33,9 +33,9 @@ export function launch(): void {
 }
 
 /** Names the callback that is running after the outermost of its functions, the user's if it can. */
-function runningCallback(): Family | undefined {
+function runningCallback(stack: Site | undefined): Family | undefined {
   let outermost: Place | undefined;
-  for (let site = currentSite(); site; site = site.caller) {
+  for (let site = stack; site; site = site.caller) {
     if (site.place.author >= (outermost?.author ?? Author.Node)) outermost = site.place;
   }
   return (
@@ -47,11 +47,13 @@ function runningCallback(): Family | undefined {
 /** Starts in a running thread. Returns `started`, `busy`, `early` for a worker that should be asked again, or the reason why it could not. */
 export function attach(folder: string): string {
   try {
-    if (!isMainThread && DELICATE.test(currentSite()?.place.script ?? '')) return 'early';
+    const stack = currentSite();
+    const waitingAt = innermostBuiltin === 'wait' ? stack : undefined;
+    if (!isMainThread && DELICATE.test(stack?.place.script ?? '')) return 'early';
     const other = currentAgent();
     if (other && !other.isAbandoned?.()) return 'busy';
     other?.stop?.();
-    record(joinSession(folder), { running: runningCallback() });
+    record(joinSession(folder), { running: runningCallback(stack), waitingAt });
     return isRecording ? 'started' : 'the agent failed as it started';
   } catch (error) {
     return error instanceof Error ? error.message : String(error);

@@ -4,11 +4,13 @@ import { isMainThread } from 'node:worker_threads';
 import { ActorKind, Feature } from '../../core/format/vocabulary';
 import type { Beginning, Level } from './level';
 import { fail, guarded } from './lifetime';
-import { probeAsyncMutex, probeLoadedAsyncMutex } from './locks/async-mutex';
+import { probeAsyncMutex } from './locks/async-mutex';
 import { probeAtomics } from './locks/atomics';
+import { writeFoundWait } from './locks/found-waiting';
 import { probeHttpAgents } from './locks/http-agent';
 import { editLibrarySources } from './locks/library-sources';
 import { limit, probeLimiters } from './locks/limiters';
+import { observedLibraries, probeLoadedLibraries } from './locks/loaded-libraries';
 import { probeWebLocks } from './locks/web-locks';
 import type { Callback } from './loop/callback-names';
 import { enterUnhooked, enterUnhookedTimer, followCallbacks, schedule } from './loop/callbacks';
@@ -36,13 +38,13 @@ const PROBES = [
   probeWebLocks,
   probeHttpAgents,
   probeLimiters,
-  probeLoadedAsyncMutex,
   editLibrarySources,
 ];
 
-function follow({ time, isAttached, ownTimer, running, handoff }: Beginning): void {
+function follow({ time, isAttached, ownTimer, running, waitingAt, handoff }: Beginning): void {
   for (const probe of PROBES) probe();
-  if (!isAttached && isMainThread) followParentProcess();
+  if (isAttached) probeLoadedLibraries();
+  else if (isMainThread) followParentProcess();
   schedule(ownTimer, { enter: () => endStep() });
   followCallbacks({
     created: describeIo,
@@ -57,6 +59,7 @@ function follow({ time, isAttached, ownTimer, running, handoff }: Beginning): vo
   const adopts = isAttached ? Adopts.Nothing : Adopts.Internal;
   if (running && isTimeout(resource)) enterUnhookedTimer(adoptTimer(resource, time));
   else if (running) enterUnhooked(new Task(ActorKind.Coroutine, running, 0, 0, adopts));
+  if (waitingAt) writeFoundWait(waitingAt);
   if (!isMainThread) adoptFirstPorts(handoff);
 }
 
@@ -68,6 +71,7 @@ export const FULL_LEVEL: Level = {
     asyncMutex: guarded(probeAsyncMutex),
     limit(library, queue, concurrency, work) {
       try {
+        observedLibraries.add(library);
         return typeof work === 'function'
           ? limit(library, queue, concurrency, work as Callback)
           : work;

@@ -1,3 +1,4 @@
+import type { Site } from './code/sites';
 import type { Family } from './loop/tasks';
 import type { Timeout } from './loop/timeout';
 import type { Handoff } from './probes/handoff';
@@ -11,8 +12,10 @@ export interface Beginning {
   readonly ownTimer: Timeout;
   /** The code that is running as the agent starts, if any is. */
   readonly running: Family | undefined;
+  /** Where that code is in `Atomics.wait`, if it is. */
+  readonly waitingAt?: Site;
   /** What the parent left for a new worker. */
-  readonly handoff: Handoff | undefined;
+  readonly handoff?: Handoff;
 }
 
 /** How much is recorded. */

@@ -10,6 +10,7 @@ import { placeAt, siteOf } from './code/sites';
 import { beforeExit } from './exit';
 import { FULL_LEVEL } from './full-level';
 import { isLauncher, writeIdentity } from './identity';
+import type { Beginning } from './level';
 import { clearSession, hasLeaseExpired, isAbandoned, isAskedToStop } from './lease';
 import {
   atFailure,
@@ -28,7 +29,7 @@ import { Family } from './loop/tasks';
 import { calibrate, type Timeout } from './loop/timeout';
 import { takeHandoff } from './probes/handoff';
 import { register } from './registry';
-import { nativeTransport } from './ring/native';
+import { loadAddon, nativeTransport } from './ring/native';
 import { readNotes } from './ring/notes';
 import { portableTransport, sample } from './ring/portable';
 import { Word } from './ring/pulse';
@@ -47,7 +48,7 @@ import { createRingFile } from './ring/transport';
 import { attachToWorkers } from './workers';
 
 /** How the agent came in: with the thread, or later, in the middle of `running` or between callbacks. */
-export type Arrival = 'launched' | { readonly running: Family | undefined };
+export type Arrival = 'launched' | Pick<Beginning, 'running' | 'waitingAt'>;
 
 function stop(isDetaching: boolean): void {
   if (!isRecording) return;
@@ -81,6 +82,8 @@ function writeCpuTime(time: Nanoseconds): void {
 
 function startChores(ringPath: string): Timeout {
   chores.push(refillBudgets, readNotes, writeCpuTime, () => {
+    // A `vm` time limit can cut a call short where no `finally` runs.
+    pulse[Word.InCall] = 0;
     if (isAskedToStop()) return stop(true);
     if (!hasLeaseExpired()) return;
     stop(true);
@@ -93,6 +96,13 @@ function startChores(ringPath: string): Timeout {
   atStop(() => clearInterval(timer));
   calibrate(timer as unknown as Timeout);
   return timer as unknown as Timeout;
+}
+
+function launched(): Pick<Beginning, 'running' | 'handoff'> {
+  const handoff = isMainThread ? undefined : takeHandoff(`worker ${threadId}`);
+  const script = isMainThread ? process.argv[1] : handoff?.script;
+  const site = script ? siteOf(placeAt('', script, 0, 0)) : undefined;
+  return { running: new Family(isMainThread ? 'main script' : 'worker script', site), handoff };
 }
 
 function begin(options: SessionOptions, arrival: Arrival, ringPath: string): void {
@@ -112,23 +122,20 @@ function begin(options: SessionOptions, arrival: Arrival, ringPath: string): voi
   atStop(register({ ...level.hooks, isAbandoned, sample, stop: guarded(() => stop(true)) }));
   if (isAttached && isMainThread) attachToWorkers();
 
-  const handoff = isMainThread ? undefined : takeHandoff(`worker ${threadId}`);
-  const script = isMainThread ? process.argv[1] : handoff?.script;
-  const site = script ? siteOf(placeAt('', script, 0, 0)) : undefined;
-  const running = isAttached
-    ? arrival.running
-    : new Family(isMainThread ? 'main script' : 'worker script', site);
   const ownTimer = startChores(ringPath);
-  // A worker that was running has lost count of its messages.
-  level.follow({ time, isAttached, ownTimer, running, handoff: isAttached ? undefined : handoff });
+  level.follow({ time, isAttached, ownTimer, ...(isAttached ? arrival : launched()) });
   if (isAttached) syncBuiltinESMExports();
 }
 
 export function record(options: SessionOptions, arrival: Arrival): void {
   // A launcher writes a handful of events.
   const capacity = arrival === 'launched' && isLauncher() ? 256 : options.ringRecords;
-  const file = createRingFile(session.folder, capacity);
-  openStream(nativeTransport(file) ?? portableTransport(file), resumeStepAfterGap);
+  const addon = loadAddon();
+  const file = createRingFile(session.folder, capacity, addon?.reserve);
+  openStream(
+    (addon && nativeTransport(addon, file)) ?? portableTransport(file),
+    resumeStepAfterGap,
+  );
   atFailure(giveUp);
   guarded(begin)(options, arrival, file.path);
 }

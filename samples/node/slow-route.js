@@ -12,7 +12,7 @@ const REPORTS = 4;
 function addUp(milliseconds) {
   const until = performance.now() + milliseconds;
   let sum = 0;
-  while (performance.now() < until) sum += Math.sqrt(sum + 1);
+  while (performance.now() < until) for (let row = 0; row < 10_000; row++) sum += Math.sqrt(row);
   return sum;
 }
 

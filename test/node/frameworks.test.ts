@@ -4,7 +4,7 @@ import { observe, onEachNode, program, where } from './facts';
 
 onEachNode('Express, Fastify and Piscina', (node) => {
   test('record under load with recognisable names', async () => {
-    const { status, model, actors, steps, samples, flows } = await observe([
+    const { status, model, actors, steps, samples, flows, waits } = await observe([
       node,
       program('frameworks.js'),
     ]);
@@ -16,6 +16,7 @@ onEachNode('Express, Fastify and Piscina', (node) => {
       );
     }
     expect(where(actors, { name: 'client' })).toHaveLength(3);
+    expect(where(waits, { actor: 'client', name: 'fetch' }).length).toBeGreaterThanOrEqual(3);
 
     const { time } = where(samples, { at: 'order' })[0];
     const during = where(steps, { thread: 'main' }).filter(

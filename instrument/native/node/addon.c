@@ -1,5 +1,6 @@
 // The Node agent's addon. instrument/node/ring/native.ts describes its functions.
 #define _GNU_SOURCE
+#include <fcntl.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <time.h>
@@ -12,13 +13,6 @@
 
 // Every kind of collection that stops the thread: scavenge, minor, major and incremental.
 #define GC_TYPES 15
-
-// Page faults are taken at the start, where that is possible, rather than one by one under load.
-#ifdef MAP_POPULATE
-#define RING_MAPPING (MAP_SHARED | MAP_FIXED | MAP_POPULATE)
-#else
-#define RING_MAPPING (MAP_SHARED | MAP_FIXED)
-#endif
 
 _Thread_local Watch *current_watch;
 
@@ -103,6 +97,20 @@ static void unmap(Env env, void *memory, void *bytes) {
   munmap(memory, (size_t)bytes);
 }
 
+static Value reserve(Env env, CallInfo call) {
+  size_t count = 2;
+  Value arguments[2];
+  uint32_t descriptor = -1, bytes = 0;
+  napi_get_cb_info(env, call, &count, arguments, NULL, NULL);
+  napi_get_value_uint32(env, arguments[0], &descriptor);
+  napi_get_value_uint32(env, arguments[1], &bytes);
+#ifdef __linux__
+  return number(env, fallocate(descriptor, 0, 0, bytes) == 0);
+#else
+  return number(env, 0);
+#endif
+}
+
 static Value open_ring(Env env, CallInfo call) {
   size_t count = 4;
   Value arguments[4], buffer = NULL;
@@ -119,7 +127,7 @@ static Value open_ring(Env env, CallInfo call) {
   char *memory = mmap(NULL, bytes, access, MAP_PRIVATE | MAP_ANON, -1, 0);
   if (memory == MAP_FAILED) return NULL;
   Watch *watch = calloc(1, sizeof *watch);
-  if (!watch || mmap(memory, ring_bytes, access, RING_MAPPING, descriptor, 0) != memory ||
+  if (!watch || mmap(memory, ring_bytes, access, MAP_SHARED | MAP_FIXED, descriptor, 0) != memory ||
       napi_create_external_arraybuffer(env, memory, bytes, unmap, (void *)bytes, &buffer)) {
     munmap(memory, bytes);
     free(watch);
@@ -222,7 +230,7 @@ __attribute__((visibility("default"))) Value napi_register_module_v1(Env env, Va
   } methods[] = {
       {"open", open_ring},   {"watch", watch_steps},    {"watchLoop", watch_loop},
       {"close", close_ring}, {"addressOf", address_of}, {"locate", locate},
-      {"cpuTime", cpu_time}, {"threadId", thread_id},
+      {"cpuTime", cpu_time}, {"threadId", thread_id}, {"reserve", reserve},
   };
   for (size_t index = 0; index < sizeof methods / sizeof *methods; index++) {
     Value function;

@@ -42,7 +42,7 @@ static void url_to_path(char *file) {
 static int read_frames(Watch *watch, Frame *frames) {
   Value stack = v8.current_stack(watch->isolate, MAX_FRAMES, STACK_OPTIONS);
   int count = 0, total = v8.frame_count(stack);
-  bool is_in_program = false;
+  bool is_in_program = false, is_in_agent = false;
   for (int index = 0; index < total && index < MAX_FRAMES; index++) {
     Value frame = v8.frame_at(stack, watch->isolate, index);
     Frame *into = &frames[count];
@@ -50,6 +50,7 @@ static int read_frames(Watch *watch, Frame *frames) {
     if (strcmp(into->file, watch->agent_file) == 0 ||
         strcmp(into->file, "node:internal/async_hooks") == 0) {
       if (!is_in_program) count = 0;
+      is_in_agent = true;
       continue;
     }
     is_in_program |= strncmp(into->file, "node:", 5) != 0;
@@ -58,7 +59,8 @@ static int read_frames(Watch *watch, Frame *frames) {
     into->is_generated = v8.source_map_url(frame) != NULL;
     count++;
   }
-  return count;
+  // The callback has returned already, and where it was cannot be told.
+  return is_in_agent && !is_in_program ? 0 : count;
 }
 
 static uint64_t mix(uint64_t hash, const void *bytes, size_t length) {
@@ -120,6 +122,19 @@ static void name_long_step(Watch *watch, Frame *frames, int count, double now) {
   write_long_step(watch, named && named->name[0] ? named->name : UNNAMED_STEP, stack);
 }
 
+// For a thread that the agent found in Atomics.wait, and whose return from it no probe can see.
+static bool is_still_waiting(Watch *watch, const Frame *frames, int count, double now) {
+  for (const Frame *frame = frames; frame < frames + count; frame++) {
+    if ((uint32_t)frame->at.line + 1 == watch->words[WORD_WAIT_LINE] &&
+        (uint32_t)frame->at.column + 1 == watch->words[WORD_WAIT_COLUMN]) {
+      return true;
+    }
+  }
+  watch->words[WORD_WAIT_LINE] = 0;
+  write_event(watch, now, EVENT_RESUME | INFERRED, (uint32_t[5]){watch->words[WORD_THREAD]}, NULL);
+  return false;
+}
+
 static void sample(Watch *watch) {
   double now = uv_hrtime(), began_at = step_began_at(watch);
   double weight = now - (watch->sampled_at > began_at ? watch->sampled_at : began_at);
@@ -130,6 +145,7 @@ static void sample(Watch *watch) {
   int count = read_frames(watch, frames);
   if (count == 0 || !has_room(watch, (count + 2) * RECORDS_PER_FRAME)) return;
   watch->sampled_at = now;
+  if (watch->words[WORD_WAIT_LINE] && is_still_waiting(watch, frames, count, now)) return;
   bool is_stuck = now - began_at > STUCK_NS;
   if (watch->words[WORD_UNWRITTEN]) name_long_step(watch, frames, count, now);
 

@@ -1,5 +1,6 @@
 // A thread that notices long steps and has them sampled. Short steps cost nothing.
 #include <signal.h>
+#include <sys/mman.h>
 #include <time.h>
 
 #include "watch.h"
@@ -47,6 +48,10 @@ static double cpu_used(const Watch *watch) {
 
 static void *run(void *argument) {
   Watch *watch = argument;
+#ifdef MADV_POPULATE_WRITE
+  // The page faults of the ring's first lap are better taken here than by the program.
+  madvise((void *)watch->header, watch->ring_bytes, MADV_POPULATE_WRITE);
+#endif
   uint32_t seen = 0;
   double used_before = 0;
   for (double pause = LOOK_NS; rest(watch, pause);) {

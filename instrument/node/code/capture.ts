@@ -28,11 +28,19 @@ export const HIDDEN = new Set([
 ]);
 const byScript = new Map<string, Map<number, Place>>();
 
+let scriptListener: ((script: string) => void) | undefined;
+
+/** Tells `listener` of each script that shows in a stack for the first time. */
+export function onNewScript(listener: typeof scriptListener): void {
+  scriptListener = listener;
+}
+
 function placeOf(call: NodeJS.CallSite, script: string): Place {
   let byPosition = byScript.get(script);
   if (!byPosition) {
     if (byScript.size >= MAX_SCRIPTS) byScript.clear();
     byScript.set(script, (byPosition = new Map()));
+    scriptListener?.(script);
   }
   const position = call.getPosition();
   let place = byPosition.get(position);

@@ -17,6 +17,9 @@ export enum Author {
 /** Lock libraries are modelled as locks, so their own promises are plumbing, as Node's are. */
 const PLUMBING = /^node:|node_modules[\\/](p-limit|p-queue|async-mutex)[\\/]/;
 
+/** WebAssembly has no file to tell whose it is, and is mostly a package's. */
+const INSTALLED = /node_modules|^wasm:/;
+
 export class Place {
   id = 0;
   readonly author: Author;
@@ -34,7 +37,7 @@ export class Place {
   ) {
     if (PLUMBING.test(script) || dirname(script.replace('file://', '')) === DIST)
       this.author = Author.Node;
-    else this.author = script.includes('node_modules') ? Author.Package : Author.User;
+    else this.author = INSTALLED.test(script) ? Author.Package : Author.User;
   }
 }
 

@@ -25,7 +25,7 @@ const MARKER = '//# sourceMappingURL=';
 const read = readFileSync;
 const maps = new Map<string, LoadedMap | undefined>();
 
-function toPath(script: string): string {
+export function toPath(script: string): string {
   return script.startsWith('file:///') ? fileURLToPath(script) : script;
 }
 

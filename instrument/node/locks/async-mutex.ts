@@ -59,12 +59,3 @@ export function probeAsyncMutex({ prototype }: { prototype: object }): void {
     after: () => (isCancelling = false),
   });
 }
-
-/** In a running process, the CommonJS build can still be reached. */
-export function probeLoadedAsyncMutex(): void {
-  for (const [file, module] of Object.entries(require.cache)) {
-    const semaphore =
-      /async-mutex[\\/]lib[\\/]Semaphore\.js$/.test(file) && module?.exports.default;
-    if (semaphore) probeAsyncMutex(semaphore);
-  }
-}

@@ -5,7 +5,7 @@ import { Budget, currentSite } from '../code/capture';
 import { Author, stackId } from '../code/sites';
 import { doChoresIfDue, guarded } from '../lifetime';
 import { whenSettled } from '../loop/promises';
-import { beat, step } from '../loop/steps';
+import { beat, endFoundWait, step } from '../loop/steps';
 import { NODE_ITSELF } from '../loop/tasks';
 import { readNotes } from '../ring/notes';
 import { Word } from '../ring/pulse';
@@ -21,6 +21,7 @@ const waitBudget = new Budget(5000, 2000);
 const signalBudget = new Budget(2000, 500);
 
 function cellAt([array, index]: Operands): Cell | undefined {
+  endFoundWait();
   const isValid = isShared(array) && Number.isInteger(index) && index >= 0 && index < array.length;
   return isValid ? cellOf(array, index) : undefined;
 }

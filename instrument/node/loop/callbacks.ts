@@ -5,7 +5,7 @@ import { Between } from '../../../core/format/vocabulary';
 import { fail } from '../lifetime';
 import { NO_TIME } from '../ring/stream';
 import { enableAsyncHook } from './async-hook';
-import { finishCallback, queueMarker, resumed } from './promises';
+import { finishCallback, forgetContinuation, queueMarker, resumed } from './promises';
 import { Stamped } from './stamp';
 import { beginStep, endAbandonedStep, endStepUnlessMore, step } from './steps';
 import { NODE_ITSELF, type Task } from './tasks';
@@ -106,6 +106,7 @@ function onAfter(asyncId: number): void {
   if (reentries > 0) return void reentries--;
   try {
     runningId = 0;
+    forgetContinuation();
     running?.leave?.();
     running = undefined;
     finishCallback(false);

@@ -13,6 +13,7 @@ export const OF_ENGINE = Object.assign(new Family('promise job', undefined, true
 });
 /** So many children of one family in a row let the next unseen one be taken for the same. */
 const CONVINCING_RUN = 16;
+const UNDICI = 'node:internal/deps/undici/undici';
 const MAX_FAMILIES = 20_000;
 
 const families = new Map<string, Family>();
@@ -55,6 +56,7 @@ export function familyAt(site: Site | undefined, builtin: string | undefined): F
 export function nameChain(chain: Task, site: Site | undefined, family: Family): void {
   if (family.rank >= chain.family.rank) chain.family = family;
   if (!site) return;
+  chain.isFetching ||= site.place.script === UNDICI && site.place.name.startsWith('fetch');
   if (!chain.suspendedAt || chain.suspendedAt.own.author < site.own.author)
     chain.suspendedAt = site;
 }

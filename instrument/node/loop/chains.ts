@@ -183,6 +183,7 @@ function assignChains(wasResumed: boolean): void {
   if (task !== undefined && latest !== undefined && mayAdopt(task, latest, wasResumed)) {
     merge(latest, task);
     if (latest.family !== OF_ENGINE) task.suspendedAt = latest.suspendedAt;
+    task.isFetching = latest.isFetching;
     passName(latest, task);
     latest = undefined;
   }

@@ -16,7 +16,7 @@ import {
 } from './chains';
 import { Link, Linked, linkOf } from './links';
 import { beginCountedStep, beginStep, endStepUnlessMore, step } from './steps';
-import { Adopts, NODE_ITSELF, Task } from './tasks';
+import { Adopts, NODE_ITSELF, Task, writeIo } from './tasks';
 
 const FRAMES = 4;
 /** With this on top of the stack, it is V8 that made the continuation. */
@@ -32,6 +32,11 @@ let tentative: Link | undefined;
 let isMuted = false;
 /** Who woke the plumbing that is running, and so is the real waker of what it wakes. */
 let onBehalfOf = 0;
+
+/** A `vm` time limit can cut a continuation short, and V8 then never reports its end. */
+export function forgetContinuation(): void {
+  resumed = undefined;
+}
 
 /** Brings the chains up to date. Whoever asks about them calls this first. */
 export function commitContinuation(): void {
@@ -107,7 +112,11 @@ function onSettled(promise: Promise<unknown>): void {
 }
 
 function resume(link: Link, awaited: Link, task: Task): void {
-  const was = awaited.settledAt === NO_TIME ? Between.Ready : awaited.settledAfter;
+  // A task that woke itself by way of plumbing has waited for nobody.
+  const isOwnDoing =
+    awaited.settledAt === NO_TIME ||
+    (awaited.settledBy === task.id && task.id !== 0 && awaited.settledAfter !== Between.Io);
+  const was = isOwnDoing ? Between.Ready : awaited.settledAfter;
   // What Node's own code passes on, it has itself been waiting for.
   if (task !== step.task) {
     step.wakes = task.family.isInternal && was === Between.Io ? was : Between.Blocked;
@@ -118,6 +127,8 @@ function resume(link: Link, awaited: Link, task: Task): void {
   // Before that is settled, only if this was a wrapper that went unnoticed.
   awaited.reactions--;
   task.pending--;
+  if (task.isFetching && was === Between.Io)
+    writeIo(task, awaited.settledAt, 'fetch', task.suspendedAt, 0);
   beginCountedStep(
     task,
     task.kind === ActorKind.Callback ? Between.Unknown : was,

@@ -1,5 +1,5 @@
 /** Who has the loop. Callbacks of one task that run back to back are folded into one step. */
-import { EventKind } from '../../../core/format/events';
+import { EventKind, INFERRED } from '../../../core/format/events';
 import { ActorKind, Between, NESTED_STEP } from '../../../core/format/vocabulary';
 import { stackId } from '../code/sites';
 import { readNotes } from '../ring/notes';
@@ -56,6 +56,13 @@ export function beat(time: Nanoseconds): void {
   pulse[Word.Step] = pulse[Word.Steps] = (pulse[Word.Steps] & 0xfffffff) + 1;
 }
 
+/** The thread is plainly running, so a wait in which the agent found it is over. */
+export function endFoundWait(): void {
+  if (pulse[Word.WaitLine] === 0) return;
+  pulse[Word.WaitLine] = 0;
+  write(now(), EventKind.Resume | INFERRED, pulse[Word.Thread]);
+}
+
 function writeBegin(
   task: Task,
   time: Nanoseconds,
@@ -93,6 +100,7 @@ function writeEnd(task: Task, time: Nanoseconds): void {
 export function beginStep(task: Task, was: Between, waker: number, readyAt: Nanoseconds): void {
   const previous = step.task;
   if (previous === task) return;
+  endFoundWait();
   const time = now();
   if (previous !== undefined) writeEnd(previous, time);
   writeBegin(task, time, was, waker, readyAt);
@@ -113,6 +121,7 @@ export function endStep(time?: Nanoseconds): void {
   const { task } = step;
   if (task === undefined) return;
   pulse[Word.Step] = 0;
+  endFoundWait();
   writeEnd(task, time ?? now());
   step.task = undefined;
   if (pulse[Word.Attention] !== 0) readNotes();

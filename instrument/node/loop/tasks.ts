@@ -66,6 +66,8 @@ export class Task {
   accuracy = 0;
   /** Where it last awaited. */
   suspendedAt: Site | undefined;
+  /** What it awaits there is `fetch`. */
+  isFetching = false;
   /** The task that this chain of awaits turned out to be part of. */
   mergedInto: Task | undefined;
 

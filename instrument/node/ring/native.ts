@@ -4,7 +4,9 @@ import { Feature } from '../../../core/format/vocabulary';
 import type { RingFile, Transport } from './transport';
 
 /** instrument/native/node. Each function concerns the thread that calls it. */
-interface Addon {
+export interface Addon {
+  /** Gives the file its blocks without writing them. Returns 0 if the system cannot. */
+  reserve(file: number, bytes: number): number;
   /** Maps the ring, followed by the pulse. Frames of `agentFile` are left out of samples. */
   open(file: number, bytes: number, pulseAt: number, agentFile: string): ArrayBuffer | undefined;
   /** Starts the watchdog. Returns 0 if this V8 lacks what that takes. */
@@ -21,7 +23,7 @@ interface Addon {
 /** `locate` reads a field of one of V8's classes, whose layout no symbol vouches for. */
 const LAST_KNOWN_V8 = 13;
 
-function loadAddon(): Addon | undefined {
+export function loadAddon(): Addon | undefined {
   const path = join(__dirname, `${process.platform}-${process.arch}.node`);
   if (process.env.WEFT_NODE_ADDON === '0' || !existsSync(path)) return undefined;
   const addon = { exports: {} };
@@ -35,14 +37,12 @@ function loadAddon(): Addon | undefined {
 }
 
 /** Maps the ring file into memory, so that a record is in the file as soon as it is written. */
-export function nativeTransport({
-  descriptor,
-  bytes,
-  pulseOffset,
-}: RingFile): Transport | undefined {
-  const addon = loadAddon();
-  const memory = addon?.open(descriptor, bytes, pulseOffset, __filename);
-  if (!addon || !memory) return undefined;
+export function nativeTransport(
+  addon: Addon,
+  { descriptor, bytes, pulseOffset }: RingFile,
+): Transport | undefined {
+  const memory = addon.open(descriptor, bytes, pulseOffset, __filename);
+  if (!memory) return undefined;
   closeSync(descriptor);
   return {
     memory,

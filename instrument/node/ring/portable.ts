@@ -5,9 +5,10 @@ import { PerformanceObserver, performance } from 'node:perf_hooks';
 import { isMainThread, threadId, Worker } from 'node:worker_threads';
 import { EventKind } from '../../../core/format/events';
 import { Feature } from '../../../core/format/vocabulary';
-import { captureSite, interruptsAgent } from '../code/capture';
+import { captureSite, innermostBuiltin, interruptsAgent } from '../code/capture';
 import { stackId } from '../code/sites';
 import { atStop, fail, guarded } from '../lifetime';
+import { endFoundWait } from '../loop/steps';
 import { Control, copyToFile, type Mirror } from './mirror';
 import { writeCollection } from './notes';
 import { LAYOUT, Time, Word } from './pulse';
@@ -28,6 +29,8 @@ export function sample(step: number): void {
     const weight = time - Math.max(sampledAt, pulseTimes[Time.Began]);
     sampledAt = time;
     const stack = stackId(captureSite(FRAMES, sample, false));
+    if (innermostBuiltin === 'wait') return;
+    endFoundWait();
     if (stack !== 0) writeValue(time, EventKind.Sample, pulse[Word.Thread], stack, 0, weight);
   } catch (error) {
     fail(error);

@@ -17,6 +17,9 @@ export enum Word {
   Attention,
   /** 1 during a synchronous call of Node's, after which a late sample still shows the right line. */
   InCall,
+  /** Where the thread was found in `Atomics.wait`; line 0 once it has been seen elsewhere. */
+  WaitLine,
+  WaitColumn,
   NoteBytes,
   Collections,
   /** 1 while JavaScript is in the middle of a record. */
@@ -39,7 +42,7 @@ export enum Time {
 }
 
 export const LAYOUT = {
-  TIMES_OFFSET: 64,
+  TIMES_OFFSET: 96,
   /** Start, duration and V8's type of each collection, as floats. */
   COLLECTIONS_OFFSET: 128,
   COLLECTION_SLOTS: 8192,

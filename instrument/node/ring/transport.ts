@@ -40,7 +40,11 @@ export interface RingFile {
 const CHUNK_BYTES = 1 << 16;
 
 /** Makes this thread's ring file. The caller closes the descriptor. */
-export function createRingFile(folder: string, capacity: number): RingFile {
+export function createRingFile(
+  folder: string,
+  capacity: number,
+  reserve?: (descriptor: number, bytes: number) => unknown,
+): RingFile {
   const bytes = RING_HEADER_BYTES + capacity * RECORD_BYTES;
   const header = new Uint32Array(RING_HEADER_BYTES / 4);
   header[RingHeader.Magic] = RING_MAGIC;
@@ -51,7 +55,7 @@ export function createRingFile(folder: string, capacity: number): RingFile {
   const descriptor = openSync(path, 'wx+', 0o600);
   try {
     const zeros = new Uint8Array(CHUNK_BYTES);
-    for (let done = 0; done < bytes;) {
+    for (let done = reserve?.(descriptor, bytes) ? bytes : 0; done < bytes;) {
       done += writeSync(descriptor, zeros, 0, Math.min(CHUNK_BYTES, bytes - done));
     }
     writeSync(descriptor, header, 0, RING_HEADER_BYTES, 0);

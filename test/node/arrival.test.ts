@@ -1,0 +1,28 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { Outcome } from '../../core/format/vocabulary';
+import { Accuracy } from '../../core/model/schema';
+import { loadTrace } from '../../main/trace-file';
+import { sound } from '../support/trace';
+import { scratch, start } from '../support/weft';
+import { factsOf, onEachNode, program, where } from './facts';
+
+onEachNode('an agent that arrives late', (node) => {
+  test('finds a waiting worker and the libraries in use, and names the one it cannot', async () => {
+    const file = join(scratch(), 'trace.weft');
+    expect(await start([node, program('arrival.js'), file]).finished).toMatchObject({
+      status: 0,
+      stderr: '',
+    });
+    const model = sound(await loadTrace(file));
+    const { waits } = factsOf(model);
+    expect(where(waits, { at: 'found' })).toMatchObject([
+      { actor: 'worker 1', accuracy: Accuracy.Inferred, outcome: Outcome.Done },
+    ]);
+    expect(where(waits, { resource: 'accounts' })).not.toEqual([]);
+    expect(where(waits, { resource: 'mail' })).not.toEqual([]);
+    expect(model.info.warnings).toEqual([
+      expect.stringMatching(/^Waits for p-limit were not observed/),
+    ]);
+  });
+});
