@@ -1,5 +1,6 @@
 """What Weft runs inside a Python process to start the agent. A call of `enter` is appended."""
 
+import _imp
 import os
 import sys
 import time
@@ -31,6 +32,9 @@ def _start(folder: str, root: str, library: str, version: str) -> "str | None":
 
 
 def _start_briskly(folder: str, root: str, library: str, version: str) -> "str | None":
+    # If a thread is stuck with the import lock, wait for it before anything is changed.
+    _imp.acquire_lock()
+    _imp.release_lock()
     # Importing lets go of the GIL hundreds of times. Beside busy threads, that would take seconds.
     usual = sys.getswitchinterval()
     sys.setswitchinterval(min(usual, BRISK_SWITCH_SECONDS))

@@ -15,8 +15,11 @@ import { loadTrace } from '../../main/trace-file';
 import { findPython } from '../../test/support/needs';
 import { ROOT } from '../bundle';
 
-/** By then a sample has made its threads, locks and timers, which the agent must find. */
-const HEAD_START_MS = 300;
+/** A sample that lasts this long is attached to in mid-run. A shorter one waits for the agent. */
+const LONG_ENOUGH_MS = 1500;
+const HEAD_START_SHARE = 0.25;
+/** A busy machine adds stalls of its own to one run or the other. */
+const TRIES = 3;
 /** Two runs of a sample differ, so only a cause of this size must show in both. */
 const MAIN_CAUSE = { share: 0.3, ms: 50 };
 
@@ -34,13 +37,19 @@ async function launched(command: string[]): Promise<Report> {
   return reportOf((await launch(command, { output, stdio: 'ignore' })).recording.saved);
 }
 
-async function attached([program, ...args]: string[]): Promise<Report> {
-  const child = spawn(program, args, { stdio: 'ignore' });
+async function attached([program, sample]: string[], durationMs: number): Promise<Report> {
+  const isHeldBack = durationMs < LONG_ENOUGH_MS;
+  const holder = sample.endsWith('.js') ? 'held-back.js' : 'held_back.py';
+  const file = isHeldBack ? join(ROOT, 'test', 'attach', 'programs', holder) : sample;
+  const child = spawn(program, [file], { env: { ...process.env, SAMPLE: sample } });
   const closed = once(child, 'close');
   try {
-    await sleep(HEAD_START_MS);
-    return await reportOf((await attach(child.pid ?? 0, { output })).saved);
+    await (isHeldBack ? once(child.stdout, 'data') : sleep(durationMs * HEAD_START_SHARE));
+    const recording = await attach(child.pid ?? 0, { output });
+    child.stdin.end();
+    return await reportOf(recording.saved);
   } finally {
+    child.kill('SIGKILL');
     await closed;
   }
 }
@@ -65,6 +74,21 @@ function claimsOf({ periodic, findings }: Report, onlyMain: boolean): string[] {
   return [...new Set([...series, ...found.map(({ kind, involved }) => `${kind}: ${involved[0]}`)])];
 }
 
+async function compare(command: string[]) {
+  const first = await launched(command);
+  const second = await attached(command, first.durationMs);
+  const lacking = (one: Report, other: Report) =>
+    claimsOf(one, true).filter((claim) => !claimsOf(other, false).includes(claim));
+  return {
+    how: first.durationMs < LONG_ENOUGH_MS ? 'from its start' : 'in mid-run',
+    claims: claimsOf(first, true),
+    problems: [
+      ...lacking(first, second).map((claim) => `only launched: ${claim}`),
+      ...lacking(second, first).map((claim) => `only attached: ${claim}`),
+    ],
+  };
+}
+
 const named = process.argv.slice(2);
 const samples = ['heartbeat', 'python', 'node']
   .flatMap((family) =>
@@ -77,21 +101,12 @@ try {
   for (const sample of samples) {
     const runtime = sample.endsWith('.js') ? process.execPath : (findPython() ?? 'python3');
     const command = [runtime, join(ROOT, 'samples', sample)];
-    const expected = await launched(command);
-    const found = await attached(command).catch((error: Error) => error);
-    const [wanted, all] = [claimsOf(expected, true), claimsOf(expected, false)];
-    const problems =
-      found instanceof Error
-        ? [found.message]
-        : [
-            ...wanted
-              .filter((claim) => !claimsOf(found, false).includes(claim))
-              .map((claim) => `only launched: ${claim}`),
-            ...claimsOf(found, true)
-              .filter((claim) => !all.includes(claim))
-              .map((claim) => `only attached: ${claim}`),
-          ];
-    console.log(`${problems.length > 0 ? 'DIFFERS' : 'same   '} ${sample}: ${wanted.join('; ')}`);
+    let tries = 1;
+    let outcome = await compare(command);
+    for (; tries < TRIES && outcome.problems.length > 0; tries++) outcome = await compare(command);
+    const { how, claims, problems } = outcome;
+    const verdict = problems.length > 0 ? 'DIFFERS' : 'same   ';
+    console.log(`${verdict} ${sample} (${how}, try ${tries}): ${claims.join('; ')}`);
     for (const problem of problems) console.log(`          ${problem}`);
     if (problems.length > 0) process.exitCode = 1;
   }

@@ -10,6 +10,7 @@ import {
   program,
   PYTHON,
   recordUntil,
+  reportAt,
   run,
 } from './support';
 
@@ -47,6 +48,19 @@ describe.skipIf(lacksPtrace)('attaching to Python', () => {
       });
     });
   }
+
+  test.for(['asyncio.base_events', 'asyncio.unix_events'])(
+    'sees the tasks of a program that was importing %s',
+    async (module) => {
+      const target = await run([PYTHON, program('importing.py'), module]);
+      const recording = await attachTo(target.pid);
+      expect(await target.end()).toMatchObject({ status: 0, stderr: '' });
+      expect(await reportAt((await recording.saved).path!)).toMatchObject({
+        periodic: [{ name: 'heartbeat', periodMs: 20 }],
+        warnings: [],
+      });
+    },
+  );
 
   test('says so while a thread keeps the GIL, and gets in once it lets go', async () => {
     const target = await run([PYTHON, program('awkward.py'), 'keeping_the_gil']);

@@ -15,6 +15,9 @@ const THREAD_NAME = 'weft-attach';
 /** How long the main thread gets to run a script, before a new thread does. */
 const MAIN_THREAD_MS = 300;
 
+const SLOW_START =
+  'waiting for the agent to load, which a thread that is stuck in an import can hold up';
+
 function scriptFor({ session, agent }: Entry): string {
   const native = nativeLibrary();
   let library = 'path' in native ? native.path : native.problem.split('\n')[0];
@@ -75,7 +78,7 @@ async function awaitAnswer(entry: Entry): Promise<string> {
         cure: 'check its limit on threads (ulimit -u, pids.max) and its sandbox',
       });
     }
-    if (!hasEntered && !hasTold) entry.onWaiting(whyWaiting(threads));
+    if (!hasTold) entry.onWaiting(hasEntered ? SLOW_START : whyWaiting(threads));
     hasTold = true;
     return undefined;
   });
