@@ -10,7 +10,6 @@ import {
   program,
   PYTHON,
   recordUntil,
-  reportAt,
   run,
 } from './support';
 
@@ -49,18 +48,15 @@ describe.skipIf(lacksPtrace)('attaching to Python', () => {
     });
   }
 
-  test.for(['asyncio.base_events', 'asyncio.unix_events'])(
-    'sees the tasks of a program that was importing %s',
-    async (module) => {
-      const target = await run([PYTHON, program('importing.py'), module]);
-      const recording = await attachTo(target.pid);
-      expect(await target.end()).toMatchObject({ status: 0, stderr: '' });
-      expect(await reportAt((await recording.saved).path!)).toMatchObject({
-        periodic: [{ name: 'heartbeat', periodMs: 20 }],
-        warnings: [],
-      });
-    },
-  );
+  test('says so while a thread is stuck in an import, and changes nothing meanwhile', async () => {
+    const target = await run([PYTHON, program('awkward.py'), 'importing']);
+    const said: string[] = [];
+    const attaching = attachTo(target.pid, { onWaiting: (why) => said.push(why) });
+    await eventually(() => expect(said.at(-1)).toContain('stuck in an import'));
+    target.child.stdin.write('\n');
+    expect((await attaching).pids).toEqual([target.pid]);
+    expect(await target.end()).toMatchObject({ stdout: 'ready\n0.005 set()\n', stderr: '' });
+  });
 
   test('says so while a thread keeps the GIL, and gets in once it lets go', async () => {
     const target = await run([PYTHON, program('awkward.py'), 'keeping_the_gil']);

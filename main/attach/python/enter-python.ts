@@ -65,7 +65,7 @@ function whyWaiting(threads: ReturnType<typeof threadsOf>): string {
 
 async function awaitAnswer(entry: Entry): Promise<string> {
   const { target, session } = entry;
-  let hasTold = false;
+  let whyNotIn: string | undefined;
   return waitFor(entry, (waitedMs) => {
     const threads = waitedMs > USUAL_MS ? threadsOf(target) : undefined;
     const hasEntered = readLink(join(session.path, ENTERED_LINK)) !== undefined;
@@ -78,8 +78,7 @@ async function awaitAnswer(entry: Entry): Promise<string> {
         cure: 'check its limit on threads (ulimit -u, pids.max) and its sandbox',
       });
     }
-    if (!hasTold) entry.onWaiting(hasEntered ? SLOW_START : whyWaiting(threads));
-    hasTold = true;
+    entry.onWaiting(hasEntered ? SLOW_START : (whyNotIn ??= whyWaiting(threads)));
     return undefined;
   });
 }

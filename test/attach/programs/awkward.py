@@ -1,5 +1,6 @@
 """Gets into the state that its argument names, says `ready`, and at the end how it went."""
 
+import _imp
 import ctypes
 import os
 import re
@@ -71,6 +72,16 @@ def keeping_the_gil():
     except KeyboardInterrupt:
         print("let go", flush=True)
         sys.stdin.read()
+
+
+def importing():
+    _imp.acquire_lock()
+    ready()
+    sys.stdin.readline()
+    interval = sys.getswitchinterval()
+    _imp.release_lock()
+    sys.stdin.read()
+    return interval
 
 
 def in_c():
