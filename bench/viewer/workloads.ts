@@ -1,4 +1,7 @@
-/** Made-up recordings with the shape of real ones. Each runs until it has written `events`. */
+/**
+ * Made-up recordings, each of which runs until it has written `events`. Together they make about one
+ * span and 0.4 holds of each event, as a recording of a loaded Express server does.
+ */
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { EventKind } from '../../core/format/events';
 import { TraceWriter } from '../../core/format/trace-writer';
@@ -20,7 +23,9 @@ export function writeRecording(path: string, ...workloads: readonly Workload[]):
 export const STALL_MS = 50;
 const ROUTES = ['GET /items', 'GET /items/:id', 'POST /orders', 'GET /health'];
 const CONNECTIONS = 24;
-const EVENTS_PER_STEP = 7 / 3;
+const EVENTS_PER_STEP = 8 / 3;
+/** A loop runs several steps back to back each time that it wakes. */
+const STEPS_PER_TURN = 6;
 
 /** An HTTP server: short requests of three steps each, an interval, and one stall at `stallAt`. */
 export function server(events: number, durationMs: number, stallAt = durationMs * 0.6): Workload {
@@ -41,13 +46,14 @@ export function server(events: number, durationMs: number, stallAt = durationMs 
     );
     app.emit(0, EventKind.Sleep, [heartbeat, beatSite], 0, 1000);
 
+    const [query, querySite] = [app.text('db.query'), app.stack('load', '/srv/db.js', 8)];
     const pace = (durationMs * EVENTS_PER_STEP) / events;
     const requests = Array.from({ length: CONNECTIONS }, () => ({
       id: app.id(),
       steps: 0,
       since: 0,
     }));
-    let [now, free, beatDue, stalled] = [0, 0, 1000, false];
+    let [now, free, steps, beatDue, stalled] = [0, 0, 0, 1000, false];
     while (app.count < events) {
       if (now >= beatDue) {
         const beat = Math.max(beatDue + 0.3 * app.random(), free);
@@ -70,6 +76,7 @@ export function server(events: number, durationMs: number, stallAt = durationMs 
       const share = 0.35 + 0.25 * Math.sin((now / durationMs) * 20);
       let length = Math.min(pace * share, 0.8) * (0.2 + 1.6 * app.random());
       if (!stalled && now >= stallAt) [length, stalled] = [STALL_MS, true];
+      if (request.steps === 0) app.emit(now, EventKind.Io, [request.id, querySite, query]);
       request.steps = (request.steps + 1) % 3;
       request.since = free = now + length;
       app.emit(
@@ -78,7 +85,8 @@ export function server(events: number, durationMs: number, stallAt = durationMs 
         [main],
         request.steps === 0 ? Between.Done : Between.Io,
       );
-      now = Math.max(now + pace, request.since + 0.001);
+      steps++;
+      now = steps % STEPS_PER_TURN === 0 ? Math.max(steps * pace, free) : free;
     }
     app.finish(now);
   };

@@ -46,13 +46,15 @@ const rowLists = fc.tuple(pattern, fc.constantFrom(40, 20_000)).map(([steps, cou
   return Array.from({ length: count }, (_, at): Row => {
     const [gap, length, shade] = steps[at % steps.length];
     time += gap / 64;
-    return [time, time + (length + (at % 97)) / 64, shade];
+    // One row that lasts, which a sample of the rows would miss.
+    const lasting = at === 7 && gap % 2 === 0 ? 1e6 : 0;
+    return [time, time + lasting + (length + (at % 97)) / 64, shade];
   });
 });
 
 test('a summary at any zoom equals one made from every row', () => {
   fc.assert(
-    fc.property(rowLists, fc.integer({ min: -3, max: 14 }), fc.nat(100), (rows, power, percent) => {
+    fc.property(rowLists, fc.integer({ min: -3, max: 14 }), fc.nat(120), (rows, power, percent) => {
       const step = 2 ** power;
       const first = Math.floor((rows.at(-1)![0] * percent) / 100 / step) - 4;
       const buckets = { start: first * step, step, count: 12 };
@@ -61,10 +63,9 @@ test('a summary at any zoom equals one made from every row', () => {
         wanted.cover.forEach((amount, shade) =>
           expect(cover[bucket * SHADES + shade]).toBeCloseTo(amount, 5),
         );
-        expect([longest.lengths[bucket], loudest.lengths[bucket]]).toEqual([
-          wanted.longest,
-          wanted.loudest,
-        ]);
+        expect([longest.lengths[bucket], loudest.lengths[bucket]]).toEqual(
+          [wanted.longest, wanted.loudest].map(Math.fround),
+        );
       });
     }),
     { numRuns: 60 },

@@ -32,7 +32,8 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly number[
   const [first] = actors;
   const isThread = model.actors.kind[first] === ActorKind.Thread;
   const hasStates = sumOver(actors, pyramids.totals().known) > 0;
-  const hasSlices = actors.some((actor) => index.slicesByActor.count(actor) > 0);
+  const hasSlices =
+    model.slices.length > 0 && actors.some((actor) => index.slicesByActor.count(actor) > 0);
   const hasSamples = isThread && index.samplesByThread.count(first) > 0;
   const depths = lazy(() => slicesByDepth(model, actors));
   // Where no state is known, the outermost slices take their place in the lane itself.

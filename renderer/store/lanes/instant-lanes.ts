@@ -28,9 +28,12 @@ export function collectionsLaneId(owner: string): string {
 }
 
 export function marksLanes(model: Model, owner: string, actors: readonly number[]): Lane[] {
-  const { marksByActor, flowsBySender, flowsByReceiver } = model.index;
-  const hasMarks = actors.some((actor) => marksByActor.count(actor) > 0);
-  const hasFlows = actors.some((at) => flowsBySender.count(at) + flowsByReceiver.count(at) > 0);
+  // An index costs memory for every actor, even over a table that is empty.
+  const { marks, flows, index } = model;
+  const hasMarks = marks.length > 0 && actors.some((actor) => index.marksByActor.count(actor) > 0);
+  const hasFlows =
+    flows.length > 0 &&
+    actors.some((at) => index.flowsBySender.count(at) + index.flowsByReceiver.count(at) > 0);
   if (!hasMarks && !hasFlows) return [];
   const name = [hasMarks && 'marks', hasFlows && 'flows'].filter(Boolean).join(' and ');
   const content = lazy(() => marksContent(model, actors));

@@ -24,11 +24,11 @@ export function patternOf(name: string): string {
 /** The tasks that share a thread, a name and a site. */
 export function groupTasks(model: Model): TaskGroup[] {
   const { actors } = model;
-  const tasks: number[] = [];
+
   const firstByName = new Map<number, number>();
   for (let actor = 0; actor < actors.length; actor++) {
     if (actors.kind[actor] === ActorKind.Thread) continue;
-    tasks.push(actor);
+
     if (!firstByName.has(actors.name[actor])) firstByName.set(actors.name[actor], actor);
   }
 
@@ -55,7 +55,8 @@ export function groupTasks(model: Model): TaskGroup[] {
       }),
     ),
   );
-  for (const task of tasks) {
+  for (let task = 0; task < actors.length; task++) {
+    if (actors.kind[task] === ActorKind.Thread) continue;
     const parent = actors.parent[task];
     let thread = actors.thread[task];
     if (thread === NONE && parent !== NONE) thread = actors.thread[parent];

@@ -17,7 +17,9 @@ export interface Stretches {
 const BLOCK = 64;
 /** So few are quicker to scan each time than to summarize. */
 const FEW_ROWS = 16_384;
-const ROWS_PER_BUCKET = 32;
+const ROWS_PER_BUCKET = 64;
+/** Enough to answer for the whole trace on a wide screen. */
+const FEWEST_BUCKETS = 4096;
 const LEVEL_RATIO = 8;
 
 /**
@@ -31,13 +33,16 @@ export class Pyramid {
   private readonly latest: Float64Array;
   private readonly levels: Summary[] = [];
   private readonly loudShades: number;
-  private readonly finest?: Buckets;
 
   constructor(readonly stretches: Stretches) {
     const { rows, start, end } = stretches;
     this.loudShades = stretches.loudShades ?? 0xff;
     this.earliest = new Float64Array(Math.ceil(rows.length / BLOCK));
     this.latest = new Float64Array(this.earliest.length);
+    // Rows that are far apart in memory make each pass slow, so one pass both finds the bounds of the
+    // blocks and fills the finest level, over a guess at the bounds of the whole.
+    const guess = finestBuckets(stretches, ...boundsOfSample(stretches));
+    const finest = guess && new Summary(guess);
     for (let block = 0; block < this.earliest.length; block++) {
       let earliest = Infinity;
       let latest = -Infinity;
@@ -47,12 +52,14 @@ export class Pyramid {
       }
       this.earliest[block] = earliest;
       this.latest[block] = latest;
+      if (finest) addBlock(finest, stretches, block * BLOCK, this.loudShades);
     }
     const first = this.earliest.reduce((a, b) => Math.min(a, b), Infinity);
     const last = this.latest.reduce((a, b) => Math.max(a, b), -Infinity);
-    if (rows.length > FEW_ROWS && last > first) {
-      const step = 2 ** Math.ceil(Math.log2(((last - first) * ROWS_PER_BUCKET) / rows.length));
-      this.finest = bucketsOver(first, last, step);
+    if (finest && first >= guess.start && last < endOf(guess)) this.levels.push(finest.sumEdges());
+    else {
+      const exact = finestBuckets(stretches, first, last);
+      if (exact) this.levels.push(this.scan(exact));
     }
   }
 
@@ -73,10 +80,10 @@ export class Pyramid {
   }
 
   summarize(buckets: Buckets): Summary {
-    if (!this.finest || buckets.step < this.finest.step) return this.scan(buckets);
-    let level = (this.levels[0] ??= this.scan(this.finest));
+    let level = this.levels.at(0);
+    if (!level || buckets.step < level.buckets.step) return this.scan(buckets);
     for (let above = 1; level.buckets.step * LEVEL_RATIO <= buckets.step; above++) {
-      const { start, step } = level.buckets;
+      const { start, step }: Buckets = level.buckets;
       const coarser = bucketsOver(start, endOf(level.buckets), step * LEVEL_RATIO);
       level = this.levels[above] ??= level.mergedInto(coarser);
     }
@@ -123,9 +130,7 @@ export class Pyramid {
       if (this.earliest[block] > to || this.latest[block] < buckets.start) continue;
       addBlock(summary, this.stretches, block * BLOCK, this.loudShades);
     }
-    const { cover } = summary;
-    for (let at = SHADES; at < cover.length; at++) cover[at] += cover[at - SHADES];
-    return summary;
+    return summary.sumEdges();
   }
 }
 
@@ -156,6 +161,26 @@ function addBlock(summary: Summary, stretches: Stretches, first: number, loudSha
     longest.offer(from | 0, row, (to - from) * step);
     if ((loudShades >> shade) & 1) loudest.offer(from | 0, row, (to - from) * step);
   }
+}
+
+/** A little beyond the earliest start and the latest end among some rows from first to last. */
+function boundsOfSample({ rows, start, end }: Stretches): [Milliseconds, Milliseconds] {
+  let [first, last] = [start[rows[0]], -Infinity];
+  for (let at = rows.length - 1; at >= 0; at -= Math.ceil(rows.length / BLOCK)) {
+    [first, last] = [Math.min(first, start[rows[at]]), Math.max(last, end[rows[at]])];
+  }
+  return [first - (last - first) / 32, last + (last - first) / 32];
+}
+
+function finestBuckets(
+  { rows }: Stretches,
+  first: Milliseconds,
+  last: Milliseconds,
+): Buckets | undefined {
+  if (rows.length <= FEW_ROWS || !(last > first)) return undefined;
+  const count = Math.max(rows.length / ROWS_PER_BUCKET, FEWEST_BUCKETS);
+  const step = 2 ** Math.ceil(Math.log2((last - first) / count));
+  return bucketsOver(first, last, step);
 }
 
 function bucketsOver(from: Milliseconds, to: Milliseconds, step: Milliseconds): Buckets {

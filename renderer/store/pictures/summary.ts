@@ -44,6 +44,13 @@ export class Summary {
     this.loudest = new Longest(buckets.count);
   }
 
+  /** Turns the steps that `addEdge` left in `cover` into levels. */
+  sumEdges(): this {
+    const { cover } = this;
+    for (let at = SHADES; at < cover.length; at++) cover[at] += cover[at - SHADES];
+    return this;
+  }
+
   /** The same over other buckets, none smaller than these. */
   mergedInto(buckets: Buckets): Summary {
     const merged = new Summary(buckets);
