@@ -1,6 +1,8 @@
 import type { Model } from '../model/model';
 import { framesOf, textOf } from '../model/names';
+import { NONE } from '../model/table';
 import { perModel } from './per-model';
+import { isUserStack } from './queries';
 
 const knownPaths = perModel(() => new Map<number, readonly number[]>());
 
@@ -13,6 +15,15 @@ export function userPath(model: Model, stack: number): readonly number[] {
     known.set(stack, path);
   }
   return path;
+}
+
+/** The first of `stacks` with a line of the user's, or else the first that is known. */
+export function bestStack(model: Model, stacks: readonly number[]): number {
+  return (
+    stacks.find((stack) => isUserStack(model, stack)) ??
+    stacks.find((stack) => stack !== NONE) ??
+    NONE
+  );
 }
 
 const LOCKING_FUNCTION = /(^|\.)_*(a?lock|acquire|a?enter)_*$/;

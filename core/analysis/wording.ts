@@ -43,7 +43,9 @@ export function sentences(...parts: readonly (string | false | undefined)[]): st
 /** A sentence for what happened more than once; otherwise empty. */
 export function howOften(count: number, totalMs?: Milliseconds): string {
   const inAll = totalMs === undefined ? '' : `, for ${formatDuration(totalMs)} in all`;
-  return count > 1 ? `It happened ${formatCount(count, 'time')}${inAll}.` : '';
+  return count > 1
+    ? `It happened ${count === 2 ? 'twice' : formatCount(count, 'time')}${inAll}.`
+    : '';
 }
 
 export function percent(share: number): string {

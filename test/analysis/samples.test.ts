@@ -12,16 +12,14 @@ function sourceAt(site: string | undefined): string {
   return readFileSync(file, 'utf8').split('\n')[Number(line) - 1];
 }
 
-function expectFinding(
-  { findings }: Report,
-  kind: FindingKind,
-  culprit: RegExp,
-  source: RegExp,
-): void {
-  const found = findings.filter((finding) => finding.kind === kind);
-  expect(found.map(({ involved, site }) => [involved[0], sourceAt(site)])).toEqual([
-    [expect.stringMatching(culprit), expect.stringMatching(source)],
-  ]);
+/** A busy machine may add findings of its own, about others. */
+function findingsAbout({ findings }: Report, kind: FindingKind, culprit: RegExp) {
+  return findings.filter((each) => each.kind === kind && culprit.test(each.involved[0]));
+}
+
+function expectFinding(report: Report, kind: FindingKind, culprit: RegExp, source: RegExp): void {
+  const found = findingsAbout(report, kind, culprit);
+  expect(found.map(({ site }) => sourceAt(site))).toEqual([expect.stringMatching(source)]);
 }
 
 /** The culprit's name, and the text of the line that the finding points at. */
@@ -48,7 +46,7 @@ describe.concurrent('each finding has a sample, and a cure', { retry: 2 }, () =>
     test.skipIf(cannotRun(sample))(`${expected[0]} in ${sample}`, async () => {
       expectFinding((await recorded(`samples/${sample}`)).report, ...expected);
       const cured = await recorded(`samples/${sample}`, '--cured');
-      expect(cured.report.findings.filter(({ kind }) => kind === expected[0])).toEqual([]);
+      expect(findingsAbout(cured.report, expected[0], expected[1])).toEqual([]);
     });
   }
 

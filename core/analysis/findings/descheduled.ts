@@ -4,15 +4,19 @@ import { formatDuration } from '../../text/units';
 import { mostCpu } from '../causes/running-code';
 import { lengthOf, type Stretch } from '../queries';
 
-/** A busy machine takes no longer to come back to a thread; a call that was not observed may. */
-const LONGEST_DESCHEDULED_MS = 250;
-const LITTLE_CPU_MS = 30;
+/**
+ * Stretches this short with this little CPU are put down to the machine. A longer one is worth
+ * knowing of whatever the reason, which may be a call that was not observed.
+ */
+const DESCHEDULED = [
+  { ms: 150, cpuMs: 30 },
+  { ms: 250, cpuMs: 10 },
+];
 
 /** Whether a stretch of running was long only because the machine was busy. */
 export function wasDescheduled(model: Model, thread: number, stretch: Stretch): boolean {
-  return (
-    lengthOf(stretch) < LONGEST_DESCHEDULED_MS && mostCpu(model, thread, stretch) < LITTLE_CPU_MS
-  );
+  const used = mostCpu(model, thread, stretch);
+  return DESCHEDULED.some(({ ms, cpuMs }) => lengthOf(stretch) < ms && used < cpuMs);
 }
 
 /** A sentence for a stretch of running that was mostly off the CPU; otherwise empty. */

@@ -6,6 +6,7 @@ import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { type Blame, Cause, isOthers } from '../causes/cause';
 import { lengthOf, nameKey, overlap } from '../queries';
+import { bestStack } from '../user-path';
 import { at, describeBlame, howOften, inCode, otherName, sentences } from '../wording';
 import { type Block, findBlocks } from './blocks';
 import { offCpuNote } from './descheduled';
@@ -63,7 +64,7 @@ function draftOf(model: Model, blocks: readonly Block[]): Draft {
       howOften(blocks.length, costMs),
     ),
     advice: ADVICE[main.cause] ?? ADVICE_FOR_WORK,
-    stack: stacks.find((stack) => stack !== NONE) ?? NONE,
+    stack: bestStack(model, stacks),
     startMs: worst.start,
     endMs: worst.end,
     costMs,

@@ -5,7 +5,8 @@ import { actorName } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
 import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
-import { isHeld, isInternal, isKind, isUserStack, type Stretch } from '../queries';
+import { isHeld, isInternal, isKind, type Stretch } from '../queries';
+import { bestStack } from '../user-path';
 import { withCatchUps } from './catch-ups';
 import { intervalBeat } from './interval-beat';
 import type { Beat } from './measure-series';
@@ -99,12 +100,10 @@ function loopBeat(model: Model, sleeper: Sleeper, loop: SleepLoop): Beat | undef
   const stacks = [waits.stack[last], waits.stack[first]];
   // A chain of timer threads sleeps inside the library; its line is the one that starts the next.
   if (sleeper.isChain) stacks.push(actors.stack[waits.actor[last]]);
+  const stack = bestStack(model, stacks);
   const beat: Beat = {
     name: actorName(model, sleeper.owner),
-    stack:
-      stacks.find((stack) => isUserStack(model, stack)) ??
-      stacks.find((stack) => stack !== NONE) ??
-      actors.stack[sleeper.owner],
+    stack: stack === NONE ? actors.stack[sleeper.owner] : stack,
     origin: 'found',
     schedule: loop.schedule,
     periodMs: loop.periodMs,

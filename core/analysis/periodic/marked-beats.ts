@@ -88,13 +88,21 @@ export function findRepeats(model: Model): Repeat[] {
   return (['slices', 'marks'] as const)
     .flatMap((table) => {
       const { length, name, actor } = model[table];
+      if (length === 0) return [];
       const byKey = new Map<number, { row: number; count: number }>();
+      // A name mostly comes again on the actor that had it last, which saves the look-up.
+      const latest = new Array<{ row: number; count: number } | undefined>(
+        model.strings.length + 1,
+      ).fill(undefined);
       for (let row = 0; row < length; row++) {
         if (actor[row] === NONE) continue;
-        const key = keyOf(model, table, row);
-        const known = byKey.get(key);
-        if (known) known.count++;
-        else byKey.set(key, { row, count: 1 });
+        let known = latest[name[row] + 1];
+        if (!known || actor[known.row] !== actor[row]) {
+          const key = keyOf(model, table, row);
+          known = latest[name[row] + 1] = byKey.get(key) ?? { row, count: 0 };
+          byKey.set(key, known);
+        }
+        known.count++;
       }
       return [...byKey.values()]
         .filter(({ count }) => count >= FEWEST_REPEATS)

@@ -49,19 +49,26 @@ class SelfTimes {
 
 function fromSlices(model: Model): FunctionTotals[] {
   const { slices, stacks, index } = model;
+  const { start, end, name, stack, depth } = slices;
   if (slices.length === 0) return [];
   const times = new SelfTimes(model.strings.length + 1);
   for (let actor = 0; actor < model.actors.length; actor++) {
     if (index.slicesByActor.count(actor) === 0) continue;
     const latestByDepth: number[] = [];
-    for (const slice of index.slicesByActor.of(actor)) {
-      const [start, end, stack] = [slices.start[slice], slices.end[slice], slices.stack[slice]];
-      times.add(slices.name[slice] + 1, end - start, stack === NONE ? NONE : stacks.frame[stack]);
-      const parent = latestByDepth[slices.depth[slice] - 1];
-      if (parent !== undefined && slices.end[parent] > start) {
-        times.subtract(slices.name[parent] + 1, Math.min(end, slices.end[parent]) - start);
+    const rows = index.slicesByActor.of(actor);
+    for (let at = 0; at < rows.length; at++) {
+      const slice = rows[at];
+      const from = start[slice];
+      times.add(
+        name[slice] + 1,
+        end[slice] - from,
+        stack[slice] === NONE ? NONE : stacks.frame[stack[slice]],
+      );
+      const parent = depth[slice] > 0 ? latestByDepth[depth[slice] - 1] : undefined;
+      if (parent !== undefined && end[parent] > from) {
+        times.subtract(name[parent] + 1, Math.min(end[slice], end[parent]) - from);
       }
-      latestByDepth[slices.depth[slice]] = slice;
+      latestByDepth[depth[slice]] = slice;
     }
   }
   return times.top(model, 'slices', (key) => key - 1);

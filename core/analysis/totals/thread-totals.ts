@@ -34,9 +34,10 @@ export function totalThreads(model: Model): ThreadTotals[] {
     if (isLockWait(model, wait))
       lockWait[waits.actor[wait]] += waits.woken[wait] - waits.start[wait];
   }
-  for (const actor of slices.actor) {
-    const thread = isThread(model, actor) ? actor : actors.thread[actor];
-    if (thread !== NONE) sliceCount[thread]++;
+  for (let slice = 0; slice < slices.length; slice++) sliceCount[slices.actor[slice]]++;
+  for (let task = 0; task < actors.length; task++) {
+    const thread = actors.thread[task];
+    if (thread !== NONE && !isThread(model, task)) sliceCount[thread] += sliceCount[task];
   }
 
   const threads: ThreadTotals[] = [];
