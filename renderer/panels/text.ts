@@ -20,9 +20,7 @@ export function shownSite(site: string): string {
 /** A share with three significant digits, such as `7.50%`. */
 export function formatShare(share: number): string {
   if (share === 0) return '0%';
-  if (Math.abs(share) < 1e-4) return '<0.01%';
-  const size = Math.abs(share * 100);
-  return `${(share * 100).toFixed(size >= 99.95 ? 0 : size >= 9.995 ? 1 : 2)}%`;
+  return share < 1e-3 ? '<0.1%' : `${(share * 100).toPrecision(3)}%`;
 }
 
 /** A duration that may go either way, such as `+1.20 s`. */

@@ -72,8 +72,8 @@ test('a slice tells what is inside it, and its table gives the time left to itse
     {
       title: 'Inside it',
       shares: [
-        { text: 'layout', ms: 10 },
         { text: 'itself', ms: 20 },
+        { text: 'layout', ms: 10 },
       ],
     },
   ]);
@@ -87,8 +87,13 @@ test('a slice tells what is inside it, and its table gives the time left to itse
 
 test('the arguments of an imported slice keep every digit, and a long one is cut', async () => {
   const args = `{"id":9007199254740993,"note":"\\"9007199254740993","picture":"${'A'.repeat(3e6)}"}`;
-  const file = fileWith('t.json', `[{"ph":"X","name":"a","pid":1,"tid":1,"ts":0,"dur":5,"args":${args}}]`);
-  expect(ask.details(new OpenTrace(await loadTrace(file)), { kind: 'slice', row: 0 })!.args).toEqual([
+  const file = fileWith(
+    't.json',
+    `[{"ph":"X","name":"a","pid":1,"tid":1,"ts":0,"dur":5,"args":${args}}]`,
+  );
+  expect(
+    ask.details(new OpenTrace(await loadTrace(file)), { kind: 'slice', row: 0 })!.args,
+  ).toEqual([
     { label: 'id', text: '9007199254740993' },
     { label: 'note', text: '"9007199254740993' },
     { label: 'picture', text: expect.stringMatching(/^A{400}… \([\d,]+ characters\)$/) },

@@ -46,6 +46,7 @@ function CriticalPath({
   useEffect(() => {
     if (!path) return undefined;
     highlight.value = path.stretches;
+    panels.store.view.revealSpots(path.spots, { fit: true });
     isLit.current = path.stretches.length > 0;
     return () => {
       isLit.current = false;

@@ -27,11 +27,14 @@ export function sharesByName<Item>(
     if (ms > sum.longestMs) [sum.longest, sum.longestMs] = [item, ms];
   }
   const all = [...sums.values()].sort((a, b) => b.ms - a.ms);
-  const shares = all.slice(0, MOST_NAMES).map(({ ms, longest }) => ({
-    text: families[byActor[actorOf(longest)]].name,
-    ms,
-    token: identityToken(pyramids.identities()[actorOf(longest)]),
-    place: placeOf(longest),
-  }));
+  const shares = all.slice(0, MOST_NAMES).map(({ ms, longest }) => {
+    const { name, actor } = families[byActor[actorOf(longest)]];
+    return {
+      text: name,
+      ms,
+      token: identityToken(pyramids.identities()[actor]),
+      place: placeOf(longest),
+    };
+  });
   return withRest(shares, all);
 }

@@ -7,6 +7,8 @@ import { actorName } from '../../../core/model/names';
 export interface Family {
   readonly name: string;
   readonly isThread: boolean;
+  /** Its first member, whose colour it has. */
+  readonly actor: number;
 }
 
 /** More names than this that differ only in their numbers are one family, as on the timeline. */
@@ -21,7 +23,7 @@ export const familiesOf = perModel((model): { families: Family[]; byActor: Int32
     const key = 2 * nameKey(model, actor) + Number(thread);
     if (atByKey[key] < 0) {
       atByKey[key] = named.length;
-      named.push({ name: actorName(model, actor), isThread: thread, at: named.length });
+      named.push({ name: actorName(model, actor), isThread: thread, actor, at: named.length });
     }
     byActor[actor] = atByKey[key];
   }
@@ -31,7 +33,7 @@ export const familiesOf = perModel((model): { families: Family[]; byActor: Int32
   const familyAt = new Int32Array(named.length);
   for (const alike of group(named, (each) => `${each.isThread} ${patternOf(each)}`).values()) {
     const areOne = alike.length > NUMBERED_NAMES;
-    if (areOne) families.push({ name: patternOf(alike[0]), isThread: alike[0].isThread });
+    if (areOne) families.push({ ...alike[0], name: patternOf(alike[0]) });
     for (const each of alike)
       familyAt[each.at] = (areOne ? families.length : families.push(each)) - 1;
   }

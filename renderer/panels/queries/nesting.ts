@@ -58,8 +58,9 @@ export function sharesInside(model: Model, slice: number): Share[] {
       place: { subject: { kind: 'slice', row: longest } },
     };
   });
-  return [
-    ...withRest(shares, all),
-    { text: 'itself', ms: Math.max(0, selfMs), token: '--state-unknown' },
-  ];
+  const itself: Share = { text: 'itself', ms: Math.max(0, selfMs), token: '--state-unknown' };
+  return withRest(
+    [...shares, itself].sort((a, b) => b.ms - a.ms),
+    [itself, ...all],
+  );
 }

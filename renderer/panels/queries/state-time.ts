@@ -43,7 +43,7 @@ export function actorTime(trace: OpenTrace, actor: number, range: TimeRange): Fl
   return msByTone;
 }
 
-export interface FamilyTime extends Family {
+export interface FamilyTime extends Pick<Family, 'name' | 'isThread'> {
   /** How many of the family lived during the stretch. */
   readonly count: number;
   readonly msByTone: Float64Array;

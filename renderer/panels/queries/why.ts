@@ -12,7 +12,7 @@ import { actorName } from '../../../core/model/names';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../../store/open-trace';
-import { locate } from '../../store/subjects/locate';
+import { actorSpot, locate, type Spot } from '../../store/subjects/locate';
 import type { Subject } from '../../store/subjects/subject';
 import type { ActorStretch } from '../../store/timeline-queries';
 import { type ColorToken, STATE_TOKENS, TONE_TOKENS } from '../../theme/colors';
@@ -37,6 +37,8 @@ export interface Path {
   readonly owners: readonly Share[];
   /** Whose lanes it runs on, for the timeline to highlight. */
   readonly stretches: readonly ActorStretch[];
+  /** What to bring into sight: the whole of it, then the main lanes that it runs on. */
+  readonly spots: readonly Spot[];
   /** How many stretches, the shortest, are left out of those. */
   readonly omitted: number;
 }
@@ -171,17 +173,22 @@ export function pathOf(trace: OpenTrace, subject: Subject): Path | undefined {
     .toSorted((a, b) => lengthOf(b) - lengthOf(a))
     .slice(0, MOST_STRETCHES)
     .sort((a, b) => a.start - b.start);
+  const owners = sharesByName(
+    trace,
+    joined,
+    ({ actor }) => actor,
+    lengthOf,
+    (each) => placeOf(trace, each),
+  );
   return {
     name: actorName(trace.model, stretch.actor),
     ms: end - start,
     causes: causeShares(trace, causes, stretch.actor, WORDS_ON_PATH),
-    owners: sharesByName(
-      trace,
-      joined,
-      ({ actor }) => actor,
-      lengthOf,
-      (each) => placeOf(trace, each),
-    ),
+    owners,
+    spots: [
+      actorSpot(trace, stretch.actor, start, end),
+      ...owners.flatMap(({ place }) => place?.spot ?? []),
+    ],
     stretches,
     omitted: joined.length - stretches.length,
   };
