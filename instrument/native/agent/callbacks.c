@@ -16,13 +16,13 @@ bool schedule_soon(Thread *thread, PyObject *callback, Schedule *schedule) {
   if (task) {
     wake_task(thread, task);
   } else {
-    *schedule = (Schedule){.waker = waker_of(thread), .ready_at = now()};
+    *schedule = (Schedule){.waker = waker_of(thread), .ready_at = holder_now()};
   }
   return !task;
 }
 
 void schedule_later(Thread *thread, PyObject *callback, double delay, Schedule *schedule) {
-  double time = now();
+  double time = holder_now();
   *schedule = (Schedule){.ready_at = time + (delay > 0 ? delay : 0)};
   if (origin_behind(callback) == STANDARD_CODE || !(delay > 0)) return;
   *schedule = (Schedule){waker_of(thread), schedule->ready_at, time, delay, stack_of(thread), 0,

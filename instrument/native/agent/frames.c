@@ -96,6 +96,7 @@ bool coroutine_has_started(PyObject *coroutine) {
 /** `async for` and `__await__` put one of these between a coroutine and what it awaits. */
 static bool wraps_coroutine(PyObject *object) {
   const char *name = object->type->name;
+  if (name[0] == '_') return false;
   return strncmp(name, "async_generator_a", 17) == 0 || strcmp(name, "coroutine_wrapper") == 0;
 }
 

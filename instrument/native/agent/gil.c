@@ -53,13 +53,13 @@ static void note_wait(Thread *thread) {
 static void note_take(Thread *thread) {
   struct Recorded *state = &thread->now;
   if (emits) {
-    double time = now();
+    double time = holder_now();
     bool computed = !state->awaits_gil && was_computing(thread, time);
     EMIT(EVENT_GIL_TAKE, .time = time, .detail = computed, .words = {state->id});
   }
   state->awaits_gil = state->preempted = false;
   state->ran = state->has_run = true;
-  thread->state = PyGILState_GetThisThreadState();
+  if (!thread->state) thread->state = PyGILState_GetThisThreadState();
   atomic_store_explicit(&gil_holder, thread, memory_order_release);
   if (state->in_old_wait) end_old_wait(thread);
 }
@@ -67,7 +67,8 @@ static void note_take(Thread *thread) {
 static void note_drop(Thread *thread) {
   struct Recorded *state = &thread->now;
   // A thread that is ending has freed its state by now.
-  Frame *frame = top_frame(PyGILState_GetThisThreadState());
+  thread->state = PyGILState_GetThisThreadState();
+  Frame *frame = frame_of(thread);
   if (state->put_off_count) reveal_holds(thread);
   if (state->old_step) check_old_step(thread, frame);
   state->preempted = drop_requested && frame && !state->is_waiting;
@@ -89,18 +90,16 @@ static int on_signal(pthread_cond_t *condition) {
   if (recording && condition == released) {
     Thread *thread = gil_holder;
     atomic_store_explicit(&gil_holder, NULL, memory_order_release);
-    int error = errno;
     if (thread) note_drop(thread);
-    // Said now, since the process may exit before this thread gets to run again.
-    if (thread && thread->now.is_pythons && !PyGILState_GetThisThreadState()) end_thread(thread);
-    errno = error;
+    if (thread && thread->now.is_pythons && !thread->state) {
+      // Said now, since the process may exit before this thread gets to run again.
+      end_thread(thread);
+    }
   } else if (recording && condition == switched) {
-    int error = errno;
     Thread *thread = this_thread();
     drop_requested = false;
     switches++;
     if (thread) note_take(thread);
-    errno = error;
   } else if (prober == pthread_self()) {
     probed = condition;
   }
@@ -111,10 +110,8 @@ static int on_timed_wait(pthread_cond_t *condition, pthread_mutex_t *mutex,
                          const struct timespec *deadline) {
   __typeof__(on_timed_wait) *original = wait_import.original;
   if (!recording || condition != released) return original(condition, mutex, deadline);
-  int error = errno;
   Thread *thread = this_thread();
   if (thread) note_wait(thread);
-  errno = error;
   unsigned switches_before = switches;
   int result = original(condition, mutex, deadline);
   if (result == ETIMEDOUT && switches == switches_before) drop_requested = true;

@@ -32,7 +32,7 @@ static bool within_allowance(Id lock, Id stack, double time) {
 void begin_hold(Thread *thread, Resource *lock, bool waited) {
   struct Recorded *state = &thread->now;
   Id id = resource_id(lock, frame_of(thread)), stack = stack_of(thread);
-  double time = now();
+  double time = holder_now();
   lock->holder = state->id;
   if (waited || lock->waiters || within_allowance(id, stack, time) ||
       state->put_off_count == MAX_PUT_OFF) {
@@ -54,7 +54,7 @@ void reveal_holds(Thread *thread) {
 void end_hold(Thread *thread, Resource *lock) {
   struct Recorded *state = &thread->now;
   PutOffHold *latest = state->put_off_count ? &state->put_off[state->put_off_count - 1] : NULL;
-  double time = now();
+  double time = holder_now();
   lock->holder = lock->depth = 0;
   if (!latest || latest->lock != lock->id || time - latest->time > BRIEF) {
     reveal_holds(thread);

@@ -20,6 +20,7 @@ static struct Ring {
   size_t bytes, touched;
   uint32_t capacity, head, tail;
   Id last_id[ID_SPACES];
+  QuickClock clock;
   double last_time;
   /** The events dropped since `gap_start`, while there is a gap. */
   uint32_t gap_count;
@@ -49,12 +50,6 @@ static void lock_ring(void) {
 }
 
 static void unlock_ring(void) { atomic_store_explicit(&locked, false, memory_order_release); }
-
-double now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return (double)(time.tv_sec * 1000000000LL + time.tv_nsec);
-}
 
 bool ring_open(int descriptor, size_t bytes) {
   char *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
@@ -125,9 +120,10 @@ static bool is_vital(unsigned kind) { return kind <= EVENT_SERVE || kind >= EVEN
 
 static inline __attribute__((always_inline)) bool admit(Event *event, uint32_t records) {
   if (!ring.header) return false;
-  if (event->time == 0) ring.last_time = now();
-  if (event->time <= 0) event->time = ring.last_time;
-  if (event->time > ring.last_time) ring.last_time = event->time;
+  double time = event->time == 0 ? quick_now(&ring.clock) : event->time;
+  if (time > ring.last_time) ring.last_time = time;
+  // Clocks differ by a hair, which must not change the order of events.
+  if (event->time <= 0 || ring.last_time - event->time < MICROSECOND) event->time = ring.last_time;
   // A gap lasts until half the ring is free, so that overload makes a few long gaps.
   if (ring.gap_count && has_room(event->kind == EVENT_FINISH ? 2 : ring.capacity / 2)) {
     *next_record() = (Event){.time = ring.last_time,

@@ -4,13 +4,13 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "clock.h"
 #include "format.h"
 
 /** A string, frame, stack, actor or resource of the stream; 0 for none. */
 typedef uint32_t Id;
 
 #define NO_TIME (-1.0)
-#define MILLISECOND 1e6
 
 /** As an event's time: that of the event before it, which saves reading the clock. */
 #define SAME_INSTANT (-2.0)
@@ -29,8 +29,6 @@ typedef struct {
 /** Whether a recording is under way, and its number, which tells stale ids from current ones. */
 extern _Atomic bool recording;
 extern uint32_t recording_number;
-
-double now(void);
 
 /** Maps a ring file. Returns false, with errno set, if it cannot. */
 bool ring_open(int descriptor, size_t bytes);

@@ -17,6 +17,11 @@ static Thread threads = {.next = &threads, .previous = &threads};
 static Thread ignored;
 static pthread_key_t key;
 
+double holder_now(void) {
+  static QuickClock clock;
+  return quick_now(&clock);
+}
+
 double cpu_time(const Thread *thread) {
   enum { THREAD_CPU_CLOCK = 6 };
   struct timespec time;
@@ -60,6 +65,7 @@ static Thread *find_or_add(pthread_t handle) {
 }
 
 static void announce(Thread *thread, const Birth *birth) {
+  thread->state = NULL;
   thread->now = (struct Recorded){.is_main = birth->flags & ACTOR_FLAG_MAIN};
   snprintf(thread->now.name, sizeof thread->now.name, "%s", birth->name);
   thread->now.id =

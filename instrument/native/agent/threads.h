@@ -61,7 +61,7 @@ typedef struct Thread {
   pthread_t handle;
   pid_t tid;
   void *pointer;
-  /** Its `PyThreadState`, as of when it last took the GIL or entered a probe. */
+  /** Its `PyThreadState`, as of when it last let go of the GIL or entered a probe. */
   void *state;
   uint32_t recording_number;
 
@@ -124,6 +124,9 @@ static inline void *thread_pointer(void) {
   return __builtin_thread_pointer();
 #endif
 }
+
+/** The time, for whoever has the GIL. */
+double holder_now(void);
 
 extern void *main_interpreter;
 
