@@ -10,7 +10,8 @@ export type TabName =
 /** What the panels of one trace show. */
 export class PanelState {
   readonly tab = signal<TabName>('details');
-  readonly isCollapsed = signal(false);
+  /** Undefined until something opens the panels or the reader hides them: the lanes have the room. */
+  readonly isOpen = signal<boolean | undefined>(undefined);
   /** The selection, or else the subject from whose details the reader went on to the selection. */
   readonly detailed = signal<Subject | undefined>(undefined);
   /** Where the reader went from those details. */
@@ -26,6 +27,7 @@ export class PanelState {
   constructor(readonly store: Store) {
     const { view } = store;
     let info = store.info.peek();
+    if (store.outline.peek().findings.length > 0) this.isOpen.value = true;
     effect(() => {
       const [selection, range] = [view.selection.value, view.range.value];
       const isCarriedOver = info !== store.info.value;
@@ -34,6 +36,7 @@ export class PanelState {
       untracked(() => {
         this.detail(selection);
         if (isCarriedOver || !(selection ?? range)) return;
+        this.isOpen.value ??= true;
         this.tab.value = selection?.kind === 'series' ? 'series' : 'details';
       });
     });
@@ -42,7 +45,7 @@ export class PanelState {
   open(tab: TabName): void {
     batch(() => {
       this.tab.value = tab;
-      this.isCollapsed.value = false;
+      this.isOpen.value = true;
     });
   }
 

@@ -76,8 +76,8 @@ export function Panels({ store }: { readonly store: Store }): JSX.Element {
   );
   const current = tabs[at].name;
   const Panel = PANELS[current];
-  const isCollapsed = panels.isCollapsed.value;
-  const toggle = (): void => void (panels.isCollapsed.value = !isCollapsed);
+  const isCollapsed = !panels.isOpen.value;
+  const toggle = (): void => void (panels.isOpen.value = isCollapsed);
   useKey('collapse', toggle);
   useKey('tab', (which) =>
     panels.open(tabs[(at + (which ? 1 : tabs.length - 1)) % tabs.length].name),

@@ -10,7 +10,7 @@ export const panelShare = signal(USUAL);
 
 export function Splitter({ panels }: PanelProps): JSX.Element {
   const resize = (share: number): void => {
-    panels.isCollapsed.value = share < LEAST / 2;
+    panels.isOpen.value = share >= LEAST / 2;
     panelShare.value = Math.min(MOST, Math.max(LEAST, share));
   };
   const drag = ({

@@ -74,6 +74,18 @@ describe.skipIf(lacks('Chromium', findChromium()))('details', () => {
     await saidIn(panels.banner).not.toMatch(/extensions/);
   });
 
+  test('without a finding the panels open at the first selection, unless they were hidden', async () => {
+    const panels = await open([saved(frames())]);
+    const shown = () =>
+      panels.page.getByRole('region', { name: 'Panels' }).getByRole('group').count();
+    expect(await shown()).toBe(0);
+    await panels.find('layout');
+    await saidIn(panels.group('Selection')).toMatch(/^layout/);
+    await panels.press('q', 'n');
+    await saidIn(panels.page.getByRole('search').getByRole('status')).toBe('2 of 99');
+    expect(await shown()).toBe(0);
+  });
+
   test('a real recording opens on its worst finding and the line to blame', async () => {
     const { file } = await record([
       process.execPath,

@@ -3,16 +3,15 @@ import { perModel } from '../../../core/analysis/per-model';
 import { isThread, nameKey } from '../../../core/analysis/queries';
 import { actorName } from '../../../core/model/names';
 
-/** The threads, or the tasks, that go by one name. */
+import { NUMBERED_NAMES, patternOf } from '../../store/lanes/task-groups';
+
+/** The threads, or the tasks, that go by one name, or by many that differ only in their numbers. */
 export interface Family {
   readonly name: string;
   readonly isThread: boolean;
   /** Its first member, whose colour it has. */
   readonly actor: number;
 }
-
-/** More names than this that differ only in their numbers are one family, as on the timeline. */
-const NUMBERED_NAMES = 8;
 
 export const familiesOf = perModel((model): { families: Family[]; byActor: Int32Array } => {
   const byActor = new Int32Array(model.actors.length);
@@ -28,12 +27,11 @@ export const familiesOf = perModel((model): { families: Family[]; byActor: Int32
     byActor[actor] = atByKey[key];
   }
 
-  const patternOf = ({ name }: Family): string => name.replace(/0x[\da-f]+|\d+/gi, '#');
   const families: Family[] = [];
   const familyAt = new Int32Array(named.length);
-  for (const alike of group(named, (each) => `${each.isThread} ${patternOf(each)}`).values()) {
+  for (const alike of group(named, (each) => `${each.isThread} ${patternOf(each.name)}`).values()) {
     const areOne = alike.length > NUMBERED_NAMES;
-    if (areOne) families.push({ ...alike[0], name: patternOf(alike[0]) });
+    if (areOne) families.push({ ...alike[0], name: patternOf(alike[0].name) });
     for (const each of alike)
       familyAt[each.at] = (areOne ? families.length : families.push(each)) - 1;
   }
