@@ -53,7 +53,7 @@ describe.skipIf(lacks('Chromium', findChromium()))('tables and search', () => {
 
   test('a table of 100,000 tasks has only a few rows in the page, and reaches its last', async () => {
     const panels = await open([
-      writeRecording(join(scratch(), 'busy.weft'), server(710_000, 60_000)),
+      writeRecording(join(scratch(), 'busy.weft'), server(900_000, 60_000)),
     ]);
     const grid = panels.page.getByRole('grid');
     await panels.open('Tasks');
