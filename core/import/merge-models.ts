@@ -117,12 +117,14 @@ export function mergeModels(traces: readonly NamedModel[]): Model {
         `${names[at]} is far from ${names[0]} in time, or on another clock, so the two are shown as starting together.`,
       );
     }
-    for (const warning of model.info.warnings) builder.warn(`${names[at]}: ${warning}`);
+  }
+  for (const [at, { warnings }] of infos.entries()) {
+    for (const warning of warnings) builder.warn(`${names[at]}: ${warning}`);
   }
   const { clockStartMs, wallStartMs } = infos[0];
   return builder.finish({
     format: [...new Set(infos.map(({ format }) => format))].join(', '),
-    title: names.join(', '),
+    title: '',
     durationMs,
     clockStartMs: clockStartMs + earliest,
     wallStartMs: wallStartMs === undefined ? undefined : wallStartMs + earliest,

@@ -41,6 +41,7 @@ test.each<[string, string | Uint8Array]>([
   ['not valid JSON at byte 1', "{'traceEvents': []}"],
   ['not valid JSON at byte 1', '[section]\nkey=value\n'],
   ['cut short before the first whole event', '{"traceEvents":[{"ph":"X","ts'],
+  ['other text before its JSON', '// saved on Monday\n[\n{"ph": "X"}]'],
   ['zip archive', 'PK\x03\x04....'],
   ['web page', '<!DOCTYPE html><title>Weft</title>'],
   ['it is not a trace, or its start is damaged', Buffer.from([0x0a, 3, 0xff, 0xff, 0xff, 1, 2])],

@@ -17,6 +17,9 @@ const UNREAD_PHASES = new Map([
   ['=', 'id links'],
 ]);
 
+/** Metadata that describes the machine or another viewer's layout, rather than the program. */
+const BOOKKEEPING = /_sort_index$|^(num_cpus|process_uptime_seconds|node|chrome_library_\w+|IsTimeTicksHighResolution|TracingStartedInBrowser)$/;
+
 /** Names that writers give to the only series of a counter. */
 const PLAIN_SERIES = new Set(['value', 'data']);
 
@@ -159,7 +162,6 @@ export class ChromeEvents {
     }
   }
 
-  /** Other metadata, such as sort orders and CPU counts, says nothing about time. */
   private metadata(event: ChromeEvent): void {
     const { cast, texts, builder } = this.draft;
     const args = asFields(event.parseArguments());
@@ -178,6 +180,9 @@ export class ChromeEvents {
         return;
       case 'trace_buffer_overflowed':
         builder.warn("The tracing program's buffer overflowed, so events are missing.");
+        return;
+      default:
+        if (!BOOKKEEPING.test(texts.of(event.name))) this.draft.repairs.leaveOut('metadata events of other names');
     }
   }
 }

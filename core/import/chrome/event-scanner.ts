@@ -215,6 +215,7 @@ export class EventScanner implements ChromeEvent {
       return false;
     }
     json.scalar();
+    json.dropZeroFraction();
     json.hashValue();
     return true;
   }

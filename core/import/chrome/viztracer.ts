@@ -14,25 +14,23 @@ const DEFAULT_TASK_NAME = /^Task(-\d+)?$/;
 const STEP_CALLS = ['Context.run', '_contextvars.Context.run'];
 /** A task's made-up tid is the low bits of its address. */
 const TASK_ALIGNMENT = 16;
+const UNSEEN = -2;
 
 /** Gives a stack to each slice that is named like `main (/app/run.py:12)`. False if none is VizTracer's. */
 function placeFunctions({ tables, texts, builder }: TraceDraft): boolean {
-  const { slices } = tables;
-  const [lower, upper] = CATEGORIES.map((category) => builder.strings.indexOf(category));
-  if (lower === NONE && upper === NONE) return false;
-  const UNSEEN = -2;
+  const wanted = CATEGORIES.map((each) => builder.strings.indexOf(each)).find((row) => row !== NONE);
+  if (wanted === undefined) return false;
   const stacks = new Int32Array(builder.strings.length).fill(UNSEEN);
   const stackOf = (label: string): number => {
     const cut = label.indexOf(' (');
     const [, file, line] = (cut > 0 && PLACE.exec(label.slice(cut + 2))) || [];
     return file ? texts.stack(texts.frame(label.slice(0, cut), file, Number(line)), NONE) : NONE;
   };
-  for (let row = 0; row < slices.length; row++) {
-    const name = slices.name[row];
-    const category = slices.category[row];
-    if (name === NONE || category === NONE || (category !== lower && category !== upper)) continue;
-    if (stacks[name] === UNSEEN) stacks[name] = stackOf(texts.of(name));
-    slices.stack[row] = stacks[name];
+  const { name, category, stack, length } = tables.slices;
+  for (let row = 0; row < length; row++) {
+    if (category[row] !== wanted || name[row] === NONE) continue;
+    if (stacks[name[row]] === UNSEEN) stacks[name[row]] = stackOf(texts.of(name[row]));
+    stack[row] = stacks[name[row]];
   }
   return true;
 }

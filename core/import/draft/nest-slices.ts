@@ -10,12 +10,12 @@ const SEARCH_DEPTH = 256;
  */
 export function nestSlices(slices: SliceTable, actorCount: number): number {
   reorderRows(slices, outermostOrder(slices, slices.actor, actorCount));
-  const { actor, start, end, depth, open } = slices;
+  const { actor, start, end, depth, open, length } = slices;
   /** The end of the latest slice at each depth. */
   const busyUntil: number[] = [];
   let top = -1;
   let overlaps = 0;
-  for (let row = 0; row < slices.length; row++) {
+  for (let row = 0; row < length; row++) {
     if (row > 0 && actor[row] !== actor[row - 1]) top = -1;
     while (top >= 0 && busyUntil[top] <= start[row]) top--;
     let place = top + 1;

@@ -31,6 +31,7 @@ export function reorderRows(table: Rows, order: Uint32Array): void {
   if (order.every((row, at) => row === at)) return;
   const spare = new ArrayBuffer(order.length * Float64Array.BYTES_PER_ELEMENT);
   for (const column of columnsOf(table)) {
+    if (isUniform(column, order.length)) continue;
     // One loop for each width, so that each sees a single kind of array and stays fast.
     const { buffer, BYTES_PER_ELEMENT: width } = column;
     if (width === 8) gatherFloats(new Float64Array(buffer), new Float64Array(spare), order);
@@ -38,6 +39,16 @@ export function reorderRows(table: Rows, order: Uint32Array): void {
     else gatherBytes(new Uint8Array(buffer), new Uint8Array(spare), order);
     new Uint8Array(buffer).set(new Uint8Array(spare, 0, order.length * width));
   }
+}
+
+/** Most columns hold one value throughout, such as no arguments, and need no moving. */
+function isUniform({ buffer, BYTES_PER_ELEMENT: width }: Column, length: number): boolean {
+  const view = new DataView(buffer);
+  const end = (length - 1) * width;
+  let at = 0;
+  while (at + 4 <= end && view.getInt32(at, true) === view.getInt32(at + width, true)) at += 4;
+  while (at < end && view.getUint8(at) === view.getUint8(at + width)) at++;
+  return at === end;
 }
 
 function gatherFloats(from: Float64Array, to: Float64Array, order: Uint32Array): void {
@@ -102,11 +113,12 @@ export function outermostOrder(
   keys: Int32Array,
   keyCount: number,
 ): Uint32Array {
+  const { length } = table;
   const next = new Uint32Array(keyCount + 1);
-  for (let row = 0; row < table.length; row++) next[keys[row] + 1]++;
+  for (let row = 0; row < length; row++) next[keys[row] + 1]++;
   for (let key = 0; key < keyCount; key++) next[key + 1] += next[key];
-  const order = new Uint32Array(table.length);
-  for (let row = 0; row < table.length; row++) order[next[keys[row]]++] = row;
+  const order = new Uint32Array(length);
+  for (let row = 0; row < length; row++) order[next[keys[row]]++] = row;
   for (let key = 0, from = 0; key < keyCount; from = next[key++]) {
     if (next[key] - from > 1)
       sortOutermostFirst(order.subarray(from, next[key]), table.start, table.end);

@@ -166,6 +166,14 @@ export class JsonScanner {
     this.to = this.at;
   }
 
+  /** Makes the text of the last number `12` if it was `12.0`, as data frames save an id. */
+  dropZeroFraction(): void {
+    const { bytes } = this;
+    let to = this.to;
+    while (to > this.from && bytes[to - 1] === Char.Zero) to--;
+    if (to > this.from && bytes[to - 1] === Char.Dot) this.to = to - 1;
+  }
+
   /** Sets `hash` for the last token or value, where it was not a string. */
   hashValue(): void {
     const { bytes, view, to } = this;

@@ -66,8 +66,11 @@ export class TokenCache {
     const { bytes, view, from } = this.scanner;
     let at = 0;
     // Eight bytes at a time. No eight bytes of UTF-8 text read as NaN or as -0.
-    for (; at + 8 <= length; at += 8) {
+    for (; at + 8 < length; at += 8) {
       if (view.getFloat64(from + at, true) !== poolView.getFloat64(place + at, true)) return false;
+    }
+    if (length >= 8) {
+      return view.getFloat64(from + length - 8, true) === poolView.getFloat64(place + length - 8, true);
     }
     for (; at < length; at++) if (bytes[from + at] !== pool[place + at]) return false;
     return true;
