@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { beginsAndEnds, pyTorch, vizTracer, writeTrace } from './import/shapes';
+import { beginsAndEnds, nodeAsyncHooks, pyTorch, vizTracer, writeTrace } from './import/shapes';
 import { pairedRatio, show } from './measure';
 
 const CLI = join(import.meta.dirname, '..', 'dist', 'cli.cjs');
@@ -41,7 +41,12 @@ try {
   const ratio = await pairedRatio(PAIRS, parse, () => report().ms);
   show('weft report over JSON.parse alone', ratio, { unit: '×', atMost: 1 });
 
-  const shapes = { VizTracer: vizTracer, 'short B and E': beginsAndEnds, PyTorch: pyTorch };
+  const shapes = {
+    VizTracer: vizTracer,
+    'short B and E': beginsAndEnds,
+    PyTorch: pyTorch,
+    async_hooks: nodeAsyncHooks,
+  };
   for (const [name, shape] of Object.entries(shapes)) {
     const bytes = writeTrace(file, shape, { bytes: 1e9 });
     const { ms, peakBytes } = report();

@@ -75,3 +75,19 @@ export function writeTrace(
   closeSync(file);
   return written;
 }
+
+/** Four events for each promise, as `node.async_hooks` writes them. About 170 bytes each. */
+export function* nodeAsyncHooks(): Iterable<string> {
+  for (let id = 2, ts = 347_499_035; ; id++) {
+    const event = (phase: string, name: string, args = '{}'): string =>
+      `{"pid":9214,"tid":9214,"ts":${(ts += 2)},"tts":84586,"ph":"${phase}","cat":"node,node.async_hooks","name":"${name}","dur":0,"tdur":0,"id":"0x${id.toString(16)}","args":${args}}`;
+    yield event(
+      'b',
+      'PROMISE',
+      `{"data":{"triggerAsyncId":${id - 1},"executionAsyncId":${id - 1}}}`,
+    );
+    yield event('b', 'PROMISE_CALLBACK');
+    yield event('e', 'PROMISE_CALLBACK');
+    yield event('e', 'PROMISE');
+  }
+}

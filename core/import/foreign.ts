@@ -23,7 +23,10 @@ const KNOWN: readonly (readonly [signature: RegExp, verdict: string])[] = [
   [/^\s*<(!doctype html|html)/i, 'it is a web page, not a trace; open it in a browser'],
   [/^PERFILE2/, `it is a recording of Linux perf; ${WHAT_OPENS}`],
   [/^(TRACE:\s+)?# tracer:/, `it is ftrace text; ${WHAT_OPENS}`],
-  [/^[^\0]*\n[ \t]*(\[\s*)?\{\s*"/, 'it has other text before its JSON; remove the lines above the first bracket'],
+  [
+    /^[^\0]*\n[ \t]*(\[\s*)?\{\s*"/,
+    'it has other text before its JSON; remove the lines above the first bracket',
+  ],
   [/^[^\0-\x08\x0e-\x1a]+$/, `it is text, but not a trace; ${WHAT_OPENS}`],
 ];
 /* eslint-enable no-control-regex */

@@ -121,3 +121,16 @@ test('traces that were joined with cat are read as one', async () => {
   const model = await imported(Buffer.concat([fixture('unsorted'), fixture('odd-ids')]));
   expect([model.slices.length, model.info.warnings]).toEqual([9, []]);
 });
+
+test('long names that begin alike stay apart', async () => {
+  const common = 'autograd::engine::evaluate_function: ';
+  const endings = ['', 'a', 'ab', 'b', '"', '\\', '\\"', 'é', ...'cdefgh'];
+  const names = Array.from(
+    { length: 200 },
+    (_, at) => common + endings[((at * at + at) % 17) % endings.length],
+  );
+  const { marks, strings } = await imported(
+    JSON.stringify(names.map((name, ts) => ({ name, ph: 'i', ts }))),
+  );
+  expect(Array.from(marks.name, (name) => strings[name])).toEqual(names);
+});

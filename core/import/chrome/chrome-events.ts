@@ -18,7 +18,8 @@ const UNREAD_PHASES = new Map([
 ]);
 
 /** Metadata that describes the machine or another viewer's layout, rather than the program. */
-const BOOKKEEPING = /_sort_index$|^(num_cpus|process_uptime_seconds|node|chrome_library_\w+|IsTimeTicksHighResolution|TracingStartedInBrowser)$/;
+const BOOKKEEPING =
+  /_sort_index$|^(num_cpus|process_uptime_seconds|node|chrome_library_\w+|IsTimeTicksHighResolution|TracingStartedInBrowser)$/;
 
 /** Names that writers give to the only series of a counter. */
 const PLAIN_SERIES = new Set(['value', 'data']);
@@ -182,7 +183,8 @@ export class ChromeEvents {
         builder.warn("The tracing program's buffer overflowed, so events are missing.");
         return;
       default:
-        if (!BOOKKEEPING.test(texts.of(event.name))) this.draft.repairs.leaveOut('metadata events of other names');
+        if (!BOOKKEEPING.test(texts.of(event.name)))
+          this.draft.repairs.leaveOut('metadata events of other names');
     }
   }
 }

@@ -157,7 +157,7 @@ export class EventScanner implements ChromeEvent {
         this.durationUs = json.whole + json.fraction;
         break;
       case 'name':
-        this.name = this.nameRow(NONE);
+        this.name = json.peek() === Char.Quote ? this.names.takeString() : this.nameRow(NONE);
         break;
       case 'cat':
         this.category = this.likelyRow(this.lastCategory, NONE);

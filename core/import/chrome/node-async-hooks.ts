@@ -1,9 +1,10 @@
 import { ActorKind, Outcome } from '../../format/vocabulary';
-import { NONE } from '../../model/table';
-import { AsyncTracks } from '../draft/async-tracks';
+import { growingTable, NONE } from '../../model/table';
+import { Keys } from '../draft/keys';
 import { LoopSteps } from '../draft/loop-steps';
 import { outermostOrder } from '../draft/rows';
-import { AWAITED } from '../draft/slice-pairs';
+import { AWAITED, SlicePairs } from '../draft/slice-pairs';
+import type { DraftPart, TraceDraft } from '../draft/trace-draft';
 import { asFields, asNumber } from '../json/loose';
 import type { ChromeEvent } from './chrome-event';
 
@@ -16,75 +17,130 @@ const KINDS = new Map([
 /** A timer that fires this often gets an instant each time, to be picked as a tick series. */
 const FEWEST_FIRINGS = 3;
 
+/** What the name of an event says. */
+interface Meaning {
+  readonly isStep: boolean;
+  readonly kind: ActorKind;
+  readonly typeName: number;
+}
+
 /**
  * Node's `node.async_hooks` events. Each resource is a slice named after its type, such as
  * `Timeout`, with a `Timeout_CALLBACK` slice for each call. They become a task and its steps.
  */
-export class NodeAsyncHooks extends AsyncTracks {
-  private readonly ids: number[] = [];
-  /** For each track, the id of the resource that was running when it was made. */
-  private readonly makers: number[] = [];
+export class NodeAsyncHooks implements DraftPart {
+  /** `maker` is the id of the resource that was running when this one was made. */
+  private readonly resources = growingTable({ thread: 'row', id: 'float', maker: 'float' });
+  /** Each worker counts its ids from the start. */
+  private readonly resourcesByThread = new Map<number, Keys<number>>();
+  private readonly meanings = new Keys<number, Meaning>('different names');
+  private readonly pairs: SlicePairs;
+  private category = NONE;
 
-  /** False if the event is of another category. */
+  constructor(private readonly draft: TraceDraft) {
+    this.pairs = SlicePairs.apart(draft.texts);
+    draft.axis.include(this.pairs.slices, this.pairs.ends);
+    draft.include(this);
+  }
+
+  /** False if the event is of another kind. */
   take(event: ChromeEvent): boolean {
     const { phase, time, name, category } = event;
-    if (phase !== 'b' && phase !== 'e') return false;
-    if (!this.draft.texts.of(category).includes(CATEGORY)) return false;
-    const [thread, id] = [event.thread(), Number(event.id)];
-    // Each worker counts its ids from the start.
-    const track = this.track([thread, Number.isSafeInteger(id) ? id : event.id].join(' '), thread);
-    this.ids[track] = id;
-    this.makers[track] ??= NaN;
-    if (phase === 'e') this.pairs.end(track, time, name, NONE);
-    else {
-      this.pairs.add(track, time, AWAITED, name, category, NONE);
-      const { executionAsyncId } = asFields(asFields(event.parseArguments()).data);
-      if (executionAsyncId !== undefined) this.makers[track] = asNumber(executionAsyncId);
+    const isOurs =
+      category === this.category
+        ? category !== NONE
+        : this.draft.texts.of(category).includes(CATEGORY);
+    if (!isOurs || (phase !== 'b' && phase !== 'e')) return false;
+    const id = Number(event.id);
+    if (!Number.isSafeInteger(id)) return false;
+    this.category = category;
+    const resource = this.resourceOf(event.thread(), id);
+    if (phase === 'e') {
+      this.pairs.end(resource, time, name, NONE);
+      return true;
     }
+    this.pairs.add(resource, time, AWAITED, name, category, NONE);
+    const { executionAsyncId } = asFields(asFields(event.parseArguments()).data);
+    if (executionAsyncId !== undefined) this.resources.maker[resource] = asNumber(executionAsyncId);
     return true;
   }
 
-  override place(): void {
-    const { threads, draft } = this;
+  complete(): void {
+    this.draft.repairs.addAsync(this.pairs.pair(this.resources.length));
+  }
+
+  place(): void {
+    const { resources, draft } = this;
     const { slices } = this.pairs;
     const loops = new LoopSteps(draft.builder);
-    const tasks = new Int32Array(threads.length).fill(NONE);
-    const order = outermostOrder(slices, slices.actor, threads.length);
+    const tasks = new Int32Array(resources.length).fill(NONE);
+    const order = outermostOrder(slices, slices.actor, resources.length);
+    draft.tables.actors.reserve(draft.tables.actors.length + resources.length);
     for (let from = 0, to = 0; from < order.length; from = to) {
-      const track = slices.actor[order[from]];
-      while (to < order.length && slices.actor[order[to]] === track) to++;
-      tasks[track] = this.addTask(track, order.subarray(from, to), loops);
+      const resource = slices.actor[order[from]];
+      while (to < order.length && slices.actor[order[to]] === resource) to++;
+      tasks[resource] = this.addTask(resource, order.subarray(from, to), loops);
     }
-    tasks.forEach((task, track) => {
-      const maker = this.find(`${threads[track]} ${this.makers[track]}`);
-      if (task === NONE || maker === undefined || !(this.ids[maker] < this.ids[track])) return;
-      draft.tables.actors.parent[task] = tasks[maker];
+    const { thread, id, maker } = resources;
+    tasks.forEach((task, resource) => {
+      const parent = this.resourcesByThread.get(thread[resource])?.get(maker[resource]);
+      if (task === NONE || parent === undefined || id[parent] >= id[resource]) return;
+      draft.tables.actors.parent[task] = tasks[parent];
     });
     loops.finish();
   }
 
-  private addTask(track: number, rows: Uint32Array, { steps }: LoopSteps): number {
-    const { texts, tables } = this.draft;
-    const { name, start, end, open } = this.pairs.slices;
-    const thread = this.threads[track];
-    const calls = rows.filter((row) => texts.of(name[row]).endsWith(STEP_SUFFIX));
-    const type = texts.of(name[rows[0]]).replace(STEP_SUFFIX, '');
-    // A promise is destroyed when it is collected, long after its work is done.
-    const lasting = calls.length > 0 ? calls : rows;
-    const task = tables.actors.push({
-      kind: KINDS.get(type) ?? ActorKind.Callback,
-      process: tables.actors.process[thread],
-      thread,
-      name: texts.name(type),
-      start: start[rows[0]],
-      end: lasting.reduce((latest, row) => Math.max(latest, end[row]), 0),
-      outcome: lasting.some((row) => open[row]) ? Outcome.Open : Outcome.Done,
+  private resourceOf(thread: number, id: number): number {
+    const { resources } = this;
+    let byId = this.resourcesByThread.get(thread);
+    if (!byId) this.resourcesByThread.set(thread, (byId = new Keys('async ids')));
+    let row = byId.get(id);
+    if (row === undefined) {
+      byId.set(id, (row = resources.add()));
+      resources.thread[row] = thread;
+      resources.id[row] = id;
+      resources.maker[row] = NaN;
+    }
+    return row;
+  }
+
+  private meaningOf(name: number): Meaning {
+    return this.meanings.obtain(name, () => {
+      const text = this.draft.texts.of(name);
+      const isStep = text.endsWith(STEP_SUFFIX);
+      const type = isStep ? text.slice(0, -STEP_SUFFIX.length) : text;
+      return {
+        isStep,
+        kind: KINDS.get(type) ?? ActorKind.Callback,
+        typeName: this.draft.texts.name(type),
+      };
     });
-    const repeats = type === 'Timeout' && calls.length >= FEWEST_FIRINGS;
-    for (const row of calls) {
-      steps.push({ thread, task, start: start[row], end: end[row], open: open[row] });
-      if (repeats)
-        this.draft.mark(task, start[row], texts.name(`Timeout ${this.ids[track]}`), NONE);
+  }
+
+  private addTask(resource: number, rows: Uint32Array, loops: LoopSteps): number {
+    const { draft, resources } = this;
+    const { actors } = draft.tables;
+    const { name, start, end, open } = this.pairs.slices;
+    const thread = resources.thread[resource];
+    const { kind, typeName } = this.meaningOf(name[rows[0]]);
+    const calls: number[] = [];
+    for (const row of rows) if (this.meaningOf(name[row]).isStep) calls.push(row);
+    const task = actors.push({
+      kind,
+      process: actors.process[thread],
+      thread,
+      name: typeName,
+      start: start[rows[0]],
+    });
+    // A promise is destroyed when it is collected, long after its work is done.
+    for (const row of calls.length > 0 ? calls : rows) {
+      actors.end[task] = Math.max(actors.end[task], end[row]);
+      if (open[row]) actors.outcome[task] = Outcome.Open;
+    }
+    for (const row of calls) loops.add(thread, task, start[row], end[row], open[row]);
+    if (kind === ActorKind.Timer && calls.length >= FEWEST_FIRINGS) {
+      const label = draft.texts.name(`Timeout ${resources.id[resource]}`);
+      for (const row of calls) draft.mark(task, start[row], label, NONE);
     }
     return task;
   }

@@ -18,7 +18,9 @@ const UNSEEN = -2;
 
 /** Gives a stack to each slice that is named like `main (/app/run.py:12)`. False if none is VizTracer's. */
 function placeFunctions({ tables, texts, builder }: TraceDraft): boolean {
-  const wanted = CATEGORIES.map((each) => builder.strings.indexOf(each)).find((row) => row !== NONE);
+  const wanted = CATEGORIES.map((each) => builder.strings.indexOf(each)).find(
+    (row) => row !== NONE,
+  );
   if (wanted === undefined) return false;
   const stacks = new Int32Array(builder.strings.length).fill(UNSEEN);
   const stackOf = (label: string): number => {
@@ -102,13 +104,7 @@ function findTasks(draft: TraceDraft): void {
     actors.thread[task] = thread;
     actors.stack[task] = stack;
     for (const row of steps) {
-      loops.steps.push({
-        thread,
-        task,
-        start: slices.start[row],
-        end: slices.end[row],
-        open: slices.open[row],
-      });
+      loops.add(thread, task, slices.start[row], slices.end[row], slices.open[row]);
     }
   }
   loops.finish();

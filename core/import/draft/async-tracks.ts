@@ -1,4 +1,3 @@
-import { SCHEMAS } from '../../model/schema';
 import { growingTable, NONE } from '../../model/table';
 import { Keys } from './keys';
 import { groupRows, outermostOrder, reorderRows } from './rows';
@@ -10,7 +9,7 @@ import type { DraftPart, TraceDraft } from './trace-draft';
 export class AsyncTracks implements DraftPart {
   readonly pairs: SlicePairs;
   /** The thread on which each track was first seen. */
-  protected readonly threads: number[] = [];
+  private readonly threads: number[] = [];
   private readonly instants = growingTable({
     track: 'row',
     time: 'float',
@@ -19,8 +18,8 @@ export class AsyncTracks implements DraftPart {
   });
   private readonly tracks = new Keys<string>('async ids');
 
-  constructor(protected readonly draft: TraceDraft) {
-    this.pairs = new SlicePairs(growingTable(SCHEMAS.slices), draft.texts);
+  constructor(private readonly draft: TraceDraft) {
+    this.pairs = SlicePairs.apart(draft.texts);
     draft.axis.include(this.pairs.slices, this.pairs.ends, this.instants);
     draft.include(this);
   }
@@ -42,10 +41,7 @@ export class AsyncTracks implements DraftPart {
   }
 
   complete(): void {
-    const { withoutBegin, misnamed, neverEnded } = this.pairs.pair(this.threads.length);
-    this.draft.repairs.add('asyncWithoutBegin', withoutBegin);
-    this.draft.repairs.add('endMisnamed', misnamed);
-    this.draft.repairs.add('asyncNeverEnded', neverEnded);
+    this.draft.repairs.addAsync(this.pairs.pair(this.threads.length));
   }
 
   place(): void {

@@ -10,8 +10,7 @@ import { outermostOrder } from './rows';
  * record what it waits for between them, so that time is unknown.
  */
 export class LoopSteps {
-  /** In any order. Each lies within its task's lifetime, and a task's are all on one thread. */
-  readonly steps = growingTable({
+  private readonly steps = growingTable({
     thread: 'row',
     task: 'row',
     start: 'float',
@@ -25,10 +24,23 @@ export class LoopSteps {
 
   constructor(private readonly builder: ModelBuilder) {}
 
+  /** In any order. Each lies within its task's lifetime, and a task's are all on one thread. */
+  add(thread: number, task: number, start: Milliseconds, end: Milliseconds, open: number): void {
+    const { steps } = this;
+    const row = steps.add();
+    steps.thread[row] = thread;
+    steps.task[row] = task;
+    steps.start[row] = start;
+    steps.end[row] = end;
+    steps.open[row] = open;
+  }
+
   finish(): void {
     const { steps } = this;
-    const { actors, resources } = this.builder.tables;
+    const { actors, resources, holds, spans } = this.builder.tables;
     if (steps.length === 0) return;
+    holds.reserve(holds.length + 2 * steps.length);
+    spans.reserve(spans.length + 4 * steps.length + actors.length);
     this.begun = new Uint8Array(steps.length);
     this.statedUntil = new Float64Array(actors.length).fill(NaN);
     const underWay: number[] = [];
@@ -64,13 +76,21 @@ export class LoopSteps {
   private hold(step: number, end: Milliseconds): void {
     const { steps, time: start, loop, statedUntil } = this;
     const { actors, holds } = this.builder.tables;
-    const [actor, thread] = [steps.task[step], steps.thread[step]];
+    const actor = steps.task[step];
     const continues = this.begun[step] === 1;
     const flags =
       HoldFlag.Step |
       (continues ? HoldFlag.Continued : 0) |
       (steps.open[step] && end === steps.end[step] ? HoldFlag.Open : 0);
-    holds.push({ resource: loop, actor, thread, start, end, flags, count: continues ? 0 : 1 });
+    const row = holds.add();
+    holds.resource[row] = loop;
+    holds.actor[row] = actor;
+    holds.thread[row] = steps.thread[step];
+    holds.waker[row] = holds.stack[row] = NONE;
+    holds.start[row] = start;
+    holds.end[row] = end;
+    holds.flags[row] = flags;
+    holds.count[row] = continues ? 0 : 1;
 
     const since = Number.isNaN(statedUntil[actor]) ? actors.start[actor] : statedUntil[actor];
     if (since < start) this.enter(actor, State.Unknown, since, start);
@@ -80,7 +100,13 @@ export class LoopSteps {
   }
 
   private enter(actor: number, state: State, start: Milliseconds, end: Milliseconds): void {
-    const resource = state === State.Running ? this.loop : NONE;
-    this.builder.tables.spans.push({ actor, state, start, end, resource });
+    const { spans } = this.builder.tables;
+    const row = spans.add();
+    spans.actor[row] = actor;
+    spans.state[row] = state;
+    spans.start[row] = start;
+    spans.end[row] = end;
+    spans.resource[row] = state === State.Running ? this.loop : NONE;
+    spans.wait[row] = NONE;
   }
 }

@@ -1,6 +1,7 @@
 /** Everything that an importer mends or leaves out by the event, and how the user is told. */
 import { formatBytes, formatCount } from '../../text/units';
 import { MAX_ARGUMENT_BYTES, MAX_NAME_LENGTH } from '../limits';
+import type { Pairing } from './slice-pairs';
 
 /** Each is what was done, and the noun for what it was done to: `Skipped 2 ends that …`. */
 const SENTENCES = {
@@ -32,7 +33,7 @@ const SENTENCES = {
   packetWithoutState: ['Skipped # whose names or clock were among lost packets.', 'packet'],
 } as const;
 
-export type Repair = keyof typeof SENTENCES;
+type Repair = keyof typeof SENTENCES;
 
 /** So many kinds are named, and the rest counted together. */
 const NAMED_KINDS = 12;
@@ -43,6 +44,12 @@ export class Repairs {
 
   add(repair: Repair, count = 1): void {
     if (count > 0) this.counts.set(repair, (this.counts.get(repair) ?? 0) + count);
+  }
+
+  addAsync({ withoutBegin, misnamed, neverEnded }: Pairing): void {
+    this.add('asyncWithoutBegin', withoutBegin);
+    this.add('endMisnamed', misnamed);
+    this.add('asyncNeverEnded', neverEnded);
   }
 
   /** Counts a sound record that has no place in the model. `kind` is a plural. */

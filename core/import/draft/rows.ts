@@ -74,13 +74,17 @@ export function groupRows(
 }
 
 /**
- * Sorts rows by start, the longer first, and otherwise keeps their order. It is a merge sort that
+ * Sorts a range of rows by start, the longer first, and otherwise keeps their order. It is a merge sort that
  * leaves alone what is already in place: writers that save a slice when it ends are nearly sorted.
  */
-function sortOutermostFirst(rows: Uint32Array, start: Float64Array, end: Float64Array): void {
+function outermostSorter(
+  rows: Uint32Array,
+  start: Float64Array,
+  end: Float64Array,
+): (from: number, to: number) => void {
   const precedes = (a: number, b: number): boolean =>
     start[a] < start[b] || (start[a] === start[b] && end[a] > end[b]);
-  const spare = new Uint32Array(rows.length > SHORT_RUN ? (rows.length + 1) >>> 1 : 0);
+  const spare = new Uint32Array((rows.length + 1) >>> 1);
 
   function sort(from: number, to: number): void {
     if (to - from <= SHORT_RUN) {
@@ -104,7 +108,7 @@ function sortOutermostFirst(rows: Uint32Array, start: Float64Array, end: Float64
       rows[at] = takesLeft ? rows[left--] : spare[--waiting];
     }
   }
-  sort(0, rows.length);
+  return sort;
 }
 
 /** All rows, grouped by key and within a group outermost first. Every key must be a row. */
@@ -119,9 +123,7 @@ export function outermostOrder(
   for (let key = 0; key < keyCount; key++) next[key + 1] += next[key];
   const order = new Uint32Array(length);
   for (let row = 0; row < length; row++) order[next[keys[row]]++] = row;
-  for (let key = 0, from = 0; key < keyCount; from = next[key++]) {
-    if (next[key] - from > 1)
-      sortOutermostFirst(order.subarray(from, next[key]), table.start, table.end);
-  }
+  const sort = outermostSorter(order, table.start, table.end);
+  for (let key = 0, from = 0; key < keyCount; from = next[key++]) sort(from, next[key]);
   return order;
 }

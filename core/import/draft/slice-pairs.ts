@@ -1,4 +1,5 @@
 import type { GrowingTables } from '../../model/model-builder';
+import { SCHEMAS } from '../../model/schema';
 import { growingTable, NONE } from '../../model/table';
 import { groupRows } from './rows';
 import type { Texts } from './texts';
@@ -37,6 +38,11 @@ export class SlicePairs {
     readonly slices: SliceTable,
     private readonly texts: Texts,
   ) {}
+
+  /** Slices that are kept out of the model until their tracks have become actors. */
+  static apart(texts: Texts): SlicePairs {
+    return new SlicePairs(growingTable(SCHEMAS.slices), texts);
+  }
 
   add(
     track: number,

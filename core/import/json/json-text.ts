@@ -1,10 +1,23 @@
 /* eslint-disable no-control-regex -- raw control bytes are what this file repairs */
+import { Char } from './scanner';
 
 const NEEDS_PARSING = /[\\\0-\x1f]/;
 const ESCAPE_OR_CONTROL = /\\(?:u[\da-fA-F]{4}|["\\/bfnrt])|[\\\0-\x1f]/g;
 /** All that the scanner lets through and `JSON.parse` does not, and some harmless things too. */
 const MAY_BE_IRREGULAR = /[\\\0-\x1f]|NaN|Infinity|(?:^|[:,[]) *-?0\d|\d\.(?!\d)|\d[eE](?![+-]?\d)/;
 const NOT_NUMBERS = /-?Infinity|NaN/g;
+/** Up to here a loop beats a call to `TextDecoder`, and V8 keeps the result in one piece. */
+const SHORT_BYTES = 12;
+
+function plainAscii(bytes: Uint8Array, from: number, to: number): string | undefined {
+  let text = '';
+  for (let at = from; at < to; at++) {
+    const byte = bytes[at];
+    if (byte < Char.Space || byte > 0x7f || byte === Char.Backslash) return undefined;
+    text += String.fromCharCode(byte);
+  }
+  return text;
+}
 
 /** Turns scanned bytes into text, mending what is not quite JSON. */
 export class JsonText {
@@ -15,6 +28,8 @@ export class JsonText {
 
   /** The content of a string, given without its quotes. */
   ofString(bytes: Uint8Array, from: number, to: number): string {
+    const short = to - from <= SHORT_BYTES ? plainAscii(bytes, from, to) : undefined;
+    if (short !== undefined) return short;
     const text = this.decode(bytes, from, to);
     return NEEDS_PARSING.test(text) ? JSON.parse(`"${this.mendString(text)}"`) : text;
   }

@@ -33,7 +33,7 @@ const WORDS = ['true', 'false', 'null', 'NaN', 'Infinity', '-Infinity'];
 const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => 10 ** power);
 
 /** A step of a multiplicative hash, whose high bits are the good ones. */
-function mix(hash: number, word: number): number {
+export function mix(hash: number, word: number): number {
   return Math.imul(((hash << 13) | (hash >>> 19)) ^ word, 0x9e3779b1 | 0);
 }
 
