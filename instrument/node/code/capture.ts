@@ -7,8 +7,10 @@ import { type Place, placeAt, type Site, siteOf } from './sites';
 // eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- any function marks a frame
 export type Boundary = Function;
 
-// In a realm of its own, so that the program's Error is neither touched nor consulted.
-const readCallSites: (limit: number, above: Boundary) => NodeJS.CallSite[] = runInNewContext(`
+// In a realm of its own, so that the program's Error is neither touched nor consulted. It goes by
+// the agent's file name, so that samples leave it out.
+const readCallSites: (limit: number, above: Boundary) => NodeJS.CallSite[] = runInNewContext(
+  `
   Error.prepareStackTrace = (_, callSites) => callSites;
   ((Error) => (limit, above) => {
     const holder = {};
@@ -16,7 +18,10 @@ const readCallSites: (limit: number, above: Boundary) => NodeJS.CallSite[] = run
     Error.captureStackTrace(holder, above);
     // It is text while the program is formatting a stack of its own, as source-map-support does.
     return typeof holder.stack === 'object' ? holder.stack : [];
-  })(Error)`);
+  })(Error)`,
+  {},
+  { filename: __filename },
+);
 
 const MAX_SCRIPTS = 10_000;
 export const HIDDEN = new Set([
