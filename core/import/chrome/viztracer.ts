@@ -1,5 +1,5 @@
 /** What VizTracer's conventions tell: the place of each function, and the asyncio tasks. */
-import { ActorFlag, ActorKind } from '../../format/vocabulary';
+import { ActorFlag, ActorKind, Feature } from '../../format/vocabulary';
 import { firstAfter, type RowIndex } from '../../model/row-index';
 import { NONE } from '../../model/table';
 import { LoopSteps } from '../draft/loop-steps';
@@ -64,8 +64,12 @@ function findTasks(draft: TraceDraft): void {
     Number(texts.of(actors.tid[actor])) % TASK_ALIGNMENT === 0;
   const hasTaskName = (actor: number): boolean =>
     DEFAULT_TASK_NAME.test(texts.of(actors.name[actor]));
+  const hasLoop = (actor: number): boolean =>
+    (builder.processes[actors.process[actor]].features & Feature.LongSteps) !== 0;
   const all = Array.from({ length: actors.length }, (_, actor) => actor);
-  const candidates = all.filter((actor) => hasTaskName(actor) || mayBeTask(actor));
+  const candidates = all.filter(
+    (actor) => (hasTaskName(actor) || mayBeTask(actor)) && !hasLoop(actor),
+  );
   if (candidates.length === 0) return;
 
   const byActor = (isWanted: (row: number) => boolean): RowIndex => {
@@ -97,7 +101,8 @@ function findTasks(draft: TraceDraft): void {
       hosts.filter((host) => actors.process[host] === process),
     );
     if (thread === NONE && hasTaskName(task)) thread = draft.cast.anyThread(process);
-    if (thread === NONE || thread === task || hasTaskName(thread)) continue;
+    if (thread === NONE || actors.kind[thread] !== ActorKind.Thread) continue;
+    if (!hosts.includes(thread) && (hasTaskName(thread) || mayBeTask(thread))) continue;
 
     if (hasTaskName(task) && frame !== NONE) actors.name[task] = frames.name[frame];
     actors.kind[task] = ActorKind.Coroutine;
