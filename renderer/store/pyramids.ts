@@ -52,11 +52,16 @@ export class Pyramids {
     this.ofSpans(this.model.index.spansByActor.of(actor)),
   );
 
-  constructor(private readonly model: Model) {}
+  /** Lanes are made anew after the analysis, but from the same groups. */
+private readonly spansOfGroup = new WeakMap<readonly number[], Pyramid>();
+
+constructor(private readonly model: Model) {}
 
   spansOf(actors: readonly number[]): Pyramid {
     if (actors.length === 1) return this.spansOfActor(actors[0]);
-    return this.ofSpans(rowsOfAll(this.model.index.spansByActor, actors));
+    const made = this.spansOfGroup.get(actors) ?? this.ofSpans(rowsOfAll(this.model.index.spansByActor, actors));
+this.spansOfGroup.set(actors, made);
+return made;
   }
 
   private ofSpans(rows: Uint32Array): Pyramid {

@@ -1,4 +1,5 @@
 /** What the timeline asks of the worker. */
+import { transfer } from 'comlink';
 import type { Milliseconds } from '../../core/model/model';
 import { arrange, type Arrangement, type Row } from './lanes/arrange';
 import type { LaneContent, Probe } from './lanes/lane';
@@ -35,11 +36,11 @@ export const TIMELINE_QUERIES = {
     trace.shownLanes = lanes;
     return rows;
   },
-  pictures: (
-    trace: OpenTrace,
-    lanes: readonly string[],
-    buckets: Buckets,
-  ): (Picture | undefined)[] => lanes.map((lane) => contentOf(trace, lane)?.draw(buckets)),
+  pictures(trace: OpenTrace, lanes: readonly string[], buckets: Buckets): (Picture | undefined)[] {
+const pictures = lanes.map((lane) => contentOf(trace, lane)?.draw(buckets));
+const arrays = pictures.flatMap((picture) => [picture?.columns?.tones, picture?.boxes, picture?.ticks]);
+return transfer(pictures, arrays.flatMap((array) => array?.buffer ?? []));
+},
   overview: (trace: OpenTrace): Overview => trace.overview(),
 
   pick: (trace: OpenTrace, lane: string, probe: Probe): Pointed | undefined =>

@@ -1,3 +1,4 @@
+import { perModel } from '../../../core/analysis/per-model';
 import { ActorKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName, siteOf } from '../../../core/model/names';
@@ -22,7 +23,7 @@ export function patternOf(name: string): string {
 }
 
 /** The tasks that share a thread, a name and a site. */
-export function groupTasks(model: Model): TaskGroup[] {
+export const groupTasks = perModel((model): TaskGroup[] => {
   const { actors } = model;
 
   const firstByName = new Map<number, number>();
@@ -65,7 +66,7 @@ export function groupTasks(model: Model): TaskGroup[] {
   }
   for (const group of groups) group.actors.sort((a, b) => actors.start[a] - actors.start[b]);
   return groups;
-}
+});
 
 export function overlapInTime({ actors }: Model, tasks: readonly number[]): boolean {
   return tasks.some((task, at) => at > 0 && actors.start[task] < actors.end[tasks[at - 1]]);

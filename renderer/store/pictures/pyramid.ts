@@ -59,7 +59,7 @@ export class Pyramid {
     if (finest && first >= guess.start && last < endOf(guess)) this.levels.push(finest.sumEdges());
     else {
       const exact = finestBuckets(stretches, first, last);
-      if (exact) this.levels.push(this.scan(exact));
+      if (exact) this.levels.push(this.scan(new Summary(exact)));
     }
   }
 
@@ -79,15 +79,16 @@ export class Pyramid {
     }
   }
 
-  summarize(buckets: Buckets): Summary {
+  /** The answer is good until the next question to any pyramid. */
+summarize(buckets: Buckets): Summary {
     let level = this.levels.at(0);
-    if (!level || buckets.step < level.buckets.step) return this.scan(buckets);
+    if (!level || buckets.step < level.buckets.step) return this.scan(Summary.passing(buckets));
     for (let above = 1; level.buckets.step * LEVEL_RATIO <= buckets.step; above++) {
       const { start, step }: Buckets = level.buckets;
       const coarser = bucketsOver(start, endOf(level.buckets), step * LEVEL_RATIO);
-      level = this.levels[above] ??= level.mergedInto(coarser);
+      level = this.levels[above] ??= level.mergedInto(new Summary(coarser));
     }
-    return level.mergedInto(buckets);
+    return level.mergedInto(Summary.passing(buckets));
   }
 
   /** The row that a reader who points at `time` means, or `NONE`. Loud rows are easier to hit. */
@@ -123,8 +124,8 @@ export class Pyramid {
     return best;
   }
 
-  private scan(buckets: Buckets): Summary {
-    const summary = new Summary(buckets);
+  private scan(summary: Summary): Summary {
+const { buckets } = summary;
     const to = endOf(buckets);
     for (let block = 0; block < this.earliest.length; block++) {
       if (this.earliest[block] > to || this.latest[block] < buckets.start) continue;

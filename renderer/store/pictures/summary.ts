@@ -16,16 +16,22 @@ export class Longest {
   readonly rows: Int32Array;
   readonly lengths: Float32Array;
 
-  constructor(count: number) {
-    this.rows = new Int32Array(count).fill(NONE);
-    this.lengths = new Float32Array(count).fill(-1);
-  }
+  constructor(memory: ArrayBuffer, offset: number, count: number) {
+this.rows = new Int32Array(memory, offset, count).fill(NONE);
+this.lengths = new Float32Array(memory, offset + 4 * count, count).fill(-1);
+}
 
   offer(bucket: number, row: number, length: number): void {
     if (length <= this.lengths[bucket]) return;
     this.lengths[bucket] = length;
     this.rows[bucket] = row;
   }
+}
+
+let shared = new ArrayBuffer(0);
+
+function bytesFor({ count }: Buckets): number {
+return 8 * (count + 2) * SHADES + 16 * count;
 }
 
 /** One level of a pyramid, or one answer from it. */
@@ -36,13 +42,19 @@ export class Summary {
   /** Among loud rows only, so that a stall is not hidden by the longer sleep beside it. */
   readonly loudest: Longest;
 
-  constructor(readonly buckets: Buckets) {
-    // Two spare buckets take the far edges of rows without a test on the hot path.
-    this.cover = new Float64Array((buckets.count + 2) * SHADES);
+  constructor(readonly buckets: Buckets, memory = new ArrayBuffer(bytesFor(buckets))) {
+const { count } = buckets;
+// Two spare buckets take the far edges of rows without a test on the hot path.
+this.cover = new Float64Array(memory, 0, (count + 2) * SHADES).fill(0);
+this.longest = new Longest(memory, this.cover.byteLength, count);
+this.loudest = new Longest(memory, this.cover.byteLength + 8 * count, count);
+}
 
-    this.longest = new Longest(buckets.count);
-    this.loudest = new Longest(buckets.count);
-  }
+/** One that lasts only until the next is made. A pan would else leave hundreds of megabytes to collect. */
+static passing(buckets: Buckets): Summary {
+if (shared.byteLength < bytesFor(buckets)) shared = new ArrayBuffer(bytesFor(buckets));
+return new Summary(buckets, shared);
+}
 
   /** Turns the steps that `addEdge` left in `cover` into levels. */
   sumEdges(): this {
@@ -51,9 +63,9 @@ export class Summary {
     return this;
   }
 
-  /** The same over other buckets, none smaller than these. */
-  mergedInto(buckets: Buckets): Summary {
-    const merged = new Summary(buckets);
+  /** Fills a summary whose buckets are no smaller than these. */
+mergedInto(merged: Summary): Summary {
+const { buckets } = merged;
     const { start, step, count } = this.buckets;
     const ratio = step / buckets.step;
     const offset = (start - buckets.start) / step;
