@@ -32,7 +32,7 @@ async function inViewer<T>(
   try {
     await viewer.page.addInitScript({ path: join(import.meta.dirname, 'viewer', 'in-page.js') });
     await setTimeout(BROWSER_START_MS);
-await viewer.page.goto(served.url);
+    await viewer.page.goto(served.url);
     const result = await measure(
       viewer.page,
       await viewer.page.evaluate<number>('weftBench.firstPicture'),
@@ -49,12 +49,15 @@ await viewer.page.goto(served.url);
 async function peakMegabytes(page: Page): Promise<{ peak: number; mapped: number }> {
   const session = await page.context().browser()?.newBrowserCDPSession();
   const processes = (await session?.send('SystemInfo.getProcessInfo'))?.processInfo ?? [];
-  const peaks = processes.filter(({ type }) => type === 'renderer').map(({ id }) => {
-const status = readFileSync(`/proc/${id}/status`, 'utf8');
-const megabytes = (field: string): number => (Number(new RegExp(`${field}:\\s*(\\d+)`).exec(status)?.[1]) * 1024) / 1e6;
-return { peak: megabytes('VmHWM'), mapped: megabytes('RssFile') };
-});
-return peaks.reduce((a, b) => (b.peak > a.peak ? b : a));
+  const peaks = processes
+    .filter(({ type }) => type === 'renderer')
+    .map(({ id }) => {
+      const status = readFileSync(`/proc/${id}/status`, 'utf8');
+      const megabytes = (field: string): number =>
+        (Number(new RegExp(`${field}:\\s*(\\d+)`).exec(status)?.[1]) * 1024) / 1e6;
+      return { peak: megabytes('VmHWM'), mapped: megabytes('RssFile') };
+    });
+  return peaks.reduce((a, b) => (b.peak > a.peak ? b : a));
 }
 
 async function showFrames(page: Page, what: string): Promise<void> {
@@ -80,7 +83,7 @@ async function speedscopeMs(file: string): Promise<number> {
   try {
     await page.locator('input[type=file]').waitFor({ state: 'attached' });
     await setTimeout(BROWSER_START_MS);
-const start = performance.now();
+    const start = performance.now();
     await page.locator('input[type=file]').setInputFiles(file);
     await page.getByText('Left Heavy').waitFor({ timeout: 300_000 });
     await page.evaluate('new Promise(requestAnimationFrame)');
@@ -118,8 +121,11 @@ const PARTS: Record<string, () => Promise<void>> = {
       await showFrames(page, '10 million events');
       if (process.platform !== 'linux') return;
       const { peak, mapped } = await peakMegabytes(page);
-show('10 million events: peak resident memory', peak, { unit: 'MB' });
-show("10 million events: the same less Chromium's shared code", peak - mapped, { unit: 'MB', atMost: 1000 });
+      show('10 million events: peak resident memory', peak, { unit: 'MB' });
+      show("10 million events: the same less Chromium's shared code", peak - mapped, {
+        unit: 'MB',
+        atMost: 1000,
+      });
     }),
   lanes: () =>
     inViewer(writeRecording(join(folder, 'lanes.weft'), connections(4e6, 10_000)), (page) =>

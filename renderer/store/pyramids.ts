@@ -53,15 +53,17 @@ export class Pyramids {
   );
 
   /** Lanes are made anew after the analysis, but from the same groups. */
-private readonly spansOfGroup = new WeakMap<readonly number[], Pyramid>();
+  private readonly spansOfGroup = new WeakMap<readonly number[], Pyramid>();
 
-constructor(private readonly model: Model) {}
+  constructor(private readonly model: Model) {}
 
   spansOf(actors: readonly number[]): Pyramid {
     if (actors.length === 1) return this.spansOfActor(actors[0]);
-    const made = this.spansOfGroup.get(actors) ?? this.ofSpans(rowsOfAll(this.model.index.spansByActor, actors));
-this.spansOfGroup.set(actors, made);
-return made;
+    const made =
+      this.spansOfGroup.get(actors) ??
+      this.ofSpans(rowsOfAll(this.model.index.spansByActor, actors));
+    this.spansOfGroup.set(actors, made);
+    return made;
   }
 
   private ofSpans(rows: Uint32Array): Pyramid {

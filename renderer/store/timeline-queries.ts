@@ -37,10 +37,17 @@ export const TIMELINE_QUERIES = {
     return rows;
   },
   pictures(trace: OpenTrace, lanes: readonly string[], buckets: Buckets): (Picture | undefined)[] {
-const pictures = lanes.map((lane) => contentOf(trace, lane)?.draw(buckets));
-const arrays = pictures.flatMap((picture) => [picture?.columns?.tones, picture?.boxes, picture?.ticks]);
-return transfer(pictures, arrays.flatMap((array) => array?.buffer ?? []));
-},
+    const pictures = lanes.map((lane) => contentOf(trace, lane)?.draw(buckets));
+    const arrays = pictures.flatMap((picture) => [
+      picture?.columns?.tones,
+      picture?.boxes,
+      picture?.ticks,
+    ]);
+    return transfer(
+      pictures,
+      arrays.flatMap((array) => array?.buffer ?? []),
+    );
+  },
   overview: (trace: OpenTrace): Overview => trace.overview(),
 
   pick: (trace: OpenTrace, lane: string, probe: Probe): Pointed | undefined =>

@@ -43,8 +43,8 @@ export class TraceHolder {
   swap(selection?: Subject): { outline: Outline; selection?: Subject } {
     const { trace, next } = this;
     [this.trace, this.next] = [next ?? trace, undefined];
-// The page is about to ask for these, once it has rendered.
-setTimeout(() => next?.lanes && next.model.index.spansByActor);
+    // The page is about to ask for these, once it has rendered.
+    setTimeout(() => next?.lanes && next.model.index.spansByActor);
     return {
       outline: this.outline(),
       selection: trace && next && selection && carry(selection, trace, next),

@@ -11,8 +11,10 @@ const UNKNOWN_OPACITY = 0.2;
 export class Palette {
   private readonly style = getComputedStyle(document.documentElement);
   readonly of = lazyByKey((token: ColorToken) => this.style.getPropertyValue(token).trim());
-  private readonly mixes = lazyByKey((token: ColorToken) => lazyByKey((opacity: number) => this.mix(token, opacity)));
-/** By tone: the colour of text on it. */
+  private readonly mixes = lazyByKey((token: ColorToken) =>
+    lazyByKey((opacity: number) => this.mix(token, opacity)),
+  );
+  /** By tone: the colour of text on it. */
   readonly inks = TONE_TOKENS.map((token, tone) => {
     if (QUIET_TONES.includes(tone)) return this.of('--text-muted');
     return luminance(this.of(token)) > 0.24 ? '#11151f' : '#ffffff';
@@ -34,10 +36,10 @@ export class Palette {
 
   /** A colour laid over the background, as four bytes of an `ImageData`. */
   pixelOf(token: ColorToken, opacity = 1): number {
-return this.mixes(token)(opacity);
-}
+    return this.mixes(token)(opacity);
+  }
 
-private mix(token: ColorToken, opacity: number): number {
+  private mix(token: ColorToken, opacity: number): number {
     const under = channels(this.of('--surface'));
     const mixed = channels(this.of(token)).map(
       (over, at) => under[at] + (over - under[at]) * opacity,

@@ -80,7 +80,7 @@ export class Pyramid {
   }
 
   /** The answer is good until the next question to any pyramid. */
-summarize(buckets: Buckets): Summary {
+  summarize(buckets: Buckets): Summary {
     let level = this.levels.at(0);
     if (!level || buckets.step < level.buckets.step) return this.scan(Summary.passing(buckets));
     for (let above = 1; level.buckets.step * LEVEL_RATIO <= buckets.step; above++) {
@@ -125,7 +125,7 @@ summarize(buckets: Buckets): Summary {
   }
 
   private scan(summary: Summary): Summary {
-const { buckets } = summary;
+    const { buckets } = summary;
     const to = endOf(buckets);
     for (let block = 0; block < this.earliest.length; block++) {
       if (this.earliest[block] > to || this.latest[block] < buckets.start) continue;

@@ -17,9 +17,9 @@ export class Longest {
   readonly lengths: Float32Array;
 
   constructor(memory: ArrayBuffer, offset: number, count: number) {
-this.rows = new Int32Array(memory, offset, count).fill(NONE);
-this.lengths = new Float32Array(memory, offset + 4 * count, count).fill(-1);
-}
+    this.rows = new Int32Array(memory, offset, count).fill(NONE);
+    this.lengths = new Float32Array(memory, offset + 4 * count, count).fill(-1);
+  }
 
   offer(bucket: number, row: number, length: number): void {
     if (length <= this.lengths[bucket]) return;
@@ -31,7 +31,7 @@ this.lengths = new Float32Array(memory, offset + 4 * count, count).fill(-1);
 let shared = new ArrayBuffer(0);
 
 function bytesFor({ count }: Buckets): number {
-return 8 * (count + 2) * SHADES + 16 * count;
+  return 8 * (count + 2) * SHADES + 16 * count;
 }
 
 /** One level of a pyramid, or one answer from it. */
@@ -42,19 +42,22 @@ export class Summary {
   /** Among loud rows only, so that a stall is not hidden by the longer sleep beside it. */
   readonly loudest: Longest;
 
-  constructor(readonly buckets: Buckets, memory = new ArrayBuffer(bytesFor(buckets))) {
-const { count } = buckets;
-// Two spare buckets take the far edges of rows without a test on the hot path.
-this.cover = new Float64Array(memory, 0, (count + 2) * SHADES).fill(0);
-this.longest = new Longest(memory, this.cover.byteLength, count);
-this.loudest = new Longest(memory, this.cover.byteLength + 8 * count, count);
-}
+  constructor(
+    readonly buckets: Buckets,
+    memory = new ArrayBuffer(bytesFor(buckets)),
+  ) {
+    const { count } = buckets;
+    // Two spare buckets take the far edges of rows without a test on the hot path.
+    this.cover = new Float64Array(memory, 0, (count + 2) * SHADES).fill(0);
+    this.longest = new Longest(memory, this.cover.byteLength, count);
+    this.loudest = new Longest(memory, this.cover.byteLength + 8 * count, count);
+  }
 
-/** One that lasts only until the next is made. A pan would else leave hundreds of megabytes to collect. */
-static passing(buckets: Buckets): Summary {
-if (shared.byteLength < bytesFor(buckets)) shared = new ArrayBuffer(bytesFor(buckets));
-return new Summary(buckets, shared);
-}
+  /** One that lasts only until the next is made. A pan would else leave hundreds of megabytes to collect. */
+  static passing(buckets: Buckets): Summary {
+    if (shared.byteLength < bytesFor(buckets)) shared = new ArrayBuffer(bytesFor(buckets));
+    return new Summary(buckets, shared);
+  }
 
   /** Turns the steps that `addEdge` left in `cover` into levels. */
   sumEdges(): this {
@@ -64,8 +67,8 @@ return new Summary(buckets, shared);
   }
 
   /** Fills a summary whose buckets are no smaller than these. */
-mergedInto(merged: Summary): Summary {
-const { buckets } = merged;
+  mergedInto(merged: Summary): Summary {
+    const { buckets } = merged;
     const { start, step, count } = this.buckets;
     const ratio = step / buckets.step;
     const offset = (start - buckets.start) / step;
