@@ -18,7 +18,8 @@ const FRAME_MS = 16;
 const ZOOM_LEVELS = 6;
 /** A browser goes on starting up for a while after its first page is there. */
 const BROWSER_START_MS = 1500;
-const JSON_EVENTS = 400_000;
+/** The time that speedscope takes grows with the square of this, so a million would take minutes. */
+const JSON_EVENTS = 250_000;
 
 const folder = mkdtempSync(join(tmpdir(), 'weft-bench-'));
 process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -135,8 +136,8 @@ const PARTS: Record<string, () => Promise<void>> = {
     const file = writeChromeJson(join(folder, 'calls.json'), JSON_EVENTS);
     const ours = await inViewer(file, async (_, firstMs) => firstMs);
     const theirs = await speedscopeMs(file);
-    show('Chrome JSON, 400,000 events: first picture', ours, { unit: 'ms' });
-    show('Chrome JSON, 400,000 events: speedscope', theirs, { unit: 'ms' });
+    show('Chrome JSON, 250,000 events: first picture', ours, { unit: 'ms' });
+    show('Chrome JSON, 250,000 events: speedscope', theirs, { unit: 'ms' });
     show('Chrome JSON: times faster than speedscope', theirs / ours, { unit: '×', atLeast: 10 });
   },
 };
