@@ -60,6 +60,10 @@ onEachPython((python) => {
     expect(functionsOf(model, hold.stack)[0]).toBe('os.read');
   });
 
+  test('a blocking call is no wait for the GIL, even if the GIL was asked for just before', () => {
+    expect(timeIn('asked', State.Io)).toBeGreaterThanOrEqual(50);
+  });
+
   test('CPU time is read, also of a thread that computes without the GIL', () => {
     const readings = model.index.cpuByThread.of(actorNamed(model, 'hasher'));
     expect(model.cpu.used[readings[readings.length - 1]]).toBeGreaterThanOrEqual(

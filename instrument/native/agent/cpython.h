@@ -37,7 +37,7 @@ enum {
   TPFLAGS_HAVE_GC = 1 << 14,
   TPFLAGS_DEFAULT = 1 << 18
 };
-enum { METH_VARARGS = 1, METH_KEYWORDS = 2, METH_NOARGS = 4, METH_O = 8, METH_FASTCALL = 0x80 };
+enum { METH_VARARGS = 1, METH_KEYWORDS = 2, METH_O = 8, METH_FASTCALL = 0x80 };
 enum { METH_METHOD = 0x200 };
 
 typedef struct {
@@ -172,7 +172,6 @@ PyObject *PyModule_Create2(PyModuleDef *, int);
 PyObject *PyModule_GetDict(PyObject *);
 PyObject *PyObject_Call(PyObject *, PyObject *, PyObject *);
 PyObject *PyObject_CallFunctionObjArgs(PyObject *, ...);
-void PyObject_Free(void *);
 void PyObject_GC_Del(void *);
 void PyObject_GC_UnTrack(void *);
 PyObject *PyObject_GenericGetAttr(PyObject *, PyObject *);
@@ -185,7 +184,6 @@ PyObject *PyType_FromSpec(PyTypeSpec *);
 PyObject *PyType_GenericAlloc(PyType *, ssize_t);
 int PyType_IsSubtype(PyType *, PyType *);
 int PyUnicode_Compare(PyObject *, PyObject *);
-int PyUnicode_CompareWithASCIIString(PyObject *, const char *);
 PyObject *PyUnicode_InternFromString(const char *);
 int PyCompile_OpcodeStackEffect(int, int);
 void *PyInterpreterState_Main(void);

@@ -2,12 +2,14 @@
 
 #include <errno.h>
 #include <stdatomic.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <time.h>
 
 #include "adoption.h"
 #include "holds.h"
 #include "imports.h"
+#include "voluntary-drops.h"
 
 // `released` is signalled when the GIL is let go, and its waiters sit in a timed wait on it. When
 // that times out, they ask the holder to let go. `switched` is signalled when it has been taken.
@@ -18,6 +20,7 @@ static unsigned switches;
 
 static _Atomic pthread_t prober;
 static pthread_cond_t *probed;
+static void *probed_stack[STACK_WORDS];
 
 /** Reading a CPU clock is a system call, so shorter spells without the GIL are not looked into. */
 #define LONG_SPELL (0.25 * MILLISECOND)
@@ -64,14 +67,14 @@ static void note_take(Thread *thread) {
   if (state->in_old_wait) end_old_wait(thread);
 }
 
-static void note_drop(Thread *thread) {
+static void note_drop(Thread *thread, void *const *c_stack) {
   struct Recorded *state = &thread->now;
   // A thread that is ending has freed its state by now.
   thread->state = PyGILState_GetThisThreadState();
   Frame *frame = frame_of(thread);
   if (state->put_off_count) reveal_holds(thread);
   if (state->old_step) check_old_step(thread, frame);
-  state->preempted = drop_requested && frame && !state->is_waiting;
+  state->preempted = drop_requested && frame && !state->is_waiting && !is_voluntary_drop(c_stack);
   if (!emits) return;
   Id stack = state->is_waiting ? state->wait_stack : stack_in_call(frame, state->step.base);
   state->dropped_at = EMIT(EVENT_GIL_DROP, .detail = state->preempted, .words = {state->id, stack});
@@ -90,7 +93,7 @@ static int on_signal(pthread_cond_t *condition) {
   if (recording && condition == released) {
     Thread *thread = gil_holder;
     atomic_store_explicit(&gil_holder, NULL, memory_order_release);
-    if (thread) note_drop(thread);
+    if (thread) note_drop(thread, __builtin_frame_address(0));
     if (thread && thread->now.is_pythons && !thread->state) {
       // Said now, since the process may exit before this thread gets to run again.
       end_thread(thread);
@@ -101,6 +104,7 @@ static int on_signal(pthread_cond_t *condition) {
     switches++;
     if (thread) note_take(thread);
   } else if (prober == pthread_self()) {
+    if (!probed) memcpy(probed_stack, __builtin_frame_address(0), sizeof probed_stack);
     probed = condition;
   }
   return ((int (*)(pthread_cond_t *))signal_import.original)(condition);
@@ -131,6 +135,7 @@ bool find_gil(void) {
   if (!on_release || (char *)probed != (char *)(on_release + 1) + sizeof(pthread_mutex_t)) {
     return false;
   }
+  learn_voluntary_drop(probed_stack);
   released = on_release;
   switched = probed;
   return true;

@@ -4,12 +4,12 @@
 
 // clang-format off
 #define WORDS(X) \
-  X(CANCELLED) X(PENDING) X(__name__) X(__qualname__) X(__self__) X(_cancelled) X(_coro) \
-  X(_daemonic) X(_exception) X(_fut_waiter) X(_ident) X(_initial_value) X(_lock) \
+  X(CANCELLED) X(PENDING) X(__name__) X(__qualname__) X(_cancelled) X(_coro) \
+  X(_daemonic) X(_exception) X(_fut_waiter) X(_ident) X(_lock) \
   X(_log_traceback) X(_max_workers) X(_name) X(_state) X(_target) X(_when) X(ag_await) X(block) \
   X(blocking) X(callback) X(coro) X(cr_await) X(delay) X(destination) X(eager_start) X(fn) X(func) \
-  X(fut) X(future) X(gi_yieldfrom) X(name) X(self) X(source) X(timeout) X(waiter) X(when) X(args) \
-  X(_callback) X(_value) X(FINISHED) X(_args)
+  X(fut) X(future) X(gi_yieldfrom) X(name) X(self) X(source) X(timeout) X(waiter) X(args) \
+  X(_callback) X(_value) X(FINISHED)
 // clang-format on
 
 /** Interned strings, so that they compare by address. */

@@ -41,6 +41,7 @@ typedef struct {
   double time;
   Id lock, stack;
 } PutOffHold;
+
 /** A new resource, and the frame that made it, which may have returned. */
 typedef struct {
   const void *object, *code;
@@ -60,6 +61,7 @@ typedef struct Thread {
   struct Thread *next, *previous;
   pthread_t handle;
   pid_t tid;
+  /** Its `thread_pointer`. */
   void *pointer;
   /** Its `PyThreadState`, as of when it last let go of the GIL or entered a probe. */
   void *state;
@@ -72,14 +74,15 @@ typedef struct Thread {
     bool is_main;
     /** Whether Python started it, so that it ends when its Python state does. */
     bool is_pythons;
-    /** Above zero while the agent's own Python runs, or a module that has no probes yet. */
+    /** Above zero while it imports a module that has no probes yet, and adds them. */
     int muted;
 
+    /** `has_run` is whether it has had the GIL during this recording. */
     bool has_run, awaits_gil, preempted;
     double dropped_at;
 
     Usage usage;
-    /** The sampler's own. */
+    /** The sampler's latest reading, and whether it has had the GIL since. */
     double sampled_cpu;
     bool ran, uses_cpu;
 
@@ -157,8 +160,7 @@ void record_cpu(Thread *thread, void *unused);
 
 /** Announces a thread that was running before the recording. */
 Thread *adopt_thread(pthread_t handle, pid_t tid, const Birth *birth);
-/** Valid only while the thread cannot end: while it has a Python state and the caller has the GIL.
- */
+/** Valid only while the thread cannot end, as when it needs the GIL that the caller has. */
 Thread *recorded_thread(pthread_t handle);
 Id thread_id_of(pthread_t handle);
 void rename_thread(pthread_t handle, const char *name);

@@ -2,6 +2,7 @@
 
 import gc
 import hashlib
+import itertools
 import json
 import os
 import random
@@ -51,6 +52,19 @@ def reader():
     os.read(ours, 1)  # line: read
 
 
+def asked():
+    # All in C, so that the GIL is asked for during the sort, and still is when the read begins.
+    steps = map(sorted, [numbers]), map(reading.append, [True]), map(os.read, [pipe[0]], [1])
+    list(itertools.chain(*steps))
+
+
+def asker():
+    while not reading:
+        pass
+    time.sleep(0.05)
+    os.write(pipe[1], b"x")
+
+
 def collector():
     started = time.monotonic()
     gc.collect()
@@ -69,6 +83,8 @@ def hammer():
 turns, measured = [], {"switchMs": sys.getswitchinterval() * 1000}
 numbers = [random.random() for _ in range(150_000)]
 run(left, right)
+reading, pipe = [], os.pipe()
+run(asker, asked)
 for function in sorter, hasher, reader, collector, hammer:
     run(function)
 print(json.dumps({**measured, "turns": len(turns)}))
