@@ -16,7 +16,7 @@ const STEP_CALLS = ['Context.run', '_contextvars.Context.run'];
 const TASK_ALIGNMENT = 16;
 const UNSEEN = -2;
 
-/** Gives a stack to each slice that is named like `main (/app/run.py:12)`. False if none is VizTracer's. */
+/** Gives a stack to slices named like `main (/app/run.py:12)`. False for another writer's file. */
 function placeFunctions({ tables, texts, builder }: TraceDraft): boolean {
   const wanted = CATEGORIES.map((each) => builder.strings.indexOf(each)).find(
     (row) => row !== NONE,

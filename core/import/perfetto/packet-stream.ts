@@ -2,7 +2,7 @@ import { concatBytes } from '../../format/chunks';
 import { MAX_VALUE_BYTES, tooLong } from '../limits';
 
 /** Field 1, of the wire type that has a length. It is also a line feed. */
-export const PACKET_TAG = 0x0a;
+const PACKET_TAG = 0x0a;
 const MAX_LENGTH_BYTES = 5;
 
 /** So many frames in a row rarely come by chance, which makes them a way back in after damage. */
