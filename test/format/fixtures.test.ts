@@ -1,0 +1,60 @@
+/** A trace that a release saved opens, whole, in every later one. These files never change. */
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { analyse } from '../../core/analysis/analyse';
+import { toReport } from '../../core/analysis/report';
+import { FORMAT_VERSION } from '../../core/format/chunks';
+import { loadTrace } from '../../main/trace-file';
+import { ROOT } from '../support/needs';
+import { sound } from '../support/trace';
+
+const FOLDER = join(ROOT, 'test', 'fixtures', 'format');
+
+test('every version of the format has a fixture', () => {
+  const names = Array.from({ length: FORMAT_VERSION }, (_, at) => `version-${at + 1}.weft`);
+  expect(readdirSync(FOLDER).sort()).toEqual(names.sort());
+});
+
+test('version 1: Python threads and tasks, and a Node child with a worker', async () => {
+  const model = sound(await loadTrace(join(FOLDER, 'version-1.weft')));
+  expect(model.info).toMatchObject({
+    title: 'python3 app.py',
+    eventCount: 5923,
+    complete: true,
+    warnings: [],
+  });
+  const rows = {
+    actors: 29,
+    holds: 1243,
+    waits: 28,
+    signals: 6,
+    collections: 29,
+    samples: 19,
+    cpu: 18,
+    slices: 1,
+    marks: 7,
+    flows: 2,
+    notices: 1,
+  };
+  for (const [table, count] of Object.entries(rows)) {
+    expect(model[table as keyof typeof rows].length, table).toBe(count);
+  }
+
+  const report = toReport(model, analyse(model));
+  expect(report.processes).toEqual([
+    { pid: '14987', name: 'app.py', runtime: 'Python 3.11.2' },
+    { pid: '15006', name: 'app.cjs', runtime: 'Node.js 20.20.2' },
+  ]);
+  expect(report.gil).toEqual({ handoffs: 22, accuracy: 'exact' });
+  expect(report.periodic).toMatchObject([
+    { name: 'poll', periodMs: 20, ticks: 5, driftMs: 3.239319 },
+    { name: 'beat', periodMs: 20, ticks: 6, driftMs: 2.205414 },
+  ]);
+  expect(report.locks.find(({ name }) => name === 'lock')?.waits).toEqual([
+    { waiter: 'heartbeat', holder: 'holder', count: 1, waitMs: 129.795854 },
+  ]);
+  expect(report.locks.find(({ kind }) => kind === 'atomics')?.waits).toMatchObject([
+    { waiter: 'worker 1', holder: 'main' },
+  ]);
+});
