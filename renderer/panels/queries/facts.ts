@@ -80,9 +80,11 @@ export function argsOf(model: Model, { kind, row }: Subject): Fact[] {
     return fact('Text', json);
   }
   const shown = (value: unknown): string => {
- const text = typeof value === 'string' ? value : JSON.stringify(value);
- return text.length > LONGEST_ARG ? `${text.slice(0, LONGEST_ARG)}… (${formatCount(text.length, 'character')})` : text;
-};
+    const text = typeof value === 'string' ? value : JSON.stringify(value);
+    return text.length > LONGEST_ARG
+      ? `${text.slice(0, LONGEST_ARG)}… (${formatCount(text.length, 'character')})`
+      : text;
+  };
   if (typeof args !== 'object' || args === null) return fact('Value', shown(args));
   const entries = Object.entries(args);
   return [
