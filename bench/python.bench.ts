@@ -1,65 +1,90 @@
-// What recording costs a Python program. Each workload times itself, so start-up is shown apart.
-import { spawnSync } from 'node:child_process';
+// What the Python agent costs a program that is under way.
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { median } from 'd3-array';
+import { createInterface } from 'node:readline';
+import { median, quantile } from 'd3-array';
 import { ResourceKind } from '../core/format/vocabulary';
 import { HoldFlag } from '../core/model/schema';
+import { installedPath } from '../main/install-paths';
 import { loadTrace } from '../main/trace-file';
-import { findPython, ROOT } from '../test/support/needs';
-import { pairedRatio, show } from './measure';
+import { findPython } from '../test/support/needs';
+import { type Ratio, show } from './measure';
 
-interface Measured {
-  readonly seconds: number;
-  readonly peakMb: number;
-}
-
-const PAIRS = 11;
+/** Rounds are short and many, because a machine's speed wanders from one second to the next. */
+const PAIRS_PER_PROCESS = 20;
 const SWITCH_INTERVAL_MS = 5;
 // A distribution's Python is built with profile-guided optimisation, which makes our share larger.
 const python = findPython(process.env.WEFT_BENCH_PYTHON ?? '/usr/bin/python3') ?? 'python3';
 const folder = mkdtempSync(join(tmpdir(), 'weft-bench-'));
 const trace = join(folder, 'trace.weft');
+const RECORDED = [process.execPath, installedPath('dist', 'cli.cjs'), 'record', '-o', trace, '--'];
 let runsThatDropped = 0;
 
-function run(workload: string, recorder: readonly string[] = [], env = process.env): Measured {
+function start(recorder: readonly string[], workload: string) {
   const [script, ...args] = workload.split(' ');
-  const [program, ...rest] = [
-    ...recorder,
-    python,
-    '-B',
-    join(ROOT, 'bench', 'python', script),
-    ...args,
-  ];
-  const { stdout, stderr, status } = spawnSync(program, rest, { encoding: 'utf8', env });
-  if (status !== 0) throw new Error(`${workload} failed: ${stderr}`);
-  if (/dropped/.test(stderr)) runsThatDropped++;
-  return JSON.parse(stdout) as Measured;
+  const command = [...recorder, python, '-B', join(import.meta.dirname, 'python', script), ...args];
+  const child = spawn(command[0], command.slice(1));
+  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
+  let errors = '';
+  child.stderr.on('data', (text) => (errors += String(text)));
+  return {
+    async round(size: number): Promise<{ ms: number; peakMb: number }> {
+      child.stdin.write(`${size}\n`);
+      const line = await lines.next();
+      if (line.done) throw new Error(`${workload} failed: ${errors}`);
+      return JSON.parse(line.value) as { ms: number; peakMb: number };
+    },
+    async close(): Promise<void> {
+      child.stdin.end();
+      await once(child, 'close');
+      if (errors.includes('weft: dropped')) runsThatDropped++;
+    },
+  };
 }
 
-function recorded(workload: string, env = process.env): Measured {
-  return run(
-    workload,
-    [process.execPath, join(ROOT, 'dist', 'cli.cjs'), 'record', '-o', trace, '--'],
-    env,
-  );
+/** Two processes take turns. They are started afresh now and then, so that no lucky layout decides. */
+async function cost(
+  workload: string,
+  size: number,
+  restarts: number,
+  recorder = RECORDED,
+): Promise<Ratio> {
+  const ratios: number[] = [];
+  for (let restart = 0; restart < restarts; restart++) {
+    const sides = [start([], workload), start(recorder, workload)];
+    await Promise.all(sides.map((side) => side.round(2 * size)));
+    for (let pair = 0; pair < PAIRS_PER_PROCESS; pair++) {
+      const ms = [0, 0];
+      for (const side of pair % 2 ? [0, 1] : [1, 0]) ms[side] = (await sides[side].round(size)).ms;
+      ratios.push(ms[1] / ms[0]);
+    }
+    await Promise.all(sides.map((side) => side.close()));
+  }
+  const at = (share: number): number => quantile(ratios, share) ?? NaN;
+  return { median: at(0.5), spread: [at(0.25), at(0.75)] };
 }
 
-function cost(workload: string, pairs = PAIRS, env = process.env) {
-  return pairedRatio(
-    pairs,
-    () => run(workload).seconds,
-    () => recorded(workload, env).seconds,
-  );
+async function peakMb(
+  recorder: readonly string[],
+  workload: string,
+  size: number,
+): Promise<number> {
+  const program = start(recorder, workload);
+  const measured = await program.round(size);
+  await program.close();
+  return measured.peakMb;
 }
 
-function addedMb(workload: string): number {
-  return recorded(workload).peakMb - run(workload).peakMb;
+async function showMemory(label: string, workload: string, size: number): Promise<void> {
+  const added = (await peakMb(RECORDED, workload, size)) - (await peakMb([], workload, size));
+  show(`memory added ${label}`, added, { unit: 'MB', atMost: 32 });
 }
 
 async function typicalTurnMs(): Promise<number> {
-  recorded('compute.py 200 2');
+  await peakMb(RECORDED, 'compute.py 2', 200);
   const { holds, resources } = await loadTrace(trace);
   const isTurn = (row: number): boolean =>
     resources.kind[holds.resource[row]] === ResourceKind.Gil &&
@@ -68,29 +93,30 @@ async function typicalTurnMs(): Promise<number> {
 }
 
 try {
-  console.log(
-    `  ${spawnSync(python, ['--version']).stdout.toString().trim()}, recorded over plain`,
-  );
-  show('asyncio JSON echo server, 20 clients', await cost('echo.py 1200'), { atMost: 1.1 });
-  show('threaded queue pipeline', await cost('pipeline.py 120000'), { atMost: 1.1 });
-  show('CPU-bound code', await cost('compute.py 600 1'), { atMost: 1.02 });
-  if (spawnSync(python, ['-c', 'import uvloop']).status === 0) {
-    show('the echo server on uvloop', await cost('echo.py 1500 uvloop', 5));
-  }
-  const pure = { ...process.env, WEFT_PYTHON_PURE: '1' };
-  show('the echo server with the pure-Python agent', await cost('echo.py 300', 3, pure));
-  show('memory added to the echo server', addedMb('echo.py 2500'), { unit: 'MB', atMost: 32 });
-  show('memory added while 60,000 tasks come and go', addedMb('churn.py 1200'), {
-    unit: 'MB',
-    atMost: 32,
-  });
-  show('memory added while 300,000 do', addedMb('churn.py 6000'), { unit: 'MB', atMost: 32 });
-  show('runs that dropped events', runsThatDropped, { atMost: 0 });
+  const version = spawnSync(python, ['--version'], { encoding: 'utf8' }).stdout.trim();
+  console.log(`  ${version}, recorded over plain`);
   show(
-    'turn of two spinning threads over the switch interval',
-    (await typicalTurnMs()) / SWITCH_INTERVAL_MS,
-    { atLeast: 0.9, atMost: 1.3 },
+    'threaded queue pipeline, plain / plain (the noise)',
+    await cost('pipeline.py', 10_000, 3, []),
   );
+  show('threaded queue pipeline', await cost('pipeline.py', 10_000, 6), { atMost: 1.1 });
+  show('asyncio JSON echo server, 20 clients', await cost('echo.py', 120, 6), { atMost: 1.1 });
+  show('CPU-bound code', await cost('compute.py 1', 70, 6), { atMost: 1.02 });
+  if (spawnSync(python, ['-c', 'import uvloop']).status === 0) {
+    show('the echo server on uvloop', await cost('echo.py uvloop', 150, 2));
+  }
+  show('making nothing but tasks, locks, jobs and threads', await cost('churn.py', 50, 1));
+  const pure = ['env', 'WEFT_PYTHON_PURE=1', ...RECORDED];
+  show('the echo server with the pure-Python agent', await cost('echo.py', 40, 1, pure));
+  await showMemory('to the echo server', 'echo.py', 2500);
+  await showMemory('while 60,000 tasks come and go', 'churn.py', 1200);
+  await showMemory('while 300,000 do', 'churn.py', 6000);
+  show('runs that dropped events', runsThatDropped, { atMost: 0 });
+  const turn = (await typicalTurnMs()) / SWITCH_INTERVAL_MS;
+  show('turn of two spinning threads over the switch interval', turn, {
+    atLeast: 0.9,
+    atMost: 1.3,
+  });
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }

@@ -1,9 +1,8 @@
-"""Keeps making tasks, timers, locks, jobs, threads and code. Usage: churn.py ROUNDS"""
+"""Keeps making tasks, timers, locks, jobs, threads and code."""
 import asyncio
-import sys
 import threading
 
-from report import timed
+from rounds import serve_rounds
 
 
 async def request() -> None:
@@ -13,13 +12,12 @@ async def request() -> None:
         await asyncio.sleep(0)
 
 
-async def main(rounds: int) -> None:
-    for number in range(rounds):
+async def main(batches: int) -> None:
+    for number in range(batches):
         await asyncio.gather(*(request() for _ in range(50)))
         function = eval(compile("lambda: threading.Event().wait(1e-6)", f"<{number}>", "eval"))
         await asyncio.get_running_loop().run_in_executor(None, function)
         threading.Thread(target=function).start()
 
 
-with timed():
-    asyncio.run(main(int(sys.argv[1])))
+serve_rounds(lambda batches: asyncio.run(main(batches)))

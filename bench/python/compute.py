@@ -1,23 +1,26 @@
-"""Only computes, on THREADS threads. Usage: compute.py SIZE THREADS"""
+"""Only computes. Usage: compute.py THREADS"""
 import sys
 import threading
 
-from report import timed
+from rounds import serve_rounds
 
 
 def fibonacci(n: int) -> int:
     return n if n < 2 else fibonacci(n - 1) + fibonacci(n - 2)
 
 
-def compute() -> None:
-    for _ in range(int(sys.argv[1])):
+def compute(size: int) -> None:
+    for _ in range(size):
         fibonacci(20)
         sorted({str(number): number for number in range(2000)})
 
 
-with timed():
-    threads = [threading.Thread(target=compute) for _ in range(int(sys.argv[2]))]
+def run(size: int) -> None:
+    threads = [threading.Thread(target=compute, args=(size,)) for _ in range(int(sys.argv[1]))]
     for thread in threads:
         thread.start()
     for thread in threads:
         thread.join()
+
+
+serve_rounds(run)

@@ -1,9 +1,9 @@
-"""An asyncio JSON echo server and 20 clients in one process. Usage: echo.py ROUNDS [uvloop]"""
+"""An asyncio JSON echo server and 20 clients in one process. Usage: echo.py [uvloop]"""
 import asyncio
 import json
 import sys
 
-from report import timed
+from rounds import serve_rounds
 
 CLIENTS = 20
 
@@ -15,20 +15,15 @@ async def echo(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> No
     writer.close()
 
 
-async def client(port: int, rounds: int) -> None:
-    reader, writer = await asyncio.open_connection("127.0.0.1", port)
-    for number in range(rounds):
+async def client(reader: asyncio.StreamReader, writer: asyncio.StreamWriter, requests: int) -> None:
+    for number in range(requests):
         writer.write(json.dumps({"id": number, "user": "ada", "tags": ["a", "b"]}).encode() + b"\n")
         await writer.drain()
         assert json.loads(await reader.readline())["echo"]["id"] == number
-    writer.close()
 
 
-async def main(rounds: int) -> None:
-    async with await asyncio.start_server(echo, "127.0.0.1", 0) as server:
-        port = server.sockets[0].getsockname()[1]
-        with timed():
-            await asyncio.gather(*(client(port, rounds) for _ in range(CLIENTS)))
+async def converse(requests: int) -> None:
+    await asyncio.gather(*(client(*connection, requests) for connection in connections))
 
 
 # Freeing a large block stops glibc from mapping a fresh one for every `recv`. Whether that has
@@ -36,4 +31,8 @@ async def main(rounds: int) -> None:
 bytearray(1 << 22)
 if "uvloop" in sys.argv:
     asyncio.set_event_loop_policy(__import__("uvloop").EventLoopPolicy())
-asyncio.run(main(int(sys.argv[1])))
+loop = asyncio.new_event_loop()
+server = loop.run_until_complete(asyncio.start_server(echo, "127.0.0.1", 0))
+address = server.sockets[0].getsockname()
+connections = [loop.run_until_complete(asyncio.open_connection(*address)) for _ in range(CLIENTS)]
+serve_rounds(lambda requests: loop.run_until_complete(converse(requests)))

@@ -1,11 +1,10 @@
-"""Four threads pass records along bounded queues. Usage: pipeline.py RECORDS"""
+"""Four threads pass records along bounded queues."""
 import json
 import queue
-import sys
 import threading
 from typing import Any, Callable
 
-from report import timed
+from rounds import serve_rounds
 
 
 def stage(work: Callable[[Any], Any], inbox: queue.Queue, outbox: queue.Queue) -> None:
@@ -20,9 +19,12 @@ def feed(records: int, outbox: queue.Queue) -> None:
     outbox.put(None)
 
 
-raw, encoded, decoded = (queue.Queue(100) for _ in range(3))
-with timed():
-    threading.Thread(target=feed, args=(int(sys.argv[1]), raw)).start()
+def run(records: int) -> None:
+    raw, encoded, decoded = (queue.Queue(100) for _ in range(3))
+    threading.Thread(target=feed, args=(records, raw)).start()
     threading.Thread(target=stage, args=(json.dumps, raw, encoded)).start()
     threading.Thread(target=stage, args=(json.loads, encoded, decoded)).start()
-    assert sum(1 for _ in iter(decoded.get, None)) == int(sys.argv[1])
+    assert sum(1 for _ in iter(decoded.get, None)) == records
+
+
+serve_rounds(run)
