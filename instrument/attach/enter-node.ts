@@ -68,6 +68,8 @@ function closeAfterNextTurn(formerPort: number): void {
  */
 export function enter(file: string, folder: string, formerPort: number | null): string {
   if (isBadMoment()) return 'later';
+  // Taken before the agent wraps it, or the call would be recorded as the program's.
+  const link = symlinkSync;
   try {
     if (formerPort !== null) closeAfterNextTurn(formerPort);
     let answer: string;
@@ -76,7 +78,7 @@ export function enter(file: string, folder: string, formerPort: number | null): 
     } catch (error) {
       answer = String(error);
     }
-    symlinkSync(answer.slice(0, 500), join(folder, 'answer'));
+    link(answer.slice(0, 500), join(folder, 'answer'));
     return 'answered';
   } finally {
     if (formerPort !== null) closeInspector();

@@ -1,7 +1,7 @@
 /** Puts the session folder and the agent where the target can reach them, and nobody else. */
 import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync, statfsSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { OPTIONS_FILE, RECORD_BYTES, type SessionOptions } from '../../core/format/ring';
 import { makeSessionFolder, type SessionFolder } from '../capture/session-folder';
 import { systemReason } from '../file-error';
@@ -88,17 +88,16 @@ export function shareSession(target: Target, options: SessionOptions): SharedFol
   );
 }
 
-function copy(source: string, folder: PinnedFolder, target: Target): void {
-  for (const entry of readdirSync(source, { withFileTypes: true })) {
-    const path = join(source, entry.name);
-    if (entry.isFile()) folder.writeFile(entry.name, readFileSync(path), target);
-    if (!entry.isDirectory() || NOT_COPIED.test(entry.name)) continue;
-    const inner = folder.makeFolder(entry.name, target);
-    try {
-      copy(path, inner, target);
-    } finally {
-      inner.close();
+function copyInto(parent: PinnedFolder, source: string, target: Target): void {
+  const folder = parent.makeFolder(basename(source), target);
+  try {
+    for (const entry of readdirSync(source, { withFileTypes: true })) {
+      const path = join(source, entry.name);
+      if (entry.isFile()) folder.writeFile(entry.name, readFileSync(path), target);
+      else if (!NOT_COPIED.test(entry.name)) copyInto(folder, path, target);
     }
+  } finally {
+    folder.close();
   }
 }
 
@@ -106,11 +105,13 @@ function copy(source: string, folder: PinnedFolder, target: Target): void {
 export function shareAgent(target: Target, kind: RuntimeKind): SharedFolder {
   const installed = installedPath('dist', kind);
   if (isNeighbour(target)) return { path: installed, inside: installed, remove: () => {} };
-  // The same name at every attach, so that the target loads the native part only once.
-  return share(
+  // The same name at every attach, so that the target loads the native part only once. The copy
+  // is a level down, as in dist/: the Node agent takes the files beside its folder for Weft's own.
+  const { path, inside, remove } = share(
     target,
     `weft-agent-${target.pid}-${target.startTicks}`,
     (place) => allowsLibraries(target, place),
-    (folder) => copy(installed, folder, target),
+    (folder) => copyInto(folder, installed, target),
   );
+  return { path: join(path, kind), inside: join(inside, kind), remove };
 }

@@ -68,8 +68,10 @@ const CHECKS: Record<string, () => Verdict | Promise<Verdict>> = {
 };
 
 function whyNot(error: unknown): string {
-  const { code } = (error instanceof LaunchError ? error.cause : error) as NodeJS.ErrnoException;
-  if (code === 'ENOENT') return 'not tried: there is no python3 on the PATH';
+  const cause = error instanceof LaunchError ? error.cause : error;
+  const { code, syscall } = cause as NodeJS.ErrnoException;
+  if (code === 'ENOENT' && syscall?.startsWith('spawn'))
+    return 'not tried: there is no python3 on the PATH';
   return messageOf(error).replace(/^cannot attach to process \d+: /, '');
 }
 

@@ -20,6 +20,8 @@ const LONG_ENOUGH_MS = 1500;
 const HEAD_START_SHARE = 0.25;
 /** A busy machine adds stalls of its own to one run or the other. */
 const TRIES = 3;
+/** A shorter series may be over, but for a round or two, when the agent comes. */
+const FEWEST_TICKS = 5;
 /** Two runs of a sample differ, so only a cause of this size must show in both. */
 const MAIN_CAUSE = { share: 0.3, ms: 50 };
 
@@ -66,12 +68,17 @@ function causesOf({ causes }: ReportedSeries, onlyMain: boolean): string[] {
 
 /** All that a report says, or only what any run of the sample must say too. */
 function claimsOf({ periodic, findings }: Report, onlyMain: boolean): string[] {
-  const series = periodic.flatMap((each) => [
-    `${each.name} every ${each.periodMs} ms`,
-    ...causesOf(each, onlyMain).map((cause) => `${each.name}: ${cause}`),
-  ]);
-  const found = findings.slice(0, onlyMain ? 1 : Infinity);
-  return [...new Set([...series, ...found.map(({ kind, involved }) => `${kind}: ${involved[0]}`)])];
+  const series = periodic
+    .filter(({ ticks }) => !onlyMain || ticks >= FEWEST_TICKS)
+    .flatMap((each) => [
+      `${each.name} every ${each.periodMs} ms`,
+      ...causesOf(each, onlyMain).map((cause) => `${each.name}: ${cause}`),
+    ]);
+  // Nobody comes first in a deadlock.
+  const found = findings
+    .slice(0, onlyMain ? 1 : Infinity)
+    .map(({ kind, involved }) => `${kind}: ${kind === 'deadlock' ? involved.toSorted() : involved[0]}`);
+  return [...new Set([...series, ...found])];
 }
 
 async function compare(command: string[]) {

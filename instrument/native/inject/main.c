@@ -11,7 +11,9 @@ int main(int count, char **arguments) {
   const char *command = count > 2 ? arguments[1] : "";
   pid_t pid = count > 2 ? atoi(arguments[2]) : 0;
   prctl(PR_SET_PDEATHSIG, SIGKILL);
-  // Ctrl+Z at the wrong moment would keep a thread of the target stopped.
+  // The terminal's keys are for Weft. Ctrl+Z at the wrong moment would keep a thread of the target
+  // stopped, and Ctrl+C would cut the connection on which Weft closes an inspector.
+  signal(SIGINT, SIG_IGN);
   signal(SIGTSTP, SIG_IGN);
 
   if (strcmp(command, "run-python") == 0 && count == 4)

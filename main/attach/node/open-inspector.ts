@@ -82,7 +82,10 @@ async function openBySignal(entry: Entry, port: number, earlier: Socket[]): Prom
     // Giving up at once would leave open the inspector that is about to appear.
     return await waitFor({ target, signal: undefined }, async (waitedMs) => {
       const opened = sideListeners(target).find(({ inode }) => !known.has(inode));
-      if (opened) return { inspector: await connectToNew(target, opened), formerPort: port };
+      if (opened) {
+        const formerPort = injector || port === 0 ? port : opened.port;
+        return { inspector: await connectToNew(target, opened), formerPort };
+      }
       if (waitedMs - signalledAt < OPENING_MS) return undefined;
       const inspector = await firstInspector(target, untried.splice(0));
       if (inspector) return { inspector, formerPort: undefined };

@@ -53,6 +53,17 @@ function explain({ machine, target }: Entry, { code, detail }: InjectorFailure):
   return { cause: causes[code] ?? `the injector failed (${detail})`, cure: RECORD_INSTEAD };
 }
 
+async function inject(entry: Entry, script: string): Promise<void> {
+  const { target, signal } = entry;
+  const injector = startInjector('run-python', target.pid, script);
+  const giveUp = (): void => void injector.child.kill('SIGKILL');
+  signal?.addEventListener('abort', giveUp);
+  const failure = await injector.failure;
+  signal?.removeEventListener('abort', giveUp);
+  signal?.throwIfAborted();
+  if (failure) throw refused(target.pid, explain(entry, failure));
+}
+
 function threadsOf({ folder }: Target) {
   return numbersIn(`${folder}/task`).map((id) => ({ id, ...readStat(`${folder}/task/${id}`) }));
 }
@@ -92,9 +103,6 @@ export async function enterPython(entry: Entry): Promise<string> {
       if (readLink(join(session.path, ENTERED_LINK))) return true;
       return waitedMs > MAIN_THREAD_MS ? false : undefined;
     }));
-  const failure = hasEntered
-    ? undefined
-    : await startInjector('run-python', target.pid, script).failure;
-  if (failure) throw refused(target.pid, explain(entry, failure));
+  if (!hasEntered) await inject(entry, script);
   return awaitAnswer(entry);
 }
