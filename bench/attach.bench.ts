@@ -11,9 +11,9 @@ import { BUSY, type BusyTarget, startBusy } from '../test/attach/busy-target';
 import { pairedRatio, show } from './measure';
 
 const ATTACHES = 7;
-const PAIRS = 25;
-const TURN_MS = 250;
-const WARM_UP_MS = 3000;
+const PAIRS = 70;
+const TURN_MS = 80;
+const WARM_UP_MS = 2000;
 
 const folder = mkdtempSync(join(tmpdir(), 'weft-bench-'));
 
@@ -32,14 +32,22 @@ async function attachOnce(target: BusyTarget) {
   return { firstEventsMs, pauseMs: (await target.figures()).pauseMs };
 }
 
-/** Lets a stopped target run for a while, and returns its jobs per unit of CPU time. */
+/**
+ * Lets a stopped target run for a while, and returns its speed at one job of each kind. A plain count
+ * of jobs would swing with which of Python's threads happened to get the GIL.
+ */
 async function takeTurn(target: BusyTarget, ms = TURN_MS): Promise<number> {
   target.child.kill('SIGCONT');
   const before = await target.figures();
   await sleep(ms);
   const after = await target.figures();
   target.child.kill('SIGSTOP');
-  return (after.jobs - before.jobs) / (after.cpuMs - before.cpuMs);
+  const costs = after.work.map(([jobs, cpuMs], at) => {
+    const [earlierJobs, earlierMs] = before.work[at];
+    return (cpuMs - earlierMs) / (jobs - earlierJobs);
+  });
+  // A turn in which some kind got no job done gives NaN, and is left out.
+  return 1 / costs.reduce((sum, cost) => sum + cost);
 }
 
 async function measure(name: string, command: readonly string[]): Promise<void> {

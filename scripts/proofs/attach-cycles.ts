@@ -10,7 +10,7 @@ import { checkIntegrity } from '../../core/model/integrity';
 import { attach } from '../../main/attach/attach';
 import { readStatus, readText } from '../../main/attach/system/proc';
 import { loadTrace } from '../../main/trace-file';
-import { BUSY, type BusyTarget, countOf, startBusy } from '../../test/attach/busy-target';
+import { BUSY, type BusyTarget, countOf, type Figures, startBusy } from '../../test/attach/busy-target';
 
 const HANG_MS = 60_000;
 const [cycles = '100', ...programs] = process.argv.slice(2);
@@ -37,7 +37,8 @@ async function cycle(target: BusyTarget, number: number): Promise<void> {
   deepStrictEqual(checkIntegrity(model), []);
   deepStrictEqual(model.info.warnings, []);
   ok(model.info.complete && model.info.eventCount > 0, 'the trace is incomplete');
-  while ((await target.figures()).jobs === before.jobs) await sleep(10);
+  const isStill = ({ work }: Figures) => work.some(([jobs], at) => jobs === before.work[at][0]);
+  while (isStill(await target.figures())) await sleep(10);
 }
 
 async function prove(command: readonly string[]): Promise<void> {

@@ -23,8 +23,8 @@ export function countOf(pid: number, what: 'task' | 'fd'): number {
 }
 
 export interface Figures {
-  readonly jobs: number;
-  readonly cpuMs: number;
+  /** For each kind of job, how many are done and what they have cost. */
+  readonly work: readonly (readonly [jobs: number, cpuMs: number])[];
   /** The longest time without a finished job since the previous figures. */
   readonly pauseMs: number;
 }

@@ -39,7 +39,7 @@ async function main() {
   const input = createInterface({ input: process.stdin });
   input.on('line', () => {
     const { user, system } = process.cpuUsage();
-    console.log(JSON.stringify({ jobs, cpuMs: (user + system) / 1000, pauseMs }));
+    console.log(JSON.stringify({ work: [[jobs, (user + system) / 1000]], pauseMs }));
     pauseMs = 0;
   });
   input.on('close', async () => {

@@ -15,18 +15,18 @@ import zlib
 results = set()
 guard = threading.Lock()
 parcels = queue.Queue(4)
-jobs = 0
+work = {}
 longest_pause = 0.0
 last_job = time.monotonic()
 is_over = False
 
 
 def done(name, result):
-    global jobs, longest_pause, last_job
+    global longest_pause, last_job
     with guard:
         now = time.monotonic()
         longest_pause, last_job = max(longest_pause, now - last_job), now
-        jobs += 1
+        work[name] = work.get(name, (0, 0))[0] + 1, time.thread_time() * 1e3
         results.add(f"{name} {hashlib.md5(repr(result).encode()).hexdigest()}")
 
 
@@ -41,7 +41,9 @@ def cruncher():
 
 def packer():
     while not is_over:
-        parcels.put(zlib.compress(json.dumps([str(n) * 3 for n in range(2000)]).encode()))
+        parcel = zlib.compress(json.dumps([str(n) * 3 for n in range(2000)]).encode())
+        parcels.put(parcel)
+        done("packer", len(parcel))
     parcels.put(None)
 
 
@@ -67,18 +69,18 @@ def looper():
 
 
 threads = [
-    threading.Thread(target=work, name=work.__name__)
-    for work in (cruncher, packer, unpacker, looper)
+    threading.Thread(target=job, name=job.__name__)
+    for job in (cruncher, packer, unpacker, looper)
 ]
 for thread in threads:
     thread.start()
-while len(results) < 3:
+while len(results) < len(threads):
     time.sleep(0.01)
 print("ready", flush=True)
 
 for line in sys.stdin:
     with guard:
-        figures = {"jobs": jobs, "cpuMs": time.process_time() * 1e3, "pauseMs": longest_pause * 1e3}
+        figures = {"work": list(work.values()), "pauseMs": longest_pause * 1e3}
         longest_pause = 0.0
     print(json.dumps(figures), flush=True)
 
