@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import {
   chmodSync,
   cpSync,
@@ -11,9 +12,11 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { INJECTOR_FILE } from '../../main/attach/injector';
 import { listProcesses } from '../../main/attach/process-list';
 import { childrenOf } from '../../main/attach/system/target';
 import { lacks, ROOT } from '../support/needs';
@@ -101,6 +104,21 @@ describe.skipIf(lacksRoot).for(RUNTIMES)('%s, of another user', (runtime) => {
       stderr: `weft: cannot attach to process ${foreign.pid}: it belongs to another user, root; run Weft with sudo\n`,
     });
   });
+});
+
+test.skipIf(lacksRoot)('Node needs no ptrace, unless its port is taken', async () => {
+  const injector = join(open, 'dist', INJECTOR_FILE);
+  chmodSync(injector, 0o700);
+  onTestFinished(() => chmodSync(injector, 0o755));
+  const holder = createServer().listen(0, '127.0.0.1');
+  await once(holder, 'listening');
+  const { port } = holder.address() as AddressInfo;
+  const { pid } = await run([process.execPath, `--inspect-port=${port}`, PUBLIC.node[1]], NOBODY);
+  const attaching = () =>
+    weftAsNobody('attach', String(pid), '--duration', '0.1', '-o', join(open, 'plain.weft'));
+  const refused = await attaching().finally(() => holder.close());
+  expect(refused.stderr).toContain(`port ${port}, which its inspector needs, is taken`);
+  expect((await attaching()).stderr).toContain('saved');
 });
 
 const UNSHARE = ['unshare', '--mount', '--pid', '--net', '--fork', '--kill-child', '--mount-proc'];

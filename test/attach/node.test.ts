@@ -47,7 +47,7 @@ describe.skipIf(lacksLinux)('attaching to Node', () => {
           );
         });
         expect(report).toMatchObject({ complete: true, warnings: [] });
-        expect(JSON.stringify(report)).not.toContain('weft-attach');
+        expect(JSON.stringify(report.tasks)).not.toContain('weft-attach');
         expect(await target.ask(`${INSPECTOR_URL} + process.debugPort`)).toBe('undefined9229');
         await expectUnharmed(target);
       });

@@ -12,6 +12,7 @@ import { sideListeners, type Socket, socketsAround } from './sockets';
 
 /** After this long without a new listener, the signal may have found the inspector open. */
 const OPENING_MS = 600;
+const MORE_SIGNALS = 2;
 
 export const IN_NATIVE_CALL =
   'waiting for its main thread, which may be in a synchronous native call such as execSync';
@@ -40,10 +41,12 @@ function sendSignal(target: Target): void {
   process.kill(target.pid, 'SIGUSR1');
 }
 
-/** Sees to it that the inspector can have a port. Returns the injector, if it is to find one. */
+/**
+ * Sees to it that the inspector can have a port. Returns the injector, if it is to find one: that
+ * is better even than a port that is free now, which someone else may take first.
+ */
 async function makeWay(entry: Entry, port: number): Promise<Injector | undefined> {
   const { machine, target } = entry;
-  if (!isTaken(target, port)) return undefined;
   const injector = startInjector('free-port', target.pid, String(port));
   const outcome = await Promise.race([once(injector.child.stdout, 'data'), injector.failure]);
   if (Array.isArray(outcome)) return injector;
@@ -74,8 +77,9 @@ async function openBySignal(entry: Entry, port: number, earlier: Socket[]): Prom
   const { target, signal } = entry;
   const known = new Set(earlier.map(({ inode }) => inode));
   const untried = earlier.filter((listener) => listener.port !== port);
-  let injector = await makeWay(entry, port);
+  const injector = await makeWay(entry, port);
   let signalledAt = 0;
+  let signalsLeft = injector ? 0 : MORE_SIGNALS;
   try {
     signal?.throwIfAborted();
     sendSignal(target);
@@ -98,10 +102,9 @@ async function openBySignal(entry: Entry, port: number, earlier: Socket[]): Prom
       }
       if (waitedMs > USUAL_MS) entry.onWaiting(IN_NATIVE_CALL);
       // Someone else may have got the port first.
-      if (!injector && waitedMs < USUAL_MS) {
-        injector = await makeWay(entry, port);
-        if (injector) sendSignal(target);
-        signalledAt = waitedMs;
+      if (signalsLeft > 0 && !isTaken(target, port)) {
+        sendSignal(target);
+        [signalledAt, signalsLeft] = [waitedMs, signalsLeft - 1];
       }
       return undefined;
     });
