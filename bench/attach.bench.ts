@@ -1,19 +1,23 @@
 // What attaching costs a busy multi-threaded program, and what it leaves behind.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { max, median } from 'd3-array';
+import { max, median, quantile } from 'd3-array';
+import { readStatus } from '../main/attach/system/proc';
 import { installedPath } from '../main/install-paths';
 import { BUSY, type BusyTarget, startBusy } from '../test/attach/busy-target';
-import { pairedRatio, show } from './measure';
+import { show } from './measure';
 
 const ATTACHES = 7;
-const PAIRS = 70;
-const TURN_MS = 80;
-const WARM_UP_MS = 2000;
+const TURNS = 15;
+const TURN_MS = 1000;
+const WARM_UP_MS = 3000;
+
+const [ALL_CORES] = readStatus('/proc/self')('Cpus_allowed_list');
+const ONE_CORE = String(parseInt(ALL_CORES));
 
 const folder = mkdtempSync(join(tmpdir(), 'weft-bench-'));
 
@@ -32,47 +36,50 @@ async function attachOnce(target: BusyTarget) {
   return { firstEventsMs, pauseMs: (await target.figures()).pauseMs };
 }
 
-/**
- * Lets a stopped target run for a while, and returns its speed at one job of each kind. A plain count
- * of jobs would swing with which of Python's threads happened to get the GIL.
- */
-async function takeTurn(target: BusyTarget, ms = TURN_MS): Promise<number> {
-  target.child.kill('SIGCONT');
+function confine({ pid }: BusyTarget, cores: string): void {
+  execFileSync('taskset', ['--all-tasks', '--cpu-list', '--pid', cores, String(pid)]);
+}
+
+/** The CPU time of one job of each kind. Which kinds get to run varies with who has the GIL. */
+async function costOf(target: BusyTarget): Promise<number> {
   const before = await target.figures();
-  await sleep(ms);
-  const after = await target.figures();
-  target.child.kill('SIGSTOP');
-  const costs = after.work.map(([jobs, cpuMs], at) => {
+  await sleep(TURN_MS);
+  const { work } = await target.figures();
+  return work.reduce((sum, [jobs, cpuMs], at) => {
     const [earlierJobs, earlierMs] = before.work[at];
-    return (cpuMs - earlierMs) / (jobs - earlierJobs);
-  });
-  // A turn in which some kind got no job done gives NaN, and is left out.
-  return 1 / costs.reduce((sum, cost) => sum + cost);
+    return sum + (cpuMs - earlierMs) / (jobs - earlierJobs);
+  }, 0);
+}
+
+/**
+ * The target's speed over that of a twin that is never attached to. They share one core at the same
+ * time, so that the machine's changes of pace hit both alike.
+ */
+async function race(target: BusyTarget, twin: BusyTarget): Promise<number[]> {
+  for (const each of [target, twin]) confine(each, ONE_CORE);
+  twin.child.kill('SIGCONT');
+  await sleep(WARM_UP_MS);
+  const ratios: number[] = [];
+  for (let turn = 0; turn < TURNS; turn++) {
+    const [ours, theirs] = await Promise.all([costOf(target), costOf(twin)]);
+    ratios.push(theirs / ours);
+  }
+  twin.child.kill('SIGSTOP');
+  confine(target, ALL_CORES);
+  return ratios;
 }
 
 async function measure(name: string, command: readonly string[]): Promise<void> {
-  const twin = await startBusy(command);
-  await takeTurn(twin, WARM_UP_MS);
-  const target = await startBusy(command);
+  const [target, twin] = await Promise.all([startBusy(command), startBusy(command)]);
   try {
-    await takeTurn(target, WARM_UP_MS);
-    // A twin that is never attached to takes out the machine's changes of pace.
-    const againstTwin = () =>
-      pairedRatio(
-        PAIRS,
-        () => takeTurn(twin),
-        () => takeTurn(target),
-      );
-    const before = await againstTwin();
+    const before = median(await race(target, twin)) ?? NaN;
 
-    target.child.kill('SIGCONT');
     await target.figures();
     await sleep(1000);
     const usualPauseMs = (await target.figures()).pauseMs;
     const attaches = [];
     for (let time = 0; time < ATTACHES; time++) attaches.push(await attachOnce(target));
-    await takeTurn(target, WARM_UP_MS);
-    const after = await againstTwin();
+    const after = await race(target, twin);
 
     const pauses = attaches.map(({ pauseMs }) => pauseMs);
     const delays = attaches.map(({ firstEventsMs }) => firstEventsMs);
@@ -87,10 +94,10 @@ async function measure(name: string, command: readonly string[]): Promise<void> 
       unit: 'ms',
       atMost: 100,
     });
-    const [low, high] = after.spread.map((ratio) => ratio / before.median);
+    const at = (share: number): number => (quantile(after, share) ?? NaN) / before;
     show(
       `${name}: throughput after detach, over before`,
-      { median: after.median / before.median, spread: [low, high] },
+      { median: at(0.5), spread: [at(0.25), at(0.75)] },
       { atLeast: 0.97 },
     );
   } finally {

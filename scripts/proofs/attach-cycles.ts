@@ -10,7 +10,13 @@ import { checkIntegrity } from '../../core/model/integrity';
 import { attach } from '../../main/attach/attach';
 import { readStatus, readText } from '../../main/attach/system/proc';
 import { loadTrace } from '../../main/trace-file';
-import { BUSY, type BusyTarget, countOf, type Figures, startBusy } from '../../test/attach/busy-target';
+import {
+  BUSY,
+  type BusyTarget,
+  countOf,
+  type Figures,
+  startBusy,
+} from '../../test/attach/busy-target';
 
 const HANG_MS = 60_000;
 const [cycles = '100', ...programs] = process.argv.slice(2);

@@ -77,7 +77,9 @@ function claimsOf({ periodic, findings }: Report, onlyMain: boolean): string[] {
   // Nobody comes first in a deadlock.
   const found = findings
     .slice(0, onlyMain ? 1 : Infinity)
-    .map(({ kind, involved }) => `${kind}: ${kind === 'deadlock' ? involved.toSorted() : involved[0]}`);
+    .map(
+      ({ kind, involved }) => `${kind}: ${kind === 'deadlock' ? involved.toSorted() : involved[0]}`,
+    );
   return [...new Set([...series, ...found])];
 }
 
