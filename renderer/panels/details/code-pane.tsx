@@ -1,6 +1,5 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-
 import { formatCount } from '../../../core/text/units';
 import { host } from '../../shell/connect-host';
 import { attempt } from '../../shell/shell-state';
@@ -12,7 +11,6 @@ import { Source } from './source';
 
 interface CodePaneProps {
   readonly stack: Stack;
-
   /** Milliseconds since the Unix epoch. */
   readonly recordedAt?: number;
 }

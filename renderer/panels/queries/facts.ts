@@ -8,6 +8,7 @@ import { NONE } from '../../../core/model/table';
 import { formatCount, formatDuration } from '../../../core/text/units';
 import type { OpenTrace } from '../../store/open-trace';
 import type { Subject } from '../../store/subjects/subject';
+import { formatNumber } from '../text';
 
 export interface Fact {
   readonly label: string;
@@ -139,7 +140,7 @@ function resourceFacts(model: Model, resource: number): Fact[] {
   const { kind, capacity, process, thread } = model.resources;
   return [
     ...fact('Kind', RESOURCE_KIND_NAMES[kind[resource] as ResourceKind]),
-    ...fact('Capacity', capacity[resource] > 1 && capacity[resource].toLocaleString('en')),
+    ...fact('Capacity', capacity[resource] > 1 && formatNumber(capacity[resource])),
     ...actorFact(model, thread[resource]),
     ...processFact(model, process[resource]),
   ];

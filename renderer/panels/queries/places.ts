@@ -1,14 +1,15 @@
 /** Where a line of a panel leads on the timeline. */
 import { type Blame, type Cause, CAUSE_NAMES } from '../../../core/analysis/causes/cause';
+import { spansDuring } from '../../../core/analysis/queries';
 import { describeBlame } from '../../../core/analysis/wording';
 import type { Milliseconds, Model } from '../../../core/model/model';
-import { firstAfter } from '../../../core/model/row-index';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../../store/open-trace';
 import type { TimeRange } from '../../store/pictures/picture';
 import { actorSpot, type Spot } from '../../store/subjects/locate';
 import type { Subject } from '../../store/subjects/subject';
 import { causeToken, type ColorToken } from '../../theme/colors';
+import { formatNumber } from '../text';
 import { type Stack, stackOf } from './stack';
 
 export interface Place {
@@ -34,15 +35,6 @@ export function overlapOf(
   { start, end }: TimeRange,
 ): Milliseconds {
   return Math.min(end, table.end[row]) - Math.max(start, table.start[row]);
-}
-
-/** The spans of an actor that reach into a stretch, in time order. */
-export function spansDuring({ spans, index }: Model, actor: number, range: TimeRange): Uint32Array {
-  const rows = index.spansByActor.of(actor);
-  return rows.subarray(
-    firstAfter(rows, spans.end, range.start),
-    firstAfter(rows, spans.start, range.end),
-  );
 }
 
 /** The span of an actor that takes up most of a stretch, among those that `fit`; or `NONE`. */
@@ -102,8 +94,5 @@ export function withRest(shares: Share[], all: readonly { readonly ms: Milliseco
   const rest = all.slice(shares.length);
   if (rest.length === 0) return shares;
   const ms = rest.reduce((sum, each) => sum + each.ms, 0);
-  return [
-    ...shares,
-    { text: `${rest.length.toLocaleString('en')} more`, ms, token: '--border-strong' },
-  ];
+  return [...shares, { text: `${formatNumber(rest.length)} more`, ms, token: '--border-strong' }];
 }

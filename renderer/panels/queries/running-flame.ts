@@ -2,7 +2,7 @@
  * Each thread, the tasks that ran on it, and their code. Threads and tasks have their exact time.
  * Below them come samples, which share that time out, or else the slices of the trace.
  */
-import { isThread, stepOfThread } from '../../../core/analysis/queries';
+import { isThread, spansDuring, stepOfThread } from '../../../core/analysis/queries';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { textOf } from '../../../core/model/names';
 import { firstAfter } from '../../../core/model/row-index';
@@ -13,7 +13,6 @@ import type { TimeRange } from '../../store/pictures/picture';
 import { familiesOf } from './families';
 import { addUp, childrenMs, FlameNode, nodesFrom, OWNER_TOKEN } from './flame-tree';
 import { eachNested } from './nesting';
-import { spansDuring } from './places';
 
 /** How long an actor ran between two times, within the range. */
 type RunningClock = (from: Milliseconds, to: Milliseconds) => Milliseconds;

@@ -1,4 +1,5 @@
 /** Time by state, for a stretch of the trace. */
+import { spansDuring } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { STATE_NAMES } from '../../../core/model/names';
 import { State } from '../../../core/model/schema';
@@ -8,7 +9,7 @@ import type { TimeRange } from '../../store/pictures/picture';
 import { AWAITING, type Tone, TONE_TOKENS } from '../../theme/colors';
 import { familiesOf, type Family } from './families';
 import { keepingLast } from './keeping-last';
-import { overlapOf, type Share, spansDuring } from './places';
+import { overlapOf, type Share } from './places';
 
 /** In the order of the timeline's legend. */
 export const SHOWN_TONES: readonly Tone[] = [
@@ -21,7 +22,8 @@ export const SHOWN_TONES: readonly Tone[] = [
   State.Unknown,
 ];
 
-const TONE_COUNT = AWAITING + 1;
+/** How many tones a span can have. */
+export const TONE_COUNT = AWAITING + 1;
 
 export function toneName(tone: Tone): string {
   return tone === AWAITING ? 'awaiting' : STATE_NAMES[tone as State];

@@ -6,12 +6,11 @@ import { formatCount } from '../../../../core/text/units';
 import { lazyByKey } from '../../../store/lazy';
 import type { OpenTrace } from '../../../store/open-trace';
 import type { TimeRange } from '../../../store/pictures/picture';
-import { AWAITING, type Tone, TONE_TOKENS } from '../../../theme/colors';
-import { SHOWN_TONES, timeByFamily, toneName } from '../state-time';
+import { type Tone, TONE_TOKENS } from '../../../theme/colors';
+import { SHOWN_TONES, timeByFamily, TONE_COUNT, toneName } from '../state-time';
 import { type Column, duration, type TableSource } from './table';
 
 const LOST = 'Time lost';
-const TONE_COUNT = AWAITING + 1;
 
 /** A column for each state, after one for the time that was ready or blocked. */
 function stateColumns(msOf: (row: number, tone: Tone) => number): Column[] {
