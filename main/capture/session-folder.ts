@@ -25,7 +25,7 @@ const FOLDER_NAME = /^weft-session-(\d+)-\w+$/;
 const ABANDONED_AFTER_MS = 60 * 60_000;
 
 /** In memory where there is room: a mapping of a file on disk stalls its writer during write-back. */
-export function defaultParent(): string {
+function defaultParent(): string {
   try {
     const { bavail, bsize } = statfsSync(SHARED_MEMORY);
     const writable = statSync(SHARED_MEMORY).mode & 0o002;
