@@ -11,7 +11,10 @@ import { loadTrace } from '../main/trace-file';
 import { pairedRatio, type Ratio, show } from './measure';
 
 const WARM_UP_REQUESTS = 20_000;
-const REQUESTS = 4000;
+/** Rounds are short and many, because a machine's speed wanders from one second to the next. */
+const REQUESTS = 1000;
+const ROUNDS_PER_PROCESS = 35;
+const PAIRS = 3 * ROUNDS_PER_PROCESS;
 const AWAITS = 1_000_000;
 
 const folder = mkdtempSync(join(tmpdir(), 'weft-bench-'));
@@ -43,44 +46,56 @@ async function warmedUp(args: readonly string[], name: string, size: number): Pr
   return { round, close: () => (child.stdin.end(), once(child, 'close')) };
 }
 
-async function against(
-  plain: Program,
-  other: Program,
-  size: number,
-  pairs: number,
-): Promise<Ratio> {
-  const time = (side: Program) => async () => (await side.round(size)).ms;
-  const ratio = await pairedRatio(pairs, time(plain), time(other));
-  await other.close();
+/** Starts the program afresh now and then, so that no lucky compilation decides the figure. */
+function restarting(start: () => Promise<Program>): Program {
+  let current: Program | undefined;
+  let rounds = 0;
+  return {
+    async round(size) {
+      if (!current || rounds % ROUNDS_PER_PROCESS === 0) {
+        await current?.close();
+        current = await start();
+      }
+      rounds++;
+      return current.round(size);
+    },
+    close: async () => current?.close(),
+  };
+}
+
+interface Load {
+  readonly name: string;
+  readonly warmUp: number;
+  readonly size: number;
+}
+
+/** The time of a program that is run with `args`, over that of one run plainly. */
+async function against(args: string[], load: Load, pairs: number): Promise<Ratio> {
+  const sides = [[], args].map((own) => restarting(() => warmedUp(own, load.name, load.warmUp)));
+  const [plain, other] = sides.map((side) => async () => (await side.round(load.size)).ms);
+  const ratio = await pairedRatio(pairs, plain, other);
+  await Promise.all(sides.map((side) => side.close()));
   return ratio;
 }
 
 async function measureServer(): Promise<void> {
-  const server = (args: string[]): Promise<Program> => warmedUp(args, 'http', WARM_UP_REQUESTS);
-  const plain = await server([]);
-  show(
-    'HTTP server, recorded / plain',
-    await against(plain, await server(recorded()), REQUESTS, 31),
-    { atMost: 1.2 },
-  );
+  const load = { name: 'http', warmUp: WARM_UP_REQUESTS, size: REQUESTS };
+  show('HTTP server, plain / plain (the noise)', await against([], load, ROUNDS_PER_PROCESS));
+  show('HTTP server, recorded / plain', await against(recorded(), load, PAIRS), { atMost: 1.2 });
   show('HTTP server, events dropped', (await loadTrace(trace)).info.droppedEvents, { atMost: 0 });
-  show(
-    'HTTP server, light level / plain',
-    await against(plain, await server(recorded('light')), REQUESTS, 31),
-    { atMost: 1.05 },
-  );
-  const bare = await server(['--require', program('bare-hooks')]);
-  show('HTTP server, bare async hooks / plain', await against(plain, bare, REQUESTS, 15));
-  const traced = await warmedUp(['--trace-event-categories', 'node.async_hooks'], 'http', REQUESTS);
-  show(
-    "HTTP server, Node's own trace events / plain",
-    await against(plain, traced, REQUESTS / 4, 3),
-  );
-  await plain.close();
+  const light = await against(recorded('light'), load, PAIRS);
+  show('HTTP server, light level / plain', light, { atMost: 1.05 });
+  const bare = await against(['--require', program('bare-hooks')], load, ROUNDS_PER_PROCESS);
+  show('HTTP server, bare async hooks / plain', bare);
+  const traceEvents = ['--trace-event-categories', 'node.async_hooks'];
+  const traced = await against(traceEvents, { ...load, warmUp: 4 * REQUESTS }, 3);
+  show("HTTP server, Node's own trace events / plain", traced);
 }
 
 async function measureMemory(): Promise<void> {
-  const server = await warmedUp([...recorded(), '--expose-gc'], 'http', WARM_UP_REQUESTS);
+  // V8 enlarges its young generation as any program runs on, so its size is fixed here.
+  const flags = ['--expose-gc', '--min-semi-space-size=16', '--max-semi-space-size=16'];
+  const server = await warmedUp([...recorded(), ...flags], 'http', WARM_UP_REQUESTS);
   const short = (await server.round(WARM_UP_REQUESTS / 2)).memory;
   const long = (await server.round(WARM_UP_REQUESTS * 13.5)).memory;
   await server.close();
@@ -93,13 +108,8 @@ async function measureMemory(): Promise<void> {
 }
 
 async function measureComputing(): Promise<void> {
-  const plain = await warmedUp([], 'cpu', 20);
-  show(
-    'CPU-bound, recorded / plain',
-    await against(plain, await warmedUp(recorded(), 'cpu', 20), 20, 21),
-    { atMost: 1.03 },
-  );
-  await plain.close();
+  const ratio = await against(recorded(), { name: 'cpu', warmUp: 20, size: 7 }, PAIRS);
+  show('CPU-bound, recorded / plain', ratio, { atMost: 1.03 });
 }
 
 async function measureAwaits(): Promise<void> {

@@ -1,4 +1,6 @@
-/** The two ways into the agent. Each recording loads this bundle afresh, so that it starts clean. */
+/**
+ * The two ways into the agent. Each recording loads this bundle afresh, so that it starts clean.
+ */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isMainThread, parentPort } from 'node:worker_threads';
@@ -32,7 +34,9 @@ export function launch(): void {
   else if (options.level === 'full') editLibrarySources();
 }
 
-/** Names the callback that is running after the outermost of its functions, the user's if it can. */
+/**
+ * Names the callback that is running after the outermost of its functions, the user's if it can.
+ */
 function runningCallback(stack: Site | undefined): Family | undefined {
   let outermost: Place | undefined;
   for (let site = stack; site; site = site.caller) {
@@ -44,7 +48,10 @@ function runningCallback(stack: Site | undefined): Family | undefined {
   );
 }
 
-/** Starts in a running thread. Returns `started`, `busy`, `early` for a worker that should be asked again, or the reason why it could not. */
+/**
+ * Starts in a running thread. Returns `started`, `busy`, `early` for a worker that should be asked
+ * again, or the reason why it could not.
+ */
 export function attach(folder: string): string {
   try {
     const stack = currentSite();

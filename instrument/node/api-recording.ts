@@ -1,4 +1,7 @@
-/** The API's `start`. The recorder is a process of its own, so that a frozen program is recorded too. */
+/**
+ * The API's `start`. The recorder is a process of its own, so that a frozen program is recorded
+ * too.
+ */
 import { spawn } from 'node:child_process';
 import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';

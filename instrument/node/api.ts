@@ -77,7 +77,9 @@ export function beginSpan(name: string): Span {
   };
 }
 
-/** Calls `work` in a span that lasts until it returns, or until the promise it returns is settled. */
+/**
+ * Calls `work` in a span that lasts until it returns, or until the promise it returns is settled.
+ */
 export function span<Result>(name: string, work: () => Result): Result {
   const begun = beginSpan(name);
   if (begun === NO_SPAN) return work();
@@ -101,7 +103,9 @@ export function mark(name: string): void {
   currentAgent()?.api?.mark(String(name));
 }
 
-/** Declares a tick of the periodic work called `name`, for work that Weft does not find by itself. */
+/**
+ * Declares a tick of the periodic work called `name`, for work that Weft does not find by itself.
+ */
 export function tick(name: string, periodMs?: number): void {
   currentAgent()?.api?.tick(String(name), periodMs);
 }

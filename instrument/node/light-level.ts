@@ -1,6 +1,6 @@
 /**
- * The level for production. It enables no hook, so a callback costs nothing: timers are seen through
- * a property of theirs, and the addon writes whatever else keeps the loop for long.
+ * The level for production. It enables no hook, so a callback costs nothing: timers are seen
+ * through a property of theirs, and the addon writes whatever else keeps the loop for long.
  */
 import { executionAsyncResource } from 'node:async_hooks';
 import { EventKind } from '../../core/format/events';

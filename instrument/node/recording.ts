@@ -47,7 +47,10 @@ import {
 import { createRingFile } from './ring/transport';
 import { attachToWorkers } from './workers';
 
-/** How the agent came in: with the thread, or later, in the middle of `running` or between callbacks. */
+/**
+ * How the agent came in: with the thread, or later, in the middle of `running` or between
+ * callbacks.
+ */
 export type Arrival = 'launched' | Pick<Beginning, 'running' | 'waitingAt'>;
 
 function stop(isDetaching: boolean): void {

@@ -3,7 +3,9 @@ import type { Session } from 'node:inspector';
 import { atStop, chores, guarded, session } from './lifetime';
 import { warn } from './ring/stream';
 
-/** A worker that is still starting has no `require` or no `parentPort`, and is asked again later. */
+/**
+ * A worker that is still starting has no `require` or no `parentPort`, and is asked again later.
+ */
 function expression(): string {
   const agent = JSON.stringify(__filename);
   const load = `require('node:module').createRequire(${agent})(${agent})`;

@@ -1,4 +1,6 @@
-/** Observes calls of a function. A proxy keeps its name, length and properties, such as promisify's. */
+/**
+ * Observes calls of a function. A proxy keeps its name, length and properties, such as promisify's.
+ */
 import { atStop, fail, isRecording } from './lifetime';
 
 export interface Observer<Self, Args extends unknown[], Token> {

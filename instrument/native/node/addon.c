@@ -55,7 +55,9 @@ void leave_ring(Isolate isolate, void *unused) {
   (void)isolate, (void)unused;
   Watch *watch = current_watch;
   if (!watch || !watch->is_overdue) return;
-  if (has_room(watch, 1)) write_event(watch, uv_hrtime(), EVENT_FINISH | 1 << 8, (uint32_t[5]){0}, NULL);
+  if (has_room(watch, 1)) {
+    write_event(watch, uv_hrtime(), EVENT_FINISH | 1 << 8, (uint32_t[5]){0}, NULL);
+  }
   close_file(watch);
 }
 
@@ -234,8 +236,9 @@ __attribute__((visibility("default"))) Value napi_register_module_v1(Env env, Va
   };
   for (size_t index = 0; index < sizeof methods / sizeof *methods; index++) {
     Value function;
-    napi_create_function(env, methods[index].name, SIZE_MAX, methods[index].method, NULL, &function);
-    napi_set_named_property(env, exports, methods[index].name, function);
+    const char *name = methods[index].name;
+    napi_create_function(env, name, SIZE_MAX, methods[index].method, NULL, &function);
+    napi_set_named_property(env, exports, name, function);
   }
   return exports;
 }

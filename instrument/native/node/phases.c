@@ -18,7 +18,8 @@ double step_began_at(const Watch *watch) {
 
 void write_long_step(Watch *watch, const char *name, uint32_t stack) {
   uint32_t task = ++watch->words[WORD_ACTORS];
-  uint32_t facts[5] = {task, write_text(watch, watch->first_name[0] ? watch->first_name : name), stack};
+  if (watch->first_name[0]) name = watch->first_name;
+  uint32_t facts[5] = {task, write_text(watch, name), stack};
   uint32_t step[5] = {task, watch->words[WORD_THREAD]};
   double began_at = step_began_at(watch), never = -1;
   write_event(watch, began_at, EVENT_TASK | ACTOR_CALLBACK << 8, facts, NULL);
@@ -77,7 +78,8 @@ static void clean_up(void *cleanup, void *phases) {
 void watch_phases(Watch *watch) {
   void *loop;
   Phases *phases = calloc(1, sizeof *phases);
-  void *prepare = calloc(1, uv_handle_size(UV_PREPARE)), *check = calloc(1, uv_handle_size(UV_CHECK));
+  void *prepare = calloc(1, uv_handle_size(UV_PREPARE));
+  void *check = calloc(1, uv_handle_size(UV_CHECK));
   if (!phases || !prepare || !check || napi_get_uv_event_loop(watch->env, &loop)) {
     free(phases), free(prepare), free(check);
     return;

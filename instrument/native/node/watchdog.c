@@ -75,7 +75,9 @@ static void *run(void *argument) {
       v8.request_interrupt(watch->isolate, take_sample, NULL);
     }
     // The longer the step, the fewer samples it takes to know where its time goes.
-    pause = age / 32 < LOOK_NS / 2 ? LOOK_NS / 2 : age / 32 > MAX_PAUSE_NS ? MAX_PAUSE_NS : age / 32;
+    pause = age / 32;
+    if (pause < LOOK_NS / 2) pause = LOOK_NS / 2;
+    if (pause > MAX_PAUSE_NS) pause = MAX_PAUSE_NS;
   }
   return NULL;
 }

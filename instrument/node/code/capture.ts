@@ -62,7 +62,10 @@ function placeOf(call: NodeJS.CallSite, script: string): Place {
 /** The built-in function, such as `then`, that was innermost at the last capture. */
 export let innermostBuiltin: string | undefined;
 
-/** The stack of whoever called `above`, from at most `limit` frames, which may go on to those that await it. */
+/**
+ * The stack of whoever called `above`, from at most `limit` frames, which may go on to those that
+ * await it.
+ */
 export function captureSite(limit: number, above: Boundary, withAwaiters = true): Site | undefined {
   const calls = readCallSites(limit, above);
   let site: Site | undefined;

@@ -20,7 +20,10 @@ import { Lock } from './lock';
 
 export type SharedIntegers = Int32Array | BigInt64Array;
 
-/** A mutex can change hands millions of times a second. Past this, only holds that matter are written. */
+/**
+ * A mutex can change hands millions of times a second. Past this, only holds that matter are
+ * written.
+ */
 const holdBudget = new Budget(5000, 2000);
 const LONG_HOLD = NS_PER_MS;
 const MAX_CELLS = 10_000;

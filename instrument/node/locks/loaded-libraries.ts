@@ -1,4 +1,6 @@
-/** Lock libraries whose source was not edited, because they were loaded before the recording began. */
+/**
+ * Lock libraries whose source was not edited, because they were loaded before the recording began.
+ */
 import { onNewScript } from '../code/capture';
 import { toPath } from '../code/source-maps';
 import { chores } from '../lifetime';
@@ -28,7 +30,9 @@ function probeQueue({ prototype }: Class): void {
   });
 }
 
-/** Since the module has been loaded, this only looks it up. Older Nodes cannot, for an ES module. */
+/**
+ * Since the module has been loaded, this only looks it up. Older Nodes cannot, for an ES module.
+ */
 function exportsOf(file: string): Record<string, Class | undefined> {
   try {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- the program's, not ours

@@ -1,4 +1,6 @@
-/** Recognises a callback by its source, since most are closures that are made anew for each call. */
+/**
+ * Recognises a callback by its source, since most are closures that are made anew for each call.
+ */
 import { type Boundary, Budget, captureSite, HIDDEN } from '../code/capture';
 import { Author, type Place, placeAt, type Site, siteOf } from '../code/sites';
 import { transport } from '../ring/stream';
@@ -47,7 +49,7 @@ function definitionOf(callback: Callback, name: string): Site | undefined {
   return siteOf(placeAt(name, HIDDEN.has(script) ? 'node:weft' : script, position[0], position[1]));
 }
 
-export function nameOf({ name }: Callback): string {
+function nameOf({ name }: Callback): string {
   return typeof name === 'string' ? name : '';
 }
 

@@ -51,7 +51,7 @@ interface Fallbacks {
 }
 
 let fallbacks: Fallbacks;
-/** The async id of the callback that is running: or 0. */
+/** The async id of the callback that is running, or 0. */
 let runningId = 0;
 let reentries = 0;
 export let running: Scheduled | undefined;
@@ -116,7 +116,10 @@ function onAfter(asyncId: number): void {
   }
 }
 
-/** Gives `task` the code that is running as the agent starts. The next tick or microtask shows where it ends. */
+/**
+ * Gives `task` the code that is running as the agent starts. The next tick or microtask shows where
+ * it ends.
+ */
 export function enterUnhooked(task: Task): void {
   step.isUnhooked = true;
   beginStep(task, Between.Unknown, 0, NO_TIME);

@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { EventKind, INFERRED } from '../../../core/format/events';
 import { Author, type Site, siteOf, stackId } from '../code/sites';
-import { now, text, write } from '../ring/stream';
+import { now, text, warn, write } from '../ring/stream';
 import { Family, type Task } from './tasks';
 
 /** For a chain that began while stacks were being taken faster than the budget allows. */
@@ -76,5 +76,6 @@ export function settleName(chain: Task, creator: Family): void {
   } else if (creator.usualChild && creator.usualChildRun >= CONVINCING_RUN) {
     chain.family = creator.usualChild;
     chain.accuracy = INFERRED;
+    warn('Tasks began too fast to read every stack, so some are named after the ones before them.');
   }
 }

@@ -15,7 +15,7 @@ import { Adopts, NODE_ITSELF, Task } from './tasks';
 interface Wait {
   readonly chain: Task;
   readonly cause: Cause;
-  site: Site | undefined;
+  readonly site: Site | undefined;
 }
 
 const MAX_OPEN = 1024;

@@ -124,7 +124,7 @@ function resume(link: Link, awaited: Link, task: Task): void {
   }
   step.lineage = link.lineage;
   link.awaited = link.lineage = undefined;
-  // Before that is settled, only if this was a wrapper that went unnoticed.
+  // A wrapper that went unnoticed runs before what it seemed to await is settled.
   awaited.reactions--;
   task.pending--;
   if (task.isFetching && was === Between.Io)

@@ -32,7 +32,9 @@ export const step = {
   /** What a task that this step wakes has been waiting for. */
   wakes: Between.Blocked,
   lineage: undefined as Lineage | undefined,
-  /** The code that the agent was started from is still running, and no hook will say when it ends. */
+  /**
+   * The code that the agent was started from is still running, and no hook will say when it ends.
+   */
   isUnhooked: false,
   /** Promises have been made, or something deferred, since a callback last returned. */
   hasChains: false,
@@ -96,7 +98,9 @@ function writeEnd(task: Task, time: Nanoseconds): void {
   );
 }
 
-/** Gives the loop to `task`, with one timestamp for the end of one step and the start of the next. */
+/**
+ * Gives the loop to `task`, with one timestamp for the end of one step and the start of the next.
+ */
 export function beginStep(task: Task, was: Between, waker: number, readyAt: Nanoseconds): void {
   const previous = step.task;
   if (previous === task) return;
@@ -134,7 +138,10 @@ export function endStepUnlessMore(): void {
   else endStep();
 }
 
-/** Called before a callback of the loop. Had a microtask been expected in vain, idle time would count as running. */
+/**
+ * Called before a callback of the loop. Had a microtask been expected in vain, idle time would
+ * count as running.
+ */
 export function endAbandonedStep(): void {
   if (!step.hasMicrotasks || step.hasTicks || leftAt < step.beganAt || clock() - leftAt < MAX_PAUSE)
     return;

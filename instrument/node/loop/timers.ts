@@ -1,4 +1,6 @@
-/** `setTimeout` and `setInterval`, as tasks of their own or as the sleep of the task that awaits. */
+/**
+ * `setTimeout` and `setInterval`, as tasks of their own or as the sleep of the task that awaits.
+ */
 import { EventKind, INFERRED } from '../../../core/format/events';
 import { ActorKind, Between, Outcome } from '../../../core/format/vocabulary';
 import { type Site, stackId } from '../code/sites';
@@ -22,7 +24,7 @@ export class Timer implements Scheduled, Cause {
   private isBorrowed = false;
   private readonly parentId: number;
   private readonly lineage = step.lineage;
-  private delay: Nanoseconds;
+  private readonly delay: Nanoseconds;
   private promise: Link | undefined;
 
   constructor(
@@ -124,7 +126,7 @@ export class Timer implements Scheduled, Cause {
     task.pending++;
     task.isArmed = true;
     announced.add(this);
-    this.writeSleep(task, 0);
+    this.writeSleep(task, this.accuracy);
   }
 
   private writeSleep(task: Task, accuracy: number): void {

@@ -1,4 +1,6 @@
-/** Tells another thread of this process about the ports in a message, through the session folder. */
+/**
+ * Tells another thread of this process about the ports in a message, through the session folder.
+ */
 import { readFileSync, unlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { session } from '../lifetime';

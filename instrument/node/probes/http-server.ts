@@ -1,4 +1,6 @@
-/** Each request to an HTTP server is a task, from its headers until its response and work are done. */
+/**
+ * Each request to an HTTP server is a task, from its headers until its response and work are done.
+ */
 import type { IncomingMessage, Server } from 'node:http';
 import type { Socket } from 'node:net';
 import { ActorKind, Between, Outcome } from '../../../core/format/vocabulary';

@@ -62,7 +62,7 @@ export function listenerOf(emitter: Emitter | undefined, event: string): Callbac
 }
 
 /** The socket, server or child process that a native handle belongs to. */
-export function ownerOf(handle: object): Emitter | undefined {
+function ownerOf(handle: object): Emitter | undefined {
   ownerKey ??= Object.getOwnPropertySymbols(handle).find(
     (key) => key.description === 'owner_symbol',
   );

@@ -48,7 +48,10 @@ function sleeperHere(): Sleeper | undefined {
   return sleeper;
 }
 
-/** Work that awaits something between two timers is deduced from their being the only ones of their kind. */
+/**
+ * Work that awaits something between two timers is deduced from their being the only ones of their
+ * kind.
+ */
 function deduceLineage(source: Source, timeout: Timeout): Lineage | undefined {
   const known = series.get(source);
   if (!known) return void series.set(source, { latest: timeout, overlaps: false });

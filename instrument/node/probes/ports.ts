@@ -1,4 +1,6 @@
-/** Messages between threads: `postMessage` on a worker, its `parentPort` or any `MessageChannel`. */
+/**
+ * Messages between threads: `postMessage` on a worker, its `parentPort` or any `MessageChannel`.
+ */
 import { getEventListeners } from 'node:events';
 import { types } from 'node:util';
 import workerThreads, { MessagePort, parentPort, threadId, workerData } from 'node:worker_threads';

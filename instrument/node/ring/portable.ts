@@ -1,4 +1,6 @@
-/** The transport for where the addon cannot be loaded: a hidden worker copies the ring to its file. */
+/**
+ * The transport for where the addon cannot be loaded: a hidden worker copies the ring to its file.
+ */
 import { closeSync } from 'node:fs';
 import { join } from 'node:path';
 import { PerformanceObserver, performance } from 'node:perf_hooks';

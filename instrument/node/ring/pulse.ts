@@ -15,7 +15,9 @@ export enum Word {
   LongTask,
   /** 1 when there are notes or collections to read. */
   Attention,
-  /** 1 during a synchronous call of Node's, after which a late sample still shows the right line. */
+  /**
+   * 1 during a synchronous call of Node's, after which a late sample still shows the right line.
+   */
   InCall,
   /** Where the thread was found in `Atomics.wait`; line 0 once it has been seen elsewhere. */
   WaitLine,
