@@ -80,7 +80,7 @@ static int record_wait(Thread *thread, PyObject *object, Task *task, const Chain
   task->suspended_at = stack_of_frames((Frame **)chain->frames, chain->count);
   task->wait_kind = wait.kind;
   task->awaited = wait.words[2];
-  task->deadline = 0;
+  task->has_timeout = (wait.kind == EVENT_WAIT || wait.kind == EVENT_JOIN) && wait.value >= 0;
   // With nothing to wait for, as in `sleep(0)`, it has only given others a turn.
   if (!future || task->woken) return BETWEEN_READY;
   if (!wait.kind) return BETWEEN_BLOCKED;
@@ -88,8 +88,7 @@ static int record_wait(Thread *thread, PyObject *object, Task *task, const Chain
   if (!task->has_stepped && wait.kind != EVENT_IO) wait.value = NO_TIME;
   wait.words[0] = task->id;
   wait.words[1] = task->suspended_at;
-  double start = ring_write(&wait);
-  if (wait.kind != EVENT_IO && wait.value >= 0) task->deadline = start + wait.value;
+  ring_write(&wait);
   return BETWEEN_UNKNOWN;
 }
 
@@ -146,11 +145,9 @@ void describe_old_await(Thread *thread, PyObject *object, Task *task) {
 void note_woken(Thread *thread, PyObject *object, Task *task) {
   bool cancelled = field(field(object, words._fut_waiter), words._state) == words.CANCELLED;
   if (task->wait_kind == EVENT_SLEEP && !cancelled) return;
-  // A time-out's timer was set a little before the wait was recorded, and may fire a little early.
-  bool by_timer = cancelled || (task->wait_kind == EVENT_JOIN && !thread->now.step.cause &&
-                                !thread->now.step.is_task);
-  bool timed_out = by_timer && task->deadline && task->wait_kind != EVENT_SLEEP &&
-                   now() > task->deadline - MILLISECOND;
+  // The clock cannot tell, since uvloop's timers count from the start of its turn and fire early.
+  bool timed_out = thread->now.step.is_timeout && task->has_timeout &&
+                   (cancelled || task->wait_kind == EVENT_JOIN);
   int outcome = timed_out ? OUTCOME_TIMED_OUT : cancelled ? OUTCOME_CANCELLED : OUTCOME_DONE;
   if (!cancelled && !task->wait_kind && thread->now.step.is_input) {
     EMIT(EVENT_IO, .time = SAME_INSTANT, .words = {task->id, task->suspended_at});

@@ -74,6 +74,7 @@ Step begin_callback(Thread *thread, PyObject *callback, const Schedule *schedule
   if (origin_behind(callback) == STANDARD_CODE) {
     step.cause = schedule->waker;
     step.caused_at = schedule->ready_at;
+    step.is_timeout = !schedule->waker && function_behind(callback)->type == &PyFunction_Type;
   }
   return begin_step(thread, step, schedule->waker, schedule->ready_at);
 }

@@ -16,7 +16,7 @@ typedef struct {
   /** Set when its waker took a semaphore on its behalf. */
   bool handed_over;
   Id awaited, suspended_at;
-  double deadline;
+  bool has_timeout;
 } Task;
 
 /** The task that a loop's callback would step; NULL for any other callback. */

@@ -19,6 +19,8 @@ typedef struct {
   Frame *base;
   /** `is_input` marks a callback that nobody scheduled: the loop ran it for a descriptor. */
   bool is_task, is_timer, rearmed, is_input;
+  /** Whether it is a timer of asyncio's own, such as the one that ends a `wait_for`. */
+  bool is_timeout;
   /** For a task of a library: the outermost of the user's coroutines that finished in the step. */
   bool seeks_handler;
   Function handler;

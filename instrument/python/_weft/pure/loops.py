@@ -25,7 +25,7 @@ class _Task:
         self.in_step = self.sleeps = self.is_unexplained = False
         self.woken = True
         self.stack = 0
-        self.due = float("inf")
+        self.has_timeout = self.joins = False
 
 
 class Schedule:
@@ -86,7 +86,7 @@ class Loops:
         if known.is_unexplained and thread.is_input:
             self.ring.emit(f.EVENT_IO, known.id, known.stack)
         outcome = f.OUTCOME_CANCELLED if cancelled else f.OUTCOME_DONE
-        if now() > known.due - 1e6 and not known.sleeps:
+        if thread.is_timeout and known.has_timeout and (cancelled or known.joins):
             outcome = f.OUTCOME_TIMED_OUT
         self.ring.emit(f.EVENT_WAKE | outcome << 8, known.id, thread.waker)
 
@@ -97,6 +97,7 @@ class Loops:
         outer = thread.step, thread.cause, thread.base, thread.is_input, thread.timer
         kind = f.EVENT_STEP_BEGIN | (f.NESTED_STEP if thread.step else 0) << 8
         thread.cause, thread.is_input, thread.timer = 0, False, None
+        thread.is_timeout = False
         known = None if task is None else self.task(task)
         if known:
             thread.step, known.in_step, known.woken = known.id, True, False
@@ -110,7 +111,7 @@ class Loops:
         self.ring.emit_value(kind, thread.step, thread.id, waker, ready_at)
 
         def end() -> None:
-            is_spent = thread.timer is not None
+            is_spent, thread.is_timeout = thread.timer is not None, False
             thread.step, thread.cause, thread.base, thread.is_input, thread.timer = outer
             between = f.BETWEEN_DONE if is_spent else f.BETWEEN_IDLE
             between = self.suspend(task, known) if known else between
@@ -137,6 +138,7 @@ class Loops:
                 self.ring.emit_value(f.EVENT_SLEEP, timer, schedule.stack, 0, schedule.delay, at)
             return timer
         thread.is_input = not schedule
+        thread.is_timeout = bool(schedule and schedule.delay and flags and code)
         thread.cause = schedule.waker if schedule and flags else 0
         key = f.EVENT_TASK, thread.id, name, site
         if not stream.cached(key):
@@ -146,7 +148,7 @@ class Loops:
 
     def suspend(self, task: Any, known: _Task, is_old: bool = False) -> int:
         """Records what a task does after a step, and returns the `Between` for its end."""
-        known.in_step, known.stack, known.due = False, 0, float("inf")
+        known.in_step, known.stack, known.has_timeout = False, 0, False
         if task.done():
             error = None if task.cancelled() else task._exception
             if error is not None or task.cancelled():
@@ -164,8 +166,7 @@ class Loops:
             return f.BETWEEN_BLOCKED
         (kind, subject), timeout = wait or ((f.EVENT_JOIN, 0), -1)
         known.sleeps = kind == f.EVENT_SLEEP
-        if timeout > 0:
-            known.due = now() + timeout
+        known.joins, known.has_timeout = kind == f.EVENT_JOIN, timeout > 0 and not known.sleeps
         self.ring.emit_value(kind, known.id, known.stack, subject, -1 if is_old else timeout)
         return f.BETWEEN_UNKNOWN
 

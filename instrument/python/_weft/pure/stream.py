@@ -32,7 +32,7 @@ class Actor:
         self.step = self.cause = self.loop = 0
         #: The frame that runs the step. Stacks stop short of it.
         self.base: FrameType | None = None
-        self.is_input = False
+        self.is_input = self.is_timeout = False
         self.timer: Any = None
 
     @property
