@@ -80,16 +80,35 @@ export class Store {
 async function read(
   holder: Remote<TraceHolder>,
   files: readonly TraceInput[],
-  onProgress: OpenOptions['onProgress'] = () => {},
+  onProgress?: OpenOptions['onProgress'],
 ): Promise<void> {
   try {
-    await holder.read(files, proxy(onProgress));
+    await holder.read(files, onProgress && proxy(onProgress));
   } catch (error) {
     // An error keeps its name on the way out of a worker, but not its class.
     throw error instanceof Error && error.name === 'UserError'
       ? new UserError(error.message)
       : error;
   }
+}
+
+interface Launched {
+readonly worker: Worker;
+readonly failed: Promise<Error>;
+}
+
+let spare: Launched | undefined;
+
+function launch(): Launched {
+const worker = startWorker();
+const failed = new Promise<Error>((resolve) =>
+worker.addEventListener('error', ({ message }) => resolve(new Error(message || 'The reader did not start.'))));
+return { worker, failed };
+}
+
+/** Lets the worker of the next store load while the page is still finding out what to open. */
+export function prepareStore(): void {
+spare ??= launch();
 }
 
 /** Rejects with a `UserError` for a file that cannot be read, and with the signal's reason. */
@@ -99,13 +118,12 @@ export async function openStore(
 ): Promise<Store> {
   const { onProgress, signal } = options;
   signal?.throwIfAborted();
-  const worker = startWorker();
+  const { worker, failed } = spare ?? launch();
+spare = undefined;
   const holder = wrap<TraceHolder>(worker);
   const stopped = new Promise<never>((_, reject) => {
     signal?.addEventListener('abort', () => reject(signal.reason));
-    worker.addEventListener('error', ({ message }) =>
-      reject(new Error(message || 'The reader did not start.')),
-    );
+    void failed.then(reject);
   });
   try {
     const opened = read(holder, files, onProgress).then(() => holder.swap());

@@ -31,11 +31,14 @@ export class TraceHolder {
   /** Reads a trace, while questions about the one before are still answered. */
   async read(
     inputs: readonly TraceInput[],
-    report: (progress: LoadProgress) => void,
+    report: (progress: LoadProgress) => void = () => {},
   ): Promise<void> {
     const next = new OpenTrace(await readInputs(inputs, report));
-    if (this.trace || next.model.info.eventCount <= ANALYSED_AT_ONCE)
-      next.analysis = analyse(next.model);
+    try {
+if (this.trace || next.model.info.eventCount <= ANALYSED_AT_ONCE) next.analysis = analyse(next.model);
+} catch {
+// The lanes are worth seeing all the same. The page asks again, and shows that failure.
+}
     this.next = next;
   }
 

@@ -81,17 +81,24 @@ function keepPainted(canvas: HTMLCanvasElement, scroller: HTMLElement, scene: Sc
     const isBusy = scene.isBusy.value;
     if (scroller.ariaBusy !== String(isBusy)) scroller.setAttribute('aria-busy', String(isBusy));
     // Only now, since the worker can answer nothing else while it analyses.
-    if (!isBusy) void store.analyse();
+    if (!isBusy && !store.failure.peek()) void store.analyse();
   });
 }
 
 function followScrollTarget(scroller: HTMLElement, scene: Scene): () => void {
-  const { scrollTarget } = scene.store.view;
+  const { scrollTarget, arrangement } = scene.store.view;
   let frame = 0;
   const stop = effect(() => {
     const spots = scrollTarget.value;
     if (spots.length === 0 || !scene.isLaidOut.value) return;
-    scrollTarget.value = [];
+    const [{ path, part }] = spots;
+const lane = path.at(part ? 1 : 0);
+if (arrangement.peek().filter && lane && scene.layout.peek().indexOf(lane) === undefined) {
+// The reader asked to see it, which counts for more than a filter that leaves it out.
+arrangement.value = { ...arrangement.peek(), filter: '' };
+return;
+}
+scrollTarget.value = [];
     // The box that scrolls has the height of new rows only after they are rendered.
     frame = requestAnimationFrame(() => {
       const layout = scene.layout.peek();

@@ -1,8 +1,8 @@
-import { effect, useSignal } from '@preact/signals';
+import { effect, useSignal, useSignalEffect } from '@preact/signals';
 import { brushX, type D3BrushEvent } from 'd3-brush';
 import { select } from 'd3-selection';
 import type { JSX } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Overview } from '../store/overview';
 import type { Store } from '../store/store';
 import { useAnswer } from '../store/use-answer';
@@ -10,6 +10,7 @@ import type { ColorToken } from '../theme/colors';
 import { wheelZoom } from './gestures';
 import { paintOnChange, useSize } from './painting';
 import { currentPalette } from './palette';
+import type { Scene } from './scene';
 import { pixelRatio, type Size, Surface } from './surface';
 import { lengthOf, shifted } from './time-window';
 
@@ -18,12 +19,16 @@ const NARROWEST_BRUSH = 3;
 const LEAST_SCALE = 0.5;
 
 /** The whole trace: running time above the line, lost time below it, and a brush for the window. */
-export function OverviewStrip({ store }: { readonly store: Store }): JSX.Element {
+export function OverviewStrip({ scene }: { readonly scene: Scene }): JSX.Element {
+const { store } = scene;
   const strip = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
   const brush = useRef<SVGGElement>(null);
   const size = useSignal<Size>({ width: 0, height: 0 });
-  const overview = useAnswer(store, 'overview', []);
+  // Asked for once the lanes have asked for their first pictures, so that those come first.
+const [hasLanes, setHasLanes] = useState(false);
+useSignalEffect(() => void (scene.isLaidOut.value && setHasLanes(true)));
+const overview = useAnswer(store, 'overview', hasLanes ? [] : undefined);
   useSize(strip, size);
   useLayoutEffect(
     () =>

@@ -28,7 +28,7 @@ export function Timeline({ store, label = 'Timeline' }: TimelineProps): JSX.Elem
   return (
     <section class="timeline" aria-label={label} style={sizes}>
       <LaneControls store={store} />
-      <OverviewStrip store={store} />
+      <OverviewStrip scene={scene} />
       <Lanes scene={scene} />
       <Toolbar store={store} />
     </section>
