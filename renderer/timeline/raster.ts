@@ -20,11 +20,12 @@ export class Raster {
   private readonly width: number;
   private readonly line: number;
   private readonly hatchSpacing: number;
-  // One line of pixels each: the background, the boxes, the bucket under each, and the result.
-  private readonly ground: Uint32Array;
-  private readonly boxTones: Uint8Array;
-  private readonly bucketAt: Int32Array;
-  private readonly tones: Uint8Array;
+  // One line of pixels each: the background, and the tones and colours of the line being drawn.
+private readonly ground: Uint32Array;
+/** The pixels that no box covers, and the bucket under each. */
+private readonly open: Int32Array;
+private readonly bucketAt: Int32Array;
+private readonly tones: Uint8Array;
   private readonly colors: Uint32Array;
 
   constructor(
@@ -45,7 +46,7 @@ export class Raster {
     for (const x of gridLines.map((x) => Math.max(0, this.device(x)))) {
       this.ground.fill(surface.palette.pixelOf('--grid'), x, x + this.line);
     }
-    this.boxTones = new Uint8Array(width);
+    this.open = new Int32Array(width);
     this.bucketAt = new Int32Array(width);
     this.tones = new Uint8Array(width);
     this.colors = new Uint32Array(width);
@@ -66,34 +67,26 @@ export class Raster {
 
   /** The columns of a picture, and its boxes over them. */
   band(top: CssPixels, bottom: CssPixels, picture: Picture): void {
-    const { boxTones, bucketAt, tones, colors, ground, width } = this;
-    const { pixels, hatchPixels } = this.surface.palette;
+    const { tones, colors, width } = this;
+const { hatchPixels } = this.surface.palette;
     const { buckets } = picture;
     const columns =
       buckets.step * this.surface.pixelsPerMs <= WIDEST_BUCKET ? picture.columns : undefined;
-    this.placeBoxes(picture.boxes);
-    if (columns) this.placeBuckets(picture);
+    const boxFlags = this.placeBoxes(picture.boxes);
+const openCount = columns ? this.placeBuckets(picture) : 0;
 
     const [first, last] = this.linesOf(top, bottom);
     const levelsPerLine = (columns?.levels ?? 0) / (this.device(bottom) - this.device(top));
     const hatchOf = (x: number): number => hatchPixels[tones[x]];
-    let [drawnLevel, isHatched] = [-1, false];
+    let [drawnLevel, flags] = [-1, boxFlags];
     for (let y = first; y < last; y++) {
       const level = Math.floor((y + 0.5 - this.device(top)) * levelsPerLine);
-      if (level !== drawnLevel) {
-        const row = columns?.tones.subarray(level * buckets.count, (level + 1) * buckets.count);
-        let seen = 0;
-        for (let x = 0; x < width; x++) {
-          let tone = boxTones[x];
-          if (tone === NO_TONE && row !== undefined && bucketAt[x] >= 0) tone = row[bucketAt[x]];
-          tones[x] = tone;
-          colors[x] = tone === NO_TONE ? ground[x] : pixels[tone];
-          seen |= tone;
-        }
-        [drawnLevel, isHatched] = [level, (seen & HATCHED) !== 0];
-      }
+      if (columns && level !== drawnLevel) {
+flags = boxFlags | this.placeLevel(columns.tones, level * buckets.count, openCount);
+drawnLevel = level;
+}
       this.pixels.set(colors, y * width);
-      if (isHatched) this.hatchLine(y, 0, width, hatchOf);
+      if (flags & HATCHED) this.hatchLine(y, 0, width, hatchOf);
     }
   }
 
@@ -121,26 +114,52 @@ export class Raster {
     }
   }
 
-  private placeBoxes(boxes: Float64Array = new Float64Array(0)): void {
-    const { window, pixelsPerMs, ratio } = this.surface;
+  /** Returns the flags that any of them has. */
+private placeBoxes(boxes: Float64Array = new Float64Array(0)): number {
+const { window, pixelsPerMs, ratio, palette } = this.surface;
     const scale = pixelsPerMs * ratio;
-    this.boxTones.fill(NO_TONE);
+    let flags = 0;
+this.tones.fill(NO_TONE);
+this.colors.set(this.ground);
     for (let at = 0; at < boxes.length; at += BOX_SIZE) {
       if (boxes[at] > window.end || boxes[at + 1] < window.start) continue;
       const left = Math.round((boxes[at] - window.start) * scale);
       let right = Math.max(Math.round((boxes[at + 1] - window.start) * scale), left + this.line);
       if (right - left >= PARTED_WIDTH * ratio) right -= this.line;
-      this.boxTones.fill(boxes[at + 2], Math.max(left, 0), Math.max(right, 0));
-    }
-  }
+      const tone = boxes[at + 2];
+this.tones.fill(tone, Math.max(left, 0), Math.max(right, 0));
+this.colors.fill(palette.pixels[tone], Math.max(left, 0), Math.max(right, 0));
+flags |= tone;
+}
+return flags;
+}
 
-  private placeBuckets({ buckets }: Picture): void {
+/** The hot path of a frame, in a function of its own so that it is optimized early. */
+private placeLevel(columns: Uint8Array, offset: number, openCount: number): number {
+const { open, bucketAt, tones, colors, ground } = this;
+const { pixels } = this.surface.palette;
+let flags = 0;
+for (let at = 0; at < openCount; at++) {
+const x = open[at];
+const tone = (tones[x] = columns[offset + bucketAt[at]]);
+colors[x] = tone === NO_TONE ? ground[x] : pixels[tone];
+flags |= tone;
+}
+return flags;
+}
+
+  /** Returns how many pixels show a column. */
+private placeBuckets({ buckets }: Picture): number {
     const { window, pixelsPerMs, ratio } = this.surface;
     const first = (window.start - buckets.start) / buckets.step;
     const perPixel = 1 / (pixelsPerMs * ratio * buckets.step);
-    for (let x = 0; x < this.width; x++) {
-      const bucket = Math.floor(first + (x + 0.5) * perPixel);
-      this.bucketAt[x] = bucket >= 0 && bucket < buckets.count ? bucket : -1;
-    }
+    let count = 0;
+for (let x = 0; x < this.width; x++) {
+const bucket = Math.floor(first + (x + 0.5) * perPixel);
+if (this.tones[x] !== NO_TONE || bucket < 0 || bucket >= buckets.count) continue;
+this.open[count] = x;
+this.bucketAt[count++] = bucket;
+}
+return count;
   }
 }
