@@ -93,22 +93,25 @@ async function read(
 }
 
 interface Launched {
-readonly worker: Worker;
-readonly failed: Promise<Error>;
+  readonly worker: Worker;
+  readonly failed: Promise<Error>;
 }
 
 let spare: Launched | undefined;
 
 function launch(): Launched {
-const worker = startWorker();
-const failed = new Promise<Error>((resolve) =>
-worker.addEventListener('error', ({ message }) => resolve(new Error(message || 'The reader did not start.'))));
-return { worker, failed };
+  const worker = startWorker();
+  const failed = new Promise<Error>((resolve) =>
+    worker.addEventListener('error', ({ message }) =>
+      resolve(new Error(message || 'The reader did not start.')),
+    ),
+  );
+  return { worker, failed };
 }
 
 /** Lets the worker of the next store load while the page is still finding out what to open. */
 export function prepareStore(): void {
-spare ??= launch();
+  spare ??= launch();
 }
 
 /** Rejects with a `UserError` for a file that cannot be read, and with the signal's reason. */
@@ -119,7 +122,7 @@ export async function openStore(
   const { onProgress, signal } = options;
   signal?.throwIfAborted();
   const { worker, failed } = spare ?? launch();
-spare = undefined;
+  spare = undefined;
   const holder = wrap<TraceHolder>(worker);
   const stopped = new Promise<never>((_, reject) => {
     signal?.addEventListener('abort', () => reject(signal.reason));

@@ -35,10 +35,11 @@ export class TraceHolder {
   ): Promise<void> {
     const next = new OpenTrace(await readInputs(inputs, report));
     try {
-if (this.trace || next.model.info.eventCount <= ANALYSED_AT_ONCE) next.analysis = analyse(next.model);
-} catch {
-// The lanes are worth seeing all the same. The page asks again, and shows that failure.
-}
+      if (this.trace || next.model.info.eventCount <= ANALYSED_AT_ONCE)
+        next.analysis = analyse(next.model);
+    } catch {
+      // The lanes are worth seeing all the same. The page asks again, and shows that failure.
+    }
     this.next = next;
   }
 

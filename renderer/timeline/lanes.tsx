@@ -92,13 +92,13 @@ function followScrollTarget(scroller: HTMLElement, scene: Scene): () => void {
     const spots = scrollTarget.value;
     if (spots.length === 0 || !scene.isLaidOut.value) return;
     const [{ path, part }] = spots;
-const lane = path.at(part ? 1 : 0);
-if (arrangement.peek().filter && lane && scene.layout.peek().indexOf(lane) === undefined) {
-// The reader asked to see it, which counts for more than a filter that leaves it out.
-arrangement.value = { ...arrangement.peek(), filter: '' };
-return;
-}
-scrollTarget.value = [];
+    const lane = path.at(part ? 1 : 0);
+    if (arrangement.peek().filter && lane && scene.layout.peek().indexOf(lane) === undefined) {
+      // The reader asked to see it, which counts for more than a filter that leaves it out.
+      arrangement.value = { ...arrangement.peek(), filter: '' };
+      return;
+    }
+    scrollTarget.value = [];
     // The box that scrolls has the height of new rows only after they are rendered.
     frame = requestAnimationFrame(() => {
       const layout = scene.layout.peek();

@@ -20,15 +20,15 @@ const LEAST_SCALE = 0.5;
 
 /** The whole trace: running time above the line, lost time below it, and a brush for the window. */
 export function OverviewStrip({ scene }: { readonly scene: Scene }): JSX.Element {
-const { store } = scene;
+  const { store } = scene;
   const strip = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
   const brush = useRef<SVGGElement>(null);
   const size = useSignal<Size>({ width: 0, height: 0 });
   // Asked for once the lanes have asked for their first pictures, so that those come first.
-const [hasLanes, setHasLanes] = useState(false);
-useSignalEffect(() => void (scene.isLaidOut.value && setHasLanes(true)));
-const overview = useAnswer(store, 'overview', hasLanes ? [] : undefined);
+  const [hasLanes, setHasLanes] = useState(false);
+  useSignalEffect(() => void (scene.isLaidOut.value && setHasLanes(true)));
+  const overview = useAnswer(store, 'overview', hasLanes ? [] : undefined);
   useSize(strip, size);
   useLayoutEffect(
     () =>

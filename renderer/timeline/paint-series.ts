@@ -219,7 +219,7 @@ function paintTexts(surface: Surface, axes: SeriesAxes, ticks: Tick[], shown: Ov
     tallest.length > MOST_BAR_LABELS ? 2 * Math.max(0, tallest[MOST_BAR_LABELS].jitter) : 0;
   for (const { x, jitter } of tallest.filter((tick, at) => at === 0 || tick.jitter > least)) {
     if (jitter <= 0) continue;
-const text = `+${formatDuration(jitter)}`;
+    const text = `+${formatDuration(jitter)}`;
     const width = surface.measure(text);
     const middle = axes.zero - jitter * axes.jitter.pixelsPerMs - 8;
     const above = Math.min(Math.max(x - width / 2, 3), surface.width - width - 3);

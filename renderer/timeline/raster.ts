@@ -21,11 +21,11 @@ export class Raster {
   private readonly line: number;
   private readonly hatchSpacing: number;
   // One line of pixels each: the background, and the tones and colours of the line being drawn.
-private readonly ground: Uint32Array;
-/** The pixels that no box covers, and the bucket under each. */
-private readonly open: Int32Array;
-private readonly bucketAt: Int32Array;
-private readonly tones: Uint8Array;
+  private readonly ground: Uint32Array;
+  /** The pixels that no box covers, and the bucket under each. */
+  private readonly open: Int32Array;
+  private readonly bucketAt: Int32Array;
+  private readonly tones: Uint8Array;
   private readonly colors: Uint32Array;
 
   constructor(
@@ -68,12 +68,12 @@ private readonly tones: Uint8Array;
   /** The columns of a picture, and its boxes over them. */
   band(top: CssPixels, bottom: CssPixels, picture: Picture): void {
     const { tones, colors, width } = this;
-const { hatchPixels } = this.surface.palette;
+    const { hatchPixels } = this.surface.palette;
     const { buckets } = picture;
     const columns =
       buckets.step * this.surface.pixelsPerMs <= WIDEST_BUCKET ? picture.columns : undefined;
     const boxFlags = this.placeBoxes(picture.boxes);
-const openCount = columns ? this.placeBuckets(picture) : 0;
+    const openCount = columns ? this.placeBuckets(picture) : 0;
 
     const [first, last] = this.linesOf(top, bottom);
     const levelsPerLine = (columns?.levels ?? 0) / (this.device(bottom) - this.device(top));
@@ -82,9 +82,9 @@ const openCount = columns ? this.placeBuckets(picture) : 0;
     for (let y = first; y < last; y++) {
       const level = Math.floor((y + 0.5 - this.device(top)) * levelsPerLine);
       if (columns && level !== drawnLevel) {
-flags = boxFlags | this.placeLevel(columns.tones, level * buckets.count, openCount);
-drawnLevel = level;
-}
+        flags = boxFlags | this.placeLevel(columns.tones, level * buckets.count, openCount);
+        drawnLevel = level;
+      }
       this.pixels.set(colors, y * width);
       if (flags & HATCHED) this.hatchLine(y, 0, width, hatchOf);
     }
@@ -115,51 +115,51 @@ drawnLevel = level;
   }
 
   /** Returns the flags that any of them has. */
-private placeBoxes(boxes: Float64Array = new Float64Array(0)): number {
-const { window, pixelsPerMs, ratio, palette } = this.surface;
+  private placeBoxes(boxes: Float64Array = new Float64Array(0)): number {
+    const { window, pixelsPerMs, ratio, palette } = this.surface;
     const scale = pixelsPerMs * ratio;
     let flags = 0;
-this.tones.fill(NO_TONE);
-this.colors.set(this.ground);
+    this.tones.fill(NO_TONE);
+    this.colors.set(this.ground);
     for (let at = 0; at < boxes.length; at += BOX_SIZE) {
       if (boxes[at] > window.end || boxes[at + 1] < window.start) continue;
       const left = Math.round((boxes[at] - window.start) * scale);
       let right = Math.max(Math.round((boxes[at + 1] - window.start) * scale), left + this.line);
       if (right - left >= PARTED_WIDTH * ratio) right -= this.line;
       const tone = boxes[at + 2];
-this.tones.fill(tone, Math.max(left, 0), Math.max(right, 0));
-this.colors.fill(palette.pixels[tone], Math.max(left, 0), Math.max(right, 0));
-flags |= tone;
-}
-return flags;
-}
+      this.tones.fill(tone, Math.max(left, 0), Math.max(right, 0));
+      this.colors.fill(palette.pixels[tone], Math.max(left, 0), Math.max(right, 0));
+      flags |= tone;
+    }
+    return flags;
+  }
 
-/** The hot path of a frame, in a function of its own so that it is optimized early. */
-private placeLevel(columns: Uint8Array, offset: number, openCount: number): number {
-const { open, bucketAt, tones, colors, ground } = this;
-const { pixels } = this.surface.palette;
-let flags = 0;
-for (let at = 0; at < openCount; at++) {
-const x = open[at];
-const tone = (tones[x] = columns[offset + bucketAt[at]]);
-colors[x] = tone === NO_TONE ? ground[x] : pixels[tone];
-flags |= tone;
-}
-return flags;
-}
+  /** The hot path of a frame, in a function of its own so that it is optimized early. */
+  private placeLevel(columns: Uint8Array, offset: number, openCount: number): number {
+    const { open, bucketAt, tones, colors, ground } = this;
+    const { pixels } = this.surface.palette;
+    let flags = 0;
+    for (let at = 0; at < openCount; at++) {
+      const x = open[at];
+      const tone = (tones[x] = columns[offset + bucketAt[at]]);
+      colors[x] = tone === NO_TONE ? ground[x] : pixels[tone];
+      flags |= tone;
+    }
+    return flags;
+  }
 
   /** Returns how many pixels show a column. */
-private placeBuckets({ buckets }: Picture): number {
+  private placeBuckets({ buckets }: Picture): number {
     const { window, pixelsPerMs, ratio } = this.surface;
     const first = (window.start - buckets.start) / buckets.step;
     const perPixel = 1 / (pixelsPerMs * ratio * buckets.step);
     let count = 0;
-for (let x = 0; x < this.width; x++) {
-const bucket = Math.floor(first + (x + 0.5) * perPixel);
-if (this.tones[x] !== NO_TONE || bucket < 0 || bucket >= buckets.count) continue;
-this.open[count] = x;
-this.bucketAt[count++] = bucket;
-}
-return count;
+    for (let x = 0; x < this.width; x++) {
+      const bucket = Math.floor(first + (x + 0.5) * perPixel);
+      if (this.tones[x] !== NO_TONE || bucket < 0 || bucket >= buckets.count) continue;
+      this.open[count] = x;
+      this.bucketAt[count++] = bucket;
+    }
+    return count;
   }
 }

@@ -75,15 +75,15 @@ describe.skipIf(lacks('Chromium', findChromium()))('a starving heartbeat in Chro
   });
 
   test('going to a holder lifts a filter that leaves it out', async () => {
-await viewer.page.getByLabel('Filter lanes').fill('heart');
-await eventually(timeline.names).toEqual(['app', 'heartbeat']);
-await timeline.click('heartbeat', 4000);
-await eventually(timeline.announced).toContain(LONG_WAIT);
-await timeline.press('h');
-await eventually(timeline.names).toContain('values_lock');
-});
+    await viewer.page.getByLabel('Filter lanes').fill('heart');
+    await eventually(timeline.names).toEqual(['app', 'heartbeat']);
+    await timeline.click('heartbeat', 4000);
+    await eventually(timeline.announced).toContain(LONG_WAIT);
+    await timeline.press('h');
+    await eventually(timeline.names).toContain('values_lock');
+  });
 
-test('the overlays have axes and a legend, and toggle', async () => {
+  test('the overlays have axes and a legend, and toggle', async () => {
     await timeline.press('Escape');
     const drawn = () => timeline.tokensIn(SERIES, 5000, 6000, ['--drift']);
     const bar = () => timeline.colorAt(SERIES, 5500, 105);

@@ -36,7 +36,7 @@ const PLAIN_WIDTH = 6;
 /** The few narrow rows that dwarf their kind, longest first. Each gets a flag with its length. */
 export function stalls({ buckets, loudest }: Summary, { start, end }: Stretches): TimeRange[] {
   if (!loudest.lengths.some((length) => length >= SHORTEST_STALL_MS)) return [];
-const lengths = loudest.lengths.filter((length) => length >= 0).sort();
+  const lengths = loudest.lengths.filter((length) => length >= 0).sort();
   const least = Math.max(
     STALL_TIMES_USUAL * lengths[lengths.length >> 1],
     lengths[lengths.length - 1] / 3,
