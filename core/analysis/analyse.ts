@@ -16,7 +16,7 @@ import type {
   ThreadTotals,
 } from './totals/totals';
 
-/** All that Weft concludes from a trace, as plain data. Lists are ordered by cost, largest first. */
+/** All that Weft concludes from a trace, as plain data. Lists have the worst first. */
 export interface Analysis {
   readonly series: readonly Series[];
   readonly findings: readonly Finding[];

@@ -125,7 +125,7 @@ export function toReport(model: Model, analysis: Analysis): Report {
     })),
     gil: analysis.gil,
     periodic: analysis.series.map((series) => reportSeries(model, series)),
-    findings: analysis.findings.map(reportFinding),
+    findings: analysis.findings.map(reportFinding).sort((a, b) => b.costMs - a.costMs),
     functions: analysis.functions,
   };
 }

@@ -6,7 +6,7 @@ import type { Series } from '../../core/analysis/periodic/series';
 import { listOf } from '../../core/analysis/wording';
 import type { Milliseconds, Model } from '../../core/model/model';
 import { UserError } from '../../core/user-error';
-import { loadTrace } from '../trace-file';
+import { loadWithProgress } from './load-with-progress';
 
 export interface TickOptions {
   readonly ticks?: string;
@@ -45,6 +45,6 @@ export async function analyseFile(file: string, options: TickOptions): Promise<A
   if (options.period !== undefined && options.ticks === undefined) {
     throw new UserError('--period needs --ticks, to say which slice or mark has that period');
   }
-  const model = await loadTrace(file);
+  const model = await loadWithProgress(file);
   return { model, analysis: analyse(model, pickedSeries(model, file, options)) };
 }

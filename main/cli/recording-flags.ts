@@ -38,7 +38,7 @@ export function addRecordingFlags(command: Command): Command {
     .option('-o, --output <file>', 'where to save the trace (default: weft-DATE-TIME.weft)')
     .option('--duration <seconds>', 'stop recording after this long; the program goes on', positive)
     .option('--last <seconds>', 'keep only the latest window, like a flight recorder', positive)
-    .option('--until-stall <ms>', 'stop just after the first stall longer than this', positive)
+    .option('--until-stall <ms>', 'stop soon after the first stall longer than this', positive)
     .addOption(
       new Option('--level <level>', 'light costs less and keeps jitter, drift and loop blockers')
         .choices(['full', 'light'])
@@ -46,7 +46,7 @@ export function addRecordingFlags(command: Command): Command {
     )
     .option(
       '--buffer <mb>',
-      "the size of each process's event buffer",
+      'the event buffer of each Python process and Node thread',
       bufferSize,
       DEFAULT_BUFFER_MB,
     )

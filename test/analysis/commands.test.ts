@@ -165,3 +165,18 @@ test('weft compare says what changed, or that nothing did', async () => {
     findings: { gone: [], new: [{ kind: 'lock-held-long' }] },
   });
 });
+
+test('a brief deadlock leads the summary, and keeps its place by cost in the JSON', async () => {
+  const file = saved(
+    ...lateLines('beat'),
+    threads('x', 'y'),
+    locks('left', 'right'),
+    [3200, 'Acquire', { actor: 'x', resource: 'left' }],
+    [3200, 'Acquire', { actor: 'y', resource: 'right' }],
+    [3201, 'Wait', { actor: 'x', resource: 'right' }],
+    [3201, 'Wait', { actor: 'y', resource: 'left' }],
+  );
+  expect((await weft(['report', file])).stdout.split('\n')[2]).toMatch(/^Deadlock/);
+  const { findings } = JSON.parse((await weft(['report', file, '--json'])).stdout);
+  expect(findings).toMatchObject([{ costMs: 300 }, { kind: 'deadlock' }]);
+});

@@ -71,10 +71,8 @@ function noFindingsText(model: Model, { series: [latest] }: Analysis): string {
 function findingsText(model: Model, analysis: Analysis): string[] {
   const { findings } = analysis;
   if (findings.length === 0) return [noFindingsText(model, analysis)];
-  const isDeadlock = ({ kind }: Finding): number => Number(kind === 'deadlock');
-  const ranked = findings.toSorted((a, b) => isDeadlock(b) - isDeadlock(a));
   return [
-    ...ranked.slice(0, MOST_FINDINGS).map(findingText),
+    ...findings.slice(0, MOST_FINDINGS).map(findingText),
     ...more(findings.length - MOST_FINDINGS, 'finding'),
   ];
 }
