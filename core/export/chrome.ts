@@ -13,16 +13,23 @@ function idJson(id: string): string {
   return /^(0|-?[1-9]\d{0,14})$/.test(id) ? id : quote(id);
 }
 
-function microseconds(ns: bigint): string {
-  const digits = String(ns).padStart(4, '0');
-  return digits.endsWith('000')
-    ? digits.slice(0, -3)
-    : `${digits.slice(0, -3)}.${digits.slice(-3)}`;
+/**
+ * Times are whole numbers of 1/1024 µs, which a double holds exactly. Readers add `dur` to `ts`, and
+ * with decimal fractions the sum can pass the start of the next slice, which speedscope then nests.
+ */
+const GRAINS_PER_US = 1024n;
+const GRAIN_DIGITS = 10;
+const GRAIN_AS_DIGITS = 10n ** BigInt(GRAIN_DIGITS) / GRAINS_PER_US;
+
+function microseconds(grains: bigint): string {
+  const fraction = String((grains % GRAINS_PER_US) * GRAIN_AS_DIGITS).padStart(GRAIN_DIGITS, '0');
+  return `${grains / GRAINS_PER_US}${`.${fraction}`.replace(/\.?0*$/, '')}`;
 }
 
 function* events(model: Model, { lanes, counters, arrows }: Layout): Iterable<string> {
   const ids = new Ids(model, lanes, ANY_ID);
-  const clock = clockOf(model);
+  const nanoseconds = clockOf(model);
+  const clock = (ms: number): bigint => (nanoseconds(ms) * GRAINS_PER_US + 500n) / 1000n;
   const placeOf = (lane: Lane): string =>
     `"pid":${idJson(ids.pid(lane.process))},"tid":${idJson(ids.tid(lane.asyncUnder ?? lane))}`;
   const event = (

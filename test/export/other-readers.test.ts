@@ -1,13 +1,16 @@
 /** The exports, as readers that are not Weft's see them. */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { chromium } from 'playwright-core';
 import { describe, expect, test } from 'vitest';
 import type { Model } from '../../core/model/model';
 import { actorName, STATE_NAMES } from '../../core/model/names';
 import type { State } from '../../core/model/schema';
 import { BEGIN, COUNTER, END, Trace } from '../import/perfetto-bytes';
+import { findChromium, lacks, ROOT } from '../support/needs';
 import { record } from '../support/record';
-import { trace } from '../support/trace';
+import { type Line, trace } from '../support/trace';
 import { scratch, start } from '../support/weft';
 import { exported, lateHeartbeat } from './exported';
 
@@ -64,6 +67,41 @@ describe("DevTools' trace engine", () => {
     );
   });
 });
+
+test.skipIf(lacks('Chromium', findChromium()))(
+  'speedscope finds no fault in states that follow one another',
+  async () => {
+    const naps = Array.from({ length: 100 }, (_, at): Line[] => [
+      [at * 1.234567, 'Sleep', { actor: 'main', delay: 0.3 }],
+      [at * 1.234567 + 0.456789, 'Resume', { actor: 'main' }],
+    ]);
+    const model = trace([0, 'Thread', { thread: 'main' }], ...naps.flat());
+    const buffer = exported(
+      { ...model, info: { ...model.info, clockStartMs: 3_311_747.280876 } },
+      'chrome',
+    );
+    const browser = await chromium.launch({ executablePath: findChromium() });
+    try {
+      const page = await browser.newPage();
+      const complaints: string[] = [];
+      page.on('console', (message) => {
+        if (/Tried to end|still open/.test(message.text())) complaints.push(message.text());
+      });
+      await page.goto(
+        pathToFileURL(join(ROOT, 'node_modules/speedscope/dist/release/index.html')).href,
+      );
+      await page.setInputFiles('input[type=file]', {
+        name: 'trace.json',
+        mimeType: 'application/json',
+        buffer,
+      });
+      await page.getByText('app (pid 1), main').first().waitFor();
+      expect(complaints).toEqual([]);
+    } finally {
+      await browser.close();
+    }
+  },
+);
 
 test('protobufjs finds tracks that are declared, and slices that all end', () => {
   const { packet } = Trace.toObject(Trace.decode(exported(trace(...lateHeartbeat()), 'perfetto')), {

@@ -47,7 +47,8 @@ export class TimeAxis {
   fromMicroseconds(whole: number, fraction = 0): DraftTime {
     if (!(Math.abs(whole) < LATEST_US)) return NaN;
     if (!this.hasOrigin && whole !== 0) this.chooseOrigin(Math.trunc(whole));
-    return Math.round((whole - this.originUs + fraction) * NS_PER_US);
+    // Adding the fraction first would round it, on a clock that has run for days.
+    return Math.round((whole - this.originUs) * NS_PER_US) + Math.round(fraction * NS_PER_US);
   }
 
   fromNanoseconds(time: bigint): DraftTime {
