@@ -5,7 +5,8 @@ import { observe, onEachNode, program } from './facts';
 const visible = ({ status, signal, stdout, stderr }: Finished) => ({
   status,
   signal,
-  stdout,
+  // Node adds this frame to its own callbacks under any async hook, as docs/node.md says.
+  stdout: stdout.replace(/^ +at process\.callbackTrampoline .*\n/gm, ''),
   stderr: stderr.replace(/^weft: .*\n/gm, ''),
 });
 
