@@ -2,7 +2,9 @@ const LIBRARY_FILES = [
   /^$/,
   /^(node:|internal\/|native )/,
   /^<(frozen|built-?in)/,
-  /[\\/](node_modules|site-packages|dist-packages)[\\/]/,
+  // Weft's samples stand for the user's program, wherever Weft is installed.
+  /[\\/]node_modules[\\/](?!(.*[\\/])?weft-profiler[\\/]samples[\\/])/,
+  /[\\/](site|dist)-packages[\\/]/,
   /[\\/]lib(64)?[\\/]python\d\.\d+t?[\\/]/,
   /[\\/]Python\d+[\\/]Lib[\\/]/i,
 ];

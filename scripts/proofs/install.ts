@@ -66,7 +66,7 @@ class Install {
 
   records(runtime: string, sample: string): Report {
     const path = join(this.folder, 'node_modules', 'weft-profiler', 'samples', 'heartbeat', sample);
-    this.run(this.bin, 'record', '-o', `${runtime}.weft`, '--', runtime, path, '1');
+    this.run(this.bin, 'record', '-o', `${runtime}.weft`, '--', runtime, path, '2');
     const report = this.report(`${runtime}.weft`);
     assert.ok(report.periodic.some(({ name }) => name === 'heartbeat'));
     assert.deepEqual(report.warnings, []);

@@ -1,6 +1,7 @@
 /** The periodic work that needs no annotation: intervals, and loops around a sleep. */
 import { ActorKind, Outcome, ResourceKind, WaitReason } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
+import { siteOf } from '../../model/names';
 import { actorName } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
 import { HoldFlag } from '../../model/schema';
@@ -117,10 +118,16 @@ function loopBeat(model: Model, sleeper: Sleeper, loop: SleepLoop): Beat | undef
   return mayYield ? withCatchUps(model, beat, rows) : beat;
 }
 
+/** The interval of a package counts, since the program itself may be an installed one. */
+function isRuntimesOwn(model: Model, actor: number): boolean {
+  const site = siteOf(model, model.actors.stack[actor]);
+  return isInternal(model, actor) && (site === undefined || site.startsWith('node:'));
+}
+
 export function* foundBeats(model: Model): Iterable<Beat> {
   const { actors } = model;
   for (let actor = 0; actor < actors.length; actor++) {
-    if (actors.kind[actor] !== ActorKind.Interval || isInternal(model, actor)) continue;
+    if (actors.kind[actor] !== ActorKind.Interval || isRuntimesOwn(model, actor)) continue;
     const beat = intervalBeat(model, actor);
     if (beat) yield beat;
   }

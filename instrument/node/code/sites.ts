@@ -17,8 +17,8 @@ export enum Author {
 /** Lock libraries are modelled as locks, so their own promises are plumbing, as Node's are. */
 const PLUMBING = /^node:|node_modules[\\/](p-limit|p-queue|async-mutex)[\\/]/;
 
-/** WebAssembly has no file to tell whose it is, and is mostly a package's. */
-const INSTALLED = /node_modules|^wasm:/;
+/** WebAssembly is mostly a package's. Weft's samples stand for the user's program. */
+const INSTALLED = /node_modules(?!.*weft-profiler[\\/]samples[\\/])|^wasm:/;
 
 export class Place {
   id = 0;
