@@ -8,6 +8,9 @@ import type { TraceEvent } from '../core/format/trace-event';
 import { baseName } from '../core/model/names';
 import { printable } from '../core/text/printable';
 
+// A reader such as `head` may leave early.
+process.stdout.on('error', () => process.exit());
+
 const labels = new Map<string, string>();
 
 function describe(stream: number, event: TraceEvent): string | undefined {

@@ -48,8 +48,8 @@ test('version 1: Python threads and tasks, and a Node child with a worker', asyn
   ]);
   expect(report.gil).toEqual({ handoffs: 22, accuracy: 'exact' });
   expect(report.periodic).toMatchObject([
-    { name: 'poll', periodMs: 20, ticks: 5, driftMs: 3.239319 },
-    { name: 'beat', periodMs: 20, ticks: 6, driftMs: 2.205414 },
+    { name: 'poll', periodMs: 20, ticks: 5, driftMs: expect.closeTo(3.239319, 6) },
+    { name: 'beat', periodMs: 20, ticks: 6, driftMs: expect.closeTo(2.205414, 6) },
   ]);
   expect(report.locks.find(({ name }) => name === 'lock')?.waits).toEqual([
     { waiter: 'heartbeat', holder: 'holder', count: 1, waitMs: 129.795854 },

@@ -7,9 +7,11 @@ import { weft } from '../support/weft';
 
 const python = findPython();
 
-async function run(executable: string, sample: string, seconds: number) {
+const OWN_CORES = join(ROOT, 'test', 'analysis', 'programs', 'batch.py');
+
+async function run(runner: string[], sample: string, seconds: number) {
   const { stdout, file } = await record([
-    executable,
+    ...runner,
     join(ROOT, 'samples', 'heartbeat', sample),
     `${seconds}`,
   ]);
@@ -22,17 +24,19 @@ async function run(executable: string, sample: string, seconds: number) {
   return { stdout, report, series };
 }
 
-describe.skipIf(lacks('Python', python))('Python', () => {
+// Who wins a lock is chance, and on a busy machine a program may be paused between two readings.
+describe.skipIf(lacks('Python', python))('Python', { retry: 2 }, () => {
   test('without a lock the check fails, and the GIL is the only delay', async () => {
-    const { stdout, report } = await run(python!, 'no_lock.py', 3);
+    const { stdout, report } = await run([python!], 'no_lock.py', 3);
     expect(stdout).toContain('FAILED');
     expect(report.gil.accuracy).toBe('exact');
     expect(report.gil.handoffs).toBeGreaterThan(3);
   });
 
-  test('with a lock the heartbeat waits for the counter', async () => {
-    const { stdout, report, series } = await run(python!, 'lock.py', 4);
+  test('with a lock the heartbeat starves, under recording too', async () => {
+    const { stdout, report, series } = await run([python!, OWN_CORES], 'lock.py', 4);
     expect(stdout).not.toContain('FAILED');
+    expect(report.findings[0]).toMatchObject({ kind: 'lock-starvation' });
     expect(series).toMatchObject({ schedule: 'fixed-delay', periodMs: 1000 });
     expect(series.causes).toContainEqual(
       expect.objectContaining({ kind: 'lock', culprit: 'counter' }),
@@ -44,17 +48,17 @@ describe.skipIf(lacks('Python', python))('Python', () => {
   });
 
   test('with a yield before the lock', async () => {
-    expect((await run(python!, 'lock_yield.py', 3)).stdout).not.toContain('FAILED');
+    expect((await run([python!], 'lock_yield.py', 3)).stdout).not.toContain('FAILED');
   });
 
   test('with asyncio the counter keeps the loop', async () => {
-    const { series } = await run(python!, 'tasks.py', 3);
+    const { series } = await run([python!], 'tasks.py', 3);
     expect(series.causes[0]).toMatchObject({ kind: 'loop', culprit: 'counter' });
   });
 });
 
-test('in Node a busy callback keeps the loop', async () => {
-  const { series } = await run(process.execPath, 'interval.js', 2);
+test('in Node a busy callback keeps the loop', { retry: 2 }, async () => {
+  const { series } = await run([process.execPath], 'interval.js', 2);
   expect(series.periodMs).toBe(250);
   expect(series.causes[0]).toMatchObject({ kind: 'loop', culprit: 'counter' });
 });

@@ -1,8 +1,7 @@
 /** The periodic work that needs no annotation: intervals, and loops around a sleep. */
 import { ActorKind, Outcome, ResourceKind, WaitReason } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
-import { siteOf } from '../../model/names';
-import { actorName } from '../../model/names';
+import { actorName, siteOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
 import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';

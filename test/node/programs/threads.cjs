@@ -28,6 +28,8 @@ async function withWorkers() {
   await awaited;
 
   worker.on('message', function onAnswer() {
+    // A worker that is terminated inside postMessage has not yet noted the message.
+    while (Atomics.load(cells, GO) !== 2);
     if (process.env.WEFT_NODE_ADDON !== '0') worker.terminate();
   });
   process.nextTick(function sendDirect() {
@@ -47,6 +49,7 @@ function inWorker({ cells, port }) {
     threads.receiveMessageOnPort(port);
     passed.on('message', function onPassed() {
       threads.parentPort.postMessage('done');
+      cells[GO] = 2;
       // Without the addon, a worker that is terminated loses its last moments.
       if (process.env.WEFT_NODE_ADDON === '0') process.exit();
     });
