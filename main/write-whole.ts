@@ -6,21 +6,20 @@ import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { UserError } from '../core/user-error';
 import { systemReason } from './file-error';
+import { ENDING_SIGNALS } from './host/ending';
 
 type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
-
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 async function replace(path: string, existing: Stats | undefined, chunks: Chunks): Promise<void> {
   // A link stays a link, and the file that it points to is replaced.
   const target = existing ? await realpath(path) : path;
   const partial = join(dirname(target), `.weft-${randomBytes(6).toString('hex')}.part`);
   const discard = (): void => rmSync(partial, { force: true });
-  const stop = (signal: (typeof STOP_SIGNALS)[number]): never => {
+  const stop = (signal: (typeof ENDING_SIGNALS)[number]): never => {
     discard();
     process.exit(128 + constants.signals[signal]);
   };
-  for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  for (const signal of ENDING_SIGNALS) process.on(signal, stop);
   try {
     const file = await open(partial, 'wx');
     try {
@@ -32,7 +31,7 @@ async function replace(path: string, existing: Stats | undefined, chunks: Chunks
     if (existing) await chmod(partial, existing.mode);
     await rename(partial, target);
   } finally {
-    for (const signal of STOP_SIGNALS) process.off(signal, stop);
+    for (const signal of ENDING_SIGNALS) process.off(signal, stop);
     discard();
   }
 }

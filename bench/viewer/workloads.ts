@@ -20,7 +20,7 @@ export function writeRecording(path: string, ...workloads: readonly Workload[]):
   return path;
 }
 
-export const STALL_MS = 50;
+const STALL_MS = 50;
 const ROUTES = ['GET /items', 'GET /items/:id', 'POST /orders', 'GET /health'];
 const CONNECTIONS = 24;
 const EVENTS_PER_STEP = 8 / 3;

@@ -1,5 +1,7 @@
 import type { Milliseconds } from '../model/model';
 
+export const NS_PER_MS = 1e6;
+
 const UNITS: readonly (readonly [name: string, size: Milliseconds, below: number])[] = [
   ['ns', 1e-6, 1000],
   ['µs', 1e-3, 1000],

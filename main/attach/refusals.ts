@@ -14,7 +14,7 @@ export interface Refusal {
   readonly cure: string;
 }
 
-export const OLDEST = { node: '20', python: '3.8' } as const;
+const OLDEST = { node: '20', python: '3.8' } as const;
 export const RECORD_INSTEAD = 'start the program with "weft record"';
 const WRAPPER_DEPTH = 3;
 

@@ -8,8 +8,8 @@ import {
   recordingOptions,
 } from './recording-flags';
 import { say } from './say';
+import { ENDING_SIGNALS } from '../host/ending';
 
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const LARGEST_PID = 2 ** 22;
 
 function processId(text: string): number {
@@ -34,7 +34,7 @@ async function recordUntilStopped(pid: number, flags: RecordingFlags): Promise<s
     stop.abort(new UserError(`stopped before getting into process ${pid}; nothing was recorded`));
     recording?.stop().catch(() => {});
   };
-  for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
+  for (const signal of ENDING_SIGNALS) process.on(signal, onSignal);
   try {
     const options = { ...recordingOptions(flags), signal: stop.signal, onWaiting: say };
     recording = await attach(pid, options);
@@ -46,7 +46,7 @@ async function recordUntilStopped(pid: number, flags: RecordingFlags): Promise<s
     if (result.failure) process.exitCode = 2;
     return result.path;
   } finally {
-    for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
+    for (const signal of ENDING_SIGNALS) process.off(signal, onSignal);
   }
 }
 

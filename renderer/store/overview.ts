@@ -7,7 +7,7 @@ import type { TimeRange } from './pictures/picture';
 import { addEdge, SHADES } from './pictures/summary';
 import { LOST_TONES } from './tones';
 
-export const OVERVIEW_BUCKETS = 1024;
+const OVERVIEW_BUCKETS = 1024;
 
 /** The whole trace at a glance. Each array has `OVERVIEW_BUCKETS` values. */
 export interface Overview {

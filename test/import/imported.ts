@@ -72,7 +72,7 @@ export function countersOf(model: Model): string[] {
   });
 }
 
-export function samplesOf(model: Model): string[] {
+function samplesOf(model: Model): string[] {
   const { thread, time, weight, stack } = model.samples;
   return Array.from(thread, (who, row) => {
     const names = framesOf(model, stack[row]).map((frame) =>

@@ -2,6 +2,7 @@ import type { Milliseconds } from '../../model/model';
 import { growingTable } from '../../model/table';
 import { keepRows, type Rows } from './rows';
 import { findMainStretch, type Stretches } from './strays';
+import { NS_PER_MS } from '../../text/units';
 
 /**
  * Whole nanoseconds from an origin near the trace. They are exact where milliseconds since the
@@ -21,7 +22,6 @@ export interface SettledAxis {
 }
 
 const NS_PER_US = 1e3;
-const NS_PER_MS = 1e6;
 /** Beyond any clock of 64 bits. */
 const LATEST_US = 2 ** 64;
 /** From here on, nanoseconds since the clock's zero would soon stop being exact. */

@@ -9,12 +9,12 @@ import { argumentsJson, hasArguments } from './annotations';
 import { EventType, type TrackEvent } from './messages';
 import type { Sequence } from './sequence';
 import type { Tracks } from './tracks';
+import { NS_PER_MS } from '../../text/units';
 
 const THREAD_TIME_COUNTER = 1;
 /** Events have one to three. */
 const MAX_CATEGORIES = 8;
 const NS_PER_US = 1e3;
-const NS_PER_MS = 1e6;
 
 /** What each `TrackEvent` means. */
 export class TrackEvents {

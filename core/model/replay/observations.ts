@@ -7,8 +7,7 @@ import { NONE } from '../table';
 import type { Actors, StreamFacts } from './actors';
 import type { Definitions } from './definitions';
 import type { Links } from './links';
-
-export const NS_PER_MS = 1e6;
+import { NS_PER_MS } from '../../text/units';
 
 interface OpenSlice {
   readonly row: number;

@@ -1,6 +1,7 @@
 import { EventKind } from '../../format/events';
 import type { Nanoseconds, TraceEvent } from '../../format/trace-event';
 import { Between, NESTED_STEP, Outcome } from '../../format/vocabulary';
+import { NS_PER_MS } from '../../text/units';
 import type { Milliseconds } from '../model';
 import type { ModelBuilder } from '../model-builder';
 import { Accuracy, HoldFlag, WaitKind } from '../schema';
@@ -8,7 +9,7 @@ import { NONE } from '../table';
 import { Actors } from './actors';
 import { Definitions } from './definitions';
 import type { Links } from './links';
-import { NS_PER_MS, Observations } from './observations';
+import { Observations } from './observations';
 import type { Processes } from './processes';
 import { Resources } from './resources';
 import { GilUse } from './thread-track';

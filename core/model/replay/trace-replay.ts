@@ -3,11 +3,10 @@ import { type Chunk, ChunkType, type RecordingEnd, type RecordingStart } from '.
 import { EventDecoder } from '../../format/event-decoder';
 import { parseEnd, parseStart } from '../../format/recording-facts';
 import { LAYOUTS } from '../../format/trace-event';
-import { formatBytes, formatCount } from '../../text/units';
+import { formatBytes, formatCount, NS_PER_MS } from '../../text/units';
 import type { Model } from '../model';
 import { ModelBuilder } from '../model-builder';
 import { Links } from './links';
-import { NS_PER_MS } from './observations';
 import { Processes } from './processes';
 import { separateHolds } from './separate-holds';
 import { StreamReplay } from './stream-replay';

@@ -7,7 +7,7 @@ import { type Refusal, refused } from '../refusals';
 import { sharesNamespace, type Target } from '../system/target';
 import { hasAccepted, type Socket } from './sockets';
 
-export const OTHER_NETWORK: Refusal = {
+const OTHER_NETWORK: Refusal = {
   cause: 'its inspector would be in another network namespace, which Weft cannot enter',
   cure: 'run Weft with sudo, or inside the container',
 };

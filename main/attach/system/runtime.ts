@@ -11,7 +11,7 @@ export interface Runtime {
   readonly version: string | undefined;
 }
 
-export const RUNTIME_NAMES: Readonly<Record<RuntimeKind, string>> = {
+const RUNTIME_NAMES: Readonly<Record<RuntimeKind, string>> = {
   node: 'Node',
   python: 'Python',
 };

@@ -17,7 +17,7 @@ export interface Spot extends TimeRange {
   readonly texts?: readonly string[];
 }
 
-export function pathTo(lane: Lane | undefined): string[] {
+function pathTo(lane: Lane | undefined): string[] {
   return lane ? [lane.id, ...pathTo(lane.parent)] : [];
 }
 
