@@ -41,7 +41,9 @@ async function cycle(target: BusyTarget, number: number): Promise<void> {
   const model = await loadTrace(output);
   rmSync(output);
   deepStrictEqual(checkIntegrity(model), []);
-  deepStrictEqual(model.info.warnings, []);
+  // The program is busy enough to use up the Node agent's ration of stacks now and then.
+  const warnings = model.info.warnings.filter((text) => !text.startsWith('Tasks began too fast'));
+  deepStrictEqual(warnings, []);
   ok(model.info.complete && model.info.eventCount > 0, 'the trace is incomplete');
   const isStill = ({ work }: Figures) => work.some(([jobs], at) => jobs === before.work[at][0]);
   while (isStill(await target.figures())) await sleep(10);

@@ -2,7 +2,7 @@
 import { executionAsyncId, executionAsyncResource } from 'node:async_hooks';
 import { types } from 'node:util';
 import { Between } from '../../../core/format/vocabulary';
-import { fail } from '../lifetime';
+import { atStop, fail } from '../lifetime';
 import { NO_TIME } from '../ring/stream';
 import { enableAsyncHook } from './async-hook';
 import { finishCallback, forgetContinuation, queueMarker, resumed } from './promises';
@@ -26,13 +26,31 @@ class Tagged extends Stamped {
     return #scheduled in resource ? resource.#scheduled : undefined;
   }
 
-  static set(resource: object, scheduled: Scheduled): void {
+  static set(resource: object, scheduled: Scheduled | undefined): void {
     const tagged = #scheduled in resource ? resource : new Tagged(resource);
     tagged.#scheduled = scheduled;
   }
 }
 
 export const { get: scheduledFor, set: schedule } = Tagged;
+
+const MAX_ELDERS = 10_000;
+const elders: WeakRef<object>[] = [];
+atStop(() => {
+  for (const elder of elders.splice(0)) {
+    const resource = elder.deref();
+    if (resource) schedule(resource, undefined);
+  }
+});
+
+/**
+ * Tags a resource that is older than the recording. It will likely outlive it too, and its tag would
+ * keep this whole copy of the agent in memory, so the tag is emptied at the end.
+ */
+export function scheduleElder(resource: object, scheduled: Scheduled): void {
+  schedule(resource, scheduled);
+  if (elders.length < MAX_ELDERS) elders.push(new WeakRef(resource));
+}
 
 /** Returns null for a resource that is not worth a tag, and undefined for an ordinary one. */
 type Probe = (resource: never, type: string) => Scheduled | null | undefined;
@@ -89,7 +107,7 @@ function onBefore(asyncId: number): void {
     if (scheduled === undefined) {
       if (types.isPromise(resource)) return;
       step.lineage = undefined;
-      schedule(resource, (scheduled = fallbacks.found(resource)));
+      scheduleElder(resource, (scheduled = fallbacks.found(resource)));
     }
     runningId = asyncId;
     running = scheduled;
@@ -129,7 +147,7 @@ export function enterUnhooked(task: Task): void {
 /** The same for a timer's callback, whose end Node reports though the hooks came too late. */
 export function enterUnhookedTimer(timer: Scheduled): void {
   runningId = executionAsyncId();
-  schedule(executionAsyncResource(), (running = timer));
+  scheduleElder(executionAsyncResource(), (running = timer));
   timer.enter();
 }
 

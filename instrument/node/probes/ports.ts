@@ -11,9 +11,9 @@ import type { Callback } from '../loop/callback-names';
 import {
   isInCallback,
   onResource,
-  schedule,
   type Scheduled,
   scheduledFor,
+  scheduleElder,
 } from '../loop/callbacks';
 import { beginStep, step } from '../loop/steps';
 import { NO_TIME, now } from '../ring/stream';
@@ -159,7 +159,7 @@ export function adoptFirstPorts(handoff: Handoff | undefined): void {
   const ports = [parentPort, ...portsIn(workerData)].flatMap((resource) => {
     if (!resource) return [];
     const port = new Port(resource);
-    schedule(resource, port);
+    scheduleElder(resource, port);
     return [port];
   });
   adopt(ports, handoff);
