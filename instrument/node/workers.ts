@@ -34,8 +34,11 @@ function follow(inspector: Session): void {
   inspector.on(
     'NodeWorker.receivedMessageFromWorker',
     guarded(({ params: { sessionId, message } }) => {
-      const isEarly = JSON.parse(message).result?.result?.value === 'early';
-      if (isEarly && (tries.get(sessionId) ?? 0) < MAX_TRIES) due.add(sessionId);
+      // Early in its start a worker may also answer with an error.
+      const answer: unknown = JSON.parse(message).result?.result?.value;
+      if (answer === 'started' || answer === 'busy') return;
+      if ((tries.get(sessionId) ?? 0) < MAX_TRIES) due.add(sessionId);
+      else warn('A worker could not be entered, and is not recorded.');
     }),
   );
   const askAll = (): void => {
