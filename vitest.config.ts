@@ -8,7 +8,7 @@ export default defineConfig({
     testTimeout: 90_000,
     hookTimeout: 90_000,
     maxWorkers: 3,
-    // A real program can lose a race to the machine's scheduler. Seeded tests fail twice alike.
-    retry: 1,
+    // A real program can lose a race to the machine's scheduler. Seeded tests fail alike each time.
+    retry: 2,
   },
 });

@@ -75,7 +75,8 @@ async function connectToNew(target: Target, listener: Socket): Promise<Inspector
 
 async function openBySignal(entry: Entry, port: number, earlier: Socket[]): Promise<Opened> {
   const { target, signal } = entry;
-  const known = new Set(earlier.map(({ inode }) => inode));
+  // All of them: a worker's new server shows among the side listeners only at its loop's next turn.
+  const known = new Set(socketsAround(target).map(({ inode }) => inode));
   const untried = earlier.filter((listener) => listener.port !== port);
   const injector = await makeWay(entry, port);
   let signalledAt = 0;
