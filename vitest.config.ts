@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    setupFiles: ['test/support/seed.ts'],
+    setupFiles: ['test/support/setup.ts'],
     // Generous, because tests start real processes and browsers on small, noisy machines.
     testTimeout: 90_000,
     hookTimeout: 90_000,

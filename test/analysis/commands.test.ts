@@ -70,6 +70,16 @@ describe.concurrent('weft report', () => {
     expect(report.threads[0]).not.toHaveProperty('gilHeldMs');
   });
 
+  test.each([
+    [{ CI: 'true' }, false],
+    [{ FORCE_COLOR: '0' }, false],
+    [{ FORCE_COLOR: 'false' }, false],
+    [{ FORCE_COLOR: '1' }, true],
+  ])('with %o, whether a pipe gets colours is %s', async (variables, isColored) => {
+    const { stdout } = await weft(['report', late], { env: { ...process.env, ...variables } });
+    expect(stdout.includes('\x1b[')).toBe(isColored);
+  });
+
   test('opens on the worst thing, with names, numbers and the line', async () => {
     const [, , title, summary] = (await weft(['report', late])).stdout.split('\n');
     expect(title).toBe('Lock held for long, 300 ms lost');

@@ -7,10 +7,13 @@ const WIDEST = 100;
 const NARROWEST = 40;
 const WIDEST_CELL = 48;
 
-export const style = colors.createColors(
-  Boolean(process.env.FORCE_COLOR) ||
-    (process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb'),
-);
+/** picocolors would also colour a pipe wherever `CI` is set, and so get in the way of grep. */
+function wantsColor({ FORCE_COLOR, NO_COLOR, TERM } = process.env): boolean {
+  if (FORCE_COLOR) return FORCE_COLOR !== '0' && FORCE_COLOR !== 'false';
+  return process.stdout.isTTY === true && !NO_COLOR && TERM !== 'dumb';
+}
+
+export const style = colors.createColors(wantsColor());
 
 /** Wraps at spaces in a terminal. Elsewhere a paragraph stays one line, so that grep finds it. */
 export function paragraph(text: string, indent = 0): string {
