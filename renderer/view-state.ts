@@ -1,13 +1,13 @@
 import { batch, type Signal, signal } from '@preact/signals';
+import { lengthOf, type Stretch } from '../core/analysis/queries';
 import type { Milliseconds, TraceInfo } from '../core/model/model';
 import { type Arrangement, AS_RECORDED } from './store/lanes/arrange';
-import type { TimeRange } from './store/pictures/picture';
 import type { Store } from './store/store';
 import type { Spot } from './store/subjects/locate';
 import type { Subject } from './store/subjects/subject';
 import type { ActorStretch } from './store/timeline-queries';
 import { withSpotsShown } from './timeline/arranging';
-import { bounded, lengthOf, padded, shifted, showing, zoomed } from './timeline/time-window';
+import { bounded, padded, shifted, showing, zoomed } from './timeline/time-window';
 
 /** How much of a live recording is in sight while the view follows it, until the reader zooms. */
 const FOLLOWED_MS = 10_000;
@@ -15,12 +15,12 @@ const FOLLOWED_MS = 10_000;
 /** What the reader is looking at. The timeline and the panels share it. */
 export class ViewState {
   /** The stretch of time in sight. Change it through `show`. */
-  readonly window: Signal<TimeRange>;
+  readonly window: Signal<Stretch>;
   readonly selection = signal<Subject | undefined>(undefined);
   /** A stretch that the reader dragged out, to be summed up. */
-  readonly range = signal<TimeRange | undefined>(undefined);
+  readonly range = signal<Stretch | undefined>(undefined);
   /** Stretches that the reader marked to find again. */
-  readonly marks = signal<readonly TimeRange[]>([]);
+  readonly marks = signal<readonly Stretch[]>([]);
   /** While there are any, these stand out and all else is dimmed: a critical path, say. */
   readonly highlight = signal<readonly ActorStretch[]>([]);
   readonly arrangement = signal<Arrangement>(AS_RECORDED);
@@ -36,18 +36,18 @@ export class ViewState {
   /** Set by the timeline while it is on screen. */
   timelineImage?: () => Promise<Blob>;
 
-  private readonly trail: { subject: Subject; window: TimeRange }[] = [];
+  private readonly trail: { subject: Subject; window: Stretch }[] = [];
 
   constructor(private readonly store: Store) {
     this.window = signal(this.whole);
   }
 
-  get whole(): TimeRange {
+  get whole(): Stretch {
     return { start: 0, end: this.store.info.peek().durationMs || 1 };
   }
 
   /** Puts a stretch in sight, as far as the trace reaches. */
-  show(window: TimeRange): void {
+  show(window: Stretch): void {
     batch(() => {
       this.window.value = bounded(window, this.whole);
       this.following.value = false;
@@ -73,7 +73,7 @@ export class ViewState {
     });
   }
 
-  selectRange(range: TimeRange | undefined): void {
+  selectRange(range: Stretch | undefined): void {
     batch(() => {
       this.select(undefined);
       this.range.value = range;

@@ -3,11 +3,11 @@ import { useState } from 'preact/hooks';
 import { FINDING_TITLES } from '../../core/analysis/findings/finding';
 import { formatCount } from '../../core/text/units';
 import type { Store } from '../store/store';
+import { useQuery } from '../store/use-query';
 import { Icon } from '../theme/icon';
 import { type PanelProps, panelsOf } from './panel-state';
 import { Sentence } from './sentence';
 import { shown } from './text';
-import { useQuery } from './use-query';
 import './banner.css';
 
 /** Silence is good news only where the trace could have told of trouble. */

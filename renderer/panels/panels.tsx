@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { useId, useLayoutEffect, useRef } from 'preact/hooks';
 import type { Store } from '../store/store';
 import type { Outline } from '../store/trace-holder';
+import { useQuery } from '../store/use-query';
 import { Icon } from '../theme/icon';
 import { DetailsPanel } from './details/details-panel';
 import { Help } from './help';
@@ -20,7 +21,6 @@ import {
   ThreadsPanel,
 } from './tables/table-panels';
 import { type Tab, TabPanel, Tabs } from './tabs';
-import { useQuery } from './use-query';
 import { WarningsPanel } from './warnings-panel';
 import './panels.css';
 import './parts.css';

@@ -1,12 +1,12 @@
 import type { JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { formatCount } from '../../core/text/units';
+import { useQuery, useSettled } from '../store/use-query';
 import { Icon } from '../theme/icon';
 import { useKey } from './keys';
 import type { PanelProps } from './panel-state';
 import type { Match } from './queries/search';
 import { formatNumber } from './text';
-import { useQuery, useSettled } from './use-query';
 
 export function SearchBox({ panels: { store } }: PanelProps): JSX.Element {
   const input = useRef<HTMLInputElement>(null);

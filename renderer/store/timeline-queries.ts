@@ -1,11 +1,12 @@
 /** What the timeline asks of the worker. */
 import { transfer } from 'comlink';
+import type { Stretch } from '../../core/analysis/queries';
 import type { Milliseconds } from '../../core/model/model';
 import { arrange, type Arrangement, type Row } from './lanes/arrange';
 import type { LaneContent, Probe } from './lanes/lane';
 import type { OpenTrace } from './open-trace';
 import type { Overview } from './overview';
-import type { Buckets, Picture, TimeRange } from './pictures/picture';
+import type { Buckets, Picture } from './pictures/picture';
 import { describe, type Description } from './subjects/describe';
 import { actorSpot, locate, type Spot } from './subjects/locate';
 import { type Relations, relationsOf } from './subjects/relations';
@@ -17,7 +18,7 @@ export interface Pointed {
   readonly description: Description;
 }
 
-export interface ActorStretch extends TimeRange {
+export interface ActorStretch extends Stretch {
   readonly actor: number;
 }
 

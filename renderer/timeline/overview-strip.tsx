@@ -3,16 +3,17 @@ import { brushX, type D3BrushEvent } from 'd3-brush';
 import { select } from 'd3-selection';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { lengthOf } from '../../core/analysis/queries';
 import type { Overview } from '../store/overview';
 import type { Store } from '../store/store';
-import { useAnswer } from '../store/use-answer';
+import { useQuery } from '../store/use-query';
 import type { ColorToken } from '../theme/colors';
 import { wheelZoom } from './gestures';
 import { paintOnChange, useSize } from './painting';
 import { currentPalette } from './palette';
 import type { Scene } from './scene';
 import { pixelRatio, type Size, Surface } from './surface';
-import { lengthOf, shifted } from './time-window';
+import { shifted } from './time-window';
 
 const NARROWEST_BRUSH = 3;
 /** So that a program which is nearly always idle, or hardly ever waits, looks it. */
@@ -28,7 +29,7 @@ export function OverviewStrip({ scene }: { readonly scene: Scene }): JSX.Element
   // Asked for once the lanes have asked for their first pictures, so that those come first.
   const [hasLanes, setHasLanes] = useState(false);
   useSignalEffect(() => void (scene.isLaidOut.value && setHasLanes(true)));
-  const overview = useAnswer(store, 'overview', hasLanes ? [] : undefined);
+  const { answer: overview } = useQuery(store, 'overview', hasLanes ? [] : undefined);
   useSize(strip, size);
   useLayoutEffect(
     () =>

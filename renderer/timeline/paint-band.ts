@@ -1,6 +1,7 @@
 /** What goes over the fills of a lane: its labels, marks and flags. */
+import type { Stretch } from '../../core/analysis/queries';
 import { formatDuration } from '../../core/text/units';
-import type { Label, Picture, TimeRange } from '../store/pictures/picture';
+import type { Label, Picture } from '../store/pictures/picture';
 import { hasScaleInHeader, isPart, type PlacedRow } from './layout';
 
 import type { Surface } from './surface';
@@ -38,7 +39,7 @@ function paintInstants(surface: Surface, placed: PlacedRow, { marks, flows }: Pi
 function paintStalls(
   surface: Surface,
   placed: PlacedRow,
-  stalls: readonly TimeRange[],
+  stalls: readonly Stretch[],
   taken: TextRoom,
 ): void {
   surface.setFont(10, 600);

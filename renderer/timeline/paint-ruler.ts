@@ -1,12 +1,11 @@
 import { ticks, tickStep } from 'd3-array';
+import { lengthOf, type Stretch } from '../../core/analysis/queries';
 import type { Milliseconds } from '../../core/model/model';
 import { formatDuration } from '../../core/text/units';
-import type { TimeRange } from '../store/pictures/picture';
 import type { ColorToken } from '../theme/colors';
 import { RULER_HEIGHT } from './layout';
 import type { Surface } from './surface';
 import { TextRoom } from './text-room';
-import { lengthOf } from './time-window';
 
 const TICK_SPACING = 110;
 const UNITS = [
@@ -25,7 +24,7 @@ export interface RulerTick {
 }
 
 /** Round times, each with as many digits as it takes to tell it from the next. */
-export function rulerTicks({ start, end }: TimeRange, width: number): RulerTick[] {
+export function rulerTicks({ start, end }: Stretch, width: number): RulerTick[] {
   const count = Math.max(2, width / TICK_SPACING);
   let step = tickStep(start, end, count);
   if (step >= CLOCK_STEPS[0] && end > 120_000) {
@@ -60,7 +59,7 @@ function clockText(time: Milliseconds): string {
 }
 
 /** A stretch that is named on the ruler. */
-export interface Bracket extends TimeRange {
+export interface Bracket extends Stretch {
   readonly token: ColorToken;
   readonly name?: string;
 }

@@ -1,14 +1,9 @@
 /** The overlay of a periodic lane: expected and actual ticks, jitter bars and the drift curve. */
 import { maxIndex } from 'd3-array';
 import { CAUSE_NAMES } from '../../core/analysis/causes/cause';
+import type { Stretch } from '../../core/analysis/queries';
 import { formatDuration } from '../../core/text/units';
-import {
-  BAR_SPACING,
-  type Picture,
-  TICK_SIZE,
-  TickField,
-  type TimeRange,
-} from '../store/pictures/picture';
+import { BAR_SPACING, type Picture, TICK_SIZE, TickField } from '../store/pictures/picture';
 import { causeToken } from '../theme/colors';
 import type { PlacedRow } from './layout';
 import { type Axis, type SeriesAxes, seriesAxes, TICK_STRIP } from './series-axes';
@@ -124,7 +119,7 @@ function paintTickStrip(
   }
 }
 
-function paintOverdue(surface: Surface, middle: CssPixels, { start, end }: TimeRange): void {
+function paintOverdue(surface: Surface, middle: CssPixels, { start, end }: Stretch): void {
   const [left, right] = [Math.max(surface.x(start), 0), Math.min(surface.x(end), surface.width)];
   surface.use('--state-blocked');
   for (let x = left; x < right; x += 7) surface.fill(x, middle - 1, 4, 2);

@@ -1,5 +1,6 @@
 import { FINDING_TITLES } from '../../core/analysis/findings/finding';
-import type { Label, TimeRange } from '../store/pictures/picture';
+import type { Stretch } from '../../core/analysis/queries';
+import type { Label } from '../store/pictures/picture';
 import type { Spot } from '../store/subjects/locate';
 import { isPart, type PlacedRow, RULER_HEIGHT } from './layout';
 import { paintBand } from './paint-band';
@@ -40,7 +41,7 @@ export function paintTimeline(surface: Surface, scene: Scene): void {
     name: `Mark ${at + 1}`,
   }));
   if (finding) {
-    const stretch: TimeRange = { start: finding.startMs, end: finding.endMs };
+    const stretch: Stretch = { start: finding.startMs, end: finding.endMs };
     brackets.unshift({ ...stretch, token: '--danger', name: FINDING_TITLES[finding.kind] });
   }
   if (range) brackets.unshift({ ...range, token: '--accent' });

@@ -1,4 +1,5 @@
 import { batch, computed, effect, type Signal, signal } from '@preact/signals';
+import { lengthOf } from '../../core/analysis/queries';
 import type { Milliseconds } from '../../core/model/model';
 import type { Probe } from '../store/lanes/lane';
 import type { Picture } from '../store/pictures/picture';
@@ -11,7 +12,7 @@ import { Layout } from './layout';
 import { oneAtATime } from './one-at-a-time';
 import { seriesAxes } from './series-axes';
 import type { Size } from './surface';
-import { bucketsFor, type CssPixels, lengthOf } from './time-window';
+import { bucketsFor, type CssPixels } from './time-window';
 
 export interface Point {
   readonly x: CssPixels;

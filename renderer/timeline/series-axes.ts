@@ -1,6 +1,7 @@
 import { tickStep } from 'd3-array';
+import type { Stretch } from '../../core/analysis/queries';
 import type { Milliseconds } from '../../core/model/model';
-import { TICK_SIZE, TickField, type TimeRange } from '../store/pictures/picture';
+import { TICK_SIZE, TickField } from '../store/pictures/picture';
 import type { PlacedRow } from './layout';
 import type { CssPixels } from './time-window';
 
@@ -30,7 +31,7 @@ function roundedUp(value: number): number {
 }
 
 /** Scaled to the ticks in sight, so that small jitter can be read once the stalls are out of it. */
-export function seriesAxes(ticks: Float64Array, window: TimeRange, placed: PlacedRow): SeriesAxes {
+export function seriesAxes(ticks: Float64Array, window: Stretch, placed: PlacedRow): SeriesAxes {
   const timeAt = (at: number): number => ticks[at + TickField.Time];
   const [jitter, drift] = [TickField.Jitter, TickField.Drift].map((field) => {
     let [low, high] = [0, 0];

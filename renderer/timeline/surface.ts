@@ -1,11 +1,11 @@
 import { type ReadonlySignal, signal } from '@preact/signals';
+import { lengthOf, type Stretch } from '../../core/analysis/queries';
 import type { Milliseconds } from '../../core/model/model';
 import { printable } from '../../core/text/printable';
 import { lazyByKey } from '../store/lazy';
-import type { TimeRange } from '../store/pictures/picture';
 import type { ColorToken } from '../theme/colors';
 import type { Palette } from './palette';
-import { type CssPixels, lengthOf } from './time-window';
+import type { CssPixels } from './time-window';
 
 export interface Size {
   readonly width: CssPixels;
@@ -45,7 +45,7 @@ export class Surface {
   constructor(
     canvas: HTMLCanvasElement,
     size: Size,
-    readonly window: TimeRange,
+    readonly window: Stretch,
     readonly palette: Palette,
     readonly ratio: number,
   ) {

@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
+import { useQuery } from '../../store/use-query';
 import { Pane } from '../pane';
 import type { PanelProps } from '../panel-state';
 import type { Contents } from '../queries/contents';
 import { RangePanel } from '../range/range-panel';
-import { useQuery } from '../use-query';
 import { CodePane } from './code-pane';
 import { FactList, FactsPane } from './facts-pane';
 import { TraceSummary } from './trace-summary';

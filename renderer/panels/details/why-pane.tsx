@@ -2,6 +2,7 @@ import { useSignalEffect } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useEffect, useId, useRef, useState } from 'preact/hooks';
 import { formatCount, formatDuration } from '../../../core/text/units';
+import { useQuery } from '../../store/use-query';
 import { cssColor } from '../../theme/colors';
 import { Pane } from '../pane';
 import type { Place } from '../queries/places';
@@ -10,7 +11,6 @@ import { Sentence } from '../sentence';
 import { Shares } from '../shares';
 import { type Tab, TabPanel, Tabs } from '../tabs';
 import { shown } from '../text';
-import { useQuery } from '../use-query';
 import type { DetailsProps } from './facts-pane';
 
 function Chain({ panels, details: { chain } }: DetailsProps): JSX.Element {

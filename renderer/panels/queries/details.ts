@@ -5,14 +5,13 @@ import { codeDuring } from '../../../core/analysis/causes/running-code';
 import type { Finding } from '../../../core/analysis/findings/finding';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
 import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
-import { isHeld } from '../../../core/analysis/queries';
+import { isHeld, type Stretch } from '../../../core/analysis/queries';
 import { ResourceKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName, resourceName } from '../../../core/model/names';
 import { HoldFlag, State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../../store/open-trace';
-import type { TimeRange } from '../../store/pictures/picture';
 import { describe, type Description } from '../../store/subjects/describe';
 import { locate } from '../../store/subjects/locate';
 import type { Subject } from '../../store/subjects/subject';
@@ -30,7 +29,7 @@ export interface Breakdown {
   readonly shares: readonly Share[];
 }
 
-export interface Details extends TimeRange {
+export interface Details extends Stretch {
   readonly subject: Subject;
   readonly description: Description;
   readonly facts: readonly Fact[];
@@ -112,7 +111,7 @@ function rowShares(trace: OpenTrace, kind: 'hold' | 'span', rows: Uint32Array): 
   );
 }
 
-function holderShares(trace: OpenTrace, span: number, { start, end }: TimeRange): Share[] {
+function holderShares(trace: OpenTrace, span: number, { start, end }: Stretch): Share[] {
   const { model } = trace;
   const [resource, state] = [model.spans.resource[span], model.spans.state[span]];
   const hasHolders = state === State.Ready || (state === State.Blocked && isHeld(model, resource));
@@ -127,7 +126,7 @@ function holderShares(trace: OpenTrace, span: number, { start, end }: TimeRange)
   );
 }
 
-function breakdownsOf(trace: OpenTrace, subject: Subject, range: TimeRange): Breakdown[] {
+function breakdownsOf(trace: OpenTrace, subject: Subject, range: Stretch): Breakdown[] {
   const { model, analysis, pyramids } = trace;
   const { row } = subject;
   switch (subject.kind) {

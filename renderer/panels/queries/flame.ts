@@ -1,5 +1,5 @@
+import type { Stretch } from '../../../core/analysis/queries';
 import type { OpenTrace } from '../../store/open-trace';
-import type { TimeRange } from '../../store/pictures/picture';
 import { type FlameCell, layOut } from './flame-tree';
 import { keepingLast } from './keeping-last';
 import { runningFlame } from './running-flame';
@@ -7,7 +7,7 @@ import { waitingFlame } from './waiting-flame';
 
 export type FlameKind = 'running' | 'waiting' | 'waiting-or-idle';
 
-export interface FlameRequest extends TimeRange {
+export interface FlameRequest extends Stretch {
   readonly kind: FlameKind;
   /** Whether to keep the frames of the runtime and of packages around the user's own. */
   readonly withLibraries: boolean;

@@ -1,9 +1,9 @@
 /** Which slices are inside which. */
+import type { Stretch } from '../../../core/analysis/queries';
 import type { Model } from '../../../core/model/model';
 import { textOf } from '../../../core/model/names';
 import { firstAfter } from '../../../core/model/row-index';
 import { NONE } from '../../../core/model/table';
-import type { TimeRange } from '../../store/pictures/picture';
 import { hashOf } from '../../store/tones';
 import { identityToken } from '../../theme/colors';
 import { MOST_NAMES } from './by-name';
@@ -13,7 +13,7 @@ import { type Share, withRest } from './places';
 export function eachNested(
   { slices: { start, end, depth }, index }: Model,
   actor: number,
-  range: TimeRange,
+  range: Stretch,
   visit: (slice: number, outer: number) => void,
 ): void {
   const all = index.slicesByActor.of(actor);

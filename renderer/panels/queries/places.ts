@@ -1,11 +1,10 @@
 /** Where a line of a panel leads on the timeline. */
 import { type Blame, type Cause, CAUSE_NAMES } from '../../../core/analysis/causes/cause';
-import { spansDuring } from '../../../core/analysis/queries';
+import { spansDuring, type Stretch } from '../../../core/analysis/queries';
 import { describeBlame } from '../../../core/analysis/wording';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../../store/open-trace';
-import type { TimeRange } from '../../store/pictures/picture';
 import { actorSpot, type Spot } from '../../store/subjects/locate';
 import type { Subject } from '../../store/subjects/subject';
 import { causeToken, type ColorToken } from '../../theme/colors';
@@ -32,7 +31,7 @@ const MOST_CAUSES = 12;
 export function overlapOf(
   table: { readonly start: Float64Array; readonly end: Float64Array },
   row: number,
-  { start, end }: TimeRange,
+  { start, end }: Stretch,
 ): Milliseconds {
   return Math.min(end, table.end[row]) - Math.max(start, table.start[row]);
 }
@@ -41,7 +40,7 @@ export function overlapOf(
 export function longestSpan(
   model: Model,
   actor: number,
-  range: TimeRange,
+  range: Stretch,
   fits: (span: number) => boolean = () => true,
 ): number {
   let [longest, longestMs] = [NONE, 0];
@@ -55,7 +54,7 @@ export function longestSpan(
 /** A stretch of an actor's lane. */
 export function placeOf(
   trace: OpenTrace,
-  { actor, start, end }: TimeRange & { readonly actor: number },
+  { actor, start, end }: Stretch & { readonly actor: number },
   stack?: Stack,
   fits?: (span: number) => boolean,
 ): Place {

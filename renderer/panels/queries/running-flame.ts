@@ -2,14 +2,13 @@
  * Each thread, the tasks that ran on it, and their code. Threads and tasks have their exact time.
  * Below them come samples, which share that time out, or else the slices of the trace.
  */
-import { isThread, spansDuring, stepOfThread } from '../../../core/analysis/queries';
+import { isThread, spansDuring, stepOfThread, type Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { textOf } from '../../../core/model/names';
 import { firstAfter } from '../../../core/model/row-index';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../../store/open-trace';
-import type { TimeRange } from '../../store/pictures/picture';
 import { familiesOf } from './families';
 import { addUp, childrenMs, FlameNode, nodesFrom, OWNER_TOKEN } from './flame-tree';
 import { eachNested } from './nesting';
@@ -17,12 +16,7 @@ import { eachNested } from './nesting';
 /** How long an actor ran between two times, within the range. */
 type RunningClock = (from: Milliseconds, to: Milliseconds) => Milliseconds;
 
-function runningClock(
-  model: Model,
-  actor: number,
-  range: TimeRange,
-  isKnown: boolean,
-): RunningClock {
+function runningClock(model: Model, actor: number, range: Stretch, isKnown: boolean): RunningClock {
   const { start, end, state } = model.spans;
   const clip = (time: Milliseconds): Milliseconds =>
     Math.min(range.end, Math.max(range.start, time));
@@ -49,7 +43,7 @@ function addSlices(
   model: Model,
   owner: FlameNode,
   actor: number,
-  range: TimeRange,
+  range: Stretch,
   ran: RunningClock,
 ): void {
   const { start, end, name, stack, depth } = model.slices;
@@ -64,11 +58,7 @@ function addSlices(
   });
 }
 
-export function runningFlame(
-  trace: OpenTrace,
-  range: TimeRange,
-  withLibraries: boolean,
-): FlameNode {
+export function runningFlame(trace: OpenTrace, range: Stretch, withLibraries: boolean): FlameNode {
   const { model } = trace;
   const { actors, holds, samples, index } = model;
   const { families, byActor } = familiesOf(model);

@@ -1,11 +1,10 @@
 /** Time by state, for a stretch of the trace. */
-import { spansDuring } from '../../../core/analysis/queries';
+import { spansDuring, type Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { STATE_NAMES } from '../../../core/model/names';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../../store/open-trace';
-import type { TimeRange } from '../../store/pictures/picture';
 import { AWAITING, type Tone, TONE_TOKENS } from '../../theme/colors';
 import { familiesOf, type Family } from './families';
 import { keepingLast } from './keeping-last';
@@ -37,7 +36,7 @@ export function toneShares(msByTone: ArrayLike<Milliseconds>): Share[] {
   }));
 }
 
-export function actorTime(trace: OpenTrace, actor: number, range: TimeRange): Float64Array {
+export function actorTime(trace: OpenTrace, actor: number, range: Stretch): Float64Array {
   const tones = trace.pyramids.tones();
   const msByTone = new Float64Array(TONE_COUNT);
   for (const span of spansDuring(trace.model, actor, range))
@@ -54,7 +53,7 @@ export interface FamilyTime extends Pick<Family, 'name' | 'isThread'> {
 }
 
 /** One pass over all spans, since a million short tasks make the index by actor the slower way. */
-export const timeByFamily = keepingLast((trace: OpenTrace, range: TimeRange): FamilyTime[] => {
+export const timeByFamily = keepingLast((trace: OpenTrace, range: Stretch): FamilyTime[] => {
   const { model } = trace;
   const { actor, start, end } = model.spans;
   const { families, byActor } = familiesOf(model);
@@ -96,7 +95,7 @@ export interface StateTotal {
 }
 
 /** Threads and tasks apart, because a task runs on a thread and would count twice. */
-export function stateTotals(trace: OpenTrace, range: TimeRange): StateTotal[] {
+export function stateTotals(trace: OpenTrace, range: Stretch): StateTotal[] {
   return (['thread', 'task'] as const).flatMap((noun) => {
     const msByTone = new Float64Array(TONE_COUNT);
     let count = 0;

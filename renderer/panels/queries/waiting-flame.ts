@@ -1,11 +1,10 @@
-import { isThread } from '../../../core/analysis/queries';
+import { isThread, type Stretch } from '../../../core/analysis/queries';
 import type { Model } from '../../../core/model/model';
 import { textOf } from '../../../core/model/names';
 import { State, WaitKind } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { lazyByKey } from '../../store/lazy';
 import type { OpenTrace } from '../../store/open-trace';
-import type { TimeRange } from '../../store/pictures/picture';
 import { theResource } from '../../store/subjects/span-words';
 import { AWAITING, type Tone, TONE_TOKENS } from '../../theme/colors';
 import { familiesOf } from './families';
@@ -26,7 +25,7 @@ function waitName(model: Model, span: number, tone: Tone): string {
 /** Each thread or task, the line at which it waited, and what for. */
 export function waitingFlame(
   trace: OpenTrace,
-  range: TimeRange,
+  range: Stretch,
   withIdle: boolean,
   withLibraries: boolean,
 ): FlameNode {

@@ -6,6 +6,7 @@ import { explainWait, type WaitLink } from '../../../core/analysis/causes/wait-c
 import type { Finding } from '../../../core/analysis/findings/finding';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
 
+import { lengthOf } from '../../../core/analysis/queries';
 import { WaitReason } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName } from '../../../core/model/names';
@@ -16,7 +17,6 @@ import { actorSpot, locate, type Spot } from '../../store/subjects/locate';
 import type { Subject } from '../../store/subjects/subject';
 import type { ActorStretch } from '../../store/timeline-queries';
 import { type ColorToken, STATE_TOKENS, TONE_TOKENS } from '../../theme/colors';
-import { lengthOf } from '../../timeline/time-window';
 import { sharesByName } from './by-name';
 import { causeShares, longestSpan, overlapOf, type Place, placeOf, type Share } from './places';
 

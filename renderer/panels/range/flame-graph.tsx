@@ -3,13 +3,13 @@ import { useEffect, useId, useMemo, useState } from 'preact/hooks';
 import { formatDuration } from '../../../core/text/units';
 
 import type { Store } from '../../store/store';
+import { useQuery } from '../../store/use-query';
 import { cssColor } from '../../theme/colors';
 import { OpenInEditor, shortSite } from '../details/code-pane';
 import { Empty } from '../pane';
 import type { FlameKind, FlameRequest } from '../queries/flame';
 import type { FlameCell } from '../queries/flame-tree';
 import { formatShare, shown } from '../text';
-import { useQuery } from '../use-query';
 import { useSize } from '../use-size';
 
 interface FlameGraphProps {

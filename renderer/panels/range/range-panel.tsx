@@ -1,8 +1,9 @@
 import { signal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useId, useState } from 'preact/hooks';
+import type { Stretch } from '../../../core/analysis/queries';
 import { formatCount, formatDuration } from '../../../core/text/units';
-import type { TimeRange } from '../../store/pictures/picture';
+import { useQuery, useSettled } from '../../store/use-query';
 import { Pane } from '../pane';
 import type { PanelProps } from '../panel-state';
 import type { Contents } from '../queries/contents';
@@ -10,7 +11,6 @@ import type { Place } from '../queries/places';
 import { Shares } from '../shares';
 import { DataTable } from '../tables/data-table';
 import { TabPanel, Tabs } from '../tabs';
-import { useQuery, useSettled } from '../use-query';
 import { FlameGraph } from './flame-graph';
 import './range.css';
 
@@ -22,7 +22,7 @@ const VIEWS = [
 
 interface RangePanelProps extends PanelProps {
   readonly contents: Contents;
-  readonly range: TimeRange;
+  readonly range: Stretch;
 }
 
 /** It stays as it is from one range to the next. */

@@ -3,9 +3,9 @@ import { useState } from 'preact/hooks';
 import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
 import { formatCount, formatDuration } from '../../../core/text/units';
 import { Modal, Problem } from '../../shell/modal';
+import { useQuery } from '../../store/use-query';
 import type { PanelProps } from '../panel-state';
 import { formatNumber, shown } from '../text';
-import { useQuery } from '../use-query';
 import { parsePeriod } from './period';
 
 function RepeatChoice({ panels }: PanelProps): JSX.Element {

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { formatCount, formatDuration } from '../../../core/text/units';
+import { useQuery } from '../../store/use-query';
 import { Icon } from '../../theme/icon';
 
 import { Empty } from '../pane';
@@ -7,7 +8,6 @@ import type { PanelProps } from '../panel-state';
 import type { Contents } from '../queries/contents';
 import type { SeriesReport } from '../queries/series';
 import { shown, shownSite } from '../text';
-import { useQuery } from '../use-query';
 import { SeriesCharts } from './series-charts';
 import './series.css';
 

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useId, useState } from 'preact/hooks';
+import { useQuery } from '../../store/use-query';
 import { Icon } from '../../theme/icon';
 import { Empty } from '../pane';
 import type { PanelProps } from '../panel-state';
@@ -8,7 +9,6 @@ import type { ColumnHeading, Sort } from '../queries/tables/paging';
 import { isText } from '../queries/tables/table';
 import type { TableName } from '../queries/tables/tables';
 import { movedBy } from '../roving';
-import { useQuery } from '../use-query';
 import { Cell } from './cell';
 import { ROW_HEIGHT, useRowWindow } from './use-row-window';
 import './table.css';

@@ -1,13 +1,13 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { formatCount } from '../../../core/text/units';
+import { useSettled } from '../../store/use-query';
 import { FindingHeading } from '../details/facts-pane';
 import { Pane } from '../pane';
 import type { PanelProps } from '../panel-state';
 import type { Contents } from '../queries/contents';
 import type { TableName } from '../queries/tables/tables';
 import { Sentence } from '../sentence';
-import { useSettled } from '../use-query';
 import { DataTable } from './data-table';
 
 type TabProps = PanelProps & { readonly contents: Contents };

@@ -1,9 +1,9 @@
 import { wakerOf } from '../../../core/analysis/causes/wakers';
+import type { Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../open-trace';
-import type { TimeRange } from '../pictures/picture';
 
 export interface Holder {
   readonly actor: number;
@@ -33,7 +33,7 @@ const JOINED_GAP = 1 / 200;
 export function holdersDuring(
   { model: { holds }, pyramids }: OpenTrace,
   resource: number,
-  { start, end }: TimeRange,
+  { start, end }: Stretch,
   waiter = NONE,
 ): Holder[] {
   if (resource === NONE) return [];

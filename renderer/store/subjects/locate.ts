@@ -1,14 +1,14 @@
+import type { Stretch } from '../../../core/analysis/queries';
 import { framesOf } from '../../../core/model/names';
 import { NONE } from '../../../core/model/table';
 import { sampleLaneId, sliceLaneId } from '../lanes/call-lanes';
 import { collectionsLaneId, marksLaneId } from '../lanes/instant-lanes';
 import { type Lane, SHALLOW_CALLS } from '../lanes/lane';
 import type { OpenTrace } from '../open-trace';
-import type { TimeRange } from '../pictures/picture';
 import type { Subject } from './subject';
 
 /** A place on the timeline. */
-export interface Spot extends TimeRange {
+export interface Spot extends Stretch {
   /** The id of a lane, then of each lane that it is in. The first that is in sight stands for it. */
   readonly path: readonly string[];
   /** A part of a lane that is shown on demand: `path[0]` is then that part. */

@@ -1,11 +1,10 @@
 import { Cause } from '../../../core/analysis/causes/cause';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
-import { isThread, nameKey, rowAt } from '../../../core/analysis/queries';
+import { isThread, nameKey, rowAt, type Stretch } from '../../../core/analysis/queries';
 import { firstAfter } from '../../../core/model/row-index';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../open-trace';
-import type { TimeRange } from '../pictures/picture';
 import { LOST_TONES } from '../tones';
 import { holdersDuring } from './blockers';
 import { actorSpot, locate } from './locate';
@@ -77,7 +76,7 @@ function sketchTick(sketch: Sketch, row: number, tick: number, wanted: Cause | u
   const wait = rowAt(index.spansByActor.of(late), spans, (part.start + part.end) / 2);
   const isWholeWait =
     resource !== NONE && spans.resource[wait] === resource && spans.state[wait] !== State.Running;
-  const range: TimeRange = isWholeWait ? locate(trace, { kind: 'span', row: wait }) : part;
+  const range: Stretch = isWholeWait ? locate(trace, { kind: 'span', row: wait }) : part;
   const holders = holdersDuring(trace, resource, range).filter(({ actor }) => actor === culprit);
   sketch.holders(resource, holders);
   if (holders.length === 0) {

@@ -1,9 +1,9 @@
 /** The arrows into and out of something that runs: wake-ups, hand-offs and flows. */
+import type { Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { firstAfter, type RowIndex } from '../../../core/model/row-index';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
-import type { TimeRange } from '../pictures/picture';
 import { actorSpot } from './locate';
 import { MOST_ARROWS, type Sketch, spanBefore } from './sketch';
 
@@ -78,7 +78,7 @@ function sketchWakeUp(sketch: Sketch, actor: number, time: Milliseconds, stepWak
   if (wasReady) endOf(waitUntil(spans.start[last]));
 }
 
-export function sketchFlows(sketch: Sketch, actor: number, range: TimeRange): void {
+export function sketchFlows(sketch: Sketch, actor: number, range: Stretch): void {
   const { flows, index } = sketch.trace.model;
   const received = rowsDuring(index.flowsByReceiver, actor, flows.end, range);
   const sent = rowsDuring(index.flowsBySender, actor, flows.start, range);
@@ -95,7 +95,7 @@ function rowsDuring(
   index: RowIndex,
   key: number,
   times: Float64Array,
-  range: TimeRange,
+  range: Stretch,
 ): Uint32Array {
   const rows = index.of(key);
   let first = firstAfter(rows, times, range.start);

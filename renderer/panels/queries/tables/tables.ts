@@ -1,7 +1,7 @@
 import type { Analysis } from '../../../../core/analysis/analyse';
+import type { Stretch } from '../../../../core/analysis/queries';
 import { lazyByKey } from '../../../store/lazy';
 import type { OpenTrace } from '../../../store/open-trace';
-import type { TimeRange } from '../../../store/pictures/picture';
 import { keepingLast } from '../keeping-last';
 import type { Place } from '../places';
 import { findingTable } from './finding-table';
@@ -22,7 +22,7 @@ const TABLES = {
 };
 
 /** A range stands for the table of its time by state. */
-export type TableName = keyof typeof TABLES | TimeRange;
+export type TableName = keyof typeof TABLES | Stretch;
 
 const sources = new WeakMap<Analysis, (name: keyof typeof TABLES) => TableSource>();
 const lastRangeTable = keepingLast(rangeTable);

@@ -1,11 +1,10 @@
 import { greatest } from 'd3-array';
-import { isThread } from '../../../../core/analysis/queries';
+import { isThread, type Stretch } from '../../../../core/analysis/queries';
 import { actorName, siteOf } from '../../../../core/model/names';
 import { State } from '../../../../core/model/schema';
 import { formatCount } from '../../../../core/text/units';
 import { lazyByKey } from '../../../store/lazy';
 import type { OpenTrace } from '../../../store/open-trace';
-import type { TimeRange } from '../../../store/pictures/picture';
 import { type Tone, TONE_TOKENS } from '../../../theme/colors';
 import { SHOWN_TONES, timeByFamily, TONE_COUNT, toneName } from '../state-time';
 import { type Column, duration, type TableSource } from './table';
@@ -83,7 +82,7 @@ export function everyTaskTable(trace: OpenTrace): TableSource {
   };
 }
 
-export function rangeTable(trace: OpenTrace, range: TimeRange): TableSource {
+export function rangeTable(trace: OpenTrace, range: Stretch): TableSource {
   const families = timeByFamily(trace, range);
   return {
     length: families.length,

@@ -1,7 +1,7 @@
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import type { Answer, QueryArgs, QueryName } from '../store/queries';
-import type { Store } from '../store/store';
 import { oneAtATime } from '../timeline/one-at-a-time';
+import type { Answer, QueryArgs, QueryName } from './queries';
+import type { Store } from './store';
 
 export interface Query<Name extends QueryName> {
   /** The latest answer, which stays until the next is there so that nothing flickers. */
