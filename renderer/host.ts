@@ -96,7 +96,7 @@ export interface HostCalls {
   recentFiles(): Promise<RecentFile[]>;
   /** Only a path that `recentFiles` gave: the page cannot name files of its own choosing. */
   openRecent(path: string): Promise<HostFile>;
-  /** Puts a file that did open at the top of the recent ones. */
+  /** Puts a file that did open at the top of the recent ones, and allows the source that it names. */
   rememberFile(url: string): Promise<void>;
   forgetFile(path: string): Promise<void>;
 
@@ -118,8 +118,8 @@ export interface HostCalls {
   closeRecording(id: string): Promise<void>;
 
   /**
-   * The lines around `line`. Pass only the file of one of the trace's frames. The host refuses
-   * whatever is not source code, and what it gives is for the screen alone, never for an export.
+   * The lines around `line`. The host refuses whatever is not source code, or not the file of a frame
+   * of one of its traces. What it gives is for the screen alone, never for an export.
    */
   readSource(file: string, line: number): Promise<SourceLines>;
   /** Takes the same files as `readSource`. Call it only on the user's own click or key. */

@@ -8,14 +8,13 @@ import type {
 } from '../../renderer/host';
 import { attach } from '../attach/attach';
 import { commandOf, folderOf } from './command-line';
-import { openInEditor } from './editor';
 import { offerFile } from './host-file';
 import { listedProcesses, processTitle } from './processes';
 import { Program } from './program';
 import * as recent from './recent';
 import { offeredPath } from './responses';
 import { listSamples, sampleCommand } from './samples';
-import { readSource } from './source';
+import { SourceAccess } from './source-access';
 import { WindowRecording } from './window-recording';
 
 /** What a window opens on. */
@@ -34,13 +33,17 @@ export class WindowHost implements HostCalls {
   private readonly recordings = new Map<string, WindowRecording>();
   /** Starts and closes that are under way, which `close` must not leave behind. */
   private readonly pending = new Set<Promise<unknown>>();
+  /** A desktop window finds every trace on disk, even one that is dropped on it. */
+  private readonly sources = new SourceAccess(
+    process.versions.electron ? undefined : process.cwd(),
+  );
   private attaching: AttachAttempt | undefined;
 
   constructor(private readonly opening: Opening) {}
 
   readonly recentFiles = recent.recentFiles;
-  readonly readSource = readSource;
-  readonly openInEditor = openInEditor;
+  readonly readSource = (file: string, line: number) => this.sources.read(file, line);
+  readonly openInEditor = (file: string, line: number) => this.sources.edit(file, line);
   readonly forgetFile = async (path: string) => recent.forgetFile(path);
   readonly recentCommands = async () => recent.recentCommands();
   readonly samples = async () => listSamples();
@@ -67,7 +70,9 @@ export class WindowHost implements HostCalls {
 
   async rememberFile(url: string): Promise<void> {
     const path = offeredPath(url);
-    if (path) recent.rememberFile(path);
+    if (!path) return;
+    recent.rememberFile(path);
+    this.sources.named.add(path);
   }
 
   async recordSample(id: string): Promise<RecordingStatus> {
@@ -123,7 +128,7 @@ export class WindowHost implements HostCalls {
   /** Stops every recording. Those that nobody saved or gave up are kept; returns their paths. */
   async close(): Promise<string[]> {
     await this.cancelAttach();
-    await Promise.allSettled(this.pending);
+    await Promise.allSettled([...this.pending, this.sources.named.close()]);
     const kept = await Promise.all(
       [...this.recordings.values()].map(async (recording) => {
         await recording.stop();
@@ -147,6 +152,7 @@ export class WindowHost implements HostCalls {
     return this.track(
       WindowRecording.start(...how).then((recording) => {
         this.recordings.set(recording.id, recording);
+        this.sources.named.add(recording.path);
         return recording.status();
       }),
     );

@@ -4,7 +4,7 @@ import { join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterEach, expect, test, vi } from 'vitest';
 import { openInEditor } from '../../main/host/editor';
-import { readSource } from '../../main/host/source';
+import { localPath, readSource } from '../../main/host/source';
 import { scratch } from '../support/weft';
 import { fileWith, PATIENT } from './fixtures';
 
@@ -24,7 +24,7 @@ test('gives the lines around the one asked for', async () => {
 });
 
 test('shows a script that has no ending, and shortens minified lines', async () => {
-  const script = fileWith('manage', `#!/usr/bin/env python3\n${'x'.repeat(9000)}`);
+  const script = fileWith('manage', `#!/usr/bin/env python3\n${'x'.repeat(9000)}`, 0o755);
   expect((await readSource(script, 2)).lines[1]).toBe(`${'x'.repeat(400)}…`);
 });
 
@@ -36,16 +36,39 @@ test('neither reads nor edits what is not source code, whatever a trace calls it
   symlinkSync(secret, link);
   execFileSync('mkfifo', [pipe]);
   mkdirSync(folder);
-  const others = [fileWith('.env', 'KEY=1'), fileWith('keys.json', '{}')];
+  const others = [
+    fileWith('.env', 'KEY=1'),
+    fileWith('keys.json', '{}'),
+    fileWith('notes', '#!/usr/bin/env node'),
+    fileWith('notes.txt', '#!/usr/bin/env node', 0o755),
+  ];
   for (const use of [readSource, openInEditor]) {
     for (const file of [secret, link, pipe, folder, ...others]) {
       await expect(use(file, 1), file).rejects.toThrow('not source code');
     }
     const code = fileWith('app.py', 'pass');
-    for (const file of ['', 'node:fs', '<string>', `/${code}`, relative('.', code), `${code}\0`]) {
+    for (const file of [
+      '',
+      'node:fs',
+      '<string>',
+      `/${code}`,
+      relative('.', code),
+      `${code}\0`,
+      'file:///a%2Fb.py',
+    ]) {
       await expect(use(file, 1), file).rejects.toThrow('not on this machine');
     }
   }
+});
+
+test('a name that would make the system call another machine is refused before any look at it', () => {
+  const remote = ['/net/host/a.py', '/tmp/../net/host/a.py', '/afs/cell/a.py', '//host/share/a.py'];
+  for (const file of [...remote, '/proc/self/root/net/host/a.py', 'file:///net/host/a.py'])
+    expect(localPath(file), file).toBeUndefined();
+  expect(localPath('/net/host/../../srv/a.py')).toBe('/srv/a.py');
+  vi.stubEnv('HOME', '/net/host/me');
+  expect(localPath('/net/host/a.py')).toBe('/net/host/a.py');
+  expect(localPath('/net/hos/a.py')).toBeUndefined();
 });
 
 test('hands the editor the name and line as plain arguments', async () => {
