@@ -1,9 +1,12 @@
 /** Chrome's Trace Event JSON, with one event to a line. */
 import type { Series } from '../analysis/periodic/series';
+import { OVERLAP_TRACK } from '../import/perfetto/messages';
 import type { Model } from '../model/model';
-import { clockOf, Ids } from './ids';
+import { chromeClock } from './chrome-clock';
+import { Ids } from './ids';
 import type { Instant, Lane, Layout } from './lane';
 import { layOut } from './lay-out';
+import { edgesOf } from './nesting';
 import { textChunks } from './text-chunks';
 
 const quote = JSON.stringify;
@@ -13,23 +16,9 @@ function idJson(id: string): string {
   return /^(0|-?[1-9]\d{0,14})$/.test(id) ? id : quote(id);
 }
 
-/**
- * Times are whole numbers of 1/1024 µs, which a double holds exactly. Readers add `dur` to `ts`, and
- * with decimal fractions the sum can pass the start of the next slice, which speedscope then nests.
- */
-const GRAINS_PER_US = 1024n;
-const GRAIN_DIGITS = 10;
-const GRAIN_AS_DIGITS = 10n ** BigInt(GRAIN_DIGITS) / GRAINS_PER_US;
-
-function microseconds(grains: bigint): string {
-  const fraction = String((grains % GRAINS_PER_US) * GRAIN_AS_DIGITS).padStart(GRAIN_DIGITS, '0');
-  return `${grains / GRAINS_PER_US}${`.${fraction}`.replace(/\.?0*$/, '')}`;
-}
-
 function* events(model: Model, { lanes, counters, arrows }: Layout): Iterable<string> {
   const ids = new Ids(model, lanes, ANY_ID);
-  const nanoseconds = clockOf(model);
-  const clock = (ms: number): bigint => (nanoseconds(ms) * GRAINS_PER_US + 500n) / 1000n;
+  const clock = chromeClock(model);
   const placeOf = (lane: Lane): string =>
     `"pid":${idJson(ids.pid(lane.process))},"tid":${idJson(ids.tid(lane.asyncUnder ?? lane))}`;
   const event = (
@@ -38,48 +27,56 @@ function* events(model: Model, { lanes, counters, arrows }: Layout): Iterable<st
     { start, name, category, args }: Instant,
     more = '',
   ): string =>
-    `{"ph":"${phase}",${place},"ts":${microseconds(clock(start))}${more},"name":${quote(name)},"cat":${quote(category)},"args":${args ?? '{}'}}`;
+    `{"ph":"${phase}",${place},"ts":${clock.time(start)}${more},"name":${quote(name)},"cat":${quote(category)},"args":${args ?? '{}'}}`;
   const metadata = (name: string, place: string, args: object): string =>
     `{"ph":"M",${place},"ts":0,"name":"${name}","cat":"__metadata","args":${quote(args)}}`;
+
+  let [threadCount, operationCount] = [0, 0];
+  function* declare(lane: Lane): Iterable<string> {
+    const [place, name] = [placeOf(lane), ids.laneName(lane)];
+    if (name) yield metadata('thread_name', place, { name });
+    yield metadata('thread_sort_index', place, { sort_index: threadCount++ });
+  }
+
+  function* threadEvents(lane: Lane): Iterable<string> {
+    const places = [placeOf(lane)];
+    yield* declare(lane);
+    for (const { slice, isBegin, row } of edgesOf(lane.slices())) {
+      if (row === places.length) {
+        const name = `${lane.name || lane.tid} (${OVERLAP_TRACK})`;
+        const beside = { ...lane, tid: undefined, name };
+        places.push(placeOf(beside));
+        yield* declare(beside);
+      }
+      if (!isBegin) continue;
+      yield event('X', places[row], slice, `,"dur":${clock.duration(slice.start, slice.end)}`);
+    }
+    for (const instant of lane.instants?.() ?? []) yield event('i', places[0], instant, ',"s":"t"');
+  }
+
+  function* asyncEvents(lane: Lane): Iterable<string> {
+    const place = placeOf(lane);
+    const rowIds: string[] = [];
+    // Readers match the events of one operation by their category as well as their id.
+    let category = '';
+    for (const { slice, isBegin, row } of edgesOf(lane.slices())) {
+      category ||= slice.category || 'async';
+      const id = (rowIds[row] ??= `,"id2":{"local":"0x${(++operationCount).toString(16)}"}`);
+      yield isBegin
+        ? event('b', place, { ...slice, category }, id)
+        : event('e', place, { start: slice.end, name: slice.name, category }, id);
+    }
+    for (const instant of lane.instants?.() ?? [])
+      yield event('n', place, { ...instant, category }, rowIds[0]);
+  }
 
   for (const [process, { runtime }] of model.processes.entries()) {
     const [place, name] = [`"pid":${idJson(ids.pid(process))},"tid":0`, ids.processName(process)];
     if (name) yield metadata('process_name', place, { name });
     if (runtime) yield metadata('process_labels', place, { labels: runtime });
   }
-  for (const [number, lane] of lanes.entries()) {
-    const place = placeOf(lane);
-    if (lane.asyncUnder === undefined) {
-      if (ids.laneName(lane)) yield metadata('thread_name', place, { name: ids.laneName(lane) });
-      yield metadata('thread_sort_index', place, { sort_index: number });
-      for (const slice of lane.slices()) {
-        yield event(
-          'X',
-          place,
-          slice,
-          `,"dur":${microseconds(clock(slice.end) - clock(slice.start))}`,
-        );
-      }
-      for (const instant of lane.instants?.() ?? []) yield event('i', place, instant, ',"s":"t"');
-      continue;
-    }
-    const id = `,"id2":{"local":"0x${number.toString(16)}"}`;
-    const slices = [...lane.slices()];
-    // Readers match the events of one operation by their category as well as their id.
-    const category = slices[0].category || 'async';
-    const open: typeof slices = [];
-    for (const slice of [...slices, undefined]) {
-      while (open.length > 0 && open[open.length - 1].end <= (slice?.start ?? Infinity)) {
-        const [{ name, end }] = open.splice(-1);
-        yield event('e', place, { start: end, name, category }, id);
-      }
-      if (!slice) break;
-      yield event('b', place, { ...slice, category }, id);
-      open.push(slice);
-    }
-    for (const instant of lane.instants?.() ?? [])
-      yield event('n', place, { ...instant, category }, id);
-  }
+  for (const lane of lanes)
+    yield* (lane.asyncUnder === undefined ? threadEvents : asyncEvents)(lane);
   for (const { process, name, values } of counters) {
     const place = `"pid":${idJson(ids.pid(process))},"tid":0`;
     for (const [start, value] of values()) {

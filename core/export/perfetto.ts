@@ -16,6 +16,7 @@ import { NONE } from '../model/table';
 import { clockOf, Ids } from './ids';
 import type { Instant, Lane, Slice } from './lane';
 import { layOut } from './lay-out';
+import { edgesOf } from './nesting';
 
 const CHUNK_BYTES = 1 << 18;
 const SEQUENCE = 1;
@@ -24,10 +25,10 @@ const FITS = {
   pid: (id: string) => /^[1-9]\d{0,8}$/.test(id),
   tid: (id: string) => /^[1-9]\d{0,17}$/.test(id),
 };
-/** How many tracks are searched for one in which a slice nests. A bound keeps the search linear. */
-const SEARCHED_TRACKS = 256;
 
 function annotationOf([name, value]: [string, unknown]): Annotation {
+  // Perfetto's trace processor aborts on the JSON text `null`.
+  if (value === null) return { name };
   if (typeof value === 'string') return { name, string: value };
   if (typeof value === 'boolean') return { name, bool: Number(value) };
   if (Number.isSafeInteger(value)) return { name, int: BigInt(value as number) };
@@ -55,7 +56,9 @@ class PacketMaker {
     const processTracks = this.model.processes.map(() => ++this.lastUuid);
     for (const [process, uuid] of processTracks.entries()) {
       const name = ids.processName(process) || undefined;
-      yield { track: { uuid, process: { pid: Number(ids.pid(process)), name } } };
+      const { runtime } = this.model.processes[process];
+      const labels = runtime ? [runtime] : [];
+      yield { track: { uuid, process: { pid: Number(ids.pid(process)), name, labels } } };
     }
 
     const tracks = new Map(lanes.map((lane) => [lane, ++this.lastUuid]));
@@ -101,34 +104,17 @@ class PacketMaker {
     }
   }
 
-  /** A track's slices must nest, so each goes on the first of the lane's tracks where it does. */
   private *slices(own: bigint, slices: Iterable<Slice>): Iterable<Packet> {
-    const tracks = [{ uuid: own, ends: [] as number[] }];
-    for (const slice of slices) {
-      let home;
-      for (let at = 0; !home && at < Math.min(tracks.length, SEARCHED_TRACKS); at++) {
-        yield* this.endUntil(tracks[at], slice.start);
-        if (slice.end <= (tracks[at].ends.at(-1) ?? Infinity)) home = tracks[at];
+    const tracks = [own];
+    for (const { slice, isBegin, row } of edgesOf(slices)) {
+      if (row === tracks.length) {
+        tracks.push(++this.lastUuid);
+        yield { track: { uuid: tracks[row], parent: own, name: OVERLAP_TRACK } };
       }
-      if (!home) {
-        tracks.push((home = { uuid: ++this.lastUuid, ends: [] }));
-        yield { track: { uuid: home.uuid, parent: own, name: OVERLAP_TRACK } };
-      }
-      home.ends.push(slice.end);
-      yield this.event(slice, { type: EventType.SliceBegin, track: home.uuid });
-    }
-    for (const track of tracks) yield* this.endUntil(track, Infinity);
-  }
-
-  private *endUntil(
-    { uuid, ends }: { uuid: bigint; ends: number[] },
-    time: number,
-  ): Iterable<Packet> {
-    while (ends.length > 0 && ends[ends.length - 1] <= time) {
-      yield {
-        time: this.clock(ends.pop() as number),
-        event: { type: EventType.SliceEnd, track: uuid },
-      };
+      const track = tracks[row];
+      yield isBegin
+        ? this.event(slice, { type: EventType.SliceBegin, track })
+        : { time: this.clock(slice.end), event: { type: EventType.SliceEnd, track } };
     }
   }
 

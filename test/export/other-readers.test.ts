@@ -2,11 +2,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import fc from 'fast-check';
 import { chromium } from 'playwright-core';
 import { describe, expect, test } from 'vitest';
 import type { Model } from '../../core/model/model';
 import { actorName, STATE_NAMES } from '../../core/model/names';
 import type { State } from '../../core/model/schema';
+import { fixture, imported } from '../import/imported';
 import { BEGIN, COUNTER, END, Trace } from '../import/perfetto-bytes';
 import { findChromium, lacks, ROOT } from '../support/needs';
 import { record } from '../support/record';
@@ -102,6 +104,59 @@ test.skipIf(lacks('Chromium', findChromium()))(
     }
   },
 );
+
+/** Each rule is one without which Perfetto's trace processor drops slices, or aborts. */
+describe('the rules of Perfetto', () => {
+  const completeEvents = (model: Model): { tid: number; name: string; ts: number; dur: number }[] =>
+    JSON.parse(String(exported(model, 'chrome'))).traceEvents.filter(
+      ({ ph }: { ph: string }) => ph === 'X',
+    );
+
+  test('a slice ends where the next starts, whether its times are rounded or added first', () => {
+    const nanoseconds = (us: number) =>
+      Number.isInteger(us) ? BigInt(us) * 1000n : BigInt(Math.round(us * 1000));
+    const gaps = fc.array(fc.integer({ min: 2000, max: 9e6 }), { minLength: 20, maxLength: 20 });
+    const clockStarts = fc.constantFrom(0, 3_311_747.280876, 2.19e9, 2.2e9, 8e9, 1.7e12);
+    const property = fc.property(gaps, clockStarts, (gapsNs, clockStartMs) => {
+      let ns = 0;
+      const naps = gapsNs.map((gap, at): Line => [
+        (ns += gap) / 1e6,
+        at % 2 ? 'Resume' : 'Sleep',
+        { actor: 'main' },
+      ]);
+      const model = trace([0, 'Thread', { thread: 'main' }], ...naps);
+      const slices = completeEvents({ ...model, info: { ...model.info, clockStartMs } });
+      expect(slices.length).toBeGreaterThan(18);
+      slices.slice(1).forEach((next, at) => {
+        const { ts, dur } = slices[at];
+        expect([ts + dur, nanoseconds(ts) + nanoseconds(dur)]).toEqual([
+          next.ts,
+          nanoseconds(next.ts),
+        ]);
+      });
+    });
+    fc.assert(property, { seed: 1 });
+  });
+
+  test('a slice that overlaps without nesting gets another thread', async () => {
+    const slices = completeEvents(await imported(fixture('overlap')));
+    expect(slices.map(({ name, tid }) => `${name} ${tid}`)).toEqual([
+      'a 1',
+      'b 10000001',
+      'c 1',
+      'in c 1',
+    ]);
+  });
+
+  test('an argument that is null has no JSON text', async () => {
+    const model = await imported('[{"ph":"i","ts":1,"args":{"none":null,"list":[null]}}]');
+    const { packet } = Trace.toObject(Trace.decode(exported(model, 'perfetto')));
+    expect(packet.at(-1).event.annotations).toEqual([
+      { key: 'none' },
+      { key: 'list', json: '[null]' },
+    ]);
+  });
+});
 
 test('protobufjs finds tracks that are declared, and slices that all end', () => {
   const { packet } = Trace.toObject(Trace.decode(exported(trace(...lateHeartbeat()), 'perfetto')), {

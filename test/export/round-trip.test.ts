@@ -23,12 +23,15 @@ import { exported, lateHeartbeat } from './exported';
 /** What the export adds to an imported trace. */
 const ADDED = new Set(['state', 'hold', 'sample']);
 
-function ownSlices(model: Model): string[] {
+function ownSlices(model: Model) {
   const { name, category, start, end } = model.slices;
   return [...name.keys()]
     .filter((row) => !ADDED.has(textOf(model, category[row])))
-    .map((row) => `${textOf(model, name[row])} ${start[row].toFixed(6)}-${end[row].toFixed(6)}`)
-    .sort();
+    .map((row) => ({ name: textOf(model, name[row]), start: start[row], end: end[row] }))
+    .sort(
+      (a, b) =>
+        Number(a.name > b.name) - Number(a.name < b.name) || a.start - b.start || a.end - b.end,
+    );
 }
 
 describe.each(['chrome', 'perfetto'] as const)('%s', (format) => {
@@ -106,19 +109,18 @@ describe.each(['chrome', 'perfetto'] as const)('%s', (format) => {
     const model = await imported(bytes);
     const copy = await again(model);
     const shift = copy.info.clockStartMs - model.info.clockStartMs;
-    const { start, end } = copy.slices;
-    const moved = {
-      ...copy,
-      slices: {
-        ...copy.slices,
-        start: start.map((time) => time + shift),
-        end: end.map((time) => time + shift),
-      },
-    };
-    expect(ownSlices(moved)).toEqual(ownSlices(model));
+    // Chrome JSON has whole microseconds on a clock that has run for weeks.
+    const toleranceMs = format === 'chrome' && model.info.clockStartMs > 2e9 ? 1e-3 : 5e-7;
+    const [given, found] = [ownSlices(model), ownSlices(copy)];
+    const moved = found.filter(({ name, start, end }, at) => {
+      const off = [start - given[at].start, end - given[at].end].map((by) => Math.abs(by + shift));
+      return name !== given[at].name || !(Math.max(...off) < toleranceMs);
+    });
+    expect([found.length, moved]).toEqual([given.length, []]);
     expect(copy.counterValues.value.toSorted()).toEqual(model.counterValues.value.toSorted());
     expect(copy.flows.length).toBe(model.flows.length);
-    if (model.spans.length > 0) return;
+    const hasExtraThreads = format === 'chrome' && /overlapping/.test(model.info.warnings.join());
+    if (model.spans.length > 0 || hasExtraThreads) return;
     const threads = (each: Model) =>
       totalThreads(each)
         .map(({ slices }) => slices)

@@ -18,25 +18,34 @@ const SCHEMA = `
   message Defaults { optional uint32 clock = 58; optional Event event = 11; }
   message Text { optional uint64 iid = 1; optional string text = 2; }
   message Interned { repeated Text categories = 1; repeated Text names = 2; repeated Text keys = 3; }
-  message Process { optional int32 pid = 1; optional string name = 6; }
+  message Process {
+    optional int32 pid = 1; repeated string commandLine = 2; optional string name = 6;
+    repeated string labels = 8;
+  }
+  message ChromeProcess { optional int32 type = 1; }
   message Thread {
     optional int32 pid = 1; optional int64 tid = 2; optional string name = 5; optional int64 referenceUs = 6;
   }
   message Counter { optional uint32 type = 1; optional int64 multiplier = 4; optional bool incremental = 5; }
   message Track {
     optional uint64 uuid = 1; optional string name = 2; optional Process process = 3;
-    optional Thread thread = 4; optional uint64 parent = 5; optional Counter counter = 8;
+    optional Thread thread = 4; optional uint64 parent = 5; optional ChromeProcess chrome = 6;
+    optional Counter counter = 8;
   }
   message Annotation {
     optional uint64 keyIid = 1; optional bool bool = 2; optional int64 int = 4; optional string string = 6;
-    optional string key = 10; repeated Annotation entries = 11; repeated Annotation elements = 12;
+    optional string json = 9; optional string key = 10; repeated Annotation entries = 11;
+    repeated Annotation elements = 12;
   }
-  message Legacy { optional int32 phase = 2; optional int64 durationUs = 3; optional uint64 id = 6; }
+  message Legacy {
+    optional int32 phase = 2; optional int64 durationUs = 3; optional uint64 id = 6;
+    optional uint64 bindId = 8; optional int32 flowDirection = 13;
+  }
   message Event {
     optional int64 deltaUs = 1; repeated Annotation annotations = 4; optional Legacy legacy = 6;
     optional uint32 type = 9; optional uint64 nameIid = 10; optional uint64 track = 11;
     repeated int64 extraValues = 12 [packed = true]; optional string name = 23; optional int64 value = 30;
-    repeated uint64 extraTracks = 31; optional double doubleValue = 44;
+    optional int64 absoluteUs = 16; repeated uint64 extraTracks = 31; optional double doubleValue = 44;
     repeated fixed64 flows = 47; repeated fixed64 endingFlows = 48;
   }`;
 

@@ -6,6 +6,7 @@ export enum EventType {
   SliceEnd = 2,
   Instant = 3,
   Counter = 4,
+  State = 5,
 }
 
 export enum SequenceFlag {
@@ -105,6 +106,7 @@ const PROCESS = {
   pid: [1, 'int'],
   commandLine: [2, 'string', 'repeated'],
   name: [6, 'string'],
+  labels: [8, 'string', 'repeated'],
 } as const;
 
 const THREAD = {
@@ -120,6 +122,7 @@ const TRACK_DESCRIPTOR = {
   process: [3, PROCESS],
   thread: [4, THREAD],
   parent: [5, 'uint64'],
+  chromeProcess: [6, { type: [1, 'int'] }],
   counter: [8, { type: [1, 'int'], multiplier: [4, 'int'], isIncremental: [5, 'int'] }],
   staticName: [10, 'string'],
   atraceName: [13, 'string'],
@@ -171,5 +174,5 @@ export type Annotation = Message<typeof ANNOTATION>;
 export type InternedData = Message<typeof INTERNED_DATA>;
 export type Location = Message<typeof LOCATION>;
 
-/** The name that an export gives to a track for slices that do not nest in those of its parent. */
+/** The name that an export gives to a lane for slices that do not nest in those of its parent. */
 export const OVERLAP_TRACK = 'overlapping slices';
