@@ -48,8 +48,11 @@ export class CpuProfileJson implements JsonFormat {
     draft.cast.nameActor(thread, 'JavaScript');
     profile.samples.forEach(() => draft.countEvent());
     if (timestamps.length > 0) {
-      timestamps.forEach((time, at) => (profile.timeDeltas[at] = time - (timestamps[at - 1] ?? 0)));
-      profile.addSamples(thread, 0);
+      const first = timestamps.find(Number.isFinite) ?? NaN;
+      timestamps.forEach(
+        (time, at) => (profile.timeDeltas[at] = time - (timestamps[at - 1] ?? first)),
+      );
+      profile.addSamples(thread, draft.axis.fromMicroseconds(first));
       draft.axis.cover(draft.axis.fromMicroseconds(timestamps[timestamps.length - 1]));
       return draft;
     }
@@ -64,7 +67,7 @@ export class CpuProfileJson implements JsonFormat {
     }
     draft.axis.cover(draft.axis.fromMicroseconds(start));
     if (end > start) draft.axis.cover(draft.axis.fromMicroseconds(end));
-    profile.addSamples(thread, start);
+    profile.addSamples(thread, draft.axis.fromMicroseconds(start));
     return draft;
   }
 

@@ -1,6 +1,7 @@
 /** V8's CPU profiles, whether in a file of their own or inside a Chrome trace. */
 import { NONE } from '../model/table';
 import { CallTree } from './draft/call-tree';
+import { type DraftTime, NS_PER_US } from './draft/time-axis';
 import type { TraceDraft } from './draft/trace-draft';
 import { asFields, asList, asNumber, asText } from './json/loose';
 
@@ -65,7 +66,7 @@ export class V8Profile {
     }
   }
 
-  addSamples(thread: number, startUs: number): void {
+  addSamples(thread: number, start: DraftTime): void {
     const { draft } = this;
     let elapsed = 0;
     for (const [at, node] of this.samples.entries()) {
@@ -76,7 +77,7 @@ export class V8Profile {
       }
       if (delta < 0) draft.repairs.add('samplesUnsorted');
       elapsed += delta;
-      draft.sample(thread, draft.axis.fromMicroseconds(startUs + elapsed), this.tree.stackOf(node));
+      draft.sample(thread, start + Math.round(elapsed * NS_PER_US), this.tree.stackOf(node));
     }
   }
 }

@@ -1,6 +1,14 @@
 import { deflateSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { argumentsOf, countersOf, imported, pictureOf, slicesOf } from './imported';
+import {
+  argumentsOf,
+  countersOf,
+  flowsOf,
+  imported,
+  marksOf,
+  pictureOf,
+  slicesOf,
+} from './imported';
 import { BEGIN, CHROMIUM_LIKE, COUNTER, END, INSTANT, packets } from './perfetto-bytes';
 
 const THREAD = { track: { uuid: 1, thread: { pid: 1, tid: 1, name: 'main' } } };
@@ -82,6 +90,60 @@ test('legacy events, with times as differences', async () => {
     ),
   );
   expect(slicesOf(model)).toEqual(['main: whole 0-1', 'load: load 2-3']);
+});
+
+test('flows join events of any type or phase, by their ids or a bind id', async () => {
+  const phase = 'I'.charCodeAt(0);
+  const model = await imported(
+    packets(
+      THREAD,
+      at(0, { name: 'old', legacy: { phase }, flows: [7] }),
+      at(1, { name: 'old', legacy: { phase }, endingFlows: [7] }),
+      at(2, { name: 'bound', type: INSTANT, legacy: { bindId: 8, flowDirection: 2 } }),
+      at(3, { name: 'bound', legacy: { phase, bindId: 8, flowDirection: 1 } }),
+    ),
+  );
+  expect(flowsOf(model)).toEqual(['old: main 0 > main 1', 'bound: main 2 > main 3']);
+});
+
+test('times inside events are monotonic, and a shared clock has its own unit', async () => {
+  const clocks = [
+    { id: 6, time: 9e9 },
+    { id: 3, time: 7e9 },
+    { id: 200, time: 50, unit: 1e6 },
+  ];
+  const model = await imported(
+    packets(
+      { snapshot: { clocks } },
+      THREAD,
+      at(9000, { type: INSTANT, name: 'boot' }),
+      { event: { track: 1, type: INSTANT, name: 'monotonic', absoluteUs: 7_001_000 } },
+      at(0, { type: INSTANT, name: 'custom' }, { clock: 200, time: 52 }),
+    ),
+  );
+  expect(marksOf(model)).toEqual(['main: boot 0', 'main: monotonic 1', 'main: custom 2']);
+});
+
+test('an event without a track is of the thread that its writer last described', async () => {
+  const model = await imported(packets(THREAD, { time: 5, event: { type: INSTANT, name: 'a' } }));
+  expect(marksOf(model)).toEqual(['main: a 0']);
+});
+
+test('a counter event without a value is not a zero', async () => {
+  const counter = { track: { uuid: 1, name: 'queue', counter: { incremental: true } } };
+  const counts = [{ value: 2 }, {}, { value: 3 }].map((more, ms) =>
+    at(ms, { type: COUNTER, ...more }),
+  );
+  expect(pictureOf(await imported(packets(counter, ...counts)))).toMatchObject({
+    counters: ['queue: 2@0 5@2'],
+    warnings: ['Skipped 1 counter value without a number.'],
+  });
+});
+
+test("Chromium's processes go by their type and labels", async () => {
+  const process = { pid: 3, commandLine: ['chromium --type=renderer'], labels: ['News', 'Mail'] };
+  const model = await imported(packets({ track: { uuid: 1, process, chrome: { type: 2 } } }));
+  expect(model.processes).toMatchObject([{ name: 'Renderer', runtime: 'News, Mail' }]);
 });
 
 test('after lost packets, names are not trusted until the writer starts afresh', async () => {

@@ -101,6 +101,13 @@ const PICTURES: Record<string, Partial<ReturnType<typeof pictureOf>>> = {
     ],
     warnings: said('1 flow end without a start'),
   },
+  'flows-sharing-an-id': {
+    flows: [
+      'read: thread 1 0 > thread 2 3',
+      'write: thread 1 1 > thread 3 2',
+      'sent: thread 1 4 > thread 2 5',
+    ],
+  },
   samples: {
     samples: [
       'thread 2: main>leaf 3 for 0',
@@ -205,6 +212,15 @@ describe('conventions of writers', () => {
         { name: 'poller', site: '/app/a.py:8', steps: 1, runningMs: 1 },
       ],
     });
+  });
+
+  test('VizTracer tells of its overflow and the time of day, and has two spellings of its category', async () => {
+    const model = await imported(fixture('viztracer-overflow'));
+    expect(model.info).toMatchObject({ wallStartMs: 1.7e12 + 5, warnings: said('overflowed') });
+    expect(Array.from(model.slices.stack, (stack) => siteOf(model, stack))).toEqual([
+      '/app/a.py:3',
+      '/app/a.py:9',
+    ]);
   });
 
   test("Node's async resources become tasks, and an interval can be picked for ticks", async () => {

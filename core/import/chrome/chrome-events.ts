@@ -116,7 +116,7 @@ export class ChromeEvents {
   private flow(event: ChromeEvent, role: number): void {
     const process = event.idScope === IdScope.Process ? event.process() : '';
     const key = [process, event.category, event.scope, event.id].join(' ');
-    this.draft.flows.add(key, role, event.thread(), event.time, event.name);
+    this.draft.flows.add(key, role | FlowRole.Named, event.thread(), event.time, event.name);
   }
 
   private asyncEvent(event: ChromeEvent): void {

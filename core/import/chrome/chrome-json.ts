@@ -9,7 +9,7 @@ import { EventScanner } from './event-scanner';
 import { refinePySpy } from './py-spy';
 import { StackFrames } from './stack-frames';
 import { SystemEvents } from './system-events';
-import { refineVizTracer } from './viztracer';
+import { describeVizTracer, refineVizTracer } from './viztracer';
 
 /** Each adds what the conventions of one writer tell, and leaves other files alone. */
 const DIALECTS: readonly ((draft: TraceDraft) => void)[] = [refineVizTracer, refinePySpy];
@@ -55,6 +55,8 @@ export class ChromeJson implements JsonFormat {
     const { json, draft } = this;
     const epochUnit = EPOCH_UNITS.get(key);
     if (epochUnit) return json.read(() => (draft.epochMs = json.number() / epochUnit));
+    if (key === 'viztracer_metadata')
+      return json.read(() => describeVizTracer(draft, json.value()));
     if (key === 'stackFrames') return this.frames.read(json);
     if (key === 'systemTraceEvents') return this.system.read(json);
     if (key === 'traceEvents' && firstElement !== undefined) {

@@ -1,4 +1,5 @@
 import { Keys } from '../draft/keys';
+import type { DraftTime } from '../draft/time-axis';
 import type { DraftPart, TraceDraft } from '../draft/trace-draft';
 import { asFields, asNumber, type Fields } from '../json/loose';
 import { MAX_THREADS } from '../limits';
@@ -8,7 +9,7 @@ import type { ChromeEvent } from './chrome-event';
 interface Embedded {
   /** That of the `Profile` event. Chunks are written by the profiler's own thread. */
   thread: number;
-  startUs: number;
+  start: DraftTime;
   readonly chunks: { readonly time: number; readonly data: Fields }[];
 }
 
@@ -32,25 +33,29 @@ export class EmbeddedProfiles implements DraftPart {
       name === 'CpuProfile' ? String(this.profiles.size) : `${event.process()} ${event.id}`;
     const profile = this.profiles.obtain(key, () => ({
       thread: event.thread(),
-      startUs: NaN,
+      start: NaN,
       chunks: [],
     }));
     this.draft.axis.cover(event.time);
     if (name !== 'ProfileChunk') {
       profile.thread = event.thread();
-      profile.startUs = asNumber(data.startTime ?? whole.startTime);
+      // Chromium moves the times of events to the trace's clock, but not those in their arguments.
+      profile.start =
+        name === 'Profile'
+          ? event.time
+          : this.draft.axis.fromMicroseconds(asNumber(whole.startTime));
     }
     if (data.cpuProfile) profile.chunks.push({ time: event.time, data });
     return true;
   }
 
   complete(): void {
-    for (const { thread, startUs, chunks } of this.profiles.values()) {
+    for (const { thread, start, chunks } of this.profiles.values()) {
       const profile = new V8Profile(this.draft);
       for (const { data } of chunks.sort((a, b) => a.time - b.time)) {
         profile.addPart(data.cpuProfile, data.timeDeltas);
       }
-      profile.addSamples(thread, startUs);
+      profile.addSamples(thread, start);
     }
   }
 }

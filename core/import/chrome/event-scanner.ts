@@ -1,6 +1,7 @@
 /** The hot path of a Chrome trace: one event from bytes to fields, with no object or string made. */
 import { NONE } from '../../model/table';
 import { FlowRole } from '../draft/flow-points';
+import { NS_PER_US } from '../draft/time-axis';
 import type { TraceDraft } from '../draft/trace-draft';
 import type { JsonReader } from '../json/json-reader';
 import { LastToken } from '../json/last-token';
@@ -11,7 +12,6 @@ import { type ChromeEvent, IdScope } from './chrome-event';
 import { EventKeys, type Key } from './event-keys';
 import { frameReference } from './stack-frames';
 
-const NS_PER_US = 1000;
 /** A `pid` or `tid` that the event does not have, as opposed to an empty one. */
 const MISSING = -2;
 

@@ -2,11 +2,13 @@
 import { ActorFlag, ActorKind, Feature } from '../../format/vocabulary';
 import { firstAfter, type RowIndex } from '../../model/row-index';
 import { NONE } from '../../model/table';
+import { NS_PER_MS } from '../../text/units';
 import { LoopSteps } from '../draft/loop-steps';
 import { groupRows } from '../draft/rows';
 import type { TraceDraft } from '../draft/trace-draft';
+import { asFields, asNumber } from '../json/loose';
 
-/** "Function entry and exit", in capitals in early versions. */
+/** "Function entry and exit", in capitals in early versions and for `log_sparse` and `log_event`. */
 const CATEGORIES = ['fee', 'FEE'];
 const PLACE = /^(.*):(\d+)\)$/;
 const DEFAULT_TASK_NAME = /^Task(-\d+)?$/;
@@ -18,10 +20,10 @@ const UNSEEN = -2;
 
 /** Gives a stack to slices named like `main (/app/run.py:12)`. False for another writer's file. */
 function placeFunctions({ tables, texts, builder }: TraceDraft): boolean {
-  const wanted = CATEGORIES.map((each) => builder.strings.indexOf(each)).find(
+  const wanted = CATEGORIES.map((each) => builder.strings.indexOf(each)).filter(
     (row) => row !== NONE,
   );
-  if (wanted === undefined) return false;
+  if (wanted.length === 0) return false;
   const stacks = new Int32Array(builder.strings.length).fill(UNSEEN);
   const stackOf = (label: string): number => {
     const cut = label.indexOf(' (');
@@ -30,7 +32,7 @@ function placeFunctions({ tables, texts, builder }: TraceDraft): boolean {
   };
   const { name, category, stack, length } = tables.slices;
   for (let row = 0; row < length; row++) {
-    if (category[row] !== wanted || name[row] === NONE) continue;
+    if (!wanted.includes(category[row]) || name[row] === NONE) continue;
     if (stacks[name[row]] === UNSEEN) stacks[name[row]] = stackOf(texts.of(name[row]));
     stack[row] = stacks[name[row]];
   }
@@ -113,6 +115,16 @@ function findTasks(draft: TraceDraft): void {
     }
   }
   loops.finish();
+}
+
+/** Takes the file's `viztracer_metadata`. */
+export function describeVizTracer(draft: TraceDraft, metadata: unknown): void {
+  const { overflow, baseTimeNanoseconds } = asFields(metadata);
+  if (baseTimeNanoseconds) draft.epochMs = asNumber(baseTimeNanoseconds) / NS_PER_MS;
+  if (overflow !== true) return;
+  draft.builder.warn(
+    "VizTracer's buffer overflowed, so the earliest calls are missing; raise its --tracer_entries.",
+  );
 }
 
 export function refineVizTracer(draft: TraceDraft): void {

@@ -1,3 +1,4 @@
+import { group } from 'd3-array';
 import type { GrowingTables } from '../../model/model-builder';
 import { firstAfter } from '../../model/row-index';
 import { growingTable, NONE } from '../../model/table';
@@ -15,6 +16,8 @@ export enum FlowRole {
   Ends = 4,
   /** The arrow arrives where the actor's next slice starts. */
   AtNextSlice = 8,
+  /** Its name is that of the flow rather than of a slice. */
+  Named = 16,
 }
 
 /** The places that flows pass through, in any order. */
@@ -38,7 +41,6 @@ export class FlowPoints {
     const { points } = this;
     if (points.length === 0) return;
     const { actor, time, name, role } = points;
-    const byFlow = groupRows(points, points.flow, this.flows.size, time);
     const slicesOf = groupRows(slices, slices.actor, actors.length, slices.start);
     const arrival = (point: number): number => {
       if (!(role[point] & FlowRole.AtNextSlice)) return time[point];
@@ -48,8 +50,7 @@ export class FlowPoints {
       return startsThen || next === rows.length ? time[point] : slices.start[rows[next]];
     };
 
-    for (let flow = 0; flow < this.flows.size; flow++) {
-      const rows = byFlow.of(flow);
+    for (const rows of this.rowsOfFlows()) {
       let sender = NONE;
       let isUnanswered = false;
       for (let at = 0; at < rows.length; at++) {
@@ -70,6 +71,21 @@ export class FlowPoints {
         else if (role[point] & FlowRole.Ends) sender = NONE;
       }
       if (isUnanswered) repairs.add('flowWithoutEnd');
+    }
+  }
+
+  /** Flows of different names may share an id, but some writers rename one flow on its way. */
+  private *rowsOfFlows(): Iterable<Uint32Array> {
+    const { points } = this;
+    const { name, role } = points;
+    const byId = groupRows(points, points.flow, this.flows.size, points.time);
+    const isStart = (row: number): boolean => role[row] === (FlowRole.Named | FlowRole.Sends);
+    for (let id = 0; id < this.flows.size; id++) {
+      const rows = byId.of(id);
+      const hasOneName = rows.every((row) => name[row] === name[rows[0]]);
+      const byName = hasOneName ? [] : [...group(rows, (row) => name[row]).values()];
+      if (hasOneName || !byName.every((each) => each.some(isStart))) yield rows;
+      else for (const each of byName) yield Uint32Array.from(each);
     }
   }
 }

@@ -10,7 +10,7 @@ export class Keys<Key, Value = number> extends Map<Key, Value> {
   }
 
   override set(key: Key, value: Value): this {
-    if (this.size >= this.limit) throw tooMany(this.limit, this.plural);
+    if (this.size >= this.limit && !this.has(key)) throw tooMany(this.limit, this.plural);
     return super.set(key, value);
   }
 

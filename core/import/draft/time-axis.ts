@@ -21,7 +21,7 @@ export interface SettledAxis {
   readonly strayMs: Milliseconds;
 }
 
-const NS_PER_US = 1e3;
+export const NS_PER_US = 1e3;
 /** Beyond any clock of 64 bits. */
 const LATEST_US = 2 ** 64;
 /** From here on, nanoseconds since the clock's zero would soon stop being exact. */

@@ -1,7 +1,6 @@
 import type { Packet } from './messages';
 
-/** A clock that only one sequence has. */
-export interface SequenceClock {
+export interface Clock {
   readonly isIncremental: boolean;
   readonly unitNs: bigint;
   /** What to add to its nanoseconds to get those of the trace. */
@@ -11,6 +10,8 @@ export interface SequenceClock {
 }
 
 const REALTIME = 1;
+/** That of times inside an event, as opposed to its packet. */
+export const MONOTONIC = 3;
 const BOOTTIME = 6;
 
 function isOfSequence(clock: number): boolean {
@@ -20,16 +21,16 @@ function isOfSequence(clock: number): boolean {
 /** Turns the readings of all clocks into nanoseconds of the trace's, by way of the snapshots. */
 export class Clocks {
   private primary: number | undefined;
-  private readonly offsetsNs = new Map<number, bigint>();
+  private readonly shared = new Map<number, Clock>();
 
   /** The time since the Unix epoch at which the trace's clock reads 0; NaN if no snapshot tells. */
   get epochMs(): number {
-    return -Number(this.offsetsNs.get(REALTIME) ?? NaN) / 1e6;
+    return -Number(this.shared.get(REALTIME)?.offsetNs ?? NaN) / 1e6;
   }
 
   addSnapshot(
     { clocks = [], primary }: NonNullable<Packet['clocks']>,
-    own: Map<number, SequenceClock>,
+    own: Map<number, Clock>,
   ): void {
     const readings = clocks.map(({ id = 0, time = 0n, unitNs, isIncremental }) => {
       return { id, time, unitNs: unitNs || 1n, isIncremental: Boolean(isIncremental) };
@@ -37,17 +38,17 @@ export class Clocks {
     const shared = readings.filter(({ id }) => !isOfSequence(id));
     this.primary ??=
       primary ?? (shared.some(({ id }) => id === BOOTTIME) ? BOOTTIME : shared.at(0)?.id);
+    const mapOf = (id: number): Map<number, Clock> => (isOfSequence(id) ? own : this.shared);
     const anchor =
       shared.find(({ id }) => id === this.primary) ??
-      shared.find(({ id }) => this.offsetsNs.has(id)) ??
+      [...shared, ...readings].find(({ id }) => mapOf(id).has(id)) ??
       shared.at(0) ??
       readings.at(0);
     if (!anchor) return;
-    const nowNs = anchor.time * anchor.unitNs + (this.offsetsNs.get(anchor.id) ?? 0n);
+    const nowNs = anchor.time * anchor.unitNs + (mapOf(anchor.id).get(anchor.id)?.offsetNs ?? 0n);
     for (const { id, time, unitNs, isIncremental } of readings) {
       const offsetNs = nowNs - time * unitNs;
-      if (isOfSequence(id)) own.set(id, { isIncremental, unitNs, offsetNs, reading: time });
-      else this.offsetsNs.set(id, offsetNs);
+      mapOf(id).set(id, { isIncremental, unitNs, offsetNs, reading: time });
     }
   }
 
@@ -55,12 +56,11 @@ export class Clocks {
   toTrace(
     time: bigint,
     clock: number | undefined,
-    own: ReadonlyMap<number, SequenceClock>,
+    own: ReadonlyMap<number, Clock>,
   ): bigint | undefined {
     if (!clock) return time;
-    if (!isOfSequence(clock)) return time + (this.offsetsNs.get(clock) ?? 0n);
-    const known = own.get(clock);
-    if (!known) return undefined;
+    const known = (isOfSequence(clock) ? own : this.shared).get(clock);
+    if (!known) return isOfSequence(clock) ? undefined : time;
     known.reading = known.isIncremental ? known.reading + time : time;
     return known.reading * known.unitNs + known.offsetNs;
   }

@@ -9,7 +9,7 @@ import { TraceDraft } from '../draft/trace-draft';
 import type { Importer } from '../importer';
 import { isSpace } from '../json/scanner';
 import { MAX_THREADS } from '../limits';
-import { Clocks } from './clocks';
+import { Clocks, MONOTONIC } from './clocks';
 import { PACKET, type Packet, SequenceFlag, TRACK_EVENT } from './messages';
 import { frameAt, PacketStream } from './packet-stream';
 import { decode, MALFORMED } from './protobuf';
@@ -107,7 +107,7 @@ class PerfettoReader {
 
   private addPacket(packet: Packet): void {
     const { draft, tracks, clocks } = this;
-    const { flags = 0, event, thread } = packet;
+    const { flags = 0, event } = packet;
     const isFirst = !this.sequences.has(packet.sequence ?? 0);
     const sequence = this.sequences.obtain(packet.sequence ?? 0, () => new Sequence());
     if (packet.afterLoss) {
@@ -125,6 +125,7 @@ class PerfettoReader {
     if (packet.track) tracks.describe(packet.track);
     if (packet.process) tracks.process(packet.process);
     if (packet.processTree) tracks.addSystemNames(packet.processTree);
+    const thread = packet.thread ?? packet.track?.thread;
     if (thread)
       [sequence.thread, sequence.legacyUs] = [tracks.thread(thread), thread.referenceUs ?? 0n];
 
@@ -135,8 +136,9 @@ class PerfettoReader {
         ? undefined
         : clocks.toTrace(packet.time, clock, sequence.clocks);
     if (!event) return;
-    if (event.deltaUs !== undefined) time = (sequence.legacyUs += event.deltaUs) * 1000n;
-    else if (event.absoluteUs !== undefined) time = event.absoluteUs * 1000n;
+    const legacyUs =
+      event.deltaUs === undefined ? event.absoluteUs : (sequence.legacyUs += event.deltaUs);
+    if (legacyUs !== undefined) time = clocks.toTrace(legacyUs * 1000n, MONOTONIC, sequence.clocks);
     const draftTime = time === undefined ? NaN : draft.axis.fromNanoseconds(time);
     if (Number.isNaN(draftTime)) draft.repairs.add('noTime');
     else this.events.add(event, draftTime, sequence);

@@ -1,6 +1,6 @@
 import { NONE } from '../../model/table';
 import { Keys } from '../draft/keys';
-import type { SequenceClock } from './clocks';
+import type { Clock } from './clocks';
 import type { InternedData, Location, Packet } from './messages';
 
 const TEXT_KINDS = [
@@ -17,11 +17,11 @@ export class Sequence {
   /** False from a loss of packets until the writer starts afresh. */
   isSound = true;
   defaults: Packet['defaults'];
-  /** The thread of events without a track, in traces from before there were tracks. */
+  /** The thread last described, which is that of events without a track. */
   thread = NONE;
   /** The time of the last event that gave its own as a difference. */
   legacyUs = 0n;
-  readonly clocks = new Map<number, SequenceClock>();
+  readonly clocks = new Map<number, Clock>();
   readonly counterTotals = new Map<bigint, number>();
   private readonly texts = new Map<TextKind, Keys<bigint, string>>();
   private readonly locations = new Keys<bigint, Location>('source locations');

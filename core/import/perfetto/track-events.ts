@@ -3,7 +3,7 @@ import { IdScope } from '../chrome/chrome-event';
 import { ChromeEvents } from '../chrome/chrome-events';
 import { FlowRole } from '../draft/flow-points';
 import { AWAITED } from '../draft/slice-pairs';
-import type { DraftTime } from '../draft/time-axis';
+import { type DraftTime, NS_PER_US } from '../draft/time-axis';
 import type { TraceDraft } from '../draft/trace-draft';
 import { argumentsJson, hasArguments } from './annotations';
 import { EventType, type TrackEvent } from './messages';
@@ -14,7 +14,6 @@ import { NS_PER_MS } from '../../text/units';
 const THREAD_TIME_COUNTER = 1;
 /** Events have one to three. */
 const MAX_CATEGORIES = 8;
-const NS_PER_US = 1e3;
 
 /** What each `TrackEvent` means. */
 export class TrackEvents {
@@ -37,11 +36,14 @@ export class TrackEvents {
     count(event.extraValues, event.extraTracks ?? defaults?.extraTracks);
     count(event.extraDoubleValues, event.extraDoubleTracks ?? defaults?.extraDoubleTracks);
     if (event.type === EventType.Counter) {
-      return this.count(uuid, time, event.value ?? event.doubleValue ?? 0, sequence);
+      return this.count(uuid, time, event.value ?? event.doubleValue ?? NaN, sequence);
     }
-    if (!event.type && event.legacy?.phase) return this.addLegacy(event, time, sequence);
+    if (event.legacy?.phase) return this.addLegacy(event, time, sequence);
     if (!event.type || event.type < 0 || event.type > EventType.Counter) {
-      return draft.repairs.leaveOut('track events of unknown types');
+      const isState = event.type === EventType.State;
+      return draft.repairs.leaveOut(
+        isState ? 'changes of state tracks' : 'track events of unknown types',
+      );
     }
 
     const name = this.nameOf(event, sequence);
@@ -62,12 +64,19 @@ export class TrackEvents {
       );
       draft.tables.slices.stack[row] = stack;
     }
-    for (const id of event.flows ?? event.oldFlows ?? []) {
-      draft.flows.add(id, FlowRole.Receives | FlowRole.Sends, actor, time, name);
-    }
-    for (const id of event.endingFlows ?? event.oldEndingFlows ?? []) {
-      draft.flows.add(id, FlowRole.Receives | FlowRole.Ends, actor, time, name);
-    }
+    this.addFlows(event, () => actor, time, name);
+  }
+
+  /** Events of any type or phase may have flows, in the present form or in that with `bindId`. */
+  private addFlows(event: TrackEvent, actor: () => number, time: DraftTime, name: number): void {
+    const add = (ids: bigint[] = [], role: number): void =>
+      ids.forEach((id) => this.draft.flows.add(id, role, actor(), time, name));
+    const { bindId, flowDirection = 0 } = event.legacy ?? {};
+    // In and out have the bits of `Receives` and `Sends`.
+    const direction = flowDirection & (FlowRole.Receives | FlowRole.Sends);
+    if (bindId !== undefined && direction !== 0) add([bindId], direction);
+    add(event.flows ?? event.oldFlows, FlowRole.Receives | FlowRole.Sends);
+    add(event.endingFlows ?? event.oldEndingFlows, FlowRole.Receives | FlowRole.Ends);
   }
 
   private count(
@@ -80,7 +89,7 @@ export class TrackEvents {
     if (uuid === undefined) return draft.repairs.leaveOut('counter values without a track');
     const { type, multiplier, isIncremental } = tracks.descriptor(uuid)?.counter ?? {};
     let value = given * (multiplier || 1);
-    if (isIncremental)
+    if (isIncremental && !Number.isNaN(value))
       sequence.counterTotals.set(uuid, (value += sequence.counterTotals.get(uuid) ?? 0));
     const thread = type === THREAD_TIME_COUNTER ? tracks.threadOf(uuid) : NONE;
     if (thread === NONE || !Number.isFinite(value))
@@ -133,12 +142,13 @@ export class TrackEvents {
         ? cast.thread(process, String(legacy.tid))
         : cast.anyThread(process);
     };
+    const name = this.nameOf(event, sequence);
     this.legacy.add({
       phase: String.fromCharCode(legacy.phase ?? 0),
       time,
       duration: (legacy.durationUs ?? NaN) * NS_PER_US,
       threadDuration: NaN,
-      name: this.nameOf(event, sequence),
+      name,
       category: this.categoryOf(event, sequence),
       stack: this.stackOf(event, sequence),
       id: String(legacy.id ?? legacy.localId ?? legacy.globalId ?? ''),
@@ -149,9 +159,8 @@ export class TrackEvents {
             ? IdScope.Global
             : IdScope.Unstated,
       scope: legacy.scope ?? '',
-      bindId: String(legacy.bindId ?? ''),
-      // In and out have the bits of `Receives` and `Sends`.
-      flowRole: (legacy.flowDirection ?? 0) & (FlowRole.Receives | FlowRole.Sends),
+      bindId: '',
+      flowRole: 0,
       bindsToEnclosing: Boolean(legacy.bindsToEnclosing),
       thread,
       process: () => {
@@ -161,5 +170,6 @@ export class TrackEvents {
       keepArguments: () => this.argumentsOf(event, sequence),
       parseArguments: () => JSON.parse(argumentsJson(event, sequence)),
     });
+    this.addFlows(event, thread, time, name);
   }
 }

@@ -7,6 +7,15 @@ import { OVERLAP_TRACK, type Packet, type TrackDescriptor } from './messages';
 /** How many parents are followed. A bound also ends a cycle. */
 const MAX_ANCESTORS = 64;
 
+/** Chromium may give a type for a name, and then the whole command line as its first word. */
+const CHROME_PROCESSES = new Map([
+  [1, 'Browser'],
+  [2, 'Renderer'],
+  [3, 'Utility'],
+  [4, 'Zygote'],
+  [6, 'GPU process'],
+]);
+
 function nameOf(track: TrackDescriptor | undefined): string {
   return track?.name ?? track?.staticName ?? track?.atraceName ?? '';
 }
@@ -30,14 +39,20 @@ export class Tracks implements DraftPart {
     const { uuid = 0n } = given;
     const track = { ...this.descriptors.get(uuid), ...given };
     this.descriptors.set(uuid, track);
-    if (track.process) this.process(track.process, nameOf(track));
+    const chromeName = CHROME_PROCESSES.get(track.chromeProcess?.type ?? 0);
+    if (track.process) this.process(track.process, nameOf(track) || chromeName);
     if (track.thread)
       this.actors.set(uuid, this.thread(track.thread, nameOf(track), this.jobOf(uuid)));
   }
 
-  process({ pid = 0, name, commandLine }: NonNullable<Packet['process']>, trackName = ''): void {
-    const { cast } = this.draft;
-    cast.nameProcess(cast.process(String(pid)), name || trackName || (commandLine?.[0] ?? ''));
+  process(
+    { pid = 0, name, commandLine, labels }: NonNullable<Packet['process']>,
+    trackName = '',
+  ): void {
+    const { cast, builder, texts } = this.draft;
+    const process = cast.process(String(pid));
+    cast.nameProcess(process, name || trackName || (commandLine?.[0] ?? ''));
+    if (labels) builder.processes[process].runtime = texts.shortened(labels.join(', '));
   }
 
   thread(
