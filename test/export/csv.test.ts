@@ -1,7 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import '../support/seed';
 import { trace } from '../support/trace';
 import { exported, lateHeartbeat } from './exported';
 

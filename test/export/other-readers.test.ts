@@ -135,7 +135,7 @@ describe('the rules of Perfetto', () => {
         ]);
       });
     });
-    fc.assert(property, { seed: 1 });
+    fc.assert(property);
   });
 
   test('a slice that overlaps without nesting gets another thread', async () => {

@@ -6,7 +6,6 @@ import { expect, test } from 'vitest';
 import { analyse } from '../../core/analysis/analyse';
 import { MODEL_FORMATS } from '../../core/export/model-formats';
 import { UserError } from '../../core/user-error';
-import '../support/seed';
 import { eventsOf, fileOf } from '../support/trace';
 import { fixture, FIXTURES, imported } from './imported';
 import { CHROMIUM_LIKE, packets } from './perfetto-bytes';

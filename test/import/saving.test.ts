@@ -5,7 +5,6 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { HEAD_BYTES } from '../../core/import/bytes/unwrap';
 import { openTrace } from '../../core/import/open-trace';
-import '../support/seed';
 import { argumentsOf, fixture, FIXTURES, imported, pictureOf, slicesOf } from './imported';
 
 const utf16 = (text: string) => Buffer.from(text, 'utf16le');
