@@ -23,6 +23,10 @@ export class ViewState {
   readonly marks = signal<readonly Stretch[]>([]);
   /** While there are any, these stand out and all else is dimmed: a critical path, say. */
   readonly highlight = signal<readonly ActorStretch[]>([]);
+  /** The text whose matches stand out, while no highlight does. */
+  readonly searched = signal('');
+  /** The view reaches at least this far, so that a short trace can keep a longer one's scale. */
+  readonly leastEnd = signal<Milliseconds>(0);
   readonly arrangement = signal<Arrangement>(AS_RECORDED);
   readonly showsJitter = signal(true);
   readonly showsDrift = signal(true);
@@ -33,6 +37,8 @@ export class ViewState {
   readonly focusedLane = signal<string | undefined>(undefined);
   /** Spots that the timeline is to scroll to, the first above all. */
   readonly scrollTarget = signal<readonly Spot[]>([]);
+  /** How far the lanes were last scrolled, for a timeline that comes on screen anew. */
+  scrollTop = 0;
   /** Set by the timeline while it is on screen. */
   timelineImage?: () => Promise<Blob>;
 
@@ -43,7 +49,7 @@ export class ViewState {
   }
 
   get whole(): Stretch {
-    return { start: 0, end: this.store.info.peek().durationMs || 1 };
+    return { start: 0, end: Math.max(this.store.info.peek().durationMs, this.leastEnd.value) || 1 };
   }
 
   /** Puts a stretch in sight, as far as the trace reaches. */

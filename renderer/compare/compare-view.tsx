@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useId, useMemo, useState } from 'preact/hooks';
+import { useEffect, useId, useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { compare } from '../../core/analysis/compare/compare';
 import type { Digest } from '../../core/analysis/compare/digest';
 import { Help } from '../panels/help';
@@ -8,9 +8,11 @@ import { type Tab, TabPanel, Tabs } from '../panels/tabs';
 import { shown } from '../panels/text';
 import type { Store } from '../store/store';
 import type { Subject } from '../store/subjects/subject';
+import { Icon } from '../theme/icon';
 import { Timeline } from '../timeline/timeline';
 import { TraceView } from '../trace-view';
 import { Changes } from './changes';
+import { linkViews } from './link-views';
 import { type Both, type Side, SideName, SIDES } from './sides';
 import './compare.css';
 
@@ -32,6 +34,13 @@ async function digestOf(store: Store): Promise<Digest> {
   return store.ask('digest');
 }
 
+/** Unless the reader has a place of their own in that trace. */
+async function showSeries(store: Store, row: number): Promise<void> {
+  const { view } = store;
+  const found = await store.ask('find', { kind: 'series', row }).catch(() => undefined);
+  if (found && view.scrollTop === 0 && !view.selection.peek()) view.showLanes([found.spot]);
+}
+
 /** Two traces side by side: what changed between them, and each of them to look into. */
 export function CompareView({ before, after, names }: CompareViewProps): JSX.Element {
   const id = useId();
@@ -49,6 +58,18 @@ export function CompareView({ before, after, names }: CompareViewProps): JSX.Ele
     return () => void (isWanted = false);
   }, [before.outline.value, after.outline.value]);
   const comparison = useMemo(() => digests && compare(digests.before, digests.after), [digests]);
+  const [isLinked, setLinked] = useState(true);
+  const showsBoth = view === 'timelines';
+  useLayoutEffect(
+    () => (showsBoth && isLinked ? linkViews([before.view, after.view]) : undefined),
+    [before, after, showsBoth, isLinked],
+  );
+  // Each timeline has half the room, which should go to the series that both traces have.
+  useEffect(() => {
+    const shared = comparison?.periodic.find((series) => series.before && series.after);
+    if (!showsBoth || !shared) return;
+    for (const side of SIDES) void showSeries(stores[side], shared[side]?.rows[0] ?? 0);
+  }, [showsBoth, comparison]);
 
   const show = (side: Side, subject: Subject): void => {
     void stores[side].view.reveal(subject, { fit: true });
@@ -65,6 +86,16 @@ export function CompareView({ before, after, names }: CompareViewProps): JSX.Ele
           current={view}
           onChoose={setView}
         />
+        {showsBoth && (
+          <button
+            class="quiet link-timelines"
+            title="Show the same stretch of both traces, counted from the start of each"
+            aria-pressed={isLinked}
+            onClick={() => setLinked(!isLinked)}
+          >
+            <Icon name="link" /> Zoom together
+          </button>
+        )}
       </div>
       <TabPanel id={id} current={view}>
         {view === 'changes' &&
@@ -75,7 +106,7 @@ export function CompareView({ before, after, names }: CompareViewProps): JSX.Ele
               {failure ? `These traces cannot be compared: ${shown(failure)}` : 'Comparing…'}
             </Empty>
           ))}
-        {view === 'timelines' &&
+        {showsBoth &&
           SIDES.map((side) => (
             <div key={side} class="compared-timeline">
               <h2>

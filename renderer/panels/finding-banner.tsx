@@ -19,7 +19,7 @@ function NoFinding({ panels: { store } }: PanelProps): JSX.Element {
       <Icon name={!isKnown ? 'pulse' : contents.hasWaits ? 'check' : 'info'} size={16} />
       <p class="muted">
         {!isKnown && 'Looking for what ran late…'}
-        {isKnown && <strong>No findings. </strong>}
+        {isKnown && <strong>No findings{store.view.following.value && ' so far'}. </strong>}
         {isKnown &&
           (contents.hasWaits
             ? 'Among what this trace recorded, nothing was held up for long enough to report.'

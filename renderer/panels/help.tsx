@@ -26,6 +26,7 @@ const KEY_CAPS: Readonly<Record<string, string>> = {
 
 const WITHIN_PANELS: readonly Entry[] = [
   { keys: ['ArrowUp', 'ArrowDown'], does: 'Go through a table, a chain or a flame graph' },
+  { keys: ['ArrowLeft', 'ArrowRight'], does: 'Go through the bars or points of a chart' },
   { keys: ['Enter'], does: 'Open the details of a row; zoom a flame graph' },
 ];
 

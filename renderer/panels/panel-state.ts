@@ -16,7 +16,7 @@ export class PanelState {
   readonly detailed = signal<Subject | undefined>(undefined);
   /** Where the reader went from those details. */
   readonly visited = signal<Place | undefined>(undefined);
-  readonly series = signal(0);
+  readonly series = signal<number | undefined>(undefined);
   /** Set while the reader chooses ticks for a series, with what to look for at first. */
   readonly picking = signal<{ readonly name: string; readonly pick?: TickPick } | undefined>(
     undefined,

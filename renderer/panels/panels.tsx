@@ -12,7 +12,7 @@ import type { Contents } from './queries/contents';
 import { SearchBox } from './search-box';
 import { PickDialog } from './series/pick-dialog';
 import { SeriesPanel } from './series/series-panel';
-import { panelShare, Splitter } from './splitter';
+import { panelPercent, Splitter } from './splitter';
 import {
   FindingsPanel,
   LocksPanel,
@@ -96,7 +96,7 @@ export function Panels({ store }: { readonly store: Store }): JSX.Element {
     <section
       ref={section}
       class={`panels ${isCollapsed ? 'collapsed' : ''}`}
-      style={{ height: isCollapsed ? undefined : `${panelShare.value * 100}%` }}
+      style={{ height: isCollapsed ? undefined : `${panelPercent.value}%` }}
       aria-label="Panels"
       aria-busy={isBusy}
     >

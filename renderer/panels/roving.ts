@@ -7,8 +7,10 @@ export function movedBy(
 ): number | undefined {
   const steps: Record<string, number> = isAcross
     ? { ArrowLeft: -1, ArrowRight: 1 }
-    : { ArrowUp: -1, ArrowDown: 1, PageUp: -page, PageDown: page };
-  const step = { ...steps, Home: -Infinity, End: Infinity }[event.key] as number | undefined;
+    : { ArrowUp: -1, ArrowDown: 1 };
+  const step = { ...steps, PageUp: -page, PageDown: page, Home: -Infinity, End: Infinity }[
+    event.key
+  ] as number | undefined;
   if (step === undefined || count === 0 || event.altKey) return undefined;
   event.preventDefault();
   return Math.max(0, Math.min(count - 1, at + step));

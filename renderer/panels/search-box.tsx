@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useRef, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { formatCount } from '../../core/text/units';
 import { useQuery, useSettled } from '../store/use-query';
 import { Icon } from '../theme/icon';
@@ -18,12 +18,18 @@ export function SearchBox({ panels: { store } }: PanelProps): JSX.Element {
     'countMatches',
     settled ? [settled] : undefined,
   );
+  const { searched } = store.view;
+  useEffect(() => {
+    searched.value = settled;
+    return () => void (searched.value = '');
+  }, [searched, settled]);
   const [last, setLast] = useState<{ query: string; match?: Match }>();
   /** Each step starts from where the one before it ended, however fast the keys come. */
   const steps = useRef(Promise.resolve(last));
 
   const step = (direction: 1 | -1): void => {
     if (!query) return;
+    searched.value = query;
     steps.current = steps.current.then(async (before) => {
       const { start, end } = store.view.window.peek();
       const cursor = before?.query === query ? before.match?.cursor : undefined;

@@ -1,55 +1,28 @@
 import { signal } from '@preact/signals';
 import type { JSX } from 'preact';
+import { Separator } from '../theme/separator';
 import type { PanelProps } from './panel-state';
 
-const [LEAST, USUAL, MOST] = [0.15, 0.35, 0.75];
-const KEY_STEP = 0.05;
+const PERCENTS = { least: 15, usual: 35, most: 75, step: 5 };
 
-/** The panels' share of the trace view's height. It stays as it is from one trace to the next. */
-export const panelShare = signal(USUAL);
+/** The panels' part of the trace view's height. It stays as it is from one trace to the next. */
+export const panelPercent = signal(PERCENTS.usual);
 
 export function Splitter({ panels }: PanelProps): JSX.Element {
-  const resize = (share: number): void => {
-    panels.isOpen.value = share >= LEAST / 2;
-    panelShare.value = Math.min(MOST, Math.max(LEAST, share));
-  };
-  const drag = ({
-    currentTarget,
-    pointerId,
-    clientY,
-  }: JSX.TargetedPointerEvent<HTMLElement>): void => {
-    const whole = currentTarget.closest('.panels')?.parentElement?.getBoundingClientRect();
-    if (whole && currentTarget.hasPointerCapture(pointerId))
-      resize((whole.bottom - clientY) / whole.height);
-  };
-  const onKeyDown = (event: KeyboardEvent): void => {
-    const share = panelShare.peek();
-    const wanted = {
-      ArrowUp: share + KEY_STEP,
-      ArrowDown: share - KEY_STEP,
-      Home: LEAST,
-      End: MOST,
-    }[event.key];
-    if (wanted === undefined) return;
-    event.preventDefault();
-    resize(wanted);
-  };
   return (
-    <div
-      class="splitter"
-      role="separator"
-      aria-label="Height of the panels"
-      aria-valuemin={LEAST * 100}
-      aria-valuemax={MOST * 100}
-      aria-valuenow={Math.round(panelShare.value * 100)}
-      tabIndex={0}
-      onPointerDown={(event) => {
-        event.preventDefault();
-        event.currentTarget.setPointerCapture(event.pointerId);
+    <Separator
+      label="Height of the panels"
+      orientation="horizontal"
+      size={panelPercent.value}
+      sizes={PERCENTS}
+      sizeAt={({ currentTarget, clientY }) => {
+        const whole = (currentTarget.closest('.trace-view') as Element).getBoundingClientRect();
+        return (100 * (whole.bottom - clientY)) / whole.height;
       }}
-      onPointerMove={drag}
-      onDblClick={() => resize(USUAL)}
-      onKeyDown={onKeyDown}
+      onResize={(percent, wanted) => {
+        panels.isOpen.value = wanted >= PERCENTS.least / 2;
+        panelPercent.value = percent;
+      }}
     />
   );
 }

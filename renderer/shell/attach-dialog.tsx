@@ -74,13 +74,17 @@ export function AttachDialog(): JSX.Element {
   const listing = useHostAnswer(host.processes, REFRESH_MS);
   const [filter, setFilter] = useState('');
   const [chosenPid, setChosenPid] = useState<number>();
-  const shown = useSteadyOrder(listing.value ?? []).filter((each) => matches(each, filter));
-  const possible = shown.filter((each) => !each.refusal);
+  const [attempted, setAttempted] = useState<ListedProcess>();
+  const listed = useSteadyOrder(listing.value ?? []).filter((each) => matches(each, filter));
+  const possible = listed.filter((each) => !each.refusal);
   const onlyMatch = filter && possible.length === 1 ? possible[0] : undefined;
   const chosen = possible.find((each) => each.pid === chosenPid) ?? onlyMatch;
   const { submit, busy, problem } = useSubmit(async () => {
+    setAttempted(chosen);
     if (chosen) showRecording(await host.attach(chosen.pid));
   });
+  // Meanwhile the list would call it taken, by this very attempt, and offer others to no effect.
+  const shown = busy && attempted ? [attempted] : listed;
   const cancel = () => {
     if (busy) attempt(host.cancelAttach());
     closeDialog();
@@ -95,7 +99,14 @@ export function AttachDialog(): JSX.Element {
           aria-label="Filter"
           placeholder="Filter by command or PID"
           autofocus
+          readOnly={busy}
           value={filter}
+          onKeyDown={(event) => {
+            // A search box would take the key to empty itself, and leave the attempt going.
+            if (event.key !== 'Escape' || !busy) return;
+            event.preventDefault();
+            cancel();
+          }}
           onInput={(event) => setFilter(event.currentTarget.value)}
         />
         <div
@@ -115,7 +126,7 @@ export function AttachDialog(): JSX.Element {
             <ProcessRow
               key={process.pid}
               process={process}
-              chosen={process === chosen}
+              chosen={busy || process === chosen}
               onChoose={() => setChosenPid(process.pid)}
               onAttach={submit}
             />
@@ -130,7 +141,7 @@ export function AttachDialog(): JSX.Element {
           <button type="button" onClick={cancel}>
             Cancel
           </button>
-          <button class="primary" disabled={!chosen} aria-disabled={busy}>
+          <button class="primary" disabled={!chosen && !busy} aria-disabled={busy}>
             <Icon name="plug" />
             {busy ? 'Attaching…' : 'Attach'}
           </button>

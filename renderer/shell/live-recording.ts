@@ -109,8 +109,11 @@ export class LiveRecording {
     const store = await runJob('Reading the whole recording', (options) =>
       openStore([inputOf(file)], options),
     );
-    if (!store || this.closing.signal.aborted) return store?.close();
-    if (tail) carryView(tail, store);
+    const { signal } = this.closing;
+    // Closing ends the tail's worker, which then never answers.
+    const closed = new Promise((resolve) => signal.addEventListener('abort', resolve));
+    if (store && tail && !signal.aborted) await Promise.race([carryView(tail, store), closed]);
+    if (!store || signal.aborted) return store?.close();
     batch(() => {
       this.store.value = store;
       this.trace.value = { files: [file], store };
@@ -119,11 +122,18 @@ export class LiveRecording {
   }
 }
 
-/** Keeps the lanes as the user arranged them and, if they had paused, the stretch in sight. */
-function carryView(tail: Store, { view }: Store): void {
-  view.arrangement.value = tail.view.arrangement.value;
-  if (tail.view.following.value) return;
-  view.window.value = tail.view.window.value;
-  view.marks.value = tail.view.marks.value;
-  view.carryOver(tail.info.value, undefined);
+/** Keeps the lanes as the user arranged them and, if they had paused, all that they were looking at. */
+async function carryView(tail: Store, whole: Store): Promise<void> {
+  const [from, to] = [tail.view, whole.view];
+  to.arrangement.value = from.arrangement.value;
+  to.showsJitter.value = from.showsJitter.value;
+  to.showsDrift.value = from.showsDrift.value;
+  if (from.following.value) return;
+  const traits = from.selection.value && (await tail.ask('traitsOf', from.selection.value));
+  const selection = traits && (await whole.ask('subjectWith', traits));
+  to.window.value = from.window.value;
+  to.range.value = from.range.value;
+  to.marks.value = from.marks.value;
+  to.scrollTop = from.scrollTop;
+  to.carryOver(tail.info.value, selection);
 }

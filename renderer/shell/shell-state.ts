@@ -72,7 +72,9 @@ export function show(next: Screen): void {
 export function sentenceOf(error: unknown): string {
   const text = messageOf(error).trim();
   // A message may begin with a file's or program's name, which must keep its case.
-  const begun = /^(cannot|there|this|the|an?|found|type|you|no|nothing|process|it)\b/.test(text);
+  const begun = /^(cannot|there|this|the|an?|found|type|you|no|nothing|process|it|waiting)\b/.test(
+    text,
+  );
   const capitalised = begun ? text[0].toUpperCase() + text.slice(1) : text;
   return /[.!?]$/.test(text) ? capitalised : `${capitalised}.`;
 }

@@ -2,6 +2,7 @@ import { type Digest, digest } from '../../core/analysis/compare/digest';
 import { contentsOf } from '../panels/queries/contents';
 import { detailsOf } from '../panels/queries/details';
 import { flameOf } from '../panels/queries/flame';
+import { matchOverview, matchSpots } from '../panels/queries/match-spots';
 import { addSeries, offeredRepeats, removeSeries } from '../panels/queries/picks';
 import { countMatches, nextMatch } from '../panels/queries/search';
 import { seriesHeadings, seriesReport } from '../panels/queries/series';
@@ -21,6 +22,8 @@ export const PANEL_QUERIES = {
   tablePlace,
   countMatches,
   nextMatch,
+  matchSpots,
+  matchOverview,
   seriesHeadings,
   seriesReport,
   offeredRepeats,

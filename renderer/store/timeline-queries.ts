@@ -7,6 +7,7 @@ import type { LaneContent, Probe } from './lanes/lane';
 import type { OpenTrace } from './open-trace';
 import type { Overview } from './overview';
 import type { Buckets, Picture } from './pictures/picture';
+import { subjectWith, traitsOf } from './subjects/carry';
 import { describe, type Description } from './subjects/describe';
 import { actorSpot, locate, type Spot } from './subjects/locate';
 import { type Relations, relationsOf } from './subjects/relations';
@@ -63,6 +64,8 @@ export const TIMELINE_QUERIES = {
     analysis.series.at(tick.series)?.ticks.time[tick.row],
   /** Where a subject is, and what to say of it. */
   find: pointed,
+  traitsOf,
+  subjectWith,
   relations: (trace: OpenTrace, subject: Subject): Relations | undefined =>
     trace.has(subject) ? relationsOf(trace, subject) : undefined,
   spots: (trace: OpenTrace, stretches: readonly ActorStretch[]): Spot[] =>

@@ -110,6 +110,7 @@ function toggleMark(scene: Scene): void {
 
 function clear({ store: { view } }: Scene): void {
   if (view.highlight.peek().length > 0) view.highlight.value = [];
+  else if (view.searched.peek()) view.searched.value = '';
   else if (view.selection.peek() || view.range.peek()) view.select(undefined);
   else view.marks.value = [];
 }
@@ -144,7 +145,11 @@ export const SHORTCUTS: readonly Shortcut[] = [
       view.selectRange(end > start ? { start, end } : view.window.peek());
     },
   },
-  { keys: ['Escape'], does: 'Clear the highlight, the selection, then the marks', run: clear },
+  {
+    keys: ['Escape'],
+    does: 'Clear the highlight or matches, the selection, then the marks',
+    run: clear,
+  },
   {
     keys: [',', '.'],
     does: 'Select the previous or next in the lane',
@@ -217,5 +222,6 @@ export const GESTURES: readonly (readonly [how: string, does: string])[] = [
   ['Shift+wheel', 'Pan'],
   ['Wheel', 'Scroll the lanes; zoom, if they all fit'],
   ['Double-click', 'Fit what is under the pointer'],
+  ['Drag an edge', 'Resize the lane names or the panels'],
   ['Drag a name', 'Move the lane'],
 ];

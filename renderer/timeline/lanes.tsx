@@ -2,9 +2,9 @@ import { effect } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { listenForGestures } from './gestures';
+import { headerWidth } from './header-width';
 import { claimKeys, listenForKeys } from './keyboard';
 import { LaneHeaders } from './lane-headers';
-import { HEADER_WIDTH } from './layout';
 import { paintTimeline } from './paint-timeline';
 import { paintOnChange, useSize } from './painting';
 import { currentPalette } from './palette';
@@ -16,7 +16,7 @@ import { Announcement, Tooltip } from './tooltip';
 export function Lanes({ scene }: { readonly scene: Scene }): JSX.Element {
   const scroller = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
-  useSize(scroller, scene.size, HEADER_WIDTH);
+  useSize(scroller, scene.size, headerWidth.value);
   useLayoutEffect(() => {
     if (!scroller.current || !canvas.current) return undefined;
     const stops = [
@@ -33,11 +33,18 @@ export function Lanes({ scene }: { readonly scene: Scene }): JSX.Element {
     scroller.current?.querySelector<HTMLElement>('.lane-headers')?.focus({ preventScroll: true });
   const { rows, fullHeight } = scene.layout.value;
   const { height } = scene.size.value;
+  const hasRows = rows.length > 0;
+  useLayoutEffect(() => {
+    const { scrollTop } = scene.store.view;
+    if (hasRows && scrollTop > 0) scroller.current?.scrollTo(0, scrollTop);
+  }, [scene, hasRows]);
   return (
     <div
       class="lanes"
       ref={scroller}
-      onScroll={({ currentTarget }) => (scene.scroll.value = currentTarget.scrollTop)}
+      onScroll={({ currentTarget }) =>
+        (scene.scroll.value = scene.store.view.scrollTop = currentTarget.scrollTop)
+      }
       onPointerEnter={() => claimKeys(scene)}
       onFocusIn={() => claimKeys(scene)}
     >

@@ -5,7 +5,6 @@ import type { LaneKind } from '../store/lanes/lane';
 import type { Spot } from '../store/subjects/locate';
 import type { CssPixels } from './time-window';
 
-export const HEADER_WIDTH: CssPixels = 244;
 export const RULER_HEIGHT: CssPixels = 26;
 
 /** By kind: the height of a row, and the room left above and below what is drawn in it. */

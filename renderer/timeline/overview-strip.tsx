@@ -3,7 +3,7 @@ import { brushX, type D3BrushEvent } from 'd3-brush';
 import { select } from 'd3-selection';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { lengthOf } from '../../core/analysis/queries';
+import { lengthOf, type Stretch } from '../../core/analysis/queries';
 import type { Overview } from '../store/overview';
 import type { Store } from '../store/store';
 import { useQuery } from '../store/use-query';
@@ -30,6 +30,8 @@ export function OverviewStrip({ scene }: { readonly scene: Scene }): JSX.Element
   const [hasLanes, setHasLanes] = useState(false);
   useSignalEffect(() => void (scene.isLaidOut.value && setHasLanes(true)));
   const { answer: overview } = useQuery(store, 'overview', hasLanes ? [] : undefined);
+  const query = store.view.searched.value;
+  const { answer: matches } = useQuery(store, 'matchOverview', query ? [query] : undefined);
   useSize(strip, size);
   useLayoutEffect(
     () =>
@@ -39,9 +41,10 @@ export function OverviewStrip({ scene }: { readonly scene: Scene }): JSX.Element
           new Surface(element, size.value, store.view.whole, currentPalette(), pixelRatio.value),
           store,
           overview,
+          matches,
         );
       }),
-    [store, overview],
+    [store, overview, matches],
   );
   useLayoutEffect(
     () => keepBrushed(brush.current as SVGGElement, store, size.value),
@@ -68,8 +71,14 @@ export function OverviewStrip({ scene }: { readonly scene: Scene }): JSX.Element
   );
 }
 
-function paintOverview(surface: Surface, store: Store, overview: Overview | undefined): void {
+function paintOverview(
+  surface: Surface,
+  store: Store,
+  overview: Overview | undefined,
+  matches: readonly Stretch[] = [],
+): void {
   const { width, height } = surface;
+  const traceWidth = surface.x(store.info.value.durationMs);
   surface.use('--surface-sunken');
   surface.fill(0, 0, width, height);
   const line = Math.round(height * 0.56);
@@ -86,9 +95,9 @@ function paintOverview(surface: Surface, store: Store, overview: Overview | unde
         const [from, to] = [reached[at], (reached[at] += level * scale)];
         if (Math.abs(to - from) < 0.2) return;
         surface.fill(
-          (at * width) / count,
+          (at * traceWidth) / count,
           line + Math.min(from, to),
-          width / count,
+          traceWidth / count,
           Math.abs(to - from),
         );
       });
@@ -105,12 +114,14 @@ function paintOverview(surface: Surface, store: Store, overview: Overview | unde
     );
   }
   const { findings, gaps } = store.outline.value;
-  const paintStretch = (start: number, end: number): void =>
-    surface.fill(surface.x(start), 1, Math.max(surface.x(end) - surface.x(start), 3), 3);
+  const paintStretch = (start: number, end: number, top = 1): void =>
+    surface.fill(surface.x(start), top, Math.max(surface.x(end) - surface.x(start), 3), 3);
   surface.use('--warning');
   for (const { start, end } of gaps) paintStretch(start, end);
   surface.use('--danger');
   for (const { startMs, endMs } of findings) paintStretch(startMs, endMs);
+  surface.use('--accent');
+  for (const { start, end } of matches) paintStretch(start, end, height - 3);
 }
 
 function keepBrushed(element: SVGGElement, store: Store, { width, height }: Size): () => void {
@@ -120,7 +131,7 @@ function keepBrushed(element: SVGGElement, store: Store, { width, height }: Size
   let isBrushing = false;
   const showWindow = (): void => {
     const { start, end } = view.window.value;
-    const scale = width / (store.info.value.durationMs || 1);
+    const scale = width / Math.max(store.info.value.durationMs, view.whole.end);
     if (isBrushing || width === 0) return;
     const isWhole = end - start >= view.whole.end;
     group.call(

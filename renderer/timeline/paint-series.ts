@@ -27,6 +27,8 @@ interface Tick {
 
 const WIDEST_BAR = 14;
 const MOST_BAR_LABELS = 12;
+/** A bar below this share of the tallest is too flat for its number to be seen as its own. */
+const LEAST_LABELLED = 0.04;
 
 export function paintSeries(
   surface: Surface,
@@ -104,14 +106,8 @@ function paintTickStrip(
     for (const { x } of ticks) surface.fill(x, middle - 3, 1, 6);
     return;
   }
-  context.lineWidth = 1.25;
   for (const { x, expectedX } of ticks) {
-    context.beginPath();
-    context.arc(expectedX, middle, 4, 0, 2 * Math.PI);
-    surface.use('--surface');
-    context.fill();
-    surface.use('--text-muted');
-    context.stroke();
+    paintDue(surface, expectedX, middle);
     context.beginPath();
     context.arc(x, middle, Math.abs(x - expectedX) < 4 ? 2.25 : 3.5, 0, 2 * Math.PI);
     surface.use('--text');
@@ -119,10 +115,22 @@ function paintTickStrip(
   }
 }
 
+function paintDue(surface: Surface, x: CssPixels, middle: CssPixels): void {
+  const { context } = surface;
+  context.lineWidth = 1.25;
+  context.beginPath();
+  context.arc(x, middle, 4, 0, 2 * Math.PI);
+  surface.use('--surface');
+  context.fill();
+  surface.use('--text-muted');
+  context.stroke();
+}
+
 function paintOverdue(surface: Surface, middle: CssPixels, { start, end }: Stretch): void {
   const [left, right] = [Math.max(surface.x(start), 0), Math.min(surface.x(end), surface.width)];
   surface.use('--state-blocked');
   for (let x = left; x < right; x += 7) surface.fill(x, middle - 1, 4, 2);
+  paintDue(surface, surface.x(start), middle);
   surface.setFont(10.5, 600);
   const late = formatDuration(end - start);
   const text = surface.fitting(
@@ -213,12 +221,19 @@ function paintTexts(surface: Surface, axes: SeriesAxes, ticks: Tick[], shown: Ov
   const least =
     tallest.length > MOST_BAR_LABELS ? 2 * Math.max(0, tallest[MOST_BAR_LABELS].jitter) : 0;
   for (const { x, jitter } of tallest.filter((tick, at) => at === 0 || tick.jitter > least)) {
-    if (jitter <= 0) continue;
+    if (jitter <= 0 || jitter < LEAST_LABELLED * tallest[0].jitter) continue;
     const text = `+${formatDuration(jitter)}`;
     const width = surface.measure(text);
     const middle = axes.zero - jitter * axes.jitter.pixelsPerMs - 8;
     const above = Math.min(Math.max(x - width / 2, 3), surface.width - width - 3);
     const beside = x > surface.width / 2 ? x - WIDEST_BAR - width : x + WIDEST_BAR;
+    const hidesBar = tallest.some(
+      (other) =>
+        other.jitter > jitter &&
+        other.x > above - WIDEST_BAR / 2 &&
+        other.x < above + width + WIDEST_BAR / 2,
+    );
+    if (hidesBar) continue;
     if (claim(text, above, middle)) surface.tag(text, above, middle, '--text');
     else if (middle < axes.top + 8 && claim(text, beside, middle + 17))
       surface.tag(text, beside, middle + 17, '--text');

@@ -1,5 +1,7 @@
 import { FINDING_TITLES } from '../../core/analysis/findings/finding';
 import type { Stretch } from '../../core/analysis/queries';
+import type { Milliseconds } from '../../core/model/model';
+import { formatDuration } from '../../core/text/units';
 import type { Label } from '../store/pictures/picture';
 import type { Spot } from '../store/subjects/locate';
 import { isPart, type PlacedRow, RULER_HEIGHT } from './layout';
@@ -23,13 +25,16 @@ export function paintTimeline(surface: Surface, scene: Scene): void {
   const range = view.range.value;
 
   paintRows(surface, scene, ticks);
+  paintPastEnd(surface, outline.value.info.durationMs);
 
   const [highlight, relations, hover] = [
     scene.highlight.value,
     scene.relations.value,
     scene.hover.value,
   ];
+  const matches = scene.matches.value;
   if (highlight.length > 0) paintHighlight(surface, lanes, highlight);
+  else if (matches) paintHighlight(surface, lanes, matches);
   for (const mark of view.marks.value) paintStretch(surface, { ...mark, token: '--warning' }, 0.05);
   if (range) paintStretch(surface, { ...range, token: '--accent' }, 0.1);
   if (hover) paintOutlines(surface, lanes, [hover.spot], '--text', 1);
@@ -83,6 +88,21 @@ function paintRows(surface: Surface, scene: Scene, ticks: readonly RulerTick[]):
   };
   surface.clipped(layout.fixedHeight, surface.height, () => paintOver(false));
   paintOver(true);
+}
+
+/** Beside a longer trace, the time after this one's end must not look like idleness. */
+function paintPastEnd(surface: Surface, end: Milliseconds): void {
+  const left = Math.max(surface.x(end), 0);
+  const width = surface.width - left;
+  if (end === 0 || width < 1) return;
+  surface.use('--surface-sunken');
+  surface.fill(left, RULER_HEIGHT, width, surface.height);
+  surface.use('--border-strong');
+  surface.fill(left, RULER_HEIGHT, 0, surface.height);
+  surface.setFont(11);
+  surface.use('--text-muted');
+  const text = surface.fitting([`This trace ends at ${formatDuration(end)}`, 'Ended'], width - 16);
+  if (text) surface.text(text, left + 8, RULER_HEIGHT + 13);
 }
 
 function paintOverRow(surface: Surface, scene: Scene, placed: PlacedRow): void {

@@ -37,5 +37,5 @@ export function useSize(element: RefObject<HTMLElement>, size: Signal<Size>, ins
     observer.observe(measured);
     measure();
     return () => observer.disconnect();
-  }, [size]);
+  }, [size, inset]);
 }

@@ -34,6 +34,8 @@ export class Scene {
   readonly selected = signal<Pointed | undefined>(undefined);
   readonly relations = signal<Relations | undefined>(undefined);
   readonly highlight = signal<readonly Spot[]>([]);
+  /** Those in sight. Undefined unless a search has any at all. */
+  readonly matches = signal<readonly Spot[] | undefined>(undefined);
   /** Whether what is drawn lags behind what was asked for. */
   readonly isBusy = computed(() => !this.isLaidOut.value || this.missing.value.lanes.length > 0);
 
@@ -62,6 +64,13 @@ export class Scene {
     const lanes = wanted.filter((id) => this.pictures.value.get(id)?.stamp !== stamp);
     return { buckets, stamp, wanted, lanes };
   });
+  /** Changes only when the matches at hand no longer do, and not with every step of a pan. */
+  private readonly matchesWanted = computed(() => {
+    const query = this.store.view.searched.value;
+    if (!query) return '';
+    const { stamp, wanted } = this.missing.value;
+    return JSON.stringify([query, stamp, wanted]);
+  });
 
   constructor(readonly store: Store) {}
 
@@ -88,6 +97,10 @@ export class Scene {
       follow(
         () => [view.highlight.value],
         () => this.fetchHighlight(),
+      ),
+      follow(
+        () => [this.matchesWanted.value, this.layout.value],
+        () => this.fetchMatches(),
       ),
       follow(
         () => [this.pointer.value, view.window.value, this.scroll.value, this.layout.value],
@@ -171,6 +184,14 @@ export class Scene {
     const stretches = this.store.view.highlight.peek();
     if (stretches.length + this.highlight.peek().length === 0) return;
     this.highlight.value = await this.store.ask('spots', stretches);
+  }
+
+  private async fetchMatches(): Promise<void> {
+    const query = this.store.view.searched.peek();
+    const { wanted, buckets } = this.missing.peek();
+    this.matches.value = query
+      ? await this.store.ask('matchSpots', query, wanted, buckets)
+      : undefined;
   }
 
   private async fetchHover(): Promise<void> {

@@ -1,5 +1,6 @@
 import { identityToken } from '../theme/colors';
-import { HEADER_WIDTH, isPart, type PlacedRow, RULER_HEIGHT } from './layout';
+import { headerWidth } from './header-width';
+import { isPart, type PlacedRow, RULER_HEIGHT } from './layout';
 import { paintTimeline } from './paint-timeline';
 import { currentPalette } from './palette';
 import type { Scene } from './scene';
@@ -20,17 +21,17 @@ export function timelineImage(scene: Scene): Promise<Blob> {
   const [lanes, image] = [document.createElement('canvas'), document.createElement('canvas')];
   paintTimeline(surfaceOn(lanes, size.width), scene);
 
-  const surface = surfaceOn(image, HEADER_WIDTH + size.width);
+  const surface = surfaceOn(image, headerWidth.value + size.width);
   surface.use('--surface');
   surface.fill(0, 0, surface.width, height);
   surface.clipped(RULER_HEIGHT, height, () => {
     for (const placed of layout.inSight(scroll, height)) paintHeader(surface, placed);
   });
   surface.use('--border');
-  surface.fill(HEADER_WIDTH - 1, 0, 1, height);
+  surface.fill(headerWidth.value - 1, 0, 1, height);
   surface.context.drawImage(
     lanes,
-    HEADER_WIDTH,
+    headerWidth.value,
     0,
     lanes.width / surface.ratio,
     lanes.height / surface.ratio,
@@ -44,7 +45,7 @@ export function timelineImage(scene: Scene): Promise<Blob> {
 
 function paintHeader(surface: Surface, { row, top, height }: PlacedRow): void {
   surface.use(row.kind === 'process' ? '--surface-sunken' : '--surface');
-  surface.fill(0, top, HEADER_WIDTH, height);
+  surface.fill(0, top, headerWidth.value, height);
   const indent = 10 + (row.depth + Number(isPart(row))) * 12;
   const entries = [
     {
@@ -62,6 +63,6 @@ function paintHeader(surface: Surface, { row, top, height }: PlacedRow): void {
       surface.fill(indent, middle - 4, 9, 9);
     }
     surface.use(isPart(row) ? '--text-muted' : '--text');
-    surface.text(surface.fitting(texts, HEADER_WIDTH - x - 8, true) ?? '', x, middle);
+    surface.text(surface.fitting(texts, headerWidth.value - x - 8, true) ?? '', x, middle);
   });
 }

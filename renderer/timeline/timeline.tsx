@@ -1,8 +1,9 @@
 import type { JSX } from 'preact';
 import { useEffect, useMemo } from 'preact/hooks';
 import type { Store } from '../store/store';
+import { HeaderEdge, headerWidth } from './header-width';
 import { Lanes } from './lanes';
-import { HEADER_WIDTH, RULER_HEIGHT } from './layout';
+import { RULER_HEIGHT } from './layout';
 import { OverviewStrip } from './overview-strip';
 import { Scene } from './scene';
 import { timelineImage } from './timeline-image';
@@ -24,12 +25,16 @@ export function Timeline({ store, label = 'Timeline' }: TimelineProps): JSX.Elem
     return () => (view.timelineImage = undefined);
   }, [scene]);
 
-  const sizes = { '--header-width': `${HEADER_WIDTH}px`, '--ruler-height': `${RULER_HEIGHT}px` };
+  const sizes = {
+    '--header-width': `${headerWidth.value}px`,
+    '--ruler-height': `${RULER_HEIGHT}px`,
+  };
   return (
     <section class="timeline" aria-label={label} style={sizes}>
       <LaneControls store={store} />
       <OverviewStrip scene={scene} />
       <Lanes scene={scene} />
+      <HeaderEdge />
       <Toolbar store={store} />
     </section>
   );

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { printable } from '../../core/text/printable';
 import type { Description, DescriptionLine } from '../store/subjects/describe';
 import { Swatch } from '../theme/swatch';
-import { HEADER_WIDTH } from './layout';
+import { headerWidth } from './header-width';
 import type { Scene } from './scene';
 
 const OFFSET = 14;
@@ -29,7 +29,7 @@ export function Tooltip({ scene }: { readonly scene: Scene }): JSX.Element | nul
   const across =
     pointer.x > width * 0.6
       ? { right: width - pointer.x + OFFSET }
-      : { left: HEADER_WIDTH + pointer.x + OFFSET };
+      : { left: headerWidth.value + pointer.x + OFFSET };
   const down =
     pointer.y > height * 0.6
       ? { bottom: height - pointer.y + OFFSET }

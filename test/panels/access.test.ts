@@ -55,7 +55,7 @@ async function tour(panels: PanelsPage, look: (view: string) => Promise<void>): 
   await panels.find('checkout');
   await panels.open('Critical path');
   await look('critical path');
-  await panels.press('Escape', 'Escape');
+  await panels.press('Escape', 'Escape', 'Escape');
   await look('nothing selected');
   await panels.button('Sum up the whole trace').click();
   for (const tab of ['Time by state', 'Running flame', 'Waiting flame']) {
@@ -124,7 +124,7 @@ describe.skipIf(lacks('Chromium', findChromium()))('at 1024 by 700', { timeout: 
 
     const usual = await height();
     expect(usual).toBeLessThan(SMALLEST.height * 0.4);
-    await page.getByRole('separator').focus();
+    await page.getByRole('separator', { name: 'Height of the panels' }).focus();
     await panels.press('ArrowUp');
     expect(await height()).toBeGreaterThan(usual + 20);
     await panels.press('Tab', 'ArrowLeft');

@@ -85,6 +85,16 @@ export function heartbeat(waits: readonly number[]): Line[] {
   ]);
 }
 
+/** The heartbeat takes its lock at 2 s. At 5 s it wants it again, and never gets it. */
+export function stuckHeartbeat(): Line[] {
+  const lock = { actor: 'heartbeat', resource: 'values_lock' };
+  return inOrder([
+    [2000, 'Acquire', lock],
+    [2000, 'Release', lock],
+    ...heartbeat([0, 0, 0, 0, 6000]).filter(([time]) => time < 10_000),
+  ]);
+}
+
 export const LATE = [500, 2000, 100, 400, 1000];
 export const ON_TIME = [0, 0, 0, 0, 0, 0, 0, 0];
 

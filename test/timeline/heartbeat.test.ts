@@ -217,6 +217,32 @@ describe.skipIf(lacks('Chromium', findChromium()))('a starving heartbeat in Chro
     await eventually(timeline.announced).toContain('tick 3, 3.00 s late');
   });
 
+  test('the column of names is resized by a drag or the keys, and the lanes follow', async () => {
+    const { page } = viewer;
+    const edge = page.getByRole('separator', { name: 'Width of the lane names' });
+    const canvasEdges = async () => {
+      const { x, width } = (await timeline.canvas.boundingBox())!;
+      return [x, x + width];
+    };
+    await edge.hover();
+    await page.mouse.down();
+    await page.mouse.move(400, 400);
+    await page.mouse.up();
+    await eventually(canvasEdges).toEqual([400, SIZE.width]);
+    await timeline.click('heartbeat', 2550);
+    await eventually(timeline.announced).toContain(LONG_WAIT);
+    await edge.focus();
+    for (const [key, width] of [
+      ['ArrowLeft', 380],
+      ['End', 604],
+      ['ArrowRight', 604],
+      ['Enter', 244],
+    ] as const) {
+      await timeline.press(key);
+      await eventually(canvasEdges).toEqual([width, SIZE.width]);
+    }
+  });
+
   test('saves the view as a PNG, with the names of its lanes', async () => {
     const download = viewer.page.waitForEvent('download');
     await viewer.page.getByRole('button', { name: 'Save the view as a PNG' }).click();

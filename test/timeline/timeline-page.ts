@@ -55,7 +55,7 @@ export class TimelinePage {
     await this.page.evaluate(
       'new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))',
     );
-    await this.page.locator('.lanes[aria-busy=false]').waitFor();
+    await this.page.locator('.lanes[aria-busy=false]').last().waitFor();
     await settled(this.page);
   }
 

@@ -64,6 +64,22 @@ describe('a live trace', () => {
     expect([first.name, first.pinned]).toEqual(['heartbeat', true]);
   });
 
+  test('a selection is found again in the whole recording, which another worker holds', async () => {
+    const [tail, whole] = [
+      await storeOf(starvingHeartbeat(7500)),
+      await storeOf(starvingHeartbeat()),
+    ];
+    for (const [lane, time] of [
+      ['heartbeat', 4000],
+      ['every 1.00 s', 5500],
+    ] as const) {
+      const { subject, description } = await pick(tail, lane, time);
+      const traits = structuredClone(await tail.ask('traitsOf', subject));
+      const again = await whole.ask('find', await whole.ask('subjectWith', traits!));
+      expect(again!.description).toEqual(description);
+    }
+  });
+
   test('may have no lanes yet', async () => {
     const store = await storeOf([[0, 'Finish']]);
     expect(await store.ask('rows', store.view.arrangement.value)).toEqual([]);

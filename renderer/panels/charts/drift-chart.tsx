@@ -2,12 +2,12 @@ import { extent, least } from 'd3-array';
 import { scaleLinear } from 'd3-scale';
 import { area, line } from 'd3-shape';
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
 import type { Milliseconds } from '../../../core/model/model';
 import { formatDuration } from '../../../core/text/units';
 import { type ColorToken, cssColor } from '../../theme/colors';
 import { useSize } from '../use-size';
 import { AXIS_HEIGHT, BottomAxis, LeftAxis } from './axes';
+import { useCursor } from './use-cursor';
 
 type Point = readonly [time: Milliseconds, drift: Milliseconds];
 
@@ -20,7 +20,7 @@ export interface Curve {
 interface DriftChartProps {
   readonly label: string;
   readonly curves: readonly Curve[];
-  /** Given which point of the first curve was clicked. */
+  /** Given which point of the first curve was chosen. */
   readonly onPoint?: (at: number) => void;
 }
 
@@ -29,7 +29,6 @@ const MOST_DOTS = 40;
 
 export function DriftChart({ label, curves, onPoint }: DriftChartProps): JSX.Element {
   const [box, { width, height }] = useSize<HTMLDivElement>();
-  const [hovered, setHovered] = useState<number>();
   const all = curves.flatMap(({ points }) => points);
   const [from = 0, to = 1] = extent(all, ([time]) => time);
   const [low = 0, high = 0] = extent([0, ...all.map(([, drift]) => drift)]);
@@ -52,17 +51,20 @@ export function DriftChart({ label, curves, onPoint }: DriftChartProps): JSX.Ele
   const { points } = curves[0];
   const nearest = ({ offsetX }: MouseEvent): number =>
     least(points.keys(), (at) => Math.abs(x(points[at][0]) - offsetX)) ?? 0;
-  const pointed = hovered === undefined ? undefined : points.at(hovered);
+  const describe = (at: number): string =>
+    `${formatDuration(points[at][1])} at ${formatDuration(points[at][0])}`;
+  const cursor = useCursor(label, points.length, describe, onPoint);
+  const pointed = cursor.at === undefined ? undefined : points[cursor.at];
   return (
-    <div ref={box} class={`chart ${onPoint ? 'pointable' : ''}`}>
+    <div ref={box} class={`chart ${onPoint ? 'pointable' : ''}`} {...cursor.attributes}>
       <svg
         width={width}
         height={height}
         role="img"
         aria-label={label}
-        onPointerMove={(event) => onPoint && setHovered(nearest(event))}
-        onPointerLeave={() => setHovered(undefined)}
-        onClick={(event) => onPoint?.(nearest(event))}
+        onPointerMove={(event) => onPoint && cursor.hover(nearest(event))}
+        onPointerLeave={() => cursor.hover(undefined)}
+        onClick={(event) => cursor.choose(nearest(event))}
       >
         <BottomAxis axis={{ from, to }} scale={x} top={bottom} width={width} />
         <LeftAxis axis={{ from: low, to: highest }} scale={y} left={LEFT} width={width - RIGHT} />
@@ -82,11 +84,7 @@ export function DriftChart({ label, curves, onPoint }: DriftChartProps): JSX.Ele
         ))}
         {pointed && <circle class="pointed" cx={x(pointed[0])} cy={y(pointed[1])} r={4.5} />}
       </svg>
-      {pointed && (
-        <p class="chart-readout">
-          {formatDuration(pointed[1])} at {formatDuration(pointed[0])}
-        </p>
-      )}
+      {cursor.at !== undefined && <p class="chart-readout">{describe(cursor.at)}</p>}
     </div>
   );
 }

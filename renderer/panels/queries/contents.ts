@@ -1,3 +1,4 @@
+import { isUserStack } from '../../../core/analysis/queries';
 import type { GilTotals } from '../../../core/analysis/totals/totals';
 import type { Process } from '../../../core/model/model';
 import { State } from '../../../core/model/schema';
@@ -12,6 +13,8 @@ export interface Contents {
   readonly slices: number;
   readonly marks: number;
   readonly samples: number;
+  /** The series to show first: the user's own comes before a library's. */
+  readonly firstSeries: number;
   readonly gil: GilTotals | null;
   /** Traces of other tools may have neither. */
   readonly hasStates: boolean;
@@ -27,6 +30,12 @@ export function contentsOf({ model, analysis }: OpenTrace): Contents {
     slices: model.slices.length,
     marks: model.marks.length,
     samples: model.samples.length,
+    firstSeries: Math.max(
+      0,
+      analysis.series.findIndex(
+        ({ origin, stack }) => origin !== 'found' || isUserStack(model, stack),
+      ),
+    ),
     gil: analysis.gil,
     hasStates: model.spans.state.some((state) => state !== State.Unknown),
     hasWaits: model.spans.state.some((state) => state > State.Running),

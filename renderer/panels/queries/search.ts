@@ -12,7 +12,7 @@ const KINDS = ['actor', 'resource', 'slice', 'mark', 'span', 'call'] as const;
 /** `thread` and `end` are those of a sampled call. */
 const MATCHES = { kind: 'byte', row: 'row', time: 'float', thread: 'row', end: 'float' } as const;
 
-type Matches = Table<typeof MATCHES>;
+export type Matches = Table<typeof MATCHES>;
 type Add = (kind: (typeof KINDS)[number], row: number, time: Milliseconds) => number;
 
 export interface Match {
@@ -115,8 +115,15 @@ const matchesOf = keepingLast((model: Model, wanted: string): Matches => {
   return found.finish();
 });
 
-function matchesFor({ model }: OpenTrace, query: string): Matches {
+export function matchesFor({ model }: OpenTrace, query: string): Matches {
   return matchesOf(model, query.trim().toLowerCase());
+}
+
+export function subjectOf({ kind, row, time, thread, end }: Matches, match: number): Subject {
+  const matched = KINDS[kind[match]];
+  return matched === 'call'
+    ? { kind: matched, row: row[match], thread: thread[match], start: time[match], end: end[match] }
+    : { kind: matched, row: row[match] };
 }
 
 export function countMatches(trace: OpenTrace, query: string): number {
@@ -157,7 +164,8 @@ export function nextMatch(
   from: Cursor,
   direction: 1 | -1,
 ): Match | undefined {
-  const { length, kind, row, time, thread, end } = matchesFor(trace, query);
+  const matches = matchesFor(trace, query);
+  const { length, time } = matches;
   if (length === 0) return undefined;
   const last = from.match ?? (direction > 0 ? -1 : length);
   let match = nearestPast(time, from.time, last, direction);
@@ -165,16 +173,5 @@ export function nextMatch(
   let position = 1;
   for (let other = 0; other < length; other++)
     if (time[other] < time[match] || (time[other] === time[match] && other < match)) position++;
-  const matched = KINDS[kind[match]];
-  const subject: Subject =
-    matched === 'call'
-      ? {
-          kind: matched,
-          row: row[match],
-          thread: thread[match],
-          start: time[match],
-          end: end[match],
-        }
-      : { kind: matched, row: row[match] };
-  return { subject, position, cursor: { time: time[match], match } };
+  return { subject: subjectOf(matches, match), position, cursor: { time: time[match], match } };
 }

@@ -1,9 +1,9 @@
 import { max } from 'd3-array';
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
 import { formatCount, formatDuration } from '../../../core/text/units';
 import { AXIS_HEIGHT, BottomAxis } from '../charts/axes';
 import { durationScale } from '../charts/duration-scale';
+import { useCursor } from '../charts/use-cursor';
 import type { Bin, SeriesReport } from '../queries/series';
 import { useSize } from '../use-size';
 
@@ -22,15 +22,21 @@ function describeBin({ count, from, to }: Bin): string {
 
 export function Histogram({ series: { axis, bins }, onTick }: HistogramProps): JSX.Element {
   const [box, { width, height }] = useSize<HTMLDivElement>();
-  const [hovered, setHovered] = useState<Bin>();
   const x = durationScale(axis, [1, width - 1]);
   const bottom = Math.max(TOP, height - AXIS_HEIGHT);
   const filled = bins.filter(({ count }) => count > 0);
   const most = max(filled, ({ count }) => count) ?? 1;
   const tallest = filled.find(({ count }) => count === most);
   const isLeft = tallest && x(tallest.from) < width / 2;
+  const cursor = useCursor(
+    'Histogram of jitter',
+    filled.length,
+    (at) => describeBin(filled[at]),
+    (at) => onTick(filled[at].tick),
+  );
+  const pointed = cursor.at === undefined ? undefined : filled[cursor.at];
   return (
-    <div ref={box} class="chart">
+    <div ref={box} class="chart" {...cursor.attributes}>
       <svg
         width={width}
         height={height}
@@ -38,23 +44,23 @@ export function Histogram({ series: { axis, bins }, onTick }: HistogramProps): J
         aria-label={`Histogram of jitter: ${filled.map(describeBin).join('; ')}`}
       >
         <BottomAxis axis={axis} scale={x} top={bottom} width={width} />
-        {filled.map((bin) => {
+        {filled.map((bin, at) => {
           const tall = Math.max(LEAST_HEIGHT, ((bottom - TOP) * bin.count) / most);
           const place = { x: x(bin.from), width: Math.max(1, x(bin.to) - x(bin.from) - 1) };
           return (
             <g
               key={bin.from}
-              class="bin"
-              onPointerEnter={() => setHovered(bin)}
-              onPointerLeave={() => setHovered(undefined)}
-              onClick={() => onTick(bin.tick)}
+              class={`bin ${bin === pointed ? 'current' : ''}`}
+              onPointerEnter={() => cursor.hover(at)}
+              onPointerLeave={() => cursor.hover(undefined)}
+              onClick={() => cursor.choose(at)}
             >
               <rect {...place} height={bottom} />
               <rect {...place} y={bottom - tall} height={tall} rx={1} />
             </g>
           );
         })}
-        {tallest && !hovered && (
+        {tallest && !pointed && (
           <text
             x={x(isLeft ? tallest.from : tallest.to)}
             y={TOP - 4}
@@ -64,7 +70,7 @@ export function Histogram({ series: { axis, bins }, onTick }: HistogramProps): J
           </text>
         )}
       </svg>
-      {hovered && <p class="chart-readout">{describeBin(hovered)}</p>}
+      {pointed && <p class="chart-readout">{describeBin(pointed)}</p>}
     </div>
   );
 }

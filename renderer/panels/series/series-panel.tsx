@@ -77,7 +77,7 @@ export function SeriesPanel({
   contents,
 }: PanelProps & { readonly contents: Contents }): JSX.Element {
   const { seriesCount } = panels.store.outline.value;
-  const row = Math.min(panels.series.value, seriesCount - 1);
+  const row = Math.min(panels.series.value ?? contents.firstSeries, seriesCount - 1);
   const { answer: series, isBusy } = useQuery(
     panels.store,
     'seriesReport',

@@ -92,7 +92,7 @@ export function rangeTable(trace: OpenTrace, range: Stretch): TableSource {
       {
         label: 'Kind',
         kind: 'text',
-        grow: 1,
+        grow: 2.5,
         value: (row) => {
           const { count, isThread } = families[row];
           const noun = isThread ? 'thread' : 'task';
