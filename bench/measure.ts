@@ -9,16 +9,24 @@ export interface Ratio {
 type Measurement = () => number | Promise<number>;
 
 /** `subject` over `baseline`, measured in pairs whose order alternates so that drift cancels. */
-export async function pairedRatio(
+export async function alternatingRatios(
   pairs: number,
   baseline: Measurement,
   subject: Measurement,
-): Promise<Ratio> {
+): Promise<number[]> {
   const ratios: number[] = [];
   for (let pair = 0; pair < pairs; pair++) {
     if (pair % 2 === 0) ratios.push((await subject()) / (await baseline()));
     else ratios.push(1 / ((await baseline()) / (await subject())));
   }
+  return ratios;
+}
+
+export async function pairedRatio(...args: Parameters<typeof alternatingRatios>): Promise<Ratio> {
+  return summarise(await alternatingRatios(...args));
+}
+
+export function summarise(ratios: readonly number[]): Ratio {
   const at = (share: number): number => quantile(ratios, share) ?? NaN;
   return { median: at(0.5), spread: [at(0.25), at(0.75)] };
 }

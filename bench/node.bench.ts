@@ -1,20 +1,14 @@
 // What the Node agent costs a program that is warmed up. Start-up is a figure apart.
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { median } from 'd3-array';
 import { installedPath } from '../main/install-paths';
-import { loadTrace } from '../main/trace-file';
-import { pairedRatio, type Ratio, show } from './measure';
+import { show } from './measure';
+import { type Contest, type Cost, costInRounds, startRounds } from './rounds';
 
 const WARM_UP_REQUESTS = 20_000;
-/** Rounds are short and many, because a machine's speed wanders from one second to the next. */
-const REQUESTS = 1000;
-const ROUNDS_PER_PROCESS = 35;
-const PAIRS = 3 * ROUNDS_PER_PROCESS;
 const AWAITS = 1_000_000;
 
 const folder = mkdtempSync(join(tmpdir(), 'weft-bench-'));
@@ -27,69 +21,33 @@ function recorded(level = 'full'): string[] {
   return [cli, 'record', '-o', trace, '--level', level, '--', process.execPath];
 }
 
-interface Program {
-  round(size: number): Promise<{ ms: number; memory: NodeJS.MemoryUsage }>;
-  close(): Promise<unknown>;
-}
-
-async function warmedUp(args: readonly string[], name: string, size: number): Promise<Program> {
-  const child = spawn(process.execPath, [...args, program(name)], {
-    cwd: folder,
-    stdio: ['pipe', 'pipe', 'ignore'],
-  });
-  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
-  const round: Program['round'] = async (roundSize) => {
-    child.stdin.write(`${roundSize}\n`);
-    return JSON.parse((await lines.next()).value);
-  };
-  await round(size);
-  return { round, close: () => (child.stdin.end(), once(child, 'close')) };
-}
-
-/** Starts the program afresh now and then, so that no lucky compilation decides the figure. */
-function restarting(start: () => Promise<Program>): Program {
-  let current: Program | undefined;
-  let rounds = 0;
-  return {
-    async round(size) {
-      if (!current || rounds % ROUNDS_PER_PROCESS === 0) {
-        await current?.close();
-        current = await start();
-      }
-      rounds++;
-      return current.round(size);
-    },
-    close: async () => current?.close(),
-  };
-}
-
-interface Load {
-  readonly name: string;
-  readonly warmUp: number;
-  readonly size: number;
+async function warmedUp(args: readonly string[], name: string, size: number) {
+  const command = [process.execPath, ...args, program(name)];
+  const started = startRounds<{ memory: NodeJS.MemoryUsage }>(command);
+  await started.round(size);
+  return started;
 }
 
 /** The time of a program that is run with `args`, over that of one run plainly. */
-async function against(args: string[], load: Load, pairs: number): Promise<Ratio> {
-  const sides = [[], args].map((own) => restarting(() => warmedUp(own, load.name, load.warmUp)));
-  const [plain, other] = sides.map((side) => async () => (await side.round(load.size)).ms);
-  const ratio = await pairedRatio(pairs, plain, other);
-  await Promise.all(sides.map((side) => side.close()));
-  return ratio;
+function against(args: readonly string[], name: string, contest: Contest): Promise<Cost> {
+  const command = (own: readonly string[]): string[] => [process.execPath, ...own, program(name)];
+  return costInRounds(command([]), command(args), { ...contest, cwd: folder });
 }
 
 async function measureServer(): Promise<void> {
-  const load = { name: 'http', warmUp: WARM_UP_REQUESTS, size: REQUESTS };
-  show('HTTP server, plain / plain (the noise)', await against([], load, ROUNDS_PER_PROCESS));
-  show('HTTP server, recorded / plain', await against(recorded(), load, PAIRS), { atMost: 1.2 });
-  show('HTTP server, events dropped', (await loadTrace(trace)).info.droppedEvents, { atMost: 0 });
-  const light = await against(recorded('light'), load, PAIRS);
+  const load = { warmUp: WARM_UP_REQUESTS, size: 1000, starts: 8, pairsPerStart: 20 };
+  const brief = { ...load, starts: 2 };
+  show('HTTP server, plain / plain (the noise)', await against([], 'http', brief));
+  const full = await against(recorded(), 'http', load);
+  show('HTTP server, recorded / plain', full, { atMost: 1.2 });
+  show('HTTP server, runs that dropped events', full.runsThatDropped, { atMost: 0 });
+  const light = await against(recorded('light'), 'http', load);
   show('HTTP server, light level / plain', light, { atMost: 1.05 });
-  const bare = await against(['--require', program('bare-hooks')], load, ROUNDS_PER_PROCESS);
+  const bare = await against(['--require', program('bare-hooks')], 'http', brief);
   show('HTTP server, bare async hooks / plain', bare);
   const traceEvents = ['--trace-event-categories', 'node.async_hooks'];
-  const traced = await against(traceEvents, { ...load, warmUp: 4 * REQUESTS }, 3);
-  show("HTTP server, Node's own trace events / plain", traced);
+  const once = { ...load, warmUp: 4000, starts: 1, pairsPerStart: 3 };
+  show("HTTP server, Node's own trace events / plain", await against(traceEvents, 'http', once));
 }
 
 async function measureMemory(): Promise<void> {
@@ -108,8 +66,8 @@ async function measureMemory(): Promise<void> {
 }
 
 async function measureComputing(): Promise<void> {
-  const ratio = await against(recorded(), { name: 'cpu', warmUp: 20, size: 7 }, PAIRS);
-  show('CPU-bound, recorded / plain', ratio, { atMost: 1.03 });
+  const load = { warmUp: 20, size: 7, starts: 6, pairsPerStart: 25 };
+  show('CPU-bound, recorded / plain', await against(recorded(), 'cpu', load), { atMost: 1.03 });
 }
 
 async function measureAwaits(): Promise<void> {

@@ -1,20 +1,17 @@
 // What the Python agent costs a program that is under way.
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
+import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
-import { median, quantile } from 'd3-array';
+import { median } from 'd3-array';
 import { ResourceKind } from '../core/format/vocabulary';
 import { HoldFlag } from '../core/model/schema';
 import { installedPath } from '../main/install-paths';
 import { loadTrace } from '../main/trace-file';
 import { findPython } from '../test/support/needs';
 import { type Ratio, show } from './measure';
+import { costInRounds, startRounds } from './rounds';
 
-/** Rounds are short and many, because a machine's speed wanders from one second to the next. */
-const PAIRS_PER_PROCESS = 20;
 const SWITCH_INTERVAL_MS = 5;
 // A distribution's Python is built with profile-guided optimisation, which makes our share larger.
 const python = findPython(process.env.WEFT_BENCH_PYTHON ?? '/usr/bin/python3') ?? 'python3';
@@ -23,48 +20,21 @@ const trace = join(folder, 'trace.weft');
 const RECORDED = [process.execPath, installedPath('dist', 'cli.cjs'), 'record', '-o', trace, '--'];
 let runsThatDropped = 0;
 
-function start(recorder: readonly string[], workload: string) {
+function command(recorder: readonly string[], workload: string): string[] {
   const [script, ...args] = workload.split(' ');
-  const command = [...recorder, python, '-B', join(import.meta.dirname, 'python', script), ...args];
-  const child = spawn(command[0], command.slice(1));
-  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
-  let errors = '';
-  child.stderr.on('data', (text) => (errors += String(text)));
-  return {
-    async round(size: number): Promise<{ ms: number; peakMb: number }> {
-      child.stdin.write(`${size}\n`);
-      const line = await lines.next();
-      if (line.done) throw new Error(`${workload} failed: ${errors}`);
-      return JSON.parse(line.value) as { ms: number; peakMb: number };
-    },
-    async close(): Promise<void> {
-      child.stdin.end();
-      await once(child, 'close');
-      if (errors.includes('weft: dropped')) runsThatDropped++;
-    },
-  };
+  return [...recorder, python, '-B', join(import.meta.dirname, 'python', script), ...args];
 }
 
-/** Two processes take turns. They are started afresh now and then, so that no lucky layout decides. */
 async function cost(
   workload: string,
   size: number,
-  restarts: number,
+  starts: number,
   recorder = RECORDED,
 ): Promise<Ratio> {
-  const ratios: number[] = [];
-  for (let restart = 0; restart < restarts; restart++) {
-    const sides = [start([], workload), start(recorder, workload)];
-    await Promise.all(sides.map((side) => side.round(2 * size)));
-    for (let pair = 0; pair < PAIRS_PER_PROCESS; pair++) {
-      const ms = [0, 0];
-      for (const side of pair % 2 ? [0, 1] : [1, 0]) ms[side] = (await sides[side].round(size)).ms;
-      ratios.push(ms[1] / ms[0]);
-    }
-    await Promise.all(sides.map((side) => side.close()));
-  }
-  const at = (share: number): number => quantile(ratios, share) ?? NaN;
-  return { median: at(0.5), spread: [at(0.25), at(0.75)] };
+  const contest = { warmUp: 2 * size, size, starts, pairsPerStart: 20 };
+  const measured = await costInRounds(command([], workload), command(recorder, workload), contest);
+  runsThatDropped += measured.runsThatDropped;
+  return measured;
 }
 
 async function peakMb(
@@ -72,9 +42,9 @@ async function peakMb(
   workload: string,
   size: number,
 ): Promise<number> {
-  const program = start(recorder, workload);
+  const program = startRounds<{ peakMb: number }>(command(recorder, workload));
   const measured = await program.round(size);
-  await program.close();
+  if ((await program.close()).includes('weft: dropped')) runsThatDropped++;
   return measured.peakMb;
 }
 

@@ -20,6 +20,7 @@ import { Adopts, Task } from './loop/tasks';
 import { isTimeout } from './loop/timeout';
 import { apiHooks } from './probes/annotations';
 import { describeConnection, probeHttpServers } from './probes/http-server';
+import { probeHttp2Servers } from './probes/http2-server';
 import { adoptIo, describeIo } from './probes/io';
 import { followParentProcess, probeIpc } from './probes/ipc';
 import { adoptFirstPorts, probePorts } from './probes/ports';
@@ -32,6 +33,7 @@ const PROBES = [
   probeSyncCalls,
   probeThreadPool,
   probeHttpServers,
+  probeHttp2Servers,
   probePorts,
   probeIpc,
   probeAtomics,

@@ -29,3 +29,19 @@ onEachNode('Express, Fastify and Piscina', (node) => {
     expect(flows.length).toBeGreaterThanOrEqual(200);
   });
 });
+
+onEachNode('an HTTP/2 server', (node) => {
+  test('has a task for each stream', async () => {
+    const { stdout, actors, waits } = await observe([node, program('http2.js')]);
+    expect(stdout).toBe('/slow,/quick?secret=1,/quick\n');
+    const at = expect.stringMatching(/http2\.js:\d+$/);
+    const requests = where(actors, { kind: ActorKind.Request });
+    expect(requests).toMatchObject([
+      { name: 'POST /never', at, outcome: Outcome.Cancelled },
+      { name: 'POST /slow', at, outcome: Outcome.Done },
+      { name: 'POST /quick', at, outcome: Outcome.Done },
+      { name: 'POST /quick', at, outcome: Outcome.Done },
+    ]);
+    expect(where(waits, { at: 'slow' })).toMatchObject([{ actor: 'POST /slow', timeout: 30 }]);
+  });
+});

@@ -55,6 +55,11 @@ describe('the target', () => {
       `require('fs').promises.stat('/').then(() => console.log(require('fs').existsSync('/')))`,
     ],
     [
+      'counts promises with a hook of its own',
+      [],
+      `let made = 0; require('v8').promiseHooks.onInit(() => made++); setTimeout(() => setImmediate(() => require('fs').writeSync(1, (made === 0) + '\\n')))`,
+    ],
+    [
       'fakes its clocks',
       [],
       `const later = setTimeout; process.hrtime = process.nextTick = setTimeout = performance = undefined; later(async () => require('fs').writeSync(1, await 'true\\n'), 150)`,

@@ -207,6 +207,16 @@ static Value locate(Env env, CallInfo call) {
   return origin.fields[origin.fields[0] == current_watch->isolate];
 }
 
+static Value queue_microtask(Env env, CallInfo call) {
+  size_t count = 1;
+  Value callback, is_queued = NULL;
+  Watch *watch = current_watch;
+  napi_get_cb_info(env, call, &count, &callback, NULL, NULL);
+  if (watch && watch->isolate) v8.enqueue_microtask(watch->isolate, callback);
+  napi_get_boolean(env, watch && watch->isolate, &is_queued);
+  return is_queued;
+}
+
 static Value cpu_time(Env env, CallInfo call) {
   (void)call;
   struct timespec used;
@@ -233,6 +243,7 @@ __attribute__((visibility("default"))) Value napi_register_module_v1(Env env, Va
       {"open", open_ring},   {"watch", watch_steps},    {"watchLoop", watch_loop},
       {"close", close_ring}, {"addressOf", address_of}, {"locate", locate},
       {"cpuTime", cpu_time}, {"threadId", thread_id}, {"reserve", reserve},
+      {"queueMicrotask", queue_microtask},
   };
   for (size_t index = 0; index < sizeof methods / sizeof *methods; index++) {
     Value function;

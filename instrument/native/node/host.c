@@ -11,6 +11,7 @@ V8 v8;
 bool find_v8(void) {
   return FIND(current_isolate, "_ZN2v87Isolate10GetCurrentEv") &&
          FIND(request_interrupt, "_ZN2v87Isolate16RequestInterruptEPFvPS0_PvES2_") &&
+         FIND(enqueue_microtask, "_ZN2v87Isolate16EnqueueMicrotaskENS_5LocalINS_8FunctionEEE") &&
          FIND(current_stack,
               "_ZN2v810StackTrace17CurrentStackTraceEPNS_7IsolateEiNS0_17StackTraceOptionsE") &&
          FIND(frame_count, "_ZNK2v810StackTrace13GetFrameCountEv") &&

@@ -15,6 +15,7 @@ int napi_create_double(Env, double, Value *);
 int napi_create_external_arraybuffer(Env, void *, size_t, void (*)(Env, void *, void *), void *,
                                      Value *);
 int napi_create_function(Env, const char *, size_t, Method, void *, Value *);
+int napi_get_boolean(Env, bool, Value *);
 int napi_get_cb_info(Env, CallInfo, size_t *, Value *, Value *, void **);
 int napi_get_typedarray_info(Env, Value, int *, size_t *, void **, Value *, size_t *);
 int napi_get_value_string_utf8(Env, Value, char *, size_t, size_t *);
@@ -50,6 +51,7 @@ typedef void (*GcCallback)(Isolate, int type, int flags);
 typedef struct {
   Isolate (*current_isolate)(void);
   void (*request_interrupt)(Isolate, void (*)(Isolate, void *), void *);
+  void (*enqueue_microtask)(Isolate, Value function);
   Value (*current_stack)(Isolate, int limit, int options);
   int (*frame_count)(Value stack);
   Value (*frame_at)(Value stack, Isolate, uint32_t);

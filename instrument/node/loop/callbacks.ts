@@ -1,23 +1,16 @@
 /** Follows every callback but those of promises, through async_hooks. */
-import { executionAsyncId, executionAsyncResource } from 'node:async_hooks';
+import { executionAsyncResource } from 'node:async_hooks';
 import { types } from 'node:util';
 import { Between } from '../../../core/format/vocabulary';
 import { atStop, fail } from '../lifetime';
 import { NO_TIME } from '../ring/stream';
 import { enableAsyncHook } from './async-hook';
-import { finishCallback, forgetContinuation, queueMarker, resumed } from './promises';
+import { expectEnd, finishCallback, resumed } from './promises';
+import { enterCallback, isRunning, leaveCallback, type Scheduled } from './running';
 import { Stamped } from './stamp';
-import { beginStep, endAbandonedStep, endStepUnlessMore, step } from './steps';
-import { NODE_ITSELF, type Task } from './tasks';
-import { enterTick, queueTick, type TickResource } from './ticks';
-
-/** What is to happen around the callbacks of one async resource. */
-export interface Scheduled {
-  /** Begins the step. */
-  enter(): void;
-  /** Called before the chains that the callback made are given to tasks. */
-  leave?(): void;
-}
+import { beginStep, endAbandonedStep, step } from './steps';
+import type { Task } from './tasks';
+import { enterTick, isNextTick, queueTick, type TickResource } from './ticks';
 
 class Tagged extends Stamped {
   #scheduled: Scheduled | undefined;
@@ -69,13 +62,9 @@ interface Fallbacks {
 }
 
 let fallbacks: Fallbacks;
-/** The async id of the callback that is running, or 0. */
-let runningId = 0;
-let reentries = 0;
-export let running: Scheduled | undefined;
 
 export function isInCallback(): boolean {
-  return runningId !== 0 || resumed !== undefined || step.isUnhooked;
+  return isRunning || resumed !== undefined;
 }
 
 function onInit(asyncId: number, type: string, _trigger: number, resource: object): void {
@@ -89,69 +78,51 @@ function onInit(asyncId: number, type: string, _trigger: number, resource: objec
   }
 }
 
+/** Gives the loop to a callback. The one before it has returned. */
+export function enter(scheduled: Scheduled): void {
+  leaveCallback();
+  endAbandonedStep();
+  finishCallback(false);
+  enterCallback(scheduled);
+  scheduled.enter();
+  expectEnd();
+}
+
 function onBefore(asyncId: number): void {
   try {
-    if (enterTick(asyncId)) {
-      runningId = asyncId;
-      running = undefined;
-      step.isUnhooked = false;
-      return;
-    }
-    // A callback inside another, as `runInAsyncScope` makes, is part of the outer step.
-    if (isInCallback()) {
-      if (asyncId === runningId) reentries++;
-      return;
-    }
+    if (isNextTick(asyncId)) return enterTick();
+    if (resumed !== undefined) return;
     const resource = executionAsyncResource();
     let scheduled = scheduledFor(resource);
+    // A callback inside another, as `runInAsyncScope` makes, is part of the outer step.
+    if (isRunning && (scheduled === undefined || scheduled.canNest)) return;
     if (scheduled === undefined) {
       if (types.isPromise(resource)) return;
       step.lineage = undefined;
       scheduleElder(resource, (scheduled = fallbacks.found(resource)));
     }
-    runningId = asyncId;
-    running = scheduled;
-    endAbandonedStep();
-    finishCallback(false);
-    scheduled.enter();
+    enter(scheduled);
   } catch (error) {
     fail(error);
   }
 }
 
-function onAfter(asyncId: number): void {
-  if (asyncId !== runningId) return;
-  if (reentries > 0) return void reentries--;
-  try {
-    runningId = 0;
-    forgetContinuation();
-    running?.leave?.();
-    running = undefined;
-    finishCallback(false);
-    endStepUnlessMore();
-  } catch (error) {
-    fail(error);
-  }
+/** Gives `task` the code that is running as the agent starts. */
+export function enterUnhooked(task: Task): void {
+  enter({ enter: () => beginStep(task, Between.Unknown, 0, NO_TIME) });
+}
+
+/** The same for a timer's callback. */
+export function enterUnhookedTimer(timer: Scheduled): void {
+  scheduleElder(executionAsyncResource(), timer);
+  enter(timer);
 }
 
 /**
- * Gives `task` the code that is running as the agent starts. The next tick or microtask shows where
- * it ends.
+ * There is no `after` hook. Node calls both through one function, which V8 can inline only while it
+ * has seen one of them; on a server, having both costs more than all that the hooks do.
  */
-export function enterUnhooked(task: Task): void {
-  step.isUnhooked = true;
-  beginStep(task, Between.Unknown, 0, NO_TIME);
-  queueMarker(NODE_ITSELF.callback());
-}
-
-/** The same for a timer's callback, whose end Node reports though the hooks came too late. */
-export function enterUnhookedTimer(timer: Scheduled): void {
-  runningId = executionAsyncId();
-  scheduleElder(executionAsyncResource(), (running = timer));
-  timer.enter();
-}
-
 export function followCallbacks(describe: Fallbacks): void {
   fallbacks = describe;
-  enableAsyncHook({ init: onInit, before: onBefore, after: onAfter });
+  enableAsyncHook({ init: onInit, before: onBefore });
 }

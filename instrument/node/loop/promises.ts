@@ -2,8 +2,8 @@
 import { promiseHooks } from 'node:v8';
 import { ActorKind, Between } from '../../../core/format/vocabulary';
 import { Budget, captureSite, innermostBuiltin } from '../code/capture';
-import { atStop, fail } from '../lifetime';
-import { NO_TIME, now } from '../ring/stream';
+import { atStop, fail, guarded } from '../lifetime';
+import { NO_TIME, now, transport } from '../ring/stream';
 import { familyAt, UNNAMED } from './chain-names';
 import {
   addContinuation,
@@ -15,6 +15,7 @@ import {
   valueAwaited,
 } from './chains';
 import { Link, Linked, linkOf } from './links';
+import { leaveCallback } from './running';
 import { beginCountedStep, beginStep, endStepUnlessMore, step } from './steps';
 import { Adopts, NODE_ITSELF, Task, writeIo } from './tasks';
 
@@ -32,11 +33,6 @@ let tentative: Link | undefined;
 let isMuted = false;
 /** Who woke the plumbing that is running, and so is the real waker of what it wakes. */
 let onBehalfOf = 0;
-
-/** A `vm` time limit can cut a continuation short, and V8 then never reports its end. */
-export function forgetContinuation(): void {
-  resumed = undefined;
-}
 
 /** Brings the chains up to date. Whoever asks about them calls this first. */
 export function commitContinuation(): void {
@@ -68,7 +64,7 @@ function onInit(promise: Promise<unknown>, parent: Promise<unknown> | undefined)
     }
     commitContinuation();
     // No callback is being followed, so a marker has to show when this one is over.
-    if (step.task === undefined && parent !== undefined) queueMarker(NODE_ITSELF.callback());
+    if (step.task === undefined && parent !== undefined) expectEnd();
     step.hasChains = true;
     const link = new Link(++made);
     new Linked(promise, link);
@@ -150,9 +146,11 @@ function runJob(link: Link): void {
 }
 
 function onBefore(promise: Promise<unknown>): void {
+  if (promise === markerPromise) return;
   try {
+    leaveCallback();
     finishCallback(false);
-    step.hasMicrotasks = step.isUnhooked = false;
+    step.hasMicrotasks = false;
     const link = (resumed = linkOf(promise));
     if (link.awaited && link.settler) resume(link, link.awaited, taskOf(link.settler));
     else runJob(link);
@@ -191,9 +189,34 @@ export function whenSettled(
   }
 }
 
-/** Queues a microtask that does nothing. A tick would add a frame to the program's stack traces. */
-export function queueMarker(task: Task): void {
-  whenSettled(SETTLED, task, () => {});
+let isEndExpected = false;
+let markerPromise: Promise<void> | undefined;
+
+const onMarker = guarded(() => {
+  isEndExpected = false;
+  // A `vm` time limit can cut a continuation short, and V8 then never reports its end.
+  resumed = undefined;
+  leaveCallback();
+  finishCallback(false);
+  endStepUnlessMore();
+});
+
+/**
+ * Queues a microtask as a marker, which runs once the callback and its ticks have returned. A tick
+ * would add a frame to the program's stack traces. The addon's is not seen by the program's hooks.
+ */
+export function expectEnd(): void {
+  if (isEndExpected) return;
+  if (!transport.queueMicrotask?.(onMarker)) {
+    isMuted = true;
+    try {
+      markerPromise = then.call(SETTLED, onMarker) as Promise<void>;
+    } finally {
+      isMuted = false;
+    }
+  }
+  // Last, since any call fails once the program has used up its stack.
+  isEndExpected = true;
 }
 
 export function followPromises(): void {

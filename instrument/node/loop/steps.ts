@@ -1,6 +1,6 @@
 /** Who has the loop. Callbacks of one task that run back to back are folded into one step. */
 import { EventKind, INFERRED } from '../../../core/format/events';
-import { ActorKind, Between, NESTED_STEP } from '../../../core/format/vocabulary';
+import { ActorKind, Between, NESTED_STEP, Outcome } from '../../../core/format/vocabulary';
 import { stackId } from '../code/sites';
 import { readNotes } from '../ring/notes';
 import { Time, Word } from '../ring/pulse';
@@ -14,7 +14,7 @@ import {
   write,
   writeValue,
 } from '../ring/stream';
-import { type Task, taskId } from './tasks';
+import { endTask, type Task, taskId } from './tasks';
 
 /** What a callback passes on to the callbacks that it schedules. */
 export interface Lineage {
@@ -32,10 +32,6 @@ export const step = {
   /** What a task that this step wakes has been waiting for. */
   wakes: Between.Blocked,
   lineage: undefined as Lineage | undefined,
-  /**
-   * The code that the agent was started from is still running, and no hook will say when it ends.
-   */
-  isUnhooked: false,
   /** Promises have been made, or something deferred, since a callback last returned. */
   hasChains: false,
   /** Whether Node is certain to run a tick or a microtask before the loop can go idle. */
@@ -84,7 +80,7 @@ function writeEnd(task: Task, time: Nanoseconds): void {
   let next = Between.Unknown;
   if (task.kind === ActorKind.Callback) {
     next = Between.Idle;
-  } else if (task.pending === 0) {
+  } else if (task.pending === 0 && !task.isAbandoned) {
     next = Between.Done;
     task.isOver = true;
   }
@@ -96,6 +92,7 @@ function writeEnd(task: Task, time: Nanoseconds): void {
     stack,
     Math.max(0, step.count - 1),
   );
+  if (task.isAbandoned && task.pending === 0) endTask(task, time, Outcome.Cancelled);
 }
 
 /**

@@ -60,6 +60,8 @@ export class Task {
   /** Continuations, ticks and timers that will run as this task. It is over when none is left. */
   pending = 0;
   isOver = false;
+  /** Whoever asked for its result has gone, so it ends as cancelled. */
+  isAbandoned = false;
   /** It waits for a timer of its own, so what it starts meanwhile is another task. */
   isArmed = false;
   /** `INFERRED` if the family is a deduction. */

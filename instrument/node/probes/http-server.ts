@@ -1,29 +1,25 @@
-/**
- * Each request to an HTTP server is a task, from its headers until its response and work are done.
- */
-import type { IncomingMessage, Server } from 'node:http';
+/** Requests to `http` and `https` servers. A connection serves one after the other. */
+import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import { ActorKind, Between, Outcome } from '../../../core/format/vocabulary';
-import { Author, siteOf } from '../code/sites';
+import { Between, Outcome } from '../../../core/format/vocabulary';
 import { chores, subscribe } from '../lifetime';
-import { sourceOf } from '../loop/callback-names';
-import { onResource, running, type Scheduled, scheduledFor } from '../loop/callbacks';
-import { finishCallback } from '../loop/promises';
+import { onResource } from '../loop/callbacks';
+import { running, type Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
-import { Adopts, endTask, Family, Task } from '../loop/tasks';
-import { type Nanoseconds, NO_TIME, now } from '../ring/stream';
-import { type Emitter, IoCallback, listenerOf } from './io';
-import { requestFamily } from './request-names';
+import { Family, type Task } from '../loop/tasks';
+import { type Nanoseconds, NO_TIME } from '../ring/stream';
+import { beginRequest, endResponse, type Server } from './requests';
 
 interface Message {
   readonly request: IncomingMessage;
   readonly socket: Socket;
-  readonly server: Server & { _handle?: object };
+  readonly server: Server;
 }
 
 const PARSER = new Family('HTTP parser', undefined, true);
 
 class Connection implements Scheduled {
+  readonly canNest = true;
   /** Those whose responses are not finished, oldest first. */
   readonly requests: Task[] = [];
 
@@ -47,34 +43,16 @@ function connectionOf(socket: Socket): Connection {
 }
 
 function started({ request, socket, server }: Message): void {
-  const family = requestFamily(request.method ?? '', request.url ?? '', () => {
-    const listening = server._handle && scheduledFor(server._handle);
-    const handler = listenerOf(server as Emitter, 'request');
-    const sites = [
-      handler && sourceOf(handler).site,
-      listening instanceof IoCallback ? listening.site : undefined,
-    ];
-    const site = sites.find((candidate) => candidate?.own.author === Author.User);
-    return site && siteOf(site.own);
-  });
-  const task = new Task(ActorKind.Request, family, 0, 0, Adopts.Any);
-  task.pending++;
   const connection =
     running instanceof Connection && running.socket === socket ? running : connectionOf(socket);
-  connection.requests.push(task);
-  finishCallback(false);
-  beginStep(task, Between.Unknown, 0, NO_TIME);
-}
-
-function letGo(task: Task | undefined, outcome: Outcome, time?: Nanoseconds): void {
-  if (task && --task.pending === 0 && task !== step.task) endTask(task, time ?? now(), outcome);
+  connection.requests.push(beginRequest(request.method ?? '', request.url ?? '', server));
 }
 
 function sweep(time: Nanoseconds): void {
   for (const [socket, { requests }] of connections) {
     if (!socket.destroyed) continue;
     connections.delete(socket);
-    for (const task of requests.splice(0)) letGo(task, Outcome.Cancelled, time);
+    for (const task of requests.splice(0)) endResponse(task, Outcome.Cancelled, time);
   }
 }
 
@@ -93,7 +71,7 @@ export function probeHttpServers(): void {
   onResource(['HTTPCLIENTREQUEST'], () => null);
   subscribe('http.server.request.start', started);
   subscribe('http.server.response.finish', ({ socket }: Message) =>
-    letGo(connections.get(socket)?.requests.shift(), Outcome.Done),
+    endResponse(connections.get(socket)?.requests.shift(), Outcome.Done),
   );
   chores.push(sweep);
 }

@@ -3,13 +3,15 @@ import { Between } from '../../../core/format/vocabulary';
 import { Budget } from '../code/capture';
 import { Author, type Site } from '../code/sites';
 import { type Callback, describeCallback, schedulingSite, sourceOf } from '../loop/callback-names';
-import type { Scheduled } from '../loop/callbacks';
+import type { Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
 import { Family } from '../loop/tasks';
 import { NO_TIME } from '../ring/stream';
 
 /** What to call the callback of a type of resource, and the event in which the program gets it. */
-const KINDS: Record<string, readonly [call: string, event?: string]> = {
+type Kind = readonly [call: string, event?: string];
+
+const KINDS: Record<string, Kind | undefined> = {
   TCPWRAP: ['socket', 'data'],
   TLSWRAP: ['socket', 'data'],
   PIPEWRAP: ['pipe', 'data'],
@@ -26,7 +28,7 @@ const KINDS: Record<string, readonly [call: string, event?: string]> = {
   FSEVENTWRAP: ['fs.watch', 'change'],
   STATWATCHER: ['fs.watchFile', 'change'],
   QUERYWRAP: ['dns.resolve'],
-  WORKER: ['worker', 'exit'],
+  WORKER: ['worker'],
   ZLIB: ['zlib'],
 };
 /** The types of the handles that may be older than the recording, by their class. */
@@ -71,6 +73,8 @@ function ownerOf(handle: object): Emitter | undefined {
 
 export function listenerFamily(listener: Callback | undefined, call: string, site?: Site): Family {
   const source = typeof listener === 'function' ? sourceOf(listener) : undefined;
+  const met = source?.families.get(call);
+  if (met !== undefined) return met;
   const isKnown =
     source !== undefined && source.site?.place.author !== Author.Node && !OF_NODE.test(source.name);
   const families = isKnown ? source.families : unnamed;
@@ -85,12 +89,13 @@ export function listenerFamily(listener: Callback | undefined, call: string, sit
 }
 
 export class IoCallback implements Scheduled {
+  readonly canNest = true;
   private readonly lineage = step.lineage;
   private response: Family | undefined;
 
   constructor(
     private readonly resource: object,
-    private readonly type: string,
+    private readonly kind: Kind,
     readonly site?: Site,
   ) {}
 
@@ -102,7 +107,7 @@ export class IoCallback implements Scheduled {
 
   private family(): Family {
     if (this.response) return this.response;
-    const [call, event] = KINDS[this.type] ?? [this.type];
+    const { 0: call, 1: event } = this.kind;
     if (!event) return listenerFamily(undefined, call);
     // A socket that an agent uses again gets a new resource around the old handle.
     const owner = ownerOf((this.resource as { handle?: object }).handle ?? this.resource);
@@ -117,15 +122,12 @@ export class IoCallback implements Scheduled {
 }
 
 export function describeIo(resource: object, type: string): Scheduled {
-  const hasListener = KINDS[type]?.[1] !== undefined;
-  return new IoCallback(
-    resource,
-    type,
-    hasListener && budget.take() ? schedulingSite(describeIo) : undefined,
-  );
+  const kind = KINDS[type] ?? [type];
+  const hasSite = kind[1] !== undefined && budget.take();
+  return new IoCallback(resource, kind, hasSite ? schedulingSite(describeIo) : undefined);
 }
 
 export function adoptIo(resource: object): IoCallback {
   const className = resource.constructor?.name ?? 'unknown';
-  return new IoCallback(resource, TYPES[className] ?? className);
+  return new IoCallback(resource, KINDS[TYPES[className]] ?? [className]);
 }

@@ -2,7 +2,8 @@
 import { ChildProcess } from 'node:child_process';
 import { Between } from '../../../core/format/vocabulary';
 import { processKey } from '../identity';
-import { running, schedule, type Scheduled } from '../loop/callbacks';
+import { schedule } from '../loop/callbacks';
+import { running, type Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
 import { observeTicks } from '../loop/ticks';
 import { NO_TIME, now } from '../ring/stream';

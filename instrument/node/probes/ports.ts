@@ -8,19 +8,15 @@ import { Between } from '../../../core/format/vocabulary';
 import { processKey } from '../identity';
 import { chores, subscribe } from '../lifetime';
 import type { Callback } from '../loop/callback-names';
-import {
-  isInCallback,
-  onResource,
-  type Scheduled,
-  scheduledFor,
-  scheduleElder,
-} from '../loop/callbacks';
+import { isInCallback, onResource, scheduledFor, scheduleElder } from '../loop/callbacks';
+import type { Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
 import { NO_TIME, now } from '../ring/stream';
 import { THREW, wrap } from '../wrap';
 import { type ChannelEnd, channelEnds, writeReceive, writeSend } from './channel';
 import { type Handoff, leaveHandoff, takeHandoff } from './handoff';
 import { type Emitter, listenerFamily, listenerOf } from './io';
+import { probeWorkerExits, WorkerExit } from './worker-exit';
 
 type Posting = [
   message: unknown,
@@ -67,6 +63,7 @@ let firstOfPair: Port | undefined;
 let newWorker: { threadId: number } | undefined;
 let newWorkerHasPort = true;
 let portOfNewWorker: Port | undefined;
+let exitOfNewWorker: WorkerExit | undefined;
 
 function portOf(value: unknown): Port | undefined {
   const scheduled = value instanceof MessagePort ? scheduledFor(value) : undefined;
@@ -171,12 +168,14 @@ export function probePorts(): void {
   onResource(['WORKER'], (handle: { threadId: number }) => {
     newWorker = handle;
     newWorkerHasPort = false;
-    return undefined;
+    return (exitOfNewWorker = new WorkerExit());
   });
   subscribe('worker_threads', ({ worker }: { worker: Emitter }) => {
     if (portOfNewWorker) portOfNewWorker.worker = worker;
-    portOfNewWorker = undefined;
+    if (exitOfNewWorker) exitOfNewWorker.worker = worker;
+    portOfNewWorker = exitOfNewWorker = undefined;
   });
+  probeWorkerExits();
   wrap(MessagePort.prototype, 'postMessage', { before: posting, after: posted });
   wrap(MessagePort.prototype, 'close', { before: retire });
   wrap(workerThreads, 'receiveMessageOnPort', {

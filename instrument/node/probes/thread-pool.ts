@@ -18,8 +18,9 @@ import {
   type Source,
   sourceOf,
 } from '../loop/callback-names';
-import { onResource, running, schedule, type Scheduled } from '../loop/callbacks';
+import { onResource, schedule } from '../loop/callbacks';
 import { atCallbackEnd } from '../loop/chains';
+import { running, type Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
 import { Adopts, endTask, Task, writeIo } from '../loop/tasks';
 import { Word } from '../ring/pulse';

@@ -9,10 +9,11 @@ import {
   schedulingSite,
   sourceOf,
 } from '../loop/callback-names';
-import { onResource, type Scheduled } from '../loop/callbacks';
+import { onResource } from '../loop/callbacks';
 import { innermostOpenPromise } from '../loop/chains';
 import type { Cause } from '../loop/links';
 import { commitContinuation } from '../loop/promises';
+import type { Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
 import { Family, NODE_ITSELF, type Task } from '../loop/tasks';
 import { Soon } from '../loop/ticks';

@@ -16,6 +16,7 @@ export interface Addon {
   addressOf(array: ArrayBufferView): number;
   /** Returns the function's script, and puts its line and column in `position`. */
   locate(callback: object, position: Int32Array): unknown;
+  queueMicrotask(callback: () => void): boolean;
   cpuTime(): number;
   threadId(): number;
 }
@@ -53,6 +54,7 @@ export function nativeTransport(
     watchLoop: addon.watchLoop,
     addressOf: addon.addressOf,
     locate: Number.parseInt(process.versions.v8) <= LAST_KNOWN_V8 ? addon.locate : undefined,
+    queueMicrotask: addon.queueMicrotask,
     cpuTime: addon.cpuTime,
     close: addon.close,
   };

@@ -24,6 +24,8 @@ export interface Transport {
   /** The same number in every thread that shares the array's memory. */
   addressOf?(array: ArrayBufferView): number;
   locate?(callback: object, position: Int32Array): unknown;
+  /** Returns false, and queues nothing, if this V8 lacks what that takes. */
+  queueMicrotask?(callback: () => void): boolean;
   cpuTime?(): number;
   close(): void;
 }

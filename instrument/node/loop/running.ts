@@ -1,0 +1,29 @@
+/** The callback that is running, unless it is a promise's. */
+
+/** What is to happen around the callbacks of one async resource. */
+export interface Scheduled {
+  /** Its callback can be called from another, as a parser's is, and is then part of that step. */
+  readonly canNest?: boolean;
+  /** Begins the step. */
+  enter(): void;
+  /** Called before the chains that the callback made are given to tasks. */
+  leave?(): void;
+}
+
+/** Undefined in a tick, too. */
+export let running: Scheduled | undefined;
+export let isRunning = false;
+
+export function enterCallback(scheduled: Scheduled | undefined): void {
+  isRunning = true;
+  running = scheduled;
+}
+
+/** Nothing reports that a callback has returned, so whatever runs next calls this. */
+export function leaveCallback(): void {
+  isRunning = false;
+  const left = running;
+  if (left === undefined) return;
+  running = undefined;
+  left.leave?.();
+}

@@ -1,0 +1,60 @@
+/** Requests to `http2` servers. Each is a stream of a session. */
+import type { IncomingHttpHeaders, ServerHttp2Stream } from 'node:http2';
+import { Between, Outcome } from '../../../core/format/vocabulary';
+import { chores, guarded } from '../lifetime';
+import { sourceOf } from '../loop/callback-names';
+import { onResource } from '../loop/callbacks';
+import type { Scheduled } from '../loop/running';
+import { beginStep, step } from '../loop/steps';
+import type { Task } from '../loop/tasks';
+import { observeTicks, type TickResource } from '../loop/ticks';
+import { NO_TIME } from '../ring/stream';
+import { listenerFamily } from './io';
+import { beginRequest, endResponse, type Server } from './requests';
+
+type Announcement = [stream?: ServerHttp2Stream, headers?: IncomingHttpHeaders];
+
+class Stream implements Scheduled {
+  readonly canNest = true;
+  request: Task | undefined;
+
+  enter(): void {
+    const { request } = this;
+    step.wakes = Between.Io;
+    step.lineage = undefined;
+    if (request && !request.isOver) beginStep(request, Between.Io, 0, NO_TIME);
+    else
+      beginStep(listenerFamily(undefined, 'HTTP/2 stream').callback(), Between.Unknown, 0, NO_TIME);
+  }
+}
+
+/** A stream whose headers have yet to be handed to the program. */
+let opening: Stream | undefined;
+
+/** Node 20 has no diagnostics channel for it, but every version emits `stream` in a tick. */
+function announced({ callback, args = [] }: TickResource): void {
+  if (opening === undefined) return;
+  const { name } = sourceOf(callback);
+  if (name !== 'emit' && name !== 'emitStream') return;
+  const [stream, headers] = args.slice(args[1] === 'stream' ? 2 : 1) as Announcement;
+  if (stream?.constructor?.name !== 'ServerHttp2Stream' || !headers?.[':method']) return;
+
+  const { server } = args[0] as { server?: Server };
+  const request = (opening.request = beginRequest(
+    headers[':method'],
+    headers[':path'] ?? '',
+    server,
+  ));
+  opening = undefined;
+  stream.once(
+    'close',
+    guarded(() => endResponse(request, stream.aborted ? Outcome.Cancelled : Outcome.Done)),
+  );
+}
+
+export function probeHttp2Servers(): void {
+  onResource(['HTTP2STREAM'], () => (opening = new Stream()));
+  observeTicks(announced);
+  // The streams of a client are never announced.
+  chores.push(() => (opening = undefined));
+}

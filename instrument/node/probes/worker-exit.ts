@@ -1,0 +1,34 @@
+/** The callback for a worker's exit. It first delivers the last messages, each in its own step. */
+import { MessagePort } from 'node:worker_threads';
+import { Between } from '../../../core/format/vocabulary';
+import { enter } from '../loop/callbacks';
+import { running, type Scheduled } from '../loop/running';
+import { beginStep, step } from '../loop/steps';
+import { NO_TIME } from '../ring/stream';
+import { wrap } from '../wrap';
+import { type Emitter, listenerFamily, listenerOf } from './io';
+
+const exiting: WorkerExit[] = [];
+
+export class WorkerExit implements Scheduled {
+  worker: Emitter | undefined;
+  private readonly lineage = step.lineage;
+
+  enter(): void {
+    exiting[0] = this;
+    step.wakes = Between.Io;
+    step.lineage = this.lineage;
+    const family = listenerFamily(listenerOf(this.worker, 'exit'), 'worker');
+    beginStep(family.callback(), Between.Unknown, 0, NO_TIME);
+  }
+}
+
+export function probeWorkerExits(): void {
+  // Node lets go of the worker's ports between those messages and the `exit` event.
+  wrap(MessagePort.prototype, 'unref', {
+    before() {
+      if (exiting.length > 0 && running !== exiting[0]) enter(exiting[0]);
+      exiting.length = 0;
+    },
+  });
+}

@@ -1,0 +1,34 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { observe, type Observed, onEachNode, program, where } from './facts';
+
+function tests(node: string, hasAddon: boolean) {
+  let run: Observed;
+  beforeAll(async () => {
+    const env = { ...process.env, WEFT_NODE_ADDON: String(Number(hasAddon)) };
+    run = await observe([node, program('endings.cjs')], { env });
+  });
+
+  test.each(['throws', 'afterThrow', 'firstMicrotask', 'secondMicrotask', 'outer', 'innerTick'])(
+    '%s has one step of its own',
+    (actor) => expect(where(run.steps, { actor })).toHaveLength(1),
+  );
+
+  test('a callback inside another is part of that step', () => {
+    expect(where(run.steps, { actor: 'outer' })[0].ms).toBeGreaterThan(4);
+    expect(where(run.steps, { actor: 'innerTick' })[0].ms).toBeGreaterThan(4);
+    expect(run.steps.map(({ actor }) => actor)).not.toContain('Inner callback');
+  });
+
+  test('the last step before the loop is idle ends with its callback', () => {
+    const sleep = where(run.waits, { actor: 'main', timeout: 500 })[0];
+    expect(where(run.steps, { actor: 'beforeIdle' })[0].ms).toBeLessThan(sleep.ms / 2);
+  });
+
+  test('the messages of a worker that has exited have their steps and arrows', () => {
+    expect(where(run.flows, { from: 'worker script', to: 'onLastWord' })).toHaveLength(2);
+    expect(where(run.steps, { actor: 'onExit' })).not.toEqual([]);
+  });
+}
+
+onEachNode('the ends of callbacks', (node) => tests(node, true));
+describe('the ends of callbacks without the addon', () => tests(process.execPath, false));
