@@ -8,10 +8,21 @@ function tests(node: string, hasAddon: boolean) {
     run = await observe([node, program('endings.cjs')], { env });
   });
 
-  test.each(['throws', 'afterThrow', 'firstMicrotask', 'secondMicrotask', 'outer', 'innerTick'])(
-    '%s has one step of its own',
-    (actor) => expect(where(run.steps, { actor })).toHaveLength(1),
-  );
+  test.each([
+    'throws',
+    'afterThrow',
+    'throwingTick',
+    'afterThrowingTick',
+    'firstMicrotask',
+    'secondMicrotask',
+    'outer',
+    'innerTick',
+  ])('%s has one step of its own', (actor) => expect(where(run.steps, { actor })).toHaveLength(1));
+
+  test('a long queue of ticks keeps its order', () => {
+    const names = run.steps.map(({ actor }) => actor).filter((name) => /^(even|odd)/.test(name!));
+    expect(names).toEqual(Array(1000).fill(['evenTick', 'oddTick']).flat());
+  });
 
   test('a callback inside another is part of that step', () => {
     expect(where(run.steps, { actor: 'outer' })[0].ms).toBeGreaterThan(4);

@@ -6,11 +6,11 @@ import { atStop, fail } from '../lifetime';
 import { NO_TIME } from '../ring/stream';
 import { enableAsyncHook } from './async-hook';
 import { expectEnd, finishCallback, resumed } from './promises';
-import { enterCallback, isRunning, leaveCallback, type Scheduled } from './running';
+import { enterCallback, leaveCallback, running, type Scheduled } from './running';
 import { Stamped } from './stamp';
 import { beginStep, endAbandonedStep, step } from './steps';
 import type { Task } from './tasks';
-import { enterTick, isNextTick, queueTick, type TickResource } from './ticks';
+import { enterTick, queueTick, type TickResource } from './ticks';
 
 class Tagged extends Stamped {
   #scheduled: Scheduled | undefined;
@@ -62,17 +62,22 @@ interface Fallbacks {
 }
 
 let fallbacks: Fallbacks;
+/** The latest resource whose callbacks can nest. A parser's come several in a row. */
+let nestingId = 0;
 
 export function isInCallback(): boolean {
-  return isRunning || resumed !== undefined;
+  return running !== undefined || resumed !== undefined;
+}
+
+function describe(resource: object, type: string): void {
+  const scheduled = probes.get(type)?.(resource as never, type);
+  if (scheduled !== null) schedule(resource, scheduled ?? fallbacks.created(resource, type));
 }
 
 function onInit(asyncId: number, type: string, _trigger: number, resource: object): void {
   try {
-    if (type === 'TickObject') return queueTick(asyncId, resource as TickResource);
-    if (type === 'PROMISE') return;
-    const scheduled = probes.get(type)?.(resource as never, type);
-    if (scheduled !== null) schedule(resource, scheduled ?? fallbacks.created(resource, type));
+    if (type === 'TickObject') queueTick(asyncId, resource as TickResource);
+    else if (type !== 'PROMISE') describe(resource, type);
   } catch (error) {
     fail(error);
   }
@@ -88,20 +93,25 @@ export function enter(scheduled: Scheduled): void {
   expectEnd();
 }
 
+function enterResource(asyncId: number): void {
+  const resource = executionAsyncResource();
+  let scheduled = scheduledFor(resource);
+  const canNest = scheduled === undefined || scheduled.canNest === true;
+  if (canNest) nestingId = asyncId;
+  // A callback inside another, as `runInAsyncScope` makes, is part of the outer step.
+  if (canNest && running !== undefined) return;
+  if (scheduled === undefined) {
+    if (types.isPromise(resource)) return;
+    step.lineage = undefined;
+    scheduleElder(resource, (scheduled = fallbacks.found(resource)));
+  }
+  enter(scheduled);
+}
+
 function onBefore(asyncId: number): void {
   try {
-    if (isNextTick(asyncId)) return enterTick();
-    if (resumed !== undefined) return;
-    const resource = executionAsyncResource();
-    let scheduled = scheduledFor(resource);
-    // A callback inside another, as `runInAsyncScope` makes, is part of the outer step.
-    if (isRunning && (scheduled === undefined || scheduled.canNest)) return;
-    if (scheduled === undefined) {
-      if (types.isPromise(resource)) return;
-      step.lineage = undefined;
-      scheduleElder(resource, (scheduled = fallbacks.found(resource)));
-    }
-    enter(scheduled);
+    if (enterTick(asyncId) || resumed !== undefined) return;
+    if (running === undefined || asyncId !== nestingId) enterResource(asyncId);
   } catch (error) {
     fail(error);
   }
@@ -122,7 +132,7 @@ export function enterUnhookedTimer(timer: Scheduled): void {
  * There is no `after` hook. Node calls both through one function, which V8 can inline only while it
  * has seen one of them; on a server, having both costs more than all that the hooks do.
  */
-export function followCallbacks(describe: Fallbacks): void {
-  fallbacks = describe;
+export function followCallbacks(given: Fallbacks): void {
+  fallbacks = given;
   enableAsyncHook({ init: onInit, before: onBefore });
 }

@@ -10,18 +10,14 @@ export interface Scheduled {
   leave?(): void;
 }
 
-/** Undefined in a tick, too. */
 export let running: Scheduled | undefined;
-export let isRunning = false;
 
 export function enterCallback(scheduled: Scheduled | undefined): void {
-  isRunning = true;
   running = scheduled;
 }
 
 /** Nothing reports that a callback has returned, so whatever runs next calls this. */
 export function leaveCallback(): void {
-  isRunning = false;
   const left = running;
   if (left === undefined) return;
   running = undefined;

@@ -1,11 +1,15 @@
-/** `process.nextTick`. Ticks are most of a server's callbacks, so they have a fast path. */
+/**
+ * `process.nextTick`. A server runs some twenty ticks per request, nearly all of them plumbing that
+ * goes on with the task before. For those, the two hooks do no more than count.
+ */
 import { Between } from '../../../core/format/vocabulary';
 import { chores } from '../lifetime';
-import { type Nanoseconds, NO_TIME, now } from '../ring/stream';
+import { NO_TIME } from '../ring/stream';
 import { type Callback, callbackFamily, sourceOf } from './callback-names';
 import { expectEnd, finishCallback } from './promises';
-import { enterCallback, leaveCallback } from './running';
-import { beginStep, type Lineage, step } from './steps';
+import { enterCallback, leaveCallback, running, type Scheduled } from './running';
+import { Soon } from './soon';
+import { beginStep, step } from './steps';
 import { NODE_ITSELF, type Task } from './tasks';
 
 export interface TickResource {
@@ -13,106 +17,138 @@ export interface TickResource {
   readonly args?: readonly unknown[];
 }
 
-/** A callback that is ready from the moment it is scheduled. */
-export class Soon {
-  readonly task: Task;
-  private readonly waker: number = 0;
-  private readonly readyAt: Nanoseconds = NO_TIME;
-  private readonly wakes: Between = step.wakes;
-  private readonly lineage: Lineage | undefined = step.lineage;
+/** Ticks are numbered as they are queued, and the numbers wrap while they are small integers. */
+const NUMBERS = 0x3fffffff;
+const USUAL_ROOM = 256;
+/** Node runs ticks in order, so a ring of their async ids tells them from other callbacks. */
+let ids = new Float64Array(USUAL_ROOM);
+let nextToQueue = 0;
+let nextToRun = 0;
 
-  /** Without a task of its own, it goes on with the running one. */
-  constructor(task: Task | undefined) {
-    this.task = task ?? step.task ?? NODE_ITSELF.callback();
-    this.task.pending++;
-    if (task === undefined) return;
-    this.waker = step.task?.id ?? 0;
-    this.readyAt = now();
-  }
+/** The ticks of one task, from the number `start` up to the start of the next run. */
+class Run implements Scheduled {
+  readonly wakes = step.wakes;
+  readonly lineage = step.lineage;
+  next: Run | undefined;
 
-  /** Stands for one more callback, if that would go on with the running task just as this does. */
-  takeAnother(): boolean {
-    const { task, wakes, lineage } = this;
-    if (task !== step.task || wakes !== step.wakes || lineage !== step.lineage) return false;
+  constructor(
+    readonly start: number,
+    readonly task: Task,
+    /** The first tick, if it is one of the program's. */
+    private own: Soon | undefined,
+  ) {
     task.pending++;
-    return true;
   }
 
   enter(): void {
-    this.task.pending--;
+    const { own } = this;
+    this.own = undefined;
+    if (own !== undefined) return own.enter();
     step.wakes = this.wakes;
     step.lineage = this.lineage;
-    beginStep(this.task, Between.Ready, this.waker, this.readyAt);
-    if (this.readyAt !== NO_TIME) step.count++;
+    beginStep(this.task, Between.Ready, 0, NO_TIME);
   }
-}
 
-/** Ticks with consecutive async ids that all go on with one task, or one tick of the program's. */
-interface Run {
-  readonly soon: Soon;
-  readonly isPlumbing: boolean;
-  nextId: number;
-  lastId: number;
-  next: Run | undefined;
-}
-
-// Node runs ticks in order, so a queue finds each without a look-up.
-let first: Run | undefined;
-let last: Run | undefined;
-const observers: ((tick: TickResource) => void)[] = [];
-
-/** A handful of Node's functions make nearly all ticks, and a short list finds them fastest. */
-const usualPlumbing: Callback[] = [];
-const MAX_USUAL = 16;
-// Or it would keep closures, and all that they hold, from being collected.
-chores.push(() => (usualPlumbing.length = 0));
-
-/** `observe` sees each tick that Node or a package queues, before the tick has its task. */
-export function observeTicks(observe: (tick: TickResource) => void): void {
-  observers.push(observe);
-}
-
-/** The task of a tick that the program queues. Plumbing has none of its own. */
-function ownTask(callback: Callback): Task | undefined {
-  for (let index = 0; index < usualPlumbing.length; index++) {
-    if (usualPlumbing[index] === callback) return undefined;
-  }
-  const source = sourceOf(callback);
-  const family = (source.asTick ??= callbackFamily(source, 'nextTick'));
-  if (!family.isPlumbing) return family.callback();
-  if (source.remembered === 1 && usualPlumbing.length < MAX_USUAL) usualPlumbing.push(callback);
-  return undefined;
-}
-
-export function queueTick(asyncId: number, resource: TickResource): void {
-  const task = ownTask(resource.callback);
-  const isPlumbing = task === undefined;
-  if (isPlumbing && resource.args !== undefined) for (const observe of observers) observe(resource);
-  if (isPlumbing && last?.isPlumbing && last.lastId + 1 === asyncId && last.soon.takeAnother()) {
-    last.lastId = asyncId;
-  } else {
-    const soon = new Soon(task);
-    const run = { soon, isPlumbing, nextId: asyncId, lastId: asyncId, next: undefined };
-    if (last === undefined) first = run;
-    else last.next = run;
-    last = run;
-    step.hasTicks = true;
-  }
-}
-
-export function isNextTick(asyncId: number): boolean {
-  return first !== undefined && first.nextId === asyncId;
-}
-
-export function enterTick(): void {
-  const run = first as Run;
-  if (run.nextId++ === run.lastId && (first = run.next) === undefined) {
+  leave(): void {
+    // After a tick that throws, other callbacks come before the rest.
+    if (nextToRun !== (this.next?.start ?? nextToQueue)) return;
+    this.task.pending--;
+    if ((first = this.next) !== undefined) return;
     last = undefined;
     step.hasTicks = false;
   }
-  leaveCallback();
+}
+
+let first: Run | undefined;
+let last: Run | undefined;
+
+/** A handful of Node's functions make nearly all ticks, and a short list finds them fastest. */
+const usual: Callback[] = [];
+const MAX_USUAL = 16;
+const observers: [name: string, observe: (tick: TickResource) => void][] = [];
+
+chores.push(() => {
+  // Or the list would keep closures, and all that they hold, from being collected.
+  usual.length = 0;
+  if (first === undefined && ids.length > USUAL_ROOM) ids = new Float64Array(USUAL_ROOM);
+});
+
+/** `observe` sees each tick of Node's function of that name, before the tick has its task. */
+export function observeTicks(name: string, observe: (tick: TickResource) => void): void {
+  observers.push([name, observe]);
+}
+
+function isUsual(callback: Callback): boolean {
+  for (let index = 0; index < usual.length; index++) if (usual[index] === callback) return true;
+  return false;
+}
+
+/** Returns the task of a tick that the program queues. Plumbing has none of its own. */
+function describe(tick: TickResource): Task | undefined {
+  const source = sourceOf(tick.callback);
+  const family = (source.asTick ??= callbackFamily(source, 'nextTick'));
+  if (!family.isPlumbing) return family.callback();
+  let isPlain = source.remembered === 1;
+  for (const [name, observe] of observers) {
+    if (name !== source.name) continue;
+    isPlain = false;
+    observe(tick);
+  }
+  if (isPlain && usual.length < MAX_USUAL) usual.push(tick.callback);
+  return undefined;
+}
+
+function growRing(): void {
+  // With the ring twice in a row, each number finds its id under the wider mask too.
+  const grown = new Float64Array(2 * ids.length);
+  grown.set(ids);
+  grown.set(ids, ids.length);
+  ids = grown;
+}
+
+function beginRun(own: Task | undefined): void {
+  const run = new Run(
+    nextToQueue,
+    own ?? step.task ?? NODE_ITSELF.callback(),
+    own && new Soon(own),
+  );
+  if (last === undefined) first = run;
+  else last.next = run;
+  last = run;
+  step.hasTicks = true;
+}
+
+export function queueTick(asyncId: number, tick: TickResource): void {
+  const own = isUsual(tick.callback) ? undefined : describe(tick);
+  if (((nextToQueue - nextToRun) & NUMBERS) === ids.length) growRing();
+  const run = last;
+  const goesOn =
+    own === undefined &&
+    run !== undefined &&
+    run.task === step.task &&
+    run.wakes === step.wakes &&
+    run.lineage === step.lineage;
+  if (!goesOn) beginRun(own);
+  ids[nextToQueue & (ids.length - 1)] = asyncId;
+  nextToQueue = (nextToQueue + 1) & NUMBERS;
+}
+
+function enterRun(): void {
+  if (running !== first || nextToRun === first?.next?.start) leaveCallback();
   finishCallback(false);
-  enterCallback(undefined);
-  run.soon.enter();
+  enterCallback(first);
+  first?.enter();
   expectEnd();
+}
+
+/** Begins the step, if `asyncId` is that of a tick. */
+export function enterTick(asyncId: number): boolean {
+  const run = first;
+  if (run === undefined || nextToRun === nextToQueue) return false;
+  if (ids[nextToRun & (ids.length - 1)] !== asyncId) return false;
+  const goesOn =
+    running === run && step.task === run.task && !step.hasChains && nextToRun !== run.next?.start;
+  if (!goesOn) enterRun();
+  nextToRun = (nextToRun + 1) & NUMBERS;
+  return true;
 }

@@ -2,7 +2,6 @@
 import type { IncomingHttpHeaders, ServerHttp2Stream } from 'node:http2';
 import { Between, Outcome } from '../../../core/format/vocabulary';
 import { chores, guarded } from '../lifetime';
-import { sourceOf } from '../loop/callback-names';
 import { onResource } from '../loop/callbacks';
 import type { Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
@@ -32,10 +31,8 @@ class Stream implements Scheduled {
 let opening: Stream | undefined;
 
 /** Node 20 has no diagnostics channel for it, but every version emits `stream` in a tick. */
-function announced({ callback, args = [] }: TickResource): void {
+function announced({ args = [] }: TickResource): void {
   if (opening === undefined) return;
-  const { name } = sourceOf(callback);
-  if (name !== 'emit' && name !== 'emitStream') return;
   const [stream, headers] = args.slice(args[1] === 'stream' ? 2 : 1) as Announcement;
   if (stream?.constructor?.name !== 'ServerHttp2Stream' || !headers?.[':method']) return;
 
@@ -54,7 +51,8 @@ function announced({ callback, args = [] }: TickResource): void {
 
 export function probeHttp2Servers(): void {
   onResource(['HTTP2STREAM'], () => (opening = new Stream()));
-  observeTicks(announced);
+  observeTicks('emit', announced);
+  observeTicks('emitStream', announced);
   // The streams of a client are never announced.
   chores.push(() => (opening = undefined));
 }

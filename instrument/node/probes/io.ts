@@ -45,7 +45,7 @@ const TYPES: Record<string, string> = {
 const OF_NODE =
   /^(socketOnData|connectionListener|tlsConnectionListener|ondata|onData|resolver|handleMessageFromThread)$/;
 
-const budget = new Budget(500, 50);
+const budget = new Budget(500, 20);
 const unnamed = new Map<string, Family>();
 let ownerKey: symbol | undefined;
 

@@ -58,7 +58,7 @@ export function probeIpc(): void {
       child.pid && follow(child as Peer, channelEnds(`ipc ${processKey(child.pid)}`)[0]),
   });
   // Node delivers each message of a chunk in a tick of its own.
-  observeTicks(({ args }) => {
+  observeTicks('emit', ({ args }) => {
     if (running instanceof IpcChannel && args?.[0] === 'message') writeReceive(running.end);
   });
 }

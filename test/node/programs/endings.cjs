@@ -32,6 +32,17 @@ async function main() {
   setTimeout(function afterThrow() {}, 5);
   await sleep(20);
 
+  process.nextTick(function throwingTick() {
+    process.nextTick(function afterThrowingTick() {});
+    throw new Error('caught by the process');
+  });
+  await sleep(1);
+  for (let round = 0; round < 1000; round++) {
+    process.nextTick(function evenTick() {});
+    process.nextTick(function oddTick() {});
+  }
+  await sleep(1);
+
   queueMicrotask(function firstMicrotask() {});
   queueMicrotask(function secondMicrotask() {});
   const resource = new AsyncResource('Inner');
