@@ -29,13 +29,6 @@ electronFuses:
   onlyLoadAppFromAsar: true
   resetAdHocDarwinSignature: true
 
-fileAssociations:
-  - ext: weft
-    name: Weft trace
-    description: Weft trace
-    mimeType: application/x-weft
-    role: Viewer
-
 linux:
   target: AppImage
   # `weft` is the command line's name.
@@ -44,13 +37,24 @@ linux:
   synopsis: Timeline profiler for async and threaded programs
   maintainer: The Weft authors
   syncDesktopName: true
+  fileAssociations:
+    - { ext: weft, mimeType: application/x-weft, description: Weft trace }
+
+appImage:
+  # The default would put --no-sandbox in the desktop entry.
+  executableArgs: []
 
 mac:
   target: dmg
   category: public.app-category.developer-tools
+  fileAssociations:
+    - { ext: weft, name: Weft trace, role: Viewer }
 
 win:
   target: nsis
+  fileAssociations:
+    # Here the name is a ProgID, which may hold no space.
+    - { ext: weft, name: Weft.Trace, description: Weft trace }
 
 nsis:
   # File associations need an install for the whole machine.

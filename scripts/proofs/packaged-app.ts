@@ -7,6 +7,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { chromium, type Page } from 'playwright-core';
 import { findPython, ROOT } from '../../test/support/needs';
@@ -36,14 +37,24 @@ function runBinary(file: string, display: NodeJS.ProcessEnv) {
   return app;
 }
 
+/** Playwright waits for ever if it attaches to a page in the middle of its first navigation. */
+async function pageLoaded(port: string): Promise<void> {
+  for (let tries = 0; tries < 600; tries++, await setTimeout(100)) {
+    const targets = await fetch(`http://127.0.0.1:${port}/json/list`);
+    if (/"title": "[^"]*Weft"/.test(await targets.text())) return;
+  }
+  throw new Error('The packaged app showed no page.');
+}
+
 /** The fuses forbid the Node inspector that Playwright's Electron driver needs, so this uses CDP. */
 async function startApp(file: string, display: NodeJS.ProcessEnv): Promise<Page> {
   const app = runBinary(file, display);
   for await (const line of createInterface(app.stderr)) {
     const address = /ws:\S+/.exec(line)?.[0];
     if (!address) continue;
+    await pageLoaded(new URL(address).port);
     const [context] = (await chromium.connectOverCDP(address, { noDefaults: true })).contexts();
-    return context.pages()[0] ?? context.waitForEvent('page');
+    return context.pages()[0];
   }
   throw new Error('The packaged app did not start.');
 }
