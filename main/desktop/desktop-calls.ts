@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { type BrowserWindow, dialog } from 'electron';
 import * as z from 'zod/mini';
 import { ALL_COMMANDS, type Command, type DesktopCalls } from '../../renderer/host';
@@ -25,6 +25,9 @@ export const DESKTOP_SIGNATURES: Signatures<DesktopCalls> = {
   closeWindow: NOTHING,
 };
 
+/** Left to itself, Electron opens every dialog in Downloads. */
+let lastFolder: string | undefined;
+
 export function desktopCalls(
   window: BrowserWindow,
   host: WindowHost,
@@ -34,12 +37,14 @@ export function desktopCalls(
     async chooseFiles(several) {
       const { filePaths } = await dialog.showOpenDialog(window, {
         title: 'Open a trace',
+        defaultPath: lastFolder ?? process.cwd(),
         properties: several ? ['openFile', 'multiSelections'] : ['openFile'],
         filters: [
           { name: 'Traces', extensions: TRACE_ENDINGS },
           { name: 'All files', extensions: ['*'] },
         ],
       });
+      if (filePaths.length > 0) lastFolder = dirname(filePaths[0]);
       return Promise.all(filePaths.map(offerFile));
     },
 

@@ -23,7 +23,10 @@ export async function findElectron(onDownload: () => void): Promise<string> {
     const binary = (await asking).stdout.trim().split('\n').pop() ?? '';
     await access(binary, constants.X_OK);
     return binary;
-  } catch {
+  } catch (error) {
+    if (String(error).includes('ERR_REQUIRE_ESM')) {
+      throw new UserError("Electron's download needs Node.js 20.19, 22.12 or later");
+    }
     throw new UserError(`Electron ${downloading ? 'could not be downloaded' : 'is not installed'}`);
   } finally {
     clearTimeout(notice);

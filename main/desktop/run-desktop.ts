@@ -6,7 +6,7 @@ import { UserError } from '../../core/user-error';
 import { ENDING_SIGNALS } from '../host/ending';
 import type { Opening } from '../host/window-host';
 import { installedPath } from '../install-paths';
-import { COMPARE, FROM_TERMINAL, SAY, WINDOW_SHOWN } from './handshake';
+import { COMPARE, FROM_TERMINAL, HELD_NODE_OPTIONS, SAY, WINDOW_SHOWN } from './handshake';
 
 /**
  * Resolves when the user has closed the app's last window. Rejects, with the cause, if the app ends
@@ -20,11 +20,17 @@ export async function runDesktop(
   const args = compare ? [COMPARE, ...paths] : paths;
   // Chromium refuses to sandbox root. For everyone else the sandbox is never given up.
   const switches = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
+  const env = {
+    ...process.env,
+    // The terminals of editors built on Electron set this, and it would make the binary plain Node.
+    ELECTRON_RUN_AS_NODE: undefined,
+    NODE_OPTIONS: undefined,
+    [HELD_NODE_OPTIONS]: process.env.NODE_OPTIONS,
+  };
   const app = spawn(
     electron,
     [installedPath('dist', 'desktop.cjs'), ...switches, FROM_TERMINAL, ...args],
-    // The terminals of editors built on Electron set this, and it would make the binary plain Node.
-    { stdio: ['ignore', 'pipe', 'pipe'], env: { ...process.env, ELECTRON_RUN_AS_NODE: undefined } },
+    { stdio: ['ignore', 'pipe', 'pipe'], env },
   );
   let shown = false;
   let log = '';

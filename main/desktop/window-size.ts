@@ -13,8 +13,8 @@ const lastSize = setting(
 
 export function rememberedSize(): typeof FIRST_SIZE {
   const { width, height, maximized } = lastSize.read() ?? FIRST_SIZE;
-  // The screen may be a smaller one than last time.
-  const room = screen.getDisplayNearestPoint(screen.getCursorScreenPoint()).workAreaSize;
+  // The screen may be a smaller one than last time. Wayland does not say which has the pointer.
+  const room = screen.getPrimaryDisplay().workAreaSize;
   return {
     width: Math.max(MINIMUM_SIZE.minWidth, Math.min(width, room.width)),
     height: Math.max(MINIMUM_SIZE.minHeight, Math.min(height, room.height)),

@@ -1,13 +1,13 @@
 /** The viewer's journeys in real Electron, and what the window must never allow. */
 import { once } from 'node:events';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { loadTrace } from '../../main/trace-file';
-import { lacks } from '../support/needs';
+import { lacks, ROOT } from '../support/needs';
 import { type DesktopViewer, findElectron, openInElectron } from '../support/viewer';
 import { scratch, start } from '../support/weft';
 import { isRunning, PATIENT, TICKER, traceFile } from './fixtures';
@@ -144,6 +144,53 @@ describe.skipIf(lacks('Electron', findElectron()))('in a window', () => {
     expect(await inMain(viewer, ({ BrowserWindow }) => BrowserWindow.fromId(3)!.getSize())).toEqual(
       [1010, 710],
     );
+  });
+
+  test('a file opens when a file manager, a second instance or macOS names it', async () => {
+    const url = pathToFileURL(traceFile('é #1.weft', 'by URL')).href;
+    const viewer = await using(openInElectron([url]));
+    await lane(viewer.page, 'by URL').waitFor();
+    const opens = async (name: string, act: () => Promise<unknown>) => {
+      const [page] = await Promise.all([viewer.app.waitForEvent('window'), act()]);
+      await lane(page, name).waitFor();
+    };
+
+    await opens('by a second instance', async () => {
+      const cwd = dirname(traceFile('second run.weft', 'by a second instance'));
+      const command = [findElectron()!, join(ROOT, 'dist/desktop.cjs'), '--no-sandbox'];
+      const env = await inMain(viewer, () => ({ ...process.env }));
+      const { status } = await start([...command, 'second run.weft'], { cwd, env }).finished;
+      expect(status).toBe(0);
+    });
+    await opens('by an event', () =>
+      inMain(
+        viewer,
+        ({ app }, path) => app.emit('open-file', { preventDefault() {} }, path),
+        traceFile('finder.weft', 'by an event'),
+      ),
+    );
+  });
+
+  test('the Open dialog starts in the working folder, and then where it was left', async () => {
+    const cwd = realpathSync(scratch());
+    const viewer = await using(openInElectron([], { cwd }));
+    const file = traceFile('chosen.weft', 'chosen');
+    const startsIn = () =>
+      inMain(
+        viewer,
+        ({ dialog, Menu }, file) =>
+          new Promise((done) => {
+            dialog.showOpenDialog = async (_window, { defaultPath }) => {
+              done(defaultPath);
+              return { canceled: false, filePaths: [file] };
+            };
+            Menu.getApplicationMenu()!.getMenuItemById('open')!.click();
+          }),
+        file,
+      );
+    expect(await startsIn()).toBe(cwd);
+    await lane(viewer.page, 'chosen').waitFor();
+    expect(await startsIn()).toBe(dirname(file));
   });
 
   test('a sample records with one click, and closing asks before it is lost', async () => {
