@@ -1,9 +1,9 @@
 import { cumsum, range } from 'd3-array';
+import type { Stretch } from '../../core/analysis/queries';
 import { ActorKind } from '../../core/format/vocabulary';
 import type { Milliseconds } from '../../core/model/model';
 import { State } from '../../core/model/schema';
 import type { OpenTrace } from './open-trace';
-import type { TimeRange } from './pictures/picture';
 import { addEdge, SHADES } from './pictures/summary';
 import { LOST_TONES } from './tones';
 
@@ -57,7 +57,7 @@ export function overviewOf({ model, pyramids }: OpenTrace): Overview {
   };
 }
 
-export interface Gap extends TimeRange {
+export interface Gap extends Stretch {
   /** The id of the lane of its process. */
   readonly lane: string;
   readonly count: number;

@@ -1,6 +1,6 @@
 import { quantile } from 'd3-array';
+import type { Stretch } from '../../../core/analysis/queries';
 import { NONE } from '../../../core/model/table';
-import type { TimeRange } from './picture';
 import type { Stretches } from './pyramid';
 import type { Summary } from './summary';
 
@@ -34,7 +34,7 @@ const MOST_STALLS = 5;
 const PLAIN_WIDTH = 6;
 
 /** The few narrow rows that dwarf their kind, longest first. Each gets a flag with its length. */
-export function stalls({ buckets, loudest }: Summary, { start, end }: Stretches): TimeRange[] {
+export function stalls({ buckets, loudest }: Summary, { start, end }: Stretches): Stretch[] {
   if (!loudest.lengths.some((length) => length >= SHORTEST_STALL_MS)) return [];
   const lengths = loudest.lengths.filter((length) => length >= 0).sort();
   const least = Math.max(
@@ -42,7 +42,7 @@ export function stalls({ buckets, loudest }: Summary, { start, end }: Stretches)
     lengths[lengths.length - 1] / 3,
     SHORTEST_STALL_MS,
   );
-  const found: TimeRange[] = [];
+  const found: Stretch[] = [];
   loudest.lengths.forEach((length, bucket) => {
     if (!(length >= least) || length >= PLAIN_WIDTH * buckets.step) return;
     found.push({ start: start[loudest.rows[bucket]], end: end[loudest.rows[bucket]] });

@@ -1,12 +1,8 @@
 /** What the worker tells the page to draw. Its size follows the viewport, never the trace. */
+import type { Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { Accuracy, State } from '../../../core/model/schema';
 import type { Tone } from '../../theme/colors';
-
-export interface TimeRange {
-  readonly start: Milliseconds;
-  readonly end: Milliseconds;
-}
 
 /** `count` equal stretches of time. `step` is a power of two, and `start` a multiple of it. */
 export interface Buckets {
@@ -39,7 +35,7 @@ export interface Columns {
 /** A box is these numbers in a row: start, end and a `styled` tone. */
 export const BOX_SIZE = 3;
 
-export interface Label extends TimeRange {
+export interface Label extends Stretch {
   /** Ways to say it, longest first. The first that fits is drawn. */
   readonly texts: readonly string[];
   /** What it is drawn over, or `NO_TONE`. */
@@ -70,13 +66,13 @@ export interface Picture {
   readonly boxes?: Float64Array;
   readonly labels?: readonly Label[];
   /** Rows that are far longer than their kind, yet too narrow to be seen. */
-  readonly stalls?: readonly TimeRange[];
+  readonly stalls?: readonly Stretch[];
   /** The times of marks, and of the ends of flows. */
   readonly marks?: Float64Array;
   readonly flows?: Float64Array;
   readonly ticks?: Float64Array;
   /** From when a tick was due that never came. */
-  readonly overdue?: TimeRange;
+  readonly overdue?: Stretch;
   /** What the height of a chart stands for. */
   readonly scale?: string;
 }
