@@ -1,4 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { sum } from 'd3-array';
 import { describe, expect, test } from 'vitest';
 import { findPythonVersion, lacks } from '../support/needs';
 import { countOf } from './busy-target';
@@ -35,6 +36,23 @@ describe.skipIf(lacksPtrace)('attaching to Python', () => {
         expect(report.locks.map((lock) => lock.name)).toEqual(['ledger']);
         expect(await target.ask(state)).toBe(before);
         expect(await target.end()).toMatchObject({ status: 7, stderr: '' });
+      });
+
+      test("keeps its objects out of the allocator's pools, and restores that", async () => {
+        const target = await run([python!, program('service.py')]);
+        // The first call of `compile` makes the classes of the syntax tree.
+        await target.ask('str(compile("", "", "exec"))');
+        const measure = 'str((sys._debugmallocstats(), sys.getallocatedblocks())[1])';
+        const blocksBefore = Number(await target.ask(measure));
+        await (await attachTo(target.pid)).stop();
+        const blocks = Number(await target.ask(measure)) - blocksBefore;
+        // Python lists its pools only while its own allocator is in place.
+        const [before, after] = (await target.end()).stderr
+          .split('Small block threshold')
+          .slice(1)
+          .map((table) => sum(table.matchAll(/^(?: +\d+){3} +(\d+) +\d+$/gm), (row) => +row[1]));
+        expect(before).toBeGreaterThan(0);
+        expect(after - before).toBeLessThan(blocks / 4);
       });
 
       test('shows who waits where in a process that is already deadlocked', async () => {

@@ -133,6 +133,16 @@ typedef struct {
   PyObject *type, *value, *traceback;
 } PyError;
 
+enum { DOMAIN_BUFFERS = 1, DOMAIN_OBJECTS = 2 };
+
+typedef struct {
+  void *context;
+  void *(*allocate)(void *, size_t);
+  void *(*allocate_zeroed)(void *, size_t, size_t);
+  void *(*resize)(void *, void *, size_t);
+  void (*release)(void *, void *);
+} PyAllocator;
+
 extern PyObject _Py_NoneStruct, _Py_TrueStruct, _Py_FalseStruct;
 #define Py_None (&_Py_NoneStruct)
 #define Py_True (&_Py_TrueStruct)
@@ -172,6 +182,8 @@ PyObject *PyModule_Create2(PyModuleDef *, int);
 PyObject *PyModule_GetDict(PyObject *);
 PyObject *PyObject_Call(PyObject *, PyObject *, PyObject *);
 PyObject *PyObject_CallFunctionObjArgs(PyObject *, ...);
+void PyMem_GetAllocator(int, PyAllocator *);
+void PyMem_SetAllocator(int, PyAllocator *);
 void PyObject_GC_Del(void *);
 void PyObject_GC_UnTrack(void *);
 PyObject *PyObject_GenericGetAttr(PyObject *, PyObject *);

@@ -8,11 +8,12 @@ import atexit
 import os
 import sys
 
-from .session import Session
+from .native_library import NativeUnavailable, keep_memory_apart
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .agent import Agent
+    from .session import Session
 
 #: The recording under way. The public API, weft.py, looks for it here.
 agent: Agent | None = None
@@ -31,6 +32,10 @@ def start(folder: str, library: str, attached: bool = False) -> str | None:
     if _claims.setdefault(pid, claim) is not claim:
         return "busy"
     try:
+        if attached:
+            keep_memory_apart(library, True)
+        from .session import Session
+
         if agent and agent.is_abandoned():
             stop()
         if agent:
@@ -47,12 +52,13 @@ def start(folder: str, library: str, attached: bool = False) -> str | None:
         stop(detached=True)
         return f"{type(error).__name__}: {error}"
     finally:
+        if attached:
+            keep_memory_apart(library, False)
         del _claims[pid]
 
 
 def _choose_agent(session: Session) -> Agent:
     from .native_agent import NativeAgent
-    from .native_library import NativeUnavailable
 
     try:
         return NativeAgent(session, on_stop=stop, on_fork=_restart_in_child)

@@ -5,6 +5,9 @@ from types import CodeType, FrameType
 def prepare(minor_version: int, opcode_table: bytes, /) -> None:
     """Chooses the interpreter's layout and finds its GIL."""
 
+def keep_memory_apart(is_on: bool, /) -> None:
+    """While it is on, this thread's objects stay out of the pools of Python's allocator."""
+
 def check_layout(*expected: object) -> bool: ...
 def open_ring(descriptor: int, size: int, /) -> bool:
     """Returns whether stacks can be sampled."""

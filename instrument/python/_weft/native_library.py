@@ -6,11 +6,11 @@ import _imp
 import os
 import sys
 
-from .opcodes import opcode_table
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+_opened: Any = None
 
 
 async def any_coroutine() -> None:
@@ -21,7 +21,32 @@ class NativeUnavailable(Exception):
     """Its message completes "The native part is not used, because ..."."""
 
 
+def keep_memory_apart(path: str, is_on: bool) -> None:
+    """See own-memory.c. What is imported before this call is not covered, so that is little."""
+    try:
+        _open_library(path).keep_memory_apart(is_on)
+    except NativeUnavailable:
+        # `load_library` gives the reason.
+        pass
+
+
 def load_library(path: str) -> Any:
+    from .opcodes import opcode_table
+
+    library = _open_library(path)
+    try:
+        library.prepare(sys.version_info[1], opcode_table())
+    except (AttributeError, ImportError, LookupError, RuntimeError) as error:
+        raise NativeUnavailable(str(error)) from None
+    if not _layout_fits(library):
+        raise NativeUnavailable("the frames of this Python are not laid out as expected")
+    return library
+
+
+def _open_library(path: str) -> Any:
+    global _opened
+    if _opened:
+        return _opened
     if not os.path.isabs(path):
         raise NativeUnavailable(path or "it was not found")
     if sys.implementation.name != "cpython":
@@ -35,16 +60,10 @@ def load_library(path: str) -> Any:
     if sys.maxsize < 2**32:
         raise NativeUnavailable("it needs a 64-bit Python")
     try:
-        library = _open(path)
+        _opened = _open(path)
     except (ImportError, OSError) as error:
         raise NativeUnavailable(f"it could not be loaded ({error})") from None
-    try:
-        library.prepare(sys.version_info[1], opcode_table())
-    except (AttributeError, ImportError, LookupError, RuntimeError) as error:
-        raise NativeUnavailable(str(error)) from None
-    if not _layout_fits(library):
-        raise NativeUnavailable("the frames of this Python are not laid out as expected")
-    return library
+    return _opened
 
 
 def _open(path: str) -> Any:

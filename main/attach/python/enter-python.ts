@@ -55,7 +55,8 @@ function explain({ machine, target }: Entry, { code, detail }: InjectorFailure):
 
 async function inject(entry: Entry, script: string): Promise<void> {
   const { target, signal } = entry;
-  const injector = startInjector('run-python', target.pid, script);
+  // Its functions and globals refer to each other, and would wait for a full collection.
+  const injector = startInjector('run-python', target.pid, `${script}globals().clear()\n`);
   const giveUp = (): void => void injector.child.kill('SIGKILL');
   signal?.addEventListener('abort', giveUp);
   const failure = await injector.failure;
