@@ -2,7 +2,7 @@
  * What Weft evaluates through the inspector. If the thread is busy, it runs in the middle of the
  * program's own code. It is one step, so that Weft may die without leaving the inspector open.
  */
-import { readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { close as closeInspector, url } from 'node:inspector';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -64,7 +64,8 @@ function closeAfterNextTurn(formerPort: number): void {
 
 /**
  * Returns `later` at a bad moment. Otherwise it leaves the agent's answer in the session folder,
- * since closing the inspector loses the result. `formerPort` is given if Weft opened it.
+ * since closing the inspector loses the result. `formerPort` is given if Weft opened it. If the
+ * folder is gone, Weft has given up, and all that is left to do is to close the inspector.
  */
 export function enter(file: string, folder: string, formerPort: number | null): string {
   if (isBadMoment()) return 'later';
@@ -72,6 +73,7 @@ export function enter(file: string, folder: string, formerPort: number | null): 
   const link = symlinkSync;
   try {
     if (formerPort !== null) closeAfterNextTurn(formerPort);
+    if (!existsSync(folder)) return 'given up';
     let answer: string;
     try {
       answer = startAgent(file, folder);

@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
@@ -116,18 +115,17 @@ describe.skipIf(lacksLinux)('attaching to Node', () => {
     await expectUnharmed(target);
   });
 
-  test('says so while the main thread is in a native call, and gets in after it', async () => {
-    const pipe = join(scratch(), 'pipe');
-    execFileSync('mkfifo', [pipe]);
-    const target = await run([process.execPath, '--inspect-port=0', SERVICE]);
-    void target.ask(`(console.log("reading"), require("fs").readFileSync("${pipe}"))`);
-    await target.printed(/reading/);
-    const said: string[] = [];
-    const attaching = attachTo(target.pid, { onWaiting: (why) => said.push(why) });
-    await eventually(() => expect(said).toEqual([expect.stringContaining('native call')]));
-    writeFileSync(pipe, 'go');
-    await recordUntil(await attaching, blamesHog);
-    expect(listenersOf(target)).toEqual([]);
+  test('uses the port that the program has chosen, and leaves it chosen', async () => {
+    const target = await run([process.execPath, SERVICE]);
+    const spare = createServer().listen(0, '127.0.0.1');
+    await once(spare, 'listening');
+    const { port } = spare.address() as AddressInfo;
+    await once(spare.close(), 'close');
+    await target.ask(`(process.debugPort = ${port})`);
+    expect((await attachTo(target.pid)).pids).toEqual([target.pid]);
+    await eventually(async () =>
+      expect(await target.ask(`${INSPECTOR_URL} + process.debugPort`)).toBe(`undefined${port}`),
+    );
     await expectUnharmed(target);
   });
 });

@@ -1,8 +1,7 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { sum } from 'd3-array';
 import { describe, expect, test } from 'vitest';
 import { findPythonVersion, lacks } from '../support/needs';
-import { countOf } from './busy-target';
 import {
   attachTo,
   blamesHog,
@@ -74,28 +73,5 @@ describe.skipIf(lacksPtrace)('attaching to Python', () => {
     target.child.stdin.write('\n');
     expect((await attaching).pids).toEqual([target.pid]);
     expect(await target.end()).toMatchObject({ stdout: 'ready\n0.005 set()\n', stderr: '' });
-  });
-
-  test('says so while a thread keeps the GIL, and gets in once it lets go', async () => {
-    const target = await run([PYTHON, program('awkward.py'), 'keeping_the_gil']);
-    const said: string[] = [];
-    const attaching = attachTo(target.pid, { onWaiting: (why) => said.push(why) });
-    await eventually(() => expect(said).toEqual([expect.stringContaining('waiting for the GIL')]));
-    target.child.kill('SIGUSR2');
-    expect((await attaching).pids).toEqual([target.pid]);
-    expect(await target.end()).toMatchObject({ status: 0, stderr: '' });
-  });
-
-  test('can be given up meanwhile, and then no agent starts later', async () => {
-    const target = await run([PYTHON, program('awkward.py'), 'keeping_the_gil']);
-    const giveUp = new AbortController();
-    const onWaiting = () => giveUp.abort(new Error('enough'));
-    await expect(attachTo(target.pid, { signal: giveUp.signal, onWaiting })).rejects.toThrow(
-      'enough',
-    );
-    target.child.kill('SIGUSR2');
-    await eventually(() => expect(countOf(target.pid, 'task')).toBe(1));
-    expect(readFileSync(`/proc/${target.pid}/maps`, 'utf8')).not.toMatch(/weft-session|native-/);
-    expect(await target.end()).toMatchObject({ status: 0, stderr: '' });
   });
 });

@@ -1,8 +1,10 @@
 // Node opens its inspector on a new thread, and gives up if the port is taken. This watches the
 // system calls of new threads and changes the port in the first bind to 0, for "any". Node then
-// asks which port it got. No register is changed, so the injector may die at any moment.
+// asks which port it got. Each change is a single write, so the injector may die at any moment.
+// It prints `watching`, and later the descriptor of that bind.
 #include <netinet/in.h>
 #include <signal.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <sys/ptrace.h>
 #include <sys/syscall.h>
@@ -12,6 +14,7 @@
 #include "commands.h"
 #include "fail.h"
 #include "memory.h"
+#include "safe-point.h"
 
 #define SYSCALL_STOP (SIGTRAP | 0x80)
 
@@ -25,7 +28,19 @@ static bool change_bind(pid_t thread, int port) {
   bool is_internet = address.sin_family == AF_INET || address.sin_family == AF_INET6;
   if (!is_internet || ntohs(address.sin_port) != port) return false;
   address.sin_port = 0;
-  return write_memory(registers.rsi, &address, sizeof address);
+  if (!write_memory(registers.rsi, &address, sizeof address)) return false;
+  printf("%d\n", (int)registers.rdi);
+  fflush(stdout);
+  return true;
+}
+
+// Node's handler lacks SA_RESTART, and `readSync` would throw EINTR at the program.
+static void restart_call(pid_t thread) {
+  struct user_regs_struct registers;
+  if (ptrace(PTRACE_GETREGS, thread, 0, &registers) != 0 || !is_in_system_call(&registers))
+    return;
+  if ((long)registers.rax != -RESTART_IF_ALLOWED) return;
+  ptrace(PTRACE_POKEUSER, thread, offsetof(struct user, regs.rax), (long)-RESTART_ALWAYS);
 }
 
 void free_port(pid_t pid, int port) {
@@ -47,6 +62,7 @@ void free_port(pid_t pid, int port) {
       return;
     } else {
       int passed_on = event || signal == SYSCALL_STOP ? 0 : signal;
+      if (passed_on == SIGUSR1) restart_call(thread);
       ptrace(thread == pid ? PTRACE_CONT : PTRACE_SYSCALL, thread, 0, passed_on);
     }
   }

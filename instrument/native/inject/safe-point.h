@@ -9,7 +9,12 @@
 typedef struct user_regs_struct Registers;
 
 // What the kernel leaves in rax, negated, for a system call that it means to start again.
-enum { RESTART_IF_ALLOWED = 512, RESTART_UNLESS_HANDLED = 514, RESTART_FROM_BLOCK = 516 };
+enum {
+  RESTART_IF_ALLOWED = 512,
+  RESTART_ALWAYS = 513,
+  RESTART_UNLESS_HANDLED = 514,
+  RESTART_FROM_BLOCK = 516
+};
 
 static inline bool is_in_system_call(const Registers *registers) {
   return (int64_t)registers->orig_rax >= 0;

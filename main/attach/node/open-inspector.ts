@@ -1,39 +1,20 @@
 /** Finds the target's inspector, or has the target open it. */
 import { once } from 'node:events';
-import { messageOf } from '../../../core/user-error';
+import { createInterface } from 'node:readline';
 import { type Entry, USUAL_MS, waitFor } from '../entry';
 import { type Injector, startInjector } from '../injector';
-import { EXITED, ptraceRefusal, RECORD_INSTEAD, refused } from '../refusals';
+import { EXITED, ptraceRefusal, refused } from '../refusals';
 import { isRunning, type Target } from '../system/target';
 import { checkNetwork } from './connection';
-import { Inspector } from './inspector';
+import { firstInspector, InspectorSearch, type Opened } from './inspector-search';
+import { giveUpAfterSignal } from './late-inspector';
+import { awaitEndOfReads, awaitMainThread, isReading, whyWaiting } from './main-thread';
 import { expectedPort, listenerRefusal, signalRefusal } from './signal';
-import { sideListeners, type Socket, socketsAround } from './sockets';
+import { isTaken, type Listener, sideListeners } from './sockets';
 
 /** After this long without a new listener, the signal may have found the inspector open. */
 const OPENING_MS = 600;
 const MORE_SIGNALS = 2;
-
-export const IN_NATIVE_CALL =
-  'waiting for its main thread, which may be in a synchronous native call such as execSync';
-
-export interface Opened {
-  readonly inspector: Inspector;
-  /** The port that Node had set aside for it, if it is Weft that opened it. */
-  readonly formerPort: number | undefined;
-}
-
-async function firstInspector(target: Target, listeners: readonly Socket[]) {
-  for (const listener of listeners) {
-    const inspector = await Inspector.connect(target, listener).catch(() => undefined);
-    if (inspector) return inspector;
-  }
-  return undefined;
-}
-
-function isTaken(target: Target, wanted: number): boolean {
-  return socketsAround(target).some(({ port, isListening }) => isListening && port === wanted);
-}
 
 function sendSignal(target: Target): void {
   const refusal = isRunning(target) ? signalRefusal(target) : EXITED;
@@ -45,10 +26,13 @@ function sendSignal(target: Target): void {
  * Sees to it that the inspector can have a port. Returns the injector, if it is to find one: that
  * is better even than a port that is free now, which someone else may take first.
  */
-async function makeWay(entry: Entry, port: number): Promise<Injector | undefined> {
+async function makeWay(entry: Entry, search: InspectorSearch): Promise<Injector | undefined> {
   const { machine, target } = entry;
+  const { port } = search;
   const injector = startInjector('free-port', target.pid, String(port));
-  const outcome = await Promise.race([once(injector.child.stdout, 'data'), injector.failure]);
+  const lines = createInterface({ input: injector.child.stdout });
+  lines.on('line', (line) => /^\d+$/.test(line) && (search.boundDescriptor = Number(line)));
+  const outcome = await Promise.race([once(lines, 'line'), injector.failure]);
   if (Array.isArray(outcome)) return injector;
 
   // Another Weft holds the port only for a moment.
@@ -64,46 +48,38 @@ async function makeWay(entry: Entry, port: number): Promise<Injector | undefined
   return undefined;
 }
 
-async function connectToNew(target: Target, listener: Socket): Promise<Inspector> {
-  try {
-    return await Inspector.connect(target, listener);
-  } catch (error) {
-    const cause = `its inspector opened on port ${listener.port}, and Weft could not use or close it (${messageOf(error)})`;
-    throw refused(target.pid, isRunning(target) ? { cause, cure: RECORD_INSTEAD } : EXITED);
-  }
-}
-
-async function openBySignal(entry: Entry, port: number, earlier: Socket[]): Promise<Opened> {
+async function openBySignal(
+  entry: Entry,
+  search: InspectorSearch,
+  earlier: Listener[],
+): Promise<Opened> {
   const { target, signal } = entry;
-  // All of them: a worker's new server shows among the side listeners only at its loop's next turn.
-  const known = new Set(socketsAround(target).map(({ inode }) => inode));
+  const { port } = search;
   const untried = earlier.filter((listener) => listener.port !== port);
-  const injector = await makeWay(entry, port);
+  const injector = await makeWay(entry, search);
+  // Then nothing tells the inspector from a new worker's server, short of asking.
+  const isUnmarked = !injector && port === 0;
   let signalledAt = 0;
   let signalsLeft = injector ? 0 : MORE_SIGNALS;
   try {
+    if (!injector) await awaitEndOfReads(entry);
     signal?.throwIfAborted();
     sendSignal(target);
     // Giving up at once would leave open the inspector that is about to appear.
     return await waitFor({ target, signal: undefined }, async (waitedMs) => {
-      const opened = sideListeners(target).find(({ inode }) => !known.has(inode));
-      if (opened) {
-        const formerPort = injector || port === 0 ? port : opened.port;
-        return { inspector: await connectToNew(target, opened), formerPort };
-      }
-      if (waitedMs - signalledAt < OPENING_MS) return undefined;
+      const opened = await search.look(isUnmarked || waitedMs >= OPENING_MS);
+      if (opened || waitedMs - signalledAt < OPENING_MS) return opened;
       const inspector = await firstInspector(target, untried.splice(0));
       if (inspector) return { inspector, formerPort: undefined };
 
       if (signal?.aborted) {
-        throw refused(target.pid, {
-          cause: 'it has yet to answer, and will open its inspector when it next runs JavaScript',
-          cure: 'attach again then, or restart it, to have the inspector closed',
-        });
+        // Without the injector, no inspector can open on a port that is taken.
+        if (isTaken(target, port)) signal.throwIfAborted();
+        throw giveUpAfterSignal(entry, search);
       }
-      if (waitedMs > USUAL_MS) entry.onWaiting(IN_NATIVE_CALL);
+      if (waitedMs > USUAL_MS) entry.onWaiting(whyWaiting(target));
       // Someone else may have got the port first.
-      if (signalsLeft > 0 && !isTaken(target, port)) {
+      if (signalsLeft > 0 && !isTaken(target, port) && !isReading(target)) {
         sendSignal(target);
         [signalledAt, signalsLeft] = [waitedMs, signalsLeft - 1];
       }
@@ -118,12 +94,15 @@ export async function openInspector(entry: Entry): Promise<Opened> {
   const { target } = entry;
   await checkNetwork(target);
   const port = expectedPort(target);
+  const whyNoSignal = () => signalRefusal(target) ?? listenerRefusal(target);
+  let refusal = whyNoSignal();
+  if (!refusal && (await awaitMainThread(entry))) refusal = whyNoSignal();
+  const search = new InspectorSearch(target, port);
   const listeners = sideListeners(target);
-  const refusal = signalRefusal(target) ?? listenerRefusal(target);
   // The others may be servers of the program's workers, which are asked only as a last resort.
   const likely = listeners.filter((listener) => refusal || port === 0 || listener.port === port);
   const inspector = await firstInspector(target, likely);
   if (inspector) return { inspector, formerPort: undefined };
   if (refusal) throw refused(target.pid, refusal);
-  return openBySignal(entry, port, listeners);
+  return openBySignal(entry, search, listeners);
 }

@@ -14,6 +14,10 @@ export interface Socket {
   readonly isListening: boolean;
 }
 
+export interface Listener extends Socket {
+  readonly descriptor: number;
+}
+
 /** The kernel prints an address as little-endian 32-bit words. "Any" becomes loopback. */
 function addressOf(hex: string): string {
   const bytes = Buffer.from(hex, 'hex').swap32();
@@ -35,26 +39,66 @@ export function socketsAround({ folder }: Target): Socket[] {
   }));
 }
 
-/** The inodes of the sockets that the target watches on event loops other than its main one. */
-function sideSockets({ folder }: Target): Set<number> {
-  const links = new Map(numbersIn(`${folder}/fd`).map((n) => [n, readLink(`${folder}/fd/${n}`)]));
+/** What each descriptor stands for, such as `socket:[12]`. */
+function linksOf({ folder }: Target): Map<number, string> {
+  return new Map(numbersIn(`${folder}/fd`).map((n) => [n, readLink(`${folder}/fd/${n}`) ?? '']));
+}
+
+interface Loop {
+  readonly descriptor: number;
+  /** The descriptors of the pipes and sockets that it watches, by what they stand for. */
+  readonly channels: ReadonlyMap<string, number>;
+}
+
+/** The target's event loops other than its main one. */
+function sideLoops(target: Target): Loop[] {
+  const links = linksOf(target);
   const loops = [...links].filter(([, link]) => link === 'anon_inode:[eventpoll]');
-  const watched = loops
-    .slice(FIRST_LOOPS)
-    .flatMap(([loop]) => [...readText(`${folder}/fdinfo/${loop}`).matchAll(/^tfd: +(\d+)/gm)]);
-  return new Set(
-    watched.flatMap(([, descriptor]) => {
-      const inode = /^socket:\[(\d+)]$/.exec(links.get(Number(descriptor)) ?? '')?.[1];
-      return inode ? [Number(inode)] : [];
-    }),
+  return loops.slice(FIRST_LOOPS).map(([descriptor]) => {
+    const rows = readText(`${target.folder}/fdinfo/${descriptor}`).matchAll(/^tfd: +(\d+)/gm);
+    const watched = [...rows].map(([, n]) => [links.get(Number(n)) ?? '', Number(n)] as const);
+    return {
+      descriptor,
+      channels: new Map(watched.filter(([link]) => /^(pipe|socket):/.test(link))),
+    };
+  });
+}
+
+export function isSideLoop(target: Target, descriptor: number): boolean {
+  return sideLoops(target).some((loop) => loop.descriptor === descriptor);
+}
+
+/** Tells today's loops from later ones: a descriptor is used again, but each has a pipe of its own. */
+export function sideChannels(target: Target): Set<string> {
+  return new Set(sideLoops(target).flatMap(({ channels }) => [...channels.keys()]));
+}
+
+/** The descriptors of their sockets by inode, without the loops that watch any of `earlier`. */
+function sideSockets(target: Target, earlier?: ReadonlySet<string>): Map<number, number> {
+  const sockets = sideLoops(target)
+    .filter(({ channels }) => ![...channels.keys()].some((link) => earlier?.has(link)))
+    .flatMap(({ channels }) => [...channels])
+    .filter(([link]) => link.startsWith('socket:'));
+  return new Map(
+    sockets.map(([link, descriptor]) => [Number(link.replace(/\D/g, '')), descriptor]),
   );
 }
 
-/** The inspector has a loop of its own, so it is one of these, and no server of the main thread is. */
-export function sideListeners(target: Target): Socket[] {
-  const inodes = sideSockets(target);
-  if (inodes.size === 0) return [];
-  return socketsAround(target).filter(({ inode, isListening }) => isListening && inodes.has(inode));
+/**
+ * The inspector has a loop of its own, so it is one of these, and no server of the main thread is.
+ * With `earlier` from `sideChannels`, only loops that have started since then count.
+ */
+export function sideListeners(target: Target, earlier?: ReadonlySet<string>): Listener[] {
+  const descriptors = sideSockets(target, earlier);
+  if (descriptors.size === 0) return [];
+  return socketsAround(target).flatMap((socket) => {
+    const descriptor = descriptors.get(socket.inode);
+    return socket.isListening && descriptor !== undefined ? [{ ...socket, descriptor }] : [];
+  });
+}
+
+export function isTaken(target: Target, wanted: number): boolean {
+  return socketsAround(target).some(({ port, isListening }) => isListening && port === wanted);
 }
 
 export function mayHaveInspector(target: Target): boolean {

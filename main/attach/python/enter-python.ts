@@ -72,7 +72,7 @@ function threadsOf({ folder }: Target) {
 function whyWaiting(threads: ReturnType<typeof threadsOf>): string {
   const busy = threads.filter(({ state, name }) => state === 'R' && name !== THREAD_NAME);
   const who = busy.length === 1 ? `thread ${busy[0].id}, the only one running,` : 'a thread';
-  return `waiting for the GIL: ${who} seems to keep it through a long call into C, such as a regular expression`;
+  return `waiting for the GIL: ${who} seems to keep it through a long call into C, such as a regular expression; Weft gets in when that returns`;
 }
 
 async function awaitAnswer(entry: Entry): Promise<string> {
