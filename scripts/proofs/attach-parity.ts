@@ -83,12 +83,26 @@ function claimsOf({ periodic, findings }: Report, onlyMain: boolean): string[] {
   return [...new Set([...series, ...found])];
 }
 
+/** Nothing in a process tells who took an Atomics cell earlier. The waiters must still be found. */
+function lacksOnlyHolders(
+  { findings: [deadlock] }: Report,
+  { findings: [stuck] }: Report,
+): boolean {
+  if (deadlock?.kind !== 'deadlock' || stuck?.kind !== 'stuck') return false;
+  const waiters = deadlock.involved.filter((name) => !name.includes('Atomics'));
+  return stuck.site === deadlock.site && waiters.every((name) => stuck.involved.includes(name));
+}
+
 async function compare(command: string[]) {
   const first = await launched(command);
   const second = await attached(command, first.durationMs);
+  const isPartial = lacksOnlyHolders(first, second);
   const lacking = (one: Report, other: Report) =>
-    claimsOf(one, true).filter((claim) => !claimsOf(other, false).includes(claim));
+    claimsOf(isPartial ? { ...one, findings: [] } : one, true).filter(
+      (claim) => !claimsOf(other, false).includes(claim),
+    );
   return {
+    isPartial,
     how: first.durationMs < LONG_ENOUGH_MS ? 'from its start' : 'in mid-run',
     claims: claimsOf(first, true),
     problems: [
@@ -113,9 +127,10 @@ try {
     let tries = 1;
     let outcome = await compare(command);
     for (; tries < TRIES && outcome.problems.length > 0; tries++) outcome = await compare(command);
-    const { how, claims, problems } = outcome;
-    const verdict = problems.length > 0 ? 'DIFFERS' : 'same   ';
+    const { how, claims, problems, isPartial } = outcome;
+    const verdict = problems.length > 0 ? 'DIFFERS' : isPartial ? 'partly ' : 'same   ';
     console.log(`${verdict} ${sample} (${how}, try ${tries}): ${claims.join('; ')}`);
+    if (isPartial) console.log('          attached: the same waiters and line, but no holders');
     for (const problem of problems) console.log(`          ${problem}`);
     if (problems.length > 0) process.exitCode = 1;
   }

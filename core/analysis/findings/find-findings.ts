@@ -17,12 +17,14 @@ import { hoggedLoops } from './loop-hogged';
 import { noticedMistakes } from './notices';
 import { saturatedPools } from './pool-saturated';
 import { serialAwaits } from './serial-awaits';
+import { stuckWaits } from './stuck';
 
 type Detector = (model: Model, earlier: readonly Draft[], series: readonly Series[]) => Draft[];
 
 /** Each sees what those before it found. Where two explain each other, the earlier one stays. */
 const DETECTORS: readonly Detector[] = [
   deadlocks,
+  stuckWaits,
   lockOrders,
   gilConvoys,
   blockedLoops,

@@ -4,6 +4,7 @@ import type { Blame } from '../causes/cause';
 /** Every kind of finding, with its heading. */
 export const FINDING_TITLES = {
   deadlock: 'Deadlock',
+  stuck: 'Waiting since before the recording',
   'lock-order': 'Opposite lock orders',
   'lock-starvation': 'Lock starvation',
   'lock-convoy': 'Lock convoy',

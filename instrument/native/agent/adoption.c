@@ -137,7 +137,7 @@ static Event old_wait(Thread *thread, int what, PyObject *object) {
   if (entrance.role.action == JOINS || entrance.role.action == JOINS_SEVERAL) {
     return wait_at(entrance, NO_TIME);
   }
-  return (Event){.kind = EVENT_IO | INFERRED};
+  return (Event){.kind = EVENT_IO};
 }
 
 FUNCTION(add_wait) {
@@ -148,10 +148,9 @@ FUNCTION(add_wait) {
   Thread *thread = adopted(ident);
   if (!thread || thread->now.has_run || thread->now.awaits_gil) return done();
   Event wait = old_wait(thread, what, object);
-  Id stack = (wait.kind & ~INFERRED) == EVENT_IO
-                 ? stack_in_call(frame_of(thread), thread->now.step.base)
-                 : 0;
-  wait.words[1] = stack;
+  wait.words[1] =
+      wait.kind == EVENT_IO ? stack_in_call(frame_of(thread), thread->now.step.base) : 0;
+  wait.kind |= INFERRED;
   begin_wait(thread, wait);
   thread->now.in_old_wait = true;
   return done();
