@@ -65,6 +65,17 @@ describe.skipIf(lacksPtrace)('attaching to Python', () => {
     });
   }
 
+  test.for([
+    ['-X', 'tracemalloc'],
+    ['-X', 'dev'],
+  ])('leaves the hooks of %s %s on the allocator', async (flags) => {
+    const target = await run([PYTHON, ...flags, program('service.py')]);
+    await recordUntil(await attachTo(target.pid), blamesHog);
+    const traced = 'str(__import__("tracemalloc").get_object_traceback(bytes(99)) is not None)';
+    expect(await target.ask(traced)).toBe(flags.includes('tracemalloc') ? 'True' : 'False');
+    expect(await target.end()).toMatchObject({ status: 7, stderr: '' });
+  });
+
   test('says so while a thread is stuck in an import, and changes nothing meanwhile', async () => {
     const target = await run([PYTHON, program('awkward.py'), 'importing']);
     const said: string[] = [];

@@ -64,6 +64,7 @@ describe.skipIf(lacksPtrace)('sys.remote_exec', () => {
   test.for([
     ['Remote debugging is not enabled in the remote process', ''],
     ['', 'PYTHON_DISABLE_REMOTE_DEBUG=1\0'],
+    ['', 'PYTHON_DISABLE_REMOTE_DEBUG=\0'],
   ])('is not got round where it is switched off, case %#', async ([error, environment]) => {
     const { target } = standIn('3.14.0', error, environment);
     await expect(remoteExec(target, SCRIPT)).rejects.toThrow('remote debugging is switched off');

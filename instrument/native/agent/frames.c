@@ -93,11 +93,12 @@ bool coroutine_has_started(PyObject *coroutine) {
   return !frame || instruction_of(frame) >= 0;
 }
 
-/** `async for` and `__await__` put one of these between a coroutine and what it awaits. */
+/** `async for`, `anext` and `__await__` put one of these between a coroutine and what it awaits. */
 static bool wraps_coroutine(PyObject *object) {
   const char *name = object->type->name;
   if (name[0] == '_') return false;
-  return strncmp(name, "async_generator_a", 17) == 0 || strcmp(name, "coroutine_wrapper") == 0;
+  return strncmp(name, "async_generator_a", 17) == 0 || strcmp(name, "coroutine_wrapper") == 0 ||
+         strcmp(name, "anext_awaitable") == 0;
 }
 
 int awaiting_frames(PyObject *coroutine, Frame **frames, int limit) {

@@ -10,10 +10,15 @@ Frame *caller_of(Frame *frame);
 
 static inline PyObject *code_of(Frame *frame) { return AT(PyObject *, frame, layout.frame_code); }
 
-/** Whether a frame is one of those that the interpreter pushes where C calls Python. */
+enum { OWNED_BY_C_STACK = 3, FRAME_FUNCTION = 16, FRAME_DATA = 24 };
+
+/**
+ * Whether a frame is the interpreter's own. It pushes one where C calls Python, and 3.13 pushes one
+ * without a function under an `__init__` that is called often.
+ */
 static inline bool is_shim(const void *frame) {
-  enum { OWNED_BY_C_STACK = 3 };
-  return layout.frame_owner && AT(char, frame, layout.frame_owner) == OWNED_BY_C_STACK;
+  if (layout.frame_owner && AT(char, frame, layout.frame_owner) == OWNED_BY_C_STACK) return true;
+  return layout.minor == 13 && AT(PyObject *, frame, FRAME_FUNCTION) == Py_None;
 }
 
 /** The byte offset of the instruction that a frame, or a copy of its start, is executing. */
@@ -34,7 +39,6 @@ int awaiting_frames(PyObject *coroutine, Frame **frames, int limit);
 
 /** The frame that a Python frame object stands for. */
 static inline Frame *frame_in(PyObject *object) {
-  enum { FRAME_DATA = 24 };
   return has_inline_frames() ? AT(Frame *, object, FRAME_DATA) : (Frame *)object;
 }
 

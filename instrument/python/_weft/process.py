@@ -46,6 +46,8 @@ def process_name() -> str:
 
 
 def _inline_name(source: str) -> str:
+    # Later releases of 3.13 and 3.14 begin the fork server's command so.
+    source = source.replace("import sys; ", "", 1)
     if source.startswith("from multiprocessing."):
         helper = source.split()[1].partition(".")[2]
         return "multiprocessing " + ("worker" if helper == "spawn" else helper.replace("_", " "))

@@ -16,7 +16,8 @@ const PATIENCE_MS = 5000;
 function isSwitchedOff({ folder, commandLine }: Target): boolean {
   return (
     commandLine.some((word) => /^(-X)?disable[-_]remote[-_]debug$/.test(word)) ||
-    readWords(`${folder}/environ`).some((word) => /^PYTHON_DISABLE_REMOTE_DEBUG=./.test(word))
+    // Unlike Python's other variables, it counts even when it is empty.
+    readWords(`${folder}/environ`).some((word) => word.startsWith('PYTHON_DISABLE_REMOTE_DEBUG='))
   );
 }
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import gc
+
 from .. import format as f
 from .names import variables_of
 from .stream import MAX_DEPTH
@@ -15,14 +17,28 @@ if TYPE_CHECKING:
     from .stream import Stream
     from .threads import TimedWait
 
+_FRAME_AND_AWAITED = {
+    "coroutine": ("cr_frame", "cr_await"),
+    "generator": ("gi_frame", "gi_yieldfrom"),
+    "async_generator": ("ag_frame", "ag_await"),
+}
+#: These have no attribute for what they wrap, but it is the first thing that they refer to.
+_WRAPPERS = "async_generator_asend async_generator_athrow anext_awaitable coroutine_wrapper".split()
+
 
 def awaiting_frames(coroutine: Any) -> list[FrameType]:
     """Innermost first."""
     frames = []
-    while type(coroutine).__name__ in ("coroutine", "generator"):
-        is_generator = type(coroutine).__name__ == "generator"
-        frames.append(coroutine.gi_frame if is_generator else coroutine.cr_frame)
-        coroutine = coroutine.gi_yieldfrom if is_generator else coroutine.cr_await
+    while True:
+        kind = type(coroutine).__name__
+        if kind in _WRAPPERS:
+            coroutine = gc.get_referents(coroutine)[0]
+        elif kind in _FRAME_AND_AWAITED:
+            frame, awaited = _FRAME_AND_AWAITED[kind]
+            frames.append(getattr(coroutine, frame))
+            coroutine = getattr(coroutine, awaited)
+        else:
+            break
     return [frame for frame in reversed(frames) if frame][:MAX_DEPTH]
 
 
