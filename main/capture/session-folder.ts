@@ -1,6 +1,7 @@
 import {
   mkdtempSync,
   readdirSync,
+  renameSync,
   rmSync,
   statfsSync,
   statSync,
@@ -48,6 +49,24 @@ function sweep(parent: string): void {
   }
 }
 
+/** It never throws, since the trace has yet to be saved. */
+function removeFolder(path: string): void {
+  // A thread that is just starting its agent may be adding a ring. It cannot under another name.
+  const hidden = `${path}_removed`;
+  try {
+    renameSync(path, hidden);
+  } catch {
+    // It is gone, or Windows keeps a folder with open files from being renamed.
+  }
+  for (const each of [hidden, path, hidden]) {
+    try {
+      rmSync(each, { recursive: true, force: true, maxRetries: 3 });
+    } catch {
+      // A ring that was half-way in goes at the second try, and anything else at a later sweep.
+    }
+  }
+}
+
 /** Makes the folder, private to its owner, in which agents find their options and put their rings. */
 export function makeSessionFolder(
   options: SessionOptions,
@@ -57,7 +76,7 @@ export function makeSessionFolder(
     const path = mkdtempSync(join(parent, `weft-session-${process.pid}-`));
     writeFileSync(join(path, OPTIONS_FILE), JSON.stringify(options), { mode: 0o600 });
     sweep(parent);
-    return { path, remove: () => rmSync(path, { recursive: true, force: true, maxRetries: 3 }) };
+    return { path, remove: () => removeFolder(path) };
   } catch (error) {
     throw new UserError(
       `cannot make a working folder in ${parent}: ${systemReason(error)}; set TMPDIR to a folder with room`,

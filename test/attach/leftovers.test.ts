@@ -1,5 +1,7 @@
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { makeSessionFolder } from '../../main/capture/session-folder';
 import { lacks } from '../support/needs';
 import { scratch, start, weft } from '../support/weft';
 
@@ -31,3 +33,20 @@ test.skipIf(lacks('Linux', process.platform === 'linux'))(
     }
   },
 );
+
+const ADDS_RINGS = `
+  for (let ring = 0; ring < 50_000; ring++) {
+    require('fs').writeFileSync(process.argv[1] + '/' + ring, '');
+    if (ring === 200) console.log('adding');
+  }`;
+
+test('a session folder is removed even while agents are adding rings to it', async () => {
+  const parent = scratch();
+  const folder = makeSessionFolder({ level: 'full', ringRecords: 1 }, parent);
+  const agents = start([process.execPath, '-e', ADDS_RINGS, folder.path]);
+  onTestFinished(() => void agents.child.kill());
+  await agents.printed(/adding/);
+  folder.remove();
+  await agents.finished;
+  expect(readdirSync(parent)).toEqual([]);
+});
