@@ -133,8 +133,9 @@ export async function openInElectron(
   const { width, height, theme = 'light', scale = 1, args = [] } = options;
   const display = await startDisplay();
   const settings = privateSettings();
+  // Given no path, Playwright holds the app back until it has attached. Otherwise it may attach in
+  // the middle of the first navigation, never hear of it, and wait for ever.
   const app = await _electron.launch({
-    executablePath: findElectron(),
     args: [
       join(ROOT, 'dist/desktop.cjs'),
       ...['--disable-gpu', `--force-device-scale-factor=${scale}`, ...args, ...files],
