@@ -28,19 +28,36 @@ export interface Analysis {
   readonly gil: GilTotals | null;
 }
 
-/** `picked` are series that the reader chose, to be reported with those that are found. */
-export function analyse(model: Model, picked: readonly Series[] = []): Analysis {
+/** Pauses between its parts, so that a viewer can answer questions while a large trace is analysed. */
+export function* analyseInParts(
+  model: Model,
+  picked: readonly Series[] = [],
+): Generator<void, Analysis> {
   const series = [...picked, ...findSeries(model)];
+  yield;
+  const findings = yield* findFindings(model, series);
+  const tasks = totalTasks(model);
+  yield;
+  const threads = totalThreads(model);
+  yield;
+  const locks = totalLocks(model);
+  yield;
   return {
     series,
-    findings: findFindings(model, series),
-    tasks: totalTasks(model),
-    threads: totalThreads(model),
-    locks: totalLocks(model),
+    findings,
+    tasks,
+    threads,
+    locks,
     loops: totalLoops(model),
     functions: totalFunctions(model),
     gil: totalGil(model),
   };
+}
+
+/** `picked` are series that the reader chose, to be reported with those that are found. */
+export function analyse(model: Model, picked: readonly Series[] = []): Analysis {
+  const parts = analyseInParts(model, picked);
+  for (let part = parts.next(); ; part = parts.next()) if (part.done) return part.value;
 }
 
 export interface Analysed {

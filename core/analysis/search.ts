@@ -6,21 +6,30 @@ import type { Milliseconds } from '../model/model';
 import { firstAfter, type RowIndex } from '../model/row-index';
 import { NONE } from '../model/table';
 
-/** The first position in ascending `values` whose value is above `value`, which is near `hint`. */
-export function firstAbove(values: Float64Array, value: number, hint: number): number {
+/**
+ * The first position whose value is above `value`, which is near `hint`. The values ascend in the
+ * order of `rows`, or without those in their own.
+ */
+export function firstAbove(
+  values: Float64Array,
+  value: number,
+  hint: number,
+  rows?: Uint32Array,
+): number {
+  const { length } = rows ?? values;
   let low = hint;
   let high = hint;
-  for (let step = 1; low > 0 && values[low - 1] > value; step *= 4) {
+  for (let step = 1; low > 0 && values[rows ? rows[low - 1] : low - 1] > value; step *= 4) {
     high = low;
     low = Math.max(0, low - step);
   }
-  for (let step = 1; high < values.length && values[high] <= value; step *= 4) {
+  for (let step = 1; high < length && values[rows ? rows[high] : high] <= value; step *= 4) {
     low = high;
-    high = Math.min(values.length, high + step);
+    high = Math.min(length, high + step);
   }
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (values[middle] > value) high = middle;
+    if (values[rows ? rows[middle] : middle] > value) high = middle;
     else low = middle + 1;
   }
   return low;

@@ -5,7 +5,8 @@ const UTF8 = new TextDecoder('utf-8', { ignoreBOM: true });
 const MAX_WORD = 0xffffffff;
 
 function unzigzag(value: number): number {
-  return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
+  // The lowest bit survives the conversion to 32 bits, and `%` on a float is a call into libm.
+  return value & 1 ? -(value + 1) / 2 : value / 2;
 }
 
 /** Reads the payload of a chunk, one event at a time, into `event`. */
@@ -69,8 +70,20 @@ export class EventDecoder {
   }
 
   private varint(): number {
+    const { bytes } = this;
     let value = 0;
-    for (let scale = 1; scale < 2 ** 63 && this.at < this.bytes.length; scale *= 0x80) {
+    // Four bytes are nearly always enough, and stay within V8's small integers.
+    for (let shift = 0; shift < 28 && this.at < bytes.length; shift += 7) {
+      const byte = bytes[this.at++];
+      value |= (byte & 0x7f) << shift;
+      if (byte < 0x80) return value;
+    }
+    return this.longVarint(value);
+  }
+
+  private longVarint(lowBits: number): number {
+    let value = lowBits;
+    for (let scale = 2 ** 28; scale < 2 ** 63 && this.at < this.bytes.length; scale *= 0x80) {
       const byte = this.bytes[this.at++];
       value += (byte & 0x7f) * scale;
       if (byte < 0x80) return value;

@@ -1,6 +1,35 @@
 import type { Milliseconds } from './model';
 
 const NO_ROWS = new Uint32Array(0);
+const MOVES_PER_ROW = 8;
+
+/** Leaves the start of each key's rows in `offsets`, which has two more entries than there are keys. */
+function groupRows(keys: Int32Array, offsets: Uint32Array): Uint32Array {
+  for (let row = 0; row < keys.length; row++) if (keys[row] >= 0) offsets[keys[row] + 2]++;
+  for (let at = 2; at < offsets.length; at++) offsets[at] += offsets[at - 1];
+  const rows = new Uint32Array(offsets[offsets.length - 1]);
+  for (let row = 0; row < keys.length; row++) {
+    if (keys[row] >= 0) rows[offsets[keys[row] + 1]++] = row;
+  }
+  return rows;
+}
+
+/** By insertion for as long as that is cheap: most rows are in order, or nearly. */
+function sortByTime(rows: Uint32Array, first: number, end: number, times: Float64Array): void {
+  let movesLeft = MOVES_PER_ROW * (end - first);
+  for (let at = first + 1; at < end; at++) {
+    const row = rows[at];
+    let place = at;
+    for (; place > first && times[rows[place - 1]] > times[row]; place--) {
+      rows[place] = rows[place - 1];
+    }
+    if (place === at) continue;
+    rows[place] = row;
+    if ((movesLeft -= at - place) >= 0) continue;
+    rows.subarray(first, end).sort((a, b) => times[a] - times[b] || a - b);
+    return;
+  }
+}
 
 /** The rows of a table grouped by one column, each group in time order. */
 export class RowIndex {
@@ -9,32 +38,20 @@ export class RowIndex {
 
   /** Rows whose key is `NONE` are left out. Rows at the same time keep the table's order. */
   constructor(keys: Int32Array, keyCount: number, times: Float64Array) {
-    const offsets = new Uint32Array(keyCount + 1);
-    for (let row = 0; row < keys.length; row++) if (keys[row] >= 0) offsets[keys[row] + 1]++;
-    for (let key = 0; key < keyCount; key++) offsets[key + 1] += offsets[key];
-
-    const rows = new Uint32Array(offsets[keyCount]);
-    const next = offsets.slice();
-    const latest = new Float64Array(keyCount).fill(-Infinity);
-    const unsorted = new Set<number>();
-    for (let row = 0; row < keys.length; row++) {
-      const key = keys[row];
-      if (key < 0) continue;
-      rows[next[key]++] = row;
-      if (times[row] < latest[key]) unsorted.add(key);
-      latest[key] = times[row];
+    // A trace can have millions of keys, so nothing else is kept by key, and nothing without rows.
+    const offsets = (this.offsets = new Uint32Array(keys.length > 0 ? keyCount + 2 : 0));
+    this.rows = keys.length > 0 ? groupRows(keys, offsets) : NO_ROWS;
+    for (let key = 0; key + 2 < offsets.length; key++) {
+      sortByTime(this.rows, offsets[key], offsets[key + 1], times);
     }
-    this.offsets = offsets;
-    this.rows = rows;
-    for (const key of unsorted) this.of(key).sort((a, b) => times[a] - times[b] || a - b);
   }
 
   of(key: number): Uint32Array {
-    return key < 0 ? NO_ROWS : this.rows.subarray(this.offsets[key], this.offsets[key + 1]);
+    return this.count(key) === 0 ? NO_ROWS : this.rows.subarray(this.offsets[key], this.offsets[key + 1]);
   }
 
   count(key: number): number {
-    return key < 0 ? 0 : this.offsets[key + 1] - this.offsets[key];
+    return key < 0 || this.rows.length === 0 ? 0 : this.offsets[key + 1] - this.offsets[key];
   }
 }
 

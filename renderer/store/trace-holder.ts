@@ -1,4 +1,4 @@
-import { analyse } from '../../core/analysis/analyse';
+import { analyse, analyseInParts } from '../../core/analysis/analyse';
 import type { Finding } from '../../core/analysis/findings/finding';
 import type { TraceInfo } from '../../core/model/model';
 import type { TraceInput } from '../host';
@@ -55,9 +55,15 @@ export class TraceHolder {
     };
   }
 
-  analyse(): Outline {
+  /** Questions are answered between its parts. */
+  async analyse(): Promise<Outline> {
     const trace = this.current();
-    if (!trace.isAnalysed) trace.analysis = analyse(trace.model);
+    const parts = analyseInParts(trace.model);
+    while (!trace.isAnalysed) {
+      const part = parts.next();
+      if (part.done) trace.analysis = part.value;
+      else await new Promise((resume) => setTimeout(resume));
+    }
     return this.outline();
   }
 

@@ -87,7 +87,7 @@ function keepPainted(canvas: HTMLCanvasElement, scroller: HTMLElement, scene: Sc
     canvas.style.cursor = scene.hover.value ? 'pointer' : '';
     const isBusy = scene.isBusy.value;
     if (scroller.ariaBusy !== String(isBusy)) scroller.setAttribute('aria-busy', String(isBusy));
-    // Only now, since the worker can answer nothing else while it analyses.
+    // Only now, since the worker is slow to answer while it analyses.
     if (!isBusy && !store.failure.peek()) void store.analyse();
   });
 }

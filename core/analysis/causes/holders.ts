@@ -29,7 +29,6 @@ const HAND_OFF_MS = 20;
 class Turns {
   private readonly rows: Uint32Array;
   private readonly cause: Cause;
-  private readonly ends: Float64Array;
   private hint = 0;
   private credit: number;
   private sums: TurnSums | undefined;
@@ -40,13 +39,10 @@ class Turns {
   ) {
     const { end } = model.holds;
     const rows = model.index.holdsByResource.of(resource);
-    this.ends = new Float64Array(rows.length);
     let inOrder = true;
-    for (let turn = 0; turn < rows.length; turn++) {
-      this.ends[turn] = end[rows[turn]];
-      if (turn > 0 && this.ends[turn] < this.ends[turn - 1]) inOrder = false;
+    for (let turn = 1; turn < rows.length && inOrder; turn++) {
+      inOrder = end[rows[turn]] >= end[rows[turn - 1]];
     }
-    if (!inOrder) this.ends.sort();
     this.credit = Math.max(LEAST_CREDIT, rows.length);
     this.rows = inOrder ? rows : rows.slice().sort((a, b) => end[a] - end[b] || a - b);
     const kind = model.resources.kind[resource];
@@ -55,8 +51,9 @@ class Turns {
   }
 
   blame(sink: BlameSink, from: Milliseconds, to: Milliseconds): void {
-    const first = firstAbove(this.ends, from, this.hint);
-    const last = firstAbove(this.ends, to, first);
+    const { end } = this.model.holds;
+    const first = firstAbove(end, from, this.hint, this.rows);
+    const last = firstAbove(end, to, first, this.rows);
     this.hint = first;
     this.blameTurn(sink, first, from, to);
     if (last === first) return;

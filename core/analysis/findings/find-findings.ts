@@ -95,10 +95,16 @@ function finish(model: Model, draft: Draft): Finding {
 
 const isDeadlock = ({ kind }: Finding): number => Number(kind === 'deadlock');
 
-/** The worst first: deadlocks, which would have gone on costing, and then by cost. */
-export function findFindings(model: Model, series: readonly Series[]): Finding[] {
+/**
+ * The worst first: deadlocks, which would have gone on costing, and then by cost. It pauses after
+ * each detector.
+ */
+export function* findFindings(model: Model, series: readonly Series[]): Generator<void, Finding[]> {
   let drafts: Draft[] = [];
-  for (const detect of DETECTORS) drafts = drafts.concat(detect(model, drafts, series));
+  for (const detect of DETECTORS) {
+    drafts = drafts.concat(detect(model, drafts, series));
+    yield;
+  }
   return withoutSymptoms(drafts)
     .map((draft) => finish(model, withEffect(model, draft, series)))
     .sort((a, b) => isDeadlock(b) - isDeadlock(a) || b.costMs - a.costMs);

@@ -56,13 +56,22 @@ export const groupTasks = perModel((model): TaskGroup[] => {
       }),
     ),
   );
+  const lastByName = new Map<number, { home: number; stack: number; group: TaskGroup }>();
   for (let task = 0; task < actors.length; task++) {
     if (actors.kind[task] === ActorKind.Thread) continue;
     const parent = actors.parent[task];
     let thread = actors.thread[task];
     if (thread === NONE && parent !== NONE) thread = actors.thread[parent];
     const home = thread === NONE ? -actors.process[task] - 2 : thread;
-    groupAt(home)(groupName(actors.name[task]))(siteOfStack(actors.stack[task])).actors.push(task);
+    const name = actors.name[task];
+    const stack = actors.stack[task];
+    // Most tasks are of the same group as the last one of their name.
+    let last = lastByName.get(name);
+    if (last?.home !== home || last.stack !== stack) {
+      last = { home, stack, group: groupAt(home)(groupName(name))(siteOfStack(stack)) };
+      lastByName.set(name, last);
+    }
+    last.group.actors.push(task);
   }
   for (const group of groups) group.actors.sort((a, b) => actors.start[a] - actors.start[b]);
   return groups;
