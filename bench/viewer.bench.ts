@@ -46,19 +46,17 @@ async function inViewer<T>(
   }
 }
 
-/** The peak of the page's process, worker included, and how much of it is Chromium's own files. */
-async function peakMegabytes(page: Page): Promise<{ peak: number; mapped: number }> {
+/** The peak of the page's process, with its worker and all that Chromium itself has in it. */
+async function peakMegabytes(page: Page): Promise<number> {
   const session = await page.context().browser()?.newBrowserCDPSession();
   const processes = (await session?.send('SystemInfo.getProcessInfo'))?.processInfo ?? [];
   const peaks = processes
     .filter(({ type }) => type === 'renderer')
     .map(({ id }) => {
       const status = readFileSync(`/proc/${id}/status`, 'utf8');
-      const megabytes = (field: string): number =>
-        (Number(new RegExp(`${field}:\\s*(\\d+)`).exec(status)?.[1]) * 1024) / 1e6;
-      return { peak: megabytes('VmHWM'), mapped: megabytes('RssFile') };
+      return (Number(/VmHWM:\s*(\d+)/.exec(status)?.[1]) * 1024) / 1e6;
     });
-  return peaks.reduce((a, b) => (b.peak > a.peak ? b : a));
+  return max(peaks) ?? NaN;
 }
 
 async function showFrames(page: Page, what: string): Promise<void> {
@@ -105,7 +103,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   async million() {
     const file = mixed('million.weft', 1e6, 60_000);
     const times = [];
-    for (let run = 0; run < 3; run++)
+    for (let run = 0; run < 5; run++)
       times.push(await inViewer(file, async (_, firstMs) => firstMs));
     show('1 million events: lanes shown', quantile(times, 0.5) ?? NaN, {
       unit: 'ms',
@@ -121,12 +119,7 @@ const PARTS: Record<string, () => Promise<void>> = {
       });
       await showFrames(page, '10 million events');
       if (process.platform !== 'linux') return;
-      const { peak, mapped } = await peakMegabytes(page);
-      show('10 million events: peak resident memory', peak, { unit: 'MB' });
-      show("10 million events: the same less Chromium's shared code", peak - mapped, {
-        unit: 'MB',
-        atMost: 1000,
-      });
+      show('10 million events: peak resident memory', await peakMegabytes(page), { unit: 'MB', atMost: 1000 });
     }),
   lanes: () =>
     inViewer(writeRecording(join(folder, 'lanes.weft'), connections(4e6, 10_000)), (page) =>

@@ -2,13 +2,10 @@ import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
 import { FindingBanner } from './panels/finding-banner';
 import { Panels } from './panels/panels';
-import { prepareStore, type Store } from './store/store';
+import type { Store } from './store/store';
 import './theme/theme.css';
 import { Timeline } from './timeline/timeline';
 import './trace-view.css';
-
-// A page that can show a trace is about to, and a worker takes a tenth of a second to load.
-prepareStore();
 
 export interface TraceViewProps {
   readonly store: Store;

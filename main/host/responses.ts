@@ -7,6 +7,7 @@ import { installedPath } from '../install-paths';
 
 const VIEWER_FILES = new Map([
   ['index.html', 'text/html; charset=utf-8'],
+  ['boot.js', 'text/javascript; charset=utf-8'],
   ['viewer.js', 'text/javascript; charset=utf-8'],
   ['worker.js', 'text/javascript; charset=utf-8'],
   ['viewer.css', 'text/css; charset=utf-8'],

@@ -56,6 +56,9 @@ export async function serveViewer(host: HostCalls, port = 0): Promise<ViewerServ
     },
   );
 
+  // Node loads its fetch classes on first use, which is better done while the browser starts.
+  setImmediate(() => void refuse(200, '').text());
+
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   return {
     url: `${origin}/${token}/`,

@@ -3,10 +3,10 @@ import { proxy, type Remote, wrap } from 'comlink';
 import type { TraceInfo } from '../../core/model/model';
 import { messageOf, UserError } from '../../core/user-error';
 import type { TraceInput } from '../host';
-import { startWorker } from '../shell/start-worker';
 import { ViewState } from '../view-state';
 import type { Answer, QueryArgs, QueryName } from './queries';
 import type { LoadProgress } from './read-inputs';
+import { takeWorker } from './start-worker';
 import type { Outline, TraceHolder } from './trace-holder';
 
 export type { LoadProgress };
@@ -92,28 +92,6 @@ async function read(
   }
 }
 
-interface Launched {
-  readonly worker: Worker;
-  readonly failed: Promise<Error>;
-}
-
-let spare: Launched | undefined;
-
-function launch(): Launched {
-  const worker = startWorker();
-  const failed = new Promise<Error>((resolve) =>
-    worker.addEventListener('error', ({ message }) =>
-      resolve(new Error(message || 'The reader did not start.')),
-    ),
-  );
-  return { worker, failed };
-}
-
-/** Lets the worker of the next store load while the page is still finding out what to open. */
-export function prepareStore(): void {
-  spare ??= launch();
-}
-
 /** Rejects with a `UserError` for a file that cannot be read, and with the signal's reason. */
 export async function openStore(
   files: readonly TraceInput[],
@@ -121,8 +99,7 @@ export async function openStore(
 ): Promise<Store> {
   const { onProgress, signal } = options;
   signal?.throwIfAborted();
-  const { worker, failed } = spare ?? launch();
-  spare = undefined;
+  const { worker, failed } = takeWorker();
   const holder = wrap<TraceHolder>(worker);
   const stopped = new Promise<never>((_, reject) => {
     signal?.addEventListener('abort', () => reject(signal.reason));

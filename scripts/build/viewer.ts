@@ -16,6 +16,7 @@ const FOR_THE_PAGE: BuildOptions = {
 
 export async function build(): Promise<void> {
   await Promise.all([
+    bundle('renderer/boot.ts', 'viewer/boot.js', FOR_THE_PAGE),
     bundle('renderer/main.tsx', 'viewer/viewer.js', FOR_THE_PAGE),
     bundle('renderer/store/worker.ts', 'viewer/worker.js', FOR_THE_PAGE),
   ]);

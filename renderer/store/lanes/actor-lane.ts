@@ -18,7 +18,9 @@ import type { Lane, LaneContent } from './lane';
 const GROUP_LEVELS = 22;
 
 export function sumOver(actors: readonly number[], values: Float64Array): number {
-  return actors.reduce((sum, actor) => sum + values[actor], 0);
+  let sum = 0;
+  for (let at = 0; at < actors.length; at++) sum += values[actors[at]];
+  return sum;
 }
 
 function times(actors: readonly number[]): string {

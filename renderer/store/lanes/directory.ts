@@ -13,6 +13,10 @@ export class Directory {
     this.byActor = new Array<Lane | undefined>(actorCount);
   }
 
+  file(lane: Lane, actors: readonly number[]): void {
+    for (let at = 0; at < actors.length; at++) this.byActor[actors[at]] = lane;
+  }
+
   /** The innermost lane of an actor. The members of a group file themselves when they are made. */
   laneOf(actor: number): Lane | undefined {
     if (this.byActor[actor]?.kind === 'tasks') this.byActor[actor].children?.lanes();

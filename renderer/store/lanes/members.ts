@@ -17,6 +17,7 @@ const OPEN_TASK_LANES = 12;
 /** A lane that did less than this share of what its busiest sibling did is idle. */
 const IDLE_SHARE = 0.002;
 const FEW_LANES = 5;
+const NO_SERIES: readonly number[] = [];
 
 export interface Member {
   readonly lane: Lane;
@@ -70,7 +71,7 @@ export class Members {
       return rows.map((row, at) => {
         const child = actorLane(trace, `${id}/${at}`, row);
         const packed = { ...child, name: row.length > 1 ? name : child.name, parent: lane };
-        for (const actor of row) directory.byActor[actor] = packed;
+        directory.file(packed, row);
         return packed;
       });
     });
@@ -81,13 +82,10 @@ export class Members {
   private member(lane: Lane, actors: readonly number[]): Member {
     const { trace, directory } = this;
     const { series } = trace.analysis;
-    const rows: number[] = [];
-    let rank = Infinity;
-    for (const actor of actors) {
-      directory.byActor[actor] = lane;
-      for (const row of this.seriesByActor.get(actor) ?? []) rows.push(row);
-      if (this.involved.has(actor)) rank = series.length;
-    }
+    directory.file(lane, actors);
+    const { seriesByActor, involved } = this;
+    const rows = seriesByActor.size > 0 ? actors.flatMap((actor) => seriesByActor.get(actor) ?? NO_SERIES) : [];
+    let rank = involved.size > 0 && actors.some((actor) => involved.has(actor)) ? series.length : Infinity;
     const overlays = rows.map((row) => {
       const id = directory.uniqueId(`${lane.id}/series ${series[row].site ?? series[row].name}`);
       const overlay = { ...seriesLane(trace, id, row), parent: lane };

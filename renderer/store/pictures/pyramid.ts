@@ -35,7 +35,7 @@ export class Pyramid {
   private readonly loudShades: number;
 
   constructor(readonly stretches: Stretches) {
-    const { rows, start, end } = stretches;
+    const { rows } = stretches;
     this.loudShades = stretches.loudShades ?? 0xff;
     this.earliest = new Float64Array(Math.ceil(rows.length / BLOCK));
     this.latest = new Float64Array(this.earliest.length);
@@ -43,17 +43,7 @@ export class Pyramid {
     // blocks and fills the finest level, over a guess at the bounds of the whole.
     const guess = finestBuckets(stretches, ...boundsOfSample(stretches));
     const finest = guess && new Summary(guess);
-    for (let block = 0; block < this.earliest.length; block++) {
-      let earliest = Infinity;
-      let latest = -Infinity;
-      for (let at = block * BLOCK, last = Math.min(at + BLOCK, rows.length); at < last; at++) {
-        if (start[rows[at]] < earliest) earliest = start[rows[at]];
-        if (end[rows[at]] > latest) latest = end[rows[at]];
-      }
-      this.earliest[block] = earliest;
-      this.latest[block] = latest;
-      if (finest) addBlock(finest, stretches, block * BLOCK, this.loudShades);
-    }
+    this.readBlocks(finest);
     const first = this.earliest.reduce((a, b) => Math.min(a, b), Infinity);
     const last = this.latest.reduce((a, b) => Math.max(a, b), -Infinity);
     if (finest && first >= guess.start && last < endOf(guess)) this.levels.push(finest.sumEdges());
@@ -61,6 +51,26 @@ export class Pyramid {
       const exact = finestBuckets(stretches, first, last);
       if (exact) this.levels.push(this.scan(new Summary(exact)));
     }
+  }
+
+  // Each hot loop ends its function: V8 would else throw its code away at the first line after it.
+  private readBlocks(finest: Summary | undefined): void {
+    for (let block = 0; block < this.earliest.length; block++) {
+      this.boundBlock(block);
+      if (finest) addBlock(finest, this.stretches, block * BLOCK, this.loudShades);
+    }
+  }
+
+  private boundBlock(block: number): void {
+    const { rows, start, end } = this.stretches;
+    let earliest = Infinity;
+    let latest = -Infinity;
+    for (let at = block * BLOCK, last = Math.min(at + BLOCK, rows.length); at < last; at++) {
+      if (start[rows[at]] < earliest) earliest = start[rows[at]];
+      if (end[rows[at]] > latest) latest = end[rows[at]];
+    }
+    this.earliest[block] = earliest;
+    this.latest[block] = latest;
   }
 
   shadeOf(row: number): number {
