@@ -119,7 +119,10 @@ const PARTS: Record<string, () => Promise<void>> = {
       });
       await showFrames(page, '10 million events');
       if (process.platform !== 'linux') return;
-      show('10 million events: peak resident memory', await peakMegabytes(page), { unit: 'MB', atMost: 1000 });
+      show('10 million events: peak resident memory', await peakMegabytes(page), {
+        unit: 'MB',
+        atMost: 1000,
+      });
     }),
   lanes: () =>
     inViewer(writeRecording(join(folder, 'lanes.weft'), connections(4e6, 10_000)), (page) =>

@@ -89,8 +89,10 @@ function append(builder: ModelBuilder, model: Model, offset: Milliseconds): void
     for (const [column, type] of Object.entries(SCHEMAS[name] as Schema)) {
       const values = (model[name] as unknown as Columns)[column];
       const copy = (table as unknown as Columns)[column].subarray(first, table.length);
-      if (type === 'row') copy.set(values.map(moved[TARGETS[column as RowColumn]]));
-      else copy.set(TIME_COLUMNS.has(column) ? values.map((time) => time + offset) : values);
+      // Copied first, since a narrow column could not hold the moved values.
+      copy.set(values);
+      if (type === 'row') copy.set(copy.map(moved[TARGETS[column as RowColumn]]));
+      else if (TIME_COLUMNS.has(column)) copy.set(copy.map((time) => time + offset));
     }
   }
 }

@@ -43,7 +43,12 @@ function* badTilings(model: Model): Generator<string> {
   }
 }
 
-function firstOverlap(table: Stretches, index: RowIndex, key: number, lanes?: Uint32Array): number {
+function firstOverlap(
+  table: Stretches,
+  index: RowIndex,
+  key: number,
+  lanes?: ArrayLike<number>,
+): number {
   const ends: number[] = [];
   for (const row of index.of(key)) {
     const lane = lanes?.[row] ?? 0;

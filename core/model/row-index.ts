@@ -1,10 +1,11 @@
 import type { Milliseconds } from './model';
+import type { RowColumn } from './narrow';
 
 const NO_ROWS = new Uint32Array(0);
 const MOVES_PER_ROW = 8;
 
 /** Leaves the start of each key's rows in `offsets`, which has two more entries than there are keys. */
-function groupRows(keys: Int32Array, offsets: Uint32Array): Uint32Array {
+function groupRows(keys: RowColumn, offsets: Uint32Array): Uint32Array {
   for (let row = 0; row < keys.length; row++) if (keys[row] >= 0) offsets[keys[row] + 2]++;
   for (let at = 2; at < offsets.length; at++) offsets[at] += offsets[at - 1];
   const rows = new Uint32Array(offsets[offsets.length - 1]);
@@ -37,7 +38,7 @@ export class RowIndex {
   private readonly rows: Uint32Array;
 
   /** Rows whose key is `NONE` are left out. Rows at the same time keep the table's order. */
-  constructor(keys: Int32Array, keyCount: number, times: Float64Array) {
+  constructor(keys: RowColumn, keyCount: number, times: Float64Array) {
     // A trace can have millions of keys, so nothing else is kept by key, and nothing without rows.
     const offsets = (this.offsets = new Uint32Array(keys.length > 0 ? keyCount + 2 : 0));
     this.rows = keys.length > 0 ? groupRows(keys, offsets) : NO_ROWS;
@@ -47,7 +48,9 @@ export class RowIndex {
   }
 
   of(key: number): Uint32Array {
-    return this.count(key) === 0 ? NO_ROWS : this.rows.subarray(this.offsets[key], this.offsets[key + 1]);
+    return this.count(key) === 0
+      ? NO_ROWS
+      : this.rows.subarray(this.offsets[key], this.offsets[key + 1]);
   }
 
   count(key: number): number {

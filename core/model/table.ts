@@ -1,3 +1,5 @@
+import { type IntegerColumn, narrowed, type RowColumn } from './narrow';
+
 /** The value of a `row` column that points nowhere. */
 export const NONE = -1;
 
@@ -9,12 +11,19 @@ interface ColumnArrays {
   byte: Uint8Array;
 }
 
+interface FinishedArrays extends Omit<ColumnArrays, 'row' | 'integer'> {
+  row: RowColumn;
+  integer: IntegerColumn;
+}
+
 export type Schema = Readonly<Record<string, keyof ColumnArrays>>;
 
 type Columns<S extends Schema> = { readonly [Name in keyof S]: ColumnArrays[S[Name]] };
 
 /** Rows stored as one typed array per column. */
-export type Table<S extends Schema> = Columns<S> & { readonly length: number };
+export type Table<S extends Schema> = { readonly [Name in keyof S]: FinishedArrays[S[Name]] } & {
+  readonly length: number;
+};
 
 /** A table being filled. Growth replaces its columns, so keep none across `add` or `push`. */
 export type GrowingTable<S extends Schema> = Columns<S> & {
@@ -27,12 +36,14 @@ export type GrowingTable<S extends Schema> = Columns<S> & {
   reserve(rows: number): void;
   /** Keeps only the first rows. */
   truncate(rows: number): void;
-  /** The rows so far, sharing this table's memory. */
+  /** The rows so far, to be read and not written. */
   finish(): Table<S>;
 };
 
 const ARRAYS = { float: Float64Array, row: Int32Array, integer: Uint32Array, byte: Uint8Array };
 const FIRST_CAPACITY = 64;
+/** Below this, narrower columns would save less memory than their copying is worth. */
+export const NARROWED_FROM_ROWS = 1 << 20;
 // Memory that is never written is never backed, so a steep growth wastes nothing and copies less.
 const GROWTH_FACTOR = 4;
 
@@ -80,7 +91,11 @@ export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
   }
 
   function finish(): unknown {
-    const filled = names.map((name) => [name, columns[name].subarray(0, length)]);
+    const filled = names.map((name) => {
+      const values = columns[name].subarray(0, length);
+      const isWide = values instanceof Int32Array || values instanceof Uint32Array;
+      return [name, isWide && length >= NARROWED_FROM_ROWS ? narrowed(values) : values];
+    });
     return { ...Object.fromEntries(filled), length };
   }
 

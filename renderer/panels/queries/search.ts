@@ -59,7 +59,7 @@ const matchesOf = keepingLast((model: Model, wanted: string): Matches => {
   const has = (text = ''): boolean => text.toLowerCase().includes(wanted);
   // A file counts only when it is asked for as one, or `cache` would find all of /var/cache/app.
   const isSite = /[.:/\\]/.test(wanted);
-  const sites = frames.name.map((name, frame) =>
+  const sites = Int32Array.from(frames.name, (name, frame) =>
     Number(isMatch(name) || (isSite && has(frameSite(model, frame)))),
   );
   const fits = (name: number, stack: number): boolean =>

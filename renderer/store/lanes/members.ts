@@ -84,8 +84,12 @@ export class Members {
     const { series } = trace.analysis;
     directory.file(lane, actors);
     const { seriesByActor, involved } = this;
-    const rows = seriesByActor.size > 0 ? actors.flatMap((actor) => seriesByActor.get(actor) ?? NO_SERIES) : [];
-    let rank = involved.size > 0 && actors.some((actor) => involved.has(actor)) ? series.length : Infinity;
+    const rows =
+      seriesByActor.size > 0
+        ? actors.flatMap((actor) => seriesByActor.get(actor) ?? NO_SERIES)
+        : [];
+    let rank =
+      involved.size > 0 && actors.some((actor) => involved.has(actor)) ? series.length : Infinity;
     const overlays = rows.map((row) => {
       const id = directory.uniqueId(`${lane.id}/series ${series[row].site ?? series[row].name}`);
       const overlay = { ...seriesLane(trace, id, row), parent: lane };
