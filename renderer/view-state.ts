@@ -7,6 +7,7 @@ import type { Spot } from './store/subjects/locate';
 import type { Subject } from './store/subjects/subject';
 import type { ActorStretch } from './store/timeline-queries';
 import { withSpotsShown } from './timeline/arranging';
+import type { LeastAxes } from './timeline/series-axes';
 import { bounded, padded, shifted, showing, zoomed } from './timeline/time-window';
 
 /** How much of a live recording is in sight while the view follows it, until the reader zooms. */
@@ -27,6 +28,8 @@ export class ViewState {
   readonly searched = signal('');
   /** The view reaches at least this far, so that a short trace can keep a longer one's scale. */
   readonly leastEnd = signal<Milliseconds>(0);
+  /** By series, so that its overlay can keep the scale of its twin in another trace. */
+  readonly leastAxes = signal<ReadonlyMap<number, LeastAxes>>(new Map());
   readonly arrangement = signal<Arrangement>(AS_RECORDED);
   readonly showsJitter = signal(true);
   readonly showsDrift = signal(true);

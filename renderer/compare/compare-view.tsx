@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useId, useLayoutEffect, useMemo, useState } from 'preact/hooks';
+import { useEffect, useId, useMemo, useState } from 'preact/hooks';
 import { compare } from '../../core/analysis/compare/compare';
 import type { Digest } from '../../core/analysis/compare/digest';
 import { Help } from '../panels/help';
@@ -9,11 +9,10 @@ import { shown } from '../panels/text';
 import type { Store } from '../store/store';
 import type { Subject } from '../store/subjects/subject';
 import { Icon } from '../theme/icon';
-import { Timeline } from '../timeline/timeline';
 import { TraceView } from '../trace-view';
+import { BothTimelines } from './both-timelines';
 import { Changes } from './changes';
-import { linkViews } from './link-views';
-import { type Both, type Side, SideName, SIDES } from './sides';
+import type { Both, Side } from './sides';
 import './compare.css';
 
 export interface CompareViewProps extends Both<Store> {
@@ -32,13 +31,6 @@ const VIEWS: readonly Tab<View>[] = [
 async function digestOf(store: Store): Promise<Digest> {
   await store.analyse();
   return store.ask('digest');
-}
-
-/** Unless the reader has a place of their own in that trace. */
-async function showSeries(store: Store, row: number): Promise<void> {
-  const { view } = store;
-  const found = await store.ask('find', { kind: 'series', row }).catch(() => undefined);
-  if (found && view.scrollTop === 0 && !view.selection.peek()) view.showLanes([found.spot]);
 }
 
 /** Two traces side by side: what changed between them, and each of them to look into. */
@@ -60,16 +52,6 @@ export function CompareView({ before, after, names }: CompareViewProps): JSX.Ele
   const comparison = useMemo(() => digests && compare(digests.before, digests.after), [digests]);
   const [isLinked, setLinked] = useState(true);
   const showsBoth = view === 'timelines';
-  useLayoutEffect(
-    () => (showsBoth && isLinked ? linkViews([before.view, after.view]) : undefined),
-    [before, after, showsBoth, isLinked],
-  );
-  // Each timeline has half the room, which should go to the series that both traces have.
-  useEffect(() => {
-    const shared = comparison?.periodic.find((series) => series.before && series.after);
-    if (!showsBoth || !shared) return;
-    for (const side of SIDES) void showSeries(stores[side], shared[side]?.rows[0] ?? 0);
-  }, [showsBoth, comparison]);
 
   const show = (side: Side, subject: Subject): void => {
     void stores[side].view.reveal(subject, { fit: true });
@@ -89,7 +71,7 @@ export function CompareView({ before, after, names }: CompareViewProps): JSX.Ele
         {showsBoth && (
           <button
             class="quiet link-timelines"
-            title="Show the same stretch of both traces, counted from the start of each"
+            title="Show the same stretch of both traces, on the same scales"
             aria-pressed={isLinked}
             onClick={() => setLinked(!isLinked)}
           >
@@ -106,15 +88,14 @@ export function CompareView({ before, after, names }: CompareViewProps): JSX.Ele
               {failure ? `These traces cannot be compared: ${shown(failure)}` : 'Comparing…'}
             </Empty>
           ))}
-        {showsBoth &&
-          SIDES.map((side) => (
-            <div key={side} class="compared-timeline">
-              <h2>
-                <SideName side={side} /> <span class="ellipsis muted">{shown(files[side])}</span>
-              </h2>
-              <Timeline store={stores[side]} label={`Timeline ${side}`} />
-            </div>
-          ))}
+        {showsBoth && (
+          <BothTimelines
+            stores={stores}
+            files={files}
+            series={comparison?.periodic}
+            isLinked={isLinked}
+          />
+        )}
         {(view === 'before' || view === 'after') && <TraceView key={view} store={stores[view]} />}
         {view !== 'before' && <Help store={before} />}
       </TabPanel>

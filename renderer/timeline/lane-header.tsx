@@ -79,7 +79,7 @@ export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JS
       </span>
       {row.identity !== undefined && <Swatch token={identityToken(row.identity)} />}
       <span class="lane-title" title={detail ? `${name}\n${detail}` : name}>
-        <span class="lane-name ellipsis">{name}</span>
+        <Name name={name} />
         {detail.split(' · ').map((part) => (
           <span key={part} class="lane-detail" data-text={part} />
         ))}
@@ -97,6 +97,18 @@ export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JS
         </span>
       )}
     </>
+  );
+}
+
+/** Of `Class.method` the method says more, so where room is short it is the class that is cut. */
+function Name({ name }: { readonly name: string }): JSX.Element {
+  const [, owner, member] = /^(\w{8,})(\.\w{4,})$/.exec(name) ?? [];
+  if (!member) return <span class="lane-name ellipsis">{name}</span>;
+  return (
+    <span class="lane-name in-two">
+      <span class="ellipsis">{owner}</span>
+      <span class="ellipsis">{member}</span>
+    </span>
   );
 }
 

@@ -10,6 +10,7 @@ import type { Scene } from './scene';
 import type { CssPixels } from './time-window';
 
 const INDENT: CssPixels = 12;
+const REMINDER_HEIGHT: CssPixels = 20;
 
 /** The names of the rows in sight, as a tree that a keyboard and a screen reader can walk. */
 export function LaneHeaders({ scene }: { readonly scene: Scene }): JSX.Element {
@@ -23,7 +24,14 @@ export function LaneHeaders({ scene }: { readonly scene: Scene }): JSX.Element {
 
   // Deep in a call stack, the name of its lane has long scrolled away.
   const first = placed.at(0)?.row;
-  const outOfSight = first?.kind === 'calls' && layout.rows[layout.indexOf(first.owner) ?? -1];
+  // It covers whole rows, and only those of that lane, so that no half of a name is left showing.
+  const covered = placed.find(
+    ({ top, height }) => top + height >= layout.fixedHeight + REMINDER_HEIGHT,
+  );
+  const outOfSight =
+    first?.kind === 'calls' &&
+    covered?.row.owner === first.owner &&
+    layout.rows[layout.indexOf(first.owner) ?? -1];
 
   // A row is placed as if nothing had scrolled, so that scrolling renders only those that are new.
   const headers = (pinned: boolean): JSX.Element[] =>
@@ -55,7 +63,10 @@ export function LaneHeaders({ scene }: { readonly scene: Scene }): JSX.Element {
         <p
           class="lane-reminder ellipsis"
           aria-hidden="true"
-          style={{ top: layout.fixedHeight - RULER_HEIGHT }}
+          style={{
+            top: layout.fixedHeight - RULER_HEIGHT,
+            height: covered.top + covered.height - layout.fixedHeight,
+          }}
         >
           {laneName(outOfSight)}
         </p>

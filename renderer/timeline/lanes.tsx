@@ -5,6 +5,7 @@ import { listenForGestures } from './gestures';
 import { headerWidth } from './header-width';
 import { claimKeys, listenForKeys } from './keyboard';
 import { LaneHeaders } from './lane-headers';
+import { OUTLINE_ROOM } from './layout';
 import { paintTimeline } from './paint-timeline';
 import { paintOnChange, useSize } from './painting';
 import { currentPalette } from './palette';
@@ -48,7 +49,10 @@ export function Lanes({ scene }: { readonly scene: Scene }): JSX.Element {
       onPointerEnter={() => claimKeys(scene)}
       onFocusIn={() => claimKeys(scene)}
     >
-      <div class="lanes-extent" style={{ height: fullHeight > height ? fullHeight + 8 : height }}>
+      <div
+        class="lanes-extent"
+        style={{ height: fullHeight > height ? fullHeight + OUTLINE_ROOM : height }}
+      >
         <div class="lanes-sight" style={{ height }}>
           <LaneHeaders scene={scene} />
           <canvas

@@ -6,6 +6,8 @@ import type { Spot } from '../store/subjects/locate';
 import type { CssPixels } from './time-window';
 
 export const RULER_HEIGHT: CssPixels = 26;
+/** Below a row that is scrolled to, and below the last, for the outline of a selection. */
+export const OUTLINE_ROOM: CssPixels = 4;
 
 /** By kind: the height of a row, and the room left above and below what is drawn in it. */
 const SIZES: Readonly<Record<LaneKind, readonly [CssPixels, CssPixels, CssPixels]>> = {
@@ -103,6 +105,6 @@ export class Layout {
     if (index < this.pinnedCount) return scroll;
     const owner = this.indexOf(this.rows[index].owner) ?? index;
     const highest = this.tops[owner >= this.pinnedCount ? owner : index] - this.fixedHeight;
-    return Math.max(Math.min(scroll, highest), this.tops[index + 1] - height);
+    return Math.max(Math.min(scroll, highest), this.tops[index + 1] + OUTLINE_ROOM - height);
   }
 }

@@ -131,9 +131,14 @@ function paintArrow(surface: Surface, lanes: Lanes, { from, to }: Arrow): void {
 }
 
 /** Dims all but the spots. */
-export function paintHighlight(surface: Surface, lanes: Lanes, spots: readonly Spot[]): void {
+export function paintHighlight(
+  surface: Surface,
+  lanes: Lanes,
+  spots: readonly Spot[],
+  opacity = 0.72,
+): void {
   const rows = rectanglesByRow(surface, lanes, spots, 0);
-  surface.use('--surface', 0.72);
+  surface.use('--surface', opacity);
   let y: CssPixels = RULER_HEIGHT;
   const veil = (x: number, top: number, width: number, height: number): void => {
     if (width >= 0.5 && height >= 0.5) surface.fill(x, top, width, height);

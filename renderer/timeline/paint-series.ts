@@ -6,7 +6,7 @@ import { formatDuration } from '../../core/text/units';
 import { BAR_SPACING, type Picture, TICK_SIZE, TickField } from '../store/pictures/picture';
 import { causeToken } from '../theme/colors';
 import type { PlacedRow } from './layout';
-import { type Axis, type SeriesAxes, seriesAxes, TICK_STRIP } from './series-axes';
+import { type Axis, type LeastAxes, type SeriesAxes, seriesAxes, TICK_STRIP } from './series-axes';
 import type { Surface } from './surface';
 import { TextRoom } from './text-room';
 import type { CssPixels } from './time-window';
@@ -35,6 +35,7 @@ export function paintSeries(
   placed: PlacedRow,
   picture: Picture,
   shown: Overlays,
+  leastAxes: ReadonlyMap<number, LeastAxes>,
 ): void {
   const values = picture.ticks ?? new Float64Array(0);
   const ticks: Tick[] = [];
@@ -51,7 +52,7 @@ export function paintSeries(
       causes: values.subarray(at + TickField.FirstCause, at + TICK_SIZE),
     });
   }
-  const axes = seriesAxes(values, surface.window, placed);
+  const axes = seriesAxes(values, surface.window, placed, leastAxes);
   const spacing = ticks.reduce(
     (least, { x }, at) =>
       at > 0 && x > 0 && x < surface.width ? Math.min(least, x - ticks[at - 1].x) : least,

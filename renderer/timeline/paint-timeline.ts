@@ -14,6 +14,9 @@ import { Raster } from './raster';
 import type { Scene } from './scene';
 import type { Surface } from './surface';
 
+/** Lighter than that of a critical path, since what is around a match is still to be read. */
+const SEARCH_VEIL = 0.55;
+
 /** Paints one frame from the pictures at hand, which may be those of a moment ago. */
 export function paintTimeline(surface: Surface, scene: Scene): void {
   const { view, outline } = scene.store;
@@ -34,7 +37,7 @@ export function paintTimeline(surface: Surface, scene: Scene): void {
   ];
   const matches = scene.matches.value;
   if (highlight.length > 0) paintHighlight(surface, lanes, highlight);
-  else if (matches) paintHighlight(surface, lanes, matches);
+  else if (matches) paintHighlight(surface, lanes, matches, SEARCH_VEIL);
   for (const mark of view.marks.value) paintStretch(surface, { ...mark, token: '--warning' }, 0.05);
   if (range) paintStretch(surface, { ...range, token: '--accent' }, 0.1);
   if (hover) paintOutlines(surface, lanes, [hover.spot], '--text', 1);
@@ -106,12 +109,18 @@ function paintPastEnd(surface: Surface, end: Milliseconds): void {
 }
 
 function paintOverRow(surface: Surface, scene: Scene, placed: PlacedRow): void {
-  const { showsJitter, showsDrift } = scene.store.view;
+  const { showsJitter, showsDrift, leastAxes } = scene.store.view;
   const { id, kind } = placed.row;
   const picture = scene.pictureOf(id);
   if (!picture) return;
   if (kind === 'series') {
-    paintSeries(surface, placed, picture, { jitter: showsJitter.value, drift: showsDrift.value });
+    paintSeries(
+      surface,
+      placed,
+      picture,
+      { jitter: showsJitter.value, drift: showsDrift.value },
+      leastAxes.value,
+    );
     return;
   }
   const named = scene.relations.value?.culprits.find(({ path, texts }) => texts && path[0] === id);

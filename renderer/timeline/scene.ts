@@ -138,7 +138,8 @@ export class Scene {
     }
     const ticks = this.pictures.peek().get(id)?.picture.ticks;
     if (ticks && this.store.view.showsJitter.peek()) {
-      const { zero, jitter } = seriesAxes(ticks, this.store.view.window.peek(), placed);
+      const { window, leastAxes } = this.store.view;
+      const { zero, jitter } = seriesAxes(ticks, window.peek(), placed, leastAxes.peek());
       probe = { ...probe, jitterMs: (zero - y) / jitter.pixelsPerMs };
     }
     const found = await this.store.ask('pick', id, probe);

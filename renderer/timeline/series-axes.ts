@@ -24,6 +24,11 @@ export interface SeriesAxes {
   readonly drift: Axis;
 }
 
+/** Values that the two axes must have room for, whatever is in sight. */
+export type LeastAxes = Readonly<
+  Record<'jitter' | 'drift', readonly [low: Milliseconds, high: Milliseconds]>
+>;
+
 function roundedUp(value: number): number {
   if (value <= 0) return 0;
   const step = tickStep(0, value, 4);
@@ -31,10 +36,16 @@ function roundedUp(value: number): number {
 }
 
 /** Scaled to the ticks in sight, so that small jitter can be read once the stalls are out of it. */
-export function seriesAxes(ticks: Float64Array, window: Stretch, placed: PlacedRow): SeriesAxes {
+export function seriesAxes(
+  ticks: Float64Array,
+  window: Stretch,
+  placed: PlacedRow,
+  leastAxes: ReadonlyMap<number | undefined, LeastAxes>,
+): SeriesAxes {
+  const least = leastAxes.get(placed.row.subject?.row);
   const timeAt = (at: number): number => ticks[at + TickField.Time];
   const [jitter, drift] = [TickField.Jitter, TickField.Drift].map((field) => {
-    let [low, high] = [0, 0];
+    let [low, high] = least?.[field === TickField.Drift ? 'drift' : 'jitter'] ?? [0, 0];
     for (let at = 0; at < ticks.length; at += TICK_SIZE) {
       // The drift curve runs on to the tick beyond each edge, and so may the lateness of a tick.
       const until = field === TickField.Drift ? timeAt(at + TICK_SIZE) || timeAt(at) : timeAt(at);

@@ -58,6 +58,7 @@ describe.skipIf(lacks('Chromium', findChromium()))('details', () => {
     await new TimelinePage(panels.page).click('checkout', 3000);
     await saidIn(panels.group('Code')).toMatch(/not source code.*pay credentials:5/);
     expect(await panels.page.content()).not.toContain('with orders_lock');
+    await eventually(() => panels.button('Open in editor').count()).toBe(0);
   });
 
   test('warnings are on screen from the start, and all of them one click away', async () => {

@@ -133,6 +133,10 @@ describe.skipIf(lacks('Chromium', findChromium()))('series', () => {
     await eventually(() => ruler(1)).toContain('9 s');
     await eventually(agree).toBe(true);
     expect((await texts(1)).map(({ text }) => text)).toContain('This trace ends at 4.00 s');
+    const axes = async (side: number) =>
+      (await texts(side)).map(({ text }) => text).filter((text) => /^(jitter|drift):/.test(text));
+    for (const side of [0, 1])
+      await eventually(() => axes(side)).toEqual(['jitter: 0 to 2.00 s', 'drift: 0 to 4.00 s']);
 
     const zoomIn = (side: number) => panels.button('Zoom in (W)').nth(side).click();
     for (const side of [0, 1]) {

@@ -39,6 +39,8 @@ export function CodePane({
   recordedAt,
 }: CodePaneProps): JSX.Element {
   const [chosen, choose] = useState(site);
+  /** The frame whose file the host would not give, and so would not open either. */
+  const [refused, refuse] = useState<number>();
   const frame = frames[chosen];
   const hasSource = isOpenable(frame);
   const list = useRef<HTMLOListElement>(null);
@@ -54,10 +56,17 @@ export function CodePane({
           {shortSite(frame) || shown(frame.name)}
           {frame.file && <span class="muted"> in {shown(frame.name)}</span>}
         </h2>
-        <OpenInEditor frame={frame} />
+        {refused !== chosen && <OpenInEditor frame={frame} />}
       </div>
       <div class="code-body">
-        {hasSource && <Source key={chosen} frame={frame} recordedAt={recordedAt} />}
+        {hasSource && (
+          <Source
+            key={chosen}
+            frame={frame}
+            recordedAt={recordedAt}
+            onRefused={() => refuse(chosen)}
+          />
+        )}
         {(frames.length > 1 || !hasSource) && (
           <ol
             ref={list}

@@ -40,7 +40,6 @@ export function DetailsPanel({
         <CodePane
           key={JSON.stringify(stack)}
           stack={stack}
-
           recordedAt={store.info.value.wallStartMs}
         />
       )}

@@ -8,11 +8,13 @@ import { shown } from '../text';
 interface SourceProps {
   readonly frame: Frame;
   readonly recordedAt?: number;
+  readonly onRefused: () => void;
 }
 
 /** The lines around a frame's, as the file is now. */
-export function Source({ frame, recordedAt = Infinity }: SourceProps): JSX.Element {
+export function Source({ frame, recordedAt = Infinity, onRefused }: SourceProps): JSX.Element {
   const { value, problem } = useHostAnswer(() => host.readSource(frame.file, frame.line));
+  useLayoutEffect(() => void (problem && onRefused()), [problem]);
   const listing = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {
     const line = listing.current?.querySelector<HTMLElement>('[aria-current="true"]');

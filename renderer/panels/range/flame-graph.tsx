@@ -19,7 +19,7 @@ interface FlameGraphProps {
 
 const ROW_HEIGHT = 19;
 /** Less room than this leaves too little of a name to mean anything. */
-const NAME_WIDTH = 44;
+const NAME_WIDTH = 64;
 const CHARACTER_WIDTH = 6.2;
 /** Colours that are too strong for the usual text. */
 const LOUD = /--state-(blocked|ready)/;
@@ -101,6 +101,7 @@ export function FlameGraph({ store, request }: FlameGraphProps): JSX.Element {
     () =>
       cells.map(({ name, ms, depth, left, width: share, token, isSampled }, at) => {
         const [room, label, time] = [share * width, shown(name), formatDuration(ms)];
+        const labelWidth = (label.length + 2) * CHARACTER_WIDTH;
         const hasTime = room > (label.length + time.length + 4) * CHARACTER_WIDTH;
         return (
           <div
@@ -120,7 +121,7 @@ export function FlameGraph({ store, request }: FlameGraphProps): JSX.Element {
             onPointerMove={() => setHovered(at)}
             onClick={() => setZoom(ranksTo(cells, at))}
           >
-            {room >= NAME_WIDTH && (hasTime ? `${label} · ${time}` : label)}
+            {hasTime ? `${label} · ${time}` : room >= Math.min(NAME_WIDTH, labelWidth) && label}
           </div>
         );
       }),

@@ -11,14 +11,20 @@ interface CellProps {
 }
 
 export function Cell({ column: { kind, token, most }, value }: CellProps): JSX.Element {
+  if (typeof value === 'string' && kind === 'site') {
+    // Where room is short, the file's name gives way and the line stays.
+    const [file, line] = shownSite(value).split(/(:\d+)$/);
+    return (
+      <div class="site-cell muted" role="gridcell" title={shown(value)}>
+        <span class="ellipsis">{file}</span>
+        {line}
+      </div>
+    );
+  }
   if (typeof value === 'string') {
     return (
-      <div
-        class={`ellipsis ${kind === 'site' ? 'muted' : ''}`}
-        role="gridcell"
-        title={shown(value)}
-      >
-        {kind === 'site' ? shownSite(value) : shown(value)}
+      <div class="ellipsis" role="gridcell" title={shown(value)}>
+        {shown(value)}
       </div>
     );
   }

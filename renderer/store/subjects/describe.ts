@@ -4,10 +4,11 @@ import { FINDING_TITLES } from '../../../core/analysis/findings/finding';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
 import { describeBlame } from '../../../core/analysis/wording';
 import { Outcome } from '../../../core/format/vocabulary';
-import { actorName, baseName, resourceName, siteOf, textOf } from '../../../core/model/names';
+import { actorName, resourceName, siteOf, textOf } from '../../../core/model/names';
 import { Accuracy, HoldFlag } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount, formatDuration } from '../../../core/text/units';
+import { shownSite } from '../../panels/text';
 import { causeToken, type ColorToken, identityToken, TONE_TOKENS } from '../../theme/colors';
 
 import type { OpenTrace } from '../open-trace';
@@ -148,7 +149,7 @@ export function describe(trace: OpenTrace, subject: Subject): Description {
 
 function shortSite({ model }: OpenTrace, stack: number): string | undefined {
   const site = siteOf(model, stack);
-  return site && baseName(site);
+  return site && shownSite(site);
 }
 
 function describeSpan(trace: OpenTrace, span: number): Description {

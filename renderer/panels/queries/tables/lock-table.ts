@@ -33,13 +33,16 @@ export function lockTable(trace: OpenTrace): TableSource {
   };
   const pair = (row: number): string => {
     const worst = locks[row].waits.at(0);
-    return worst ? `${worst.waiter}${worst.holder === null ? '' : ` for ${worst.holder}`}` : '';
+    if (!worst) return '';
+    const { waiter, holder } = worst;
+    if (holder === null) return waiter;
+    return `${waiter} for ${holder === waiter ? 'another ' : ''}${holder}`;
   };
   return {
     length: locks.length,
     columns: [
       { label: 'Lock', kind: 'text', grow: 3, value: (row) => locks[row].name },
-      { label: 'Kind', kind: 'text', grow: 1.5, value: (row) => locks[row].kind },
+      { label: 'Kind', kind: 'text', grow: 2.5, value: (row) => locks[row].kind },
       { label: 'Line', kind: 'site', grow: 2, value: (row) => locks[row].site ?? '' },
       { label: 'Who waited most', kind: 'text', grow: 4, value: pair },
       { label: 'Taken', kind: 'count', value: (row) => uses[row][1] },
