@@ -80,7 +80,7 @@ export function describeBlame(model: Model, blame: Blame, subject = NONE): strin
   const culprit = culpritName(model, blame) && otherName(model, blame.actor, subject);
   switch (blame.cause) {
     case Cause.Lock: {
-      if (blame.resource === NONE) return `waiting for ${culprit ?? 'another task'}`;
+      if (blame.resource === NONE) return `waiting for ${culprit ?? 'a result'}`;
       const lock = resourceName(model, blame.resource);
 
       if (!culprit) return `waiting for ${lock}`;

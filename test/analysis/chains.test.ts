@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { criticalPath } from '../../core/analysis/causes/critical-path';
 import { CAUSE_NAMES } from '../../core/analysis/causes/cause';
 import { explainWait } from '../../core/analysis/causes/wait-chain';
-import { Between } from '../../core/format/vocabulary';
+import { Between, Outcome } from '../../core/format/vocabulary';
 import type { Model } from '../../core/model/model';
 import { actorName } from '../../core/model/names';
 import { actorNamed, eventsOf, fileOf, modelOf } from '../support/trace';
@@ -39,6 +39,24 @@ test('a chain goes from a task through a thread and a lock to the code that ran'
     'worker waited 180 ms at a.py:5 for index held by indexer.',
     'indexer ran for 180 ms in rebuild at b.py:8.',
   ]);
+});
+
+test('a join at exit, a join that timed out and a job’s own I/O are told as what they are', () => {
+  const model = traceOf(
+    threads('main', 'impatient', 'worker', 'fs'),
+    [0, 'Join', { actor: 'main', stack: '_shutdown threading.py:1590' }],
+    [0, 'Join', { actor: 'impatient', target: 'worker', timeout: 50, stack: 'a.py:3' }],
+    [0, 'Io', { actor: 'fs', name: 'fs' }],
+    [50, 'Resume', { actor: 'impatient', outcome: Outcome.TimedOut }],
+    [100, 'Resume', { actor: 'main' }],
+    [100, 'Resume', { actor: 'fs' }],
+  );
+  expect(why(model, 'main')).toEqual(['main waited 100 ms at exit for the other threads to end.']);
+  expect(why(model, 'impatient')).toEqual([
+    'impatient waited 50.0 ms at a.py:3 for worker, until its time limit.',
+    'worker ran for 50.0 ms.',
+  ]);
+  expect(why(model, 'fs', 10)).toEqual(['fs waited 100 ms for I/O.']);
 });
 
 test('a time picks the wait, and a step stands for the wait before it', () => {

@@ -22,7 +22,7 @@ import { type Blame, Cause } from './cause';
 import { blameAroundCollections } from './collections';
 import { holdersOf } from './holders';
 import { codeDuring } from './running-code';
-import { awaitedMessage, homeLoop, wakerOf } from './wakers';
+import { awaitedMessage, homeLoop, joinsAtExit, wakerOf } from './wakers';
 
 export interface Lead extends Stretch {
   readonly actor: number;
@@ -109,8 +109,12 @@ export function tellWaiting(model: Model, span: number, lead: Lead): Told {
     const what = describeBlame(model, main, lead.actor).replace(/^waiting for /, '');
     return { words: `${waited} ${what}${inTurns}`, stack, next };
   }
-  if (wait !== NONE && endsByTimer(model, wait))
-    return { words: `slept ${length}${at(model, stack)}`, stack };
+  if (wait !== NONE && endsByTimer(model, wait)) {
+    const target = waits.target[wait];
+    if (target === NONE) return { words: `slept ${length}${at(model, stack)}`, stack };
+    const words = `${waited} ${otherName(model, target, lead.actor)}, until its time limit`;
+    return { words, stack, next: { ...lead, actor: target } };
+  }
 
   const flow = awaitedMessage(model, spans.actor[span], lead.start);
   if (flow !== NONE) {
@@ -122,10 +126,16 @@ export function tellWaiting(model: Model, span: number, lead: Lead): Told {
     return { words: `${waited} a message from ${actorName(model, next.actor)}`, stack, next };
   }
   if (state === State.Sleeping) return { words: `had nothing to do for ${length}` };
-  if (state === State.Io)
-    return { words: `${waited} ${textOf(model, waits.name[wait] ?? NONE) || 'I/O'}`, stack };
+  if (state === State.Io) {
+    // A job in a pool is named after its operation.
+    const operation = textOf(model, waits.name[wait] ?? NONE);
+    const isTelling = operation !== '' && operation !== actorName(model, lead.actor);
+    return { words: `${waited} ${isTelling ? operation : 'I/O'}`, stack };
+  }
   const waker = wakerOf(model, span);
   const what = resource === NONE ? '' : resourceName(model, resource);
+  if (waker === NONE && joinsAtExit(model, wait))
+    return { words: `waited ${length} at exit for the other threads to end`, stack };
   if (waker === NONE)
     return { words: `${waited} ${what || 'something that was not observed'}`, stack };
   const who = otherName(model, waker, lead.actor);

@@ -1,13 +1,31 @@
 import { ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
+import { textOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
-import { HoldFlag, State } from '../../model/schema';
+import { HoldFlag, State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { perModel } from '../per-model';
 import { isThread } from '../queries';
 
 /** Who ended a span of waiting, or who was being waited for; `NONE` if the trace does not say. */
 export function wakerOf(model: Model, span: number): number {
+  const waker = namedWaker(model, span);
+  // A trace may name a task as its own waker, but nobody waits for themselves.
+  return waker === model.spans.actor[span] ? NONE : waker;
+}
+
+/** Whether a wait is that of Python's main thread for the others, once its script is done. */
+export function joinsAtExit(model: Model, wait: number): boolean {
+  const { waits, frames, stacks } = model;
+  return (
+    wait !== NONE &&
+    waits.kind[wait] === WaitKind.Join &&
+    waits.stack[wait] !== NONE &&
+    textOf(model, frames.name[stacks.frame[waits.stack[wait]]]) === '_shutdown'
+  );
+}
+
+function namedWaker(model: Model, span: number): number {
   const { spans, waits, holds } = model;
   const wait = spans.wait[span];
   if (wait !== NONE && waits.target[wait] !== NONE) return waits.target[wait];

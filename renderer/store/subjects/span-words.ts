@@ -1,11 +1,11 @@
 import { holdersOf } from '../../../core/analysis/causes/holders';
-import { wakerOf } from '../../../core/analysis/causes/wakers';
+import { joinsAtExit, wakerOf } from '../../../core/analysis/causes/wakers';
 import { isHeld, isKind, isThread } from '../../../core/analysis/queries';
 import { otherName } from '../../../core/analysis/wording';
 import { ResourceKind, WaitReason } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { RESOURCE_KIND_NAMES, resourceName, STATE_NAMES, textOf } from '../../../core/model/names';
-import { State, WaitKind } from '../../../core/model/schema';
+import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount } from '../../../core/text/units';
 
@@ -21,8 +21,7 @@ function awaitingWords(model: Model, span: number): string[] {
   const { spans, waits, actors } = model;
   const [actor, resource, wait] = [spans.actor[span], spans.resource[span], spans.wait[span]];
   const waker = wakerOf(model, span);
-  const forWaker =
-    waker === NONE || waker === actor ? '' : `waits for ${otherName(model, waker, actor)}`;
+  const forWaker = waker === NONE ? '' : `waits for ${otherName(model, waker, actor)}`;
   if (resource !== NONE) {
     const what = theResource(model, resource);
     return forWaker ? [`${forWaker}, through ${what}`, forWaker] : [`waits for ${what}`];
@@ -34,19 +33,8 @@ function awaitingWords(model: Model, span: number): string[] {
       (isThread(model, actor) && isThread(model, waker)) || actors.end[waker] <= waits.end[wait];
     return isJoin && ends ? [`${forWaker} to end`, forWaker] : [forWaker];
   }
-  if (wait !== NONE && joinsAtExit(model, wait))
-    return ['waits for the other threads to end', 'waits to exit'];
+  if (joinsAtExit(model, wait)) return ['waits for the other threads to end', 'waits to exit'];
   return ['waits for a result'];
-}
-
-/** Whether it is the wait of Python's main thread, once its script is done. */
-function joinsAtExit(model: Model, wait: number): boolean {
-  const { waits, frames, stacks } = model;
-  return (
-    waits.kind[wait] === WaitKind.Join &&
-    waits.stack[wait] !== NONE &&
-    textOf(model, frames.name[stacks.frame[waits.stack[wait]]]) === '_shutdown'
-  );
 }
 
 /** What an actor does during a span, in several lengths with the fullest first. */
