@@ -50,6 +50,7 @@ test('a match is marked in its own lane, or in the lane that it is folded into',
   expect(marked('tokenize', { ...AS_RECORDED, calls: { [slice.owner]: false } })).toMatchObject([
     { name: 'parser', start: 2000, end: 3000 },
   ]);
+  expect(marked('b.js:2')).toMatchObject([{ start: 6000, end: 7000 }]);
   expect(marked('nothing like it')).toBeUndefined();
   expect(ask.matchOverview(open, 'tokenize')).toEqual([{ start: 2000, end: 3000 }]);
 });

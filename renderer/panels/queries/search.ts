@@ -31,13 +31,13 @@ export interface Cursor {
 
 const lowerCase = perModel(({ strings }) => strings.map((text) => text.toLowerCase()));
 
-/** For each stack, the outermost stack on the way to it whose function matches; or `NONE`. */
-function matchingCalls({ stacks, frames }: Model, isMatch: (text: number) => boolean): Int32Array {
+/** For each stack, the outermost stack on the way to it whose frame matches; or `NONE`. */
+function matchingCalls({ stacks }: Model, isMatch: ArrayLike<number>): Int32Array {
   const calls = new Int32Array(stacks.length).fill(NONE);
   for (let stack = 0; stack < stacks.length; stack++) {
     const outer = calls[stacks.caller[stack]] ?? NONE;
     if (outer !== NONE) calls[stack] = outer;
-    else if (isMatch(frames.name[stacks.frame[stack]])) calls[stack] = stack;
+    else if (isMatch[stacks.frame[stack]]) calls[stack] = stack;
   }
   return calls;
 }
@@ -95,7 +95,7 @@ const matchesOf = keepingLast((model: Model, wanted: string): Matches => {
     if (isNamed(marks.name[row], marks.stack[row])) add('mark', row, marks.time[row]);
   addWaits(model, add, fits);
 
-  const calls = matchingCalls(model, isMatch);
+  const calls = matchingCalls(model, sites);
   for (let thread = 0; thread < actors.length && samples.length > 0; thread++) {
     if (index.samplesByThread.count(thread) === 0) continue;
     let open = NONE;
