@@ -81,10 +81,19 @@ export interface RecordingStatus {
   readonly problem?: string;
 }
 
+/** A part of a line that has a colour. */
+export interface SourceToken {
+  readonly from: number;
+  readonly to: number;
+  readonly kind: 'comment' | 'string' | 'keyword' | 'number' | 'function';
+}
+
 export interface SourceLines {
   /** The number of the first of `lines`, counted from 1. */
   readonly firstLine: number;
   readonly lines: readonly string[];
+  /** For each of `lines`, in order; or empty, where the file is not coloured. */
+  readonly tokens: readonly (readonly SourceToken[])[];
   /** Milliseconds since the Unix epoch. After the trace's start, the lines may have moved. */
   readonly modifiedAt: number;
 }

@@ -85,5 +85,10 @@ export async function readSource(file: string, line: number): Promise<SourceLine
   const lines = all
     .slice(firstLine - 1, line + LINES_AROUND)
     .map((text) => (text.length > MAX_LINE_LENGTH ? `${text.slice(0, MAX_LINE_LENGTH)}…` : text));
-  return { firstLine, lines, modifiedAt: mtimeMs };
+  // Loaded only now, so that it does not delay the window.
+  const { tokensByLine } = await import('./syntax');
+  const tokens = tokensByLine(path, all)
+    .slice(firstLine - 1, line + LINES_AROUND)
+    .map((inLine) => inLine.filter(({ from }) => from < MAX_LINE_LENGTH));
+  return { firstLine, lines, tokens, modifiedAt: mtimeMs };
 }

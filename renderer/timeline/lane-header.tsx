@@ -116,7 +116,9 @@ function SeriesHeader({ row }: { readonly row: Row }): JSX.Element {
   return (
     <div class="series-legend">
       <p>
-        <span class="lane-name ellipsis">{laneName(row)}</span>
+        <span class="lane-name ellipsis" title={laneName(row)}>
+          {laneName(row)}
+        </span>
       </p>
       <p>
         <span class="tick-due" />

@@ -85,3 +85,32 @@ test('says so when the editor needs a terminal', async () => {
   vi.stubEnv('LAUNCH_EDITOR', 'vim');
   await expect(openInEditor(fileWith('app.py', ''), 1)).rejects.toThrow('vim needs a terminal');
 });
+
+async function coloredIn(name: string, text: string, line: number): Promise<string[]> {
+  const { firstLine, lines, tokens } = await readSource(fileWith(name, text, 0o755), line);
+  const at = line - firstLine;
+  return (tokens[at] ?? []).map(({ from, to, kind }) => `${kind} ${lines[at].slice(from, to)}`);
+}
+
+test('colours by language, and knows a string that began before the lines that it gives', async () => {
+  const python = `"""${'\r\nif'.repeat(60)}\r\n"""\r\nif '😀' in x: # 1`;
+  expect(await coloredIn('a.py', python, 50)).toEqual(['string if']);
+  expect(await coloredIn('a.py', python, 63)).toEqual([
+    'keyword if',
+    "string '😀'",
+    'keyword in',
+    'comment # 1',
+  ]);
+  expect(await coloredIn('run', '#!/usr/bin/env node\nawait go(2) // a', 2)).toEqual([
+    'keyword await',
+    'function go',
+    'number 2',
+    'comment // a',
+  ]);
+  expect(await coloredIn('a.rb', 'if 1', 1)).toEqual([]);
+});
+
+test('a file that is too large or too slow to colour is shown plain', async () => {
+  expect(await coloredIn('large.py', 'pass\n'.repeat(200_000), 1)).toEqual([]);
+  expect(await coloredIn('slow.js', `if\n${'=/['.repeat(99_000)}`, 1)).toEqual([]);
+});

@@ -51,6 +51,19 @@ describe.skipIf(lacks('Chromium', findChromium()))('details', () => {
     await sumUpARange(await open([saved(shop())]));
   });
 
+  test('source is coloured, and markup in it stays text', async () => {
+    const line = 'with "<img src=x onerror=alert(1)>": # </span>';
+    const panels = await open([saved(shop(fileWith('shop.py', `${line}\n`.repeat(30))))]);
+    await new TimelinePage(panels.page).click('checkout', 3000);
+    await saidIn(panels.group('Code')).toMatch(/^Waits at shop.py:5/);
+    await eventually(() => panels.sourceLine.textContent()).toBe(`5${line}`);
+    const colors = await panels.sourceLine
+      .locator('span[style]')
+      .evaluateAll((spans) => spans.map((span) => getComputedStyle(span).color));
+    expect(new Set(colors).size).toBe(3);
+    expect(await panels.group('Source').locator('img').count()).toBe(0);
+  });
+
   test('a file that is not code is not shown, and the stack still is', async () => {
     const secret = join(scratch(), 'credentials');
     copyFileSync(SHOP_SOURCE, secret);

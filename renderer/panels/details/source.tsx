@@ -1,7 +1,9 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import type { SourceToken } from '../../host';
 import { host } from '../../shell/connect-host';
 import { useHostAnswer } from '../../shell/use-host-answer';
+import { cssColor } from '../../theme/colors';
 import type { Frame } from '../queries/stack';
 import { shown } from '../text';
 
@@ -9,6 +11,20 @@ interface SourceProps {
   readonly frame: Frame;
   readonly recordedAt?: number;
   readonly onRefused: () => void;
+}
+
+function colored(line: string, tokens: readonly SourceToken[] = []): ComponentChildren {
+  const part = (from: number, to?: number): string =>
+    shown(line.slice(from, to).replaceAll('\t', '    '));
+  return [
+    ...tokens.flatMap(({ from, to, kind }, at) => [
+      part(tokens[at - 1]?.to ?? 0, from),
+      <span key={from} style={{ color: cssColor(`--code-${kind}`) }}>
+        {part(from, to)}
+      </span>,
+    ]),
+    part(tokens.at(-1)?.to ?? 0),
+  ];
 }
 
 /** The lines around a frame's, as the file is now. */
@@ -42,7 +58,7 @@ export function Source({ frame, recordedAt = Infinity, onRefused }: SourceProps)
         {value.lines.map((text, at) => (
           <div key={at} aria-current={value.firstLine + at === frame.line}>
             <span class="line-number">{value.firstLine + at}</span>
-            {shown(text.replaceAll('\t', '    '))}
+            {colored(text, value.tokens.at(at))}
           </div>
         ))}
       </div>

@@ -20,6 +20,7 @@ import type { Subject } from '../subjects/subject';
 import type { Lane, LaneContent, LegendEntry, Probe } from './lane';
 
 const LEGEND_CAUSES = 3;
+const ACRONYMS: Readonly<Record<string, string>> = { gil: 'GIL', gc: 'GC', io: 'I/O' };
 const OPEN_SERIES = 2;
 
 /**
@@ -58,7 +59,7 @@ export function seriesLane(trace: OpenTrace, id: string, row: number): Lane {
   return {
     id,
     kind: 'series',
-    name: series.origin === 'found' ? period : `${series.name}, ${period}`,
+    name: series.origin === 'found' ? period : `${period}: ${series.name}`,
     legend: [
       { token: '--drift', text: 'drift', value: formatDuration(series.driftMs) },
       ...legendOf(series),
@@ -75,7 +76,11 @@ function legendOf({ causes }: Series): LegendEntry[] {
     .filter(({ ms }) => ms !== 0)
     .sort((a, b) => Math.abs(b.ms) - Math.abs(a.ms))
     .slice(0, LEGEND_CAUSES)
-    .map(({ text, ms }) => ({ token: causeToken(text), text, value: formatDuration(ms) }));
+    .map(({ text, ms }) => ({
+      token: causeToken(text),
+      text: ACRONYMS[text] ?? text,
+      value: formatDuration(ms),
+    }));
 }
 
 function worstAmong({ ticks }: Series, first: number, last: number): number {
