@@ -22,16 +22,21 @@ describe.skipIf(lacks('Chromium', findChromium()))('in a browser', () => {
     for (let step = 0; step < 2; step++) await expect.poll(clock, PATIENT).not.toBe(await clock());
     const timeline = await TimelinePage.of(page);
     await page.getByRole('treeitem', { name: /every 20/ }).click();
-    await timeline.press('ArrowRight', 'ArrowRight', 'w');
+    await timeline.press('w', 'ArrowRight', 'ArrowRight');
     await expect.poll(timeline.announced, PATIENT).toMatch(/^firstTicker: tick \d/);
-    const [selected, ruler] = [await timeline.announced(), await timeline.ruler()];
+    // By jitter, since times and the numbers of ticks count from wherever the tail began.
+    const selected = async () =>
+      /^firstTicker: tick \d+, (\S+ \S+)/.exec(await timeline.announced())?.[1];
+    const tallestBar = async () => (await timeline.texts()).find((text) => text.startsWith('+'));
+    const before = [await selected(), await tallestBar()];
+    expect(before).not.toContain(undefined);
     expect(await violations(page)).toEqual([]);
 
     await button(page, 'Stop').click();
     await wholeRecording(page);
     await timeline.drawn();
-    await expect.poll(timeline.announced, PATIENT).toContain(selected.split(',')[0]);
-    expect(await timeline.ruler()).toEqual(ruler);
+    await expect.poll(async () => [await selected(), await tallestBar()], PATIENT).toEqual(before);
+    expect(await page.locator('.overview .selection').isVisible()).toBe(true);
   });
 
   test('a followed view moves on by itself, and shows the whole when the recording ends', async () => {

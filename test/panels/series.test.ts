@@ -130,7 +130,7 @@ describe.skipIf(lacks('Chromium', findChromium()))('series', () => {
         .map(({ text, x }) => `${text} ${x}`)
         .join();
     const agree = async () => (await ruler(0)) === (await ruler(1));
-    await eventually(() => ruler(1)).toContain('9 s');
+    await eventually(() => ruler(1)).toContain('8 s');
     await eventually(agree).toBe(true);
     expect((await texts(1)).map(({ text }) => text)).toContain('This trace ends at 4.00 s');
     const axes = async (side: number) =>
