@@ -24,7 +24,8 @@ import {
   undoAll,
 } from './lifetime';
 import { endLongStep, LIGHT_LEVEL } from './light-level';
-import { endStep, resumeStepAfterGap, step } from './loop/steps';
+import { isInCallback } from './loop/callbacks';
+import { endAbandonedStep, endStep, resumeStepAfterGap, step } from './loop/steps';
 import { Family } from './loop/tasks';
 import { calibrate, type Timeout } from './loop/timeout';
 import { takeHandoff } from './probes/handoff';
@@ -92,11 +93,14 @@ function startChores(ringPath: string): Timeout {
     stop(true);
     clearSession(ringPath);
   });
-  const timer = setInterval(
-    guarded(() => doChores(now())),
-    CHORES_MS,
-  ).unref();
-  atStop(() => clearInterval(timer));
+  const onTime = guarded(() => {
+    if (!isInCallback()) endAbandonedStep();
+    doChores(now());
+  });
+  const timer = setInterval(onTime, CHORES_MS).unref();
+  // Node's timers share their lists, so the program could feel this one in the order of its own.
+  if (transport.repeat?.(onTime, CHORES_MS)) clearInterval(timer);
+  else atStop(() => clearInterval(timer));
   calibrate(timer as unknown as Timeout);
   return timer as unknown as Timeout;
 }

@@ -19,6 +19,17 @@ function tests(node: string, hasAddon: boolean) {
     'innerTick',
   ])('%s has one step of its own', (actor) => expect(where(run.steps, { actor })).toHaveLength(1));
 
+  test('a socket whose listener throws is not blamed for the next', () => {
+    expect(where(run.steps, { actor: 'firstSocket' })).not.toEqual([]);
+    expect(where(run.steps, { actor: 'main', waker: 'secondSocket' })).toHaveLength(1);
+  });
+
+  test('the jobs of a context with its own queue are part of the step that runs them', () => {
+    const steps = where(run.steps, { actor: 'usesContext' });
+    expect(steps).toHaveLength(1);
+    expect(steps[0].ms).toBeGreaterThan(9);
+  });
+
   test('a long queue of ticks keeps its order', () => {
     const names = run.steps.map(({ actor }) => actor).filter((name) => /^(even|odd)/.test(name!));
     expect(names).toEqual(Array(1000).fill(['evenTick', 'oddTick']).flat());

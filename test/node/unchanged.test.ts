@@ -60,6 +60,21 @@ describe('the target', () => {
       `let made = 0; require('v8').promiseHooks.onInit(() => made++); setTimeout(() => setImmediate(() => require('fs').writeSync(1, (made === 0) + '\\n')))`,
     ],
     [
+      'overflows its stack in setTimeout, which makes Node lose count of its timers',
+      [],
+      `function f() { clearTimeout(setTimeout(() => {}, 1000)); f() } try { f() } catch { require('fs').writeSync(1, 'true\\n') }`,
+    ],
+    [
+      'has timers of nearly one delay come due together',
+      [],
+      `const start = Date.now(), order = []; while (Date.now() < start + 60); for (const ms of [60, 97]) setTimeout(() => order.push(ms), ms); while (Date.now() < start + 200); process.on('exit', () => console.log(String(order.join() === '60,97')))`,
+    ],
+    [
+      'spies on fs while it starts a worker',
+      [],
+      `const fs = require('fs'), { openSync } = fs; let calls = 0; fs.openSync = (...args) => (calls++, openSync(...args)); new (require('worker_threads').Worker)('', { eval: true }); console.log(String(calls === 0))`,
+    ],
+    [
       'fakes its clocks',
       [],
       `const later = setTimeout; process.hrtime = process.nextTick = setTimeout = performance = undefined; later(async () => require('fs').writeSync(1, await 'true\\n'), 150)`,

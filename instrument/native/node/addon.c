@@ -76,7 +76,8 @@ static void write_last_events(Watch *watch) {
 static void release(void *argument) {
   Watch *watch = argument;
   current_watch = NULL;
-  if (watch->phases) close_phases(watch->phases);
+  if (watch->handles) close_handles(watch->handles);
+  if (watch->repeated) napi_delete_reference(watch->env, watch->repeated);
   if (watch->isolate) {
     stop_watchdog(watch);
     v8.remove_gc_prologue(watch->isolate, before_collection);
@@ -175,6 +176,15 @@ static Value watch_loop(Env env, CallInfo call) {
   return NULL;
 }
 
+static Value repeat_every(Env env, CallInfo call) {
+  size_t count = 2;
+  Value arguments[2];
+  uint32_t milliseconds;
+  napi_get_cb_info(env, call, &count, arguments, NULL, NULL);
+  return number(env, current_watch && !napi_get_value_uint32(env, arguments[1], &milliseconds) &&
+                         repeat(current_watch, arguments[0], milliseconds));
+}
+
 static Value close_ring(Env env, CallInfo call) {
   (void)env, (void)call;
   if (current_watch) close_watch();
@@ -240,10 +250,12 @@ __attribute__((visibility("default"))) Value napi_register_module_v1(Env env, Va
     const char *name;
     Method method;
   } methods[] = {
-      {"open", open_ring},   {"watch", watch_steps},    {"watchLoop", watch_loop},
-      {"close", close_ring}, {"addressOf", address_of}, {"locate", locate},
-      {"cpuTime", cpu_time}, {"threadId", thread_id}, {"reserve", reserve},
-      {"queueMicrotask", queue_microtask},
+      {"reserve", reserve},     {"open", open_ring},
+      {"watch", watch_steps},   {"watchLoop", watch_loop},
+      {"repeat", repeat_every}, {"queueMicrotask", queue_microtask},
+      {"close", close_ring},    {"addressOf", address_of},
+      {"locate", locate},       {"cpuTime", cpu_time},
+      {"threadId", thread_id},
   };
   for (size_t index = 0; index < sizeof methods / sizeof *methods; index++) {
     Value function;

@@ -21,12 +21,19 @@ int napi_get_typedarray_info(Env, Value, int *, size_t *, void **, Value *, size
 int napi_get_value_string_utf8(Env, Value, char *, size_t, size_t *);
 int napi_get_value_uint32(Env, Value, uint32_t *);
 int napi_set_named_property(Env, Value, const char *, Value);
+int napi_get_global(Env, Value *);
+int napi_create_reference(Env, Value, uint32_t count, void **);
+int napi_get_reference_value(Env, void *, Value *);
+int napi_delete_reference(Env, void *);
+int napi_open_handle_scope(Env, void **);
+int napi_close_handle_scope(Env, void *);
+int napi_make_callback(Env, void *context, Value self, Value function, size_t, Value *, Value *);
 int napi_get_uv_event_loop(Env, void **);
 int napi_add_async_cleanup_hook(Env, void (*)(void *, void *), void *, void **);
 int napi_remove_async_cleanup_hook(void *);
 
 // libuv, whose binary interface is stable too.
-enum { UV_CHECK = 2, UV_PREPARE = 9 };
+enum { UV_CHECK = 2, UV_PREPARE = 9, UV_TIMER = 13 };
 uint64_t uv_hrtime(void);
 uint64_t uv_metrics_idle_time(void *loop);
 size_t uv_handle_size(int type);
@@ -34,6 +41,8 @@ int uv_prepare_init(void *loop, void *handle);
 int uv_prepare_start(void *handle, void (*)(void *));
 int uv_check_init(void *loop, void *handle);
 int uv_check_start(void *handle, void (*)(void *));
+int uv_timer_init(void *loop, void *handle);
+int uv_timer_start(void *handle, void (*)(void *), uint64_t after_ms, uint64_t every_ms);
 void uv_unref(void *handle);
 void uv_close(void *handle, void (*)(void *));
 

@@ -1,14 +1,6 @@
 // The light level's view of the event loop. Two handles cut each of its turns in two, and a part
 // that goes on for long, not counting the wait for events, is written as a step.
-#include <stdlib.h>
-
 #include "watch.h"
-
-struct Phases {
-  void *handles[2], *cleanup;
-  int open_handles;
-  bool is_closing;
-};
 
 double step_began_at(const Watch *watch) {
   double began_at = watch->times[TIME_BEGAN];
@@ -54,43 +46,13 @@ static void next_phase(void *handle) {
   begin_phase(watch, now);
 }
 
-static void closed(void *handle) {
-  Phases *phases = *(Phases **)handle;
-  free(handle);
-  if (--phases->open_handles > 0) return;
-  napi_remove_async_cleanup_hook(phases->cleanup);
-  free(phases);
-}
-
-void close_phases(Phases *phases) {
-  if (phases->is_closing) return;
-  phases->is_closing = true;
-  if (current_watch && current_watch->phases == phases) current_watch->phases = NULL;
-  for (int index = 0; index < 2; index++) uv_close(phases->handles[index], closed);
-}
-
-// A worker's loop must have no handles left when it is closed, and Node waits for this hook.
-static void clean_up(void *cleanup, void *phases) {
-  (void)cleanup;
-  close_phases(phases);
-}
-
 void watch_phases(Watch *watch) {
   void *loop;
-  Phases *phases = calloc(1, sizeof *phases);
-  void *prepare = calloc(1, uv_handle_size(UV_PREPARE));
-  void *check = calloc(1, uv_handle_size(UV_CHECK));
-  if (!phases || !prepare || !check || napi_get_uv_event_loop(watch->env, &loop)) {
-    free(phases), free(prepare), free(check);
-    return;
-  }
-  uv_prepare_init(loop, prepare), uv_prepare_start(prepare, next_phase), uv_unref(prepare);
-  uv_check_init(loop, check), uv_check_start(check, next_phase), uv_unref(check);
-  // The first field of a handle is its owner's.
-  *(Phases **)prepare = *(Phases **)check = phases;
-  *phases = (Phases){.handles = {prepare, check}, .open_handles = 2};
-  napi_add_async_cleanup_hook(watch->env, clean_up, phases, &phases->cleanup);
-  watch->phases = phases;
+  void *prepare = add_handle(watch, UV_PREPARE, uv_prepare_init);
+  void *check = add_handle(watch, UV_CHECK, uv_check_init);
+  if (!prepare || !check || napi_get_uv_event_loop(watch->env, &loop)) return;
+  uv_prepare_start(prepare, next_phase);
+  uv_check_start(check, next_phase);
   watch->loop = loop;
   begin_phase(watch, uv_hrtime());
 }

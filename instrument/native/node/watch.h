@@ -9,7 +9,7 @@
 
 #define STACK_CACHE_SLOTS 4096
 
-typedef struct Phases Phases;
+typedef struct Handles Handles;
 
 typedef struct {
   Env env;
@@ -24,8 +24,11 @@ typedef struct {
   double *collections;
   char *notes;
 
+  Handles *handles;
+  // A reference to the function that `repeat` calls.
+  void *repeated;
+
   // Of the light level.
-  Phases *phases;
   void *volatile loop;
   volatile double idle_before_phase;
   char first_name[64];
@@ -57,8 +60,11 @@ void stop_watchdog(Watch *);
 void take_sample(Isolate, void *);
 void leave_ring(Isolate, void *);
 
+void *add_handle(Watch *, int type, int (*init)(void *loop, void *handle));
+void close_handles(Handles *);
+bool repeat(Watch *, Value callback, uint32_t milliseconds);
+
 void watch_phases(Watch *);
-void close_phases(Phases *);
 double step_began_at(const Watch *);
 void write_long_step(Watch *, const char *name, uint32_t stack);
 

@@ -11,6 +11,7 @@ import { Stamped } from './stamp';
 import { beginStep, endAbandonedStep, step } from './steps';
 import type { Task } from './tasks';
 import { enterTick, queueTick, type TickResource } from './ticks';
+import { onUncaught } from './uncaught';
 
 class Tagged extends Stamped {
   #scheduled: Scheduled | undefined;
@@ -119,13 +120,13 @@ function onBefore(asyncId: number): void {
 
 /** Gives `task` the code that is running as the agent starts. */
 export function enterUnhooked(task: Task): void {
-  enter({ enter: () => beginStep(task, Between.Unknown, 0, NO_TIME) });
+  enter({ hasJobsAhead: true, enter: () => beginStep(task, Between.Unknown, 0, NO_TIME) });
 }
 
 /** The same for a timer's callback. */
 export function enterUnhookedTimer(timer: Scheduled): void {
   scheduleElder(executionAsyncResource(), timer);
-  enter(timer);
+  enter({ hasJobsAhead: true, enter: () => timer.enter(), leave: () => timer.leave?.() });
 }
 
 /**
@@ -135,4 +136,6 @@ export function enterUnhookedTimer(timer: Scheduled): void {
 export function followCallbacks(given: Fallbacks): void {
   fallbacks = given;
   enableAsyncHook({ init: onInit, before: onBefore });
+  // No microtask runs after a callback that throws.
+  onUncaught(leaveCallback);
 }

@@ -15,7 +15,7 @@ import {
   valueAwaited,
 } from './chains';
 import { Link, Linked, linkOf } from './links';
-import { leaveCallback } from './running';
+import { leaveCallback, running } from './running';
 import { beginCountedStep, beginStep, endStepUnlessMore, step } from './steps';
 import { Adopts, NODE_ITSELF, Task, writeIo } from './tasks';
 
@@ -145,9 +145,23 @@ function runJob(link: Link): void {
   beginStep(task && !task.isOver ? task : NODE_ITSELF.callback(), Between.Unknown, 0, NO_TIME);
 }
 
+/** A `vm` context can have a queue of its own, whose jobs run inside the callback that uses it. */
+function isNestedJob(): boolean {
+  return running !== undefined && running.hasJobsAhead !== true;
+}
+
+function foldNestedJob(link: Link | undefined): void {
+  commitContinuation();
+  if (!link?.awaited || !link.settler) return;
+  link.awaited.reactions--;
+  link.awaited = undefined;
+  taskOf(link.settler).pending--;
+}
+
 function onBefore(promise: Promise<unknown>): void {
   if (promise === markerPromise) return;
   try {
+    if (isNestedJob()) return foldNestedJob(Linked.find(promise));
     leaveCallback();
     finishCallback(false);
     step.hasMicrotasks = false;
@@ -160,6 +174,7 @@ function onBefore(promise: Promise<unknown>): void {
 }
 
 function onAfter(): void {
+  if (isNestedJob()) return;
   try {
     finishCallback(true);
     resumed = undefined;

@@ -4,6 +4,8 @@
 export interface Scheduled {
   /** Its callback can be called from another, as a parser's is, and is then part of that step. */
   readonly canNest?: boolean;
+  /** Jobs of promises may be queued ahead of the marker of its end. After any other, none is. */
+  readonly hasJobsAhead?: boolean;
   /** Begins the step. */
   enter(): void;
   /** Called before the chains that the callback made are given to tasks. */

@@ -76,6 +76,7 @@ chores.push(() => {
 /** `observe` sees each tick of Node's function of that name, before the tick has its task. */
 export function observeTicks(name: string, observe: (tick: TickResource) => void): void {
   observers.push([name, observe]);
+  usual.length = 0;
 }
 
 function isUsual(callback: Callback): boolean {

@@ -31,7 +31,9 @@ function attempt<Result>(work: () => Result): Result | undefined {
 }
 
 export function leaveHandoff(message: string, handoff: Handoff): void {
-  attempt(() => files.writeFileSync(pathOf(message), JSON.stringify(handoff), { mode: 0o600 }));
+  // With this encoding, Node calls no other function of `fs`, which may be a mock.
+  const options = { mode: 0o600, encoding: 'utf8' } as const;
+  attempt(() => files.writeFileSync(pathOf(message), JSON.stringify(handoff), options));
 }
 
 export function takeHandoff(message: string): Handoff | undefined {

@@ -1,7 +1,7 @@
 /** Requests to `http2` servers. Each is a stream of a session. */
 import type { IncomingHttpHeaders, ServerHttp2Stream } from 'node:http2';
 import { Between, Outcome } from '../../../core/format/vocabulary';
-import { chores, guarded } from '../lifetime';
+import { chores } from '../lifetime';
 import { onResource } from '../loop/callbacks';
 import type { Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
@@ -29,6 +29,7 @@ class Stream implements Scheduled {
 
 /** A stream whose headers have yet to be handed to the program. */
 let opening: Stream | undefined;
+const requests = new WeakMap<object, Task>();
 
 /** Node 20 has no diagnostics channel for it, but every version emits `stream` in a tick. */
 function announced({ args = [] }: TickResource): void {
@@ -43,16 +44,34 @@ function announced({ args = [] }: TickResource): void {
     server,
   ));
   opening = undefined;
-  stream.once(
-    'close',
-    guarded(() => endResponse(request, stream.aborted ? Outcome.Cancelled : Outcome.Done)),
-  );
+  requests.set(stream, request);
+}
+
+/** A listener for `close` would count towards the limit at which Node warns of a leak. */
+function closed({ args = [] }: TickResource): void {
+  const stream = args[0] as ServerHttp2Stream;
+  const request = requests.get(stream);
+  if (!request) return;
+  requests.delete(stream);
+  endResponse(request, stream.aborted ? Outcome.Cancelled : Outcome.Done);
+}
+
+let isObserving = false;
+
+function created(): Stream {
+  // Only now, since every other kind of stream has such ticks too.
+  if (!isObserving) {
+    observeTicks('emit', announced);
+    observeTicks('emitStream', announced);
+    observeTicks('emitCloseNT', closed);
+    observeTicks('emitErrorCloseNT', closed);
+  }
+  isObserving = true;
+  return (opening = new Stream());
 }
 
 export function probeHttp2Servers(): void {
-  onResource(['HTTP2STREAM'], () => (opening = new Stream()));
-  observeTicks('emit', announced);
-  observeTicks('emitStream', announced);
+  onResource(['HTTP2STREAM'], created);
   // The streams of a client are never announced.
   chores.push(() => (opening = undefined));
 }

@@ -90,6 +90,7 @@ function describeMicrotask(resource: { callback: Callback }): Scheduled {
     : undefined;
   const { lineage, wakes } = step;
   return {
+    hasJobsAhead: true,
     enter() {
       const source = sourceOf(resource.callback);
       const known = source.families.get('queueMicrotask');

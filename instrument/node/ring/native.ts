@@ -12,6 +12,7 @@ export interface Addon {
   /** Starts the watchdog. Returns 0 if this V8 lacks what that takes. */
   watch(): number;
   watchLoop(name: string): void;
+  repeat(callback: () => void, milliseconds: number): number;
   close(): void;
   addressOf(array: ArrayBufferView): number;
   /** Returns the function's script, and puts its line and column in `position`. */
@@ -52,6 +53,7 @@ export function nativeTransport(
     threadId: addon.threadId(),
     watch: () => (addon.watch() ? Feature.Samples | Feature.Gc : 0),
     watchLoop: addon.watchLoop,
+    repeat: (callback, milliseconds) => addon.repeat(callback, milliseconds) !== 0,
     addressOf: addon.addressOf,
     locate: Number.parseInt(process.versions.v8) <= LAST_KNOWN_V8 ? addon.locate : undefined,
     queueMicrotask: addon.queueMicrotask,

@@ -21,6 +21,8 @@ export interface Transport {
   watch(): number;
   /** Has long stretches of the loop written as steps, the one under way with the given name. */
   watchLoop?(name: string): void;
+  /** Calls back from the loop until `close`, with no timer of Node's. Returns whether it will. */
+  repeat?(callback: () => void, milliseconds: number): boolean;
   /** The same number in every thread that shares the array's memory. */
   addressOf?(array: ArrayBufferView): number;
   locate?(callback: object, position: Int32Array): unknown;

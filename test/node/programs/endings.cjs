@@ -1,6 +1,9 @@
 // Callbacks that follow each other with no turn of the microtask queue between them.
 const { AsyncResource } = require('node:async_hooks');
+const { once } = require('node:events');
+const { connect, createServer } = require('node:net');
 const { setTimeout: sleep } = require('node:timers/promises');
+const { runInNewContext } = require('node:vm');
 const { Worker } = require('node:worker_threads');
 
 function spin(ms) {
@@ -24,6 +27,29 @@ async function lastWords() {
   await exited;
 }
 
+async function throwingSocket() {
+  let accepted = 0;
+  let resolve;
+  const promise = new Promise((given) => (resolve = given));
+  const server = createServer((socket) => {
+    if (accepted++ === 0)
+      socket.on('data', function firstSocket() {
+        throw new Error('caught by the process');
+      });
+    else
+      socket.on('data', function secondSocket() {
+        resolve();
+      });
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const clients = [0, 1].map(() => connect(server.address().port, '127.0.0.1'));
+  while (accepted < 2 || clients.some((client) => client.connecting)) await sleep(5);
+  for (const client of clients) client.write('x');
+  await promise;
+  for (const client of clients) client.destroy();
+  server.close();
+}
+
 async function main() {
   process.on('uncaughtException', () => {});
   setTimeout(function throws() {
@@ -42,6 +68,13 @@ async function main() {
     process.nextTick(function oddTick() {});
   }
   await sleep(1);
+
+  await throwingSocket();
+  setImmediate(function usesContext() {
+    runInNewContext('Promise.resolve().then(() => {})', {}, { microtaskMode: 'afterEvaluate' });
+    spin(10);
+  });
+  await sleep(30);
 
   queueMicrotask(function firstMicrotask() {});
   queueMicrotask(function secondMicrotask() {});
