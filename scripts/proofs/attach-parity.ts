@@ -9,6 +9,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { analyse } from '../../core/analysis/analyse';
 import { type Report, type ReportedSeries, toReport } from '../../core/analysis/report';
+import { messageOf } from '../../core/user-error';
 import { attach } from '../../main/attach/attach';
 import { launch } from '../../main/capture/launch';
 import { loadTrace } from '../../main/trace-file';
@@ -17,6 +18,8 @@ import { ROOT } from '../bundle';
 
 /** A sample that lasts this long is attached to in mid-run. A shorter one waits for the agent. */
 const LONG_ENOUGH_MS = 1500;
+/** This one always waits. It queues all its jobs as it starts, and those cannot be seen later. */
+const QUEUED_AT_START = /saturated-pool/;
 const HEAD_START_SHARE = 0.25;
 /** A busy machine adds stalls of its own to one run or the other. */
 const TRIES = 3;
@@ -39,8 +42,11 @@ async function launched(command: string[]): Promise<Report> {
   return reportOf((await launch(command, { output, stdio: 'ignore' })).recording.saved);
 }
 
+const holdsBack = (sample: string, durationMs: number): boolean =>
+  durationMs < LONG_ENOUGH_MS || QUEUED_AT_START.test(sample);
+
 async function attached([program, sample]: string[], durationMs: number): Promise<Report> {
-  const isHeldBack = durationMs < LONG_ENOUGH_MS;
+  const isHeldBack = holdsBack(sample, durationMs);
   const holder = sample.endsWith('.js') ? 'held-back.js' : 'held_back.py';
   const file = isHeldBack ? join(ROOT, 'test', 'attach', 'programs', holder) : sample;
   const child = spawn(program, [file], { env: { ...process.env, SAMPLE: sample } });
@@ -74,11 +80,13 @@ function claimsOf({ periodic, findings }: Report, onlyMain: boolean): string[] {
       `${each.name} every ${each.periodMs} ms`,
       ...causesOf(each, onlyMain).map((cause) => `${each.name}: ${cause}`),
     ]);
-  // Nobody comes first in a deadlock.
+  // Nobody comes first in a deadlock, and which of several like workers is worst is chance.
+  const anyWorker = (name: string): string => name.replace(/^worker \d+$/, 'a worker');
   const found = findings
     .slice(0, onlyMain ? 1 : Infinity)
     .map(
-      ({ kind, involved }) => `${kind}: ${kind === 'deadlock' ? involved.toSorted() : involved[0]}`,
+      ({ kind, involved }) =>
+        `${kind}: ${kind === 'deadlock' ? involved.toSorted() : anyWorker(involved[0])}`,
     );
   return [...new Set([...series, ...found])];
 }
@@ -103,13 +111,23 @@ async function compare(command: string[]) {
     );
   return {
     isPartial,
-    how: first.durationMs < LONG_ENOUGH_MS ? 'from its start' : 'in mid-run',
+    how: holdsBack(command[1], first.durationMs) ? 'from its start' : 'in mid-run',
     claims: claimsOf(first, true),
     problems: [
       ...lacking(first, second).map((claim) => `only launched: ${claim}`),
       ...lacking(second, first).map((claim) => `only attached: ${claim}`),
     ],
   };
+}
+
+/** On a busy machine, a short sample may end before the agent is in. */
+function tryToCompare(command: string[]): ReturnType<typeof compare> {
+  return compare(command).catch((error) => ({
+    isPartial: false,
+    how: 'failed',
+    claims: [],
+    problems: [messageOf(error)],
+  }));
 }
 
 const named = process.argv.slice(2);
@@ -125,8 +143,9 @@ try {
     const runtime = sample.endsWith('.js') ? process.execPath : (findPython() ?? 'python3');
     const command = [runtime, join(ROOT, 'samples', sample)];
     let tries = 1;
-    let outcome = await compare(command);
-    for (; tries < TRIES && outcome.problems.length > 0; tries++) outcome = await compare(command);
+    let outcome = await tryToCompare(command);
+    for (; tries < TRIES && outcome.problems.length > 0; tries++)
+      outcome = await tryToCompare(command);
     const { how, claims, problems, isPartial } = outcome;
     const verdict = problems.length > 0 ? 'DIFFERS' : isPartial ? 'partly ' : 'same   ';
     console.log(`${verdict} ${sample} (${how}, try ${tries}): ${claims.join('; ')}`);

@@ -6,6 +6,9 @@ import { callEnter } from './call-enter';
 import { whyWaiting } from './main-thread';
 import { openInspector } from './open-inspector';
 
+/** What the inspector says of a program that has ended, and waits only for Weft to disconnect. */
+const NO_CONTEXT = 'Cannot find context with specified id';
+
 export async function enterNode(entry: Entry): Promise<string> {
   const { target, session } = entry;
   const opened = await openInspector(entry);
@@ -17,7 +20,8 @@ export async function enterNode(entry: Entry): Promise<string> {
       return Promise.race([calling, sleep(100, undefined, { ref: false })]);
     });
     const answer = readAnswer(entry) ?? error;
-    if (answer === undefined && !isRunning(target)) throw refused(target.pid, EXITED);
+    if (answer === NO_CONTEXT || (answer === undefined && !isRunning(target)))
+      throw refused(target.pid, EXITED);
     return answer ?? `its inspector closed, or it cannot write to ${session.inside}`;
   } finally {
     opened.inspector.disconnect();
