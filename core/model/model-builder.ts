@@ -2,7 +2,7 @@ import type { Model, Process, Tables, TraceInfo } from './model';
 import { indexTables } from './model-index';
 import { SCHEMAS } from './schema';
 import { type GrowingTable, growingTable, NONE } from './table';
-import { isUserFile } from './user-code';
+import { isUserFile, startsPackage } from './user-code';
 
 export type GrowingTables = {
   readonly [Name in keyof typeof SCHEMAS]: GrowingTable<(typeof SCHEMAS)[Name]>;
@@ -51,7 +51,7 @@ export class ModelBuilder {
     if (row === undefined) {
       const { frames, stacks } = this.tables;
       const above = caller === NONE ? NONE : stacks.site[caller];
-      const inherits = !frames.isUser[frame] && above !== NONE && frames.isUser[above];
+      const inherits = !frames.isUser[frame] && above !== NONE && this.isUsersCall(above, frame);
       row = stacks.push({ frame, caller, site: inherits ? above : frame });
       this.stackRows.set(key, row);
     }
@@ -73,5 +73,14 @@ export class ModelBuilder {
       processes: this.processes,
       index: indexTables(tables),
     };
+  }
+
+  private isUsersCall(caller: number, callee: number): boolean {
+    const { name, file, isUser } = this.tables.frames;
+    const text = (row: number): string => this.strings[row] ?? '';
+    return (
+      isUser[caller] === 1 &&
+      !startsPackage(text(name[caller]), text(file[caller]), text(file[callee]))
+    );
   }
 }

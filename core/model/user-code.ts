@@ -1,10 +1,11 @@
+const PYTHON_PACKAGE = /[\\/](site|dist)-packages[\\/]/;
 const LIBRARY_FILES = [
   /^$/,
   /^(node:|internal\/|native )/,
   /^<(frozen|built-?in)/,
   // Weft's samples stand for the user's program, wherever Weft is installed.
   /[\\/]node_modules[\\/](?!(.*[\\/])?weft-profiler[\\/]samples[\\/])/,
-  /[\\/](site|dist)-packages[\\/]/,
+  PYTHON_PACKAGE,
   /[\\/]lib(64)?[\\/]python\d\.\d+t?[\\/]/,
   /[\\/]Python\d+[\\/]Lib[\\/]/i,
 ];
@@ -12,4 +13,16 @@ const LIBRARY_FILES = [
 /** Whether a source file is the user's own, rather than the runtime's or an installed package's. */
 export function isUserFile(file: string): boolean {
   return !LIBRARY_FILES.some((pattern) => pattern.test(file));
+}
+
+/**
+ * Whether a call is that of a console script, such as `bin/gunicorn`, to the package that it starts.
+ * Its path alone cannot tell such a script from one of the user's.
+ */
+export function startsPackage(callerName: string, callerFile: string, file: string): boolean {
+  return (
+    callerName === '<module>' &&
+    /[\\/](bin|Scripts)[\\/][^\\/.]+(\.exe[\\/]__main__\.py)?$/.test(callerFile) &&
+    PYTHON_PACKAGE.test(file)
+  );
 }

@@ -89,7 +89,7 @@ export function operationAt(module: string, site: Site | undefined): string {
   while (site?.caller?.place.author === Author.Node) site = site.caller;
   return site?.place.author === Author.Node && site.place.name
     ? `${module}.${site.place.name}`
-    : module;
+    : `${module} call`;
 }
 
 /** A callback is placed where the user scheduled it, or else where it is defined. */
