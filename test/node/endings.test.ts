@@ -1,9 +1,10 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { shareRun } from '../support/shared-run';
 import { observe, type Observed, onEachNode, program, where } from './facts';
 
 function tests(node: string, hasAddon: boolean) {
   let run: Observed;
-  beforeAll(async () => {
+  shareRun(async () => {
     const env = { ...process.env, WEFT_NODE_ADDON: String(Number(hasAddon)) };
     run = await observe([node, program('endings.cjs')], { env });
   });

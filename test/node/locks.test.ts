@@ -1,11 +1,12 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Outcome } from '../../core/format/vocabulary';
+import { shareRun } from '../support/shared-run';
 import { observe, type Observed, onEachNode, program, where } from './facts';
 
 onEachNode('locks', (node, major) => {
   describe.each(['locks.js', 'locks.cjs'])('from %s', (name) => {
     let run: Observed;
-    beforeAll(async () => {
+    shareRun(async () => {
       run = await observe([node, program(name)]);
     });
 

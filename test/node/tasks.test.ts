@@ -1,6 +1,7 @@
-import { beforeAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { ActorFlag, ActorKind, Outcome } from '../../core/format/vocabulary';
 import { State, WaitKind } from '../../core/model/schema';
+import { shareRun } from '../support/shared-run';
 import {
   hottestLine,
   observe,
@@ -15,7 +16,7 @@ import {
 onEachNode('tasks', (node) => {
   let run: Observed;
   let measured: { lateMs: number; childMs: number };
-  beforeAll(async () => {
+  shareRun(async () => {
     run = await observe([node, '--expose-gc', program('tasks.js')]);
     measured = JSON.parse(run.stdout);
   });

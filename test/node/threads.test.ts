@@ -1,12 +1,13 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { ActorKind, Outcome } from '../../core/format/vocabulary';
 import { Accuracy } from '../../core/model/schema';
+import { shareRun } from '../support/shared-run';
 import { observe, type Observed, onEachNode, program, where } from './facts';
 
 function tests(node: string, hasAddon: boolean) {
   let run: Observed;
   let worker: string | undefined;
-  beforeAll(async () => {
+  shareRun(async () => {
     const env = { ...process.env, WEFT_NODE_ADDON: String(Number(hasAddon)) };
     run = await observe([node, program('threads.cjs')], { env });
     worker = run.actors.find(
