@@ -146,13 +146,34 @@ Id stack_of_running_thread(void *thread_state, Frame *base) {
   return stack_id(CHANGING, places, count, true);
 }
 
+static bool mentions(PyObject *code, const char *wanted) {
+  char name[NAME_BYTES];
+  PyTuple *names = AT(PyTuple *, code, layout.code_names);
+  for (ssize_t at = 0; at < names->size; at++) {
+    if (strcmp(copy_text(STEADY, names->items[at], name, sizeof name), wanted) == 0) return true;
+  }
+  return false;
+}
+
+/** A script that an installer wrote, such as `bin/gunicorn`. It trims `sys.argv[0]` and exits. */
+static bool is_launcher(PyObject *code, const char *file) {
+  char name[NAME_BYTES];
+  const char *base = strrchr(file, '/');
+  bool is_command = base && base - file >= 4 && !strncmp(base - 4, "/bin", 4) && !strchr(base, '.');
+  copy_text(STEADY, AT(PyObject *, code, layout.code_name), name, sizeof name);
+  return is_command && strcmp(name, "<module>") == 0 && mentions(code, "argv") &&
+         mentions(code, "exit") &&
+         (mentions(code, "sub") || mentions(code, "endswith") || mentions(code, "removesuffix"));
+}
+
 Origin origin_of(PyObject *code) {
   uint64_t hash = mix(HASH_ORIGIN, code_hash(code));
   Origin origin = cached_id(hash);
   if (origin) return origin;
   char file[PATH_BYTES];
   copy_text(STEADY, AT(PyObject *, code, layout.code_file), file, sizeof file);
-  if (strstr(file, "/site-packages/") || strstr(file, "/dist-packages/")) {
+  if (strstr(file, "/site-packages/") || strstr(file, "/dist-packages/") ||
+      is_launcher(code, file)) {
     origin = PACKAGE_CODE;
   } else if (strstr(file, "/lib/python3.") || strstr(file, "/lib64/python3.")) {
     origin = STANDARD_CODE;
