@@ -13,7 +13,6 @@ import type {
   LockTotals,
   TaskTotals,
   ThreadTotals,
-  WaitTotals,
 } from './totals/totals';
 import { culpritName } from './wording';
 
@@ -45,10 +44,7 @@ export interface Report {
   readonly processes: readonly { pid: string; name: string; runtime: string }[];
   readonly threads: readonly (Omit<ThreadTotals, 'actor'> & { pid: string; tid: string })[];
   readonly tasks: readonly (Omit<TaskTotals, 'actors'> & { count: number })[];
-  readonly locks: readonly (Omit<LockTotals, 'resources' | 'longestWait' | 'waits'> & {
-    longestWaitMs: Milliseconds;
-    waits: readonly Omit<WaitTotals, 'waiterActor' | 'holderActor'>[];
-  })[];
+  readonly locks: readonly Omit<LockTotals, 'resources' | 'longestWait'>[];
   readonly gil: GilTotals | null;
   readonly periodic: readonly ReportedSeries[];
   readonly findings: readonly Omit<Finding, 'stack' | 'actors' | 'resources'>[];
@@ -114,14 +110,14 @@ export function toReport(model: Model, analysis: Analysis): Report {
       count: actors.length,
       ...totals,
     })),
-    locks: analysis.locks.map(({ name, kind, site, contended, waitMs, longestWait, waits }) => ({
+    locks: analysis.locks.map(({ name, kind, site, contended, waitMs, longestWaitMs, waits }) => ({
       name,
       kind,
       site,
       contended,
       waitMs,
-      longestWaitMs: longestWait ? longestWait.end - longestWait.start : 0,
-      waits: waits.map(({ waiter, holder, count, waitMs }) => ({ waiter, holder, count, waitMs })),
+      longestWaitMs,
+      waits,
     })),
     gil: analysis.gil,
     periodic: analysis.series.map((series) => reportSeries(model, series)),

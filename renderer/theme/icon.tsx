@@ -2,7 +2,6 @@ import type { JSX } from 'preact';
 
 /** Strokes on a 16 by 16 grid. */
 const PATHS = {
-  back: 'M13 8H3m4-4L3 8l4 4',
   camera: 'M2 5h3l1-2h4l1 2h3v8H2zM8 6.8a2 2 0 1 0 0 4 2 2 0 0 0 0-4',
   check: 'm3 8.5 3.2 3L13 4.5',
   close: 'm4 4 8 8m0-8-8 8',
@@ -13,7 +12,6 @@ const PATHS = {
   file: 'M4 2h5l3 3v9H4zm5 0v3h3',
   filter: 'M2.5 4h11m-9 4h7m-5 4h3',
   fit: 'M2 3v10M14 3v10M4.5 8h7M6.5 6l-2 2 2 2m3-4 2 2-2 2',
-  flag: 'M4 14V2.5h8L10 5.5l2 3H4',
   folder: 'M2 3.5h4l1.5 2H14V13H2z',
   follow: 'M2 8h9M8 4.5 11.5 8 8 11.5M14 3v10',
   help: 'M5.8 6a2.2 2.2 0 1 1 3.3 1.9c-.7.4-1.1.9-1.1 1.7M8 12.4v.1',

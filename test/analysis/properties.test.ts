@@ -77,8 +77,8 @@ function expectSums(model: Model): void {
   for (const { waits, waitMs } of analysis.locks)
     expect(sum(waits, (pair) => pair.waitMs)).toBeCloseTo(waitMs, 4);
   for (let actor = 0; actor < model.actors.length; actor++) {
-    const { start, end, msByCause, segments } = criticalPath(model, actor);
-    expect(sum(msByCause)).toBeCloseTo(end - start, 4);
+    const { start, end, causes, segments } = criticalPath(model, actor);
+    expect(totalMs(causes)).toBeCloseTo(end - start, 4);
     expect(segments.filter((each, at) => each.start < (segments[at - 1]?.end ?? start))).toEqual(
       [],
     );

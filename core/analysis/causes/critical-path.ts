@@ -2,7 +2,7 @@ import type { Milliseconds, Model } from '../../model/model';
 import { NONE } from '../../model/table';
 import type { Stretch } from '../queries';
 import { addBlame, type BlameSink, BlameSums } from './blame-sums';
-import { type Blame, Cause, CAUSE_NAMES } from './cause';
+import { type Blame, Cause } from './cause';
 import { TimeSplitter } from './time-splitter';
 
 export interface PathSegment extends Stretch {
@@ -18,9 +18,7 @@ export interface PathSegment extends Stretch {
 export interface CriticalPath extends Stretch {
   /** In time order, and never overlapping. Where nothing was observed there is no segment. */
   readonly segments: readonly PathSegment[];
-  /** By `Cause`; they add up to the length of the path. */
-  readonly msByCause: readonly Milliseconds[];
-  /** The same time by cause and by name, the largest first. */
+  /** By cause and by name, the largest first. They add up to the length of the path. */
   readonly causes: readonly Blame[];
 }
 
@@ -75,7 +73,5 @@ export function criticalPath(
   const splitter = new PathSplitter(model, { sleep: Cause.Timer, followSignals: true });
   const sums = new BlameSums(model);
   splitter.split(sums, actor, start, end);
-  const msByCause = CAUSE_NAMES.map(() => 0);
-  for (const { cause, ms } of sums.blames) msByCause[cause] += ms;
-  return { start, end, segments: splitter.segments, msByCause, causes: sums.largestFirst() };
+  return { start, end, segments: splitter.segments, causes: sums.largestFirst() };
 }

@@ -91,14 +91,14 @@ export function digest(model: Model, analysis: Analysis): Digest {
       : sum(threads, (thread) => thread[field]);
   const locks = analysis.locks
     .filter(({ resources }) => isHeld(model, resources[0]))
-    .map(({ name, site, kind, contended, waitMs, longestWait, resources }) => ({
+    .map(({ name, site, kind, contended, waitMs, longestWaitMs, resources }) => ({
       name,
       site,
       function: functionName(model, model.resources.stack[resources[0]]),
       kind,
       contended,
       waitMs,
-      longestWaitMs: longestWait ? longestWait.end - longestWait.start : 0,
+      longestWaitMs,
     }));
   return {
     title,

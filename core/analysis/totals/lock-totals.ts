@@ -3,7 +3,7 @@ import { actorName } from '../../model/names';
 import { NONE } from '../../model/table';
 import { BlameSums } from '../causes/blame-sums';
 import { blameContention, type Contention, lockGroups } from '../contention';
-import { nameKey } from '../queries';
+import { lengthOf, nameKey } from '../queries';
 import type { LockTotals, WaitTotals } from './totals';
 
 type Pair = { -readonly [Field in keyof WaitTotals]: WaitTotals[Field] };
@@ -23,7 +23,7 @@ function totalWaits(model: Model, contentions: readonly Contention[]): WaitTotal
       if (!pair) {
         const waiter = actorName(model, waiterActor);
         const holder = holderActor === NONE ? null : actorName(model, holderActor);
-        pair = { waiter, holder, waiterActor, holderActor, count: 0, waitMs: 0 };
+        pair = { waiter, holder, count: 0, waitMs: 0 };
         pairs.set(key, pair);
       }
       pair.waitMs += ms;
@@ -45,7 +45,8 @@ export function totalLocks(model: Model): LockTotals[] {
           longestWait = each;
       }
       const waits = totalWaits(model, contentions);
-      return { ...lock, contended: contentions.length, waitMs, longestWait, waits };
+      const longestWaitMs = longestWait ? lengthOf(longestWait) : 0;
+      return { ...lock, contended: contentions.length, waitMs, longestWaitMs, longestWait, waits };
     })
     .sort((a, b) => b.waitMs - a.waitMs);
 }

@@ -24,12 +24,10 @@ export interface ThreadTotals {
   readonly cpuMs?: Milliseconds;
 }
 
-/** The waits of one name behind another. The rows are those of the first such wait. */
+/** The waits of one name behind another.  */
 export interface WaitTotals {
   readonly waiter: string;
   readonly holder: string | null;
-  readonly waiterActor: number;
-  readonly holderActor: number;
   readonly count: number;
   readonly waitMs: Milliseconds;
 }
@@ -43,6 +41,7 @@ export interface LockTotals {
   /** How many waits there were. */
   readonly contended: number;
   readonly waitMs: Milliseconds;
+  readonly longestWaitMs: Milliseconds;
   readonly longestWait?: {
     readonly actor: number;
     readonly resource: number;

@@ -32,11 +32,11 @@ function locksTable(model: Model, { locks }: Analysis): string {
   const rows = locks
     .filter(({ resources, waitMs }) => waitMs >= NOTABLE_MS && isHeld(model, resources[0]))
     .slice(0, MOST_ROWS)
-    .map(({ name, contended, waitMs, longestWait, waits: [{ waiter, holder }] }) => [
+    .map(({ name, contended, waitMs, longestWaitMs, waits: [{ waiter, holder }] }) => [
       name,
       String(contended),
       duration(waitMs),
-      duration(longestWait && longestWait.end - longestWait.start),
+      duration(longestWaitMs),
       holder ? `${waiter} behind ${holder === waiter ? 'its own kind' : holder}` : waiter,
     ]);
   return table('lrrrl', ['Locks', 'waits', 'in all', 'longest', 'mostly'], rows);

@@ -6,7 +6,7 @@ import { placeOf } from '../places';
 import { duration, type TableSource } from './table';
 
 /** The time that a lock was held, and how often it was taken. */
-function useOf(
+function usageOf(
   { holds, index }: Model,
   { resources }: LockTotals,
 ): [heldMs: number, taken: number] {
@@ -26,11 +26,7 @@ export function lockTable(trace: OpenTrace): TableSource {
   // Those who wait at an event or a condition lose no turn, so they come after all the others.
   const isSignal = ({ resources }: LockTotals): number => Number(!isHeld(model, resources[0]));
   const locks = trace.analysis.locks.toSorted((a, b) => isSignal(a) - isSignal(b));
-  const uses = locks.map((lock) => useOf(model, lock));
-  const longestMs = (row: number): number => {
-    const { longestWait } = locks[row];
-    return longestWait ? longestWait.end - longestWait.start : 0;
-  };
+  const uses = locks.map((lock) => usageOf(model, lock));
   const pair = (row: number): string => {
     const worst = locks[row].waits.at(0);
     if (!worst) return '';
@@ -60,7 +56,7 @@ export function lockTable(trace: OpenTrace): TableSource {
         '--state-awaiting',
         'Waiting for a signal',
       ),
-      duration('Longest', longestMs, undefined, 'The longest single wait'),
+      duration('Longest', (row) => locks[row].longestWaitMs, undefined, 'The longest single wait'),
     ],
     placeOf(row) {
       const { longestWait, resources } = locks[row];
