@@ -113,6 +113,12 @@ export class ViewState {
     });
   }
 
+  /** Opens and scrolls to the lane of a subject, and leaves the window where it is. */
+  async showLaneOf(subject: Subject): Promise<void> {
+    const found = await this.store.ask('find', subject);
+    if (found) this.showLanes([found.spot]);
+  }
+
   /** Fills the window with the range or the selection, or else with the whole trace. */
   async fit(): Promise<void> {
     const [range, selection, before] = [
@@ -146,8 +152,7 @@ export class ViewState {
     if (!last) return;
     this.selection.value = last.subject;
     this.show(last.window);
-    const found = await this.store.ask('find', last.subject);
-    if (found) this.showLanes([found.spot]);
+    await this.showLaneOf(last.subject);
   }
 
   showHelp(): void {

@@ -1,14 +1,11 @@
 // The format's constants in C and in Python. test/python/format.test.ts keeps the agent's copies
 // equal to these: run it with `--update` after changing the format.
 import { EventKind, INFERRED } from '../core/format/events';
+import { constantName } from './compile-c';
 import * as ring from '../core/format/ring';
 import * as vocabulary from '../core/format/vocabulary';
 
 const NOTE = 'Generated from core/format by scripts/format-constants.ts.';
-
-function shout(name: string): string {
-  return name.replace(/([a-z])([A-Z])/g, '$1_$2').toUpperCase();
-}
 
 function constants(): [name: string, value: number | string][] {
   const exported = { Event: EventKind, INFERRED, ...ring, ...vocabulary };
@@ -19,7 +16,7 @@ function constants(): [name: string, value: number | string][] {
       if (typeof value !== 'object') return [[name, value]];
       return Object.entries(value)
         .filter(([, member]) => typeof member === 'number')
-        .map(([key, member]) => [`${shout(name)}_${shout(key)}`, member]);
+        .map(([key, member]) => [`${constantName(name)}_${constantName(key)}`, member]);
     });
 }
 

@@ -1,8 +1,7 @@
 /** Ticks and waits as one table, for a spreadsheet. */
 import { stringify } from 'csv-stringify/browser/esm/sync';
-import { BlameSums } from '../analysis/causes/blame-sums';
 import { CAUSE_NAMES } from '../analysis/causes/cause';
-import { blameHolders } from '../analysis/causes/holders';
+import { holdersOf } from '../analysis/causes/holders';
 import { partsOf } from '../analysis/periodic/measure-series';
 import type { Series } from '../analysis/periodic/series';
 import { isHeld } from '../analysis/queries';
@@ -72,9 +71,7 @@ function longestHolder(
   start: Milliseconds,
   end: Milliseconds,
 ): string | null {
-  const sums = new BlameSums(model);
-  blameHolders(model, sums, resource, start, end);
-  const holder = sums.largestFirst().find(({ actor }) => actor !== NONE);
+  const holder = holdersOf(model, resource, start, end).find(({ actor }) => actor !== NONE);
   return holder ? actorName(model, holder.actor) : null;
 }
 

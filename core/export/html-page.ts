@@ -1,6 +1,8 @@
 /** One web page that holds the viewer and the traces, and opens anywhere with nothing installed. */
 import { Gzip } from 'fflate';
+import { isGzip } from '../import/bytes/gunzip';
 import type { TraceSource } from '../import/open-trace';
+import { baseName } from '../model/names';
 
 const FASTEST = 1;
 const ARGUMENTS_PER_CALL = 1 << 13;
@@ -23,7 +25,7 @@ export async function* htmlPage(
   yield* viewer.chunks();
   for (const trace of traces) {
     // The folder would tell the page's readers about the machine that it came from.
-    const name = trace.name.replace(/^.*[\\/]/, '');
+    const name = baseName(trace.name);
     yield encoder.encode(`<div hidden data-trace="${encodeURIComponent(name)}">\n`);
     for await (const bytes of gzipped(trace.chunks(), count)) {
       yield encoder.encode(`<script type="application/gzip">${base64(bytes)}</script>\n`);
@@ -41,7 +43,7 @@ async function* gzipped(
   const gzip = new Gzip({ level: FASTEST, mtime: 0 }, (bytes) => ready.push(bytes));
   let alreadyGzipped: boolean | undefined;
   for await (const bytes of chunks) {
-    alreadyGzipped ??= bytes[0] === 0x1f && bytes[1] === 0x8b;
+    alreadyGzipped ??= isGzip(bytes);
     if (alreadyGzipped) ready.push(bytes);
     else gzip.push(bytes);
     count(bytes.length);

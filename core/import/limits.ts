@@ -1,5 +1,5 @@
 /** What Weft refuses to read. Each limit is well above real files; docs/formats.md lists them. */
-import { formatBytes, formatCount } from '../text/units';
+import { formatBytes, formatCount, formatNumber } from '../text/units';
 import { UserError } from '../user-error';
 
 export const MAX_NESTING = 1000;
@@ -37,6 +37,6 @@ export function tooLong(what: string): UserError {
 
 export function tooMany(limit: number, plural: string): UserError {
   return new UserError(
-    `it has more than ${formatCount(limit, plural, plural)}, which is Weft's limit; trace less at a time`,
+    `it has more than ${formatNumber(limit)} ${plural}, which is Weft's limit; trace less at a time`,
   );
 }

@@ -29,8 +29,12 @@ export function formatBytes(bytes: number): string {
   return bytes < 999.5e6 ? `${threeDigits(bytes / 1e6)} MB` : `${threeDigits(bytes / 1e9)} GB`;
 }
 
+/** A whole number, such as `12,000`. */
+export function formatNumber(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
 /** A count with its noun, such as `1 tick` or `12,000 ticks`. */
 export function formatCount(count: number, singular: string, plural = `${singular}s`): string {
-  const digits = String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-  return `${digits} ${count === 1 ? singular : plural}`;
+  return `${formatNumber(count)} ${count === 1 ? singular : plural}`;
 }

@@ -32,6 +32,7 @@ async function recordUntilStopped(pid: number, flags: RecordingFlags): Promise<s
   let recording: Recording | undefined;
   const onSignal = (): void => {
     stop.abort(new UserError(`stopped before getting into process ${pid}; nothing was recorded`));
+    // A failure to stop also comes through `saved`, which is awaited below.
     recording?.stop().catch(() => {});
   };
   for (const signal of ENDING_SIGNALS) process.on(signal, onSignal);

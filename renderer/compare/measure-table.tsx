@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Measure } from '../../core/analysis/compare/noise';
-import { formatDuration } from '../../core/text/units';
-import { formatNumber, formatSigned, shown } from '../panels/text';
+import { formatDuration, formatNumber } from '../../core/text/units';
+import { formatSigned, shown } from '../panels/text';
 import { cssColor } from '../theme/colors';
 import { SIDE_TOKENS, SIDES } from './sides';
 

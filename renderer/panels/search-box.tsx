@@ -1,12 +1,11 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { formatCount } from '../../core/text/units';
+import { formatCount, formatNumber } from '../../core/text/units';
 import { useQuery, useSettled } from '../store/use-query';
 import { Icon } from '../theme/icon';
 import { useKey } from './keys';
 import type { PanelProps } from './panel-state';
 import type { Match } from './queries/search';
-import { formatNumber } from './text';
 
 export function SearchBox({ panels: { store } }: PanelProps): JSX.Element {
   const input = useRef<HTMLInputElement>(null);

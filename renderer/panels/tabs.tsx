@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
+import { formatNumber } from '../../core/text/units';
 import { pressNeighbor } from './roving';
-import { formatNumber } from './text';
 
 export interface Tab<Name extends string> {
   readonly name: Name;

@@ -28,7 +28,3 @@ export function formatSigned(ms: Milliseconds): string {
   const size = formatDuration(Math.abs(ms));
   return size === formatDuration(0) ? size : `${ms < 0 ? '−' : '+'}${size}`;
 }
-
-export function formatNumber(count: number): string {
-  return count.toLocaleString('en');
-}

@@ -1,9 +1,8 @@
-import { execFile } from 'node:child_process';
-import { copyFileSync, mkdirSync, readdirSync, renameSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { INJECTOR_FILE } from '../../main/attach/injector';
 import { bundle, DIST, ROOT } from '../bundle';
+import { compileC } from '../compile-c';
 
 const SOURCES = join(ROOT, 'instrument', 'native', 'inject');
 const FLAGS = [
@@ -21,17 +20,7 @@ async function buildInjector(): Promise<void> {
   if (process.platform !== 'linux' || process.arch !== 'x64') return;
   const output = join(DIST, INJECTOR_FILE);
   const units = readdirSync(SOURCES).filter((file) => /\.[cS]$/.test(file));
-  try {
-    await promisify(execFile)(process.env.CC || 'cc', [...FLAGS, ...units, '-o', `${output}.new`], {
-      cwd: SOURCES,
-    });
-    renameSync(`${output}.new`, output);
-  } catch (error) {
-    const { stderr, message } = error as Error & { stderr?: string };
-    const problem = `The injector, which attaches to Python, was not built: ${stderr || message}`;
-    if (process.env.CI) throw new Error(problem, { cause: error });
-    console.warn(problem);
-  }
+  await compileC('The injector, which attaches to Python,', SOURCES, [...FLAGS, ...units], output);
 }
 
 export async function build(): Promise<void> {

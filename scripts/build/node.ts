@@ -1,21 +1,17 @@
-import { execFile } from 'node:child_process';
-import { mkdirSync, readdirSync, renameSync } from 'node:fs';
+import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import { EventKind, INFERRED } from '../../core/format/events';
 import { LEASE_MS, RECORD_BYTES, RING_HEADER_BYTES, RingHeader } from '../../core/format/ring';
 import { ActorKind, Between } from '../../core/format/vocabulary';
 import * as pulse from '../../instrument/node/ring/pulse';
 import { bundle, DIST, ROOT } from '../bundle';
+import { compileC, constantName } from '../compile-c';
 
 /** Each constant as a macro, so that C has no copy of the format to go stale. */
 function macros(prefix: string, constants: object): string[] {
   return Object.entries(constants)
     .filter(([name]) => Number.isNaN(Number(name)))
-    .map(([name, value]) => {
-      const macro = name.replace(/([a-z])([A-Z])/g, '$1_$2').toUpperCase();
-      return `-D${prefix}${macro}=${JSON.stringify(value)}`;
-    });
+    .map(([name, value]) => `-D${prefix}${constantName(name)}=${JSON.stringify(value)}`);
 }
 
 async function buildAddon(): Promise<void> {
@@ -24,31 +20,20 @@ async function buildAddon(): Promise<void> {
   const output = join(DIST, 'node', `${process.platform}-${process.arch}.node`);
   const { LAYOUT, LOOK_NS, ANONYMOUS, LONG_STEP_NS, UNNAMED_STEP } = pulse;
   mkdirSync(join(DIST, 'node'), { recursive: true });
-  try {
-    await promisify(execFile)(process.env.CC ?? 'cc', [
-      ...['-O2', '-Wall', '-Wextra', '-shared', '-fPIC', '-fvisibility=hidden', '-pthread', '-s'],
-      ...(process.platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : ['-Wl,-z,nodelete']),
-      ...macros('', { INFERRED, LEASE_MS, RECORD_BYTES, RING_HEADER_BYTES }),
-      ...macros('', { ...LAYOUT, LOOK_NS, ANONYMOUS, LONG_STEP_NS, UNNAMED_STEP }),
-      ...macros('EVENT_', EventKind),
-      ...macros('HEADER_', RingHeader),
-      ...macros('ACTOR_', ActorKind),
-      ...macros('BETWEEN_', Between),
-      ...macros('WORD_', pulse.Word),
-      ...macros('TIME_', pulse.Time),
-      ...readdirSync(sources)
-        .filter((file) => file.endsWith('.c'))
-        .map((file) => join(sources, file)),
-      ...['-o', `${output}.new`],
-    ]);
-    // A process that has the old one mapped must not see it change.
-    renameSync(`${output}.new`, output);
-  } catch (error) {
-    const { stderr, message } = error as Error & { stderr?: string };
-    const problem = `The Node agent's addon was not built: ${stderr || message.split('\n')[0]}`;
-    if (process.env.CI) throw new Error(problem, { cause: error });
-    console.warn(problem);
-  }
+  const args = [
+    ...['-O2', '-Wall', '-Wextra', '-shared', '-fPIC', '-fvisibility=hidden', '-pthread', '-s'],
+    ...(process.platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : ['-Wl,-z,nodelete']),
+    ...macros('', { INFERRED, LEASE_MS, RECORD_BYTES, RING_HEADER_BYTES }),
+    ...macros('', { ...LAYOUT, LOOK_NS, ANONYMOUS, LONG_STEP_NS, UNNAMED_STEP }),
+    ...macros('EVENT_', EventKind),
+    ...macros('HEADER_', RingHeader),
+    ...macros('ACTOR_', ActorKind),
+    ...macros('BETWEEN_', Between),
+    ...macros('WORD_', pulse.Word),
+    ...macros('TIME_', pulse.Time),
+    ...readdirSync(sources).filter((file) => file.endsWith('.c')),
+  ];
+  await compileC("The Node agent's addon", sources, args, output);
 }
 
 export async function build(): Promise<void> {

@@ -17,6 +17,8 @@ const BARS = [
   { ms: 100, share: 0.25, withIo: true },
   { ms: 1000, share: 0.02, withIo: true },
 ];
+/** From here on, drift is worth a sentence even if it is no finding of its own. */
+export const NOTABLE_DRIFT_MS = 20;
 /** A shorter sleep paces a loop rather than schedules it. */
 const SHORTEST_PERIOD_MS = 10;
 

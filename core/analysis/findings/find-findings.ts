@@ -6,7 +6,7 @@ import { formatCount, formatDuration } from '../../text/units';
 import { totalMs } from '../causes/blame-sums';
 import type { Series } from '../periodic/series';
 import { deadlocks } from './deadlock';
-import { drifts } from './drift';
+import { drifts, NOTABLE_DRIFT_MS } from './drift';
 import type { Draft, Finding } from './finding';
 import { gilConvoys } from './gil-convoy';
 import { heldGils } from './gil-held';
@@ -36,8 +36,6 @@ const DETECTORS: readonly Detector[] = [
   serialAwaits,
   noticedMistakes,
 ];
-
-const NOTABLE_DRIFT_MS = 20;
 
 function withoutSymptoms(drafts: readonly Draft[]): Draft[] {
   const kept = new Set(drafts);

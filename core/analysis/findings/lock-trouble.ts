@@ -5,14 +5,14 @@ import { actorName } from '../../model/names';
 import { NONE } from '../../model/table';
 import { totalMs } from '../causes/blame-sums';
 import { Cause } from '../causes/cause';
-import { type Contention, type LockGroup, lockGroups } from '../contention';
+import type { Contention, LockGroup } from '../contention';
 import { isKind, isMutex, stepOfThread } from '../queries';
 import { pastLockFunction } from '../user-path';
 import { BLOCK_MS } from './blocks';
 import type { Draft } from './finding';
 import { studyHolding } from './holding';
 import { BUSY_SHARE, LONG_WAIT_MS, tellStory } from './lock-stories';
-import { measureQueue } from './queueing';
+import { findQueues, type Queueing } from './queueing';
 
 /** A wait that blocks an event loop is told as that. */
 function blocksLoop(model: Model, { actor, start, end }: Contention): boolean {
@@ -20,12 +20,7 @@ function blocksLoop(model: Model, { actor, start, end }: Contention): boolean {
   return step !== NONE && isKind(model, model.holds.resource[step], ResourceKind.Loop);
 }
 
-function draftOf(
-  model: Model,
-  group: LockGroup,
-  contentions: readonly Contention[],
-): Draft | undefined {
-  const queue = measureQueue(model, contentions);
+function draftOf(model: Model, group: LockGroup, queue: Queueing): Draft | undefined {
   const busy = queue.contendedMs >= Math.max(LONG_WAIT_MS, BUSY_SHARE * queue.spanMs);
   if (queue.longestMs < LONG_WAIT_MS && !busy) return undefined;
   const holding = studyHolding(model, queue.longest);
@@ -80,8 +75,5 @@ export function lockTrouble(model: Model, earlier: readonly Draft[]): Draft[] {
       !deadlocks.some(({ explains }) => explains?.(blame))
     );
   };
-  return lockGroups(model).flatMap((group) => {
-    const contentions = group.contentions.filter(counts);
-    return (contentions.length > 0 && draftOf(model, group, contentions)) || [];
-  });
+  return findQueues(model, counts).flatMap(([group, queue]) => draftOf(model, group, queue) ?? []);
 }

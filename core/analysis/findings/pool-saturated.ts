@@ -6,22 +6,17 @@ import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { totalMs } from '../causes/blame-sums';
 import { Cause } from '../causes/cause';
-import { type Contention, type LockGroup, lockGroups } from '../contention';
+import type { Contention, LockGroup } from '../contention';
 import { hasHolders, isHeld, isKind, isMutex } from '../queries';
 import { at, otherName, sentences } from '../wording';
 import type { Draft } from './finding';
-import { measureQueue } from './queueing';
+import { findQueues, type Queueing } from './queueing';
 
 const LONG_POOL_WAIT_MS = 100;
 /** A semaphore is there to make some wait, so it takes more to be worth a word. */
 const LONG_SEMAPHORE_WAIT_MS = 500;
 
-function draftOf(
-  model: Model,
-  group: LockGroup,
-  contentions: readonly Contention[],
-): Draft | undefined {
-  const queue = measureQueue(model, contentions);
+function draftOf(model: Model, group: LockGroup, queue: Queueing): Draft | undefined {
   const { longest } = queue;
   const isPool = isKind(model, longest.resource, ResourceKind.Pool);
   if (queue.longestMs < (isPool ? LONG_POOL_WAIT_MS : LONG_SEMAPHORE_WAIT_MS)) return undefined;
@@ -64,8 +59,5 @@ export function saturatedPools(model: Model): Draft[] {
     isHeld(model, resource) &&
     !isMutex(model, resource) &&
     model.waits.outcome[wait] !== Outcome.Lost;
-  return lockGroups(model).flatMap((group) => {
-    const contentions = group.contentions.filter(counts);
-    return (contentions.length > 0 && draftOf(model, group, contentions)) || [];
-  });
+  return findQueues(model, counts).flatMap(([group, queue]) => draftOf(model, group, queue) ?? []);
 }

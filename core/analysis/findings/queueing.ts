@@ -3,7 +3,7 @@ import type { Milliseconds, Model } from '../../model/model';
 import { actorName } from '../../model/names';
 import { BlameSums } from '../causes/blame-sums';
 import type { Blame } from '../causes/cause';
-import { blameContention, type Contention } from '../contention';
+import { blameContention, type Contention, type LockGroup, lockGroups } from '../contention';
 import { ascending } from '../statistics';
 import { listOf } from '../wording';
 
@@ -33,7 +33,7 @@ function peakOf(contentions: readonly Contention[]): number {
 }
 
 /** `contentions` are in time order, and there is at least one. */
-export function measureQueue(model: Model, contentions: readonly Contention[]): Queueing {
+function measureQueue(model: Model, contentions: readonly Contention[]): Queueing {
   const holders = new BlameSums(model);
   let [longest] = contentions;
   let [waitMs, contendedMs, reach] = [0, 0, 0];
@@ -59,4 +59,15 @@ export function measureQueue(model: Model, contentions: readonly Contention[]): 
       2,
     ),
   };
+}
+
+/** The queue at each group of resources, made of the contentions that count. */
+export function findQueues(
+  model: Model,
+  counts: (contention: Contention) => boolean,
+): [LockGroup, Queueing][] {
+  return lockGroups(model).flatMap((group): [LockGroup, Queueing][] => {
+    const contentions = group.contentions.filter(counts);
+    return contentions.length > 0 ? [[group, measureQueue(model, contentions)]] : [];
+  });
 }

@@ -1,5 +1,5 @@
 /** Everything that an importer mends or leaves out by the event, and how the user is told. */
-import { formatBytes, formatCount } from '../../text/units';
+import { formatBytes, formatCount, formatNumber } from '../../text/units';
 import { MAX_ARGUMENT_BYTES, MAX_NAME_LENGTH } from '../limits';
 import type { Pairing } from './slice-pairs';
 
@@ -63,9 +63,7 @@ export class Repairs {
       const count = this.counts.get(repair as Repair);
       if (count) yield sentence.replace('#', formatCount(count, noun));
     }
-    const kinds = [...this.unread].map(
-      ([kind, count]) => `${kind} (${count.toLocaleString('en')})`,
-    );
+    const kinds = [...this.unread].map(([kind, count]) => `${kind} (${formatNumber(count)})`);
     if (kinds.length > 0) yield `Skipped what Weft does not show: ${kinds.join(', ')}.`;
   }
 }

@@ -1,7 +1,7 @@
 /** The report for people: the worst thing first, and no more than fits on a screen or two. */
 import { group } from 'd3-array';
 import type { Analysis } from '../../../core/analysis/analyse';
-import { excuseFor } from '../../../core/analysis/findings/drift';
+import { excuseFor, NOTABLE_DRIFT_MS } from '../../../core/analysis/findings/drift';
 import { type Finding, FINDING_TITLES } from '../../../core/analysis/findings/finding';
 import { findRepeats } from '../../../core/analysis/periodic/marked-beats';
 import { partsOf } from '../../../core/analysis/periodic/measure-series';
@@ -16,7 +16,6 @@ import { NOTABLE_MS, recordsWaits, totalsTables } from './tables';
 const MOST_FINDINGS = 5;
 const MOST_SERIES = 5;
 const MOST_WARNINGS = 5;
-const NOTABLE_DRIFT_MS = 20;
 
 function more(hidden: number, noun: string, plural?: string): string[] {
   return hidden > 0

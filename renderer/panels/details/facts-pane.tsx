@@ -21,10 +21,9 @@ function FactText({
   if (!subject) return <>{shown(text)}</>;
   // A whole thread or series is no place to zoom to.
   const select = async (): Promise<void> => {
-    const { store } = panels;
-    store.view.select(subject);
-    const found = await store.ask('find', subject);
-    if (found) store.view.showLanes([found.spot]);
+    const { view } = panels.store;
+    view.select(subject);
+    await view.showLaneOf(subject);
   };
   return (
     <button class="link" onClick={select}>

@@ -5,10 +5,9 @@ import type { Model } from '../../../core/model/model';
 import { actorName, RESOURCE_KIND_NAMES, resourceName, textOf } from '../../../core/model/names';
 import { State, WaitKind } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
-import { formatCount, formatDuration } from '../../../core/text/units';
+import { formatCount, formatDuration, formatNumber } from '../../../core/text/units';
 import type { OpenTrace } from '../../store/open-trace';
 import type { Subject } from '../../store/subjects/subject';
-import { formatNumber } from '../text';
 
 export interface Fact {
   readonly label: string;

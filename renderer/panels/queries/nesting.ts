@@ -1,9 +1,9 @@
 /** Which slices are inside which. */
 import type { Stretch } from '../../../core/analysis/queries';
 import type { Model } from '../../../core/model/model';
-import { textOf } from '../../../core/model/names';
 import { firstAfter } from '../../../core/model/row-index';
 import { NONE } from '../../../core/model/table';
+import { labelOf } from '../../store/label';
 import { hashOf } from '../../store/tones';
 import { identityToken } from '../../theme/colors';
 import { MOST_NAMES } from './by-name';
@@ -50,7 +50,7 @@ export function sharesInside(model: Model, slice: number): Share[] {
   if (byName.size === 0) return [];
   const all = [...byName.values()].sort((a, b) => b.ms - a.ms);
   const shares = all.slice(0, MOST_NAMES).map(({ ms, longest }): Share => {
-    const text = textOf(model, name[longest]) || 'anonymous';
+    const text = labelOf(model, name[longest]);
     return {
       text,
       ms,

@@ -4,11 +4,11 @@ import { spansDuring, type Stretch } from '../../../core/analysis/queries';
 import { describeBlame } from '../../../core/analysis/wording';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { NONE } from '../../../core/model/table';
+import { formatNumber } from '../../../core/text/units';
 import type { OpenTrace } from '../../store/open-trace';
 import { actorSpot, type Spot } from '../../store/subjects/locate';
 import type { Subject } from '../../store/subjects/subject';
 import { causeToken, type ColorToken } from '../../theme/colors';
-import { formatNumber } from '../text';
 import { type Stack, stackOf } from './stack';
 
 export interface Place {

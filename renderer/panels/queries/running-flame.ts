@@ -4,10 +4,10 @@
  */
 import { isThread, spansDuring, stepOfThread, type Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds, Model } from '../../../core/model/model';
-import { textOf } from '../../../core/model/names';
 import { firstAfter } from '../../../core/model/row-index';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
+import { labelOf } from '../../store/label';
 import type { OpenTrace } from '../../store/open-trace';
 import { familiesOf } from './families';
 import { addUp, childrenMs, FlameNode, nodesFrom, OWNER_TOKEN } from './flame-tree';
@@ -51,7 +51,7 @@ function addSlices(
   eachNested(model, actor, range, (slice, outer) => {
     const parent = outer === NONE ? owner : latestAtDepth[depth[outer]];
     // Below zero, where it cannot be taken for the key of a thread or task.
-    const node = parent.child(-2 - name[slice], textOf(model, name[slice]) || 'anonymous');
+    const node = parent.child(-2 - name[slice], labelOf(model, name[slice]));
     if (node.frame === NONE && stack[slice] !== NONE) node.frame = model.stacks.frame[stack[slice]];
     node.ms += ran(start[slice], end[slice]);
     latestAtDepth[depth[slice]] = node;

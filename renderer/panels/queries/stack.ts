@@ -1,6 +1,7 @@
 import type { Model } from '../../../core/model/model';
 import { frameSite, framesOf, siteOf, textOf } from '../../../core/model/names';
 import { NONE } from '../../../core/model/table';
+import { labelOf } from '../../store/label';
 
 export interface Frame {
   readonly name: string;
@@ -27,7 +28,7 @@ const MOST_FRAMES = 200;
 export function frameOf(model: Model, frame: number): Frame {
   const { name, file, line, isUser } = model.frames;
   return {
-    name: textOf(model, name[frame]) || 'anonymous',
+    name: labelOf(model, name[frame]),
     file: textOf(model, file[frame]),
     line: line[frame],
     isUser: isUser[frame] === 1,

@@ -44,10 +44,7 @@ export function RangePanel({ panels, contents, range: dragged }: RangePanelProps
   const kind = current === 'running' ? 'running' : withIdle ? 'waiting-or-idle' : 'waiting';
   const request = { ...range, kind, withLibraries } as const;
   // To select the row would end the range, and with it this table.
-  const showLane = async ({ subject }: Place): Promise<void> => {
-    const found = await store.ask('find', subject);
-    if (found) store.view.showLanes([found.spot]);
-  };
+  const showLane = ({ subject }: Place): Promise<void> => store.view.showLaneOf(subject);
   return (
     <div class="panes range" aria-busy={settled !== dragged}>
       <Pane label="Range" isBusy={isBusy}>

@@ -1,11 +1,12 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
-import { formatCount, formatDuration } from '../../../core/text/units';
+import { formatCount, formatDuration, formatNumber } from '../../../core/text/units';
 import { Modal, Problem } from '../../shell/modal';
+import { ANONYMOUS } from '../../store/label';
 import { useQuery } from '../../store/use-query';
 import type { PanelProps } from '../panel-state';
-import { formatNumber, shown } from '../text';
+import { shown } from '../text';
 import { parsePeriod } from './period';
 
 function RepeatChoice({ panels }: PanelProps): JSX.Element {
@@ -31,7 +32,7 @@ function RepeatChoice({ panels }: PanelProps): JSX.Element {
         {repeats.map(({ table, row, name, where, count, paceMs }, at) => (
           <label key={`${table} ${row}`} class="list-row">
             <input type="radio" name="repeat" value={`${table} ${row}`} defaultChecked={at === 0} />
-            <span class="ellipsis">{shown(name) || 'anonymous'}</span>{' '}
+            <span class="ellipsis">{shown(name) || ANONYMOUS}</span>{' '}
             <span class="ellipsis muted">{shown(where)}</span>{' '}
             <span>{formatCount(count, table === 'slices' ? 'slice' : 'instant')}</span>{' '}
             <span class={paceMs ? '' : 'muted'}>

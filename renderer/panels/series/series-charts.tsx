@@ -1,12 +1,12 @@
 import type { JSX } from 'preact';
-import { formatDuration } from '../../../core/text/units';
+import { formatDuration, formatNumber } from '../../../core/text/units';
 import { DriftChart } from '../charts/drift-chart';
 import { Pane } from '../pane';
 import type { PanelProps } from '../panel-state';
 import type { SeriesReport } from '../queries/series';
 import { pressNeighbor } from '../roving';
 import { ShareBar, Shares } from '../shares';
-import { formatNumber, formatSigned, shown } from '../text';
+import { formatSigned, shown } from '../text';
 import { Histogram } from './histogram';
 
 export function SeriesCharts({

@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
 
-import { formatDuration } from '../../../core/text/units';
+import { formatDuration, formatNumber } from '../../../core/text/units';
 import { cssColor } from '../../theme/colors';
 import type { ColumnHeading } from '../queries/tables/paging';
-import { formatNumber, formatShare, shown, shownSite } from '../text';
+import { formatShare, shown, shownSite } from '../text';
 
 interface CellProps {
   readonly column: ColumnHeading;

@@ -2,7 +2,7 @@
 import { ActorKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName } from '../../../core/model/names';
-import { formatCount } from '../../../core/text/units';
+import { formatCount, formatNumber } from '../../../core/text/units';
 import { FIRST_IDENTITY } from '../../theme/colors';
 import { lazy } from '../lazy';
 import type { OpenTrace } from '../open-trace';
@@ -24,7 +24,7 @@ export function sumOver(actors: readonly number[], values: Float64Array): number
 }
 
 function times(actors: readonly number[]): string {
-  return `×${formatCount(actors.length, '', '').trim()}`;
+  return `×${formatNumber(actors.length)}`;
 }
 
 /** The lane of one actor, or of several that follow one another. */

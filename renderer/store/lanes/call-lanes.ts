@@ -1,10 +1,10 @@
 /** Call stacks under a lane, one lane to a depth: from slices, or pieced together from samples. */
 import { perModel } from '../../../core/analysis/per-model';
 import type { Model } from '../../../core/model/model';
-import { textOf } from '../../../core/model/names';
 import { Accuracy } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { FIRST_IDENTITY, IDENTITY_COUNT } from '../../theme/colors';
+import { labelOf } from '../label';
 import { lazy, lazyByKey } from '../lazy';
 import { type Band, drawBand } from '../pictures/band';
 import { Pyramid, type Stretches } from '../pictures/pyramid';
@@ -43,7 +43,7 @@ interface Calls extends Stretches {
 function callsContent(model: Model, calls: Calls): LaneContent {
   const { rows, start, end, shades, nameOf, accuracyOf, subjectOf } = calls;
   const pyramid = new Pyramid({ rows, start, end, shades });
-  const namesOf = lazyByKey((name: number) => [textOf(model, name) || 'anonymous']);
+  const namesOf = lazyByKey((name: number) => [labelOf(model, name)]);
   const band: Band = {
     pyramid,
     firstTone: FIRST_IDENTITY,

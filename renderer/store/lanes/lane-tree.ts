@@ -1,5 +1,5 @@
 import { group } from 'd3-array';
-import { isHeld, isThread } from '../../../core/analysis/queries';
+import { allThreads, isHeld } from '../../../core/analysis/queries';
 import { Feature, ResourceKind } from '../../../core/format/vocabulary';
 import { resourceName, textOf } from '../../../core/model/names';
 import { NONE } from '../../../core/model/table';
@@ -26,10 +26,7 @@ export class LaneTree extends Directory {
     const { actors, resources, counters } = model;
     super(actors.length);
 
-    const threads = [];
-    for (let actor = 0; actor < actors.length; actor++)
-      if (isThread(model, actor)) threads.push(actor);
-    const threadsOf = group(threads, (thread) => actors.process[thread]);
+    const threadsOf = group(allThreads(model), (thread) => actors.process[thread]);
     const resourcesOf = group(resources.kind.keys(), (resource) => resources.process[resource]);
     const countersOf = group(counters.name.keys(), (counter) => counters.process[counter]);
     const tasksOf = group(

@@ -1,5 +1,5 @@
 import { quantile } from 'd3-array';
-import type { Stretch } from '../../../core/analysis/queries';
+import { lengthOf, type Stretch } from '../../../core/analysis/queries';
 import { NONE } from '../../../core/model/table';
 import type { Stretches } from './pyramid';
 import type { Summary } from './summary';
@@ -47,5 +47,5 @@ export function stalls({ buckets, loudest }: Summary, { start, end }: Stretches)
     if (!(length >= least) || length >= PLAIN_WIDTH * buckets.step) return;
     found.push({ start: start[loudest.rows[bucket]], end: end[loudest.rows[bucket]] });
   });
-  return found.sort((a, b) => b.end - b.start - (a.end - a.start)).slice(0, MOST_STALLS);
+  return found.sort((a, b) => lengthOf(b) - lengthOf(a)).slice(0, MOST_STALLS);
 }

@@ -1,4 +1,5 @@
 /** What the worker tells the page to draw. Its size follows the viewport, never the trace. */
+import { CAUSE_NAMES } from '../../../core/analysis/causes/cause';
 import type { Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { Accuracy, State } from '../../../core/model/schema';
@@ -55,7 +56,7 @@ export enum TickField {
   Measured = 4,
   FirstCause = 5,
 }
-export const TICK_SIZE = 13;
+export const TICK_SIZE = TickField.FirstCause + CAUSE_NAMES.length;
 /** In buckets: of ticks closer than this, only the worst gets a bar. */
 export const BAR_SPACING = 2;
 

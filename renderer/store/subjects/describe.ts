@@ -11,6 +11,7 @@ import { formatCount, formatDuration } from '../../../core/text/units';
 import { shownSite } from '../../panels/text';
 import { causeToken, type ColorToken, identityToken, TONE_TOKENS } from '../../theme/colors';
 
+import { labelOf } from '../label';
 import type { OpenTrace } from '../open-trace';
 import { spanWords, theResource } from './span-words';
 import type { Subject } from './subject';
@@ -40,7 +41,7 @@ const CAVEATS: Readonly<Record<Accuracy, string | undefined>> = {
 export function describe(trace: OpenTrace, subject: Subject): Description {
   const { model, analysis } = trace;
   const { row } = subject;
-  const named = (name: number): string => textOf(model, name) || 'anonymous';
+  const named = (name: number): string => labelOf(model, name);
   const length = (table: { start: Float64Array; end: Float64Array }): string =>
     formatDuration(table.end[row] - table.start[row]);
   const within = (actor: number): DescriptionLine[] =>

@@ -1,3 +1,4 @@
+import { lengthOf } from '../../../core/analysis/queries';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { actorName } from '../../../core/model/names';
 import { firstAfter } from '../../../core/model/row-index';
@@ -68,7 +69,7 @@ export class Sketch {
       const took = `${name} took it ${formatCount(takes, 'time')}`;
       const texts =
         stretches.length === 1 ? [`${took} meanwhile`, took, `held by ${name}`, name] : undefined;
-      const longestFirst = stretches.toSorted((a, b) => b.end - b.start - (a.end - a.start));
+      const longestFirst = stretches.toSorted((a, b) => lengthOf(b) - lengthOf(a));
       for (const { start, end } of longestFirst.slice(0, MOST_STRETCHES)) {
         const inResource =
           holds === 1

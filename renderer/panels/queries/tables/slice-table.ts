@@ -1,5 +1,6 @@
 import { textOf } from '../../../../core/model/names';
 import { NONE } from '../../../../core/model/table';
+import { labelOf } from '../../../store/label';
 import type { OpenTrace } from '../../../store/open-trace';
 import { eachNested } from '../nesting';
 import { duration, type TableSource } from './table';
@@ -36,7 +37,7 @@ export function sliceTable({ model }: OpenTrace): TableSource {
         label: 'Slice',
         kind: 'text',
         grow: 4,
-        value: (row) => textOf(model, name[sums[row].longest]) || 'anonymous',
+        value: (row) => labelOf(model, name[sums[row].longest]),
       },
       {
         label: 'Category',
