@@ -5,8 +5,7 @@ import { NONE } from '../model/table';
 import type { Analysis } from './analyse';
 import { type Blame, CAUSE_NAMES, type CauseName } from './causes/cause';
 import type { Finding } from './findings/finding';
-import { partsOf } from './periodic/measure-series';
-import type { Series } from './periodic/series';
+import { partsOf, type Series } from './periodic/series';
 import type {
   FunctionTotals,
   GilTotals,

@@ -4,7 +4,7 @@
  * start; Perfetto rounds each to nanoseconds first, and drops the next slice.
  */
 import type { Milliseconds, Model } from '../model/model';
-import { clockOf } from './ids';
+import { clockOf } from './clock';
 
 /** Binary fractions add exactly, and a difference of two of these is within half a nanosecond. */
 const GRAIN_BITS = 11n;

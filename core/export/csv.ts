@@ -2,8 +2,7 @@
 import { stringify } from 'csv-stringify/browser/esm/sync';
 import { CAUSE_NAMES } from '../analysis/causes/cause';
 import { holdersOf } from '../analysis/causes/holders';
-import { partsOf } from '../analysis/periodic/measure-series';
-import type { Series } from '../analysis/periodic/series';
+import { partsOf, type Series } from '../analysis/periodic/series';
 import { isHeld } from '../analysis/queries';
 import { culpritName } from '../analysis/wording';
 import { Outcome } from '../format/vocabulary';

@@ -5,8 +5,9 @@ import type { Model } from '../model/model';
 import { actorName, resourceName, textOf } from '../model/names';
 import { NONE } from '../model/table';
 import { arrowsOf } from './arrows';
-import { type Lane, type Layout, packRows } from './lane';
+import type { Lane, Layout } from './lane';
 import { countersOf, tickInstants } from './measures';
+import { packRows } from './pack-rows';
 import {
   collectionSlices,
   gapSlices,

@@ -1,7 +1,6 @@
 /** What is drawn as numbers over time: recorded counters, and the jitter and drift of each series. */
 import { CAUSE_NAMES } from '../analysis/causes/cause';
-import { partsOf } from '../analysis/periodic/measure-series';
-import type { Series } from '../analysis/periodic/series';
+import { partsOf, type Series } from '../analysis/periodic/series';
 import { culpritName } from '../analysis/wording';
 import type { Model } from '../model/model';
 import { textOf } from '../model/names';

@@ -13,7 +13,8 @@ import {
 import { encode } from '../import/perfetto/protobuf';
 import type { Model } from '../model/model';
 import { NONE } from '../model/table';
-import { clockOf, Ids } from './ids';
+import { clockOf } from './clock';
+import { Ids } from './ids';
 import type { Instant, Lane, Slice } from './lane';
 import { layOut } from './lay-out';
 import { edgesOf } from './nesting';

@@ -3,8 +3,8 @@ import { type Distribution, quantileOf } from '../../core/analysis/compare/serie
 import { formatDuration } from '../../core/text/units';
 import { AXIS_HEIGHT, BottomAxis } from '../panels/charts/axes';
 import { durationAxis, durationScale } from '../panels/charts/duration-scale';
-import { useSize } from '../panels/use-size';
 import { cssColor } from '../theme/colors';
+import { useSize } from '../theme/use-size';
 import { type Side, SIDE_TOKENS } from './sides';
 
 const MARGIN = 5;

@@ -5,7 +5,7 @@ import { useQuery, useSettled } from '../store/use-query';
 import { Icon } from '../theme/icon';
 import { useKey } from './keys';
 import type { PanelProps } from './panel-state';
-import type { Match } from './queries/search';
+import type { Match } from './queries/next-match';
 
 export function SearchBox({ panels: { store } }: PanelProps): JSX.Element {
   const input = useRef<HTMLInputElement>(null);

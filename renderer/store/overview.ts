@@ -1,5 +1,4 @@
 import { cumsum, range } from 'd3-array';
-import type { Stretch } from '../../core/analysis/queries';
 import { ActorKind } from '../../core/format/vocabulary';
 import type { Milliseconds } from '../../core/model/model';
 import { State } from '../../core/model/schema';
@@ -55,18 +54,4 @@ export function overviewOf({ model, pyramids }: OpenTrace): Overview {
     ready: levels(State.Ready),
     blocked: levels(State.Blocked),
   };
-}
-
-export interface Gap extends Stretch {
-  /** The id of the lane of its process. */
-  readonly lane: string;
-  readonly count: number;
-}
-
-export function gapsOf(trace: OpenTrace): Gap[] {
-  const { gaps } = trace.model;
-  return Array.from(gaps.process, (process, row) => {
-    const lane = trace.lanes.processIds[process];
-    return { lane, start: gaps.start[row], end: gaps.end[row], count: gaps.count[row] };
-  });
 }

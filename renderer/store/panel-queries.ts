@@ -1,14 +1,15 @@
 import { type Digest, digest } from '../../core/analysis/compare/digest';
 import { contentsOf } from '../panels/queries/contents';
+import { pathOf } from '../panels/queries/critical-path';
 import { detailsOf } from '../panels/queries/details';
 import { flameOf } from '../panels/queries/flame';
 import { matchOverview, matchSpots } from '../panels/queries/match-spots';
+import { nextMatch } from '../panels/queries/next-match';
 import { addSeries, offeredRepeats, removeSeries } from '../panels/queries/picks';
-import { countMatches, nextMatch } from '../panels/queries/search';
+import { countMatches } from '../panels/queries/search';
 import { seriesHeadings, seriesReport } from '../panels/queries/series';
 import { stateTotals } from '../panels/queries/state-time';
 import { tablePage, tablePlace } from '../panels/queries/tables/tables';
-import { pathOf } from '../panels/queries/why';
 import type { OpenTrace } from './open-trace';
 
 /** What the panels ask of the worker. Each takes the `OpenTrace` first, and returns plain data. */

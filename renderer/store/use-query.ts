@@ -1,5 +1,5 @@
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import { oneAtATime } from '../timeline/one-at-a-time';
+import { oneAtATime } from './one-at-a-time';
 import type { Answer, QueryArgs, QueryName } from './queries';
 import type { Store } from './store';
 

@@ -1,13 +1,14 @@
 import { effect } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useSizeSignal } from '../theme/use-size';
 import { listenForGestures } from './gestures';
 import { headerWidth } from './header-width';
 import { claimKeys, listenForKeys } from './keyboard';
 import { LaneHeaders } from './lane-headers';
 import { OUTLINE_ROOM } from './layout';
 import { paintTimeline } from './paint-timeline';
-import { paintOnChange, useSize } from './painting';
+import { paintOnChange } from './painting';
 import { currentPalette } from './palette';
 import type { Scene } from './scene';
 import { pixelRatio, Surface } from './surface';
@@ -17,7 +18,7 @@ import { Announcement, Tooltip } from './tooltip';
 export function Lanes({ scene }: { readonly scene: Scene }): JSX.Element {
   const scroller = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
-  useSize(scroller, scene.size, headerWidth.value);
+  useSizeSignal(scroller, scene.size, headerWidth.value);
   useLayoutEffect(() => {
     if (!scroller.current || !canvas.current) return undefined;
     const stops = [

@@ -3,21 +3,20 @@ import { brushX, type D3BrushEvent } from 'd3-brush';
 import { select } from 'd3-selection';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { lengthOf, type Stretch } from '../../core/analysis/queries';
+import { lengthOf } from '../../core/analysis/queries';
 import type { Overview } from '../store/overview';
 import type { Store } from '../store/store';
 import { useQuery } from '../store/use-query';
-import type { ColorToken } from '../theme/colors';
+import { type Size, useSizeSignal } from '../theme/use-size';
 import { wheelZoom } from './gestures';
-import { paintOnChange, useSize } from './painting';
+import { paintOverview } from './paint-overview';
+import { paintOnChange } from './painting';
 import { currentPalette } from './palette';
 import type { Scene } from './scene';
-import { pixelRatio, type Size, Surface } from './surface';
+import { pixelRatio, Surface } from './surface';
 import { shifted } from './time-window';
 
 const NARROWEST_BRUSH = 3;
-/** So that a program which is nearly always idle, or hardly ever waits, looks it. */
-const LEAST_SCALE = 0.5;
 
 /** The whole trace: running time above the line, lost time below it, and a brush for the window. */
 export function OverviewStrip({ scene }: { readonly scene: Scene }): JSX.Element {
@@ -32,7 +31,7 @@ export function OverviewStrip({ scene }: { readonly scene: Scene }): JSX.Element
   const { answer: overview } = useQuery(store, 'overview', hasLanes ? [] : undefined);
   const query = store.view.searched.value;
   const { answer: matches } = useQuery(store, 'matchOverview', query ? [query] : undefined);
-  useSize(strip, size);
+  useSizeSignal(strip, size);
   useLayoutEffect(
     () =>
       paintOnChange(() => {
@@ -69,59 +68,6 @@ export function OverviewStrip({ scene }: { readonly scene: Scene }): JSX.Element
       </svg>
     </div>
   );
-}
-
-function paintOverview(
-  surface: Surface,
-  store: Store,
-  overview: Overview | undefined,
-  matches: readonly Stretch[] = [],
-): void {
-  const { width, height } = surface;
-  const traceWidth = surface.x(store.info.value.durationMs);
-  surface.use('--surface-sunken');
-  surface.fill(0, 0, width, height);
-  const line = Math.round(height * 0.56);
-  const paintLevels = (layers: [Float64Array, ColorToken][], room: number): void => {
-    const count = layers[0][0].length;
-    const totals = layers[0][0].map((_, at) =>
-      layers.reduce((sum, [levels]) => sum + levels[at], 0),
-    );
-    const scale = room / Math.max(...totals, LEAST_SCALE);
-    const reached = new Float64Array(count);
-    for (const [levels, token] of layers) {
-      surface.use(token);
-      levels.forEach((level, at) => {
-        const [from, to] = [reached[at], (reached[at] += level * scale)];
-        if (Math.abs(to - from) < 0.2) return;
-        surface.fill(
-          (at * traceWidth) / count,
-          line + Math.min(from, to),
-          traceWidth / count,
-          Math.abs(to - from),
-        );
-      });
-    }
-  };
-  if (overview) {
-    paintLevels([[overview.running, '--state-running']], 7 - line);
-    paintLevels(
-      [
-        [overview.blocked, '--state-blocked'],
-        [overview.ready, '--state-ready'],
-      ],
-      height - line - 3,
-    );
-  }
-  const { findings, gaps } = store.outline.value;
-  const paintStretch = (start: number, end: number, top = 1): void =>
-    surface.fill(surface.x(start), top, Math.max(surface.x(end) - surface.x(start), 3), 3);
-  surface.use('--warning');
-  for (const { start, end } of gaps) paintStretch(start, end);
-  surface.use('--danger');
-  for (const { startMs, endMs } of findings) paintStretch(startMs, endMs);
-  surface.use('--accent');
-  for (const { start, end } of matches) paintStretch(start, end, height - 3);
 }
 
 function keepBrushed(element: SVGGElement, store: Store, { width, height }: Size): () => void {

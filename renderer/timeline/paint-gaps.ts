@@ -1,6 +1,6 @@
 /** Where a process lost events: hatched down its lanes, and named in its heading. */
 import { formatCount } from '../../core/text/units';
-import type { Gap } from '../store/overview';
+import type { Gap } from '../store/gaps';
 import type { PlacedRow } from './layout';
 import type { Raster } from './raster';
 import type { Surface } from './surface';

@@ -1,7 +1,4 @@
-import { effect, type Signal } from '@preact/signals';
-import type { RefObject } from 'preact';
-import { useLayoutEffect } from 'preact/hooks';
-import type { Size } from './surface';
+import { effect } from '@preact/signals';
 
 /** Paints in the next frame, and again whenever a signal that `paint` read has changed. */
 export function paintOnChange(paint: () => void): () => void {
@@ -22,20 +19,4 @@ export function paintOnChange(paint: () => void): () => void {
     stop();
     cancelAnimationFrame(frame);
   };
-}
-
-/** Keeps a signal at the inner size of an element, less `inset` of its width. */
-export function useSize(element: RefObject<HTMLElement>, size: Signal<Size>, inset = 0): void {
-  useLayoutEffect(() => {
-    const measured = element.current as HTMLElement;
-    const measure = (): void => {
-      const [width, height] = [Math.max(0, measured.clientWidth - inset), measured.clientHeight];
-      if (width !== size.peek().width || height !== size.peek().height)
-        size.value = { width, height };
-    };
-    const observer = new ResizeObserver(measure);
-    observer.observe(measured);
-    measure();
-    return () => observer.disconnect();
-  }, [size, inset]);
 }

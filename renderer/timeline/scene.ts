@@ -2,16 +2,16 @@ import { batch, computed, effect, type Signal, signal } from '@preact/signals';
 import { lengthOf } from '../../core/analysis/queries';
 import type { Milliseconds } from '../../core/model/model';
 import type { Probe } from '../store/lanes/lane';
+import { oneAtATime } from '../store/one-at-a-time';
 import type { Picture } from '../store/pictures/picture';
 import type { Store } from '../store/store';
 import type { Spot } from '../store/subjects/locate';
 import type { Relations } from '../store/subjects/relations';
 import type { Pointed } from '../store/timeline-queries';
 import type { Outline } from '../store/trace-holder';
+import type { Size } from '../theme/use-size';
 import { Layout } from './layout';
-import { oneAtATime } from './one-at-a-time';
 import { seriesAxes } from './series-axes';
-import type { Size } from './surface';
 import { bucketsFor, type CssPixels } from './time-window';
 
 export interface Point {

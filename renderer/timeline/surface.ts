@@ -4,13 +4,9 @@ import type { Milliseconds } from '../../core/model/model';
 import { printable } from '../../core/text/printable';
 import { lazyByKey } from '../store/lazy';
 import type { ColorToken } from '../theme/colors';
+import type { Size } from '../theme/use-size';
 import type { Palette } from './palette';
 import type { CssPixels } from './time-window';
-
-export interface Size {
-  readonly width: CssPixels;
-  readonly height: CssPixels;
-}
 
 const ratio = signal(devicePixelRatio);
 (function watchRatio(): void {

@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useMemo } from 'preact/hooks';
 import type { Store } from '../store/store';
 import { HeaderEdge, headerWidth } from './header-width';
+import { LaneControls } from './lane-controls';
 import { Lanes } from './lanes';
 import { RULER_HEIGHT } from './layout';
 import { OverviewStrip } from './overview-strip';
@@ -9,7 +10,7 @@ import { Scene } from './scene';
 import { timelineImage } from './timeline-image';
 import './timeline.css';
 import './lane-headers.css';
-import { LaneControls, Toolbar } from './toolbar';
+import { Toolbar } from './toolbar';
 
 interface TimelineProps {
   readonly store: Store;

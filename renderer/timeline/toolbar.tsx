@@ -1,19 +1,10 @@
 import type { Signal } from '@preact/signals';
 import type { JSX } from 'preact';
-import { formatCount } from '../../core/text/units';
 import { saveBlob } from '../shell/save-blob';
-import type { Arrangement, LaneSort } from '../store/lanes/arrange';
 import type { ColorToken } from '../theme/colors';
 import { Icon, type IconName } from '../theme/icon';
 import { Swatch } from '../theme/swatch';
 import type { Store } from '../store/store';
-
-const SORT_NAMES: Readonly<Record<LaneSort, string>> = {
-  relevance: 'Sort by relevance',
-  'time-lost': 'Sort by time lost',
-  name: 'Sort by name',
-  start: 'Sort by start',
-};
 
 const STATES: readonly (readonly [ColorToken, name: string, meaning: string])[] = [
   ['--state-running', 'running', 'Executing'],
@@ -23,52 +14,6 @@ const STATES: readonly (readonly [ColorToken, name: string, meaning: string])[] 
   ['--state-io', 'I/O', 'Waiting for the outside'],
   ['--state-sleeping', 'sleeping', 'Waiting for a timer that it asked for'],
 ];
-
-function rearrange({ view }: Store, change: Partial<Arrangement>): void {
-  view.arrangement.value = { ...view.arrangement.peek(), ...change };
-}
-
-/** Beside the overview and the ruler, above the names of the lanes. */
-export function LaneControls({ store }: { readonly store: Store }): JSX.Element {
-  const { filter, sort, hidden } = store.view.arrangement.value;
-  return (
-    <div class="lane-controls">
-      <input
-        type="search"
-        placeholder="Filter lanes"
-        aria-label="Filter lanes"
-        value={filter}
-        onInput={({ currentTarget }) => rearrange(store, { filter: currentTarget.value })}
-      />
-      <div>
-        <select
-          aria-label="Sort lanes"
-          value={sort}
-          onChange={({ currentTarget }) =>
-            rearrange(store, { sort: currentTarget.value as LaneSort, order: {} })
-          }
-        >
-          {Object.entries(SORT_NAMES).map(([value, name]) => (
-            <option key={value} value={value}>
-              {name}
-            </option>
-          ))}
-        </select>
-        {hidden.length === 0 ? (
-          store.outline.value.hasStates && <span class="muted">time lost</span>
-        ) : (
-          <button
-            class="link"
-            title={`Show ${formatCount(hidden.length, 'hidden lane')}`}
-            onClick={() => rearrange(store, { hidden: [] })}
-          >
-            Show {hidden.length} hidden
-          </button>
-        )}
-      </div>
-    </div>
-  );
-}
 
 function Toggle({
   name,

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { analyse } from '../../core/analysis/analyse';
-import { partsOf } from '../../core/analysis/periodic/measure-series';
+import { partsOf } from '../../core/analysis/periodic/series';
 import { ActorKind } from '../../core/format/vocabulary';
 import type { Line } from '../support/trace';
 import { hold, locks, LOOP, reportOf, sleep, step, threads, told, traceOf, wait } from './lines';

@@ -10,7 +10,7 @@ import { TurnSums } from '../../core/analysis/causes/turn-sums';
 import { explainWait } from '../../core/analysis/causes/wait-chain';
 import { compare } from '../../core/analysis/compare/compare';
 import { digest } from '../../core/analysis/compare/digest';
-import { partsOf } from '../../core/analysis/periodic/measure-series';
+import { partsOf } from '../../core/analysis/periodic/series';
 import { toReport } from '../../core/analysis/report';
 import type { Model } from '../../core/model/model';
 import { arbitraryEvent } from '../support/arbitrary-events';

@@ -203,19 +203,3 @@ export function measureSeries(model: Model, beats: readonly Beat[]): Series[] {
   }
   return meters.map((meter) => meter.finish());
 }
-
-/** The parts of one tick's jitter, the largest first. */
-export function partsOf({ ticks, parts }: Series, tick: number): Blame[] {
-  const rows = Array.from({ length: ticks.partCount[tick] }, (_, at) => ticks.firstPart[tick] + at);
-  return rows
-    .map((row) => ({
-      cause: parts.cause[row],
-      ms: parts.ms[row],
-      actor: parts.actor[row],
-      resource: parts.resource[row],
-      stack: parts.stack[row],
-      start: parts.start[row],
-      end: parts.end[row],
-    }))
-    .sort((a, b) => Math.abs(b.ms) - Math.abs(a.ms));
-}

@@ -5,7 +5,7 @@ import type { JSX } from 'preact';
 import type { Milliseconds } from '../../../core/model/model';
 import { formatDuration } from '../../../core/text/units';
 import { type ColorToken, cssColor } from '../../theme/colors';
-import { useSize } from '../use-size';
+import { useSize } from '../../theme/use-size';
 import { AXIS_HEIGHT, BottomAxis, LeftAxis } from './axes';
 import { useCursor } from './use-cursor';
 

@@ -3,8 +3,8 @@ import type { Blame } from '../../../core/analysis/causes/cause';
 import { holdersOf } from '../../../core/analysis/causes/holders';
 import { codeDuring } from '../../../core/analysis/causes/running-code';
 import type { Finding } from '../../../core/analysis/findings/finding';
-import { partsOf } from '../../../core/analysis/periodic/measure-series';
 import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
+import { partsOf } from '../../../core/analysis/periodic/series';
 import { isHeld, type Stretch } from '../../../core/analysis/queries';
 import { ResourceKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
@@ -19,10 +19,10 @@ import { MOST_NAMES, sharesByName } from './by-name';
 import { argsOf, type Fact, factsOf } from './facts';
 
 import { sharesInside } from './nesting';
-import { causeShares, type Place, placeOf, type Share } from './places';
+import { causeShares, type Place, placeOf, type Share, stretchOf } from './places';
 import { type Stack, stackOf } from './stack';
 import { actorTime, toneShares } from './state-time';
-import { type ChainLink, chainOf, stretchOf } from './why';
+import { type ChainLink, chainOf } from './why';
 
 export interface Breakdown {
   readonly title: string;

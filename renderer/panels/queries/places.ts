@@ -8,6 +8,7 @@ import { formatNumber } from '../../../core/text/units';
 import type { OpenTrace } from '../../store/open-trace';
 import { actorSpot, type Spot } from '../../store/subjects/locate';
 import type { Subject } from '../../store/subjects/subject';
+import type { ActorStretch } from '../../store/timeline-queries';
 import { causeToken, type ColorToken } from '../../theme/colors';
 import { type Stack, stackOf } from './stack';
 
@@ -94,4 +95,39 @@ export function withRest(shares: Share[], all: readonly { readonly ms: Milliseco
   if (rest.length === 0) return shares;
   const ms = rest.reduce((sum, each) => sum + each.ms, 0);
   return [...shares, { text: `${formatNumber(rest.length)} more`, ms, token: '--border-strong' }];
+}
+
+/** Whose time a subject is, and which part of it. */
+export function stretchOf(trace: OpenTrace, subject: Subject): ActorStretch | undefined {
+  const { model, analysis } = trace;
+  const { row } = subject;
+  const rowOf = (table: 'holds' | 'slices'): ActorStretch | undefined => {
+    const { actor, start, end } = model[table];
+    return actor[row] === NONE
+      ? undefined
+      : { actor: actor[row], start: start[row], end: end[row] };
+  };
+  const lifeOf = (actor: number): ActorStretch => ({
+    actor,
+    start: model.actors.start[actor],
+    end: model.actors.end[actor],
+  });
+  switch (subject.kind) {
+    case 'actor':
+      return lifeOf(row);
+    case 'span':
+      return lifeOf(model.spans.actor[row]);
+    case 'hold':
+      return rowOf('holds');
+    case 'slice':
+      return rowOf('slices');
+    case 'tick': {
+      const { actor, time, measured } = analysis.series[subject.series].ticks;
+      return measured[row]
+        ? { actor: actor[row], start: time[row - 1], end: time[row] }
+        : undefined;
+    }
+    default:
+      return undefined;
+  }
 }

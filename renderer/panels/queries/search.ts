@@ -1,4 +1,4 @@
-/** Finds things by name, function or file, and steps through them in time order. */
+/** Finds things by name, function or file. */
 import { perModel } from '../../../core/analysis/per-model';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { actorName, frameSite, resourceName } from '../../../core/model/names';
@@ -14,20 +14,6 @@ const MATCHES = { kind: 'byte', row: 'row', time: 'float', thread: 'row', end: '
 
 export type Matches = Table<typeof MATCHES>;
 type Add = (kind: (typeof KINDS)[number], row: number, time: Milliseconds) => number;
-
-export interface Match {
-  readonly subject: Subject;
-  /** Counted from 1, in time order. */
-  readonly position: number;
-  /** Where to go on from. */
-  readonly cursor: Cursor;
-}
-
-/** A time, and which of the matches at that time was the last. */
-export interface Cursor {
-  readonly time: Milliseconds;
-  readonly match?: number;
-}
 
 const lowerCase = perModel(({ strings }) => strings.map((text) => text.toLowerCase()));
 
@@ -128,50 +114,4 @@ export function subjectOf({ kind, row, time, thread, end }: Matches, match: numb
 
 export function countMatches(trace: OpenTrace, query: string): number {
   return matchesFor(trace, query).length;
-}
-
-/** The first match past a time; at that very time, the first past `last`. `NONE` at the end. */
-function nearestPast(
-  time: Float64Array,
-  from: Milliseconds,
-  last: number,
-  direction: 1 | -1,
-): number {
-  let nearest = NONE;
-  let nearestDistance = Infinity;
-  for (
-    let match = direction > 0 ? 0 : time.length - 1;
-    match >= 0 && match < time.length;
-    match += direction
-  ) {
-    const distance = direction * time[match];
-    const isPast =
-      time[match] === from ? direction * (match - last) > 0 : distance > direction * from;
-    if (!isPast || distance >= nearestDistance) continue;
-    nearest = match;
-    nearestDistance = distance;
-  }
-  return nearest;
-}
-
-/**
- * The match after or before a cursor, going round at the ends. It scans and never sorts: a scan of
- * millions takes milliseconds, and the reader will visit a handful.
- */
-export function nextMatch(
-  trace: OpenTrace,
-  query: string,
-  from: Cursor,
-  direction: 1 | -1,
-): Match | undefined {
-  const matches = matchesFor(trace, query);
-  const { length, time } = matches;
-  if (length === 0) return undefined;
-  const last = from.match ?? (direction > 0 ? -1 : length);
-  let match = nearestPast(time, from.time, last, direction);
-  if (match === NONE) match = nearestPast(time, -direction * Infinity, last, direction);
-  let position = 1;
-  for (let other = 0; other < length; other++)
-    if (time[other] < time[match] || (time[other] === time[match] && other < match)) position++;
-  return { subject: subjectOf(matches, match), position, cursor: { time: time[match], match } };
 }

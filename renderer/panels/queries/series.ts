@@ -1,8 +1,7 @@
 /** What the panel of a series shows. */
 import { bisectRight, maxIndex, minIndex, pairs } from 'd3-array';
 import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
-import { partsOf } from '../../../core/analysis/periodic/measure-series';
-import type { Series } from '../../../core/analysis/periodic/series';
+import { partsOf, type Series } from '../../../core/analysis/periodic/series';
 
 import { ascending, percentile } from '../../../core/analysis/statistics';
 import { describeBlame } from '../../../core/analysis/wording';

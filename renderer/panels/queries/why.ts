@@ -1,24 +1,19 @@
-/** "Why did this wait?" and the critical path, for whatever is selected. */
+/** "Why did this wait?", for whatever is selected. */
 import { greatest } from 'd3-array';
-import { Cause } from '../../../core/analysis/causes/cause';
-import { criticalPath } from '../../../core/analysis/causes/critical-path';
 import { explainWait, type WaitLink } from '../../../core/analysis/causes/wait-chain';
 import type { Finding } from '../../../core/analysis/findings/finding';
-import { partsOf } from '../../../core/analysis/periodic/measure-series';
 
-import { lengthOf } from '../../../core/analysis/queries';
+import { partsOf } from '../../../core/analysis/periodic/series';
 import { WaitReason } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
-import { actorName } from '../../../core/model/names';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../../store/open-trace';
-import { actorSpot, locate, type Spot } from '../../store/subjects/locate';
+import { locate } from '../../store/subjects/locate';
 import type { Subject } from '../../store/subjects/subject';
 import type { ActorStretch } from '../../store/timeline-queries';
 import { type ColorToken, STATE_TOKENS, TONE_TOKENS } from '../../theme/colors';
-import { sharesByName } from './by-name';
-import { causeShares, longestSpan, overlapOf, type Place, placeOf, type Share } from './places';
+import { longestSpan, overlapOf, type Place, placeOf, stretchOf } from './places';
 
 import { stackOf } from './stack';
 
@@ -29,22 +24,7 @@ export interface ChainLink {
   readonly place: Place;
 }
 
-export interface Path {
-  readonly name: string;
-  readonly ms: number;
-  readonly causes: readonly Share[];
-  /** The same time by whose it was. */
-  readonly owners: readonly Share[];
-  /** Whose lanes it runs on, for the timeline to highlight. */
-  readonly stretches: readonly ActorStretch[];
-  /** What to bring into sight: the whole of it, then the main lanes that it runs on. */
-  readonly spots: readonly Spot[];
-  /** How many stretches, the shortest, are left out of those. */
-  readonly omitted: number;
-}
-
 const MOST_VICTIMS = 16;
-const MOST_STRETCHES = 2000;
 
 function explainMiddle(model: Model, { actor, start, end }: ActorStretch): WaitLink[] {
   return explainWait(model, actor, (start + end) / 2);
@@ -115,81 +95,4 @@ export function chainOf(trace: OpenTrace, subject: Subject): ChainLink[] {
     const token = tone === false ? STATE_TOKENS[link.state] : TONE_TOKENS[tone];
     return { text: link.text, token, isRunning, place };
   });
-}
-
-/** Whose time a subject is, and which part of it. */
-export function stretchOf(trace: OpenTrace, subject: Subject): ActorStretch | undefined {
-  const { model, analysis } = trace;
-  const { row } = subject;
-  const rowOf = (table: 'holds' | 'slices'): ActorStretch | undefined => {
-    const { actor, start, end } = model[table];
-    return actor[row] === NONE
-      ? undefined
-      : { actor: actor[row], start: start[row], end: end[row] };
-  };
-  const lifeOf = (actor: number): ActorStretch => ({
-    actor,
-    start: model.actors.start[actor],
-    end: model.actors.end[actor],
-  });
-  switch (subject.kind) {
-    case 'actor':
-      return lifeOf(row);
-    case 'span':
-      return lifeOf(model.spans.actor[row]);
-    case 'hold':
-      return rowOf('holds');
-    case 'slice':
-      return rowOf('slices');
-    case 'tick': {
-      const { actor, time, measured } = analysis.series[subject.series].ticks;
-      return measured[row]
-        ? { actor: actor[row], start: time[row - 1], end: time[row] }
-        : undefined;
-    }
-    default:
-      return undefined;
-  }
-}
-
-/** On a path the work may be anyone's, and a timer is a sleep rather than a late wake-up. */
-const WORDS_ON_PATH: Partial<Record<Cause, string>> = {
-  [Cause.Work]: 'running',
-  [Cause.Timer]: 'waiting for timers',
-  [Cause.Io]: 'I/O',
-};
-
-export function pathOf(trace: OpenTrace, subject: Subject): Path | undefined {
-  const stretch = trace.has(subject) && stretchOf(trace, subject);
-  if (!stretch) return undefined;
-  const { segments, causes, start, end } = criticalPath(trace.model, stretch.actor, stretch);
-  const joined: { actor: number; start: number; end: number }[] = [];
-  for (const { actor, start, end } of segments) {
-    const last = joined.at(-1);
-    if (last?.actor === actor && last.end === start) last.end = end;
-    else joined.push({ actor, start, end });
-  }
-  const stretches = joined
-    .toSorted((a, b) => lengthOf(b) - lengthOf(a))
-    .slice(0, MOST_STRETCHES)
-    .sort((a, b) => a.start - b.start);
-  const owners = sharesByName(
-    trace,
-    joined,
-    ({ actor }) => actor,
-    lengthOf,
-    (each) => placeOf(trace, each),
-  );
-  return {
-    name: actorName(trace.model, stretch.actor),
-    ms: end - start,
-    causes: causeShares(trace, causes, stretch.actor, WORDS_ON_PATH),
-    owners,
-    spots: [
-      actorSpot(trace, stretch.actor, start, end),
-      ...owners.flatMap(({ place }) => place?.spot ?? []),
-    ],
-    stretches,
-    omitted: joined.length - stretches.length,
-  };
 }

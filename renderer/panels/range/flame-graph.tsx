@@ -5,12 +5,12 @@ import { formatDuration } from '../../../core/text/units';
 import type { Store } from '../../store/store';
 import { useQuery } from '../../store/use-query';
 import { cssColor } from '../../theme/colors';
+import { useSize } from '../../theme/use-size';
 import { OpenInEditor, shortSite } from '../details/code-pane';
 import { Empty } from '../pane';
 import type { FlameKind, FlameRequest } from '../queries/flame';
 import type { FlameCell } from '../queries/flame-tree';
 import { formatShare, shown } from '../text';
-import { useSize } from '../use-size';
 
 interface FlameGraphProps {
   readonly store: Store;

@@ -1,11 +1,11 @@
 import { max } from 'd3-array';
 import type { JSX } from 'preact';
 import { formatCount, formatDuration } from '../../../core/text/units';
+import { useSize } from '../../theme/use-size';
 import { AXIS_HEIGHT, BottomAxis } from '../charts/axes';
 import { durationScale } from '../charts/duration-scale';
 import { useCursor } from '../charts/use-cursor';
 import type { Bin, SeriesReport } from '../queries/series';
-import { useSize } from '../use-size';
 
 interface HistogramProps {
   readonly series: SeriesReport;

@@ -1,6 +1,6 @@
 import type { RefObject } from 'preact';
 import { useState } from 'preact/hooks';
-import { useSize } from '../use-size';
+import { useSize } from '../../theme/use-size';
 
 export const ROW_HEIGHT = 24;
 /** Browsers lay out nothing much longer, so beyond it a pixel of scrolling passes several rows. */

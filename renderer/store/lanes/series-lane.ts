@@ -1,8 +1,7 @@
 /** The jitter and drift overlay of a periodic lane. */
 import { bisectLeft, bisectRight } from 'd3-array';
 import { CAUSE_NAMES, type Cause } from '../../../core/analysis/causes/cause';
-import { partsOf } from '../../../core/analysis/periodic/measure-series';
-import type { Series } from '../../../core/analysis/periodic/series';
+import { partsOf, type Series } from '../../../core/analysis/periodic/series';
 import { isUserStack } from '../../../core/analysis/queries';
 import { NONE } from '../../../core/model/table';
 import { formatDuration } from '../../../core/text/units';

@@ -1,7 +1,7 @@
 /** A subject in a few lines: for the tooltip, and for a screen reader. */
 import { CAUSE_NAMES } from '../../../core/analysis/causes/cause';
 import { FINDING_TITLES } from '../../../core/analysis/findings/finding';
-import { partsOf } from '../../../core/analysis/periodic/measure-series';
+import { partsOf } from '../../../core/analysis/periodic/series';
 import { describeBlame } from '../../../core/analysis/wording';
 import { Outcome } from '../../../core/format/vocabulary';
 import { actorName, resourceName, siteOf, textOf } from '../../../core/model/names';

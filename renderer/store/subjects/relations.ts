@@ -1,5 +1,5 @@
 import { Cause } from '../../../core/analysis/causes/cause';
-import { partsOf } from '../../../core/analysis/periodic/measure-series';
+import { partsOf } from '../../../core/analysis/periodic/series';
 import { isThread, nameKey, rowAt, type Stretch } from '../../../core/analysis/queries';
 import { firstAfter } from '../../../core/model/row-index';
 import { State } from '../../../core/model/schema';

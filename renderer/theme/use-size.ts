@@ -1,3 +1,4 @@
+import type { Signal } from '@preact/signals';
 import type { RefObject } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 
@@ -20,4 +21,24 @@ export function useSize<Element extends HTMLElement>(): [RefObject<Element>, Siz
     return () => observer.disconnect();
   }, []);
   return [ref, size];
+}
+
+/** Keeps a signal at the inner size of an element, less `inset` of its width. */
+export function useSizeSignal(
+  element: RefObject<HTMLElement>,
+  size: Signal<Size>,
+  inset = 0,
+): void {
+  useLayoutEffect(() => {
+    const measured = element.current as HTMLElement;
+    const measure = (): void => {
+      const [width, height] = [Math.max(0, measured.clientWidth - inset), measured.clientHeight];
+      if (width !== size.peek().width || height !== size.peek().height)
+        size.value = { width, height };
+    };
+    const observer = new ResizeObserver(measure);
+    observer.observe(measured);
+    measure();
+    return () => observer.disconnect();
+  }, [size, inset]);
 }
