@@ -7,12 +7,12 @@ import { Icon } from '../theme/icon';
 import { DetailsPanel } from './details/details-panel';
 import { Help } from './help';
 import { useKey } from './keys';
+import { panelPercent, PanelEdge } from './panel-edge';
 import { type PanelProps, panelsOf, type TabName } from './panel-state';
 import type { Contents } from './queries/contents';
 import { SearchBox } from './search-box';
 import { PickDialog } from './series/pick-dialog';
 import { SeriesPanel } from './series/series-panel';
-import { panelPercent, Splitter } from './splitter';
 import {
   FindingsPanel,
   LocksPanel,
@@ -100,7 +100,7 @@ export function Panels({ store }: { readonly store: Store }): JSX.Element {
       aria-label="Panels"
       aria-busy={isBusy}
     >
-      <Splitter panels={panels} />
+      <PanelEdge panels={panels} />
       <div class="panel-bar">
         <Tabs
           id={id}

@@ -4,7 +4,7 @@ import { sourceOf } from '../store/read-inputs';
 import { absoluteUrl, inputOf } from './connect-host';
 import { type JobOptions, runJob } from './long-job';
 import { saveBlob } from './save-blob';
-import type { OpenTrace } from './shell-state';
+import type { ShownTrace } from './shell-state';
 
 export type ExportFormat = ModelFormatName | 'png' | 'html';
 
@@ -17,7 +17,7 @@ const ENDINGS: Record<ExportFormat, string> = {
   csv: '.csv',
 };
 
-export async function exportTrace(trace: OpenTrace, format: ExportFormat): Promise<void> {
+export async function exportTrace(trace: ShownTrace, format: ExportFormat): Promise<void> {
   const name = trace.files[0].name.replace(/(\.[^.]+)?(\.gz)?$/, '') + ENDINGS[format];
   const blob = await runJob(`Exporting ${name}`, async (options) => {
     const made = await blobOf(trace, format, options);
@@ -28,7 +28,7 @@ export async function exportTrace(trace: OpenTrace, format: ExportFormat): Promi
 }
 
 async function blobOf(
-  trace: OpenTrace,
+  trace: ShownTrace,
   format: ExportFormat,
   options: JobOptions,
 ): Promise<Blob | undefined> {
@@ -41,7 +41,7 @@ async function blobOf(
   return store.ask('exportAs', format);
 }
 
-async function pageOf({ files }: OpenTrace, { signal, onProgress }: JobOptions): Promise<Blob> {
+async function pageOf({ files }: ShownTrace, { signal, onProgress }: JobOptions): Promise<Blob> {
   const viewer = sourceOf({ name: 'the viewer', data: absoluteUrl('export.html') });
   const parts: Blob[] = [];
   const totalBytes = files.reduce((sum, { size }) => sum + size, 0);

@@ -5,7 +5,7 @@ import { openStore, type Store } from '../store/store';
 import { absoluteUrl, host, inputOf } from './connect-host';
 import { runJob } from './long-job';
 import { saveUrl } from './save-blob';
-import { attempt, type OpenTrace, problem, sentenceOf } from './shell-state';
+import { attempt, type ShownTrace, problem, sentenceOf } from './shell-state';
 
 /** From the start of one update to the start of the next. Updates never queue up. */
 const UPDATE_MS = 200;
@@ -17,7 +17,7 @@ export class LiveRecording {
   /** Holds the tail while recording goes on, and then the whole. */
   readonly store = signal<Store | undefined>(undefined);
   /** The whole recording, once it has ended and been read. */
-  readonly trace = signal<OpenTrace | undefined>(undefined);
+  readonly trace = signal<ShownTrace | undefined>(undefined);
   readonly stopping = signal(false);
   /** Whether nothing more will be shown. */
   readonly settled = signal(false);

@@ -8,7 +8,7 @@ import {
   closeDialog,
   dialog,
   nameOf,
-  type OpenTrace,
+  type ShownTrace,
   recording,
   type SaveAnswer,
   show,
@@ -26,7 +26,7 @@ export async function mayLeave(): Promise<boolean> {
   return answer === 'discard' || (answer === 'save' && !current.unsaved.value);
 }
 
-async function load(files: readonly TraceFile[]): Promise<OpenTrace | undefined> {
+async function load(files: readonly TraceFile[]): Promise<ShownTrace | undefined> {
   const store = await runJob(`Opening ${nameOf(files)}`, (options) =>
     openStore(files.map(inputOf), options),
   );
@@ -59,7 +59,7 @@ export async function openSideBySide(first: TraceFile, second: TraceFile): Promi
   if (!(await mayLeave())) return;
   const before = await load([first]);
   if (!before) return;
-  let after: OpenTrace | undefined;
+  let after: ShownTrace | undefined;
   try {
     after = await load([second]);
   } finally {

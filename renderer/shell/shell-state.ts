@@ -5,7 +5,7 @@ import type { Store } from '../store/store';
 import type { TraceFile } from './connect-host';
 import type { LiveRecording } from './live-recording';
 
-export interface OpenTrace {
+export interface ShownTrace {
   readonly files: readonly TraceFile[];
   readonly store: Store;
 }
@@ -13,8 +13,8 @@ export interface OpenTrace {
 export type Screen =
   | { readonly kind: 'blank' }
   | { readonly kind: 'start' }
-  | { readonly kind: 'trace'; readonly trace: OpenTrace }
-  | { readonly kind: 'compare'; readonly before: OpenTrace; readonly after: OpenTrace }
+  | { readonly kind: 'trace'; readonly trace: ShownTrace }
+  | { readonly kind: 'compare'; readonly before: ShownTrace; readonly after: ShownTrace }
   | { readonly kind: 'recording'; readonly recording: LiveRecording };
 
 export type SaveAnswer = 'save' | 'discard' | 'cancel';

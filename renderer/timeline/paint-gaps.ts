@@ -1,4 +1,4 @@
-/** Where a process lost events: hatched down its lanes, and named in its heading. */
+/** Where a process dropped events: hatched down its lanes, and named in its heading. */
 import { formatCount } from '../../core/text/units';
 import type { Gap } from '../store/gaps';
 import type { PlacedRow } from './layout';
@@ -53,8 +53,8 @@ export function nameGaps(
     surface.use('--warning');
     surface.fill(left, top + height - 3, right - left, 3);
     surface.setFont(10.5, 600);
-    const lost = count > 0 ? formatCount(count, 'event') : 'events';
-    const text = surface.fitting([`${lost} lost`, 'lost'], right - left);
+    const events = count > 0 ? formatCount(count, 'event') : 'events';
+    const text = surface.fitting([`${events} dropped`, 'dropped'], right - left);
     if (text) surface.text(text, (left + right - surface.measure(text)) / 2, top + 12);
   }
 }

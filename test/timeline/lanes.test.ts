@@ -101,7 +101,7 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
 
   test('marks, flows, counters, gaps and inferred time are drawn and explained', async () => {
     expect(await timeline.texts()).toEqual(
-      expect.arrayContaining(['cache warm', '1,234 events lost', 'not observed · 2.00 s']),
+      expect.arrayContaining(['cache warm', '1,234 events dropped', 'not observed · 2.00 s']),
     );
     expect(await timeline.description('queue depth')).toContain('0 to 40');
     for (const [lane, time, said] of [
@@ -110,7 +110,7 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
       ['queue depth', 2000, 'queue depth 10'],
       ['ready tasks', 2019, 'GET /items: waits for the event loop'],
       ['loop delay', 2019, '2.00 ms'],
-      ['app', 9000, '1,234 events lost 1.50 s'],
+      ['app', 9000, '1,234 events dropped 1.50 s'],
       [ODD, 6500, 'Inferred'],
     ] as const) {
       await timeline.hover(lane, time, 8);

@@ -14,7 +14,7 @@ const KINDS = new Map([
   ['PROMISE', ActorKind.Coroutine],
   ['Timeout', ActorKind.Timer],
 ]);
-/** A timer that fires this often gets an instant each time, to be picked as a tick series. */
+/** A timer that fires this often gets a mark each time, to be picked as a tick series. */
 const FEWEST_FIRINGS = 3;
 
 /** What the name of an event says. */

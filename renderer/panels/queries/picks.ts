@@ -1,4 +1,4 @@
-/** The series that the reader makes of slices and instants. */
+/** The series that the reader makes of slices and marks. */
 import { pairs } from 'd3-array';
 import { perModel } from '../../../core/analysis/per-model';
 import {

@@ -34,7 +34,7 @@ function RepeatChoice({ panels }: PanelProps): JSX.Element {
             <input type="radio" name="repeat" value={`${table} ${row}`} defaultChecked={at === 0} />
             <span class="ellipsis">{shown(name) || ANONYMOUS}</span>{' '}
             <span class="ellipsis muted">{shown(where)}</span>{' '}
-            <span>{formatCount(count, table === 'slices' ? 'slice' : 'instant')}</span>{' '}
+            <span>{formatCount(count, table === 'slices' ? 'slice' : 'mark')}</span>{' '}
             <span class={paceMs ? '' : 'muted'}>
               {paceMs ? `every ${formatDuration(paceMs)}` : 'irregular'}
             </span>
@@ -55,7 +55,7 @@ function RepeatChoice({ panels }: PanelProps): JSX.Element {
   );
 }
 
-/** Makes a series of a slice or an instant: the one that the reader chose, or one from a list. */
+/** Makes a series of a slice or a mark: the one that the reader chose, or one from a list. */
 export function PickDialog({ panels }: PanelProps): JSX.Element {
   const { store } = panels;
   const { name = '', pick: given } = panels.picking.value ?? {};
@@ -84,8 +84,8 @@ export function PickDialog({ panels }: PanelProps): JSX.Element {
     <Modal title="Measure as a series" class={given ? '' : 'wide'} onCancel={close}>
       <form onSubmit={submit}>
         <p class="muted">
-          Each start of {given ? <strong>{shown(name)}</strong> : 'a slice or instant'} on its
-          thread becomes a tick, with its jitter and drift on the timeline.
+          Each start of {given ? <strong>{shown(name)}</strong> : 'a slice or mark'} on its thread
+          becomes a tick, with its jitter and drift on the timeline.
         </p>
         {!given && <RepeatChoice panels={panels} />}
         <label>

@@ -95,8 +95,8 @@ export function SeriesPanel({
     return (
       <Empty>
         <p>
-          No periodic work was found. Any slice or instant that repeats can be measured for jitter
-          and drift.
+          No periodic work was found. Any slice or mark that repeats can be measured for jitter and
+          drift.
         </p>
         {add}
       </Empty>

@@ -120,7 +120,7 @@ export function describe(trace: OpenTrace, subject: Subject): Description {
     }
     case 'gap': {
       const count = model.gaps.count[row];
-      const text = `${count > 0 ? formatCount(count, 'event') : 'events'} lost`;
+      const text = `${count > 0 ? formatCount(count, 'event') : 'events'} dropped`;
       return {
         text,
         value: length(model.gaps),
@@ -187,7 +187,7 @@ function describeHold(trace: OpenTrace, hold: number): Description {
   if (flags[hold] & HoldFlag.Preempted) lines.push({ text: 'until it was pre-empted' });
   let caveat = CAVEATS[accuracy[hold] as Accuracy];
   if (flags[hold] & HoldFlag.Open) caveat = STILL_GOING;
-  if (flags[hold] & HoldFlag.Lost) caveat = 'Its end fell among lost events.';
+  if (flags[hold] & HoldFlag.Lost) caveat = 'Its end fell among dropped events.';
   return {
     text: `${actor[hold] === NONE ? 'someone unseen' : actorName(model, actor[hold])} holds ${what}`,
     value: formatDuration(end[hold] - start[hold]),

@@ -8,7 +8,7 @@ const PERCENTS = { least: 15, usual: 35, most: 75, step: 5 };
 /** The panels' part of the trace view's height. It stays as it is from one trace to the next. */
 export const panelPercent = signal(PERCENTS.usual);
 
-export function Splitter({ panels }: PanelProps): JSX.Element {
+export function PanelEdge({ panels }: PanelProps): JSX.Element {
   return (
     <Separator
       label="Height of the panels"
