@@ -3,6 +3,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { analyse } from '../core/analysis/analyse';
+import { resourcesOfKind } from '../core/analysis/queries';
+import { ResourceKind } from '../core/format/vocabulary';
 import { loadTrace } from '../main/trace-file';
 import { OpenTrace } from '../renderer/store/open-trace';
 import { PANEL_QUERIES as ask } from '../renderer/store/panel-queries';
@@ -50,7 +52,7 @@ const page = { filter: '', first: 0, count: 30 };
 first('details of the worst finding', () => ask.details(trace, { kind: 'finding', row: 0 }));
 first('details of the busiest thread', () => ask.details(trace, { kind: 'actor', row: busiest }));
 first('details of the event loop', () =>
-  ask.details(trace, { kind: 'resource', row: trace.analysis.loops[0].resource }),
+  ask.details(trace, { kind: 'resource', row: resourcesOfKind(trace.model, ResourceKind.Loop)[0] }),
 );
 first('critical path of the busiest thread', () =>
   ask.criticalPath(trace, { kind: 'actor', row: busiest }),

@@ -6,12 +6,11 @@ import type { Series } from './periodic/series';
 import { totalFunctions } from './totals/function-totals';
 import { totalLocks } from './totals/lock-totals';
 import { totalTasks } from './totals/task-totals';
-import { totalGil, totalLoops, totalThreads } from './totals/thread-totals';
+import { totalGil, totalThreads } from './totals/thread-totals';
 import type {
   FunctionTotals,
   GilTotals,
   LockTotals,
-  LoopTotals,
   TaskTotals,
   ThreadTotals,
 } from './totals/totals';
@@ -23,7 +22,6 @@ export interface Analysis {
   readonly tasks: readonly TaskTotals[];
   readonly threads: readonly ThreadTotals[];
   readonly locks: readonly LockTotals[];
-  readonly loops: readonly LoopTotals[];
   readonly functions: readonly FunctionTotals[];
   readonly gil: GilTotals | null;
 }
@@ -48,7 +46,6 @@ export function* analyseInParts(
     tasks,
     threads,
     locks,
-    loops: totalLoops(model),
     functions: totalFunctions(model),
     gil: totalGil(model),
   };

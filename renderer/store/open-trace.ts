@@ -15,7 +15,6 @@ const NOT_ANALYSED: Analysis = {
   tasks: [],
   threads: [],
   locks: [],
-  loops: [],
   functions: [],
   gil: null,
 };

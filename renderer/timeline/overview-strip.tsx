@@ -4,7 +4,6 @@ import { select } from 'd3-selection';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { lengthOf } from '../../core/analysis/queries';
-import type { Overview } from '../store/overview';
 import type { Store } from '../store/store';
 import { useQuery } from '../store/use-query';
 import { type Size, useSizeSignal } from '../theme/use-size';

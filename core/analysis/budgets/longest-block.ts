@@ -1,7 +1,8 @@
+import { ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import type { Analysis } from '../analyse';
 import { findVictims } from '../findings/loop-victims';
-import { isMainThread } from '../queries';
+import { isMainThread, resourcesOfKind } from '../queries';
 import { longReadySpans, NOTICED_DELAY_MS } from '../ready-spans';
 
 export interface Block {
@@ -16,13 +17,13 @@ export interface LongestBlock {
   readonly excused?: Block;
 }
 
-export function longestBlock(model: Model, { loops, findings }: Analysis): LongestBlock {
+export function longestBlock(model: Model, { findings }: Analysis): LongestBlock {
   const { holds } = model;
   const longest: { counted?: Block; excused?: Block } = {};
   const found = new Set(
     findings.filter(({ kind }) => kind === 'loop-blocked').map(({ startMs }) => startMs),
   );
-  for (const { resource } of loops) {
+  for (const resource of resourcesOfKind(model, ResourceKind.Loop)) {
     const steps = model.index.holdsByResource.of(resource);
     const noticed = steps.filter((step) => holds.end[step] - holds.start[step] >= NOTICED_DELAY_MS);
     const victims = findVictims(model, longReadySpans(model, resource), noticed);

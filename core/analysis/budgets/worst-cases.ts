@@ -11,7 +11,7 @@ import type { Blame } from '../causes/cause';
 import { codeDuring } from '../causes/running-code';
 import { blameContention, isLockWait } from '../contention';
 import { partsOf, type Series } from '../periodic/series';
-import { hasHolders, isKind } from '../queries';
+import { hasHolders, isKind, resourcesOfKind } from '../queries';
 import { at, atSite, describeBlame, inCode, listOf } from '../wording';
 import { longestBlock } from './longest-block';
 
@@ -95,7 +95,8 @@ export function worstBlock({ model, analysis }: Analysed): Worst {
     Feature.AllSteps | Feature.LongSteps,
     'the steps of an event loop',
   );
-  if (analysis.loops.length === 0) return { missing: missing ?? 'no event loop ran' };
+  if (resourcesOfKind(model, ResourceKind.Loop).length === 0)
+    return { missing: missing ?? 'no event loop ran' };
   const { counted, excused } = longestBlock(model, analysis);
   const told = [];
   if (counted) {

@@ -1,10 +1,11 @@
 /** What a comparison needs of a trace, as plain data that can leave the worker that holds it. */
 import { group, max, sum } from 'd3-array';
+import { ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { State } from '../../model/schema';
 import type { Analysis } from '../analyse';
 import { longestBlock } from '../budgets/longest-block';
-import { isHeld, isInternal } from '../queries';
+import { isHeld, isInternal, resourcesOfKind } from '../queries';
 import { type Report, reportFinding } from '../report';
 import type { ThreadTotals } from '../totals/totals';
 import { functionName } from '../wording';
@@ -89,6 +90,7 @@ export function digest(model: Model, analysis: Analysis): Digest {
     max(threads, (thread) => thread[field]) === undefined
       ? null
       : sum(threads, (thread) => thread[field]);
+  const hasLoop = resourcesOfKind(model, ResourceKind.Loop).length > 0;
   const locks = analysis.locks
     .filter(({ resources }) => isHeld(model, resources[0]))
     .map(({ name, site, kind, contended, waitMs, longestWaitMs, resources }) => ({
@@ -110,8 +112,7 @@ export function digest(model: Model, analysis: Analysis): Digest {
     runningMs: timeIn(model, threads, State.Running),
     gilWaitMs: total('gilWaitMs'),
     lockWaitMs: total('lockWaitMs') === null ? null : sum(locks, ({ waitMs }) => waitMs),
-    longestBlockMs:
-      analysis.loops.length === 0 ? null : (longestBlock(model, analysis).counted?.ms ?? 0),
+    longestBlockMs: hasLoop ? (longestBlock(model, analysis).counted?.ms ?? 0) : null,
     periodic: digestSeries(model, series),
     locks,
     tasks: digestTasks(model, analysis),

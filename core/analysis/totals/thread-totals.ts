@@ -5,7 +5,7 @@ import { Accuracy, HoldFlag, State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { isLockWait } from '../contention';
 import { isKind, isThread, observes, resourcesOfKind } from '../queries';
-import type { GilTotals, LoopTotals, ThreadTotals } from './totals';
+import type { GilTotals, ThreadTotals } from './totals';
 
 function cpuUsed({ cpu, index, actors }: Model, thread: number): Milliseconds | undefined {
   const rows = index.cpuByThread.of(thread);
@@ -75,21 +75,4 @@ export function totalGil(model: Model): GilTotals | null {
     }
   }
   return { handoffs, accuracy: exact ? 'exact' : 'sampled' };
-}
-
-export function totalLoops(model: Model): LoopTotals[] {
-  const { holds } = model;
-  return resourcesOfKind(model, ResourceKind.Loop)
-    .map((resource) => {
-      const totals = { resource, steps: 0, busyMs: 0, longestStep: NONE };
-      let longest = -1;
-      for (const step of model.index.holdsByResource.of(resource)) {
-        const ms = holds.end[step] - holds.start[step];
-        totals.steps += holds.count[step];
-        totals.busyMs += ms;
-        if (ms > longest) [longest, totals.longestStep] = [ms, step];
-      }
-      return totals;
-    })
-    .sort((a, b) => b.busyMs - a.busyMs);
 }

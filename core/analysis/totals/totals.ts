@@ -52,14 +52,6 @@ export interface LockTotals {
   readonly waits: readonly WaitTotals[];
 }
 
-export interface LoopTotals {
-  readonly resource: number;
-  readonly steps: number;
-  readonly busyMs: Milliseconds;
-  /** A row of the holds, or `NONE`. */
-  readonly longestStep: number;
-}
-
 export interface GilTotals {
   readonly handoffs: number;
   readonly accuracy: 'exact' | 'sampled';
