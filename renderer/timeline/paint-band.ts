@@ -3,7 +3,6 @@ import type { Stretch } from '../../core/analysis/queries';
 import { formatDuration } from '../../core/text/units';
 import type { Label, Picture } from '../store/pictures/picture';
 import { hasScaleInHeader, isPart, type PlacedRow } from './layout';
-
 import type { Surface } from './surface';
 import { TextRoom } from './text-room';
 

@@ -4,7 +4,6 @@ import type { Spot } from '../store/subjects/locate';
 import type { Arrow, Relations } from '../store/subjects/sketch';
 import type { ColorToken } from '../theme/colors';
 import { type Layout, type PlacedRow, RULER_HEIGHT } from './layout';
-
 import type { Surface } from './surface';
 import type { CssPixels } from './time-window';
 

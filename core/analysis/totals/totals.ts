@@ -24,7 +24,7 @@ export interface ThreadTotals {
   readonly cpuMs?: Milliseconds;
 }
 
-/** The waits of one name behind another.  */
+/** The waits of one name behind another. */
 export interface WaitTotals {
   readonly waiter: string;
   readonly holder: string | null;

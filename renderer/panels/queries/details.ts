@@ -17,7 +17,6 @@ import { locate } from '../../store/subjects/locate';
 import type { Subject } from '../../store/subjects/subject';
 import { MOST_NAMES, sharesByName } from './by-name';
 import { argsOf, type Fact, factsOf } from './facts';
-
 import { sharesInside } from './nesting';
 import { causeShares, type Place, placeOf, type Share, stretchOf } from './places';
 import { type Stack, stackOf } from './stack';

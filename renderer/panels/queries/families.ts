@@ -2,7 +2,6 @@ import { group } from 'd3-array';
 import { perModel } from '../../../core/analysis/per-model';
 import { isThread, nameKey } from '../../../core/analysis/queries';
 import { actorName } from '../../../core/model/names';
-
 import { NUMBERED_NAMES, patternOf } from '../../store/lanes/task-groups';
 
 /** The threads, or the tasks, that go by one name, or by many that differ only in their numbers. */

@@ -2,13 +2,10 @@
 import { bisectRight, maxIndex, minIndex, pairs } from 'd3-array';
 import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
 import { partsOf, type Series } from '../../../core/analysis/periodic/series';
-
 import { ascending, percentile } from '../../../core/analysis/statistics';
 import { describeBlame } from '../../../core/analysis/wording';
 import type { Milliseconds } from '../../../core/model/model';
-
 import { NONE } from '../../../core/model/table';
-
 import type { OpenTrace } from '../../store/open-trace';
 import { binEdges, type DurationAxis, durationAxis } from '../charts/duration-scale';
 import { picks } from './picks';

@@ -2,7 +2,6 @@
 import { greatest } from 'd3-array';
 import { explainWait, type WaitLink } from '../../../core/analysis/causes/wait-chain';
 import type { Finding } from '../../../core/analysis/findings/finding';
-
 import { partsOf } from '../../../core/analysis/periodic/series';
 import { WaitReason } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
@@ -14,7 +13,6 @@ import type { Subject } from '../../store/subjects/subject';
 import type { ActorStretch } from '../../store/timeline-queries';
 import { type ColorToken, STATE_TOKENS, TONE_TOKENS } from '../../theme/colors';
 import { longestSpan, overlapOf, type Place, placeOf, stretchOf } from './places';
-
 import { stackOf } from './stack';
 
 export interface ChainLink {

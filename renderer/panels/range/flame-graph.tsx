@@ -1,7 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useId, useMemo, useState } from 'preact/hooks';
 import { formatDuration } from '../../../core/text/units';
-
 import type { Store } from '../../store/store';
 import { useQuery } from '../../store/use-query';
 import { cssColor } from '../../theme/colors';

@@ -2,7 +2,6 @@ import type { JSX } from 'preact';
 import { formatCount, formatDuration } from '../../../core/text/units';
 import { useQuery } from '../../store/use-query';
 import { Icon } from '../../theme/icon';
-
 import { Empty } from '../pane';
 import type { PanelProps } from '../panel-state';
 import type { Contents } from '../queries/contents';

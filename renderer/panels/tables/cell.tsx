@@ -1,5 +1,4 @@
 import type { JSX } from 'preact';
-
 import { formatDuration, formatNumber } from '../../../core/text/units';
 import { cssColor } from '../../theme/colors';
 import type { ColumnHeading } from '../queries/tables/paging';

@@ -10,7 +10,6 @@ import { NONE } from '../../../core/model/table';
 import { formatCount, formatDuration } from '../../../core/text/units';
 import { shownSite } from '../../panels/text';
 import { causeToken, type ColorToken, identityToken, TONE_TOKENS } from '../../theme/colors';
-
 import { labelOf } from '../label';
 import type { OpenTrace } from '../open-trace';
 import { spanWords, theResource } from './span-words';
