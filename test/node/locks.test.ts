@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Outcome } from '../../core/format/vocabulary';
 import { shareRun } from '../support/shared-run';
-import { observe, type Observed, onEachNode, program, where } from './facts';
+import { observe, type Observed, onEachNode, program, total, where } from './facts';
 
 onEachNode('locks', (node, major) => {
   describe.each(['locks.js', 'locks.cjs'])('from %s', (name) => {
@@ -55,5 +55,15 @@ onEachNode('locks', (node, major) => {
     test('no query is recorded', () => {
       expect(run.model.strings.filter((text) => text.includes('secret'))).toEqual([]);
     });
+  });
+});
+
+onEachNode('the thread pool', (node) => {
+  test('is not blamed for the time in which the loop could not hear of its jobs', async () => {
+    const { waits, steps } = await observe([node, program('busy-loop-pool.cjs')]);
+    const [kept] = where(steps, { actor: 'keepLoop' });
+    const queued = where(waits, { actor: 'onStat', resource: 'libuv thread pool' });
+    expect(queued).toHaveLength(12);
+    expect(total(queued)).toBeLessThan(kept.ms);
   });
 });

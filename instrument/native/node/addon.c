@@ -227,6 +227,11 @@ static Value queue_microtask(Env env, CallInfo call) {
   return is_queued;
 }
 
+static Value unfinished_at(Env env, CallInfo call) {
+  (void)call;
+  return number(env, current_watch ? last_found_unfinished(current_watch) : uv_hrtime());
+}
+
 static Value cpu_time(Env env, CallInfo call) {
   (void)call;
   struct timespec used;
@@ -255,7 +260,7 @@ __attribute__((visibility("default"))) Value napi_register_module_v1(Env env, Va
       {"repeat", repeat_every}, {"queueMicrotask", queue_microtask},
       {"close", close_ring},    {"addressOf", address_of},
       {"locate", locate},       {"cpuTime", cpu_time},
-      {"threadId", thread_id},
+      {"threadId", thread_id},  {"unfinishedAt", unfinished_at},
   };
   for (size_t index = 0; index < sizeof methods / sizeof *methods; index++) {
     Value function;

@@ -28,6 +28,10 @@ typedef struct {
   // A reference to the function that `repeat` calls.
   void *repeated;
 
+  // Of polls.c.
+  void *polled_loop;
+  double poll_began_at, idle_before_poll, earlier_poll_at;
+
   // Of the light level.
   void *volatile loop;
   volatile double idle_before_phase;
@@ -63,6 +67,8 @@ void leave_ring(Isolate, void *);
 void *add_handle(Watch *, int type, int (*init)(void *loop, void *handle));
 void close_handles(Handles *);
 bool repeat(Watch *, Value callback, uint32_t milliseconds);
+
+double last_found_unfinished(Watch *);
 
 void watch_phases(Watch *);
 double step_began_at(const Watch *);

@@ -1,6 +1,6 @@
 /**
  * Work for libuv's thread pool. The pool tells nobody when it starts on a job, so that is inferred:
- * it serves jobs in order, and a thread is free once the callback of its job is called.
+ * it serves jobs in order, and a thread is busy for as long as the loop looks for its job in vain.
  */
 import crypto from 'node:crypto';
 import dns from 'node:dns';
@@ -24,7 +24,7 @@ import { running, type Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
 import { Adopts, endTask, Task, writeIo } from '../loop/tasks';
 import { Word } from '../ring/pulse';
-import { type Nanoseconds, NO_TIME, now, pulse } from '../ring/stream';
+import { type Nanoseconds, NO_TIME, now, pulse, transport } from '../ring/stream';
 import { wrap } from '../wrap';
 
 const CRYPTO_JOBS = ['PBKDF2', 'SCRYPT', 'RANDOMBYTES', 'RANDOMPRIME', 'CHECKPRIME', 'KEYPAIRGEN']
@@ -44,6 +44,7 @@ let pool: Lock | undefined;
 const jobs = new WeakMap<Turn, PoolJob>();
 
 function thePool(): Lock {
+  transport.unfinishedAt?.();
   const size = Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '4') || 1;
   const facts = { kind: ResourceKind.Pool, capacity: Math.min(size, 1024), isInferred: true };
   return new Lock({ ...facts, name: 'libuv thread pool', key: 'libuv thread pool' });
@@ -53,6 +54,7 @@ class PoolJob implements Scheduled {
   private readonly task: Task;
   private readonly lineage = step.lineage;
   private turn: Turn | undefined;
+  private startedAt: Nanoseconds = NO_TIME;
 
   constructor(
     readonly operation: string,
@@ -73,27 +75,31 @@ class PoolJob implements Scheduled {
   }
 
   enter(): void {
-    const { turn } = this;
-    if (turn) {
-      const time = now();
-      const { waiters, holders } = turn.lock;
-      if (waiters.has(turn)) {
-        // It cannot have run unless an older job is gone: one that failed before it was queued.
-        const [oldest] = holders;
-        oldest?.release(time);
-        if (oldest?.task) endTask(oldest.task, time, Outcome.Cancelled);
-        this.start(time);
-      }
-      turn.release(time);
-      const [next] = waiters;
-      if (next) jobs.get(next)?.start(time);
-    }
+    if (this.turn) this.finish(this.turn);
     step.wakes = Between.Io;
     step.lineage = this.lineage;
     beginStep(this.task.isOver ? this.placed.family.callback() : this.task, Between.Io, 0, NO_TIME);
   }
 
-  private start(time: Nanoseconds): void {
+  private finish(turn: Turn): void {
+    const heardAt = now();
+    const unfinishedAt = Math.min(heardAt, transport.unfinishedAt?.() ?? heardAt);
+    const { waiters, holders } = turn.lock;
+    if (waiters.has(turn)) {
+      // It cannot have run unless an older job is gone: one that failed before it was queued.
+      const [oldest] = holders;
+      oldest?.release(heardAt);
+      if (oldest?.task) endTask(oldest.task, heardAt, Outcome.Cancelled);
+      this.start(unfinishedAt);
+    }
+    const freedAt = Math.max(this.startedAt, unfinishedAt);
+    turn.release(freedAt);
+    const [next] = waiters;
+    if (next) jobs.get(next)?.start(freedAt);
+  }
+
+  private start(earliest: Nanoseconds): void {
+    const time = (this.startedAt = Math.max(earliest, this.task.createdAt));
     this.turn?.grant(time);
     writeIo(this.task, time, this.operation, this.placed.site, INFERRED);
   }

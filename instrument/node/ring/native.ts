@@ -18,6 +18,7 @@ export interface Addon {
   /** Returns the function's script, and puts its line and column in `position`. */
   locate(callback: object, position: Int32Array): unknown;
   queueMicrotask(callback: () => void): boolean;
+  unfinishedAt(): number;
   cpuTime(): number;
   threadId(): number;
 }
@@ -57,6 +58,7 @@ export function nativeTransport(
     addressOf: addon.addressOf,
     locate: Number.parseInt(process.versions.v8) <= LAST_KNOWN_V8 ? addon.locate : undefined,
     queueMicrotask: addon.queueMicrotask,
+    unfinishedAt: addon.unfinishedAt,
     cpuTime: addon.cpuTime,
     close: addon.close,
   };

@@ -28,6 +28,11 @@ export interface Transport {
   locate?(callback: object, position: Int32Array): unknown;
   /** Returns false, and queues nothing, if this V8 lacks what that takes. */
   queueMicrotask?(callback: () => void): boolean;
+  /**
+   * The latest time at which the job of the thread pool whose callback is running is known to have
+   * been unfinished. The first call starts to keep track.
+   */
+  unfinishedAt?(): number;
   cpuTime?(): number;
   close(): void;
 }
