@@ -31,6 +31,11 @@ function tests(node: string, hasAddon: boolean) {
     expect(steps[0].ms).toBeGreaterThan(9);
   });
 
+  test('a job that was queued outside any callback is not taken for part of a tick', () => {
+    const [tick] = where(run.steps, { actor: 'lastTick' });
+    expect(where(run.steps, { actor: 'main' }).at(-1)!.start).toBeGreaterThanOrEqual(tick.end);
+  });
+
   test('a long queue of ticks keeps its order', () => {
     const names = run.steps.map(({ actor }) => actor).filter((name) => /^(even|odd)/.test(name!));
     expect(names).toEqual(Array(1000).fill(['evenTick', 'oddTick']).flat());

@@ -27,6 +27,8 @@ let nextToRun = 0;
 
 /** The ticks of one task, from the number `start` up to the start of the next run. */
 class Run implements Scheduled {
+  // Code that no hook announces may have settled a promise before it queued the tick.
+  readonly hasJobsAhead = true;
   readonly wakes = step.wakes;
   readonly lineage = step.lineage;
   next: Run | undefined;

@@ -88,6 +88,13 @@ async function main() {
   setImmediate(function beforeIdle() {});
   await sleep(500);
   await lastWords();
+  await new Promise((resolve) => {
+    process.once('beforeExit', () => {
+      resolve();
+      process.nextTick(function lastTick() {});
+    });
+  });
+  spin(10);
 }
 
 main();
