@@ -1,9 +1,10 @@
 import { median, sum } from 'd3-array';
-import { beforeAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import type { Model } from '../../core/model/model';
 import { HoldFlag, State } from '../../core/model/schema';
 import { lacks } from '../support/needs';
 import { record } from '../support/record';
+import { shareRun } from '../support/shared-run';
 import { actorNamed } from '../support/trace';
 import {
   expectRow,
@@ -28,7 +29,7 @@ onEachPython((python) => {
       model.spans.state[row] === state ? model.spans.end[row] - model.spans.start[row] : 0,
     );
 
-  beforeAll(async () => {
+  shareRun(async () => {
     const recorded = await record([python, PROGRAM]);
     model = recorded.model;
     measured = JSON.parse(recorded.stdout) as typeof measured;

@@ -1,10 +1,11 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { ActorKind, NoticeKind, Outcome, WaitReason } from '../../core/format/vocabulary';
 import type { Model } from '../../core/model/model';
 import { siteOf, textOf } from '../../core/model/names';
 import { HoldFlag, State, WaitKind } from '../../core/model/schema';
 import { lacks } from '../support/needs';
 import { record } from '../support/record';
+import { shareRun } from '../support/shared-run';
 import { actorNamed } from '../support/trace';
 import {
   actorsOf,
@@ -25,7 +26,7 @@ const at = (label: string): string => marked(PROGRAM, label);
 function tests(command: string[], env: NodeJS.ProcessEnv, isNative: boolean, minor: number): void {
   let model: Model;
   let stdout: string;
-  beforeAll(async () => {
+  shareRun(async () => {
     const recorded = await record(command, { env });
     expect(recorded.status, recorded.stderr).toBe(0);
     ({ model, stdout } = recorded);

@@ -1,9 +1,10 @@
-import { beforeAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { ActorKind, Feature, Outcome, WaitReason } from '../../core/format/vocabulary';
 import type { Model } from '../../core/model/model';
 import { resourceName, siteOf } from '../../core/model/names';
 import { WaitKind } from '../../core/model/schema';
 import { record } from '../support/record';
+import { shareRun } from '../support/shared-run';
 import { resourceNamed } from '../support/trace';
 import {
   actorsOf,
@@ -21,7 +22,7 @@ const at = (label: string): string => marked(PROGRAM, label);
 
 onEachAgent((python, env, isNative) => {
   let model: Model;
-  beforeAll(async () => {
+  shareRun(async () => {
     const recorded = await record([python, '-B', PROGRAM], { env });
     expect(recorded.status, recorded.stderr).toBe(0);
     model = recorded.model;
