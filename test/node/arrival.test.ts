@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Outcome } from '../../core/format/vocabulary';
+import { Outcome, ResourceKind } from '../../core/format/vocabulary';
 import { Accuracy } from '../../core/model/schema';
 import { loadTrace } from '../../main/trace-file';
 import { sound } from '../support/trace';
@@ -20,6 +20,8 @@ onEachNode('an agent that arrives late', (node) => {
       { actor: 'worker 1', accuracy: Accuracy.Inferred, outcome: Outcome.Done },
     ]);
     expect(where(waits, { resource: 'accounts' })).not.toEqual([]);
+    const taken = [...model.resources.name].indexOf(model.strings.indexOf('taken'));
+    expect(model.resources.kind[taken]).toBe(ResourceKind.Lock);
     expect(where(waits, { resource: 'mail' })).not.toEqual([]);
     expect(model.info.warnings).toEqual([
       expect.stringMatching(/^Waits for p-limit were not observed/),

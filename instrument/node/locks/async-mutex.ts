@@ -16,6 +16,7 @@ interface Semaphore {
 
 const locks = new WeakMap<Semaphore, Lock>();
 const probed = new WeakSet<object>();
+const ofMutexes = new WeakSet<Semaphore>();
 let isCancelling = false;
 
 function lockOf(semaphore: Semaphore): Lock {
@@ -23,7 +24,7 @@ function lockOf(semaphore: Semaphore): Lock {
   if (!lock) {
     const site = currentSite();
     // Its size is not kept: this is 0, or unknown, for one that was full when the recording began.
-    const capacity = Math.max(0, Math.floor(semaphore.getValue()));
+    const capacity = ofMutexes.has(semaphore) ? 1 : Math.max(0, Math.floor(semaphore.getValue()));
     const name = variableAt(site) ?? (capacity > 1 ? 'Semaphore' : 'Mutex');
     const kind = capacity === 1 ? ResourceKind.Lock : ResourceKind.Semaphore;
     locks.set(semaphore, (lock = new Lock({ name, kind, capacity, site })));
@@ -58,4 +59,11 @@ export function probeAsyncMutex({ prototype }: { prototype: object }): void {
     before: () => (isCancelling = true),
     after: () => (isCancelling = false),
   });
+}
+
+/** A mutex that is older than the recording may be taken, and so look like any full semaphore. */
+export function probeOldMutexes({ prototype }: { prototype: object }): void {
+  const before = ({ _semaphore }: { _semaphore?: Semaphore }): undefined =>
+    void (_semaphore && ofMutexes.add(_semaphore));
+  for (const key of ['acquire', 'runExclusive']) wrap(prototype, key, { before });
 }

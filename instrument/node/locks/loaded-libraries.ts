@@ -1,13 +1,14 @@
 /**
  * Lock libraries whose source was not edited, because they were loaded before the recording began.
  */
+import { dirname, join } from 'node:path';
 import { onNewScript } from '../code/capture';
 import { toPath } from '../code/source-maps';
 import { chores } from '../lifetime';
 import type { Callback } from '../loop/callback-names';
 import { warn } from '../ring/stream';
 import { wrap } from '../wrap';
-import { probeAsyncMutex } from './async-mutex';
+import { probeAsyncMutex, probeOldMutexes } from './async-mutex';
 import { limit, type Queue } from './limiters';
 
 interface Class {
@@ -52,8 +53,13 @@ function reach(script: string): void {
     return warn(
       `Waits for ${library} were not observed: it was loaded before the recording began.`,
     );
-  if (library === 'async-mutex') probeAsyncMutex(found);
-  else if (!String(Reflect.get(found.prototype, 'add')).includes('weft.agent')) probeQueue(found);
+  if (library === 'async-mutex') {
+    probeAsyncMutex(found);
+    const mutex = exported.Mutex ?? exportsOf(join(dirname(toPath(script)), 'Mutex.js')).default;
+    if (mutex) probeOldMutexes(mutex);
+  } else if (!String(Reflect.get(found.prototype, 'add')).includes('weft.agent')) {
+    probeQueue(found);
+  }
 }
 
 /** A library is noticed when it shows in a stack, since Node keeps no public list of ES modules. */

@@ -14,9 +14,15 @@ if (isMainThread) {
   const [accounts, mail, uploads] = [new Mutex(), new PQueue({ concurrency: 1 }), pLimit(1)];
   const work = () => sleep(5);
   const use = () => [accounts.runExclusive(work), mail.add(work), uploads(work)];
+  const taken = new Mutex();
+  await taken.acquire();
 
   const recording = await start({ output: process.argv[2] });
   for (let round = 0; round < 30; round++) await Promise.all([...use(), ...use()]);
+  const next = taken.acquire();
+  await sleep(1);
+  taken.release();
+  await next;
   // The worker says whether the agent has reached it, and waits again if not.
   do Atomics.notify(cell, 0);
   while (!(await Promise.race([once(worker, 'message'), sleep(500, [])]))[0]);
