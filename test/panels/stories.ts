@@ -132,6 +132,21 @@ export function gilTurns(): Line[] {
   ]);
 }
 
+/** The shop, and beside it a thread that goes through the states that the shop lacks. */
+export function everyState(): Line[] {
+  return inOrder([
+    ...shop().filter(([, kind]) => kind !== 'Finish'),
+    [0, 'Thread', { thread: 'poller', tid: 9 }],
+    [0, 'Sleep', { actor: 'poller', delay: 1000 }],
+    [1000, 'Resume', { actor: 'poller' }],
+    [1000, 'Io', { actor: 'poller', name: 'recv' }],
+    [1999, 'Resume', { actor: 'poller' }],
+    [2000, 'GilWait', { thread: 'poller' }],
+    [2888, 'GilTake', { thread: 'poller' }],
+    [9000, 'Gap', { count: 10, since: 8001 }],
+  ]);
+}
+
 /** The same story, with `prefix` before every name, function, file and warning. */
 export function renamed(lines: readonly Line[], prefix: string): Line[] {
   return lines.map(([time, kind, fields = {}]): Line => {

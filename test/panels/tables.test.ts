@@ -5,7 +5,7 @@ import { findChromium, lacks } from '../support/needs';
 import { scratch } from '../support/weft';
 import { eventually, saved } from '../timeline/timeline-page';
 import { saidIn, textsOf, useChromium } from './panels-page';
-import { frames, gilTurns, shop } from './stories';
+import { everyState, frames, gilTurns, shop } from './stories';
 
 describe.skipIf(lacks('Chromium', findChromium()))('tables and search', () => {
   const open = useChromium();
@@ -49,6 +49,21 @@ describe.skipIf(lacks('Chromium', findChromium()))('tables and search', () => {
     await saidIn(panels.page.locator('.panel-tools')).toBe('2 threads 49 hand-offs of the GIL');
     await panels.page.getByRole('row').last().click();
     await panels.selected.toMatch(/^hog/);
+  });
+
+  test('the table of a range has room for every state in the smallest window', async () => {
+    const panels = await open([saved(everyState())]);
+    await panels.press('Escape', 'r');
+    const grid = panels.page.getByRole('grid');
+    await saidIn(grid.getByRole('columnheader')).toBe(
+      'Name Kind Time lost Running Ready Blocked Awaiting I/O Sleeping Unknown',
+    );
+    // Headless Chromium has no scroll bars, so a border takes the room of one.
+    const overflow = await grid.evaluate((scroller) => {
+      scroller.style.borderRight = '15px solid';
+      return scroller.scrollWidth - scroller.clientWidth;
+    });
+    expect(overflow).toBe(0);
   });
 
   test('a table of 100,000 tasks has only a few rows in the page, and reaches its last', async () => {

@@ -24,7 +24,7 @@ interface DataTableProps extends PanelProps {
 
 function trackOf(column: ColumnHeading): string {
   if (isText(column)) return `minmax(${(column.grow ?? 1) * 24 + 40}px, ${column.grow}fr)`;
-  return `minmax(${Math.max(column.kind === 'count' ? 64 : 74, column.label.length * 6 + 30)}px, 0.8fr)`;
+  return `minmax(${Math.max(64, column.label.length * 6 + 30)}px, 0.8fr)`;
 }
 
 /** A table of any length: the worker sorts it, and only the rows in sight are in the page. */

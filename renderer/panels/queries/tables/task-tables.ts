@@ -88,11 +88,11 @@ export function rangeTable(trace: OpenTrace, range: Stretch): TableSource {
     length: families.length,
     sortedBy: [LOST, 'Running'],
     columns: [
-      { label: 'Name', kind: 'text', grow: 4, value: (row) => families[row].name },
+      { label: 'Name', kind: 'text', grow: 3, value: (row) => families[row].name },
       {
         label: 'Kind',
         kind: 'text',
-        grow: 2.5,
+        grow: 2,
         value: (row) => {
           const { count, isThread } = families[row];
           const noun = isThread ? 'thread' : 'task';
