@@ -8,7 +8,7 @@ import { culpritName } from '../analysis/wording';
 import { Outcome } from '../format/vocabulary';
 import type { Milliseconds, Model } from '../model/model';
 import { actorName, resourceName, siteOf, STATE_NAMES, textOf } from '../model/names';
-import { Accuracy, State, WaitKind } from '../model/schema';
+import { Accuracy, State, WAIT_STATES, WaitKind } from '../model/schema';
 import { NONE } from '../model/table';
 import { printable } from '../text/printable';
 import { textChunks } from './text-chunks';
@@ -40,12 +40,6 @@ const ROWS_AT_ONCE = 1000;
  */
 const FORMULA_START = /(^|;)(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])/g;
 
-const WAIT_STATES: Readonly<Record<WaitKind, State>> = {
-  [WaitKind.Sleep]: State.Sleeping,
-  [WaitKind.Resource]: State.Blocked,
-  [WaitKind.Join]: State.Blocked,
-  [WaitKind.Io]: State.Io,
-};
 const OUTCOME_NAMES: Readonly<Record<Outcome, string>> = {
   [Outcome.Done]: 'done',
   [Outcome.TimedOut]: 'timed out',

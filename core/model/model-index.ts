@@ -2,18 +2,16 @@ import type { Tables } from './model';
 import { RowIndex } from './row-index';
 
 function recipes(tables: Tables) {
-  const { actors, resources, spans, holds, waits, signals, slices, marks, flows } = tables;
+  const { actors, resources, spans, holds, waits, slices, marks, flows } = tables;
   const { collections, samples, cpu, counters, counterValues } = tables;
   return {
     childrenByActor: [actors.parent, actors, actors.start],
     spansByActor: [spans.actor, actors, spans.start],
-    spansByResource: [spans.resource, resources, spans.start],
     holdsByResource: [holds.resource, resources, holds.start],
     holdsByActor: [holds.actor, actors, holds.start],
     stepsByThread: [holds.thread, actors, holds.start],
     waitsByActor: [waits.actor, actors, waits.start],
     waitsByResource: [waits.resource, resources, waits.start],
-    signalsByResource: [signals.resource, resources, signals.time],
     collectionsByThread: [collections.thread, actors, collections.start],
     samplesByThread: [samples.thread, actors, samples.time],
     cpuByThread: [cpu.thread, actors, cpu.time],

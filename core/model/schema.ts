@@ -28,6 +28,13 @@ export enum WaitKind {
   Io = 3,
 }
 
+export const WAIT_STATES: Readonly<Record<WaitKind, State>> = {
+  [WaitKind.Sleep]: State.Sleeping,
+  [WaitKind.Resource]: State.Blocked,
+  [WaitKind.Join]: State.Blocked,
+  [WaitKind.Io]: State.Io,
+};
+
 export enum HoldFlag {
   /** The GIL was taken from its holder rather than given up. */
   Preempted = 1,

@@ -15,7 +15,10 @@ import { currentAgent } from './registry';
 
 Reflect.deleteProperty(require.cache, __filename);
 
-/** Parts of Node that an interrupted worker may be half-way through, and that the agent uses. */
+/**
+ * Parts of Node that an interrupted worker may be half-way through, and that the agent uses. The
+ * main thread is looked at before the agent is loaded, in instrument/attach/enter-node.ts.
+ */
 const DELICATE =
   /^node:(internal\/)?(timers|priority_queue|linkedlist|fixed_queue|process\/|modules\/|main\/)/;
 

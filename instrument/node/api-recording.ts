@@ -5,7 +5,7 @@
 import { spawn } from 'node:child_process';
 import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Recording, RecordingOptions, SavedRecording } from './api';
 import { currentAgent } from './registry';
@@ -31,7 +31,7 @@ function checked({
 export async function startRecording(options: RecordingOptions): Promise<Recording> {
   const request = JSON.stringify({
     ...checked(options),
-    title: `node ${process.argv[1] ?? ''}`.trim(),
+    title: `node ${basename(process.argv[1] ?? '')}`.trim(),
   });
   const recorder = spawn(process.execPath, [join(FOLDER, 'recorder.cjs'), request], {
     // Apart from the terminal's signals: it finishes the file when its input closes.

@@ -23,6 +23,8 @@ class StreamWatch {
   private readonly locks = new Set<number>();
   private readonly loops = new Set<number>();
   private readonly loopThreads = new Set<number>();
+  /** By thread: how many steps are under way inside its outermost one. */
+  private readonly nested = new Map<number, number>();
 
   constructor(private readonly report: (stall: Stall, length: Nanoseconds) => void) {}
 
@@ -37,10 +39,9 @@ class StreamWatch {
         return void (this.loops.has(b) ? this.loopThreads.add(a) : this.loopThreads.delete(a));
       case EventKind.StepBegin:
         this.end(Stall.Lock, a, time);
-        if (!(detail & NESTED_STEP) && this.loopThreads.has(b)) this.begin(Stall.Loop, b, time);
-        return;
+        return this.beginStep(b, (detail & NESTED_STEP) !== 0, time);
       case EventKind.StepEnd:
-        return this.end(Stall.Loop, a, time);
+        return this.endStep(a, time);
       case EventKind.Wait:
         if (detail === WaitReason.Turn && this.locks.has(c)) this.begin(Stall.Lock, a, time);
         return;
@@ -56,6 +57,7 @@ class StreamWatch {
         return this.open.forEach((_, stall) => this.end(stall, a, time));
       case EventKind.Gap:
       case EventKind.Finish:
+        this.nested.clear();
         return this.open.forEach((since) => since.clear());
       case EventKind.Alive:
         // A stall that never ends has no event of its own.
@@ -63,6 +65,19 @@ class StreamWatch {
           all.forEach((since) => this.report(stall, time - since)),
         );
     }
+  }
+
+  private beginStep(thread: number, isNested: boolean, time: Nanoseconds): void {
+    const depth = this.nested.get(thread) ?? 0;
+    if (isNested && this.open.get(Stall.Loop)?.has(thread)) this.nested.set(thread, depth + 1);
+    // Otherwise it takes the place of the innermost step.
+    else if (depth === 0 && this.loopThreads.has(thread)) this.begin(Stall.Loop, thread, time);
+  }
+
+  private endStep(thread: number, time: Nanoseconds): void {
+    const depth = this.nested.get(thread) ?? 0;
+    if (depth > 1) this.nested.set(thread, depth - 1);
+    else if (!this.nested.delete(thread)) this.end(Stall.Loop, thread, time);
   }
 
   private begin(stall: Stall, actor: number, time: Nanoseconds): void {

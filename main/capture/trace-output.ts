@@ -1,28 +1,19 @@
 import {
   closeSync,
   openSync,
-  readSync,
   realpathSync,
   renameSync,
   rmSync,
   statSync,
   writeSync,
 } from 'node:fs';
-import { FILE_MAGIC, isWeftFile } from '../../core/format/chunks';
 import { UserError } from '../../core/user-error';
 import { systemReason } from '../file-error';
+import { isRecordingFile } from '../is-recording-file';
 
 /** Whether replacing the file would lose something that recording again cannot bring back. */
 function isPrecious(path: string): boolean {
-  if (!statSync(path, { throwIfNoEntry: false })?.size) return false;
-  const head = new Uint8Array(FILE_MAGIC.length);
-  const descriptor = openSync(path, 'r');
-  try {
-    readSync(descriptor, head);
-  } finally {
-    closeSync(descriptor);
-  }
-  return !isWeftFile(head);
+  return Boolean(statSync(path, { throwIfNoEntry: false })?.size) && !isRecordingFile(path);
 }
 
 /** The file that a recording goes to. An earlier trace there is kept as `NAME.old.weft`. */

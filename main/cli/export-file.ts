@@ -1,10 +1,10 @@
-import { closeSync, openSync, readSync, statSync, type BigIntStats } from 'node:fs';
+import { statSync, type BigIntStats } from 'node:fs';
 import { htmlPage } from '../../core/export/html-page';
 import { MODEL_FORMATS, type ModelFormatName } from '../../core/export/model-formats';
-import { FILE_MAGIC, isWeftFile } from '../../core/format/chunks';
 import { State } from '../../core/model/schema';
 import { UserError } from '../../core/user-error';
 import { installedPath } from '../install-paths';
+import { isRecordingFile } from '../is-recording-file';
 import { fileSource } from '../trace-file';
 import { writeWhole } from '../write-whole';
 import { analyseFile, type TickOptions } from './analyse-file';
@@ -26,15 +26,11 @@ function regularFile(path: string): BigIntStats | undefined {
 }
 
 function isRecording(path: string): boolean {
-  const head = new Uint8Array(FILE_MAGIC.length);
   try {
-    const descriptor = openSync(path, 'r');
-    readSync(descriptor, head);
-    closeSync(descriptor);
+    return isRecordingFile(path);
   } catch {
     return false;
   }
-  return isWeftFile(head);
 }
 
 function refuseToReplace(file: string, output: string): void {

@@ -1,7 +1,7 @@
 import { Outcome, type WaitReason } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
 import type { GrowingTables } from '../model-builder';
-import { Accuracy, State, WaitKind } from '../schema';
+import { Accuracy, State, WAIT_STATES, WaitKind } from '../schema';
 import { NONE } from '../table';
 import type { ResourceTrack } from './resource-track';
 
@@ -17,13 +17,6 @@ export interface WaitCall {
   readonly target?: number;
   readonly name?: number;
 }
-
-const WAIT_STATES: Readonly<Record<WaitKind, State>> = {
-  [WaitKind.Sleep]: State.Sleeping,
-  [WaitKind.Resource]: State.Blocked,
-  [WaitKind.Join]: State.Blocked,
-  [WaitKind.Io]: State.Io,
-};
 
 /** Writes the spans and waits of one thread or task as its events come. */
 export abstract class ActorTrack {

@@ -138,7 +138,7 @@ export class TraceReplay {
     if (dropped > 0) {
       const gaps = formatCount(builder.tables.gaps.length, 'gap');
       builder.warn(
-        `The program made events faster than they could be saved, which lost ${formatCount(dropped, 'event')} in ${gaps}. Nothing is known of that time.`,
+        `The program made events faster than they could be saved, which dropped ${formatCount(dropped, 'event')} in ${gaps}. Nothing is known of that time.`,
       );
     }
     if (replays.some(({ definitions }) => definitions.incomplete)) {

@@ -27,7 +27,7 @@ function addressOf(hex: string): string {
 }
 
 /** Every TCP socket in the target's network namespace. */
-export function socketsAround({ folder }: Target): Socket[] {
+function socketsAround({ folder }: Target): Socket[] {
   const table = readText(`${folder}/net/tcp`) + readText(`${folder}/net/tcp6`);
   const rows = table.matchAll(/^ *\d+: (\w+):(\w+) \w+:(\w+) (\w+)(?: +\S+){5} +(\d+)/gm);
   return [...rows].map(([, address, port, peerPort, state, inode]) => ({
