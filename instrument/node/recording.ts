@@ -97,10 +97,15 @@ function startChores(ringPath: string): Timeout {
     if (!isInCallback()) endAbandonedStep();
     doChores(now());
   });
-  const timer = setInterval(onTime, CHORES_MS).unref();
+  const timer = setInterval(onTime, CHORES_MS);
   // Node's timers share their lists, so the program could feel this one in the order of its own.
-  if (transport.repeat?.(onTime, CHORES_MS)) clearInterval(timer);
-  else atStop(() => clearInterval(timer));
+  if (transport.repeat?.(onTime, CHORES_MS)) {
+    // Only a timer that still has its reference takes its list away with it.
+    clearInterval(timer);
+  } else {
+    timer.unref();
+    atStop(() => clearInterval(timer));
+  }
   calibrate(timer as unknown as Timeout);
   return timer as unknown as Timeout;
 }

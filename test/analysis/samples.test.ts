@@ -1,26 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { sum } from 'd3-array';
 import { describe, expect, test } from 'vitest';
-import { compare } from '../../core/analysis/compare/compare';
-import { digest } from '../../core/analysis/compare/digest';
 import type { FindingKind } from '../../core/analysis/findings/finding';
-import type { Report } from '../../core/analysis/report';
+import { expectFinding, findingsAbout } from './findings';
 import { cannotRun, lacksPython, recorded } from './recorded';
-
-function sourceAt(site: string | undefined): string {
-  const [, file, line] = /^(.*):(\d+)$/.exec(site ?? '')!;
-  return readFileSync(file, 'utf8').split('\n')[Number(line) - 1];
-}
-
-/** A busy machine may add findings of its own, about others. */
-function findingsAbout({ findings }: Report, kind: FindingKind, culprit: RegExp) {
-  return findings.filter((each) => each.kind === kind && culprit.test(each.involved[0]));
-}
-
-function expectFinding(report: Report, kind: FindingKind, culprit: RegExp, source: RegExp): void {
-  const found = findingsAbout(report, kind, culprit);
-  expect(found.map(({ site }) => sourceAt(site))).toEqual([expect.stringMatching(source)]);
-}
 
 /** The culprit's name, and the text of the line that the finding points at. */
 const FAULTS: [sample: string, kind: FindingKind, culprit: RegExp, source: RegExp][] = [
@@ -41,7 +23,7 @@ const FAULTS: [sample: string, kind: FindingKind, culprit: RegExp, source: RegEx
   ['findings/forgotten.py', 'exception-never-retrieved', /^upload$/, /def upload|raise/],
 ];
 
-describe.concurrent('each finding has a sample, and a cure', { retry: 2 }, () => {
+describe.concurrent('each finding has a sample, and a cure', () => {
   for (const [sample, ...expected] of FAULTS) {
     test.skipIf(cannotRun(sample))(`${expected[0]} in ${sample}`, async () => {
       expectFinding((await recorded(`samples/${sample}`)).report, ...expected);
@@ -76,50 +58,7 @@ describe.concurrent('the drift of a heartbeat is what it printed, and is explain
   }
 });
 
-describe.skipIf(lacksPython)('comparisons of real programs', { retry: 2 }, () => {
-  type Run = Awaited<ReturnType<typeof recorded>>;
-  const compared = (before: Run, after: Run) =>
-    compare(digest(before.model, before.analysis), digest(after.model, after.analysis));
-
-  test('a heartbeat starves at a lock, and no longer does with asyncio', async () => {
-    const before = await recorded(
-      'test/analysis/programs/batch.py',
-      'samples/heartbeat/lock.py',
-      '3',
-    );
-    expectFinding(before.report, 'lock-starvation', /^counter$/, /with self\.values_lock/);
-    const { summary, findings } = compared(
-      before,
-      await recorded('samples/heartbeat/tasks.py', '3'),
-    );
-    expect(findings.gone).toMatchObject([{ kind: 'lock-starvation' }]);
-    expect(summary).toContain('heartbeat went from a thread to a task.');
-    expect(summary[0]).toMatch(/^heartbeat: drift per tick fell.*values_lock held by counter/);
-  });
-
-  test('the rounds of the fetcher take what it printed, with threads and with asyncio', async () => {
-    const before = await recorded('samples/python/fetcher_threads.py', '4');
-    const after = await recorded('samples/python/fetcher_asyncio.py', '4');
-    const { periodic, summary } = compared(before, after);
-    for (const [side, { stdout }] of [
-      ['before', before],
-      ['after', after],
-    ] as const) {
-      const printed = [...stdout.matchAll(/took (\S+) s/g)]
-        .slice(1)
-        .map(([, seconds]) => Number(seconds) * 1000);
-      // A round also counts the time that it takes to wake up for it.
-      const waking = periodic[0].roundMs[side]! - sum(printed) / printed.length;
-      expect(waking).toBeGreaterThan(-1);
-      expect(waking).toBeLessThan(periodic[0][side]!.timerMs.mean + 10);
-    }
-    expect(summary).toContain('fetch went from 200 threads to 200 tasks.');
-    expect(summary.join(' ')).toMatch(/round.*spread/);
-    expect(summary.join(' ')).toContain('CPU time');
-  });
-});
-
-describe.concurrent('periodic work of many shapes', { retry: 2 }, () => {
+describe.concurrent('periodic work of many shapes', () => {
   const shapesIn = async (program: string) =>
     (await recorded(`test/analysis/programs/${program}`)).report.periodic
       .map(({ name, schedule, periodMs, ticks }) => `${name} ${schedule} ${periodMs} ×${ticks}`)

@@ -69,7 +69,10 @@ attempt(lock.acquire, 1, 0.001)
 attempt(lock.acquire, timeout=0.001)
 attempt(queue.SimpleQueue().get, timeout=0.001)
 attempt(queue.Queue().get, timeout=0.001)
-attempt(asyncio.Task, 5, loop=asyncio.new_event_loop())
+unused_loop = asyncio.new_event_loop()
+attempt(asyncio.Task, 5, loop=unused_loop)
+# Whether a loop that is left open complains depends on when collections happen to come.
+unused_loop.close()
 
 with warnings.catch_warnings(record=True) as caught:
     warnings.simplefilter("always")
