@@ -83,8 +83,9 @@ export async function serve(
     [join(ROOT, 'dist/cli.cjs'), 'open', '--browser', ...args, ...files],
     { cwd, env: { ...settings.env, BROWSER: 'true', ...env }, stdio: ['ignore', 'ignore', 'pipe'] },
   );
-  process.once('exit', () => server.kill());
-  const ended = once(server, 'exit').then(settings.remove);
+  const kill = () => void server.kill();
+  process.once('exit', kill);
+  const ended = once(server, 'exit').then(() => (process.off('exit', kill), settings.remove()));
   const url = await new Promise<string>((resolve, reject) => {
     let said = '';
     server.stderr.on('data', (text) => {

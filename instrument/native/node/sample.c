@@ -164,6 +164,12 @@ void take_sample(Isolate isolate, void *unused) {
   (void)isolate, (void)unused;
   Watch *watch = current_watch;
   if (!watch || !watch->is_requested) return;
-  if (watch->words[WORD_STEP] == watch->requested_step) sample(watch);
+  if (watch->words[WORD_STEP] == watch->requested_step) {
+    double began_at = uv_hrtime();
+    sample(watch);
+    double cost = uv_hrtime() - began_at;
+    watch->sample_cost = cost < watch->last_sample_cost ? cost : watch->last_sample_cost;
+    watch->last_sample_cost = cost;
+  }
   watch->is_requested = false;
 }

@@ -49,7 +49,9 @@ typedef struct {
   uint32_t requested_step;
   double requested_at;
 
-  double sampled_at, outlined_at, collection_began_at;
+  // The lesser of the last two, since the first sight of a script or a lost CPU says nothing.
+  volatile double sample_cost;
+  double last_sample_cost, sampled_at, outlined_at, collection_began_at;
   struct {
     uint64_t hash;
     uint32_t id;

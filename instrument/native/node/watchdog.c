@@ -13,6 +13,8 @@
 
 #define BLOCKED_NS 20e6
 #define MAX_PAUSE_NS 20e6
+// Deep stacks take long to read, so they are read less often.
+#define PAUSE_PER_COST 150
 #define PATIENCE_NS 300e6
 
 // Returns false once the watch closes.
@@ -77,6 +79,7 @@ static void *run(void *argument) {
     // The longer the step, the fewer samples it takes to know where its time goes.
     pause = age / 32;
     if (pause < LOOK_NS / 2) pause = LOOK_NS / 2;
+    if (pause < PAUSE_PER_COST * watch->sample_cost) pause = PAUSE_PER_COST * watch->sample_cost;
     if (pause > MAX_PAUSE_NS) pause = MAX_PAUSE_NS;
   }
   return NULL;

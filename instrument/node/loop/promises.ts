@@ -22,7 +22,7 @@ import { Adopts, NODE_ITSELF, Task, writeIo } from './tasks';
 const FRAMES = 4;
 /** With this on top of the stack, it is V8 that made the continuation. */
 const MICROTASK_RUNNER = 'node:internal/process/task_queues';
-const nameBudget = new Budget(5000, 100);
+const nameBudget = new Budget(5000, 50);
 const waitBudget = new Budget(5000, 500);
 
 let made = 0;
