@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { concatBytes } from '../../core/format/chunks';
 import { TraceWriter } from '../../core/format/trace-writer';
 import { Between, ResourceKind } from '../../core/format/vocabulary';
+import { MAX_NUMBERED_NAMES } from '../../core/format/window/numbered-names';
 import { TraceWindow, type WindowSize } from '../../core/format/window/trace-window';
 import type { Model } from '../../core/model/model';
 import { actorName, resourceName, siteOf } from '../../core/model/names';
@@ -105,4 +106,42 @@ test('the window does not grow with the recording', () => {
     return bytes.length;
   };
   expect(sizeAfter(9000)).toBeLessThan(1.1 * sizeAfter(90));
+});
+
+test('locks that were made alike stay apart, each with its own name', () => {
+  const ids = ['first', 'second', 'third'];
+  const { last } = windowed(
+    [
+      ...ids.map((thread): Line => [0, 'Thread', { thread }]),
+      ...ids.map((id): Line => [1, 'Resource', { id, kind: ResourceKind.Lock, name: 'lock' }]),
+      [2, 'RenameResource', { resource: 'first', name: 'renamed' }],
+      ...ids.map((id): Line => [500, 'Acquire', { actor: id, resource: id }]),
+      [510, 'Alive'],
+    ],
+    { seconds: 0.1, maxBytes: 1e6 },
+  );
+  expect(situation(last, 505).filter((line) => line.includes(' has '))).toEqual([
+    'first has renamed',
+    'second has lock',
+    'third has lock',
+  ]);
+});
+
+test('the names of threads that are long gone are let go, and no others', () => {
+  const { last } = windowed(
+    [
+      [0, 'Thread', { thread: 'worker 1' }],
+      [0, 'Resource', { id: 'shard 1', kind: ResourceKind.Lock }],
+      ...Array.from({ length: 2 * MAX_NUMBERED_NAMES }, (_, at): Line[] => [
+        [1, 'Thread', { thread: `Thread-${at}` }],
+        [1, 'End', { actor: `Thread-${at}` }],
+      ]).flat(),
+      [500, 'Acquire', { actor: 'worker 1', resource: 'shard 1' }],
+      [510, 'Alive'],
+    ],
+    { seconds: 0.1, maxBytes: 1e6 },
+  );
+  expect(situation(last, 505)).toContain('worker 1 has shard 1');
+  expect(last.info.warnings).toEqual([]);
+  expect(last.info.eventCount).toBeLessThan(1.6 * MAX_NUMBERED_NAMES);
 });

@@ -1,9 +1,11 @@
 import { EventKind } from '../events';
 import { type TraceEvent, traceEvent } from '../trace-event';
 import { ActorKind, Between, NESTED_STEP } from '../vocabulary';
+import { NumberedNames } from './numbered-names';
 
 /** Resources have no end and the end of a task may be lost, so their numbers are capped. */
 const MAX_KEPT = 100_000;
+const MAX_SHARED = 1000;
 
 /** An event with its place in the stream. */
 interface Kept extends TraceEvent {
@@ -28,8 +30,11 @@ export class CarriedState {
   finished = false;
   private order = 0;
   private readonly lasting = new Map<string, Kept>();
+  private readonly numberedNames = new NumberedNames();
   private readonly actors = new Map<number, KeptActor>();
+  /** A program may make a lock for each request, so resources that are alike share a definition. */
   private readonly resources = new Map<number, Kept>();
+  private readonly shared = new Map<string, Kept>();
   private readonly holds = new Map<number, Kept[]>();
   private readonly slices = new Map<number, Kept[]>();
 
@@ -42,7 +47,7 @@ export class CarriedState {
     const open = [...this.holds.values(), ...this.slices.values()].flat();
     const all = new Set([
       ...this.lasting.values(),
-      ...this.resources.values(),
+      ...Array.from(this.resources, ([id, definition]) => ({ ...definition, a: id })),
       ...ofActors,
       ...open,
     ]);
@@ -51,8 +56,11 @@ export class CarriedState {
 
   absorb(event: TraceEvent): void {
     const { kind, a, b } = event;
+    this.numberedNames.see(event);
     switch (kind) {
       case EventKind.Text:
+        this.trimNames();
+        return void this.lasting.set(`${kind} ${a}`, this.keep(event));
       case EventKind.Frame:
       case EventKind.Stack:
       case EventKind.Warning:
@@ -64,12 +72,12 @@ export class CarriedState {
         this.actors.set(a, { definition: this.keep(event), latest: {}, running: [] });
         return this.trimActors();
       case EventKind.Resource:
-        this.resources.set(a, this.keep(event));
+        this.defineResource(a, this.keep(event));
         return this.trimResources();
       case EventKind.Rename:
         return this.rename(this.actors.get(a)?.definition, event);
       case EventKind.RenameResource:
-        return this.rename(this.resources.get(a), event);
+        return this.renameResource(event);
       case EventKind.End:
         return void this.actors.delete(a);
       case EventKind.Acquire:
@@ -163,6 +171,25 @@ export class CarriedState {
     definition.c = stack || definition.c;
   }
 
+  private defineResource(id: number, definition: Kept): void {
+    const { inferred, detail, b, c, d, e } = definition;
+    const key = `${inferred} ${detail} ${b} ${c} ${d} ${e}`;
+    if (this.shared.size >= MAX_SHARED) this.shared.clear();
+    const alike = this.shared.get(key);
+    // Only an earlier one is sure to come before the events that use this resource.
+    const kept = alike && alike.order <= definition.order ? alike : definition;
+    this.shared.set(key, kept);
+    this.resources.set(id, kept);
+  }
+
+  private renameResource(event: TraceEvent): void {
+    const known = this.resources.get(event.a);
+    if (!known) return;
+    const definition = { ...known };
+    this.rename(definition, event);
+    this.defineResource(event.a, definition);
+  }
+
   private open(all: Map<number, Kept[]>, id: number, event: TraceEvent): void {
     const open = all.get(id) ?? [];
     if (open.push(this.keep(event)) > MAX_KEPT) open.shift();
@@ -173,6 +200,14 @@ export class CarriedState {
     const open = all.get(id);
     if (open && open.length > 1) open.splice(which(open), 1);
     else all.delete(id);
+  }
+
+  private trimNames(): void {
+    const ofLiving = (): Set<number> =>
+      new Set(Array.from(this.actors.values(), ({ definition }) => definition.b));
+    for (const id of this.numberedNames.takeSurplus(ofLiving)) {
+      this.lasting.delete(`${EventKind.Text} ${id}`);
+    }
   }
 
   private trimActors(): void {
