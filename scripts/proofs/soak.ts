@@ -14,6 +14,8 @@ import { DIST } from '../bundle';
 
 const SECONDS = Number(process.argv[2] ?? 600);
 const MAX_GROWTH = 1.15;
+/** V8 doubles it a few times over the first minutes, and the last of those would pass for growth. */
+const SMALL_YOUNG_GENERATION = '--max-semi-space-size=2';
 const folder = mkdtempSync(join(tmpdir(), 'weft-soak-'));
 
 function residentMb(pid: number | undefined): number {
@@ -35,7 +37,16 @@ async function soak(runtime: string, program: string, flags: string[]): Promise<
   const command = [runtime, join(import.meta.dirname, 'soak', program), String(SECONDS + 5)];
   const recorder = spawn(
     process.execPath,
-    [join(DIST, 'cli.cjs'), 'record', '-o', file, ...flags, '--', ...command],
+    [
+      SMALL_YOUNG_GENERATION,
+      join(DIST, 'cli.cjs'),
+      'record',
+      '-o',
+      file,
+      ...flags,
+      '--',
+      ...command,
+    ],
     {
       stdio: ['ignore', 'pipe', 'ignore'],
     },
