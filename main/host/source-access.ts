@@ -25,17 +25,17 @@ export class SourceAccess {
   }
 
   private async allowed(file: string): Promise<string> {
-    if (!localPath(file)) throw new UserError('this file is not on this machine');
-    if ((await this.isInProject(file)) || (await this.named.has(file))) return file;
+    const path = localPath(file);
+    if (!path) throw new UserError('this file is not on this machine');
+    if ((await this.isInProject(path)) || (await this.named.has(file))) return file;
     throw new UserError(
       'this file is not named by a trace that Weft has read from disk; to see it, open the trace with weft open FILE',
     );
   }
 
-  private async isInProject(file: string): Promise<boolean> {
+  private async isInProject(path: string): Promise<boolean> {
     const { project } = this;
-    const path = localPath(file);
-    if (!project || !path || isWithin(project, homedir()) || !isWithin(project, path)) return false;
+    if (!project || isWithin(project, homedir()) || !isWithin(project, path)) return false;
     return isWithin(project, await realpath(path).catch(() => path));
   }
 }

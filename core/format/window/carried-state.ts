@@ -57,10 +57,9 @@ export class CarriedState {
   absorb(event: TraceEvent): void {
     const { kind, a, b } = event;
     this.numberedNames.see(event);
+    if (kind === EventKind.Text) this.trimNames();
     switch (kind) {
       case EventKind.Text:
-        this.trimNames();
-        return void this.lasting.set(`${kind} ${a}`, this.keep(event));
       case EventKind.Frame:
       case EventKind.Stack:
       case EventKind.Warning:

@@ -28,7 +28,6 @@ const KINDS: Record<string, Kind | undefined> = {
   FSEVENTWRAP: ['fs.watch', 'change'],
   STATWATCHER: ['fs.watchFile', 'change'],
   QUERYWRAP: ['dns.resolve'],
-  WORKER: ['worker'],
   ZLIB: ['zlib'],
 };
 /** The types of the handles that may be older than the recording, by their class. */

@@ -8,14 +8,16 @@ import { NO_TIME } from '../ring/stream';
 import { wrap } from '../wrap';
 import { type Emitter, listenerFamily, listenerOf } from './io';
 
-const exiting: WorkerExit[] = [];
+/** The exit whose messages are being delivered. */
+let exiting: Scheduled | undefined;
 
 export class WorkerExit implements Scheduled {
   worker: Emitter | undefined;
   private readonly lineage = step.lineage;
 
   enter(): void {
-    exiting[0] = this;
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- it outlasts this call
+    exiting = this;
     step.wakes = Between.Io;
     step.lineage = this.lineage;
     const family = listenerFamily(listenerOf(this.worker, 'exit'), 'worker');
@@ -27,8 +29,8 @@ export function probeWorkerExits(): void {
   // Node lets go of the worker's ports between those messages and the `exit` event.
   wrap(MessagePort.prototype, 'unref', {
     before() {
-      if (exiting.length > 0 && running !== exiting[0]) enter(exiting[0]);
-      exiting.length = 0;
+      if (exiting && running !== exiting) enter(exiting);
+      exiting = undefined;
     },
   });
 }
