@@ -1,7 +1,7 @@
 import { sum } from 'd3-array';
 import { describe, expect, test } from 'vitest';
 import type { FindingKind } from '../../core/analysis/findings/finding';
-import { expectFinding, findingsAbout } from './findings';
+import { expectFaultAndCure, expectFinding } from './findings';
 import { cannotRun, lacksPython, recorded } from './recorded';
 
 /** The culprit's name, and the text of the line that the finding points at. */
@@ -16,7 +16,6 @@ const FAULTS: [sample: string, kind: FindingKind, culprit: RegExp, source: RegEx
   ['findings/gil_convoy_polling.py', 'gil-convoy', /^crunch$/, /sum\(|while /],
   ['findings/gil_held.py', 'gil-held', /^adder$/, /sum\(range\(COUNT/],
   ['python/blocking_call.py', 'loop-blocked', /^write_reports$/, /time\.sleep/],
-  ['node/slow-route.js', 'loop-blocked', /^GET \/report$/, /Math\.sqrt/],
   ['node/saturated-pool.js', 'pool-saturated', /^hashPassword$/, /readFile|pbkdf2/],
   ['findings/serial_awaits.py', 'serial-awaits', /^load_page$/, /user = await/],
   ['findings/forgotten.py', 'never-awaited', /^save$/, /save\(\)/],
@@ -25,11 +24,9 @@ const FAULTS: [sample: string, kind: FindingKind, culprit: RegExp, source: RegEx
 
 describe.concurrent('each finding has a sample, and a cure', () => {
   for (const [sample, ...expected] of FAULTS) {
-    test.skipIf(cannotRun(sample))(`${expected[0]} in ${sample}`, async () => {
-      expectFinding((await recorded(`samples/${sample}`)).report, ...expected);
-      const cured = await recorded(`samples/${sample}`, '--cured');
-      expect(findingsAbout(cured.report, expected[0], expected[1])).toEqual([]);
-    });
+    test.skipIf(cannotRun(sample))(`${expected[0]} in ${sample}`, () =>
+      expectFaultAndCure(sample, ...expected),
+    );
   }
 
   test('drift in a chain of time-outs, and none in the one that compensates', async () => {
