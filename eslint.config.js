@@ -9,7 +9,7 @@ const forbid = (name, ...patterns) => ({
   rules: {
     'no-restricted-imports': [
       'error',
-      { patterns: patterns.map(([regex, message]) => ({ regex, message })) },
+      { patterns: patterns.map(([regex, message, options]) => ({ regex, message, ...options })) },
     ],
   },
 });
@@ -17,6 +17,12 @@ const NOT_SHIPPED = [
   folder('test', 'bench', 'scripts'),
   'The product does not import its tooling.',
 ];
+const SANDBOXED = [
+  NOT_SHIPPED,
+  [folder('main', 'instrument'), 'The viewer reaches main only through the host interface.'],
+  ['^(node:|electron$)', 'The viewer is sandboxed: no Node or Electron.'],
+];
+const NO_PAGE = [`${folder('page')}|^@?preact`, 'Code that runs in the worker has no page.'];
 
 export default defineConfig(
   { ignores: ['dist', 'release', '.cache', 'test-results'] },
@@ -56,10 +62,15 @@ export default defineConfig(
     [folder('instrument'), 'main starts the built agents; it does not import them.'],
     ['^(\\.\\./)+renderer/(?!host$)', 'main knows the viewer only through the host interface.'],
   ),
-  forbid(
-    'renderer',
-    NOT_SHIPPED,
-    [folder('main', 'instrument'), 'The viewer reaches main only through the host interface.'],
-    ['^(node:|electron$)', 'The viewer is sandboxed: no Node or Electron.'],
-  ),
+  forbid('renderer', ...SANDBOXED),
+  forbid('renderer/shared', ...SANDBOXED, NO_PAGE, [
+    folder('worker'),
+    'What the page and the worker share imports neither.',
+  ]),
+  forbid('renderer/worker', ...SANDBOXED, NO_PAGE),
+  forbid('renderer/page', ...SANDBOXED, [
+    folder('worker'),
+    "The page asks the worker through its store, and imports only the types of the worker's answers.",
+    { allowTypeImports: true },
+  ]),
 );

@@ -6,8 +6,8 @@ import { analyse } from '../core/analysis/analyse';
 import { resourcesOfKind } from '../core/analysis/queries';
 import { ResourceKind } from '../core/format/vocabulary';
 import { loadTrace } from '../main/trace-file';
-import { OpenTrace } from '../renderer/store/open-trace';
-import { PANEL_QUERIES as ask } from '../renderer/store/panel-queries';
+import { OpenTrace } from '../renderer/worker/open-trace';
+import { PANEL_QUERIES as ask } from '../renderer/worker/panel-queries';
 import { show } from './measure';
 import { server, threads, writeRecording } from './viewer/workloads';
 

@@ -6,7 +6,7 @@ import { ROOT } from './bundle';
 
 const SIZE = 512;
 
-const svg = await readFile(join(ROOT, 'renderer/shell/icon.svg'), 'utf8');
+const svg = await readFile(join(ROOT, 'renderer/page/shell/icon.svg'), 'utf8');
 const { page, close } = await browse(`data:image/svg+xml,${encodeURIComponent(svg)}`, {
   width: SIZE,
   height: SIZE,

@@ -16,12 +16,12 @@ const FOR_THE_PAGE: BuildOptions = {
 
 export async function build(): Promise<void> {
   await Promise.all([
-    bundle('renderer/boot.ts', 'viewer/boot.js', FOR_THE_PAGE),
-    bundle('renderer/main.tsx', 'viewer/viewer.js', FOR_THE_PAGE),
-    bundle('renderer/store/worker.ts', 'viewer/worker.js', FOR_THE_PAGE),
+    bundle('renderer/page/boot.ts', 'viewer/boot.js', FOR_THE_PAGE),
+    bundle('renderer/page/main.tsx', 'viewer/viewer.js', FOR_THE_PAGE),
+    bundle('renderer/worker/main.ts', 'viewer/worker.js', FOR_THE_PAGE),
   ]);
-  await copyFile(join(ROOT, 'renderer/index.html'), join(VIEWER, 'index.html'));
-  await copyFile(join(ROOT, 'renderer/shell/icon.svg'), join(VIEWER, 'icon.svg'));
+  await copyFile(join(ROOT, 'renderer/page/index.html'), join(VIEWER, 'index.html'));
+  await copyFile(join(ROOT, 'renderer/page/shell/icon.svg'), join(VIEWER, 'icon.svg'));
   await writeFile(join(VIEWER, 'export.html'), await exportPage());
 }
 

@@ -1,10 +1,10 @@
 /** Search marks all its matches on the timeline. */
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Cover } from '../../renderer/panels/queries/match-spots';
-import { AS_RECORDED } from '../../renderer/store/lanes/arrange';
-import { OpenTrace } from '../../renderer/store/open-trace';
-import { QUERIES as ask } from '../../renderer/store/queries';
+import { Cover } from '../../renderer/worker/panels/match-spots';
+import { AS_RECORDED } from '../../renderer/shared/arrangement';
+import { OpenTrace } from '../../renderer/worker/open-trace';
+import { QUERIES as ask } from '../../renderer/worker/queries';
 import { findChromium, lacks } from '../support/needs';
 import { trace } from '../support/trace';
 import { busyService } from '../timeline/stories';

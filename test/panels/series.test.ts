@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { parsePeriod } from '../../renderer/panels/series/period';
+import { parsePeriod } from '../../renderer/page/panels/series/period';
 import { fileWith } from '../app/fixtures';
 import { findChromium, lacks } from '../support/needs';
 import { times } from '../timeline/stories';

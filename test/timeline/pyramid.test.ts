@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Accuracy } from '../../core/model/schema';
-import { drawBand } from '../../renderer/store/pictures/band';
-import { BOX_SIZE, type Buckets } from '../../renderer/store/pictures/picture';
-import { Pyramid } from '../../renderer/store/pictures/pyramid';
-import { SHADES } from '../../renderer/store/pictures/summary';
-import { bucketsFor } from '../../renderer/timeline/time-window';
+import { drawBand } from '../../renderer/worker/pictures/band';
+import { BOX_SIZE, type Buckets } from '../../renderer/shared/picture';
+import { Pyramid } from '../../renderer/worker/pictures/pyramid';
+import { SHADES } from '../../renderer/worker/pictures/summary';
+import { bucketsFor } from '../../renderer/page/timeline/time-window';
 
 type Row = readonly [start: number, end: number, shade: number];
 

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { ActorKind, Between, ResourceKind } from '../../core/format/vocabulary';
 import { State } from '../../core/model/schema';
-import { spanWords } from '../../renderer/store/subjects/span-words';
+import { spanWords } from '../../renderer/worker/subjects/span-words';
 import { type Line, trace } from '../support/trace';
 
 function wordsOf(...lines: Line[]): string[] {

@@ -3,11 +3,11 @@ import type { Remote } from 'comlink';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import type { Model } from '../../core/model/model';
-import { packTasks } from '../../renderer/store/lanes/task-groups';
-import { Store } from '../../renderer/store/store';
-import { TraceHolder } from '../../renderer/store/trace-holder';
-import { rulerTicks } from '../../renderer/timeline/paint-ruler';
-import { bounded, bucketsFor, zoomed } from '../../renderer/timeline/time-window';
+import { packTasks } from '../../renderer/worker/lanes/task-groups';
+import { Store } from '../../renderer/page/store/store';
+import { TraceHolder } from '../../renderer/worker/trace-holder';
+import { rulerTicks } from '../../renderer/page/timeline/paint-ruler';
+import { bounded, bucketsFor, zoomed } from '../../renderer/page/timeline/time-window';
 import { eventsOf, fileOf, type Line } from '../support/trace';
 import { starvingHeartbeat } from './stories';
 

@@ -1,0 +1,27 @@
+import type { JSX } from 'preact';
+import { Icon } from '../theme/icon';
+import { Pane } from './pane';
+import type { PanelProps } from './panel-state';
+import { shown } from '../../shared/text';
+
+export function WarningList({ warnings }: { readonly warnings: readonly string[] }): JSX.Element {
+  return (
+    <ul class="warning-list">
+      {warnings.map((warning) => (
+        <li key={warning}>
+          <Icon name="info" />
+          <p>{shown(warning)}</p>
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+export function WarningsPanel({ panels: { store } }: PanelProps): JSX.Element {
+  return (
+    <Pane label="Warnings">
+      <h2 class="pane-title">What was repaired, skipped or not observed</h2>
+      <WarningList warnings={store.info.value.warnings} />
+    </Pane>
+  );
+}

@@ -1,0 +1,100 @@
+import { perModel } from '../../../core/analysis/per-model';
+import { ActorKind } from '../../../core/format/vocabulary';
+import type { Model } from '../../../core/model/model';
+import { actorName, siteOf } from '../../../core/model/names';
+import { NONE } from '../../../core/model/table';
+import { lazyByKey } from '../../shared/lazy';
+
+export interface TaskGroup {
+  readonly name: string;
+  readonly site?: string;
+  readonly process: number;
+  /** `NONE` for tasks that never ran, where their process has no obvious thread for them. */
+  readonly thread: number;
+  /** In the order of their starts. */
+  readonly actors: number[];
+}
+
+/** More names than this that differ only in their numbers, such as `job-17`, are one group. */
+export const NUMBERED_NAMES = 8;
+
+export function patternOf(name: string): string {
+  return name.replace(/0x[\da-f]+|\d+/gi, '#');
+}
+
+/** The tasks that share a thread, a name and a site. */
+export const groupTasks = perModel((model): TaskGroup[] => {
+  const { actors } = model;
+
+  const firstByName = new Map<number, number>();
+  for (let actor = 0; actor < actors.length; actor++) {
+    if (actors.kind[actor] === ActorKind.Thread) continue;
+
+    if (!firstByName.has(actors.name[actor])) firstByName.set(actors.name[actor], actor);
+  }
+
+  const namesByPattern = new Map<string, number>();
+  for (const actor of firstByName.values()) {
+    const pattern = patternOf(actorName(model, actor));
+    namesByPattern.set(pattern, (namesByPattern.get(pattern) ?? 0) + 1);
+  }
+  const groupName = lazyByKey((nameRow: number) => {
+    const name = actorName(model, firstByName.get(nameRow) as number);
+    return (namesByPattern.get(patternOf(name)) ?? 0) > NUMBERED_NAMES ? patternOf(name) : name;
+  });
+  const siteOfStack = lazyByKey((stack: number) => siteOf(model, stack));
+
+  // Nested maps, since a key of text for each of a million tasks would cost more than all the rest.
+  const groups: TaskGroup[] = [];
+  const groupAt = lazyByKey((home: number) =>
+    lazyByKey((name: string) =>
+      lazyByKey((site: string | undefined) => {
+        const [thread, process] = home >= 0 ? [home, actors.process[home]] : [NONE, -home - 2];
+        const group: TaskGroup = { name, site, process, thread, actors: [] };
+        groups.push(group);
+        return group;
+      }),
+    ),
+  );
+  const lastByName = new Map<number, { home: number; stack: number; group: TaskGroup }>();
+  for (let task = 0; task < actors.length; task++) {
+    if (actors.kind[task] === ActorKind.Thread) continue;
+    const parent = actors.parent[task];
+    let thread = actors.thread[task];
+    if (thread === NONE && parent !== NONE) thread = actors.thread[parent];
+    const home = thread === NONE ? -actors.process[task] - 2 : thread;
+    const name = actors.name[task];
+    const stack = actors.stack[task];
+    // Most tasks are of the same group as the last one of their name.
+    let last = lastByName.get(name);
+    if (last?.home !== home || last.stack !== stack) {
+      last = { home, stack, group: groupAt(home)(groupName(name))(siteOfStack(stack)) };
+      lastByName.set(name, last);
+    }
+    last.group.actors.push(task);
+  }
+  for (const group of groups) group.actors.sort((a, b) => actors.start[a] - actors.start[b]);
+  return groups;
+});
+
+export function overlapInTime({ actors }: Model, tasks: readonly number[]): boolean {
+  return tasks.some((task, at) => at > 0 && actors.start[task] < actors.end[tasks[at - 1]]);
+}
+
+/** Puts tasks into as few rows as will keep them apart, each in the first row that is free. */
+export function packTasks({ actors }: Model, tasks: readonly number[]): number[][] {
+  // A tree over the rows, in which each node has the earliest time that a row below it is free.
+  const leaves = 2 ** Math.ceil(Math.log2(tasks.length));
+  const freeAt = new Float64Array(2 * leaves).fill(-Infinity);
+  const rows: number[][] = [];
+  for (const task of tasks) {
+    let node = 1;
+    while (node < leaves) node = 2 * node + (freeAt[2 * node] <= actors.start[task] ? 0 : 1);
+    (rows[node - leaves] ??= []).push(task);
+    freeAt[node] = actors.end[task];
+    for (node >>= 1; node > 0; node >>= 1) {
+      freeAt[node] = Math.min(freeAt[2 * node], freeAt[2 * node + 1]);
+    }
+  }
+  return rows;
+}

@@ -1,0 +1,70 @@
+import { isThread, type Stretch } from '../../../core/analysis/queries';
+import type { Model } from '../../../core/model/model';
+import { textOf } from '../../../core/model/names';
+import { State, WaitKind } from '../../../core/model/schema';
+import { NONE } from '../../../core/model/table';
+import { lazyByKey } from '../../shared/lazy';
+import type { OpenTrace } from '../open-trace';
+import { theResource } from '../subjects/span-words';
+import { AWAITING, type Tone, TONE_TOKENS } from '../../shared/colors';
+import { familiesOf } from './families';
+import { addUp, FlameNode, OWNER_TOKEN } from './flame-tree';
+import { toneName } from './state-time';
+
+const COSTLY = (1 << State.Ready) | (1 << State.Blocked) | (1 << State.Io);
+const IDLE = (1 << State.Sleeping) | (1 << AWAITING);
+
+function waitName(model: Model, span: number, tone: Tone): string {
+  const { spans, waits } = model;
+  const [resource, wait] = [spans.resource[span], spans.wait[span]];
+  if (resource !== NONE) return `${toneName(tone)}: ${theResource(model, resource)}`;
+  const call = wait !== NONE && waits.kind[wait] === WaitKind.Io && textOf(model, waits.name[wait]);
+  return call ? `${toneName(tone)}: ${call}` : toneName(tone);
+}
+
+/** Each thread or task, the line at which it waited, and what for. */
+export function waitingFlame(
+  trace: OpenTrace,
+  range: Stretch,
+  withIdle: boolean,
+  withLibraries: boolean,
+): FlameNode {
+  const { model } = trace;
+  const { spans, waits, index } = model;
+  const { actor, start, end, resource, wait } = spans;
+  const { families, byActor } = familiesOf(model);
+  const tones = trace.pyramids.tones();
+  const wanted = withIdle ? COSTLY | IDLE : COSTLY;
+  // A thread that waits for I/O between the steps of its loop has nothing to do.
+  const servesLoop = lazyByKey((each: number) => index.stepsByThread.count(each) > 0);
+  const root = new FlameNode('all waiting', OWNER_TOKEN);
+  const style = { isSampled: false, withLibraries };
+  const owners: FlameNode[] = [];
+  const { start: from, end: to } = range;
+  for (let span = 0; span < tones.length; span++) {
+    const tone = tones[span];
+    if (!((wanted >> tone) & 1) || start[span] >= to || end[span] <= from) continue;
+    const stack = wait[span] === NONE ? NONE : waits.stack[wait[span]];
+    const isIdleLoop =
+      tone === State.Io &&
+      stack === NONE &&
+      isThread(model, actor[span]) &&
+      servesLoop(actor[span]);
+    if (isIdleLoop && !withIdle) continue;
+    const family = byActor[actor[span]];
+    const owner = (owners[family] ??= root.child(family, families[family].name, OWNER_TOKEN));
+    const caller = stack === NONE ? owner : owner.below(model, stack, style);
+    const call = wait[span] === NONE ? NONE : waits.name[wait[span]];
+    const key = (resource[span] === NONE ? -2 - call : resource[span]) * 8 + tone;
+    let leaf = caller.find(key);
+    if (!leaf) {
+      // Many resources may share a name, so the quick key only points at the node of that name.
+      const name = waitName(model, span, tone);
+      leaf = caller.alias(key, caller.child(name, name, TONE_TOKENS[tone]));
+      leaf.frame = stack === NONE ? NONE : model.stacks.site[stack];
+    }
+    leaf.ms += Math.min(to, end[span]) - Math.max(from, start[span]);
+  }
+  addUp(root);
+  return root;
+}

@@ -1,0 +1,93 @@
+import { Cause } from '../../../core/analysis/causes/cause';
+import { partsOf } from '../../../core/analysis/periodic/series';
+import { isThread, nameKey, rowAt, type Stretch } from '../../../core/analysis/queries';
+import { firstAfter } from '../../../core/model/row-index';
+import { State } from '../../../core/model/schema';
+import { NONE } from '../../../core/model/table';
+import type { OpenTrace } from '../open-trace';
+import { LOST_TONES } from '../tones';
+import { holdersDuring } from './blockers';
+import { actorSpot, locate } from './locate';
+import { MOST_HOLDERS, type Relations, Sketch, spanBefore } from './sketch';
+import { isWholeLane, type Subject } from '../../shared/subject';
+import { sketchFlow, sketchFlows, sketchHold, sketchRunning } from './wake-ups';
+
+export type { Relations };
+
+export function relationsOf(trace: OpenTrace, subject: Subject): Relations {
+  const { model } = trace;
+  const { kind, row } = subject;
+  const sketch = new Sketch(trace);
+  const spot = locate(trace, subject);
+  // A task may share its row with others, so it needs an outline as a thread does not.
+  const isTask = kind === 'actor' && !isThread(model, row);
+  if (isTask || (kind !== 'finding' && !isWholeLane(subject))) sketch.relations.selected.push(spot);
+
+  if (kind === 'span' && model.spans.state[row] === State.Running) sketchRunning(sketch, row);
+  else if (kind === 'span') sketch.wait(row);
+  else if (kind === 'hold') sketchHold(sketch, row);
+  else if (kind === 'slice') sketchFlows(sketch, model.slices.actor[row], spot);
+  else if (kind === 'flow') sketchFlow(sketch, row);
+  else if (kind === 'finding') sketchFinding(sketch, row);
+  else if (subject.kind === 'tick') sketchTick(sketch, subject.series, row, subject.cause);
+  return sketch.relations;
+}
+
+function sketchFinding(sketch: Sketch, row: number): void {
+  const { trace, relations } = sketch;
+  const { spans, index } = trace.model;
+  const { kind, actors, startMs, endMs } = trace.analysis.findings[row];
+  const tones = trace.pyramids.tones();
+  const overlap = (span: number): number =>
+    Math.min(endMs, spans.end[span]) - Math.max(startMs, spans.start[span]);
+  const victims = new Set<number>();
+  for (const actor of actors.slice(0, MOST_HOLDERS)) {
+    const rows = index.spansByActor.of(actor);
+    let worst = NONE;
+    for (let at = firstAfter(rows, spans.end, startMs); spans.start[rows[at]] < endMs; at++) {
+      const isLost = (LOST_TONES >> tones[rows[at]]) & 1;
+      if (isLost && (worst === NONE || overlap(rows[at]) > overlap(worst))) worst = rows[at];
+    }
+    // The culprit has its little waits too, and they are not the story.
+    if (worst === NONE || overlap(worst) < (endMs - startMs) / 4) continue;
+    // Of a crowd of one name, one tells the story, unless they wait for each other.
+    if (victims.has(nameKey(trace.model, actor)) && kind !== 'deadlock') continue;
+    victims.add(nameKey(trace.model, actor));
+    relations.selected.push(locate(trace, { kind: 'span', row: worst }));
+    sketch.wait(worst);
+  }
+  if (victims.size === 0 && actors.length > 0) {
+    relations.culprits.push(actorSpot(trace, actors[0], startMs, endMs));
+    relations.holder = spanBefore(trace.model, actors[0], (startMs + endMs) / 2);
+  }
+}
+
+/** The culprit of one cause of a tick's jitter; of the largest, if none is named. */
+function sketchTick(sketch: Sketch, row: number, tick: number, wanted: Cause | undefined): void {
+  const { trace, relations } = sketch;
+  const { spans, index } = trace.model;
+  const series = trace.analysis.series[row];
+  const part = partsOf(series, tick).find(({ cause }) => cause === (wanted ?? cause));
+  if (!part || part.actor === NONE) return;
+  const { actor: culprit, resource } = part;
+  const late = series.ticks.actor[tick];
+
+  // A part knows only its longest stretch, which may be one hold of hundreds during one wait.
+  const wait = rowAt(index.spansByActor.of(late), spans, (part.start + part.end) / 2);
+  const isWholeWait =
+    resource !== NONE && spans.resource[wait] === resource && spans.state[wait] !== State.Running;
+  const range: Stretch = isWholeWait ? locate(trace, { kind: 'span', row: wait }) : part;
+  const holders = holdersDuring(trace, resource, range).filter(({ actor }) => actor === culprit);
+  sketch.holders(resource, holders);
+  if (holders.length === 0) {
+    relations.culprits.push(actorSpot(trace, culprit, range.start, range.end));
+    relations.holder = spanBefore(trace.model, culprit, (range.start + range.end) / 2);
+  }
+  if (part.cause > Cause.Loop || culprit === late) return;
+  sketch.arrow(
+    culprit,
+    holders.at(0)?.stretches.at(-1)?.end ?? range.end,
+    late,
+    series.ticks.time[tick],
+  );
+}

@@ -1,0 +1,44 @@
+import { isLockWait } from '../../core/analysis/contention';
+import { WaitReason } from '../../core/format/vocabulary';
+import type { Model } from '../../core/model/model';
+import { State } from '../../core/model/schema';
+import { NONE } from '../../core/model/table';
+import { AWAITING, COLLECTING, type Tone } from '../shared/colors';
+
+/** The states from the bottom of a column to its top: the busiest first. */
+export const STATE_STACKING: readonly Tone[] = [
+  State.Running,
+  COLLECTING,
+  State.Ready,
+  State.Blocked,
+  State.Io,
+  AWAITING,
+  State.Sleeping,
+  State.Unknown,
+];
+
+export const LOST_TONES = (1 << State.Ready) | (1 << State.Blocked);
+export const LOUD_TONES = LOST_TONES | (1 << State.Running);
+
+/** The tone of every span: its state, but quiet where it is blocked and loses no turn by it. */
+export function spanTones(model: Model): Uint8Array {
+  const { spans, waits } = model;
+  const tones = spans.state.slice();
+  for (let span = 0; span < tones.length; span++) {
+    if (tones[span] !== State.Blocked) continue;
+    const wait = spans.wait[span];
+    const wantsTurn =
+      wait !== NONE && (isLockWait(model, wait) || waits.reason[wait] === WaitReason.Room);
+    if (!wantsTurn) tones[span] = AWAITING;
+  }
+  return tones;
+}
+
+/** A small number that is the same for the same name, in any trace. */
+export function hashOf(name: string): number {
+  let hash = 0;
+  for (let at = 0; at < Math.min(name.length, 64); at++) {
+    hash = (Math.imul(hash, 31) + name.charCodeAt(at)) | 0;
+  }
+  return Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d) >>> 16;
+}
