@@ -16,8 +16,9 @@ const FLAGS = [
 
 export type NativeLibrary = { readonly path: string } | { readonly problem: string };
 
-function filesOf(sources: string): string[] {
-  return readdirSync(sources)
+/** The C files and headers in a folder and below it. */
+export function sourceFiles(sources: string): string[] {
+  return readdirSync(sources, { recursive: true, encoding: 'utf8' })
     .filter((file) => /\.[ch]$/.test(file))
     .sort()
     .map((file) => join(sources, file));
@@ -25,11 +26,11 @@ function filesOf(sources: string): string[] {
 
 function compile(sources: string, path: string, extraFlags: readonly string[]): NativeLibrary {
   const partial = `${path}.${process.pid}`;
-  const units = filesOf(sources).filter((file) => file.endsWith('.c'));
+  const units = sourceFiles(sources).filter((file) => file.endsWith('.c'));
   const run = (...flags: string[]) =>
     spawnSync(
       process.env.CC || 'cc',
-      [...FLAGS, ...extraFlags, ...flags, '-o', partial, ...units, '-lgcc'],
+      [...FLAGS, ...extraFlags, ...flags, `-I${sources}`, '-o', partial, ...units, '-lgcc'],
       { encoding: 'utf8' },
     );
   // Not every toolchain can optimise across files.
@@ -49,7 +50,7 @@ export function buildNative(sources: string, extraFlags: readonly string[] = [])
     return { problem: 'it needs 64-bit Linux' };
   }
   const hash = createHash('sha256').update([...FLAGS, ...extraFlags].join(' '));
-  for (const file of filesOf(sources)) hash.update(readFileSync(file));
+  for (const file of sourceFiles(sources)) hash.update(readFileSync(file));
   const cache = process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
   const path = join(cache, 'weft', `${hash.digest('hex').slice(0, 16)}-${NATIVE_FILE}`);
   if (existsSync(path)) return { path };

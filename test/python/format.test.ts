@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { cConstants, pythonConstants } from '../../scripts/format-constants';
 
 test("the C agent's constants are the format's", async () => {
-  await expect(cConstants()).toMatchFileSnapshot('../../instrument/native/agent/format.h');
+  await expect(cConstants()).toMatchFileSnapshot('../../instrument/native/agent/base/format.h');
 });
 
 test("the Python agent's constants are the format's", async () => {

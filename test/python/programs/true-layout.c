@@ -15,8 +15,8 @@
 #else
 #include <pthread.h>
 
-#include "frames.h"
-#include "layout.c"
+#include "interpreter/frames.h"
+#include "interpreter/layout.c"
 #define SAME(ours, theirs) printf("%d %ld\n", __LINE__, (long)(ours))
 #endif
 #include <stddef.h>

@@ -1,0 +1,205 @@
+#include "base/ring.h"
+
+#include <sched.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+
+_Static_assert(sizeof(Event) == RECORD_BYTES, "an event is one record");
+
+_Atomic bool recording;
+uint32_t recording_number;
+
+enum { TEXTS, FRAMES, STACKS, ACTORS, RESOURCES, ID_SPACES };
+
+static _Atomic bool locked;
+static struct Ring {
+  _Atomic uint32_t *header;
+  Event *records;
+  size_t bytes, touched;
+  uint32_t capacity, head, tail;
+  Id last_id[ID_SPACES];
+  QuickClock clock;
+  double last_time;
+  /** The events dropped since `gap_start`, while there is a gap. */
+  uint32_t gap_count;
+  double gap_start;
+} ring;
+
+static struct Recycled {
+  Id ids[2 * RECYCLING_DELAY];
+  uint32_t added, taken;
+} recycled[ID_SPACES - ACTORS];
+
+static __attribute__((noinline)) void wait_for_ring(void) {
+  enum { SPINS = 1000, YIELDS = 10 };
+  for (int tries = 0; locked || atomic_exchange(&locked, true); tries++) {
+    // Its holder has been descheduled, and may have a lower priority than this thread.
+    if (tries > SPINS + YIELDS) {
+      nanosleep(&(struct timespec){0, 1000}, NULL);
+    } else if (tries > SPINS) {
+      sched_yield();
+    }
+  }
+}
+
+// It is held for nanoseconds, by the holder of the GIL nearly always, and costs half a mutex.
+static void lock_ring(void) {
+  if (atomic_exchange_explicit(&locked, true, memory_order_acquire)) wait_for_ring();
+}
+
+static void unlock_ring(void) { atomic_store_explicit(&locked, false, memory_order_release); }
+
+bool ring_open(int descriptor, size_t bytes) {
+  char *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
+  if (memory == MAP_FAILED) return false;
+  lock_ring();
+  ring = (struct Ring){.header = (void *)memory,
+                       .records = (void *)(memory + RING_HEADER_BYTES),
+                       .bytes = bytes,
+                       .capacity = (bytes - RING_HEADER_BYTES) / RECORD_BYTES,
+                       .last_time = now()};
+  for (int at = 0; at < ID_SPACES - ACTORS; at++) recycled[at].added = recycled[at].taken = 0;
+  unlock_ring();
+  return true;
+}
+
+void ring_close(void) {
+  lock_ring();
+  if (ring.header) {
+    ring.header[RING_HEADER_CLOSED] = 1;
+    munmap(ring.header, ring.bytes);
+    ring.header = NULL;
+  }
+  unlock_ring();
+}
+
+void ring_abandon(void) {
+  unlock_ring();
+  if (ring.header) munmap(ring.header, ring.bytes);
+  ring.header = NULL;
+}
+
+uint32_t ring_header(int word) {
+  lock_ring();
+  uint32_t value = ring.header ? ring.header[word] : 0;
+  unlock_ring();
+  return value;
+}
+
+static bool has_room(uint32_t records) {
+  if (ring.capacity - (ring.head - ring.tail) >= records) return true;
+  ring.tail = ring.header[RING_HEADER_TAIL];
+  return ring.capacity - (ring.head - ring.tail) >= records;
+}
+
+static Event *next_record(void) {
+  // The next lock would otherwise have to wait for this store's cache miss.
+  __builtin_prefetch(&ring.records[(ring.head + 16) & (ring.capacity - 1)], 1);
+  return &ring.records[ring.head++ & (ring.capacity - 1)];
+}
+
+void ring_touch_ahead(void) {
+  enum { POPULATE_WRITE = 23, STRIDE = 1 << 20 };
+  size_t written = (size_t)ring_header(RING_HEADER_HEAD) * RECORD_BYTES;
+  if (written < STRIDE / 16 || ring.touched >= ring.bytes || written + STRIDE < ring.touched) {
+    return;
+  }
+  size_t bytes = ring.bytes - ring.touched < STRIDE ? ring.bytes - ring.touched : STRIDE;
+  madvise((char *)ring.header + ring.touched, bytes, POPULATE_WRITE);
+  ring.touched += bytes;
+}
+
+static void publish(void) {
+  atomic_store_explicit(&ring.header[RING_HEADER_HEAD], ring.head, memory_order_release);
+}
+
+/** Later events make no sense without these, so the last eighth of the ring is kept for them. */
+static bool is_vital(unsigned kind) { return kind <= EVENT_SERVE || kind >= EVENT_WARNING; }
+
+static inline __attribute__((always_inline)) bool admit(Event *event, uint32_t records) {
+  if (!ring.header) return false;
+  double time = event->time == 0 ? quick_now(&ring.clock) : event->time;
+  if (time > ring.last_time) ring.last_time = time;
+  // Clocks differ by a hair, which must not change the order of events.
+  if (event->time <= 0 || ring.last_time - event->time < MICROSECOND) event->time = ring.last_time;
+  // A gap lasts until half the ring is free, so that overload makes a few long gaps.
+  if (ring.gap_count && has_room(event->kind == EVENT_FINISH ? 2 : ring.capacity / 2)) {
+    *next_record() = (Event){.time = ring.last_time,
+                             .kind = EVENT_GAP,
+                             .words = {ring.gap_count},
+                             .value = ring.gap_start};
+    ring.gap_count = 0;
+  }
+  bool fits = is_vital(event->kind & ~INFERRED)
+                  ? has_room(records)
+                  : !ring.gap_count && has_room(records + ring.capacity / 8);
+  if (fits) return true;
+  if (ring.gap_count++ == 0) ring.gap_start = ring.last_time;
+  ring.header[RING_HEADER_DROPPED]++;
+  return false;
+}
+
+double ring_write(Event *event) {
+  lock_ring();
+  if (admit(event, 1)) {
+    *next_record() = *event;
+    publish();
+  }
+  unlock_ring();
+  return event->time;
+}
+
+static int id_space(unsigned kind) {
+  if (kind == EVENT_FRAME) return FRAMES;
+  if (kind == EVENT_STACK) return STACKS;
+  return kind == EVENT_RESOURCE ? RESOURCES : ACTORS;
+}
+
+static void recycle(int space, Id id) {
+  struct Recycled *queue = &recycled[space - ACTORS];
+  if (!id) return;
+  lock_ring();
+  if (queue->added - queue->taken == 2 * RECYCLING_DELAY) queue->taken++;
+  queue->ids[queue->added++ % (2 * RECYCLING_DELAY)] = id;
+  unlock_ring();
+}
+
+void recycle_actor(Id id) { recycle(ACTORS, id); }
+
+void recycle_resource(Id id) { recycle(RESOURCES, id); }
+
+uint32_t actors_recycled(void) { return recycled[0].added; }
+
+static Id next_id(int space) {
+  struct Recycled *queue = space >= ACTORS ? &recycled[space - ACTORS] : NULL;
+  if (!queue || queue->added - queue->taken <= RECYCLING_DELAY) return ++ring.last_id[space];
+  return queue->ids[queue->taken++ % (2 * RECYCLING_DELAY)];
+}
+
+Id ring_define(Event *event) {
+  lock_ring();
+  if (admit(event, 1)) {
+    event->words[0] = next_id(id_space(event->kind));
+    *next_record() = *event;
+    publish();
+  }
+  unlock_ring();
+  return event->words[0];
+}
+
+Id ring_define_text(const char *bytes, uint32_t length) {
+  Event event = {.time = SAME_INSTANT, .kind = EVENT_TEXT, .words = {0, length}};
+  lock_ring();
+  if (admit(&event, 1 + (length + RECORD_BYTES - 1) / RECORD_BYTES)) {
+    event.words[0] = ++ring.last_id[TEXTS];
+    *next_record() = event;
+    for (uint32_t at = 0; at < length; at += RECORD_BYTES) {
+      memcpy(next_record(), bytes + at, length - at < RECORD_BYTES ? length - at : RECORD_BYTES);
+    }
+    publish();
+  }
+  unlock_ring();
+  return event.words[0];
+}

@@ -1,0 +1,132 @@
+#include "control/lifecycle.h"
+
+#include <stdatomic.h>
+#include <unistd.h>
+
+#include "base/id-cache.h"
+#include "control/sampler.h"
+#include "interpreter/objects.h"
+#include "probes/gil.h"
+#include "probes/handles.h"
+#include "probes/pools.h"
+#include "probes/thread-starts.h"
+#include "state/holds.h"
+#include "state/tasks.h"
+
+// glibc has only the first in its shared library, and other C libraries only the second.
+extern int __register_atfork(void (*)(void), void (*)(void), void (*)(void), void *)
+    __attribute__((weak));
+extern int pthread_atfork(void (*)(void), void (*)(void), void (*)(void)) __attribute__((weak));
+
+/** The child shares the parent's ring, and must not write one event into it. */
+static void in_forked_child(void) {
+  recording = false;
+  gil_holder = NULL;
+  ring_abandon();
+  abandon_sampler();
+  forget_threads_after_fork();
+}
+
+/** Needs no GIL, so that a program that never lets go of it is freed of the hooks all the same. */
+static void stop_observing(bool detached) {
+  if (!atomic_exchange(&recording, false)) return;
+  unwatch_gil();
+  unwatch_thread_starts();
+  each_thread(record_cpu, NULL);
+  EMIT(EVENT_FINISH, .detail = detached);
+}
+
+static bool python_was_finalized;
+
+/** The agent has stopped by now, unless the program cleared `atexit`. */
+static void after_python(void) {
+  python_was_finalized = true;
+  stop_observing(false);
+  abandon_sampler();
+  ring_close();
+}
+
+const char *prepare_process(void) {
+  static bool is_called_back;
+  if (python_was_finalized) return "Python was restarted within its process";
+  if (!is_called_back) {
+    int error = __register_atfork ? __register_atfork(NULL, NULL, in_forked_child, NULL)
+                                  : pthread_atfork(NULL, NULL, in_forked_child);
+    is_called_back = !error && Py_AtExit(after_python) == 0;
+  }
+  if (!is_called_back || !watch_threads()) return "it could not ask to be told of forks and exits";
+  return find_gil() ? NULL : "the GIL of this Python is not built as expected";
+}
+
+static void call_python(PyObject *function) {
+  PyError error = set_error_aside();
+  ask(function, NULL);
+  restore_error(error);
+}
+
+static void on_recorder_gone(void) {
+  stop_observing(true);
+  int state = PyGILState_Ensure();
+  call_python(known.on_stop);
+  PyGILState_Release(state);
+}
+
+static void forget_everything(void) {
+  forget_tasks();
+  forget_handles();
+  forget_jobs();
+  forget_resources();
+  forget_ids();
+}
+
+bool begin_recording(bool is_light) {
+  limit_brief_holds(is_light);
+  recording = true;
+  return watch_gil(!is_light) && watch_thread_starts() && start_sampler(on_recorder_gone);
+}
+
+void end_recording(bool detached) {
+  stop_observing(detached);
+  remove_hooks();
+  stop_sampler();
+  unwatch_gil();
+  unwatch_thread_starts();
+  ring_close();
+  forget_everything();
+}
+
+/** Makes a call without the sampler's thread, of which Python would warn or the kernel complain. */
+PyObject *process_needs_one_thread(Call *call) {
+  stop_sampler();
+  PyObject *result = proceed(call);
+  if (still_recording(call)) start_sampler(on_recorder_gone);
+  return result;
+}
+
+PyObject *process_forks(Call *call) {
+  pid_t parent = getpid();
+  PyObject *result = process_needs_one_thread(call);
+  if (getpid() != parent) call_python(known.on_fork);
+  return result;
+}
+
+/** `os._exit`, with which the children of multiprocessing end. */
+PyObject *process_ends(Call *call) {
+  PyObject *status = argument(call, 0, NULL);
+  if (status && status->type == &PyLong_Type) {
+    stop_observing(false);
+    ring_close();
+  }
+  return proceed(call);
+}
+
+/** `os.execv`, which `os.execvp` tries in each folder on the path. */
+PyObject *process_is_replaced(Call *call) {
+  char text[PATH_BYTES];
+  PyObject *given = argument(call, 0, NULL);
+  bool is_bytes = given && given->type == &PyBytes_Type;
+  char *path =
+      is_bytes ? (char *)((PyBytes *)given)->bytes : copy_text(STEADY, given, text, sizeof text);
+  if (access(path, X_OK) == 0) EMIT(EVENT_FINISH, .detail = false);
+  return proceed(call);
+}

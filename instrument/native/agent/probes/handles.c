@@ -1,0 +1,88 @@
+#include "probes/handles.h"
+
+#include "base/address-map.h"
+#include "interpreter/objects.h"
+#include "naming/roles.h"
+#include "probes/probes.h"
+#include "probes/task-probes.h"
+#include "state/callbacks.h"
+#include "state/steps.h"
+#include "state/task-steps.h"
+
+// Handles that are dropped without running stay here until their address is used again.
+enum { MAX_HANDLES = 100000 };
+static AddressMap schedules;
+
+static void remember(PyObject *handle, const Schedule *schedule) {
+  if (schedules.count > MAX_HANDLES) forget_handles();
+  Schedule *stored = map_allocate(&schedules, handle, sizeof *stored);
+  if (stored) *stored = *schedule;
+}
+
+void handle_made(Thread *thread, PyObject *handle, PyObject *value) {
+  Frame *frame = frame_of(thread);
+  PyObject *callback = frame && value == Py_None ? variable(frame, words.callback) : NULL;
+  Schedule schedule;
+  if (!callback) return;
+  if (role_of(caller_of(frame)).action != SCHEDULES) {
+    map_free(&schedules, handle);
+  } else if (schedule_soon(thread, callback, &schedule)) {
+    remember(handle, &schedule);
+  }
+}
+
+/** `_scheduled` is set when a timer enters the loop's heap, and cleared when it leaves. */
+void timer_changes(Thread *thread, PyObject *handle, PyObject *scheduled) {
+  if (scheduled != Py_True) {
+    Schedule *schedule = map_get(&schedules, handle);
+    if (!schedule || field(handle, words._cancelled) != Py_True) return;
+    cancel_schedule(schedule);
+    return map_free(&schedules, handle);
+  }
+  PyObject *callback = field(handle, words._callback);
+  Frame *frame = frame_of(thread), *caller = frame ? caller_of(frame) : NULL;
+  if (!callback) return;
+  bool is_relative = role_of(caller).action == SCHEDULES;
+  double delay = is_relative ? duration_of(variable(caller, words.delay))
+                             : number_of(field(handle, words._when)) * 1e9 - now();
+  Schedule schedule;
+  schedule_later(thread, callback, delay, &schedule);
+  remember(handle, &schedule);
+}
+
+/** Whether a library's worker thread, such as AnyIO's, is calling a function of the user's. */
+static bool is_outsourced(Frame *caller, PyObject *callback) {
+  PyObject *function = function_behind(callback);
+  return caller && function->type == &PyFunction_Type &&
+         origin_of(code_of(caller)) == PACKAGE_CODE &&
+         origin_of(AT(PyObject *, function, layout.function_code)) == USER_CODE;
+}
+
+PyObject *context_runs(Call *call) {
+  Thread *thread = call->thread;
+  PyObject *callback = argument(call, 0, NULL);
+  if (!callback) return proceed(call);
+  PyObject *task = task_stepped_by(callback);
+  if (task) return callback->type == &PyMethod_Type ? run_task_step(call, task) : proceed(call);
+  // A loop may itself run inside the job of a pool.
+  if (thread->now.step.actor != thread->now.job.id) return proceed(call);
+  Frame *frame = frame_of(thread);
+  if (!runs_loop(thread) && (thread->now.step.actor || !is_outsourced(frame, callback))) {
+    return proceed(call);
+  }
+
+  PyObject *handle = frame && variable_count(frame) ? variable_at(frame, 0) : NULL;
+  Step outer = begin_callback(thread, callback, handle ? map_get(&schedules, handle) : NULL);
+  if (handle) map_free(&schedules, handle);
+  PyObject *result = proceed(call);
+  if (still_recording(call)) end_callback(thread, outer);
+  return result;
+}
+
+void forget_handles(void) { map_free_all(&schedules); }
+
+PyObject *loop_set(Call *call) {
+  PyObject *loop = argument(call, 0, NULL);
+  if (loop) serve_loop(call->thread, loop != Py_None);
+  return proceed(call);
+}

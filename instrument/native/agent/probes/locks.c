@@ -1,0 +1,144 @@
+#include "probes/locks.h"
+
+#include "hooks/waiting-calls.h"
+#include "interpreter/objects.h"
+#include "probes/pools.h"
+#include "probes/probes.h"
+#include "state/holds.h"
+
+static int kind_of(PyObject *lock) {
+  if (&lock->type->head == known.lock_type) return RESOURCE_KIND_LOCK;
+  return RESOURCE_KIND_REENTRANT_LOCK;
+}
+
+PyObject *lock_made(Call *call) {
+  PyObject *lock = proceed(call);
+  if (lock && still_recording(call)) note_made(call->thread, lock, kind_of(lock));
+  return lock;
+}
+
+static bool is_parking(Frame *frame, PyObject *lock) {
+  return role_of(frame).action == PARKS && variable(frame, words.waiter) == lock;
+}
+
+/** A lock is the user's unless the library takes it for its own ends. A condition's is the user's.
+ */
+Resource *lock_entry(Frame *frame, PyObject *object) {
+  Resource *lock = resource_for(object, kind_of(object));
+  if (lock->visibility != UNDECIDED) return lock;
+  Entrance entrance = entrance_from(frame);
+  bool in_condition = has_resource(entrance.role) && entrance.role.kind == RESOURCE_KIND_CONDITION;
+  bool visible = (!entrance.role.action || in_condition) && !is_parking(frame, object);
+  lock->visibility = visible ? VISIBLE : HIDDEN;
+  if (in_condition && !lock->owner) lock->owner = variable(entrance.frame, words.self);
+  return lock;
+}
+
+static void note_acquired(Call *call, uint32_t depth, bool waited) {
+  Thread *thread = call->thread;
+  Resource *lock = lock_entry(frame_of(thread), call->self);
+  lock->is_free = false;
+  bool is_reentrant = lock->kind == RESOURCE_KIND_REENTRANT_LOCK;
+  if (lock->visibility == HIDDEN) {
+    if (is_reentrant && thread->now.step.is_task) note_chained_future(thread);
+  } else if (is_reentrant && lock->holder == thread->now.id) {
+    lock->depth += depth;
+  } else {
+    lock->depth = depth;
+    begin_hold(thread, lock, waited);
+  }
+}
+
+Event wait_for_lock(Thread *thread, PyObject *object, double timeout) {
+  Frame *frame = frame_of(thread);
+  Resource *lock = lock_entry(frame, object);
+  if (lock->visibility == VISIBLE) {
+    return wait_for_resource(resource_id(lock, frame), WAIT_REASON_TURN, timeout);
+  }
+  Event wait = wait_at(entrance_from(frame), timeout);
+  bool parks = is_parking(frame, object);
+  // Otherwise it waits only for another thread to be done with the object's insides.
+  if (!parks) wait.detail = WAIT_REASON_TURN;
+  lock = lock_entry(frame, object);
+  lock->id = wait.kind == EVENT_WAIT ? wait.words[2] : 0;
+  lock->actor = parks ? thread->now.id : 0;
+  return wait;
+}
+
+static PyObject *block_on_lock(Call *call, double timeout) {
+  Event wait = wait_for_lock(call->thread, call->self, timeout);
+  return wait_among_waiters(call, lock_entry(frame_of(call->thread), call->self), wait);
+}
+
+/** How long the call may wait: 0 if not at all, and also if its arguments are odd or wrong. */
+static double patience_of(const Call *call) {
+  PyObject *blocking = argument(call, 0, words.blocking),
+           *timeout = argument(call, 1, words.timeout);
+  if (argument_count(call) != !!blocking + !!timeout) return 0;
+  if (blocking && (blocking->type == &PyFloat_Type || number_of(blocking) != 1)) return 0;
+  if (!timeout || number_of(timeout) == -1) return NO_TIME;
+  double nanoseconds = duration_of(timeout);
+  return nanoseconds >= 0 && nanoseconds < 9e18 ? nanoseconds : 0;
+}
+
+static __attribute__((noinline)) PyObject *acquire(Call *call) {
+  double timeout = argument_count(call) ? patience_of(call) : NO_TIME;
+  PyObject *result = timeout ? proceed_without_blocking(call) : proceed(call);
+  bool waits = timeout && result == Py_False;
+  if (waits) {
+    Py_DecRef(result);
+    result = block_on_lock(call, timeout);
+  }
+  if (result == Py_True && still_recording(call)) note_acquired(call, 1, waits);
+  return result;
+}
+
+PyObject *lock_acquired(Call *call) {
+  // A queue takes its mutex twice for each `get` or `put`, and neither time is there a wait or a
+  // hold to record: once it is free, and once the queue only makes sure that it is not.
+  Resource *lock = find_resource(call->self);
+  if (!lock || lock->visibility != HIDDEN || lock->kind != RESOURCE_KIND_LOCK) return acquire(call);
+  bool is_free = lock->is_free && !lock->waiters;
+  lock->is_free = false;
+  return is_free || argument(call, 0, NULL) == Py_False ? proceed(call) : acquire(call);
+}
+
+/** Recorded before it happens, so that it comes before the waiter's return. */
+static PyObject *release(Call *call, bool wholly) {
+  Thread *thread = call->thread;
+  Resource *lock = find_resource(call->self);
+  if (lock) lock->is_free = true;
+  if (!lock || !(lock->holder || lock->waiters)) return proceed(call);
+  // One that was taken before the recording may have waiters but no known holder.
+  if (lock->kind == RESOURCE_KIND_REENTRANT_LOCK && lock->holder) {
+    if (lock->holder != thread->now.id || (!wholly && --lock->depth > 0)) return proceed(call);
+  }
+  lock->handed_over = true;
+  if (lock->visibility == VISIBLE) {
+    end_hold(thread, lock);
+  } else {
+    if (lock->id) EMIT(EVENT_SIGNAL, .words = {actor_of(thread), lock->id, stack_of(thread)});
+    if (lock->actor) {
+      EMIT(EVENT_WAKE, .time = lock->id ? SAME_INSTANT : 0,
+           .words = {lock->actor, waker_of(thread)});
+    }
+  }
+  return proceed(call);
+}
+
+PyObject *lock_released(Call *call) { return release(call, false); }
+
+/** `Condition.wait` lets go of its RLock altogether. */
+PyObject *rlock_saved(Call *call) { return release(call, true); }
+
+/** Then it takes it back, as deep as it had it. */
+PyObject *rlock_restored(Call *call) {
+  bool is_held = lock_entry(frame_of(call->thread), call->self)->holder;
+  PyObject *result = is_held ? block_on_lock(call, NO_TIME) : proceed(call);
+  if (!result || !still_recording(call)) return result;
+  PyTuple *saved = (PyTuple *)argument(call, 0, NULL);
+  bool has_depth = saved && saved->head.type == &PyTuple_Type && saved->size > 0;
+  double depth = has_depth ? number_of(saved->items[0]) : 1;
+  note_acquired(call, depth >= 1 ? depth : 1, is_held);
+  return result;
+}

@@ -1,0 +1,23 @@
+// Every probe and watcher. The agent's Python half says, by these names, where each one goes.
+#pragma once
+#include "hooks/hooks.h"
+#include "hooks/watchers.h"
+
+// clang-format off
+#define PROBES(X) \
+  X(module_runs) \
+  X(thread_starts) X(thread_joins) X(threads_shut_down) X(thread_sleeps) \
+  X(lock_made) X(lock_acquired) X(lock_released) \
+  X(rlock_restored) X(rlock_saved) \
+  X(simple_queue_made) X(simple_queue_put) X(simple_queue_get) X(simple_queue_poll) \
+  X(loop_set) X(context_runs) X(uvloop_call_soon) X(uvloop_call_later) X(uvloop_call_at) \
+  X(task_made) X(task_named) X(task_steps) X(task_finalized) X(coroutine_finalized)
+
+#define WATCHERS(X) \
+  X(thread_renamed) X(future_changes) X(semaphore_changes) X(async_lock_changes) \
+  X(async_semaphore_changes) X(primitive_made) X(handle_made) X(timer_changes)
+// clang-format on
+
+#define DECLARE_WATCHER(name) void name(Thread *thread, PyObject *object, PyObject *value);
+PROBES(DECLARE_PROBE)
+WATCHERS(DECLARE_WATCHER)

@@ -1,0 +1,87 @@
+#include "state/callbacks.h"
+
+#include "base/id-cache.h"
+#include "interpreter/objects.h"
+#include "state/steps.h"
+#include "state/task-steps.h"
+
+static Origin origin_behind(PyObject *callback) {
+  PyObject *function = function_behind(callback);
+  if (function->type != &PyFunction_Type) return STANDARD_CODE;
+  return origin_of(AT(PyObject *, function, layout.function_code));
+}
+
+bool schedule_soon(Thread *thread, PyObject *callback, Schedule *schedule) {
+  PyObject *task = task_stepped_by(callback);
+  if (task) {
+    wake_task(thread, task);
+  } else {
+    *schedule = (Schedule){.waker = waker_of(thread), .ready_at = holder_now()};
+  }
+  return !task;
+}
+
+void schedule_later(Thread *thread, PyObject *callback, double delay, Schedule *schedule) {
+  double time = holder_now();
+  *schedule = (Schedule){.ready_at = time + (delay > 0 ? delay : 0)};
+  if (origin_behind(callback) == STANDARD_CODE || !(delay > 0)) return;
+  *schedule = (Schedule){waker_of(thread), schedule->ready_at, time, delay, stack_of(thread), 0,
+                         actors_recycled()};
+  Step *step = &thread->now.step;
+  if (!step->is_timer || step->rearmed || step->function != function_hash(callback)) return;
+  step->rearmed = true;
+  schedule->timer = step->actor;
+  EMIT(EVENT_SLEEP, .time = time, .words = {step->actor, schedule->stack}, .value = delay);
+}
+
+void cancel_schedule(const Schedule *schedule) {
+  if (schedule->timer) EMIT(EVENT_END, .detail = OUTCOME_CANCELLED, .words = {schedule->timer});
+  recycle_actor(schedule->timer);
+}
+
+/** Most timers are time-outs that get cancelled, so one is recorded only once it fires. */
+static Id define_timer(PyObject *callback, const Schedule *schedule) {
+  Function function = describe_function(callback);
+  int flags = function.origin == USER_CODE ? 0 : ACTOR_FLAG_INTERNAL;
+  Id parent = actors_recycled() - schedule->actors_recycled < RECYCLING_DELAY ? schedule->waker : 0;
+  Id timer = DEFINE(EVENT_TASK, .time = schedule->set_at, .detail = ACTOR_KIND_TIMER,
+                    .words = {0, function.name, function.site}, .more = {parent, flags});
+  EMIT(EVENT_SLEEP, .time = schedule->set_at, .words = {timer, schedule->stack},
+       .value = schedule->delay);
+  return timer;
+}
+
+/** One actor stands for every call of a function on a thread. */
+static Id callback_actor(Thread *thread, PyObject *callback, uint64_t function_hash) {
+  uint64_t hash = mix(mix(HASH_CALLBACK, thread->now.id), function_hash);
+  Id actor = cached_id(hash);
+  if (actor) return actor;
+  Function function = describe_function(callback);
+  int flags = function.origin == USER_CODE ? 0 : ACTOR_FLAG_INTERNAL;
+  return cache_id(hash, DEFINE(EVENT_TASK, .detail = ACTOR_KIND_CALLBACK,
+                               .words = {0, function.name, function.site}, .more = {0, flags}));
+}
+
+Step begin_callback(Thread *thread, PyObject *callback, const Schedule *schedule) {
+  Step step = {.function = function_hash(callback), .is_input = !schedule};
+  if (schedule && schedule->delay) {
+    step.is_timer = true;
+    step.actor = schedule->timer ?: define_timer(callback, schedule);
+    return begin_step(thread, step, 0, NO_TIME);
+  }
+  step.actor = callback_actor(thread, callback, step.function);
+  if (!schedule) return begin_step(thread, step, 0, NO_TIME);
+  if (origin_behind(callback) == STANDARD_CODE) {
+    step.cause = schedule->waker;
+    step.caused_at = schedule->ready_at;
+    step.is_timeout = !schedule->waker && function_behind(callback)->type == &PyFunction_Type;
+  }
+  return begin_step(thread, step, schedule->waker, schedule->ready_at);
+}
+
+void end_callback(Thread *thread, Step outer) {
+  Step step = thread->now.step;
+  bool is_done = step.is_timer && !step.rearmed;
+  end_step(thread, outer, is_done ? BETWEEN_DONE : BETWEEN_IDLE, 0);
+  if (is_done) recycle_actor(step.actor);
+}

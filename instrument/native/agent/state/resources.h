@@ -1,0 +1,51 @@
+// What is known about each lock, queue and the like, by its address. The table has a fixed size and
+// keeps nothing alive: an entry is overwritten when another object is made at the same address.
+#pragma once
+#include "naming/roles.h"
+#include "state/threads.h"
+
+typedef enum { UNDECIDED, VISIBLE, HIDDEN } Visibility;
+
+typedef struct {
+  const void *object;
+  /** The condition that a lock belongs to, whose name it goes by. */
+  const void *owner;
+  /** 0 until it is first in an event. For a hidden lock: what its waiters are said to wait for. */
+  Id id;
+  Id name, made_at, holder;
+  /** The thread that is parked on a condition's private lock, or the job behind a future. */
+  Id actor;
+  uint32_t depth, waiters, capacity, serial, last_used;
+  /** For a condition: the `serial` of its lock. */
+  uint32_t lock_serial;
+  uint8_t kind, visibility;
+  /** Whether it was released or put to since a wait for it was adopted. */
+  bool handed_over;
+  /** For a plain lock: whether the last thing seen of it was a release. */
+  bool is_free;
+} Resource;
+
+Resource *find_resource(const void *object);
+/** Finds or adds the entry of `object`. */
+Resource *resource_for(const void *object, int kind);
+/** A blank entry, for an object that was just made. */
+Resource *renew_resource(const void *object, int kind);
+
+/** Notes where `object` was made, and what is being built around it. */
+Resource *note_made(Thread *thread, const void *object, int kind);
+
+/**
+ * Names what the thread has lately made. Call as it starts a thread or task: that is how resources
+ * get shared, and the last moment at which the function that made them is sure to be running.
+ */
+void name_new_resources(Thread *thread);
+
+/** Defines the resource on first use, under the name that it has in the frames from `frame` on. */
+Id resource_id(Resource *resource, Frame *frame);
+/** The resource that an entrance's `self` is. */
+Resource *resource_at(Entrance entrance);
+
+/** One resource per process that stands for a kind of wait inside the runtime. */
+Id runtime_resource(int kind, const char *name);
+
+void forget_resources(void);

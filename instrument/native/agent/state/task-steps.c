@@ -1,0 +1,75 @@
+#include "state/task-steps.h"
+
+#include "interpreter/objects.h"
+#include "state/awaits.h"
+#include "state/steps.h"
+
+static void end_task(PyObject *object, const Task *task, PyObject *state) {
+  PyObject *error = state == words.FINISHED ? field(object, words._exception) : NULL;
+  if (error) {
+    EMIT(EVENT_END, .detail = OUTCOME_FAILED, .words = {task->id, text_id(type_name(error->type))});
+  } else if (state != words.FINISHED) {
+    EMIT(EVENT_END, .detail = OUTCOME_CANCELLED, .words = {task->id});
+  }
+  // One that failed is kept until it dies, in case nobody retrieves its exception.
+  if (!error || !is_instance(object, known.task_type)) forget_task(object);
+}
+
+bool begin_task_step(Thread *thread, PyObject *object, Step *outer) {
+  Task *task = find_task(object) ?: adopt_task(object);
+  if (!task || task->in_step) return false;
+  if (!thread->now.loop_running) serve_loop(thread, true);
+  bool seeks_handler = task->function.origin != USER_CODE && !task->has_own_name;
+  Step step = {.actor = task->id, .is_task = true, .seeks_handler = seeks_handler};
+  *outer = begin_step(thread, step, 0, NO_TIME);
+  if (task->handed_over) {
+    EMIT(EVENT_ACQUIRE, .time = SAME_INSTANT,
+         .words = {task->id, task->awaited, task->suspended_at});
+  }
+  task->in_step = task->has_stepped = true;
+  task->woken = task->handed_over = false;
+  return true;
+}
+
+void end_task_step(Thread *thread, PyObject *object, Step outer) {
+  PyError error = set_error_aside();
+  PyObject *state = field(object, words._state);
+  Task *task = find_task(object);
+  if (task) task->in_step = false;
+  if (!task) {
+    end_step(thread, outer, BETWEEN_UNKNOWN, 0);
+  } else if (state == words.PENDING) {
+    suspend_task(thread, object, task, outer);
+  } else {
+    name_after_handler(task, thread->now.step.handler);
+    end_task(object, task, state);
+    end_step(thread, outer, BETWEEN_DONE, 0);
+  }
+  restore_error(error);
+}
+
+PyObject *task_stepped_by(PyObject *callback) {
+  if (&callback->type->head == known.step_type) return ((PyBox *)callback)->content;
+  if (callback->type == &PyMethod_Type) {
+    // asyncio's pure-Python task, which libraries such as nest_asyncio switch to.
+    PyBoundMethod *method = (PyBoundMethod *)callback;
+    return method->function == known.python_step || method->function == known.python_wakeup
+               ? method->self
+               : NULL;
+  }
+  if (!known.wakeup || callback->type != known.wakeup->type) return NULL;
+  if (callback->type != &PyCFunction_Type) return ((PyBox *)callback)->content;
+  PyBuiltin *builtin = (PyBuiltin *)callback;
+  return builtin->definition == ((PyBuiltin *)known.wakeup)->definition ? builtin->self : NULL;
+}
+
+void wake_task(Thread *thread, PyObject *object) {
+  Task *task = find_task(object);
+  // A pure-Python task is first seen when it schedules its first step.
+  if (!task && !is_instance(object, known.task_type)) {
+    add_task(thread, object, field(object, words._coro), own_name(field(object, words._name)));
+  }
+  if (!task || task->woken) return;
+  task->woken = true;
+  if (!task->in_step) note_woken(thread, object, task);
+}

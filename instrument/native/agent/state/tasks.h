@@ -1,0 +1,30 @@
+// What is known about each of asyncio's tasks, on any loop.
+#pragma once
+#include "state/threads.h"
+
+typedef struct {
+  Id id;
+  /** Its coroutine, and the function of the user's that it goes by instead, if any. */
+  Function function;
+  Id handler;
+  bool has_own_name;
+  bool has_stepped, in_step, woken;
+  /** The wait event that describes what it awaits; of kind 0 if none does. */
+  uint8_t wait_kind;
+  /** Whether the resource that it waits for is one that is signalled, or a semaphore. */
+  bool signalled, may_be_handed;
+  /** Set when its waker took a semaphore on its behalf. */
+  bool handed_over;
+  Id awaited, suspended_at;
+  bool has_timeout;
+} Task;
+
+Task *find_task(PyObject *task);
+/** Defines a task that was not seen being made. */
+Task *adopt_task(PyObject *task);
+/** `thread` is creating it, or is NULL for a task that was there before the recording. */
+Task *add_task(Thread *thread, PyObject *task, PyObject *coroutine, Id name);
+/** The id of a task's name; 0 for no name, and for those like `Task-7`, which tell nothing. */
+Id own_name(PyObject *given);
+void forget_task(PyObject *task);
+void forget_tasks(void);
