@@ -5,16 +5,15 @@ import { LEASE_MS, OPTIONS_FILE, RingHeader } from '../../core/format/ring';
 import { CHORES_MS, session } from './lifetime';
 import { clock, header, NS_PER_MS } from './ring/stream';
 
-let lease = 0;
-let looks = 0;
-let renewedAt = clock();
+/** The lease as it was last read, and how many looks in a row have found it unchanged. */
+const lease = { value: 0, looks: 0, renewedAt: clock() };
 
-/** Counts looks rather than time, so that suspending both processes does not end the recording. */
+/** Counts lease.looks rather than time, so that suspending both processes does not end the recording. */
 export function hasLeaseExpired(): boolean {
-  looks = header[RingHeader.Lease] === lease ? looks + 1 : 0;
-  if (looks === 0) renewedAt = clock();
-  lease = header[RingHeader.Lease];
-  return looks * CHORES_MS > LEASE_MS;
+  lease.looks = header[RingHeader.Lease] === lease.value ? lease.looks + 1 : 0;
+  if (lease.looks === 0) lease.renewedAt = clock();
+  lease.value = header[RingHeader.Lease];
+  return lease.looks * CHORES_MS > LEASE_MS;
 }
 
 export function isAskedToStop(): boolean {
@@ -23,7 +22,7 @@ export function isAskedToStop(): boolean {
 
 /** For a new recorder that finds this agent at work. A stuck thread has had no chance to look. */
 export function isAbandoned(): boolean {
-  return isAskedToStop() || hasLeaseExpired() || clock() - renewedAt > LEASE_MS * NS_PER_MS;
+  return isAskedToStop() || hasLeaseExpired() || clock() - lease.renewedAt > LEASE_MS * NS_PER_MS;
 }
 
 /** Nobody else is left to do it, and children that start later must stay off. */

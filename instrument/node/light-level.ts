@@ -43,9 +43,13 @@ class Watched extends Stamped {
   }
 }
 
-let firing: Timer | undefined;
-let since: Nanoseconds;
-let ownTimer: Timeout;
+const timers = {
+  /** The one whose step is open. */
+  firing: undefined as Timer | undefined,
+  /** When the recording began. */
+  since: 0 as Nanoseconds,
+  ownTimer: undefined as Timeout | undefined,
+};
 
 /** Ends the step that the addon began, if it began one. */
 export function endLongStep(): void {
@@ -55,9 +59,9 @@ export function endLongStep(): void {
 }
 
 function leave(): void {
-  if (!firing) return;
-  firing.leave();
-  firing = undefined;
+  if (!timers.firing) return;
+  timers.firing.leave();
+  timers.firing = undefined;
   rememberFiring();
   endStep();
   step.lineage = undefined;
@@ -69,22 +73,22 @@ const guardedLeave = guarded(leave);
 const leaveInTick = (): void => nextTick(guardedLeave);
 
 function enter(timeout: Timeout): void {
-  if (Watched.trigger(timeout) === undefined && timeout !== ownTimer && !isOfNode(timeout)) {
-    Watched.set(timeout, 0, adoptTimer(timeout, since));
+  if (Watched.trigger(timeout) === undefined && timeout !== timers.ownTimer && !isOfNode(timeout)) {
+    Watched.set(timeout, 0, adoptTimer(timeout, timers.since));
   }
   const timer = Watched.timer(timeout);
   if (!timer) return;
   leave();
   pulse[Word.Unwritten] = 0;
   endLongStep();
-  (firing = timer).enter();
+  (timers.firing = timer).enter();
   // A tick that a microtask queues runs after all the microtasks: the step takes them in.
   void settled.then(leaveInTick);
 }
 
 /** Node sets a timer's trigger id when it is armed, and reads it only just before it fires. */
 function watchTimers(key: symbol): void {
-  const prototype = Object.getPrototypeOf(ownTimer);
+  const prototype = Object.getPrototypeOf(timers.ownTimer);
   Object.defineProperty(prototype, key, {
     configurable: true,
     set(this: Timeout, trigger: number) {
@@ -114,17 +118,19 @@ function watchTimers(key: symbol): void {
 function searchForOldTimers(key: symbol): void {
   const before = guarded(() => {
     const resource = executionAsyncResource();
-    if (!isTimeout(resource) || !Object.hasOwn(resource, key) || resource === ownTimer) return;
+    if (!isTimeout(resource) || !Object.hasOwn(resource, key) || resource === timers.ownTimer)
+      return;
     Reflect.deleteProperty(resource, key);
     enter(resource);
   });
   const disable = enableAsyncHook({ before });
-  chores.push((time) => time - since > SEARCH_NS && disable());
+  chores.push((time) => time - timers.since > SEARCH_NS && disable());
 }
 
 function follow(beginning: Beginning): void {
-  ({ time: since, ownTimer } = beginning);
-  const key = Object.getOwnPropertySymbols(ownTimer).find(({ description }) =>
+  timers.since = beginning.time;
+  timers.ownTimer = beginning.ownTimer;
+  const key = Object.getOwnPropertySymbols(beginning.ownTimer).find(({ description }) =>
     /^trigger/.test(description ?? ''),
   );
   if (!key) throw new Error('this version of Node has timers of an unknown make');

@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { ActorKind, Outcome } from '../../../core/format/vocabulary';
 import { guarded } from '../lifetime';
 import { type Callback, placeCallback, sourceOf } from '../loop/callback-names';
-import { apart } from '../loop/chains';
+import { setChainsAside } from '../loop/chains';
 import { commitContinuation, finishCallback, whenSettled } from '../loop/promises';
 import { nestStep, step } from '../loop/steps';
 import { Adopts, endTask, Task } from '../loop/tasks';
@@ -46,7 +46,7 @@ export function queueJob(
       job.pending++;
       step.lineage = lineage;
       commitContinuation();
-      return { rejoin: apart(), endStep: nestStep(job, 0) };
+      return { rejoin: setChainsAside(), endStep: nestStep(job, 0) };
     },
     after({ rejoin, endStep }, result) {
       finishCallback(false);

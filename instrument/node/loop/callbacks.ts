@@ -5,7 +5,8 @@ import { Between } from '../../../core/format/vocabulary';
 import { atStop, fail } from '../lifetime';
 import { NO_TIME } from '../ring/stream';
 import { enableAsyncHook } from './async-hook';
-import { expectEnd, finishCallback, resumed } from './promises';
+import { awaits } from './awaits';
+import { expectEnd, finishCallback } from './promises';
 import { enterCallback, leaveCallback, running, type Scheduled } from './running';
 import { Stamped } from './stamp';
 import { beginStep, endAbandonedStep, step } from './steps';
@@ -67,7 +68,7 @@ let fallbacks: Fallbacks;
 let nestingId = 0;
 
 export function isInCallback(): boolean {
-  return running !== undefined || resumed !== undefined;
+  return running !== undefined || awaits.resumed !== undefined;
 }
 
 function describe(resource: object, type: string): void {
@@ -111,7 +112,7 @@ function enterResource(asyncId: number): void {
 
 function onBefore(asyncId: number): void {
   try {
-    if (enterTick(asyncId) || resumed !== undefined) return;
+    if (enterTick(asyncId) || awaits.resumed !== undefined) return;
     if (running === undefined || asyncId !== nestingId) enterResource(asyncId);
   } catch (error) {
     fail(error);

@@ -11,7 +11,7 @@ export const UNNAMED = new Family('async function');
 export const OF_ENGINE = Object.assign(new Family('promise job', undefined, true), {
   isPlumbing: true,
 });
-/** So many children of one family in a row let the next unseen one be taken for the same. */
+/** After this many children of one family in a row, a child with no stack is taken to be alike. */
 const CONVINCING_RUN = 16;
 const UNDICI = 'node:internal/deps/undici/undici';
 const MAX_FAMILIES = 20_000;

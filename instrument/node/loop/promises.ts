@@ -1,9 +1,10 @@
-/** Follows promises through V8's promise hooks. */
+/** Follows promises through V8's promise hooks. awaits.ts has a worked example. */
 import { promiseHooks } from 'node:v8';
 import { ActorKind, Between } from '../../../core/format/vocabulary';
 import { Budget, captureSite, innermostBuiltin } from '../code/capture';
 import { atStop, fail, guarded } from '../lifetime';
 import { NO_TIME, now, transport } from '../ring/stream';
+import { awaits } from './awaits';
 import { familyAt, UNNAMED } from './chain-names';
 import {
   addContinuation,
@@ -25,20 +26,11 @@ const MICROTASK_RUNNER = 'node:internal/process/task_queues';
 const nameBudget = new Budget(5000, 50);
 const waitBudget = new Budget(5000, 500);
 
-let made = 0;
-/** The continuation that is running. */
-export let resumed: Link | undefined;
-/** The newest continuation, unless the next event shows that it only wraps an awaited value. */
-let tentative: Link | undefined;
-let isMuted = false;
-/** Who woke the plumbing that is running, and so is the real waker of what it wakes. */
-let onBehalfOf = 0;
-
 /** Brings the chains up to date. Whoever asks about them calls this first. */
 export function commitContinuation(): void {
-  const link = tentative;
+  const link = awaits.tentative;
   if (link?.awaited === undefined) return;
-  tentative = undefined;
+  awaits.tentative = undefined;
   addContinuation(link, link.awaited);
 }
 
@@ -51,27 +43,32 @@ export function finishCallback(wasResumed: boolean): void {
 }
 
 function forgetWrapper(link: Link): void {
-  tentative = link.awaited = undefined;
+  awaits.tentative = link.awaited = undefined;
   valueAwaited();
 }
 
 function onInit(promise: Promise<unknown>, parent: Promise<unknown> | undefined): void {
-  if (isMuted) return;
+  if (awaits.isMuted) return;
   try {
-    // Nothing can await the continuation of an `await`: that was a wrapper around a thenable.
-    if (tentative?.isOfAwait && parent !== undefined && Linked.find(parent) === tentative) {
-      forgetWrapper(tentative);
+    // The program never gets the promise of an `await`. If that is awaited now, it was only V8's
+    // wrapper around a thenable.
+    if (
+      awaits.tentative?.isOfAwait &&
+      parent !== undefined &&
+      Linked.find(parent) === awaits.tentative
+    ) {
+      forgetWrapper(awaits.tentative);
     }
     commitContinuation();
     // No callback is being followed, so a marker has to show when this one is over.
     if (step.task === undefined && parent !== undefined) expectEnd();
     step.hasChains = true;
-    const link = new Link(++made);
+    const link = new Link(++awaits.made);
     new Linked(promise, link);
     if (parent === undefined) return openPromise(link);
 
     const awaited = (link.awaited = linkOf(parent));
-    tentative = link;
+    awaits.tentative = link;
     const family = step.task?.family ?? NODE_ITSELF;
     if (family.mayCapture(isWaitSite(awaited) ? waitBudget : nameBudget)) {
       const site = captureSite(FRAMES, onInit, false);
@@ -88,11 +85,11 @@ function onSettled(promise: Promise<unknown>): void {
   try {
     const link = Linked.find(promise);
     if (link === undefined) return;
-    if (link === tentative) {
+    if (link === awaits.tentative) {
       forgetWrapper(link);
     } else {
       commitContinuation();
-      if (link !== resumed) promiseSettled(link);
+      if (link !== awaits.resumed) promiseSettled(link);
     }
     link.isSettled = true;
     link.onSettled?.();
@@ -100,7 +97,7 @@ function onSettled(promise: Promise<unknown>): void {
     step.hasMicrotasks = true;
     if (taskOf(link.waiter) === step.task) return;
     link.settledAt = now();
-    link.settledBy = step.task?.family === NODE_ITSELF ? onBehalfOf : (step.task?.id ?? 0);
+    link.settledBy = step.task?.family === NODE_ITSELF ? awaits.onBehalfOf : (step.task?.id ?? 0);
     link.settledAfter = step.task === undefined ? Between.Io : step.wakes;
   } catch (error) {
     fail(error);
@@ -108,19 +105,18 @@ function onSettled(promise: Promise<unknown>): void {
 }
 
 function resume(link: Link, awaited: Link, task: Task): void {
-  // A task that woke itself by way of plumbing has waited for nobody.
+  // If the task's own step settled the promise, the task was ready all along.
   const isOwnDoing =
     awaited.settledAt === NO_TIME ||
     (awaited.settledBy === task.id && task.id !== 0 && awaited.settledAfter !== Between.Io);
   const was = isOwnDoing ? Between.Ready : awaited.settledAfter;
-  // What Node's own code passes on, it has itself been waiting for.
+  // If library code was waiting for I/O, then so were the tasks that it goes on to wake.
   if (task !== step.task) {
     step.wakes = task.family.isInternal && was === Between.Io ? was : Between.Blocked;
-    onBehalfOf = awaited.settledBy;
+    awaits.onBehalfOf = awaited.settledBy;
   }
   step.lineage = link.lineage;
   link.awaited = link.lineage = undefined;
-  // A wrapper that went unnoticed runs before what it seemed to await is settled.
   awaited.reactions--;
   task.pending--;
   if (task.isFetching && was === Between.Io)
@@ -133,7 +129,10 @@ function resume(link: Link, awaited: Link, task: Task): void {
   );
 }
 
-/** A promise that was resolved with another subscribes to it, or one older than the agent runs. */
+/**
+ * Runs a job that is no known continuation. Either V8 is subscribing a promise to the one that it
+ * was resolved with, or the promise is older than the recording.
+ */
 function runJob(link: Link): void {
   link.isSettled = false;
   link.settledAt = NO_TIME;
@@ -159,13 +158,13 @@ function foldNestedJob(link: Link | undefined): void {
 }
 
 function onBefore(promise: Promise<unknown>): void {
-  if (promise === markerPromise) return;
+  if (promise === awaits.marker) return;
   try {
     if (isNestedJob()) return foldNestedJob(Linked.find(promise));
     leaveCallback();
     finishCallback(false);
     step.hasMicrotasks = false;
-    const link = (resumed = linkOf(promise));
+    const link = (awaits.resumed = linkOf(promise));
     if (link.awaited && link.settler) resume(link, link.awaited, taskOf(link.settler));
     else runJob(link);
   } catch (error) {
@@ -177,7 +176,7 @@ function onAfter(): void {
   if (isNestedJob()) return;
   try {
     finishCallback(true);
-    resumed = undefined;
+    awaits.resumed = undefined;
     endStepUnlessMore();
   } catch (error) {
     fail(error);
@@ -194,23 +193,20 @@ export function whenSettled(
   callback: (result: unknown) => void,
 ): void {
   commitContinuation();
-  isMuted = true;
+  awaits.isMuted = true;
   try {
-    const link = new Link(++made);
+    const link = new Link(++awaits.made);
     link.settler = task;
     new Linked(then.call(promise, callback, callback), link);
   } finally {
-    isMuted = false;
+    awaits.isMuted = false;
   }
 }
 
-let isEndExpected = false;
-let markerPromise: Promise<void> | undefined;
-
 const onMarker = guarded(() => {
-  isEndExpected = false;
+  awaits.isEndExpected = false;
   // A `vm` time limit can cut a continuation short, and V8 then never reports its end.
-  resumed = undefined;
+  awaits.resumed = undefined;
   leaveCallback();
   finishCallback(false);
   endStepUnlessMore();
@@ -221,17 +217,17 @@ const onMarker = guarded(() => {
  * would add a frame to the program's stack traces. The addon's is not seen by the program's hooks.
  */
 export function expectEnd(): void {
-  if (isEndExpected) return;
+  if (awaits.isEndExpected) return;
   if (!transport.queueMicrotask?.(onMarker)) {
-    isMuted = true;
+    awaits.isMuted = true;
     try {
-      markerPromise = then.call(SETTLED, onMarker) as Promise<void>;
+      awaits.marker = then.call(SETTLED, onMarker) as Promise<void>;
     } finally {
-      isMuted = false;
+      awaits.isMuted = false;
     }
   }
   // Last, since any call fails once the program has used up its stack.
-  isEndExpected = true;
+  awaits.isEndExpected = true;
 }
 
 export function followPromises(): void {

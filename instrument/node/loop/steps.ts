@@ -37,10 +37,10 @@ export const step = {
   /** Whether Node is certain to run a tick or a microtask before the loop can go idle. */
   hasTicks: false,
   hasMicrotasks: false,
+  /** When a callback last returned and left its step open for a microtask. */
+  leftAt: NO_TIME,
 };
 
-/** When a callback last returned and left its step open for a microtask. */
-let leftAt = NO_TIME;
 const MAX_PAUSE: Nanoseconds = 1e6;
 
 /** The running task, or else the thread. */
@@ -54,7 +54,7 @@ export function beat(time: Nanoseconds): void {
   pulse[Word.Step] = pulse[Word.Steps] = (pulse[Word.Steps] & 0xfffffff) + 1;
 }
 
-/** The thread is plainly running, so a wait in which the agent found it is over. */
+/** Ends the `Atomics.wait` that the thread was in when Weft attached, now that it is running. */
 export function endFoundWait(): void {
   if (pulse[Word.WaitLine] === 0) return;
   pulse[Word.WaitLine] = 0;
@@ -131,19 +131,24 @@ export function endStep(time?: Nanoseconds): void {
 /** A callback has returned. If another is about to run, its beginning will end the step. */
 export function endStepUnlessMore(): void {
   if (step.hasTicks) return;
-  if (step.hasMicrotasks) leftAt = clock();
+  if (step.hasMicrotasks) step.leftAt = clock();
   else endStep();
 }
 
 /**
- * Called before a callback of the loop. Had a microtask been expected in vain, idle time would
- * count as running.
+ * Called before a callback of the loop. A step that was left open for a microtask which never came
+ * ends when it was left, or else idle time would count as running.
  */
 export function endAbandonedStep(): void {
-  if (!step.hasMicrotasks || step.hasTicks || leftAt < step.beganAt || clock() - leftAt < MAX_PAUSE)
+  if (
+    !step.hasMicrotasks ||
+    step.hasTicks ||
+    step.leftAt < step.beganAt ||
+    clock() - step.leftAt < MAX_PAUSE
+  )
     return;
   step.hasMicrotasks = false;
-  endStep(leftAt);
+  endStep(step.leftAt);
 }
 
 /** Interrupts the open step with one of `task`. Returns the function that ends the inner step. */

@@ -22,9 +22,9 @@ export class Family {
   reserve = RESERVE;
   /** Of the names that a chain of awaits could have, the last with the highest rank wins. */
   rank = 0;
-  /** Node or a package schedules it to carry on with what a task asked for. */
+  /** It is a callback of Node's or a package's that only carries on the work of another task. */
   isPlumbing = false;
-  /** The family of the last tasks that these began, and how many in a row were of it. */
+  /** The family of the latest task that one of these began, and how many in a row were of it. */
   usualChild: Family | undefined;
   usualChildRun = 0;
   /** Where these last slept, and for how long. */

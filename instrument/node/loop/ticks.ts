@@ -20,10 +20,17 @@ export interface TickResource {
 /** Ticks are numbered as they are queued, and the numbers wrap while they are small integers. */
 const NUMBERS = 0x3fffffff;
 const USUAL_ROOM = 256;
-/** Node runs ticks in order, so a ring of their async ids tells them from other callbacks. */
-let ids = new Float64Array(USUAL_ROOM);
-let nextToQueue = 0;
-let nextToRun = 0;
+
+/** A copy of Node's queue of ticks. */
+const queue = {
+  /** Node runs ticks in order, so a ring of their async ids tells them from other callbacks. */
+  ids: new Float64Array(USUAL_ROOM),
+  nextToQueue: 0,
+  nextToRun: 0,
+  /** The ends of the list of runs that say whose each tick is. */
+  first: undefined as Run | undefined,
+  last: undefined as Run | undefined,
+};
 
 /** The ticks of one task, from the number `start` up to the start of the next run. */
 class Run implements Scheduled {
@@ -53,16 +60,13 @@ class Run implements Scheduled {
 
   leave(): void {
     // After a tick that throws, other callbacks come before the rest.
-    if (nextToRun !== (this.next?.start ?? nextToQueue)) return;
+    if (queue.nextToRun !== (this.next?.start ?? queue.nextToQueue)) return;
     this.task.pending--;
-    if ((first = this.next) !== undefined) return;
-    last = undefined;
+    if ((queue.first = this.next) !== undefined) return;
+    queue.last = undefined;
     step.hasTicks = false;
   }
 }
-
-let first: Run | undefined;
-let last: Run | undefined;
 
 /** A handful of Node's functions make nearly all ticks, and a short list finds them fastest. */
 const usual: Callback[] = [];
@@ -70,9 +74,10 @@ const MAX_USUAL = 16;
 const observers: [name: string, observe: (tick: TickResource) => void][] = [];
 
 chores.push(() => {
-  // Or the list would keep closures, and all that they hold, from being collected.
+  // Emptied, so that the list does not keep closures, and all that they hold, from being collected.
   usual.length = 0;
-  if (first === undefined && ids.length > USUAL_ROOM) ids = new Float64Array(USUAL_ROOM);
+  if (queue.first === undefined && queue.ids.length > USUAL_ROOM)
+    queue.ids = new Float64Array(USUAL_ROOM);
 });
 
 /** `observe` sees each tick of Node's function of that name, before the tick has its task. */
@@ -103,28 +108,28 @@ function describe(tick: TickResource): Task | undefined {
 
 function growRing(): void {
   // With the ring twice in a row, each number finds its id under the wider mask too.
-  const grown = new Float64Array(2 * ids.length);
-  grown.set(ids);
-  grown.set(ids, ids.length);
-  ids = grown;
+  const grown = new Float64Array(2 * queue.ids.length);
+  grown.set(queue.ids);
+  grown.set(queue.ids, queue.ids.length);
+  queue.ids = grown;
 }
 
 function beginRun(own: Task | undefined): void {
   const run = new Run(
-    nextToQueue,
+    queue.nextToQueue,
     own ?? step.task ?? NODE_ITSELF.callback(),
     own && new Soon(own),
   );
-  if (last === undefined) first = run;
-  else last.next = run;
-  last = run;
+  if (queue.last === undefined) queue.first = run;
+  else queue.last.next = run;
+  queue.last = run;
   step.hasTicks = true;
 }
 
 export function queueTick(asyncId: number, tick: TickResource): void {
   const own = isUsual(tick.callback) ? undefined : describe(tick);
-  if (((nextToQueue - nextToRun) & NUMBERS) === ids.length) growRing();
-  const run = last;
+  if (((queue.nextToQueue - queue.nextToRun) & NUMBERS) === queue.ids.length) growRing();
+  const run = queue.last;
   const goesOn =
     own === undefined &&
     run !== undefined &&
@@ -132,26 +137,29 @@ export function queueTick(asyncId: number, tick: TickResource): void {
     run.wakes === step.wakes &&
     run.lineage === step.lineage;
   if (!goesOn) beginRun(own);
-  ids[nextToQueue & (ids.length - 1)] = asyncId;
-  nextToQueue = (nextToQueue + 1) & NUMBERS;
+  queue.ids[queue.nextToQueue & (queue.ids.length - 1)] = asyncId;
+  queue.nextToQueue = (queue.nextToQueue + 1) & NUMBERS;
 }
 
 function enterRun(): void {
-  if (running !== first || nextToRun === first?.next?.start) leaveCallback();
+  if (running !== queue.first || queue.nextToRun === queue.first?.next?.start) leaveCallback();
   finishCallback(false);
-  enterCallback(first);
-  first?.enter();
+  enterCallback(queue.first);
+  queue.first?.enter();
   expectEnd();
 }
 
 /** Begins the step, if `asyncId` is that of a tick. */
 export function enterTick(asyncId: number): boolean {
-  const run = first;
-  if (run === undefined || nextToRun === nextToQueue) return false;
-  if (ids[nextToRun & (ids.length - 1)] !== asyncId) return false;
+  const run = queue.first;
+  if (run === undefined || queue.nextToRun === queue.nextToQueue) return false;
+  if (queue.ids[queue.nextToRun & (queue.ids.length - 1)] !== asyncId) return false;
   const goesOn =
-    running === run && step.task === run.task && !step.hasChains && nextToRun !== run.next?.start;
+    running === run &&
+    step.task === run.task &&
+    !step.hasChains &&
+    queue.nextToRun !== run.next?.start;
   if (!goesOn) enterRun();
-  nextToRun = (nextToRun + 1) & NUMBERS;
+  queue.nextToRun = (queue.nextToRun + 1) & NUMBERS;
   return true;
 }

@@ -49,8 +49,8 @@ function sleeperHere(): Sleeper | undefined {
 }
 
 /**
- * Work that awaits something between two timers is deduced from their being the only ones of their
- * kind.
+ * If work awaits I/O between two timers, nothing links them. The second is taken to repeat the first
+ * if no two timers of that callback have ever been pending at once.
  */
 function deduceLineage(source: Source, timeout: Timeout): Lineage | undefined {
   const known = series.get(source);
@@ -79,7 +79,8 @@ export function armLightTimer(timeout: Timeout): Timer | undefined {
 
   const { lineage } = step;
   const deduced = deduceLineage(source, timeout);
-  // What another timer arms is that one's doing, unless both are sleeps of one loop.
+  // A timer that is armed in another timer's callback belongs to that one, unless both are sleeps
+  // of one loop.
   const isOwn =
     !lineage || (sleeper !== undefined && lineage.timer.family.name === sleeper.family.name);
   const isDeduced = deduced !== undefined && isOwn && lineage?.source !== source;

@@ -39,7 +39,7 @@ class Port implements Scheduled {
   }
 
   receive(): void {
-    const arrived = arrivals.splice(0);
+    const arrived = newPorts.arrivals.splice(0);
     if (!this.end) return;
     writeReceive(this.end);
     if (arrived.length > 0)
@@ -54,16 +54,26 @@ class Port implements Scheduled {
   }
 }
 
-/** Ports that came with the message about to be delivered. */
-const arrivals: Port[] = [];
-let channels = 0;
-let isReceiving = false;
-let firstOfPair: Port | undefined;
-/** The handle of the worker under construction, until Node has made its private port. */
-let newWorker: { threadId: number } | undefined;
-let newWorkerHasPort = true;
-let portOfNewWorker: Port | undefined;
-let exitOfNewWorker: WorkerExit | undefined;
+/** What tells where a port that Node has just made comes from. */
+const newPorts = {
+  /** Those that came with the message about to be delivered. */
+  arrivals: [] as Port[],
+  /** The program is in `receiveMessageOnPort`. */
+  isReceiving: false,
+  /** One port of a new `MessageChannel`, until the other is made. */
+  firstOfPair: undefined as Port | undefined,
+  channels: 0,
+};
+
+/** The parts of the worker under construction, in the order in which Node makes them. */
+const newWorker = {
+  handle: undefined as { threadId: number } | undefined,
+  exit: undefined as WorkerExit | undefined,
+  /** Whether Node has made the private port, which is none of the program's. */
+  hasPort: true,
+  /** This thread's end of the worker's `parentPort`. */
+  port: undefined as Port | undefined,
+};
 
 function portOf(value: unknown): Port | undefined {
   const scheduled = value instanceof MessagePort ? scheduledFor(value) : undefined;
@@ -77,16 +87,18 @@ function adopt(ports: readonly Port[], handoff: Handoff | undefined): void {
 
 function created(resource: MessagePort): Port {
   const port = new Port(resource);
-  if (!newWorkerHasPort) {
-    newWorkerHasPort = true;
-  } else if (isReceiving || !isInCallback()) {
-    arrivals.push(port);
-  } else if (firstOfPair) {
-    [firstOfPair.end, port.end] = channelEnds(`${processKey()} ${threadId} ${++channels}`);
-    port.twin = new WeakRef(firstOfPair);
-    firstOfPair = undefined;
+  if (!newWorker.hasPort) {
+    newWorker.hasPort = true;
+  } else if (newPorts.isReceiving || !isInCallback()) {
+    newPorts.arrivals.push(port);
+  } else if (newPorts.firstOfPair) {
+    [newPorts.firstOfPair.end, port.end] = channelEnds(
+      `${processKey()} ${threadId} ${++newPorts.channels}`,
+    );
+    port.twin = new WeakRef(newPorts.firstOfPair);
+    newPorts.firstOfPair = undefined;
   } else {
-    firstOfPair = port;
+    newPorts.firstOfPair = port;
   }
   return port;
 }
@@ -114,7 +126,7 @@ function starting(
   id: number,
   message: { publicPort: MessagePort; workerData: unknown; filename: string; doEval: unknown },
 ): void {
-  portOfNewWorker = portOf(message.publicPort)?.twin?.deref();
+  newWorker.port = portOf(message.publicPort)?.twin?.deref();
   writeSend(startOf(id)[0], now());
   const ends = endsOf([message.publicPort, ...portsIn(message.workerData)]);
   leaveHandoff(`worker ${id}`, { ends, script: message.doEval ? undefined : message.filename });
@@ -140,9 +152,9 @@ function posted(time: number, result: unknown, self: MessagePort, [, options]: P
 }
 
 function posting(self: MessagePort, [message, options]: Posting): number | undefined {
-  if (newWorker && (message as { type?: unknown } | undefined)?.type === 'loadScript') {
-    starting(newWorker.threadId, message as Parameters<typeof starting>[1]);
-    newWorker = undefined;
+  if (newWorker.handle && (message as { type?: unknown } | undefined)?.type === 'loadScript') {
+    starting(newWorker.handle.threadId, message as Parameters<typeof starting>[1]);
+    newWorker.handle = undefined;
   }
   const end = portOf(self)?.end;
   const ports = transferredPorts(options);
@@ -166,24 +178,24 @@ export function adoptFirstPorts(handoff: Handoff | undefined): void {
 export function probePorts(): void {
   onResource(['MESSAGEPORT'], created);
   onResource(['WORKER'], (handle: { threadId: number }) => {
-    newWorker = handle;
-    newWorkerHasPort = false;
-    return (exitOfNewWorker = new WorkerExit());
+    newWorker.handle = handle;
+    newWorker.hasPort = false;
+    return (newWorker.exit = new WorkerExit());
   });
   subscribe('worker_threads', ({ worker }: { worker: Emitter }) => {
-    if (portOfNewWorker) portOfNewWorker.worker = worker;
-    if (exitOfNewWorker) exitOfNewWorker.worker = worker;
-    portOfNewWorker = exitOfNewWorker = undefined;
+    if (newWorker.port) newWorker.port.worker = worker;
+    if (newWorker.exit) newWorker.exit.worker = worker;
+    newWorker.port = newWorker.exit = undefined;
   });
   probeWorkerExits();
   wrap(MessagePort.prototype, 'postMessage', { before: posting, after: posted });
   wrap(MessagePort.prototype, 'close', { before: retire });
   wrap(workerThreads, 'receiveMessageOnPort', {
-    before: (_self, _args: [MessagePort]) => (isReceiving = true),
+    before: (_self, _args: [MessagePort]) => (newPorts.isReceiving = true),
     after(_token, result, _self, [port]) {
-      isReceiving = false;
+      newPorts.isReceiving = false;
       if (result !== undefined && result !== THREW) portOf(port)?.receive();
     },
   });
-  chores.push(() => (firstOfPair = void arrivals.splice(0)));
+  chores.push(() => (newPorts.firstOfPair = void newPorts.arrivals.splice(0)));
 }

@@ -1,6 +1,7 @@
 /**
  * Work for libuv's thread pool. The pool tells nobody when it starts on a job, so that is inferred:
- * it serves jobs in order, and a thread is busy for as long as the loop looks for its job in vain.
+ * it serves jobs in order, and a job holds a thread until the last time that the loop polled and
+ * found it unfinished.
  */
 import crypto from 'node:crypto';
 import dns from 'node:dns';

@@ -30,7 +30,7 @@ function callOf(timeout: Timeout): string {
   return timeout._repeat === null ? 'setTimeout' : 'setInterval';
 }
 
-/** Only Node makes a timer without a reference or arguments: one for each request's socket. */
+/** Node's own timers, such as a socket's time-out, are the only ones that begin unreferenced. */
 export function isOfNode(timeout: Timeout): boolean {
   return timeout._repeat === null && timeout._timerArgs === undefined && !timeout.hasRef();
 }

@@ -18,13 +18,17 @@ export function writeCollection(start: Nanoseconds, duration: Nanoseconds, type:
 }
 
 let collectionsRead = 0;
-let collections: Float64Array | undefined;
 
 function readCollections(): void {
+  const count = pulse[Word.Collections];
+  if (count === collectionsRead) return;
   const { COLLECTIONS_OFFSET, COLLECTION_SLOTS } = LAYOUT;
   const { memory, pulseOffset } = transport;
-  collections ??= new Float64Array(memory, pulseOffset + COLLECTIONS_OFFSET, COLLECTION_SLOTS * 3);
-  const count = pulse[Word.Collections];
+  const collections = new Float64Array(
+    memory,
+    pulseOffset + COLLECTIONS_OFFSET,
+    COLLECTION_SLOTS * 3,
+  );
   for (let next = Math.max(collectionsRead, count - COLLECTION_SLOTS); next < count; next++) {
     const at = (next % COLLECTION_SLOTS) * 3;
     writeCollection(collections[at], collections[at + 1], collections[at + 2]);

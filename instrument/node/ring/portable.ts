@@ -80,7 +80,7 @@ export function portableTransport({ descriptor, header, pulseOffset }: RingFile)
     threadId,
     watch() {
       startHiddenWorker(mirror);
-      // Or a program that freezes and is killed at once would leave nothing.
+      // Without this wait, a program that freezes and is killed at once would leave no trace.
       raw.wait(control, Control.Started, 0, PATIENCE_MS);
       observeCollections();
       return Feature.Gc | (process.features.inspector ? Feature.Samples : 0);

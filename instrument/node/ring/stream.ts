@@ -28,27 +28,34 @@ export let transport: Transport;
 export let header: Uint32Array;
 export let pulse: Uint32Array;
 export let pulseTimes: Float64Array;
-let words: Uint32Array;
-let floats: Float64Array;
-let bytes: Uint8Array;
-let mask = 0;
 
-let isDropping = false;
-let droppingSince = NO_TIME;
-let reportedDrops = 0;
-let afterGap: (time: Nanoseconds) => void;
+/** Three views of the ring's records, and what wraps a record's number into it. */
+const ring = {
+  words: new Uint32Array<ArrayBufferLike>(new ArrayBuffer(0)),
+  floats: new Float64Array<ArrayBufferLike>(new ArrayBuffer(0)),
+  bytes: new Uint8Array<ArrayBufferLike>(new ArrayBuffer(0)),
+  mask: 0,
+};
 
-export function openStream(opened: Transport, onGap: typeof afterGap): void {
+/** The stretch in which events are dropped, from when the ring is full until it is half empty. */
+const gap = {
+  isOpen: false,
+  since: NO_TIME,
+  reportedDrops: 0,
+  onEnd: (_time: Nanoseconds): void => {},
+};
+
+export function openStream(opened: Transport, onGap: (time: Nanoseconds) => void): void {
   const { memory, pulseOffset } = (transport = opened);
   header = new Uint32Array(memory, 0, RING_HEADER_BYTES / 4);
   const capacity = header[RingHeader.Capacity];
-  mask = capacity - 1;
-  bytes = new Uint8Array(memory, RING_HEADER_BYTES, capacity * RECORD_BYTES);
-  words = new Uint32Array(memory, RING_HEADER_BYTES, bytes.length / 4);
-  floats = new Float64Array(memory, RING_HEADER_BYTES, bytes.length / 8);
+  ring.mask = capacity - 1;
+  ring.bytes = new Uint8Array(memory, RING_HEADER_BYTES, capacity * RECORD_BYTES);
+  ring.words = new Uint32Array(memory, RING_HEADER_BYTES, ring.bytes.length / 4);
+  ring.floats = new Float64Array(memory, RING_HEADER_BYTES, ring.bytes.length / 8);
   pulse = new Uint32Array(memory, pulseOffset, LAYOUT.TIMES_OFFSET / 4);
   pulseTimes = new Float64Array(memory, pulseOffset + LAYOUT.TIMES_OFFSET, 2);
-  afterGap = onGap;
+  gap.onEnd = onGap;
 }
 
 export function clock(): Nanoseconds {
@@ -62,25 +69,25 @@ export function clock(): Nanoseconds {
  */
 export function now(): Nanoseconds {
   const time = clock();
-  if (isDropping) endGap(time);
+  if (gap.isOpen) endGap(time);
   return time;
 }
 
 function endGap(time: Nanoseconds): void {
-  if ((header[RingHeader.Head] - header[RingHeader.Tail]) >>> 0 > mask / 2) return;
-  isDropping = false;
+  if ((header[RingHeader.Head] - header[RingHeader.Tail]) >>> 0 > ring.mask / 2) return;
+  gap.isOpen = false;
   pulse[Word.Dropping] = 0;
   const dropped = header[RingHeader.Dropped];
-  writeValue(time, EventKind.Gap, (dropped - reportedDrops) >>> 0, 0, 0, droppingSince);
-  reportedDrops = dropped;
-  afterGap(time);
+  writeValue(time, EventKind.Gap, (dropped - gap.reportedDrops) >>> 0, 0, 0, gap.since);
+  gap.reportedDrops = dropped;
+  gap.onEnd(time);
 }
 
 function drop(): number {
   pulse[Word.Writing] = 0;
-  if (!isDropping) {
-    droppingSince = clock();
-    isDropping = true;
+  if (!gap.isOpen) {
+    gap.since = clock();
+    gap.isOpen = true;
     pulse[Word.Dropping] = 1;
   }
   header[RingHeader.Dropped]++;
@@ -92,10 +99,10 @@ function claim(time: Nanoseconds, kind: number, records: number): number {
   // The sampler writes records too, from interrupts, and must not come in between.
   pulse[Word.Writing] = 1;
   const head = header[RingHeader.Head];
-  if (isDropping || ((head - header[RingHeader.Tail]) >>> 0) + records > mask) return drop();
-  const at = (head & mask) << 3;
-  floats[at >> 1] = time;
-  words[at + 2] = kind;
+  if (gap.isOpen || ((head - header[RingHeader.Tail]) >>> 0) + records > ring.mask) return drop();
+  const at = (head & ring.mask) << 3;
+  ring.floats[at >> 1] = time;
+  ring.words[at + 2] = kind;
   return at;
 }
 
@@ -110,11 +117,11 @@ function publish(records: number): true {
 export function write(time: Nanoseconds, kind: number, a = 0, b = 0, c = 0, d = 0, e = 0): boolean {
   const at = claim(time, kind, 1);
   if (at < 0) return false;
-  words[at + 3] = a;
-  words[at + 4] = b;
-  words[at + 5] = c;
-  words[at + 6] = d;
-  words[at + 7] = e;
+  ring.words[at + 3] = a;
+  ring.words[at + 4] = b;
+  ring.words[at + 5] = c;
+  ring.words[at + 6] = d;
+  ring.words[at + 7] = e;
   return publish(1);
 }
 
@@ -128,10 +135,10 @@ export function writeValue(
 ): boolean {
   const at = claim(time, kind, 1);
   if (at < 0) return false;
-  words[at + 3] = a;
-  words[at + 4] = b;
-  words[at + 5] = c;
-  floats[(at >> 1) + 3] = value;
+  ring.words[at + 3] = a;
+  ring.words[at + 4] = b;
+  ring.words[at + 5] = c;
+  ring.floats[(at >> 1) + 3] = value;
   return publish(1);
 }
 
@@ -143,12 +150,12 @@ function writeText(id: number, value: string): boolean {
   const records = 1 + Math.ceil(length / RECORD_BYTES);
   const at = claim(clock(), EventKind.Text, records);
   if (at < 0) return false;
-  words[at + 3] = id;
-  words[at + 4] = length;
-  const from = (at * 4 + RECORD_BYTES) % bytes.length;
-  const untilWrap = Math.min(length, bytes.length - from);
-  bytes.set(scratch.subarray(0, untilWrap), from);
-  bytes.set(scratch.subarray(untilWrap, length), 0);
+  ring.words[at + 3] = id;
+  ring.words[at + 4] = length;
+  const from = (at * 4 + RECORD_BYTES) % ring.bytes.length;
+  const untilWrap = Math.min(length, ring.bytes.length - from);
+  ring.bytes.set(scratch.subarray(0, untilWrap), from);
+  ring.bytes.set(scratch.subarray(untilWrap, length), 0);
   return publish(records);
 }
 
