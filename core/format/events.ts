@@ -47,6 +47,10 @@ export enum EventKind {
   Gap = 38,
   Alive = 39,
   Finish = 40,
+  Peer = 41,
+  Request = 42,
+  Route = 43,
+  Response = 44,
 }
 
 /** Added to a kind when the agent deduced the event rather than saw it. */
@@ -154,6 +158,19 @@ export const EVENT_SHAPES = {
   },
   /** Waits for the outside, in the operation called `name`. */
   Io: { words: { actor: 'actor', stack: 'stack', name: 'string' } },
+  /**
+   * Who is at the other end of the I/O that `actor` is in, as a `PeerKind` and a name. It makes an
+   * I/O wait of a task's suspension, or of a thread's time without the GIL. A running task means
+   * the wait that its step ends in, and a running thread the I/O that has just ended.
+   *
+   * `channel` tells one connection, child or worker from the next. `sentAt` is the first write on
+   * it since its last answer, which shows how long the call queued before it was sent.
+   */
+  Peer: {
+    detail: 'kind',
+    words: { actor: 'actor', peer: 'string', channel: 'integer' },
+    value: ['sentAt', 'time'],
+  },
   /** What `actor` waited for came about, with an `Outcome`: it is ready from now. */
   Wake: { detail: 'outcome', words: { actor: 'actor', waker: 'actor' } },
   /**
@@ -161,6 +178,19 @@ export const EVENT_SHAPES = {
    * is whoever last released or signalled the resource during the wait.
    */
   Resume: { detail: 'outcome', words: { actor: 'actor', waker: 'actor' } },
+
+  /**
+   * `actor` begins to serve a request such as `GET /users/:id`, from the client's port `channel`.
+   * Its bytes had been in the socket since `arrivedAt`. An actor serves one request at a time.
+   */
+  Request: {
+    words: { actor: 'actor', name: 'string', channel: 'integer' },
+    value: ['arrivedAt', 'time'],
+  },
+  /** The route or the handler of `actor`'s request became known. A zero leaves that part as it was. */
+  Route: { words: { actor: 'actor', name: 'string', stack: 'stack' } },
+  /** The request of `actor` ends with an `Outcome`, in a step of `by` if that is someone else. */
+  Response: { detail: 'outcome', words: { actor: 'actor', status: 'integer', by: 'actor' } },
 
   /** A hold begins. A reentrant lock reports only its outermost hold. */
   Acquire: { words: { actor: 'actor', resource: 'resource', stack: 'stack' } },
@@ -204,7 +234,7 @@ export const EVENT_SHAPES = {
   Send: { words: { actor: 'actor', channel: 'string', number: 'integer' } },
   Receive: { words: { actor: 'actor', channel: 'string', number: 'integer' } },
 
-  /** The runtime noticed a mistake of a `NoticeKind` in the coroutine or task called `name`. */
+  /** Something of a `NoticeKind` was noticed. The kind says what `name` and `error` are. */
   Notice: {
     detail: 'kind',
     words: { actor: 'actor', stack: 'stack', name: 'string', error: 'string' },

@@ -17,6 +17,12 @@ export enum Feature {
   Launcher = 64,
   /** The process was already running when the recording began. */
   Attached = 128,
+  /** The process is a copy of its parent, made by `fork`. */
+  Forked = 256,
+  /** Waits for I/O say who is at the other end. */
+  Peers = 512,
+  /** The requests that the process serves over HTTP. */
+  Requests = 1024,
 }
 
 /** An actor is a thread or a task; every kind but `Thread` is a task. */
@@ -104,6 +110,43 @@ export enum WaitReason {
 }
 
 export enum NoticeKind {
+  /** The coroutine `name` was called and dropped. */
   NeverAwaited = 0,
+  /** The task `name` failed with `error`, and nobody read its result. */
   ExceptionNeverRetrieved = 1,
+  /** The actor, a thread, dies of an exception of the type `error`. */
+  Uncaught = 2,
+  /** A thread gave another thread's loop work through the call `name`, without waking that loop. */
+  WrongThread = 3,
+  /** The actor waits for the child `name`, whose pipe `error` is full because nobody reads it. */
+  PipeFull = 4,
+  /** The child `name` ended unasked. `error` is its signal, or its status such as `status 3`. */
+  ChildKilled = 5,
+  /** The program's work is done, and a handle of the kind `name`, to `error`, keeps it running. */
+  KeepsAlive = 6,
+  /** The same for a timer that can only settle a promise which nobody waits for any more. */
+  StaleTimer = 7,
 }
+
+/** What is at the other end of I/O. */
+export enum PeerKind {
+  /** A connection that the program made. Its channel is the local port, where it has one. */
+  Network = 0,
+  /** A child process. Its channel is the process id. */
+  Child = 1,
+  Pipe = 2,
+  File = 3,
+  /** A connection that the program accepted. */
+  Client = 4,
+  /** A socket on which the program waits for new connections. */
+  Listener = 5,
+  /** A worker thread or process that is sent messages, and answers them. */
+  Worker = 6,
+  Terminal = 7,
+  /** No event named the peer. Only the model says this. */
+  Unknown = 15,
+}
+
+/** The names of the counters that analyses read. */
+export const HEAP_BYTES = 'heap bytes';
+export const HEAP_OBJECTS = 'heap objects';

@@ -11,34 +11,13 @@ export interface NamedModel {
 }
 
 type Schemas = Omit<typeof SCHEMAS, 'frames' | 'stacks'>;
-type RowColumn = {
-  [Table in keyof Schemas]: {
-    [Column in keyof Schemas[Table]]: Schemas[Table][Column] extends 'row' ? Column : never;
-  }[keyof Schemas[Table]];
-}[keyof Schemas];
-type Target = 'strings' | 'stacks' | 'processes' | 'actors' | 'resources' | 'waits' | 'counters';
+/** The kinds of column that point into a table. A new one fails to compile until it is moved. */
+type Pointer = Extract<
+  { [Table in keyof Schemas]: Schemas[Table][keyof Schemas[Table]] }[keyof Schemas],
+  `${string} row`
+>;
 type Columns = Record<string, Float64Array>;
 
-/** What each `row` column points to. A new column fails to compile until it is here. */
-const TARGETS: Readonly<Record<RowColumn, Target>> = {
-  actor: 'actors',
-  thread: 'actors',
-  parent: 'actors',
-  waker: 'actors',
-  target: 'actors',
-  from: 'actors',
-  to: 'actors',
-  name: 'strings',
-  tid: 'strings',
-  error: 'strings',
-  category: 'strings',
-  args: 'strings',
-  stack: 'stacks',
-  process: 'processes',
-  resource: 'resources',
-  wait: 'waits',
-  counter: 'counters',
-};
 const TIME_COLUMNS = new Set(['start', 'end', 'time', 'woken']);
 
 /** Traces that are further apart than this many times their length would be slivers on one axis. */
@@ -71,14 +50,14 @@ function append(builder: ModelBuilder, model: Model, offset: Milliseconds): void
   stacks.frame.forEach((frame, row) => {
     stackRows.push(builder.stack(frameRows[frame], via(stackRows)(stacks.caller[row])));
   });
-  const moved: Record<Target, (row: number) => number> = {
-    strings: text,
-    stacks: via(stackRows),
-    processes: after(builder.processes.length),
-    actors: after(builder.tables.actors.length),
-    resources: after(builder.tables.resources.length),
-    waits: after(builder.tables.waits.length),
-    counters: after(builder.tables.counters.length),
+  const moved: Record<Pointer, (row: number) => number> = {
+    'string row': text,
+    'stack row': via(stackRows),
+    'process row': after(builder.processes.length),
+    'actor row': after(builder.tables.actors.length),
+    'resource row': after(builder.tables.resources.length),
+    'wait row': after(builder.tables.waits.length),
+    'counter row': after(builder.tables.counters.length),
   };
 
   for (const name of Object.keys(SCHEMAS) as (keyof typeof SCHEMAS)[]) {
@@ -91,7 +70,7 @@ function append(builder: ModelBuilder, model: Model, offset: Milliseconds): void
       const copy = (table as unknown as Columns)[column].subarray(first, table.length);
       // Copied first, since a narrow column could not hold the moved values.
       copy.set(values);
-      if (type === 'row') copy.set(copy.map(moved[TARGETS[column as RowColumn]]));
+      if (type in moved) copy.set(copy.map(moved[type as Pointer]));
       else if (TIME_COLUMNS.has(column)) copy.set(copy.map((time) => time + offset));
     }
   }

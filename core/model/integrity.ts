@@ -11,10 +11,10 @@ interface Stretches {
 }
 
 function* badStretches(model: Model): Generator<string> {
-  const { actors, spans, holds, waits, slices, collections, flows, gaps } = model;
+  const { actors, spans, holds, waits, slices, collections, flows, gaps, requests } = model;
   // Sums of floats may pass the end by a hair.
   const limit = model.info.durationMs + 1e-6;
-  const tables = { actors, spans, holds, waits, slices, collections, flows, gaps };
+  const tables = { actors, spans, holds, waits, slices, collections, flows, gaps, requests };
   for (const [name, { start, end }] of Object.entries(tables)) {
     for (let row = 0; row < start.length; row++) {
       if (start[row] >= 0 && start[row] <= end[row] && end[row] <= limit) continue;

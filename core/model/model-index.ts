@@ -3,7 +3,7 @@ import { RowIndex } from './row-index';
 
 function recipes(tables: Tables) {
   const { actors, resources, spans, holds, waits, slices, marks, flows } = tables;
-  const { collections, samples, cpu, counters, counterValues } = tables;
+  const { collections, samples, cpu, counters, counterValues, requests, signals } = tables;
   return {
     childrenByActor: [actors.parent, actors, actors.start],
     spansByActor: [spans.actor, actors, spans.start],
@@ -12,6 +12,8 @@ function recipes(tables: Tables) {
     stepsByThread: [holds.thread, actors, holds.start],
     waitsByActor: [waits.actor, actors, waits.start],
     waitsByResource: [waits.resource, resources, waits.start],
+    requestsByActor: [requests.actor, actors, requests.start],
+    signalsByResource: [signals.resource, resources, signals.time],
     collectionsByThread: [collections.thread, actors, collections.start],
     samplesByThread: [samples.thread, actors, samples.time],
     cpuByThread: [cpu.thread, actors, cpu.time],

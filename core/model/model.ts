@@ -14,6 +14,8 @@ export interface Process {
   readonly features: number;
   readonly start: Milliseconds;
   readonly end: Milliseconds;
+  /** It went without the agent's goodbye: a signal killed it, or it crashed. */
+  readonly wasKilled?: boolean;
 }
 
 export interface TraceInfo {

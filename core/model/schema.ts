@@ -55,9 +55,15 @@ export enum MarkKind {
 
 export const SCHEMAS = {
   /** `isUser` is 1 outside the runtime and installed packages. Lines count from 1; 0 is unknown. */
-  frames: { name: 'row', file: 'row', line: 'integer', column: 'integer', isUser: 'byte' },
+  frames: {
+    name: 'string row',
+    file: 'string row',
+    line: 'integer',
+    column: 'integer',
+    isUser: 'byte',
+  },
   /** `site` is the innermost of the user's frames, or else the innermost frame. */
-  stacks: { frame: 'row', caller: 'row', site: 'row' },
+  stacks: { frame: 'frame row', caller: 'stack row', site: 'frame row' },
 
   /**
    * Threads and tasks: an `ActorKind`, `ActorFlag` bits and an `Outcome`. `thread` is a thread
@@ -66,24 +72,24 @@ export const SCHEMAS = {
   actors: {
     kind: 'byte',
     flags: 'byte',
-    process: 'row',
-    thread: 'row',
-    parent: 'row',
-    name: 'row',
-    tid: 'row',
-    stack: 'row',
+    process: 'process row',
+    thread: 'actor row',
+    parent: 'actor row',
+    name: 'string row',
+    tid: 'string row',
+    stack: 'stack row',
     start: 'float',
     end: 'float',
     outcome: 'byte',
-    error: 'row',
+    error: 'string row',
   },
   /** Of a `ResourceKind`. `thread` is the last thread that served a loop. */
   resources: {
     kind: 'byte',
-    process: 'row',
-    thread: 'row',
-    name: 'row',
-    stack: 'row',
+    process: 'process row',
+    thread: 'actor row',
+    name: 'string row',
+    stack: 'stack row',
     capacity: 'integer',
   },
 
@@ -93,13 +99,13 @@ export const SCHEMAS = {
    * whole of a step: the spans of its thread tell what became of that time.
    */
   spans: {
-    actor: 'row',
+    actor: 'actor row',
     start: 'float',
     end: 'float',
     state: 'byte',
     accuracy: 'byte',
-    resource: 'row',
-    wait: 'row',
+    resource: 'resource row',
+    wait: 'wait row',
   },
   /**
    * Who had a resource, with `HoldFlag` bits. A step is a hold of its loop or pool (of no resource,
@@ -108,13 +114,13 @@ export const SCHEMAS = {
    * of steps or acquisitions that the row stands for.
    */
   holds: {
-    resource: 'row',
-    actor: 'row',
-    thread: 'row',
-    waker: 'row',
+    resource: 'resource row',
+    actor: 'actor row',
+    thread: 'actor row',
+    waker: 'actor row',
     start: 'float',
     end: 'float',
-    stack: 'row',
+    stack: 'stack row',
     count: 'integer',
     flags: 'byte',
     accuracy: 'byte',
@@ -123,64 +129,94 @@ export const SCHEMAS = {
    * One waiting call, of a `WaitKind`, with a `WaitReason` and an `Outcome`: asked for at `start`,
    * satisfied or due at `woken`, and running again at `end`. `timeout` is the delay of a sleep or
    * the limit of another wait, and NaN without one. A wait for the GIL or a loop is not a call: it
-   * is a ready span.
+   * is a ready span. I/O has a `peer` of a `PeerKind`, on the connection, child or worker `channel`.
+   * `unsent` is how long the call waited before it was sent there; 0 if that is not known.
    */
   waits: {
-    actor: 'row',
+    actor: 'actor row',
     kind: 'byte',
     reason: 'byte',
-    resource: 'row',
-    target: 'row',
-    name: 'row',
-    waker: 'row',
-    stack: 'row',
+    resource: 'resource row',
+    target: 'actor row',
+    name: 'string row',
+    waker: 'actor row',
+    stack: 'stack row',
     start: 'float',
     woken: 'float',
     end: 'float',
     timeout: 'float',
     outcome: 'byte',
     accuracy: 'byte',
+    peer: 'string row',
+    peerKind: 'byte',
+    channel: 'integer',
+    unsent: 'float',
   },
-  signals: { resource: 'row', actor: 'row', time: 'float', stack: 'row' },
+  /**
+   * A request that `actor` served, from its first byte to its last, with an `Outcome` and an HTTP
+   * `status` (0 if unknown). `name` is its route and `stack` its handler. `by` ended it, if that was
+   * not `actor`. `queued` is how long it lay in the socket before `start`, or NaN. `channel` is the
+   * client's port.
+   */
+  requests: {
+    actor: 'actor row',
+    by: 'actor row',
+    name: 'string row',
+    stack: 'stack row',
+    start: 'float',
+    end: 'float',
+    queued: 'float',
+    outcome: 'byte',
+    status: 'integer',
+    channel: 'integer',
+  },
+  signals: { resource: 'resource row', actor: 'actor row', time: 'float', stack: 'stack row' },
   /** Garbage collections. */
-  collections: { thread: 'row', name: 'row', start: 'float', end: 'float' },
+  collections: { thread: 'actor row', name: 'string row', start: 'float', end: 'float' },
   /** Each stands for the `weight` of time that led up to it. */
-  samples: { thread: 'row', time: 'float', weight: 'float', stack: 'row' },
+  samples: { thread: 'actor row', time: 'float', weight: 'float', stack: 'stack row' },
   /** Readings of the CPU time that a thread has used so far. */
-  cpu: { thread: 'row', time: 'float', used: 'float' },
+  cpu: { thread: 'actor row', time: 'float', used: 'float' },
 
   /**
    * Named stretches of an actor's time. Slices of one actor at one `depth` never overlap. `args` is
    * JSON text, and `open` is 1 where the end was never seen.
    */
   slices: {
-    actor: 'row',
+    actor: 'actor row',
     start: 'float',
     end: 'float',
     depth: 'integer',
-    name: 'row',
-    category: 'row',
-    stack: 'row',
-    args: 'row',
+    name: 'string row',
+    category: 'string row',
+    stack: 'stack row',
+    args: 'string row',
     open: 'byte',
     accuracy: 'byte',
   },
   /** Instants of a `MarkKind`. `period` is NaN unless a tick declared one. */
   marks: {
-    actor: 'row',
+    actor: 'actor row',
     kind: 'byte',
     time: 'float',
-    name: 'row',
-    stack: 'row',
-    args: 'row',
+    name: 'string row',
+    stack: 'stack row',
+    args: 'string row',
     period: 'float',
   },
-  counters: { process: 'row', name: 'row' },
-  counterValues: { counter: 'row', time: 'float', value: 'float' },
+  counters: { process: 'process row', name: 'string row' },
+  counterValues: { counter: 'counter row', time: 'float', value: 'float' },
   /** Messages and other arrows from one actor to another. */
-  flows: { from: 'row', start: 'float', to: 'row', end: 'float', name: 'row' },
+  flows: { from: 'actor row', start: 'float', to: 'actor row', end: 'float', name: 'string row' },
   /** Of a `NoticeKind`. */
-  notices: { kind: 'byte', actor: 'row', time: 'float', name: 'row', error: 'row', stack: 'row' },
+  notices: {
+    kind: 'byte',
+    actor: 'actor row',
+    time: 'float',
+    name: 'string row',
+    error: 'string row',
+    stack: 'stack row',
+  },
   /** Stretches in which `count` events of a process were lost; 0 where the number is unknown. */
-  gaps: { process: 'row', start: 'float', end: 'float', count: 'integer' },
+  gaps: { process: 'process row', start: 'float', end: 'float', count: 'integer' },
 } as const satisfies Record<string, Schema>;

@@ -1,27 +1,36 @@
 import { type IntegerColumn, narrowed, type RowColumn } from './narrow';
+import type { Row } from './rows';
 
 /** The value of a `row` column that points nowhere. */
 export const NONE = -1;
 
-interface ColumnArrays {
+/** Columns that hold values rather than rows. */
+interface ValueArrays {
   float: Float64Array;
-  /** A row of another table, or an index into the strings; `NONE` by default. */
-  row: Int32Array;
   integer: Uint32Array;
   byte: Uint8Array;
 }
 
-interface FinishedArrays extends Omit<ColumnArrays, 'row' | 'integer'> {
-  row: RowColumn;
-  integer: IntegerColumn;
-}
+/** `actor row` points into the actors, and plain `row` into any table. Either is `NONE` by default. */
+export type ColumnKind = keyof ValueArrays | 'row' | `${string} row`;
+export type Schema = Readonly<Record<string, ColumnKind>>;
 
-export type Schema = Readonly<Record<string, keyof ColumnArrays>>;
+type Pointers<Kind, Array> = Kind extends `${infer Target} row`
+  ? { [at: number]: Row<Target> } & Array
+  : Array;
+type GrowingColumn<Kind> = Kind extends keyof ValueArrays
+  ? ValueArrays[Kind]
+  : Pointers<Kind, Int32Array>;
+type FinishedColumn<Kind> = Kind extends 'integer'
+  ? IntegerColumn
+  : Kind extends keyof ValueArrays
+    ? ValueArrays[Kind]
+    : Pointers<Kind, RowColumn>;
 
-type Columns<S extends Schema> = { readonly [Name in keyof S]: ColumnArrays[S[Name]] };
+type Columns<S extends Schema> = { readonly [Name in keyof S]: GrowingColumn<S[Name]> };
 
 /** Rows stored as one typed array per column. */
-export type Table<S extends Schema> = { readonly [Name in keyof S]: FinishedArrays[S[Name]] } & {
+export type Table<S extends Schema> = { readonly [Name in keyof S]: FinishedColumn<S[Name]> } & {
   readonly length: number;
 };
 
@@ -38,9 +47,21 @@ export type GrowingTable<S extends Schema> = Columns<S> & {
   truncate(rows: number): void;
   /** The rows so far, to be read and not written. */
   finish(): Table<S>;
+  /** The same without narrowing any column, for a look at a table that will grow further. */
+  peek(): Table<S>;
 };
 
-const ARRAYS = { float: Float64Array, row: Int32Array, integer: Uint32Array, byte: Uint8Array };
+const ARRAYS = { float: Float64Array, integer: Uint32Array, byte: Uint8Array };
+type AnyColumn = ValueArrays[keyof ValueArrays] | Int32Array;
+
+function holdsValues(kind: ColumnKind): kind is keyof ValueArrays {
+  return kind in ARRAYS;
+}
+
+function newColumn(kind: ColumnKind, rows: number): AnyColumn {
+  return holdsValues(kind) ? new ARRAYS[kind](rows) : new Int32Array(rows);
+}
+
 const FIRST_CAPACITY = 64;
 /** Below this, narrower columns would save less memory than their copying is worth. */
 export const NARROWED_FROM_ROWS = 1 << 20;
@@ -58,8 +79,9 @@ const LENGTH = {
 // fields up the slow way for each of tens of millions of rows.
 export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
   const names = Object.keys(schema);
-  const empty = names.map((name) => [name, new ARRAYS[schema[name]](FIRST_CAPACITY)]);
-  const columns: Record<string, ColumnArrays[keyof ColumnArrays]> = Object.fromEntries(empty);
+  const empty = names.map((name) => [name, newColumn(schema[name], FIRST_CAPACITY)]);
+  const columns: Record<string, AnyColumn> = Object.fromEntries(empty);
+  const defaults = names.map((name) => (holdsValues(schema[name]) ? 0 : NONE));
   let length = 0;
   let capacity = FIRST_CAPACITY;
 
@@ -67,7 +89,7 @@ export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
     if (rows <= capacity) return;
     capacity = rows;
     for (const name of names) {
-      const larger = new ARRAYS[schema[name]](capacity);
+      const larger = newColumn(schema[name], capacity);
       larger.set(columns[name].subarray(0, length));
       columns[name] = larger;
     }
@@ -80,8 +102,9 @@ export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
 
   function push(values: Partial<Record<string, number>>): number {
     const row = add();
-    for (const name of names)
-      columns[name][row] = values[name] ?? (schema[name] === 'row' ? NONE : 0);
+    for (let at = 0; at < names.length; at++) {
+      columns[names[at]][row] = values[names[at]] ?? defaults[at];
+    }
     return row;
   }
 
@@ -90,11 +113,11 @@ export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
     length = rows;
   }
 
-  function finish(): unknown {
+  function rowsSoFar(narrows: boolean): unknown {
     const filled = names.map((name) => {
       const values = columns[name].subarray(0, length);
       const isWide = values instanceof Int32Array || values instanceof Uint32Array;
-      return [name, isWide && length >= NARROWED_FROM_ROWS ? narrowed(values) : values];
+      return [name, isWide && narrows ? narrowed(values) : values];
     });
     return { ...Object.fromEntries(filled), length };
   }
@@ -107,6 +130,7 @@ export function growingTable<S extends Schema>(schema: S): GrowingTable<S> {
     push,
     reserve,
     truncate,
-    finish,
+    finish: () => rowsSoFar(length >= NARROWED_FROM_ROWS),
+    peek: () => rowsSoFar(false),
   }) as unknown as GrowingTable<S>;
 }

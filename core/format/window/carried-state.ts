@@ -15,7 +15,10 @@ interface Kept extends TraceEvent {
 interface KeptActor {
   readonly definition: Kept;
   /** The latest event that told each part of its state. */
-  latest: Partial<Record<'step' | 'stepEnd' | 'wait' | 'wake' | 'resume' | 'gil', Kept>>;
+  latest: Partial<Record<'step' | 'stepEnd' | 'wait' | 'peer' | 'wake' | 'resume' | 'gil', Kept>>;
+  /** The request that it serves. */
+  request?: Kept;
+  route?: Kept;
   /** What outlasts steps and gaps: the loop that a thread serves, the sleep an interval repeats. */
   lasting?: Kept;
   /** Of a thread: the tasks whose steps are under way. */
@@ -39,11 +42,15 @@ export class CarriedState {
   private readonly slices = new Map<number, Kept[]>();
 
   events(): TraceEvent[] {
-    const ofActors = [...this.actors.values()].flatMap(({ definition, lasting, latest }) => [
-      definition,
-      lasting,
-      ...Object.values(latest),
-    ]);
+    const ofActors = [...this.actors.values()].flatMap(
+      ({ definition, lasting, latest, request, route }) => [
+        definition,
+        lasting,
+        request,
+        route,
+        ...Object.values(latest),
+      ],
+    );
     const open = [...this.holds.values(), ...this.slices.values()].flat();
     const all = new Set([
       ...this.lasting.values(),
@@ -130,22 +137,38 @@ export class CarriedState {
       case EventKind.Join:
       case EventKind.Io:
         latest.wait = this.keep(event);
-        latest.wake = latest.resume = undefined;
+        latest.wake = latest.resume = latest.peer = undefined;
         if (definition.kind === EventKind.Task && definition.detail === ActorKind.Interval) {
           if (event.kind === EventKind.Sleep) actor.lasting = latest.wait;
         }
+        break;
+      case EventKind.Peer:
+        latest.peer = this.keep(event);
+        break;
+      case EventKind.Request:
+      case EventKind.Response:
+        actor.request = event.kind === EventKind.Request ? this.keep(event) : undefined;
+        actor.route = undefined;
+        break;
+      case EventKind.Route:
+        actor.route = this.keep({
+          ...event,
+          b: event.b || (actor.route?.b ?? 0),
+          c: event.c || (actor.route?.c ?? 0),
+        });
         break;
       case EventKind.Wake:
         latest.wake = this.keep(event);
         break;
       case EventKind.Resume:
-        latest.wait = latest.wake = undefined;
+        latest.wait = latest.wake = latest.peer = undefined;
         latest.resume = this.keep(event);
         break;
       case EventKind.GilWait:
       case EventKind.GilTake:
       case EventKind.GilDrop:
         latest.gil = this.keep(event);
+        if (!latest.wait) latest.peer = undefined;
         break;
     }
   }
@@ -158,7 +181,9 @@ export class CarriedState {
   }
 
   private forgetStates(gap: TraceEvent): void {
-    for (const actor of this.actors.values()) Object.assign(actor, { latest: {}, running: [] });
+    for (const actor of this.actors.values()) {
+      Object.assign(actor, { latest: {}, running: [], request: undefined, route: undefined });
+    }
     this.holds.clear();
     this.slices.clear();
     this.lasting.set('gap', this.keep({ ...gap, a: 0 }));

@@ -1,6 +1,7 @@
-import { Outcome, type WaitReason } from '../../format/vocabulary';
+import { Outcome, PeerKind, type WaitReason } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
 import type { GrowingTables } from '../model-builder';
+import type { ActorRow, SpanRow, StackRow, StringRow, WaitRow } from '../rows';
 import { Accuracy, State, WAIT_STATES, WaitKind } from '../schema';
 import { NONE } from '../table';
 import type { ResourceTrack } from './resource-track';
@@ -9,13 +10,21 @@ import type { ResourceTrack } from './resource-track';
 export interface WaitCall {
   readonly kind: WaitKind;
   readonly start: Milliseconds;
-  readonly stack: number;
+  readonly stack: StackRow;
   readonly accuracy: Accuracy;
   readonly timeout?: Milliseconds;
   readonly reason?: WaitReason;
   readonly resource?: ResourceTrack;
-  readonly target?: number;
-  readonly name?: number;
+  readonly target?: ActorRow;
+  readonly name?: StringRow;
+}
+
+/** What a `Peer` event says. `sentAt` may be NaN. */
+export interface PeerFacts {
+  readonly kind: PeerKind;
+  readonly name: StringRow;
+  readonly channel: number;
+  readonly sentAt: Milliseconds;
 }
 
 /** Writes the spans and waits of one thread or task as its events come. */
@@ -31,7 +40,7 @@ export abstract class ActorTrack {
   protected accuracy = Accuracy.Exact;
   protected spanResource = NONE;
   protected spanWait = NONE;
-  private lastSpan = NONE;
+  protected lastSpan: SpanRow = NONE;
 
   protected wait = NONE;
   protected lastWait = NONE;
@@ -49,6 +58,7 @@ export abstract class ActorTrack {
   }
 
   abstract beginWait(call: WaitCall): void;
+  abstract meetPeer(peer: PeerFacts): void;
   abstract wake(time: Milliseconds, waker: number, outcome: Outcome): void;
   abstract resume(time: Milliseconds, waker: number, outcome: Outcome): void;
   abstract end(time: Milliseconds): void;
@@ -105,10 +115,24 @@ export abstract class ActorTrack {
     // A call made before the trace began must not pass for a tick at its start.
     waits.timeout[row] = start < 0 ? NaN : timeout;
     waits.accuracy[row] = call.accuracy;
+    waits.peer[row] = NONE;
+    waits.peerKind[row] = PeerKind.Unknown;
     this.wait = row;
     this.due = Number.isNaN(timeout) ? Infinity : start + timeout;
     this.wanted = call.resource;
     this.freedAt = Infinity;
+  }
+
+  protected notePeer(wait: WaitRow, { kind, name, channel, sentAt }: PeerFacts): void {
+    const { waits } = this.tables;
+    waits.peer[wait] = name;
+    waits.peerKind[wait] = kind;
+    waits.channel[wait] = channel;
+    if (sentAt > waits.start[wait]) waits.unsent[wait] = sentAt - waits.start[wait];
+    if (waits.kind[wait] === WaitKind.Sleep) return;
+    waits.kind[wait] = WaitKind.Io;
+    waits.resource[wait] = waits.target[wait] = NONE;
+    this.wanted = undefined;
   }
 
   protected get isWoken(): boolean {

@@ -1,6 +1,6 @@
 import { EventKind } from '../../format/events';
 import type { Nanoseconds, TraceEvent } from '../../format/trace-event';
-import { Between, NESTED_STEP, Outcome } from '../../format/vocabulary';
+import { Between, NESTED_STEP, Outcome, PeerKind } from '../../format/vocabulary';
 import { NS_PER_MS } from '../../text/units';
 import type { Milliseconds } from '../model';
 import type { ModelBuilder } from '../model-builder';
@@ -11,6 +11,7 @@ import { Definitions } from './definitions';
 import type { Links } from './links';
 import { Observations } from './observations';
 import type { Processes } from './processes';
+import { Requests } from './requests';
 import { Resources } from './resources';
 import { GilUse } from './thread-track';
 
@@ -30,9 +31,13 @@ export class StreamReplay {
   latest: Milliseconds = 0;
   /** Until when the recorder saw the process exist. */
   aliveUntil: Milliseconds = 0;
+  /** The agent stopped in good order. */
+  finished = false;
+  /** The recorder saw the process go before the agent had stopped. */
+  vanished = false;
   readonly definitions: Definitions;
   private processRow = NONE;
-  private finished = false;
+  private readonly requests: Requests;
   private readonly actors: Actors;
   private readonly resources: Resources;
   private readonly observations: Observations;
@@ -46,6 +51,7 @@ export class StreamReplay {
     const definitions = (this.definitions = new Definitions(builder));
     this.actors = new Actors(builder, definitions, this);
     this.resources = new Resources(builder, definitions, this, links);
+    this.requests = new Requests(builder.tables, definitions, this.actors);
     this.observations = new Observations(builder, definitions, this, this.actors, links, fromNs);
   }
 
@@ -66,7 +72,9 @@ export class StreamReplay {
 
     const time = Math.max(0, this.toMs(event.time));
     if (event.kind === EventKind.Alive || (event.kind === EventKind.Finish && event.inferred)) {
-      if (!this.finished) this.aliveUntil = time;
+      if (this.finished) return;
+      this.aliveUntil = time;
+      this.vanished = event.kind === EventKind.Finish;
       return;
     }
     if (time > this.latest) this.latest = time;
@@ -88,6 +96,19 @@ export class StreamReplay {
       case EventKind.Join:
       case EventKind.Io:
         return this.beginWait(event, time);
+      case EventKind.Peer:
+        return actors.living(event.a)?.meetPeer({
+          kind: event.detail in PeerKind ? event.detail : PeerKind.Unknown,
+          name: definitions.string(event.b),
+          channel: event.c,
+          sentAt: this.toMs(event.value),
+        });
+      case EventKind.Request:
+        return this.requests.begin(event, time, this.toMs(event.value));
+      case EventKind.Route:
+        return this.requests.route(event);
+      case EventKind.Response:
+        return this.requests.respond(event, time, outcomeOf(event));
       case EventKind.Wake:
         return actors.living(event.a)?.wake(time, actors.row(event.b), outcomeOf(event));
       case EventKind.Resume:
@@ -155,6 +176,7 @@ export class StreamReplay {
     this.actors.cut(time, outcome);
     this.resources.cut(time, outcome === Outcome.Open ? HoldFlag.Open : HoldFlag.Lost);
     this.observations.cut(time);
+    this.requests.cut(time, outcome);
   }
 
   private beginStep(event: TraceEvent, time: Milliseconds): void {
@@ -174,8 +196,9 @@ export class StreamReplay {
     const thread = this.actors.thread(id, time);
     if (kind === EventKind.GilDrop) {
       const flags = detail ? HoldFlag.Preempted : 0;
-      if (gil.holder === thread.row)
-        gil.release(thread.row, time, this.definitions.stack(stack), flags);
+      const at = this.definitions.stack(stack);
+      if (gil.holder === thread.row) gil.release(thread.row, time, at, flags);
+      if (!detail) thread.droppedAt = at;
       thread.useGil(time, detail ? GilUse.Wanted : GilUse.Released, gil.row, false);
     } else {
       const takes = kind === EventKind.GilTake;

@@ -3,7 +3,7 @@ import type { Milliseconds } from '../model';
 import type { GrowingTables } from '../model-builder';
 import { Accuracy, State, WaitKind } from '../schema';
 import { NONE } from '../table';
-import { ActorTrack, type WaitCall } from './actor-track';
+import { ActorTrack, type PeerFacts, type WaitCall } from './actor-track';
 
 const BETWEEN_STATES: readonly State[] = [
   State.Unknown,
@@ -27,6 +27,8 @@ export class TaskTrack extends ActorTrack {
   private suspendedAt = NONE;
   /** The sleep that an interval repeats. */
   private repeats: WaitCall | undefined;
+  /** The peer of the wait that the running step will end in. */
+  private nextPeer: PeerFacts | undefined;
 
   /** `loop` is the loop or pool that it is expected to run on. */
   constructor(
@@ -47,6 +49,26 @@ export class TaskTrack extends ActorTrack {
     this.isNew = false;
     this.between = undefined;
     if (this.depth === 0) this.enterWaitState(explains ? this.since : call.start);
+  }
+
+  meetPeer(peer: PeerFacts): void {
+    const { spans } = this.tables;
+    if (this.depth > 0) {
+      this.nextPeer = peer;
+      return;
+    }
+    if (this.wait === NONE) {
+      // One actor stands for every call of a plain callback, so it cannot be said to wait.
+      if (this.between === Between.Idle || (this.between === undefined && !this.isNew)) return;
+      const stack = this.suspendedAt;
+      this.beginWait({ kind: WaitKind.Io, start: this.since, stack, accuracy: Accuracy.Exact });
+    }
+    this.notePeer(this.wait, peer);
+    if (!this.isWoken) return this.enterWaitState(this.since);
+    if (this.lastSpan === NONE || spans.wait[this.lastSpan] !== this.wait) return;
+    if (spans.state[this.lastSpan] !== State.Blocked) return;
+    spans.state[this.lastSpan] = State.Io;
+    spans.resource[this.lastSpan] = NONE;
   }
 
   wake(time: Milliseconds, waker: number, outcome: Outcome): void {
@@ -102,7 +124,14 @@ export class TaskTrack extends ActorTrack {
 
   endStep(time: Milliseconds, next: Between, stack: number): void {
     if (--this.depth > 0) return;
+    const peer = this.nextPeer;
+    this.nextPeer = undefined;
     if (next === Between.Done || this.endsWithStep) return this.end(time);
+    this.suspend(time, next, stack);
+    if (peer) this.meetPeer(peer);
+  }
+
+  private suspend(time: Milliseconds, next: Between, stack: number): void {
     if (this.wait === NONE && this.repeats) {
       this.openWait({ ...this.repeats, start: time });
       if (this.due < Infinity) this.due += this.stepStart - time;
@@ -123,11 +152,13 @@ export class TaskTrack extends ActorTrack {
   end(time: Milliseconds): void {
     this.endsWithStep = true;
     if (this.depth > 0) return;
+    if (time > this.since) this.explainUnfinished();
     this.abandonWait(time);
     this.finish(time);
   }
 
   cut(time: Milliseconds, outcome: Outcome.Open | Outcome.Lost): void {
+    if (outcome === Outcome.Open) this.explainUnfinished();
     if (this.between !== undefined) this.explainSuspension(Between.Unknown, NONE);
     // A timer that came due on a loop that never got to it.
     const sleeps = this.wait !== NONE && this.tables.waits.kind[this.wait] === WaitKind.Sleep;
@@ -137,6 +168,12 @@ export class TaskTrack extends ActorTrack {
     this.depth = 0;
     this.isNew = false;
     if (this.endsWithStep) this.finish(time);
+  }
+
+  /** A task that never came back from an `await` waited there, though nothing says for what. */
+  private explainUnfinished(): void {
+    if (this.between !== Between.Unknown || this.suspendedAt === NONE) return;
+    this.explainSuspension(Between.Blocked, NONE);
   }
 
   /** Settles what the open span was, now that all that will be known of it is known. */

@@ -1,9 +1,10 @@
 import { Feature, Outcome, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
 import type { GrowingTables } from '../model-builder';
+import type { SpanRow, StackRow } from '../rows';
 import { Accuracy, HoldFlag, State, WaitKind } from '../schema';
 import { NONE } from '../table';
-import { ActorTrack, type WaitCall } from './actor-track';
+import { ActorTrack, type PeerFacts, type WaitCall } from './actor-track';
 import { StepStack } from './step-stack';
 import type { TaskTrack } from './task-track';
 
@@ -20,6 +21,12 @@ export class ThreadTrack extends ActorTrack {
   private gilUse = GilUse.Unseen;
   private gil = NONE;
   private endsWithGil = false;
+  /** Where it last let go of the GIL of its own accord. */
+  droppedAt: StackRow = NONE;
+  /** The I/O that it last came back from, which a `Peer` event may still describe. */
+  private lastIo: SpanRow = NONE;
+  /** The open wait is known only from a `Peer` event, so no `Resume` will end it. */
+  private endsWaitWithGil = false;
   /** The handover that most likely ended the open wait. */
   private handedOverAt: Milliseconds = -1;
   private handedOverBy = NONE;
@@ -62,17 +69,44 @@ export class ThreadTrack extends ActorTrack {
     const returns = this.gilUse === GilUse.Released || this.gilUse === GilUse.Unseen;
     if (returns && this.wait !== NONE) this.noteFreed(time);
     else if (returns && computed) this.enter(this.since, State.Running, NONE, Accuracy.Inferred);
+    if (this.endsWaitWithGil && use === GilUse.Held) this.closeWait(Math.min(time, this.freedAt));
+    if (this.wait === NONE) this.endsWaitWithGil = false;
+    const wasIo = returns && this.state === State.Io && time > this.since;
     this.gilUse = use;
     this.gil = gil;
     this.settle(time);
+    if (returns) this.lastIo = wasIo ? this.lastSpan : NONE;
     if (this.endsWithGil && use === GilUse.Released) this.end(time);
   }
 
   beginWait(call: WaitCall): void {
     this.closeWait(call.start);
     this.openWait(call);
+    this.endsWaitWithGil = false;
     this.handedOverAt = -1;
     this.settle(call.start);
+  }
+
+  meetPeer(peer: PeerFacts): void {
+    const { spans } = this.tables;
+    const io = { kind: WaitKind.Io, stack: this.droppedAt, accuracy: Accuracy.Exact };
+    if (this.wait === NONE && this.gilUse === GilUse.Released) {
+      this.beginWait({ ...io, start: this.since });
+      this.endsWaitWithGil = true;
+    }
+    if (this.wait !== NONE) {
+      this.notePeer(this.wait, peer);
+      return this.settle(this.since);
+    }
+    const span = this.lastIo;
+    if (span === NONE) return;
+    if (spans.wait[span] === NONE) {
+      this.openWait({ ...io, start: spans.start[span] });
+      spans.wait[span] = this.wait;
+      spans.accuracy[span] = Accuracy.Exact;
+      this.closeWait(spans.end[span]);
+    }
+    this.notePeer(spans.wait[span], peer);
   }
 
   wake(time: Milliseconds, waker: number, outcome: Outcome): void {

@@ -4,15 +4,18 @@ import { EventDecoder } from '../../format/event-decoder';
 import { parseEnd, parseStart } from '../../format/recording-facts';
 import { LAYOUTS } from '../../format/trace-event';
 import { formatBytes, formatCount, NS_PER_MS } from '../../text/units';
-import type { Model } from '../model';
+import type { Milliseconds, Model } from '../model';
 import { ModelBuilder } from '../model-builder';
 import { Links } from './links';
 import { Processes } from './processes';
+import { addOlderRequests } from './requests';
 import { separateHolds } from './separate-holds';
 import { StreamReplay } from './stream-replay';
 
 const MIN_BYTES_PER_EVENT = 6;
 const MAX_RESERVED_EVENTS = 20e6;
+/** The recorder looks at its processes in turn, so those that it leaves seem to end this far apart. */
+const LAST_MOMENT_MS = 100;
 
 interface Stream {
   readonly replay: StreamReplay;
@@ -64,6 +67,8 @@ export class TraceReplay {
       const process = builder.processes[replay.process];
       process.end = Math.max(process.end, time);
     }
+    this.markKilled(replays, replacedAt, durationMs);
+    addOlderRequests(builder);
     this.links.findWakers();
     separateHolds(builder);
 
@@ -79,6 +84,27 @@ export class TraceReplay {
       complete: end?.complete ?? false,
       droppedEvents,
     });
+  }
+
+  /**
+   * A process was killed if its first stream, which is its main thread's, vanished. That also
+   * happens at an `exec`, and to a process that simply outlives the recording.
+   */
+  private markKilled(
+    replays: readonly StreamReplay[],
+    replacedAt: readonly Milliseconds[],
+    durationMs: Milliseconds,
+  ): void {
+    const seen = new Set<number>();
+    for (const replay of replays) {
+      if (!replay.hasProcess || seen.has(replay.process)) continue;
+      seen.add(replay.process);
+      const process = this.builder.processes[replay.process];
+      const wasOutlived = process.end < durationMs - LAST_MOMENT_MS;
+      if (replay.vanished && wasOutlived && replacedAt[replay.process] === Infinity) {
+        process.wasKilled = true;
+      }
+    }
   }
 
   private read(chunk: Chunk): void {

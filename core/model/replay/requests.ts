@@ -1,0 +1,88 @@
+import type { TraceEvent } from '../../format/trace-event';
+import { ActorKind, Feature, Outcome } from '../../format/vocabulary';
+import type { Milliseconds } from '../model';
+import type { GrowingTables, ModelBuilder } from '../model-builder';
+import type { RequestRow } from '../rows';
+import { NONE } from '../table';
+import type { Actors } from './actors';
+import type { Definitions } from './definitions';
+
+/** The requests of one stream that have no response yet, by the id of the actor that serves each. */
+export class Requests {
+  private readonly open = new Map<number, RequestRow>();
+
+  constructor(
+    private readonly tables: GrowingTables,
+    private readonly definitions: Definitions,
+    private readonly actors: Actors,
+  ) {}
+
+  /** `arrivedAt` may be NaN. */
+  begin(
+    { a: id, b: name, c: channel }: TraceEvent,
+    start: Milliseconds,
+    arrivedAt: Milliseconds,
+  ): void {
+    const { requests } = this.tables;
+    this.close(id, start, Outcome.Lost);
+    const actor = this.actors.any(id, start).row;
+    const row = requests.add();
+    requests.actor[row] = actor;
+    requests.by[row] = requests.stack[row] = NONE;
+    requests.name[row] = this.definitions.string(name);
+    requests.start[row] = start;
+    requests.queued[row] = Math.max(0, start - arrivedAt);
+    requests.channel[row] = channel;
+    this.open.set(id, row);
+  }
+
+  route({ a: id, b: name, c: stack }: TraceEvent): void {
+    const { requests } = this.tables;
+    const row = this.open.get(id);
+    if (row === undefined) return;
+    if (name) requests.name[row] = this.definitions.string(name);
+    if (stack) requests.stack[row] = this.definitions.stack(stack);
+  }
+
+  respond({ a: id, b: status, c: by }: TraceEvent, time: Milliseconds, outcome: Outcome): void {
+    const { requests } = this.tables;
+    const row = this.close(id, time, outcome);
+    if (row === undefined) return;
+    requests.status[row] = status;
+    if (by !== id) requests.by[row] = this.actors.row(by);
+  }
+
+  /** Ends every request where the recording stops knowing. */
+  cut(time: Milliseconds, outcome: Outcome.Open | Outcome.Lost): void {
+    for (const id of this.open.keys()) this.close(id, time, outcome);
+  }
+
+  private close(id: number, time: Milliseconds, outcome: Outcome): RequestRow | undefined {
+    const { requests } = this.tables;
+    const row = this.open.get(id);
+    if (row === undefined) return undefined;
+    this.open.delete(id);
+    requests.end[row] = Math.max(time, requests.start[row]);
+    requests.outcome[row] = outcome;
+    return row;
+  }
+}
+
+/** Version 1 of the format has no events for requests, but gives each a task of its own kind. */
+export function addOlderRequests({ tables, processes }: ModelBuilder): void {
+  const { actors, requests } = tables;
+  const served = new Set(requests.actor.subarray(0, requests.length));
+  for (let actor = 0; actor < actors.length; actor++) {
+    if (actors.kind[actor] !== ActorKind.Request || served.has(actor)) continue;
+    if (processes[actors.process[actor]].features & Feature.Requests) continue;
+    requests.push({
+      actor,
+      name: actors.name[actor],
+      stack: actors.stack[actor],
+      start: actors.start[actor],
+      end: actors.end[actor],
+      outcome: actors.outcome[actor],
+      queued: NaN,
+    });
+  }
+}
