@@ -3,10 +3,15 @@ import { type OpenOptions, openTrace, type TraceSource } from '../core/import/op
 import type { Model } from '../core/model/model';
 import { UserError } from '../core/user-error';
 import { systemReason } from './file-error';
+import { STANDARD_STREAM, standardInputSize } from './standard-streams';
 
 const READ_BYTES = 1 << 20;
 
+/** The file at `path`, or standard input for `-`. */
 export function fileSource(path: string): TraceSource {
+  if (path === STANDARD_STREAM) {
+    return { name: 'standard input', size: standardInputSize(), chunks: () => process.stdin };
+  }
   let size: number;
   try {
     size = statSync(path).size;

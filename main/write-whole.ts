@@ -3,10 +3,13 @@ import { createWriteStream, rmSync, statSync, type Stats } from 'node:fs';
 import { chmod, open, realpath, rename } from 'node:fs/promises';
 import { constants } from 'node:os';
 import { dirname, join } from 'node:path';
+import { type Duplex, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { createGzip } from 'node:zlib';
 import { UserError } from '../core/user-error';
 import { systemReason } from './file-error';
 import { ENDING_SIGNALS } from './host/ending';
+import { STANDARD_STREAM, wantsGzip } from './standard-streams';
 
 type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
@@ -36,9 +39,14 @@ async function replace(path: string, existing: Stats | undefined, chunks: Chunks
   }
 }
 
-/** Leaves at `path` either all of the chunks or what was there before. A pipe or device is written to. */
-export async function writeWhole(path: string, chunks: Chunks): Promise<void> {
+/**
+ * Leaves at `path` either all of the content or what was there before. A pipe, a device or `-` is
+ * simply written to, and a name that ends in `.gz` gets the content compressed.
+ */
+export async function writeWhole(path: string, content: Chunks): Promise<void> {
+  const chunks = wantsGzip(path) ? Readable.from(content).compose<Duplex>(createGzip()) : content;
   try {
+    if (path === STANDARD_STREAM) return await pipeline(chunks, process.stdout, { end: false });
     const existing = statSync(path, { throwIfNoEntry: false });
     if (!existing || existing.isFile()) await replace(path, existing, chunks);
     else await pipeline(chunks, createWriteStream(path));

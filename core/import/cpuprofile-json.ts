@@ -1,11 +1,16 @@
 /** `.cpuprofile` files, from `node --cpu-prof` and DevTools, in the present form and the old. */
+import { UserError } from '../user-error';
 import { TraceDraft } from './draft/trace-draft';
+import { HEAP_PROFILE } from './foreign';
 import type { JsonFormat } from './json/json-format';
 import type { JsonReader } from './json/json-reader';
+import { asFields } from './json/loose';
 import { MAX_EVENTS, tooMany } from './limits';
 import { V8Profile } from './v8-profile';
 
 const US_PER_SECOND = 1e6;
+/** The inspector answers `Profiler.stop` with `{ result: { profile } }`, which may be saved whole. */
+const MAX_WRAPPERS = 2;
 
 export class CpuProfileJson implements JsonFormat {
   private readonly draft = new TraceDraft('cpuprofile');
@@ -13,6 +18,7 @@ export class CpuProfileJson implements JsonFormat {
   private readonly timestamps: number[] = [];
   private readonly times = { startTime: NaN, endTime: NaN };
   private isOldForm = false;
+  private wrappers = 0;
 
   constructor(private readonly json: JsonReader) {}
 
@@ -27,7 +33,14 @@ export class CpuProfileJson implements JsonFormat {
         return json.elements(() => profile.addNode(json.value()));
       case 'head':
         this.isOldForm = true;
-        return json.read(() => profile.addNode(json.value()));
+        return json.read(() => {
+          const head = json.value();
+          if ('selfSize' in asFields(head)) throw new UserError(HEAP_PROFILE);
+          profile.addNode(head);
+        });
+      case 'result':
+      case 'profile':
+        return this.wrappers < MAX_WRAPPERS ? this.readWrapped() : undefined;
       case 'samples':
       case 'timeDeltas':
         return this.readNumbers(profile[key]);
@@ -69,6 +82,12 @@ export class CpuProfileJson implements JsonFormat {
     if (end > start) draft.axis.cover(draft.axis.fromMicroseconds(end));
     profile.addSamples(thread, draft.axis.fromMicroseconds(start));
     return draft;
+  }
+
+  private async readWrapped(): Promise<void> {
+    this.wrappers++;
+    for await (const key of this.json.members()) await (this.member(key) ?? this.json.skip());
+    this.wrappers--;
   }
 
   private readNumbers(list: number[]): Promise<void> {

@@ -3,7 +3,7 @@ import { UserError } from '../user-error';
 import { HEAD_BYTES } from './bytes/unwrap';
 import { ChromeJson } from './chrome/chrome-json';
 import { CpuProfileJson } from './cpuprofile-json';
-import { WHAT_OPENS } from './foreign';
+import { foreignJson } from './foreign';
 import type { Importer } from './importer';
 import type { JsonFormat, JsonFormatClass } from './json/json-format';
 import { JsonReader } from './json/json-reader';
@@ -22,7 +22,7 @@ async function readObject(json: JsonReader, formats: readonly JsonFormat[]): Pro
   }
 }
 
-async function readJson(json: JsonReader, fileBytes = 0): Promise<Model> {
+async function readJson(json: JsonReader, head: Uint8Array, fileBytes = 0): Promise<Model> {
   const chrome = new ChromeJson(json, fileBytes);
   const formats = [chrome, ...OBJECT_FORMATS.map((Format) => new Format(json))];
   let failure: unknown;
@@ -47,9 +47,7 @@ async function readJson(json: JsonReader, fileBytes = 0): Promise<Model> {
     if (failure === OUT_OF_BYTES && !chrome.damagedAt) {
       throw new UserError('its JSON is cut short before the first whole event');
     }
-    if (!failure && !chrome.damagedAt) {
-      throw new UserError(`it is JSON, but not a trace; ${WHAT_OPENS}`);
-    }
+    if (!failure && !chrome.damagedAt) throw foreignJson(head);
     throw new UserError(`it is not valid JSON at ${place}, and holds no event`);
   }
 
@@ -61,11 +59,12 @@ async function readJson(json: JsonReader, fileBytes = 0): Promise<Model> {
         'The file ends early, without its closing bracket; every whole event was read.',
       );
   } else if (failure) {
-    draft.cutShort(`The JSON is damaged at ${place}; the rest of the file was skipped.`);
+    draft.damaged(`The JSON is damaged at ${place}; the rest of the file was skipped.`);
   } else if (hasLeftovers) {
     draft.builder.warn(`What follows the end of the trace, from ${place}, was ignored.`);
   }
   for (const sentence of json.text.repairs) draft.builder.warn(sentence);
+  if (json.text.hasBareBackslashes) draft.texts.restoreBackslashes();
   return draft.finish();
 }
 
@@ -75,5 +74,5 @@ export const jsonFile: Importer = {
     if (first === undefined) return head.length >= HEAD_BYTES;
     return first === Char.OpenArray || first === Char.OpenObject;
   },
-  read: ({ chunks }, fileBytes) => readJson(new JsonReader(chunks), fileBytes),
+  read: ({ head, chunks }, fileBytes) => readJson(new JsonReader(chunks), head, fileBytes),
 };

@@ -1,7 +1,8 @@
 import type { Model } from '../model/model';
 import { UserError } from '../user-error';
 import { unwrap } from './bytes/unwrap';
-import { foreignFile } from './foreign';
+import type { Damage } from './damage';
+import { foreignFile, refuseLookAlike } from './foreign';
 import type { Importer } from './importer';
 import { jsonFile } from './json-file';
 import { mergeModels } from './merge-models';
@@ -45,14 +46,25 @@ async function* watched(source: TraceSource, options: OpenOptions): AsyncGenerat
 export async function openTrace(source: TraceSource, options: OpenOptions = {}): Promise<Model> {
   const chunks = watched(source, options);
   const damage: string[] = [];
+  let lost: { damage: Damage } | undefined;
   try {
-    const input = await unwrap(chunks, (sentence) => damage.push(sentence));
+    const input = await unwrap(chunks, (sentence, isCut) => {
+      damage.push(sentence);
+      if (!isCut) lost = { damage: 'lossy' };
+    });
+    refuseLookAlike(input.head);
     const importer = IMPORTERS.find((each) => each.matches(input.head));
     if (!importer) throw foreignFile(input.head);
     const model = await importer.read(input, source.size);
     if (damage.length === 0) return model;
     const warnings = [...damage, ...model.info.warnings];
-    return { ...model, info: { ...model.info, warnings, complete: false } };
+    const info = {
+      ...model.info,
+      warnings,
+      complete: false,
+      ...lost,
+    };
+    return { ...model, info };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     const cause = damage.length > 0 ? 'its gzip data is damaged or cut short' : error.message;

@@ -1,4 +1,4 @@
-import { closeSync, constants, fstatSync, openSync, readSync, writeSync } from 'node:fs';
+import { closeSync, constants, readSync, writeSync } from 'node:fs';
 import { EventKind, INFERRED } from '../../core/format/events';
 import {
   MAX_TEXT_BYTES,
@@ -13,6 +13,7 @@ import {
   type TraceEvent,
   traceEvent,
 } from '../../core/format/trace-event';
+import { openRegularFile } from '../regular-file';
 import { removeSessionFile } from './session-folder';
 
 const BATCH_RECORDS = 1 << 14;
@@ -40,12 +41,8 @@ export class RingReader {
     private readonly origin: Nanoseconds,
   ) {
     // No link is followed: the recorder may be root, and the folder another user's.
-    this.descriptor = openSync(
-      path,
-      constants.O_RDWR | constants.O_NOFOLLOW | constants.O_NONBLOCK,
-    );
-    const stats = fstatSync(this.descriptor);
-    if (stats.isFile()) this.readHeader();
+    this.descriptor = openRegularFile(path, constants.O_RDWR | constants.O_NOFOLLOW);
+    this.readHeader();
     const capacity = (this.capacity = this.header[RingHeader.Capacity]);
     const powerOfTwo = capacity > 0 && (capacity & (capacity - 1)) === 0;
     if (this.header[RingHeader.Magic] !== RING_MAGIC || !powerOfTwo) {

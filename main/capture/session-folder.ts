@@ -1,4 +1,5 @@
 import {
+  lstatSync,
   mkdtempSync,
   readdirSync,
   renameSync,
@@ -36,17 +37,30 @@ function defaultParent(): string {
   }
 }
 
-/** Removes what a killed recorder of the same user left behind. */
-function sweep(parent: string): void {
-  for (const name of readdirSync(parent)) {
-    const pid = FOLDER_NAME.exec(name)?.[1];
-    if (!pid || isAlive(Number(pid))) continue;
-    const stats = statSync(join(parent, name), { throwIfNoEntry: false });
-    const own = stats?.uid === process.getuid?.();
-    if (stats && own && Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS) {
-      rmSync(join(parent, name), { recursive: true, force: true });
-    }
+function removeIfAbandoned(path: string): void {
+  // Anyone may put a link there, so none is followed.
+  const stats = lstatSync(path);
+  const isOwn = stats.isDirectory() && stats.uid === process.getuid?.();
+  if (isOwn && Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS) {
+    rmSync(path, { recursive: true, force: true });
   }
+}
+
+/** Removes what a killed recorder of the same user left behind. No failure here stops a recording. */
+function sweep(parent: string): void {
+  const attempt = (tidy: () => void): void => {
+    try {
+      tidy();
+    } catch {
+      // The folder is shared: it may be unlistable, and what is in it may be anything.
+    }
+  };
+  attempt(() => {
+    for (const name of readdirSync(parent)) {
+      const pid = FOLDER_NAME.exec(name)?.[1];
+      if (pid && !isAlive(Number(pid))) attempt(() => removeIfAbandoned(join(parent, name)));
+    }
+  });
 }
 
 /** It never throws, since the trace has yet to be saved. */

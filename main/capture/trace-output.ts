@@ -7,9 +7,14 @@ import {
   statSync,
   writeSync,
 } from 'node:fs';
+import { constants, gzipSync } from 'node:zlib';
 import { UserError } from '../../core/user-error';
 import { systemReason } from '../file-error';
-import { isRecordingFile } from '../is-recording-file';
+import { isRecordingFile } from '../own-files';
+import { STANDARD_STREAM, wantsGzip } from '../standard-streams';
+
+const STANDARD_OUTPUT = 1;
+const FULL_PIPE_PAUSE_MS = 1;
 
 /** Whether replacing the file would lose something that recording again cannot bring back. */
 function isPrecious(path: string): boolean {
@@ -25,6 +30,10 @@ export class TraceOutput {
   private readonly existed: boolean;
 
   constructor(readonly path: string) {
+    if (path === STANDARD_STREAM) {
+      [this.descriptor, this.target, this.existed] = [STANDARD_OUTPUT, path, true];
+      return;
+    }
     try {
       const stats = statSync(path, { throwIfNoEntry: false });
       this.existed = stats !== undefined;
@@ -39,14 +48,22 @@ export class TraceOutput {
     }
   }
 
-  write(bytes: Uint8Array): void {
+  write(chunk: Uint8Array): void {
+    // Each chunk is a gzip member of its own, so the file opens even if Weft is killed.
+    const bytes = wantsGzip(this.path) ? gzipSync(chunk, { level: constants.Z_BEST_SPEED }) : chunk;
     for (let written = 0; written < bytes.length;) {
-      written += writeSync(this.descriptor, bytes, written);
+      try {
+        written += writeSync(this.descriptor, bytes, written);
+      } catch (error) {
+        // Node makes standard output non-blocking if it is a pipe.
+        if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_PAUSE_MS);
+      }
     }
   }
 
   close(): void {
-    closeSync(this.descriptor);
+    if (this.path !== STANDARD_STREAM) closeSync(this.descriptor);
   }
 
   /** Closes the file and puts back what was there. */
@@ -57,7 +74,7 @@ export class TraceOutput {
   }
 
   private keepEarlier(): string {
-    const earlier = `${this.target.replace(/\.weft$/, '')}.old.weft`;
+    const earlier = this.target.replace(/(\.weft)?(\.gz)?$/, '.old.weft$2');
     const precious = [this.path, earlier].find(isPrecious);
     if (precious) {
       throw new UserError(`${precious} exists and is not a Weft trace; name another file with -o`);

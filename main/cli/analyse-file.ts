@@ -1,12 +1,12 @@
 /** What `report`, `compare` and `check` share: the file, and the choice of extra ticks. */
 import { type Command, InvalidArgumentError } from 'commander';
 import { type Analysed, analyse } from '../../core/analysis/analyse';
-import { findRepeats, pickSeries } from '../../core/analysis/periodic/marked-beats';
+import { pickSeries } from '../../core/analysis/periodic/marked-beats';
 import type { Series } from '../../core/analysis/periodic/series';
-import { listOf } from '../../core/analysis/wording';
 import type { Milliseconds, Model } from '../../core/model/model';
 import { UserError } from '../../core/user-error';
 import { loadWithProgress } from './load-with-progress';
+import { repeatsCalled } from './tick-choices';
 
 export interface TickOptions {
   readonly ticks?: string;
@@ -26,19 +26,9 @@ export function addTickOptions(command: Command): Command {
 
 function pickedSeries(model: Model, file: string, { ticks, period }: TickOptions): Series[] {
   if (ticks === undefined) return [];
-  const repeats = findRepeats(model);
-  // Some tools put the place after a function's name.
-  const named = repeats.filter(({ name }) => name === ticks || name.startsWith(`${ticks} (`));
-  if (named.length > 0)
-    return named.map((repeat) => pickSeries(model, { ...repeat, periodMs: period }));
-  const known =
-    repeats.length > 0
-      ? `choose from ${listOf(
-          repeats.map(({ name }) => name),
-          8,
-        )}`
-      : 'leave out --ticks';
-  throw new UserError(`no slice or mark called ${ticks} repeats in ${file}; ${known}`);
+  return repeatsCalled(model, ticks, file).map((repeat) =>
+    pickSeries(model, { ...repeat, periodMs: period }),
+  );
 }
 
 export async function analyseFile(file: string, options: TickOptions): Promise<Analysed> {

@@ -1,9 +1,11 @@
 import type { Command } from 'commander';
 import { type Budgets, checkBudgets, type Verdict } from '../../core/analysis/budgets/check';
+import { damageOf } from '../../core/import/damage';
 import { formatDuration } from '../../core/text/units';
 import { UserError } from '../../core/user-error';
 import { addTickOptions, analyseFile, parseMilliseconds, type TickOptions } from './analyse-file';
 import { page, paragraph, style } from './print/layout';
+import { warningsText } from './print/summary';
 
 const EXIT_FAILED = 1;
 const LABELS: Record<Verdict['status'], string> = {
@@ -31,10 +33,15 @@ async function check(file: string, options: Budgets & TickOptions): Promise<void
   }
   const trace = await analyseFile(file, options);
   const verdicts = checkBudgets(trace, options);
-  const cutShort = trace.model.info.complete
-    ? []
-    : ['The recording was cut short: only what it holds was checked.'];
-  process.stdout.write(page([...verdicts.map(verdictText), ...cutShort].join('\n')));
+  const { info } = trace.model;
+  const isDamaged = damageOf(info) === 'lossy';
+  const cutShort =
+    info.complete || isDamaged
+      ? []
+      : ['The recording was cut short: only what it holds was checked.'];
+  process.stdout.write(
+    page([...verdicts.map(verdictText), ...cutShort].join('\n'), warningsText(info.warnings)),
+  );
 
   // Deadlocks are looked for unasked, so a trace that cannot show them fails only if that is all.
   const asked = verdicts.length > 1 ? verdicts.slice(0, -1) : verdicts;
@@ -43,6 +50,10 @@ async function check(file: string, options: Budgets & TickOptions): Promise<void
   else if (unknown) {
     throw new UserError(
       `cannot check ${unknown.budget}: ${unknown.detail}; record again or check something else`,
+    );
+  } else if (isDamaged) {
+    throw new UserError(
+      `cannot pass ${file}: it is damaged, and the events that were skipped may break a budget; copy or record it again`,
     );
   }
 }

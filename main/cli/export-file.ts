@@ -4,15 +4,18 @@ import { MODEL_FORMATS, type ModelFormatName } from '../../core/export/model-for
 import { State } from '../../core/model/schema';
 import { UserError } from '../../core/user-error';
 import { installedPath } from '../install-paths';
-import { isRecordingFile } from '../is-recording-file';
+import { isExportFile, isRecordingFile } from '../own-files';
+import { refuseBinaryOnTerminal, STANDARD_STREAM } from '../standard-streams';
 import { fileSource } from '../trace-file';
 import { writeWhole } from '../write-whole';
 import { analyseFile, type TickOptions } from './analyse-file';
 import { say } from './say';
+import { withSpooledInput } from './spooled-input';
 
 export interface ExportOptions extends TickOptions {
   readonly format: ModelFormatName | 'html';
   readonly output: string;
+  readonly force?: boolean;
 }
 
 /** Undefined for a path that is not a readable file: reading or writing it will say why. */
@@ -25,31 +28,40 @@ function regularFile(path: string): BigIntStats | undefined {
   }
 }
 
-function isRecording(path: string): boolean {
-  try {
-    return isRecordingFile(path);
-  } catch {
-    return false;
-  }
-}
-
-function refuseToReplace(file: string, output: string): void {
-  const [input, existing] = [regularFile(file), regularFile(output)];
+function refuseToReplace(file: string, { output, force }: ExportOptions): void {
+  const existing = output === STANDARD_STREAM ? undefined : regularFile(output);
   if (!existing) return;
+  const input = regularFile(file === STANDARD_STREAM ? '/dev/stdin' : file);
   if (input?.dev === existing.dev && input.ino === existing.ino) {
     throw new UserError(`${output} is the trace that is being exported; name another file with -o`);
   }
-  if (isRecording(output)) {
-    throw new UserError(`${output} is a recording, which would be lost; name another file with -o`);
-  }
+  const holds = (isOfKind: (path: string) => boolean): boolean => {
+    try {
+      return isOfKind(output);
+    } catch {
+      return false;
+    }
+  };
+  if (force || existing.size === 0n || holds(isExportFile)) return;
+  const what = holds(isRecordingFile) ? 'is a recording' : 'is not an export of Weft';
+  throw new UserError(
+    `${output} ${what}, and would be lost; replace it with --force, or name another file with -o`,
+  );
 }
 
 export async function exportFile(file: string, options: ExportOptions): Promise<void> {
   const { format, output } = options;
-  refuseToReplace(file, output);
-  if (format === 'html' && (options.ticks ?? options.period) !== undefined) {
+  refuseToReplace(file, options);
+  if (format === 'perfetto') refuseBinaryOnTerminal(output);
+  if (format !== 'html') return write(file, options);
+  if ((options.ticks ?? options.period) !== undefined) {
     throw new UserError('a web page keeps no --ticks or --period; pick the ticks in the page');
   }
+  await withSpooledInput([file], ([path]) => write(path, options));
+}
+
+async function write(file: string, options: ExportOptions): Promise<void> {
+  const { format, output } = options;
   const { model, analysis } = await analyseFile(file, options);
   if (format === 'html') {
     if (!regularFile(file))
@@ -67,5 +79,5 @@ export async function exportFile(file: string, options: ExportOptions): Promise<
       'the trace has no ticks or waits, so the table is empty; --ticks NAME makes ticks of a slice',
     );
   }
-  say(`wrote ${output}`);
+  if (output !== STANDARD_STREAM) say(`wrote ${output}`);
 }

@@ -12,7 +12,11 @@ export function addExportCommand(program: Command): void {
     .addOption(
       new Option('--format <format>', 'what to write').choices(FORMATS).makeOptionMandatory(),
     )
-    .requiredOption('-o, --output <file>', 'where to write it');
+    .requiredOption(
+      '-o, --output <file>',
+      'where to write it; - is standard output, and .gz compresses',
+    )
+    .option('--force', 'replace the output even if it is not an export');
   addTickOptions(command).action(async (file: string, options: ExportOptions) => {
     const { exportFile } = await import('./export-file');
     await exportFile(file, options);

@@ -2,6 +2,7 @@ import { openTrace } from '../../core/import/open-trace';
 import type { Model } from '../../core/model/model';
 import { formatBytes } from '../../core/text/units';
 import { fileSource } from '../trace-file';
+import { showsProgress } from './memory-guard';
 
 const QUIET_MS = 1000;
 const REDRAW_MS = 100;
@@ -13,7 +14,7 @@ export async function loadWithProgress(path: string): Promise<Model> {
   let nextAt = performance.now() + QUIET_MS;
   let isShown = false;
   const onProgress = (bytesRead: number): void => {
-    if (performance.now() < nextAt || !process.stderr.isTTY || process.env.TERM === 'dumb') return;
+    if (performance.now() < nextAt || !showsProgress() || process.env.TERM === 'dumb') return;
     nextAt = performance.now() + REDRAW_MS;
     isShown = true;
     const total = source.size ? ` of ${formatBytes(source.size)}` : '';

@@ -1,12 +1,14 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { messageOf } from '../../core/user-error';
+import { messageOf, UserError } from '../../core/user-error';
 import { version } from '../../package.json';
+import { STANDARD_STREAM } from '../standard-streams';
 import { addAttachCommand } from './attach';
 import { addCheckCommand } from './check';
 import { addCompareCommand } from './compare';
 import { addDoctorCommand } from './doctor';
 import { addExportCommand } from './export';
+import { explainMemory, guardMemory } from './memory-guard';
 import { addOpenCommand } from './open';
 import { addPsCommand } from './ps';
 import { addRecordCommand } from './record';
@@ -24,6 +26,8 @@ const COMMANDS = [
   addExportCommand,
   addDoctorCommand,
 ];
+/** The commands that hold a whole trace in memory. */
+const READERS = ['report', 'compare', 'check', 'export'];
 const EXIT_ERROR = 2;
 
 const program = new Command('weft')
@@ -43,6 +47,16 @@ const program = new Command('weft')
 
 for (const addCommand of COMMANDS) addCommand(program);
 
+program.hook('preAction', async (_, command) => {
+  if (
+    command.args.filter((arg) => arg === STANDARD_STREAM).length > 1 &&
+    command.name() !== 'record'
+  ) {
+    throw new UserError('standard input holds only one trace; name a file for the other');
+  }
+  if (READERS.includes(command.name())) await guardMemory(command.args);
+});
+
 // A reader such as `head` may leave before all is written.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') say(`cannot write the output: ${error.message}`);
@@ -51,7 +65,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 
 program.parseAsync().catch((error: unknown) => {
   const explained = error instanceof CommanderError;
-  if (!explained) say(messageOf(error));
+  if (!explained) say(messageOf(explainMemory(error)));
   if (process.env.WEFT_DEBUG) console.error(error);
   process.exitCode = explained && error.exitCode === 0 ? 0 : EXIT_ERROR;
 });

@@ -10,6 +10,8 @@ import { serveViewer } from '../server/server';
 import { startBrowser } from '../server/start-browser';
 import { loadTrace } from '../trace-file';
 import { say } from './say';
+import { withSpooledInput } from './spooled-input';
+import { openAs, sudoCaller } from './sudo';
 
 const BEGINNING_BYTES = 1 << 20;
 
@@ -32,9 +34,31 @@ export async function openViewer(
   if (options.compare && files.length !== 2) {
     throw new UserError('--compare takes two files: weft open --compare BEFORE AFTER');
   }
+  const caller = sudoCaller();
+  if (caller && files.length > 0) return openAs(caller, files, flagsOf(options));
+  // Under sudo the start screen is there to attach, which takes root. So Weft serves it as root,
+  // and leaves opening a browser to the user.
+  const mayStartWindow = hasDisplay() && !caller;
+  await withSpooledInput(files, (paths) => show(paths, options, mayStartWindow));
+}
+
+function flagsOf({ browser, port, compare }: ViewerOptions): string[] {
+  const flags = [
+    browser && '--browser',
+    compare && '--compare',
+    port !== undefined && `--port=${port}`,
+  ];
+  return flags.filter((flag) => typeof flag === 'string');
+}
+
+async function show(
+  files: readonly string[],
+  options: ViewerOptions,
+  mayStartWindow: boolean,
+): Promise<void> {
   for (const file of files) await checkBeginning(file);
   const opening = { paths: files.map((file) => resolve(file)), compare: options.compare };
-  if (hasDisplay() && !options.browser && options.port === undefined) {
+  if (mayStartWindow && !options.browser && options.port === undefined) {
     try {
       const electron = await findElectron(() =>
         say('downloading Electron, this once; --browser does without it'),
@@ -44,7 +68,7 @@ export async function openViewer(
       say(`${messageOf(error)}; using the browser instead`);
     }
   }
-  await runInBrowser(opening, options);
+  await runInBrowser(opening, options, mayStartWindow);
 }
 
 /** Refuses what is plainly no trace here, where the user is, and without reading all of a large one. */
@@ -57,14 +81,18 @@ async function checkBeginning(file: string): Promise<void> {
   });
 }
 
-async function runInBrowser(opening: Opening, options: ViewerOptions): Promise<void> {
+async function runInBrowser(
+  opening: Opening,
+  options: ViewerOptions,
+  mayStartWindow: boolean,
+): Promise<void> {
   const host = new WindowHost(opening);
   const server = await serveViewer(host, options.port);
   const interrupted = new Promise((done) => {
     for (const signal of ENDING_SIGNALS) process.once(signal, done);
   });
   say(`the viewer is at ${server.url} (Ctrl+C ends it)`);
-  if (hasDisplay()) {
+  if (mayStartWindow) {
     startBrowser(server.singleUseUrl, () => say('found no browser; open that address in one'));
   } else if (process.env.SSH_CONNECTION) {
     const { port } = new URL(server.url);

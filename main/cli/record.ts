@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import { messageOf } from '../../core/user-error';
+import { messageOf, UserError } from '../../core/user-error';
 import { launch, type Launched, LaunchError } from '../capture/launch';
+import { STANDARD_STREAM } from '../standard-streams';
 import {
   addRecordingFlags,
   announce,
@@ -8,6 +9,7 @@ import {
   recordingOptions,
 } from './recording-flags';
 import { say } from './say';
+import { scriptHint } from './script-hint';
 import { exitLike, relaySignals } from './signal-relay';
 
 /** Says how the recording went, and returns its file. No fault of Weft's changes how the run ends. */
@@ -33,6 +35,11 @@ async function view(path: string): Promise<void> {
 }
 
 async function record(command: string[], flags: RecordingFlags): Promise<void> {
+  if (flags.output === STANDARD_STREAM) {
+    throw new UserError(
+      "standard output is the program's own; give -o a file, or a pipe such as >(gzip)",
+    );
+  }
   const launching = launch(command, recordingOptions(flags));
   const endRelay = relaySignals(
     launching.then(
@@ -51,7 +58,8 @@ async function record(command: string[], flags: RecordingFlags): Promise<void> {
   } catch (error) {
     endRelay();
     if (!(error instanceof LaunchError)) throw error;
-    say(error.message);
+    const hint = scriptHint(command);
+    say(hint ? `cannot run ${command[0]}: ${hint}` : error.message);
     process.exitCode = error.status;
   }
 }

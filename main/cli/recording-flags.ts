@@ -3,11 +3,13 @@ import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { quote } from 'shell-quote';
 import { formatCount, formatDuration } from '../../core/text/units';
+import { UserError } from '../../core/user-error';
 import {
   DEFAULT_BUFFER_MB,
   type RecordingOptions,
   type RecordingResult,
 } from '../capture/recording';
+import { refuseBinaryOnTerminal, STANDARD_STREAM } from '../standard-streams';
 import { say } from './say';
 
 const MAX_BUFFER_MB = 1024;
@@ -35,7 +37,10 @@ function bufferSize(text: string): number {
 
 export function addRecordingFlags(command: Command): Command {
   return command
-    .option('-o, --output <file>', 'where to save the trace (default: weft-DATE-TIME.weft)')
+    .option(
+      '-o, --output <file>',
+      'where to save the trace; .gz compresses (default: weft-DATE-TIME.weft)',
+    )
     .option('--duration <seconds>', 'stop recording after this long; the program goes on', positive)
     .option('--last <seconds>', 'keep only the latest window, like a flight recorder', positive)
     .option('--until-stall <ms>', 'stop soon after the first stall longer than this', positive)
@@ -61,6 +66,10 @@ function unusedName(): string {
 }
 
 export function recordingOptions(flags: RecordingFlags): Omit<RecordingOptions, 'title'> {
+  if (flags.output === STANDARD_STREAM && flags.open) {
+    throw new UserError('--open needs a file to open; give -o its name');
+  }
+  refuseBinaryOnTerminal(flags.output ?? '');
   return {
     output: flags.output ?? unusedName(),
     durationSeconds: flags.duration,
@@ -83,5 +92,7 @@ export function announce(path: string, result: RecordingResult): void {
       `dropped ${formatCount(droppedEvents, 'event')}; a larger --buffer or --level light drops fewer`,
     );
   }
+  if (path === STANDARD_STREAM)
+    return say(`wrote ${formatDuration(durationMs)} to standard output`);
   say(`saved ${formatDuration(durationMs)} to ${path}; see it with: weft open ${quote([path])}`);
 }

@@ -98,7 +98,7 @@ test('a write that fails half-way leaves the earlier file', async () => {
   const cwd = folderWith({ out: 'earlier' });
   const limited = ['sh', '-c', 'ulimit -f 8; exec "$@"', 'sh', process.execPath, CLI];
   const { status, stderr } = await start(
-    [...limited, 'export', 'in.weft', '--format', 'html', '-o', 'out'],
+    [...limited, 'export', 'in.weft', '--format', 'html', '-o', 'out', '--force'],
     { cwd },
   ).finished;
   expect([status, stderr]).toEqual([

@@ -50,6 +50,36 @@ const PICTURES: Record<string, Partial<ReturnType<typeof pictureOf>>> = {
     slices: one('outer 0-6', '.cpu 1-3', '.unfinished 4-6?', 'after 7-8'),
     warnings: said('no duration for 1', '"tdur") of 1'),
   },
+  'negative-duration': {
+    slices: one(
+      'quick 0-0',
+      ...Array.from({ length: 10 }, (_, at) => `work ${100 * at + 1}-${100 * at + 2}`),
+    ),
+    warnings: said('1 complete (X) event whose duration is negative'),
+  },
+  'unsorted-tie-nameless-ends': { slices: one('one 0-1', 'two 1-3') },
+  'windows-backslashes': {
+    slices: one(
+      String.raw`shop\cart\__init__.py(2): load 0-1`,
+      String.raw`shop\net\tasks\base.py(9): run 2-4`,
+      String.raw`shop\utils\retry.py(5): again 5-8`,
+    ),
+    warnings: said('backslash'),
+  },
+  'quote-in-name': {
+    slices: one(
+      'first 0-1',
+      '{"mode": "fast"}(3): go 2-4',
+      'second 5-6',
+      'odd"one(0): f 7-8',
+      'third 9-10',
+      'fourth 11-12',
+    ),
+    warnings: said('Mended 2 names'),
+  },
+  'inspector-result': {
+    samples: on('JavaScript', 'work 1 for 1', 'work 2 for 1', 'work 3 for 1'),
+  },
   overlap: {
     slices: one('a 0-10', '.b 5-15', 'c 11-20', '.in c 16-17'),
     warnings: said('Put 2 slices on another row'),

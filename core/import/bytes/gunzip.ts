@@ -10,6 +10,9 @@ const TAIL_BYTES = 1 << 14;
 /** Packed bytes in a row that may unpack to nothing. */
 const MAX_IDLE_BYTES = 1 << 22;
 
+/** `isCut` is true if the data only ends early. */
+export type OnDamage = (sentence: string, isCut: boolean) => void;
+
 export function isGzip(head: Uint8Array): boolean {
   return head[0] === 0x1f && head[1] === 0x8b;
 }
@@ -31,7 +34,7 @@ function holdsTrailer(tail: Uint8Array, checksum: number, length: number): boole
 export async function* gunzip(
   chunks: AsyncIterable<Uint8Array>,
   budget: UnpackBudget,
-  onDamage: (sentence: string) => void,
+  onDamage: OnDamage,
 ): AsyncIterable<Uint8Array> {
   const ready: Uint8Array[] = [];
   let [checksum, length, sinceOutput] = [0, 0, 0];
@@ -68,10 +71,13 @@ export async function* gunzip(
 
   if ((length > 0 || !failure) && holdsTrailer(tail, checksum, length)) return;
   if ((failure as { code?: number } | undefined)?.code === FlateErrorCode.UnexpectedEOF) {
-    onDamage('The gzip data ends early; what came before the cut was read.');
+    onDamage('The gzip data ends early; what came before the cut was read.', true);
   } else if (failure) {
-    onDamage('The gzip data is damaged; only what came before the damage was read.');
+    onDamage('The gzip data is damaged; only what came before the damage was read.', false);
   } else {
-    onDamage('The gzip data does not match its checksum, so some names or times may be wrong.');
+    onDamage(
+      'The gzip data does not match its checksum, so some names or times may be wrong.',
+      false,
+    );
   }
 }

@@ -2,7 +2,7 @@
 import { concatBytes } from '../../format/chunks';
 import { UserError } from '../../user-error';
 import type { Input } from '../importer';
-import { gunzip, isGzip } from './gunzip';
+import { gunzip, isGzip, type OnDamage } from './gunzip';
 import { UnpackBudget } from './unpack-budget';
 
 export const HEAD_BYTES = 1 << 16;
@@ -43,7 +43,7 @@ async function* toUtf8({ chunks }: Input, encoding: string): AsyncIterable<Uint8
 
 export async function unwrap(
   chunks: AsyncIterable<Uint8Array>,
-  onDamage: (sentence: string) => void,
+  onDamage: OnDamage,
 ): Promise<Input> {
   const budget = new UnpackBudget();
   let input = await peek(chunks);

@@ -2,6 +2,7 @@ import { NONE } from '../../model/table';
 import { AsyncTracks } from '../draft/async-tracks';
 import { FlowRole } from '../draft/flow-points';
 import { AWAITED, UNFINISHED } from '../draft/slice-pairs';
+import { NS_PER_US } from '../draft/time-axis';
 import type { TraceDraft } from '../draft/trace-draft';
 import { asFields, asList, asNumber, asText } from '../json/loose';
 import { type ChromeEvent, IdScope } from './chrome-event';
@@ -100,9 +101,16 @@ export class ChromeEvents {
     this.bindFlow(event);
   }
 
-  /** A writer that is stopped in a slice leaves the duration out, or makes it -1, signed or not. */
+  /**
+   * A writer that is stopped in a slice leaves the duration out, or makes it -1, signed or not. Any
+   * other negative duration comes from a clock that stepped back.
+   */
   private durationOf({ duration, threadDuration }: ChromeEvent): number {
     if (duration >= 0 && duration <= Number.MAX_SAFE_INTEGER) return duration;
+    if (duration < 0 && duration !== -NS_PER_US) {
+      this.draft.repairs.add('negativeDuration');
+      return 0;
+    }
     const hasCpuTime = threadDuration > 0 && threadDuration <= Number.MAX_SAFE_INTEGER;
     this.draft.repairs.add(hasCpuTime ? 'threadDuration' : 'noDuration');
     return hasCpuTime ? threadDuration : UNFINISHED;

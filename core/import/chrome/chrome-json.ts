@@ -109,7 +109,7 @@ export class ChromeJson implements JsonFormat {
   toDraft(): TraceDraft {
     if (this.damagedAt !== undefined) {
       const places = formatCount(this.damagedPlaces, 'place');
-      this.draft.cutShort(
+      this.draft.damaged(
         `The JSON is damaged in ${places}, first at byte ${this.damagedAt}; the events there were skipped.`,
       );
     }
@@ -118,7 +118,7 @@ export class ChromeJson implements JsonFormat {
 
   private readEvent(): void {
     const { event, draft } = this;
-    event.scan();
+    event.scanOrMend();
     if (event.phase === '') {
       if (this.isLost) throw BAD_SYNTAX;
       return draft.repairs.add('notAnEvent');

@@ -11,6 +11,7 @@ import { TokenCache } from '../json/token-cache';
 import { type ChromeEvent, IdScope } from './chrome-event';
 import { EventKeys, type Key } from './event-keys';
 import { frameReference } from './stack-frames';
+import { takeUnescapedName } from './unescaped-name';
 
 /** A `pid` or `tid` that the event does not have, as opposed to an empty one. */
 const MISSING = -2;
@@ -46,6 +47,7 @@ export class EventScanner implements ChromeEvent {
   private readonly threads = new Map<number, number>();
   private lastIds = NaN;
   private lastThread = NONE;
+  private isMending = false;
 
   constructor(
     private readonly json: JsonReader,
@@ -59,6 +61,29 @@ export class EventScanner implements ChromeEvent {
     this.lastCategory = new LastToken(json);
     this.keys = new EventKeys(json);
     this.argumentRows = new TokenCache(json, () => this.storeArguments());
+  }
+
+  /** As `scan`, but an event that is not JSON is read again, in case its name has bare quotes. */
+  scanOrMend(): void {
+    const { json } = this;
+    const start = json.at;
+    try {
+      this.scan();
+    } catch (error) {
+      if (error !== BAD_SYNTAX) throw error;
+      const damagedAt = json.at;
+      try {
+        json.at = start;
+        this.isMending = true;
+        this.scan();
+        this.draft.repairs.add('unescapedName');
+      } catch (again) {
+        json.at = damagedAt;
+        throw again;
+      } finally {
+        this.isMending = false;
+      }
+    }
   }
 
   /** Reads the value at the reader. What is not an object gives an event without a phase. */
@@ -157,7 +182,8 @@ export class EventScanner implements ChromeEvent {
         this.durationUs = json.whole + json.fraction;
         break;
       case 'name':
-        this.name = json.peek() === Char.Quote ? this.names.takeString() : this.nameRow(NONE);
+        if (this.isMending) this.name = this.draft.texts.name(takeUnescapedName(json));
+        else this.name = json.peek() === Char.Quote ? this.names.takeString() : this.nameRow(NONE);
         break;
       case 'cat':
         this.category = this.likelyRow(this.lastCategory, NONE);

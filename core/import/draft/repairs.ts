@@ -1,5 +1,6 @@
 /** Everything that an importer mends or leaves out by the event, and how the user is told. */
 import { formatBytes, formatCount, formatNumber } from '../../text/units';
+import type { Damage } from '../damage';
 import { MAX_ARGUMENT_BYTES, MAX_NAME_LENGTH } from '../limits';
 import type { Pairing } from './slice-pairs';
 
@@ -9,8 +10,13 @@ const SENTENCES = {
   noTime: ['Skipped # without a usable time.', 'event'],
   endWithoutBegin: ['Skipped # for which no slice was open.', 'end event'],
   endMisnamed: ['Let # close an open slice of another name.', 'end event'],
+  endAmbiguous: [
+    'Guessed which slice is closed by # without a name, since the events are not in order.',
+    'end event',
+  ],
   neverEnded: ['Found no end for #, now marked as unfinished.', 'slice'],
   noDuration: ['Found no duration for #, now marked as unfinished.', 'complete (X) event'],
+  negativeDuration: ['Gave a length of 0 to # whose duration is negative.', 'complete (X) event'],
   threadDuration: ['Used the CPU time ("tdur") of # without a duration.', 'complete (X) event'],
   overlap: ['Put # on another row, for overlapping a slice without nesting in it.', 'slice'],
   asyncWithoutBegin: ['Skipped # for which nothing had begun.', 'async end event'],
@@ -23,6 +29,7 @@ const SENTENCES = {
   unknownFrame: ['Found no definition of #.', 'stack frame'],
   unknownName: ['Found no definition for the name of #.', 'event'],
   longName: [`Cut # to ${formatCount(MAX_NAME_LENGTH, 'character')}.`, 'long name'],
+  unescapedName: ['Mended # with bare quotes, which had damaged the JSON.', 'name'],
   badArguments: ['Left out the damaged arguments of #.', 'event'],
   tooManyArguments: [
     `Left out the arguments of #, having kept ${formatBytes(MAX_ARGUMENT_BYTES)} of others.`,
@@ -35,20 +42,29 @@ const SENTENCES = {
 
 type Repair = keyof typeof SENTENCES;
 
-/** So many kinds are named, and the rest counted together. */
+/** The repairs that leave out an event because it is damaged. */
+const LOSSES: readonly Repair[] = ['noTime', 'sampleWithoutTime', 'damagedPacket'];
+
+/** The warning names this many kinds of unread record, and counts the rest together. */
 const NAMED_KINDS = 12;
 
 export class Repairs {
   private readonly counts = new Map<Repair, number>();
   private readonly unread = new Map<string, number>();
 
+  get damage(): Damage | undefined {
+    if (LOSSES.some((repair) => this.counts.has(repair))) return 'lossy';
+    return this.counts.has('unescapedName') ? 'mended' : undefined;
+  }
+
   add(repair: Repair, count = 1): void {
     if (count > 0) this.counts.set(repair, (this.counts.get(repair) ?? 0) + count);
   }
 
-  addAsync({ withoutBegin, misnamed, neverEnded }: Pairing): void {
+  addAsync({ withoutBegin, misnamed, ambiguous, neverEnded }: Pairing): void {
     this.add('asyncWithoutBegin', withoutBegin);
     this.add('endMisnamed', misnamed);
+    this.add('endAmbiguous', ambiguous);
     this.add('asyncNeverEnded', neverEnded);
   }
 

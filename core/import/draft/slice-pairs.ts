@@ -10,6 +10,7 @@ export type SliceTable = GrowingTables['slices'];
 export interface Pairing {
   readonly withoutBegin: number;
   readonly misnamed: number;
+  readonly ambiguous: number;
   readonly neverEnded: number;
 }
 
@@ -31,7 +32,7 @@ export class SlicePairs {
     args: 'row',
     after: 'integer',
   });
-  private readonly counts = { withoutBegin: 0, misnamed: 0, neverEnded: 0 };
+  private readonly counts = { withoutBegin: 0, misnamed: 0, ambiguous: 0, neverEnded: 0 };
 
   /** The `actor` column of `slices` holds the track. */
   constructor(
@@ -109,7 +110,7 @@ export class SlicePairs {
     const isNeighbour = (end: number): boolean => {
       const row = ends.after[end] - 1;
       return (
-        (end === 0 || ends.after[end - 1] <= row) &&
+        this.comesRightAfter(row, end) &&
         slices.actor[row] === ends.track[end] &&
         Number.isNaN(slices.end[row]) &&
         ends.name[end] !== NONE &&
@@ -126,13 +127,25 @@ export class SlicePairs {
     const { slices, ends, counts } = this;
     const open: number[] = [];
     let owed: Map<number, number> | undefined;
+    let isSorted: boolean | undefined;
     let next = 0;
     for (const end of closers) {
       const time = ends.time[end];
       const name = ends.name[end];
       for (; next < begins.length; next++) {
         const start = slices.start[begins[next]];
-        if (start > time || (start === time && begins[next] >= ends.after[end])) break;
+        if (start > time) break;
+        if (start === time) {
+          // The end may close this slice, which then has no length, or one that began earlier.
+          // The order of the file tells which, unless the file is not sorted by time.
+          if (name === NONE) isSorted ??= this.isSorted(begins, closers);
+          if (name !== NONE || isSorted) {
+            if (begins[next] >= ends.after[end]) break;
+          } else if (open.length > 0 && !this.comesRightAfter(begins[next], end)) {
+            if (!this.comesRightAfter(open[open.length - 1], end)) counts.ambiguous++;
+            break;
+          }
+        }
         open.push(begins[next]);
       }
       let at = name === NONE ? open.length - 1 : this.findOpen(open, name);
@@ -152,6 +165,29 @@ export class SlicePairs {
       else this.close(open.splice(at, 1)[0], end);
     }
     counts.neverEnded += open.length + begins.length - next;
+  }
+
+  /** Whether the file has no other begin or end between the begin of a slice and an end. */
+  private comesRightAfter(slice: number, end: number): boolean {
+    const { after } = this.ends;
+    return after[end] === slice + 1 && (end === 0 || after[end - 1] <= slice);
+  }
+
+  /** Whether the file lists a track's begins and ends, which are given by time, in that order. */
+  private isSorted(begins: Uint32Array, closers: Uint32Array): boolean {
+    const { slices, ends } = this;
+    const isRising = (rows: Uint32Array): boolean =>
+      rows.every((row, at) => at === 0 || row > rows[at - 1]);
+    if (!isRising(begins) || !isRising(closers)) return false;
+    let next = 0;
+    return closers.every((end) => {
+      while (next < begins.length && begins[next] < ends.after[end]) next++;
+      const time = ends.time[end];
+      return (
+        (next === 0 || slices.start[begins[next - 1]] <= time) &&
+        (next === begins.length || slices.start[begins[next]] >= time)
+      );
+    });
   }
 
   private findOpen(open: readonly number[], name: number): number {

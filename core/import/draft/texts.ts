@@ -12,9 +12,13 @@ import type { Repairs } from './repairs';
 /** What a string costs beside its characters. */
 const STRING_OVERHEAD_BYTES = 40;
 
+const ESCAPED = /[\b\f\n\r\t]/g;
+
 /** Puts a file's text into the model, within the limits. */
 export class Texts {
   private nameBytes = 0;
+  /** The rows of names in which a backslash and a letter may have been read as an escape. */
+  private readonly withEscapes: number[] = [];
   private argumentCount = 0;
   private argumentBytes = 0;
 
@@ -31,9 +35,18 @@ export class Texts {
     const row = this.builder.string(this.shortened(text));
     if (row < count) return row;
     if (count - this.argumentCount > MAX_DISTINCT) throw tooMany(MAX_DISTINCT, 'different names');
+    if (text.search(ESCAPED) >= 0) this.withEscapes.push(row);
     this.nameBytes += strings[row].length;
     if (this.nameBytes > MAX_NAME_BYTES) throw tooMany(MAX_NAME_BYTES, 'bytes of names');
     return row;
+  }
+
+  /** For a file whose writer turns out not to escape: the `\n` of `shop\net` was no line break. */
+  restoreBackslashes(): void {
+    const { strings } = this.builder;
+    for (const row of this.withEscapes) {
+      strings[row] = strings[row].replace(ESCAPED, (found) => JSON.stringify(found).slice(1, -1));
+    }
   }
 
   shortened(name: string): string {

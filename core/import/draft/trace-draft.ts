@@ -45,6 +45,7 @@ export class TraceDraft {
   private readonly parts: DraftPart[] = [];
   private eventCount = 0;
   private isComplete = true;
+  private isDamaged = false;
 
   constructor(private readonly format: string) {
     const { slices, marks, samples, counterValues, cpu } = this.tables;
@@ -92,12 +93,21 @@ export class TraceDraft {
     this.builder.warn(sentence);
   }
 
+  /** Says that part of the file could not be read. */
+  damaged(sentence: string): void {
+    this.isDamaged = true;
+    this.cutShort(sentence);
+  }
+
   finish(): Model {
     const { builder, tables, repairs, parts } = this;
     for (const part of parts) part.complete?.();
-    const { withoutBegin, misnamed, neverEnded } = this.slices.pair(tables.actors.length);
+    const { withoutBegin, misnamed, ambiguous, neverEnded } = this.slices.pair(
+      tables.actors.length,
+    );
     repairs.add('endWithoutBegin', withoutBegin);
     repairs.add('endMisnamed', misnamed);
+    repairs.add('endAmbiguous', ambiguous);
     repairs.add('neverEnded', neverEnded);
 
     const { durationMs, clockStartMs, strayCount, strayMs } = this.axis.settle();
@@ -122,7 +132,9 @@ export class TraceDraft {
       (time) => time > EPOCH_RANGE_MS[0] && time < EPOCH_RANGE_MS[1],
     );
     const { format, title, eventCount, isComplete: complete } = this;
+    const damage = this.isDamaged ? 'lossy' : repairs.damage;
     return builder.finish({
+      ...(damage && { damage }),
       format,
       title,
       durationMs,

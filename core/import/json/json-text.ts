@@ -23,6 +23,8 @@ function plainAscii(bytes: Uint8Array, from: number, to: number): string | undef
 export class JsonText {
   /** What had to be mended, in sentences. */
   readonly repairs = new Set<string>();
+  /** Whether some backslash began no escape, as in a Windows path that was written as it is. */
+  hasBareBackslashes = false;
   private readonly strict = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
   private readonly lenient = new TextDecoder('utf-8', { ignoreBOM: true });
 
@@ -66,11 +68,14 @@ export class JsonText {
   }
 
   private mendString(text: string): string {
+    const isUnescaped = text.match(ESCAPE_OR_CONTROL)?.includes('\\') ?? false;
+    this.hasBareBackslashes ||= isUnescaped;
     return text.replace(ESCAPE_OR_CONTROL, (found) => {
-      if (found.length > 1) return found;
+      // Where one backslash is bare, all are, except those that keep a quote from ending the string.
+      if (found.length > 1 && (!isUnescaped || found === '\\"')) return found;
       this.repairs.add(
-        found === '\\'
-          ? 'Some strings have a backslash that begins no escape; it was kept as it is.'
+        found[0] === '\\'
+          ? 'Some strings have a backslash that begins no escape, so backslashes were kept as they are.'
           : 'Some strings have a raw control character, which JSON forbids; it was kept as it is.',
       );
       return JSON.stringify(found).slice(1, -1);

@@ -49,7 +49,7 @@ class PerfettoReader {
     const stream = this.packetStream();
     for await (const bytes of chunks) stream.push(bytes);
     if (stream.damagedBytes > 0) {
-      draft.cutShort(`Skipped ${formatBytes(stream.damagedBytes)} of the file as damaged.`);
+      draft.damaged(`Skipped ${formatBytes(stream.damagedBytes)} of the file as damaged.`);
     }
     if (stream.endsInPacket) draft.cutShort('The file ends in a packet; every whole one was read.');
     draft.epochMs = this.clocks.epochMs;
@@ -65,7 +65,7 @@ class PerfettoReader {
 
   /** Nothing tells which sequence a damaged packet was of, or how far it moved the clock on. */
   private warnOfDamage(): void {
-    this.draft.cutShort('Times after a damaged packet may be early, if they count from it.');
+    this.draft.damaged('Times after a damaged packet may be early, if they count from it.');
   }
 
   private readPacket(bytes: Uint8Array): void {

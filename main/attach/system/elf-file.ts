@@ -1,4 +1,5 @@
-import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from 'node:fs';
+import { closeSync, constants, fstatSync, readSync, type Stats } from 'node:fs';
+import { openRegularFile } from '../../regular-file';
 
 const HEADER_BYTES = 64;
 const SECTION_BYTES = 64;
@@ -25,7 +26,7 @@ export class ElfFile {
   static read<Result>(path: string, use: (file: ElfFile) => Result): Result | undefined {
     let descriptor: number | undefined;
     try {
-      descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+      descriptor = openRegularFile(path, constants.O_RDONLY);
       return use(new ElfFile(descriptor, fstatSync(descriptor)));
     } catch {
       return undefined;
@@ -38,8 +39,8 @@ export class ElfFile {
     private readonly descriptor: number,
     readonly stats: Stats,
   ) {
-    const header = stats.isFile() && this.bytes({ offset: 0, size: HEADER_BYTES });
-    if (!header || header.indexOf(MAGIC_64_LITTLE) !== 0) throw new Error('Not a 64-bit ELF file.');
+    const header = this.bytes({ offset: 0, size: HEADER_BYTES });
+    if (header.indexOf(MAGIC_64_LITTLE) !== 0) throw new Error('Not a 64-bit ELF file.');
     this.isRelocatable = header.readUInt16LE(16) !== FIXED_ADDRESS_TYPE;
     const count = header.readUInt16LE(60);
     const table = this.bytes({

@@ -3,18 +3,20 @@ import { group } from 'd3-array';
 import type { Analysis } from '../../../core/analysis/analyse';
 import { excuseFor, NOTABLE_DRIFT_MS } from '../../../core/analysis/findings/drift';
 import { type Finding, FINDING_TITLES } from '../../../core/analysis/findings/finding';
-import { findRepeats } from '../../../core/analysis/periodic/marked-beats';
 import { partsOf, type Series } from '../../../core/analysis/periodic/series';
 import { describeBlame, describeCauses, listOf, sentences } from '../../../core/analysis/wording';
+import { damageOf } from '../../../core/import/damage';
 import type { Model } from '../../../core/model/model';
 import { baseName } from '../../../core/model/names';
 import { formatCount, formatDuration } from '../../../core/text/units';
+import { tickChoices } from '../tick-choices';
 import { page, paragraph, style } from './layout';
 import { NOTABLE_MS, recordsWaits, totalsTables } from './tables';
 
 const MOST_FINDINGS = 5;
 const MOST_SERIES = 5;
 const MOST_WARNINGS = 5;
+const DAMAGE_WORDS = { mended: 'damaged but mended', lossy: 'damaged' };
 
 function more(hidden: number, noun: string, plural?: string): string[] {
   return hidden > 0
@@ -28,6 +30,7 @@ function more(hidden: number, noun: string, plural?: string): string[] {
 
 function heading(model: Model, { threads, tasks }: Analysis): string {
   const { title, durationMs, complete, droppedEvents } = model.info;
+  const damage = damageOf(model.info);
   const taskCount = tasks.reduce((count, { actors }) => count + actors.length, 0);
   const facts = [
     formatDuration(durationMs),
@@ -35,7 +38,7 @@ function heading(model: Model, { threads, tasks }: Analysis): string {
     model.processes.length > 1 && formatCount(model.processes.length, 'process', 'processes'),
     formatCount(threads.length, 'thread'),
     taskCount > 0 && formatCount(taskCount, 'task'),
-    !complete && 'cut short',
+    damage ? DAMAGE_WORDS[damage] : !complete && 'cut short',
     droppedEvents > 0 && `${formatCount(droppedEvents, 'event')} dropped`,
   ];
   return paragraph(`${title && `${title}: `}${facts.filter(Boolean).join(', ')}`);
@@ -114,7 +117,7 @@ function ticksHint(model: Model, { series }: Analysis): string {
   const names =
     series.length > 0 || recordsWaits(model)
       ? []
-      : findRepeats(model).map(({ name }) => name.split(' (')[0]);
+      : tickChoices(model).map(({ name }) => name.split(' (')[0]);
   const hint = `For jitter and drift, pass --ticks with the name of a slice or mark that repeats: ${listOf(names)}.`;
   return names.length > 0 ? style.dim(paragraph(hint)) : '';
 }
