@@ -115,7 +115,7 @@ import _weft; _weft.start(os.environ["WEFT_SESSION"], os.environ["WEFT_PYTHON_NA
     (python) => {
       test.each([
         ['sys.abiflags = "t"', /free-threaded/],
-        ['sys.version_info = (3, 99, 0)', /only Python 3.8 to 3.13/],
+        ['sys.version_info = (3, 99, 0)', /only Python 3.8 to 3.15/],
         // The layout of 3.12 is tried on the frames of 3.13.
         [
           'import opcode; sys.version_info = type("V", (tuple,), {"__getitem__": lambda *_: 12})((3, 13))',
@@ -127,13 +127,14 @@ import _weft; _weft.start(os.environ["WEFT_SESSION"], os.environ["WEFT_PYTHON_NA
         expect(model.info.warnings).toEqual([expect.stringMatching(reason)]);
       });
 
-      test('a subinterpreter is left alone', async () => {
+      test('a subinterpreter is left alone, and the trace says so', async () => {
         const source = `import _interpreters as i
 for config in "isolated", "legacy":
-    made = i.create(config); i.exec(made, "import queue, time; time.sleep(0.002)"); i.destroy(made)
+    made = i.create(config); i.exec(made, "import queue, time; time.sleep(0.05)"); i.destroy(made)
 ${NAP}`;
         const { model, status } = await record([python, '-c', source]);
         expect([status, model.processes.length, sleeps(model)]).toEqual([0, 1, [1]]);
+        expect(model.info.warnings).toEqual([expect.stringMatching(/subinterpreters/)]);
       });
     },
     ['3.13'],

@@ -12,9 +12,9 @@ import {
   textOf,
 } from '../../core/model/names';
 import { NONE } from '../../core/model/table';
-import { findPython, findPythonVersion, lacks } from '../support/needs';
+import { findPython, findPythonVersion, lacks, LATE_3_13 } from '../support/needs';
 
-export const VERSIONS = ['3.8', '3.9', '3.10', '3.11', '3.12', '3.13'];
+export const VERSIONS = ['3.8', '3.9', '3.10', '3.11', '3.12', '3.13', LATE_3_13, '3.14', '3.15'];
 export const PYTHON = findPython();
 export const PURE = { ...process.env, WEFT_PYTHON_PURE: '1' };
 
@@ -30,7 +30,7 @@ export function onEachPython(
   for (const version of versions) {
     const python = findPythonVersion(version);
     describe.skipIf(lacks(`Python ${version}`, python))(`Python ${version}`, () =>
-      body(python!, Number(version.slice(2))),
+      body(python!, parseInt(version.slice(2))),
     );
   }
 }
@@ -115,7 +115,7 @@ export function onEachAgent(
 ): void {
   describe('native', () => onEachPython((python, minor) => body(python, process.env, true, minor)));
   describe('pure', () =>
-    onEachPython((python, minor) => body(python, PURE, false, minor), ['3.8', '3.13']));
+    onEachPython((python, minor) => body(python, PURE, false, minor), ['3.8', '3.13', '3.15']));
 }
 
 /** A Python that has these packages. Debian installs them for its own. */

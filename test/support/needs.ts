@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
 
@@ -27,8 +27,19 @@ export function findPython(command = 'python3'): string | undefined {
   return stdout?.toString().trim() || undefined;
 }
 
-/** A CPython such as `3.12`, from pyenv or the path. */
+/** Locks became fair, among other things, after 3.13.0. */
+export const LATE_3_13 = '3.13-late';
+
+/** What .ci/run has put in the cache. */
+function findCached(...path: string[]): string | undefined {
+  const cache = process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache');
+  return [join(cache, 'weft-test', ...path)].find(existsSync);
+}
+
+/** A CPython such as `3.12`, from the cache, pyenv or the path. */
 export function findPythonVersion(version: string): string | undefined {
+  const cached = findCached(`python-${version}`);
+  if (cached) return realpathSync(cached);
   const pyenv = join(process.env.PYENV_ROOT ?? join(homedir(), '.pyenv'), 'versions');
   const { stdout } = spawnSync('sh', ['-c', 'ls "$0/$1".*/bin/python3', pyenv, version]);
   return stdout?.toString().split('\n')[0] || findPython(`python${version}`);
@@ -37,8 +48,7 @@ export function findPythonVersion(version: string): string | undefined {
 /** A Node such as `22`: this one, or one that .ci/run put in the cache. */
 export function findNodeVersion(major: string): string | undefined {
   if (process.versions.node.startsWith(`${major}.`)) return process.execPath;
-  const cache = process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache');
-  return [join(cache, 'weft-test', `node-${major}`, 'bin', 'node')].find(existsSync);
+  return findCached(`node-${major}`, 'bin', 'node');
 }
 
 export function findChromium(): string | undefined {

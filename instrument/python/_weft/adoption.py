@@ -8,10 +8,11 @@ from __future__ import annotations
 import _thread
 import sys
 import time
-from types import BuiltinFunctionType, CodeType, FrameType, MethodDescriptorType, MethodType
+from types import BuiltinFunctionType, CodeType, FrameType, FunctionType
+from types import MethodDescriptorType, MethodType
 
 from .bytecode import Bytecode
-from .task_adoption import adopt_tasks, frames_from
+from .task_adoption import adopt_tasks, entered_managers, frames_from
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,6 +40,8 @@ class _Survey:
         self.simple_queue = getattr(sys.modules.get("_queue"), "SimpleQueue", _thread.LockType)
         builtins = (BuiltinFunctionType, *BuiltinFunctionType.__subclasses__())
         self.types = (*builtins, MethodDescriptorType, MethodType, *_LOCKS, self.simple_queue)
+        condition = getattr(sys.modules.get("threading"), "Condition", _thread.LockType)
+        self.unbound_types = (FunctionType, condition, *condition.__subclasses__())
 
     def read(self, frame: FrameType) -> Bytecode:
         if frame.f_code not in self.bytecode:
@@ -64,9 +67,8 @@ class _Survey:
 
     def entered_locks(self, frame: FrameType, offset: int) -> Iterator[object]:
         kept, _ = self.read(frame).stack_at(offset)
-        for value in self.native.stack_values(frame, offset, kept, self.types):
-            if getattr(getattr(value, "__func__", value), "__name__", "") == "__exit__":
-                yield _lock_behind(getattr(value, "__self__", None))
+        values = self.native.stack_values(frame, offset, kept, self.types + self.unbound_types)
+        return (_lock_behind(manager) for manager in entered_managers(values, "__exit__"))
 
     def acquired_locks(self, frame: FrameType, offset: int) -> Iterator[object]:
         for first, *attributes in self.read(frame).unreleased(offset):

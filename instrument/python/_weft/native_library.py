@@ -54,9 +54,8 @@ def _open_library(path: str) -> Any:
     # Objects begin differently in these builds, so that even loading the library is unsafe.
     if "t" in getattr(sys, "abiflags", "") or hasattr(sys, "getobjects"):
         raise NativeUnavailable("this Python is free-threaded or traces references")
-    # From 3.14 on, a frame's references are tagged, among other things.
-    if sys.version_info >= (3, 14):
-        raise NativeUnavailable("it knows only Python 3.8 to 3.13")
+    if sys.version_info >= (3, 16):
+        raise NativeUnavailable("it knows only Python 3.8 to 3.15")
     if sys.maxsize < 2**32:
         raise NativeUnavailable("it needs a 64-bit Python")
     try:

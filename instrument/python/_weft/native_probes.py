@@ -98,10 +98,19 @@ def _task_callbacks(native_asyncio: Any) -> tuple[Any, Any]:
     # With a name, it does not use up one of the numbers that the program's tasks get.
     task = native_asyncio.Task(wait(), loop=loop, name="weft")
     (step,) = scheduled.pop()
-    step()
-    future.set_result(None)
-    wakeup, _ = scheduled.pop()
-    wakeup(future)
+    # From 3.14 on, a task runs only on the loop that its thread is running.
+    running = native_asyncio._get_running_loop()
+    native_asyncio._set_running_loop(loop)
+    outer = native_asyncio._swap_current_task(loop, None) if sys.version_info >= (3, 14) else None
+    try:
+        step()
+        future.set_result(None)
+        wakeup, _ = scheduled.pop()
+        wakeup(future)
+    finally:
+        if outer:
+            native_asyncio._swap_current_task(loop, outer)
+        native_asyncio._set_running_loop(running)
     if step.__self__ is not task or not task.done():
         raise RuntimeError("its tasks do not step as expected")
     native_asyncio._unregister_task(task)

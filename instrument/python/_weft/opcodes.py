@@ -5,6 +5,7 @@ and a letter for its meaning. A capital means that the name's index is the argum
 
     c, k, e  a call: plain, with keywords, with *arguments     p  3.11's prelude to a call
     g, a, v  loads a global, an attribute, a local variable    0  has no bearing on what is called
+    f  as e, with a slot for keywords even if there are none   w  as v, second of a fused pair
     j  jumps      x  extends an argument      -  anything else      ?  cannot be decoded
 """
 
@@ -19,7 +20,8 @@ _MEANINGS = {
     "p": "PRECALL",
     "g": "LOAD_NAME LOAD_GLOBAL",
     "a": "LOAD_ATTR LOAD_METHOD",
-    "v": "LOAD_FAST LOAD_FAST_CHECK",
+    "v": "LOAD_FAST LOAD_FAST_CHECK LOAD_FAST_BORROW",
+    "w": "LOAD_FAST_LOAD_FAST LOAD_FAST_BORROW_LOAD_FAST_BORROW STORE_FAST_LOAD_FAST",
     "0": "PUSH_NULL",
     "x": "EXTENDED_ARG",
 }
@@ -38,6 +40,8 @@ def opcode_table() -> bytes:
         meanings.update(LOAD_GLOBAL="G", LOAD_DEREF="v")
     if sys.version_info >= (3, 12):
         meanings.update(LOAD_ATTR="A")
+    if sys.version_info >= (3, 14):
+        meanings.update(CALL_FUNCTION_EX="f")
     specialised = getattr(opcode, "_specialized_opmap", None)
     if specialised is None:
         # Before 3.13 they take the free numbers in order.
@@ -50,7 +54,7 @@ def opcode_table() -> bytes:
     for name, number in opcode.opmap.items():
         if number > 255 or name.startswith(("INSTRUMENTED", "ENTER_EXECUTOR")):
             continue
-        units = caches.get(name, 0) if isinstance(caches, dict) else caches[number]
+        units = caches[number] if isinstance(caches, list) else caches.get(name, 0)
         meaning = "j" if number in jumps else meanings.get(name, "-")
         variants = getattr(opcode, "_specializations", {}).get(name, ())
         for each in (number, *(specialised[variant] for variant in variants)):

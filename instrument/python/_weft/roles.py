@@ -110,6 +110,7 @@ def _asyncio_roles() -> dict[str, Role]:
         **_all("LIMITS", "wait_for"),
         **_all("JOINS_SEVERAL", "wait tasks._wait TaskGroup.__aexit__ TaskGroup._aexit"),
         **_all("HIDES", "events._ThreadSafeHandle.*"),
+        **_all("SCHEDULES", "events._ThreadSafeHandle.__init__"),
         **_all("CHAINS", "futures._chain_future"),
         **_all("SCHEDULES", "BaseEventLoop._call_soon BaseEventLoop.call_later"),
         **_all(

@@ -4,19 +4,29 @@ from __future__ import annotations
 
 import gc
 import sys
-from types import FrameType, MethodType
+from types import BuiltinFunctionType, FrameType, FunctionType, MethodDescriptorType, MethodType
 
 from . import format as f
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Iterator
+    from typing import Any, Iterator, Sequence
 
 
 def frames_from(frame: FrameType | None) -> Iterator[FrameType]:
     while frame:
         yield frame
         frame = frame.f_back
+
+
+def entered_managers(values: Sequence[Any], exit_name: str) -> Iterator[object]:
+    """The subjects of the `with` blocks that have left their exit method on a value stack."""
+    for value, following in zip(values, (*values[1:], None)):
+        is_bound = issubclass(type(value), (MethodType, BuiltinFunctionType))
+        # From 3.14 on, the method and its `self` lie side by side.
+        is_unbound = type(value) in (FunctionType, MethodDescriptorType)
+        if (is_bound or is_unbound) and getattr(value, "__name__", "") == exit_name:
+            yield value.__self__ if is_bound else following
 
 
 def _tasks_of_running_loops() -> Iterator[Any]:
@@ -45,8 +55,7 @@ def _held_by(task: Any) -> Iterator[tuple[object, int, FrameType]]:
     while getattr(coroutine, "cr_await", None) is not None:
         inner = coroutine.cr_await
         values = gc.get_referents(coroutine if sys.version_info >= (3, 11) else coroutine.cr_frame)
-        exits = [each for each in values if type(each) is MethodType]
-        managers = [each.__self__ for each in exits if getattr(each, "__name__", "") == "__aexit__"]
+        managers = list(entered_managers(values, "__aexit__"))
         # It has yet to get the one that it is entering, and gave up the one that it waits on.
         called = getattr(inner, "__qualname__", "")
         if called in ("_ContextManagerMixin.__aenter__", "Condition.wait", "Condition.wait_for"):

@@ -7,6 +7,9 @@
 #if MINOR >= 11
 #include <internal/pycore_frame.h>
 #endif
+#if MINOR >= 14
+#include <internal/pycore_interpframe_structs.h>
+#endif
 #include <internal/pycore_pystate.h>
 #if MINOR >= 9
 #include <internal/pycore_gil.h>
@@ -43,7 +46,7 @@ static void print_constants(void) {
   FIELD(PyBox, content, PyCellObject, ob_ref);
   FIELD(PyBox, content, PyWeakReference, wr_object);
   FIELD(PyTuple, size, PyDictObject, ma_used);
-  FIELD(PyTuple, items, PyTupleObject, ob_item);
+  OFFSET(layout.tuple_items, PyTupleObject, ob_item);
   FIELD(PyBytes, bytes, PyBytesObject, ob_sval);
   FIELD(PyModuleDef, methods, PyModuleDef, m_methods);
   FIELD(PyAllocator, resize, PyMemAllocatorEx, realloc);
@@ -89,10 +92,24 @@ static void print_frames(void) {
   OFFSET(layout.thread_frame, _PyCFrame, current_frame);
   OFFSET(layout.frame_instruction, _PyInterpreterFrame, prev_instr);
 #endif
-#if MINOR >= 12
-  SAME(OWNED_BY_C_STACK, FRAME_OWNED_BY_CSTACK);
+#if MINOR >= 11
+  SAME(layout.state_created, FRAME_CREATED);
+  OFFSET(layout.code_name, PyCodeObject, co_qualname);
+  OFFSET(layout.code_lines, PyCodeObject, co_linetable);
+  OFFSET(layout.frame_globals, _PyInterpreterFrame, f_globals);
 #endif
-#if MINOR == 13
+#if MINOR >= 15
+  SAME(layout.state_finished, FRAME_CLEARED);
+#elif MINOR >= 11
+  SAME(layout.state_finished, FRAME_COMPLETED);
+#endif
+#if MINOR >= 14
+  SAME(OWNED_BY_INTERPRETER, FRAME_OWNED_BY_INTERPRETER);
+#elif MINOR >= 12
+  SAME(OWNED_BY_INTERPRETER, FRAME_OWNED_BY_CSTACK);
+#endif
+#if MINOR >= 13
+  OFFSET(layout.frame_code, _PyInterpreterFrame, f_executable);
   OFFSET(layout.thread_frame, PyThreadState, current_frame);
   OFFSET(layout.frame_instruction, _PyInterpreterFrame, instr_ptr);
   OFFSET(FRAME_FUNCTION, _PyInterpreterFrame, f_funcobj);
@@ -101,12 +118,15 @@ static void print_frames(void) {
 
 int main(void) {
 #ifndef TRUTH
-  choose_layout(MINOR);
+  // The start of a live interpreter's `_PyRuntime` comes on the standard input.
+  static uint64_t runtime[256];
+  if (!fread(runtime, sizeof runtime, 1, stdin) || !choose_layout(MINOR, runtime)) return 1;
 #endif
   print_constants();
   print_frames();
   OFFSET(THREAD_INTERPRETER, PyThreadState, interp);
   OFFSET(layout.thread_ident, PyThreadState, thread_id);
+  OFFSET(layout.code_names, PyCodeObject, co_names);
   OFFSET(layout.code_file, PyCodeObject, co_filename);
   OFFSET(layout.code_first_line, PyCodeObject, co_firstlineno);
   OFFSET(layout.function_code, PyFunctionObject, func_code);

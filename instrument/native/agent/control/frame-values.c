@@ -8,9 +8,10 @@
 static bool is_of_interest(PyObject *value, PyTuple *types) {
   PyObject head;
   if (!value || !peek(CHANGING, &head, value, sizeof head)) return false;
-  if (head.references <= 0 || head.references > UINT32_MAX) return false;
+  // A block that was freed begins with the address of the next free one, or with zeros.
+  if (!head.references || (uint16_t)head.beside_references) return false;
   for (ssize_t at = 0; at < types->size; at++) {
-    if (&head.type->head == types->items[at]) return true;
+    if (&head.type->head == items_of(types)[at]) return true;
   }
   return false;
 }
@@ -26,8 +27,8 @@ FUNCTION(stack_values) {
   bool unmoved = instruction_of(frame) == instruction && is_on_a_thread(frame);
   PyObject **slots = &AT(PyObject *, frame, layout.frame_locals) + variable_count(frame);
   for (int at = 0; at < depth; at++) {
-    values->items[at] =
-        new_reference(unmoved && is_of_interest(slots[at], types) ? slots[at] : Py_None);
+    PyObject *value = unmoved ? untagged(slots[at]) : NULL;
+    items_of(values)[at] = new_reference(is_of_interest(value, types) ? value : Py_None);
   }
   return &values->head;
 }

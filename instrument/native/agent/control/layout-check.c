@@ -13,7 +13,8 @@ static Memory memory;
 
 static void *follow(const void *base, int offset) {
   void *pointer = NULL;
-  return base && peek(memory, &pointer, (char *)base + offset, sizeof pointer) ? pointer : NULL;
+  bool is_read = base && peek(memory, &pointer, (char *)base + offset, sizeof pointer);
+  return is_read ? untagged(pointer) : NULL;
 }
 
 static bool has_field(PyObject *object, int offset, const char *name) {
@@ -57,6 +58,7 @@ FUNCTION(check_layout) {
       frame_matches(frame, code, globals, instruction) &&
       follow(frame, layout.frame_locals) == first_variable &&
       follow(follow(frame, layout.frame_caller), layout.frame_code) == caller_code &&
+      follow(arguments, layout.tuple_items) == function &&
       follow(function, layout.function_code) == code &&
       follow(coroutine, layout.coroutine_code) == its_code && !coroutine_has_started(coroutine) &&
       strcmp(copy_text(memory, text, copy, sizeof copy), utf8) == 0 &&

@@ -37,7 +37,9 @@ FUNCTION(prepare) {
   PyBytes *opcodes;
   PARSE("iS", &minor, &opcodes);
   learn_opcodes((char *)opcodes->bytes, opcodes->size);
-  if (!choose_layout(minor)) return succeed_if(false, "this version of Python is not known to it");
+  if (!choose_layout(minor, _PyRuntime)) {
+    return succeed_if(false, "this version of Python is not known to it");
+  }
   if (!words.self) intern_words();
   // A module that is being imported unobserved may import others that need their probes.
   run_while_muted(module_runs);

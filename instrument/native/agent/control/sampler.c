@@ -76,6 +76,13 @@ static void take_turn(double weight, bool reads_cpu) {
   }
 }
 
+static void look_for_subinterpreters(void) {
+  if (PyInterpreterState_Head() == main_interpreter) return;
+  warn(
+      "The program runs subinterpreters, as InterpreterPoolExecutor does. Their code, locks and "
+      "GILs are not recorded: a thread shows only as inside the call that entered one.");
+}
+
 static void *run(void *context) {
   Sampler *sampler = context;
   ignore_this_thread();
@@ -91,6 +98,7 @@ static void *run(void *context) {
               turn % TURNS_PER_CPU_READING == 0);
     last = time;
     ring_touch_ahead();
+    look_for_subinterpreters();
     still_turns = ring_header(RING_HEADER_LEASE) == lease ? still_turns + 1 : 0;
     lease = ring_header(RING_HEADER_LEASE);
     recorder_vanished = still_turns * INTERVAL > LEASE_MS * MILLISECOND;

@@ -57,9 +57,11 @@ PyObject *proceed_without_blocking(const Call *call) {
   if (!arguments) arguments = (PyTuple *)Py_BuildValue("(O)", Py_False);
   if (!arguments) return NULL;
   Call attempt = *call;
-  void **raw = attempt.raw + first_raw(call);
-  bool fast = call->hook->flags & METH_FASTCALL;
-  raw[0] = fast ? (void *)arguments->items : arguments;
+  // From 3.15 on, a lock's `__enter__` takes no arguments. Its `acquire` is hooked just before it.
+  if (attempt.hook->flags & METH_NOARGS) attempt.hook--;
+  void **raw = attempt.raw + first_raw(&attempt);
+  bool fast = attempt.hook->flags & METH_FASTCALL;
+  raw[0] = fast ? (void *)items_of(arguments) : arguments;
   raw[1] = fast ? (void *)1 : NULL;
   raw[2] = NULL;
   return proceed(&attempt);
@@ -80,7 +82,7 @@ PyObject *proceed_with(const Call *call, int index, PyObject *replacement) {
   PyTuple *given = raw[0], *copy = (PyTuple *)PyTuple_New(given->size);
   if (!copy) return NULL;
   for (ssize_t at = 0; at < given->size; at++) {
-    copy->items[at] = new_reference(at == index ? replacement : given->items[at]);
+    items_of(copy)[at] = new_reference(at == index ? replacement : items_of(given)[at]);
   }
   raw[0] = copy;
   PyObject *result = proceed(&changed);
@@ -104,7 +106,7 @@ inline PyObject *argument(const Call *call, int index, PyObject *keyword) {
   if (flags & METH_O) return index == 0 ? raw[0] : NULL;
   if (flags & METH_VARARGS) {
     PyTuple *positional = raw[0];
-    if (index >= 0 && index < positional->size) return positional->items[index];
+    if (index >= 0 && index < positional->size) return items_of(positional)[index];
     return keyword && flags & METH_KEYWORDS && raw[1] ? PyDict_GetItem(raw[1], keyword) : NULL;
   }
   if (!(flags & METH_FASTCALL)) return NULL;
@@ -113,7 +115,7 @@ inline PyObject *argument(const Call *call, int index, PyObject *keyword) {
   if (index >= 0 && index < count) return values[index];
   PyTuple *keywords = keyword && flags & METH_KEYWORDS ? raw[2] : NULL;
   for (ssize_t at = 0; keywords && at < keywords->size; at++) {
-    if (PyUnicode_Compare(keywords->items[at], keyword) == 0) return values[count + at];
+    if (PyUnicode_Compare(items_of(keywords)[at], keyword) == 0) return values[count + at];
   }
   return NULL;
 }

@@ -1,5 +1,5 @@
 // The little of CPython that the agent uses, declared here so that it builds without Python's
-// headers. All of this is the same in 3.8 to 3.13 on 64-bit machines; layout.h has what differs.
+// headers. All of this is the same in 3.8 to 3.15 on 64-bit machines; layout.h has what differs.
 #pragma once
 #include <stdbool.h>
 #include <stddef.h>
@@ -8,7 +8,8 @@
 
 typedef struct PyType PyType;
 typedef struct {
-  ssize_t references;
+  /** From 3.14 on, the second half holds flags. */
+  uint32_t references, beside_references;
   PyType *type;
 } PyObject;
 
@@ -37,7 +38,7 @@ enum {
   TPFLAGS_HAVE_GC = 1 << 14,
   TPFLAGS_DEFAULT = 1 << 18
 };
-enum { METH_VARARGS = 1, METH_KEYWORDS = 2, METH_O = 8, METH_FASTCALL = 0x80 };
+enum { METH_VARARGS = 1, METH_KEYWORDS = 2, METH_NOARGS = 4, METH_O = 8, METH_FASTCALL = 0x80 };
 enum { METH_METHOD = 0x200 };
 
 typedef struct {
@@ -79,10 +80,10 @@ typedef struct {
   PyObject *content;
 } PyBox;
 
+/** Its items are reached through `items_of`. */
 typedef struct {
   PyObject head;
   ssize_t size;
-  PyObject *items[];
 } PyTuple;
 
 typedef struct {
@@ -143,6 +144,7 @@ typedef struct {
   void (*release)(void *, void *);
 } PyAllocator;
 
+extern char _PyRuntime[];
 extern PyObject _Py_NoneStruct, _Py_TrueStruct, _Py_FalseStruct;
 #define Py_None (&_Py_NoneStruct)
 #define Py_True (&_Py_TrueStruct)
@@ -198,6 +200,7 @@ int PyType_IsSubtype(PyType *, PyType *);
 int PyUnicode_Compare(PyObject *, PyObject *);
 PyObject *PyUnicode_InternFromString(const char *);
 int PyCompile_OpcodeStackEffect(int, int);
+void *PyInterpreterState_Head(void);
 void *PyInterpreterState_Main(void);
 void *PyInterpreterState_ThreadHead(void *);
 void *PyThreadState_Next(void *);

@@ -19,7 +19,7 @@ Frame *caller_of(Frame *frame) { return skip_shims(AT(Frame *, frame, layout.fra
 
 int instruction_of(const void *frame) {
   if (has_inline_frames()) {
-    char *bytecode = AT(char *, frame, layout.frame_code) + layout.code_bytecode;
+    char *bytecode = (char *)code_of(frame) + layout.code_bytecode;
     return AT(char *, frame, layout.frame_instruction) - bytecode;
   }
   return AT(int, frame, layout.frame_instruction) * (layout.minor == 10 ? 2 : 1);
@@ -45,20 +45,20 @@ int variable_count(Frame *frame) {
 
 PyObject *variable_name(Frame *frame, int index) {
   PyTuple *plain = plain_names(frame), *cells = cell_names(frame);
-  if (index < plain->size) return plain->items[index];
+  if (index < plain->size) return items_of(plain)[index];
   index -= plain->size;
-  return index < cells->size ? cells->items[index] : free_names(frame)->items[index - cells->size];
+  return index < cells->size ? items_of(cells)[index] : items_of(free_names(frame))[index - cells->size];
 }
 
 PyObject *variable_at(Frame *frame, int index) {
-  PyObject *value = (&AT(PyObject *, frame, layout.frame_locals))[index];
+  PyObject *value = untagged((&AT(void *, frame, layout.frame_locals))[index]);
   return value && value->type == &PyCell_Type ? ((PyBox *)value)->content : value;
 }
 
 PyObject *variable(Frame *frame, PyObject *name) {
   PyTuple *plain = plain_names(frame);
   for (int index = 0; index < plain->size; index++) {
-    PyObject *value = plain->items[index] == name ? variable_at(frame, index) : NULL;
+    PyObject *value = items_of(plain)[index] == name ? variable_at(frame, index) : NULL;
     if (value) return value;
   }
   for (int index = plain->size, count = variable_count(frame); index < count; index++) {
@@ -75,19 +75,20 @@ static PyObject *awaited_attribute(PyObject *object) {
 }
 
 PyObject *coroutine_code(PyObject *object) {
-  return object && awaited_attribute(object) ? AT(PyObject *, object, layout.coroutine_code) : NULL;
+  if (!object || !awaited_attribute(object)) return NULL;
+  return untagged(AT(void *, object, layout.coroutine_code));
 }
 
 /** The frame of a coroutine that has not finished. */
 static Frame *coroutine_frame(PyObject *coroutine) {
   if (!has_inline_frames()) return AT(Frame *, coroutine, layout.coroutine_frame);
-  bool finished = AT(int8_t, coroutine, layout.coroutine_state) > 0;
+  bool finished = AT(int8_t, coroutine, layout.coroutine_state) >= layout.state_finished;
   return finished ? NULL : (Frame *)((char *)coroutine + layout.coroutine_frame);
 }
 
 bool coroutine_has_started(PyObject *coroutine) {
   if (has_inline_frames()) {
-    return AT(int8_t, coroutine, layout.coroutine_state) != (layout.minor >= 13 ? -3 : -2);
+    return AT(int8_t, coroutine, layout.coroutine_state) != layout.state_created;
   }
   Frame *frame = coroutine_frame(coroutine);
   return !frame || instruction_of(frame) >= 0;

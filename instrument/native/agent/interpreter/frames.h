@@ -8,17 +8,19 @@ typedef struct Frame Frame;
 Frame *top_frame(void *thread_state);
 Frame *caller_of(Frame *frame);
 
-static inline PyObject *code_of(Frame *frame) { return AT(PyObject *, frame, layout.frame_code); }
+static inline PyObject *code_of(const Frame *frame) {
+  return (PyObject *)(AT(uintptr_t, frame, layout.frame_code) & ~(uintptr_t)1);
+}
 
-enum { OWNED_BY_C_STACK = 3, FRAME_FUNCTION = 16, FRAME_DATA = 24 };
+enum { OWNED_BY_INTERPRETER = 3, FRAME_FUNCTION = 16, FRAME_DATA = 24 };
 
 /**
- * Whether a frame is the interpreter's own. It pushes one where C calls Python, and 3.13 pushes one
+ * Whether a frame is the interpreter's own. It pushes one where C calls Python, and from 3.13 on one
  * without a function under an `__init__` that is called often.
  */
 static inline bool is_shim(const void *frame) {
-  if (layout.frame_owner && AT(char, frame, layout.frame_owner) == OWNED_BY_C_STACK) return true;
-  return layout.minor == 13 && AT(PyObject *, frame, FRAME_FUNCTION) == Py_None;
+  if (layout.frame_owner && AT(char, frame, layout.frame_owner) >= OWNED_BY_INTERPRETER) return true;
+  return layout.minor >= 13 && untagged(AT(void *, frame, FRAME_FUNCTION)) == Py_None;
 }
 
 /** The byte offset of the instruction that a frame, or a copy of its start, is executing. */

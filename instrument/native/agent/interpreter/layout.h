@@ -11,19 +11,38 @@ typedef struct {
   int code_name, code_file, code_first_line, code_lines, code_bytecode, code_names;
   int code_variables, code_cells;
   int coroutine_frame, coroutine_code, coroutine_state;
+  /** Not offsets: the state of a coroutine that has not started, and the first that is finished. */
+  int state_created, state_finished;
   int function_code;
   int ascii_data, text_data;
+  int tuple_items;
 } Layout;
 
 extern Layout layout;
 
-/** Returns false for a version whose layout is not known. */
-bool choose_layout(int minor);
+/** Enough of a frame or a code object to hold every field that is read from a copy of it. */
+enum { FRAME_HEAD = 112, CODE_HEAD = 144, CODE_BYTES = 256 };
+
+/** Returns false for a version whose layout is not known. `runtime` is `_PyRuntime`. */
+bool choose_layout(int minor, const void *runtime);
 
 /** From 3.11 on, a frame is no object, and a code object contains its bytecode. */
 static inline bool has_inline_frames(void) { return layout.minor >= 11; }
 
 #define AT(type, base, offset) (*(type *)((char *)(base) + (offset)))
+
+static inline PyObject **items_of(const PyTuple *tuple) {
+  return &AT(PyObject *, tuple, layout.tuple_items);
+}
+
+/**
+ * The object that a slot of a frame refers to, or NULL. From 3.14 on, the lowest bit marks a
+ * borrowed reference, and the two lowest together mark a plain integer.
+ */
+static inline PyObject *untagged(const void *reference) {
+  uintptr_t bits = (uintptr_t)reference;
+  return bits & 2 ? NULL : (PyObject *)(bits & ~(uintptr_t)1);
+}
 
 /** Whether memory is known to stay as it is, or belongs to a thread that is running. */
 typedef enum { STEADY, CHANGING } Memory;

@@ -93,7 +93,7 @@ PyObject *function_behind(PyObject *callable) {
       if (inner && inner->type == &PyCFunction_Type &&
           strcmp(((PyBuiltin *)inner)->definition->name, "run") == 0) {
         PyTuple *arguments = (PyTuple *)field(callable, words.args);
-        if (arguments && arguments->size > 0) inner = arguments->items[0];
+        if (arguments && arguments->size > 0) inner = items_of(arguments)[0];
       }
     }
     if (!inner) break;

@@ -1,9 +1,10 @@
 // Looks at Python objects without running Python code, which could raise or let go of the GIL.
 #pragma once
-#include "interpreter/cpython.h"
+#include "interpreter/layout.h"
 
 // clang-format off
 #define WORDS(X) \
+  X(task) \
   X(CANCELLED) X(PENDING) X(__name__) X(__qualname__) X(_cancelled) X(_coro) \
   X(_daemonic) X(_exception) X(_fut_waiter) X(_ident) X(_lock) \
   X(_log_traceback) X(_max_workers) X(_name) X(_state) X(_target) X(_when) X(ag_await) X(block) \

@@ -54,18 +54,20 @@ static int decode(Memory memory, PyObject *code, int offset, Instruction *recent
 static int argument_slots(Instruction call) {
   if (call.meaning == 'c' || call.meaning == 'p') return call.argument;
   if (call.meaning == 'k') return call.argument + 1;
+  if (call.meaning == 'f') return 2;
   return call.meaning == 'e' ? 1 + (call.argument & 1) : -1;
 }
 
 static bool read_name(Memory memory, PyObject *code, Instruction load, char *name) {
-  if (!strchr("aAgGv", load.meaning)) return false;
-  int names = load.meaning == 'v' ? layout.code_variables : layout.code_names;
+  if (!strchr("aAgGvw", load.meaning)) return false;
+  int names = load.meaning == 'v' || load.meaning == 'w' ? layout.code_variables : layout.code_names;
   int index = load.meaning == 'A' || load.meaning == 'G' ? load.argument >> 1 : load.argument;
+  if (load.meaning == 'w') index &= 15;
   PyTuple *tuple, head;
   PyObject *text;
   return peek(memory, &tuple, (char *)code + names, sizeof tuple) &&
          peek(memory, &head, tuple, sizeof head) && index < head.size &&
-         peek(memory, &text, &tuple->items[index], sizeof text) &&
+         peek(memory, &text, &items_of(tuple)[index], sizeof text) &&
          copy_text(memory, text, name, NAME_BYTES)[0];
 }
 

@@ -103,9 +103,9 @@ static void look_in_frame(Search *search, Frame *frame, bool trusts_locals) {
           : copy_text(STEADY, PyDict_GetItem(globals, words.__name__), module, sizeof module);
   PyTuple *mentioned = AT(PyTuple *, code_of(frame), layout.code_names);
   for (ssize_t at = 0; at < mentioned->size && at < MAX_ITEMS; at++) {
-    PyObject *value = PyDict_GetItem(globals, mentioned->items[at]);
+    PyObject *value = PyDict_GetItem(globals, items_of(mentioned)[at]);
     if (!value) continue;
-    look_at(search, GLOBAL, prefix, mentioned->items[at], value);
+    look_at(search, GLOBAL, prefix, items_of(mentioned)[at], value);
     if (value->type != &PyModule_Type) {
       look_inside(search, value);
     } else if (search->quality > ATTRIBUTE) {

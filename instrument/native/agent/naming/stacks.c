@@ -7,9 +7,7 @@
 #include "naming/callees.h"
 #include "naming/texts.h"
 
-/** Enough of a frame or a code object to hold every field that is read from a copy of it. */
-enum { FRAME_HEAD = 112, CODE_HEAD = 144, CODE_BYTES = 256, MAX_LINE_TABLE = 1 << 20 };
-enum { DEFINITION = -1 };
+enum { DEFINITION = -1, MAX_LINE_TABLE = 1 << 20 };
 
 typedef struct {
   PyObject *code;
@@ -150,7 +148,7 @@ static bool mentions(PyObject *code, const char *wanted) {
   char name[NAME_BYTES];
   PyTuple *names = AT(PyTuple *, code, layout.code_names);
   for (ssize_t at = 0; at < names->size; at++) {
-    if (strcmp(copy_text(STEADY, names->items[at], name, sizeof name), wanted) == 0) return true;
+    if (strcmp(copy_text(STEADY, items_of(names)[at], name, sizeof name), wanted) == 0) return true;
   }
   return false;
 }

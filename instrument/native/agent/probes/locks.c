@@ -138,7 +138,7 @@ PyObject *rlock_restored(Call *call) {
   if (!result || !still_recording(call)) return result;
   PyTuple *saved = (PyTuple *)argument(call, 0, NULL);
   bool has_depth = saved && saved->head.type == &PyTuple_Type && saved->size > 0;
-  double depth = has_depth ? number_of(saved->items[0]) : 1;
+  double depth = has_depth ? number_of(items_of(saved)[0]) : 1;
   note_acquired(call, depth >= 1 ? depth : 1, is_held);
   return result;
 }

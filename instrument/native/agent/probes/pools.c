@@ -29,8 +29,15 @@ static Id pool_id(Resource *queue, Frame *frame) {
   return queue->id = resource_id(pool, frame);
 }
 
+/** From 3.14 on, the function and its arguments are one tuple. */
+static PyObject *function_of_job(PyObject *item) {
+  if (layout.minor < 14) return field(item, words.fn);
+  PyTuple *call = (PyTuple *)field(item, words.task);
+  return call && call->head.type == &PyTuple_Type && call->size ? items_of(call)[0] : NULL;
+}
+
 static Job define_job(Thread *thread, PyObject *item, Id pool) {
-  PyObject *future = field(item, words.future), *function = future ? field(item, words.fn) : NULL;
+  PyObject *future = field(item, words.future), *function = future ? function_of_job(item) : NULL;
   if (!function) return (Job){0};
   Id id = define_task(thread, ACTOR_KIND_JOB, describe_function(function), 0);
   resource_for(future, RESOURCE_KIND_FUTURE)->actor = id;

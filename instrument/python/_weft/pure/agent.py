@@ -49,6 +49,7 @@ class PureAgent(Agent):
         self._codes: list[object] = []
         self.stream = Stream(Ring(session, on_stop))
         global _watches_forks
+        self._is_early = not session.attached and not _watches_forks
         if not _watches_forks and hasattr(os, "register_at_fork"):
             _watches_forks = True
             os.register_at_fork(after_in_child=on_fork)
@@ -116,7 +117,7 @@ class PureAgent(Agent):
     def replace_method(self, owner: type, name: str, probe: Callable[..., Any]) -> None:
         original = vars(owner)[name]
         probe.__name__, probe.__qualname__ = name, original.__qualname__
-        set_in_builtin_type(owner, name, probe)
+        set_in_builtin_type(owner, name, probe, self._is_early)
         self.on_stop(lambda: set_in_builtin_type(owner, name, original))
 
     def text(self, string: str) -> int:

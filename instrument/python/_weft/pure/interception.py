@@ -5,6 +5,8 @@ from __future__ import annotations
 import gc
 import sys
 
+from .foreign import c_function
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Callable
@@ -18,14 +20,19 @@ def without_own_frame(error: BaseException) -> None:
     error.__traceback__ = error.__traceback__ and error.__traceback__.tb_next
 
 
-def set_in_builtin_type(owner: type, name: str, value: object) -> None:
-    """Changes a type of C's in place, so that its objects, old and new, keep their type."""
-    import ctypes
+def set_in_builtin_type(owner: type, name: str, value: object, is_early: bool = False) -> None:
+    """Changes a type of C's in place, so that its objects, old and new, keep their type.
 
+    `is_early` says that no code of the program's can have cached the old value yet.
+    """
     (attributes,) = gc.get_referents(vars(owner))
     _installed.extend((attributes[name], value))
     attributes[name] = value
-    ctypes.pythonapi.PyType_Modified(ctypes.py_object(owner))
+    # From 3.14 on, even importing `_ctypes` makes libffi open a descriptor.
+    if is_early and sys.version_info >= (3, 14):
+        getattr(sys, "_clear_internal_caches")()
+    else:
+        c_function("PyType_Modified", "iO")(owner)
 
 
 def like_builtin(original: Any, function: Callable[..., Any]) -> Any:

@@ -11,6 +11,7 @@ from collections import deque
 
 from .. import format as f
 from ..session import Session
+from .foreign import c_function, c_type
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,16 +39,12 @@ def _map(descriptor: int, size: int) -> tuple[Any, Callable[[], object]]:
         memory = mmap.mmap(descriptor, size, **options)
         return memory, memory.close
     # An mmap object would keep a descriptor, which the program could close and reuse.
-    import ctypes as c
-
-    library = c.PyDLL(None, use_errno=True)
-    library.mmap.restype = c.c_void_p
     access = mmap.PROT_READ | mmap.PROT_WRITE
-    address = library.mmap(None, c.c_size_t(size), access, mmap.MAP_SHARED, descriptor, c.c_int64())
-    if address == c.c_void_p(-1).value:
-        raise OSError(c.get_errno(), "the ring cannot be mapped")
-    memory = (c.c_char * size).from_address(address)
-    return memory, lambda: library.munmap(c.c_void_p(address), c.c_size_t(size))
+    address = c_function("mmap", "lPLiiiq")(None, size, access, mmap.MAP_SHARED, descriptor, 0)
+    if address == -1:
+        raise OSError("the ring cannot be mapped")
+    unmap = c_function("munmap", "ilL")
+    return (c_type("c") * size).from_address(address), lambda: unmap(address, size)
 
 
 class Ring:
