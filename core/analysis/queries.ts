@@ -6,6 +6,8 @@ import { HoldFlag, WaitKind } from '../model/schema';
 import { NONE } from '../model/table';
 import { perModel } from './per-model';
 
+export { isUserStack } from '../model/call-names';
+
 export interface Stretch {
   readonly start: Milliseconds;
   readonly end: Milliseconds;
@@ -30,10 +32,6 @@ export function isThread(model: Model, actor: number): boolean {
 
 export function isInternal(model: Model, actor: number): boolean {
   return (model.actors.flags[actor] & ActorFlag.Internal) !== 0;
-}
-
-export function isUserStack(model: Model, stack: number): boolean {
-  return stack !== NONE && model.frames.isUser[model.stacks.site[stack]] === 1;
 }
 
 export function isKind(model: Model, resource: number, kind: ResourceKind): boolean {

@@ -1,18 +1,23 @@
 /** The report as `weft report --json` prints it. Its fields are a contract: add, never rename. */
 import type { Milliseconds, Model } from '../model/model';
-import { resourceName, textOf } from '../model/names';
+import { resourceName, siteOf, textOf } from '../model/names';
 import { NONE } from '../model/table';
 import type { Analysis } from './analyse';
-import { type Blame, CAUSE_NAMES, type CauseName } from './causes/cause';
+import { type Blame, Cause, CAUSE_NAMES, type CauseName } from './causes/cause';
 import type { Finding } from './findings/finding';
 import { partsOf, type Series } from './periodic/series';
+import { stackBehind, storyBehind } from './requests/request-causes';
+import type { Route } from './requests/routes';
 import type {
   FunctionTotals,
   GilTotals,
   LockTotals,
+  RunningLine,
   TaskTotals,
   ThreadTotals,
+  WaitingLine,
 } from './totals/totals';
+import type { OpenWait } from './waits/open-waits';
 import { culpritName } from './wording';
 
 export interface ReportedCause {
@@ -20,7 +25,20 @@ export interface ReportedCause {
   readonly culprit: string | null;
   readonly ms: Milliseconds;
   readonly resource?: string;
+  readonly site?: string;
 }
+
+export interface ReportedRoute extends Pick<
+  Route,
+  'name' | 'site' | 'count' | 'unfinished' | 'failed' | 'durationMs' | 'socketMs' | 'meanMs'
+> {
+  readonly causes: readonly ReportedCause[];
+  readonly slowCauses: readonly ReportedCause[];
+  readonly summary: string;
+}
+
+/** What only the window needs, to find a thing on the timeline. */
+type Place = 'actor' | 'stack' | 'start' | 'end';
 
 export interface ReportedSeries extends Pick<
   Series,
@@ -47,6 +65,14 @@ export interface Report {
   readonly gil: GilTotals | null;
   readonly periodic: readonly ReportedSeries[];
   readonly findings: readonly Omit<Finding, 'stack' | 'actors' | 'resources'>[];
+  readonly notes: Report['findings'];
+  readonly requests: readonly ReportedRoute[];
+  readonly jobs: readonly ReportedRoute[];
+  readonly spans: readonly ReportedRoute[];
+  readonly waits: readonly Omit<WaitingLine, Place>[];
+  readonly openWaits: readonly Omit<OpenWait, Place>[];
+  readonly lines: readonly Omit<RunningLine, Place>[];
+  readonly blindSpots: readonly string[];
   readonly functions: readonly FunctionTotals[];
 }
 
@@ -57,6 +83,34 @@ export function reportCause(model: Model, blame: Blame): ReportedCause {
     culprit: culpritName(model, blame),
     ms: blame.ms,
     resource,
+  };
+}
+
+/** A cause of a request has its line, and I/O has what was called as its culprit. */
+export function reportLineCause(model: Model, blame: Blame): ReportedCause {
+  const cause = reportCause(model, blame);
+  const called = blame.cause === Cause.Io ? storyBehind(model, blame)?.what : undefined;
+  return {
+    ...cause,
+    culprit: called ?? cause.culprit,
+    site: siteOf(model, stackBehind(model, blame)),
+  };
+}
+
+function reportRoute(model: Model, route: Route): ReportedRoute {
+  const { name, site, count, unfinished, failed, durationMs, socketMs, meanMs } = route;
+  return {
+    name,
+    site,
+    count,
+    unfinished,
+    failed,
+    durationMs,
+    socketMs,
+    meanMs,
+    causes: route.causes.map((blame) => reportLineCause(model, blame)),
+    slowCauses: route.slowCauses.map((blame) => reportLineCause(model, blame)),
+    summary: route.sentence,
   };
 }
 
@@ -91,6 +145,10 @@ export function reportFinding(finding: Finding): Report['findings'][number] {
 
 export function toReport(model: Model, analysis: Analysis): Report {
   const { durationMs, complete, droppedEvents, warnings } = model.info;
+  const routesOf = (origin: Route['origin']): ReportedRoute[] =>
+    analysis.routes
+      .filter((route) => route.origin === origin)
+      .map((route) => reportRoute(model, route));
   return {
     schema: 1,
     durationMs,
@@ -121,6 +179,27 @@ export function toReport(model: Model, analysis: Analysis): Report {
     gil: analysis.gil,
     periodic: analysis.series.map((series) => reportSeries(model, series)),
     findings: analysis.findings.map(reportFinding).sort((a, b) => b.costMs - a.costMs),
+    notes: analysis.notes.map(reportFinding),
+    requests: routesOf('request'),
+    jobs: routesOf('job'),
+    spans: routesOf('span'),
+    waits: analysis.waits.map(({ site, what, kind, count, totalMs, longestMs }) => ({
+      site,
+      what,
+      kind,
+      count,
+      totalMs,
+      longestMs,
+    })),
+    openWaits: analysis.openWaits.map(({ name, count, site, what, longestMs }) => ({
+      name,
+      count,
+      site,
+      what,
+      longestMs,
+    })),
+    lines: analysis.lines.map(({ site, name, call, totalMs }) => ({ site, name, call, totalMs })),
+    blindSpots: analysis.blindSpots,
     functions: analysis.functions,
   };
 }

@@ -1,9 +1,11 @@
 import type { Tables } from './model';
 import { RowIndex } from './row-index';
+import { NONE } from './table';
 
 function recipes(tables: Tables) {
   const { actors, resources, spans, holds, waits, slices, marks, flows } = tables;
   const { collections, samples, cpu, counters, counterValues, requests, signals } = tables;
+  const servers = requests.actor.map((actor, row) => (requests.origin[row] ? NONE : actor));
   return {
     childrenByActor: [actors.parent, actors, actors.start],
     spansByActor: [spans.actor, actors, spans.start],
@@ -12,7 +14,8 @@ function recipes(tables: Tables) {
     stepsByThread: [holds.thread, actors, holds.start],
     waitsByActor: [waits.actor, actors, waits.start],
     waitsByResource: [waits.resource, resources, waits.start],
-    requestsByActor: [requests.actor, actors, requests.start],
+    // Jobs and spans are left out: they may overlap, and an actor's requests never do.
+    requestsByActor: [servers, actors, requests.start],
     signalsByResource: [signals.resource, resources, signals.time],
     collectionsByThread: [collections.thread, actors, collections.start],
     samplesByThread: [samples.thread, actors, samples.time],

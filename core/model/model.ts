@@ -32,6 +32,8 @@ export interface TraceInfo {
   /** False when the recording was cut short. */
   readonly complete: boolean;
   readonly droppedEvents: number;
+  /** The file was damaged: `mended` with nothing lost, or `lossy` if events were. */
+  readonly damage?: 'mended' | 'lossy';
   /** What was repaired, skipped or could not be observed, in sentences. */
   readonly warnings: readonly string[];
 }

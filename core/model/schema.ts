@@ -53,6 +53,13 @@ export enum MarkKind {
   Tick = 1,
 }
 
+/** Jobs and spans are no requests, but have routes, percentiles and causes just like them. */
+export enum RequestOrigin {
+  Request = 0,
+  Job = 1,
+  Span = 2,
+}
+
 export const SCHEMAS = {
   /** `isUser` is 1 outside the runtime and installed packages. Lines count from 1; 0 is unknown. */
   frames: {
@@ -153,12 +160,13 @@ export const SCHEMAS = {
     unsent: 'float',
   },
   /**
-   * A request that `actor` served, from its first byte to its last, with an `Outcome` and an HTTP
+   * A request of a `RequestOrigin` that `actor` served, from its first byte to its last, with an `Outcome` and an HTTP
    * `status` (0 if unknown). `name` is its route and `stack` its handler. `by` ended it, if that was
    * not `actor`. `queued` is how long it lay in the socket before `start`, or NaN. `channel` is the
    * client's port.
    */
   requests: {
+    origin: 'byte',
     actor: 'actor row',
     by: 'actor row',
     name: 'string row',

@@ -11,7 +11,13 @@ import { type Subject, SUBJECT_TABLES } from '../shared/subject';
 
 const NOT_ANALYSED: Analysis = {
   series: [],
+  routes: [],
   findings: [],
+  notes: [],
+  waits: [],
+  openWaits: [],
+  lines: [],
+  blindSpots: [],
   tasks: [],
   threads: [],
   locks: [],

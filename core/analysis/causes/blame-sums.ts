@@ -1,6 +1,7 @@
 import type { Milliseconds, Model } from '../../model/model';
-import { nameKey } from '../queries';
-import { type Blame, type Cause, CAUSE_NAMES, isOthers } from './cause';
+import type { ActorRow, StackRow } from '../../model/rows';
+import { nameKey, siteFrame } from '../queries';
+import { type Blame, Cause, CAUSE_NAMES, isOthers } from './cause';
 
 /**
  * Takes the fields of a `Blame` one by one, since it is called for every span and hold. `ms` is
@@ -29,7 +30,10 @@ export class BlameSums implements BlameSink {
   private readonly keys: number[] = [];
   private byKey: Map<number, GrowingBlame> | undefined;
 
-  constructor(private readonly model: Model) {}
+  constructor(
+    private readonly model: Model,
+    private readonly keyOf: typeof lineKey = blameKey,
+  ) {}
 
   add(
     cause: Cause,
@@ -40,7 +44,7 @@ export class BlameSums implements BlameSink {
     resource: number,
     stack: number,
   ): void {
-    const key = blameKey(this.model, cause, actor);
+    const key = this.keyOf(this.model, cause, actor, stack);
     const known = this.find(key);
     if (!known) {
       const blame = { cause, ms, actor, resource, stack, start, end };
@@ -77,6 +81,13 @@ export class BlameSums implements BlameSink {
 /** Equal for blames that are added up: of one cause and, where others are to blame, of one name. */
 export function blameKey(model: Model, cause: Cause, actor: number): number {
   return isOthers(cause) ? nameKey(model, actor) * CAUSE_NAMES.length + cause : cause;
+}
+
+/** The same, but keeps the waits of different lines apart. */
+export function lineKey(model: Model, cause: Cause, actor: ActorRow, stack: StackRow): number {
+  const isWait = cause === Cause.Io || cause === Cause.Timer || cause === Cause.Lock;
+  const line = isWait ? siteFrame(model, stack) + 1 : 0;
+  return blameKey(model, cause, actor) * (model.frames.length + 1) + line;
 }
 
 export function addBlame(sink: BlameSink, blame: Blame, ms = blame.ms): void {

@@ -1,9 +1,10 @@
 import type { Milliseconds, Model } from '../../model/model';
+import type { RequestRow, SpanRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import type { Stretch } from '../queries';
-import { addBlame, type BlameSink, BlameSums } from './blame-sums';
-import { type Blame, Cause } from './cause';
-import { TimeSplitter } from './time-splitter';
+import { addBlame, type BlameSink, BlameSums, lineKey } from './blame-sums';
+import type { Blame, Cause } from './cause';
+import { ALONG_THE_PATH, TimeSplitter } from './time-splitter';
 
 export interface PathSegment extends Stretch {
   /** On whose lane the path runs. */
@@ -13,6 +14,8 @@ export interface PathSegment extends Stretch {
   /** Who was in the way, and at which resource; either may be `NONE`. */
   readonly culprit: number;
   readonly resource: number;
+  /** The span at which the path stops, whose story has the line and what was waited for. */
+  readonly span: SpanRow;
 }
 
 export interface CriticalPath extends Stretch {
@@ -35,7 +38,7 @@ class PathSplitter extends TimeSplitter {
     end: Milliseconds,
   ): void {
     const visit = ++this.visits;
-    const sums = new BlameSums(this.model);
+    const sums = new BlameSums(this.model, lineKey);
     super.splitSpan(sums, span, owner, start, end);
     for (const blame of sums.blames) addBlame(sink, blame);
     if (this.visits !== visit) return;
@@ -48,13 +51,15 @@ class PathSplitter extends TimeSplitter {
       cause,
       culprit: actor === owner ? NONE : actor,
       resource,
+      span,
     };
     const last = this.segments.at(-1);
     if (
       last?.end === start &&
       last.actor === owner &&
       last.cause === cause &&
-      last.culprit === segment.culprit
+      last.culprit === segment.culprit &&
+      this.model.spans.wait[last.span] === this.model.spans.wait[span]
     ) {
       this.segments[this.segments.length - 1] = { ...last, end };
     } else this.segments.push(segment);
@@ -70,8 +75,18 @@ export function criticalPath(
   actor: number,
   { start, end }: Stretch = { start: model.actors.start[actor], end: model.actors.end[actor] },
 ): CriticalPath {
-  const splitter = new PathSplitter(model, { sleep: Cause.Timer, followSignals: true });
+  const splitter = new PathSplitter(model, ALONG_THE_PATH);
   const sums = new BlameSums(model);
   splitter.split(sums, actor, start, end);
   return { start, end, segments: splitter.segments, causes: sums.largestFirst() };
+}
+
+/** The same for a request, from its first byte to its last, with its causes by line. */
+export function splitRequest(model: Model, request: RequestRow): CriticalPath {
+  const { start, end } = model.requests;
+  const splitter = new PathSplitter(model, ALONG_THE_PATH);
+  const sums = new BlameSums(model, lineKey);
+  splitter.splitRequest(sums, request);
+  const { segments } = splitter;
+  return { start: start[request], end: end[request], segments, causes: sums.largestFirst() };
 }

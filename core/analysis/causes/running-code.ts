@@ -1,5 +1,6 @@
 /** Which code a thread or task was in. */
 import { greatest, group, sum } from 'd3-array';
+import { callName } from '../../model/call-names';
 import type { Milliseconds, Model } from '../../model/model';
 import { textOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
@@ -33,31 +34,8 @@ function topLine(model: Model, seen: readonly Code[]): Code | undefined {
   return { ...largest, ms, call: dominates ? largest.call : '' };
 }
 
-/** The function of the runtime or of a library that the user's line called; empty if none. */
-function calledFunction(model: Model, stack: number): string {
-  const { stacks, frames } = model;
-  if (!isUserStack(model, stack)) return '';
-  let called = NONE;
-  for (let at = stack; !frames.isUser[stacks.frame[at]]; at = stacks.caller[at]) {
-    called = stacks.frame[at];
-  }
-  return called === NONE ? '' : qualifiedName(model, called);
-}
-
-/** `run` alone says little, and `subprocess.run` all. */
-function qualifiedName(model: Model, frame: number): string {
-  const name = textOf(model, model.frames.name[frame]);
-  if (!/^\w+$/.test(name)) return /^[<(]/.test(name) ? '' : name;
-  const [file = '', folder] = textOf(model, model.frames.file[frame])
-    .split(/[\\/:]/)
-    .reverse();
-  const module = file.replace(/\.\w+$/, '');
-  const owner = /^(index|__init__|api)$/.test(module) ? folder : module;
-  return /^\w+$/.test(owner ?? '') && owner !== name ? `${owner}.${name}` : name;
-}
-
 export function codeAt(model: Model, stack: number, ms: Milliseconds): Code {
-  return { stack, ms, call: calledFunction(model, stack), wait: NONE };
+  return { stack, ms, call: callName(model, stack), wait: NONE };
 }
 
 /** Where the sampler most often found a thread. */
@@ -93,7 +71,7 @@ function longestCall(model: Model, thread: number, stretch: Stretch): Code | und
     call:
       waits.kind[wait] === WaitKind.Sleep
         ? 'sleep'
-        : textOf(model, waits.name[wait]) || calledFunction(model, waits.stack[wait]),
+        : textOf(model, waits.name[wait]) || callName(model, waits.stack[wait]),
     wait,
   }));
   return topLine(model, calls);

@@ -1,9 +1,12 @@
-import { Outcome, ResourceKind } from '../../format/vocabulary';
+import { Outcome, PeerKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
-import { State, WaitKind } from '../../model/schema';
+import type { ActorRow, RequestRow, SpanRow, StackRow } from '../../model/rows';
+import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
-import { endsByTimer, hasHolders, isKind, threadOf } from '../queries';
+import { endsByTimer, hasHolders, spansDuring, threadOf } from '../queries';
+import { servingRequest } from '../requests/served-calls';
 import { Cursor } from '../search';
+import { classifySpan, stackOfSpan, WaitClass } from '../waits/story';
 import type { BlameSink } from './blame-sums';
 import { Cause } from './cause';
 import { blameAroundCollections } from './collections';
@@ -13,9 +16,12 @@ import { awaitedMessage, gilOf, homeLoop, wakerOf } from './wakers';
 export interface SplitRules {
   /** What time asleep counts as; `undefined` leaves it out. */
   readonly sleep: Cause | undefined;
-  /** Whether a wait for a signal or a message is traced into its waker, as a join is. */
+  /** Whether a wait for a signal, a message or a recorded server is followed, as a join is. */
   readonly followSignals: boolean;
 }
+
+/** The rules of a critical path, which goes on through whoever is waited for. */
+export const ALONG_THE_PATH: SplitRules = { sleep: Cause.Timer, followSignals: true };
 
 const DEEPEST_CHAIN = 64;
 
@@ -35,7 +41,7 @@ export class TimeSplitter {
   }
 
   /** The time before `actor` began is that of whoever started it. */
-  split(sink: BlameSink, actor: number, from: Milliseconds, to: Milliseconds): void {
+  split(sink: BlameSink, actor: ActorRow, from: Milliseconds, to: Milliseconds): void {
     const { start, parent } = this.model.actors;
     if (to <= from) return;
     if (start[actor] <= from) return this.splitSpans(sink, actor, actor, from, to);
@@ -66,8 +72,34 @@ export class TimeSplitter {
     }
   }
 
+  /**
+   * Where a callback sent the response, the request's own task had nothing to wait for after its
+   * last step, and the rest of the time is that of the callback and of those that led to it.
+   */
+  splitRequest(
+    sink: BlameSink,
+    request: RequestRow,
+    from = this.model.requests.start[request],
+    to = this.model.requests.end[request],
+  ): void {
+    const { requests, spans } = this.model;
+    const [actor, by] = [requests.actor[request], requests.by[request]];
+    if (by === NONE) return this.split(sink, actor, from, to);
+    const known = spansDuring(this.model, actor, { start: from, end: to }).findLast(
+      (span) => spans.state[span] !== State.Unknown && spans.start[span] < to,
+    );
+    const handedOn = known === undefined ? from : Math.min(to, spans.end[known]);
+    this.split(sink, actor, from, handedOn);
+    this.split(sink, by, handedOn, to);
+  }
+
   /** The time that it takes to get a task or a thread going is its loop's, or the system's. */
-  private splitLaunch(sink: BlameSink, actor: number, from: Milliseconds, to: Milliseconds): void {
+  private splitLaunch(
+    sink: BlameSink,
+    actor: ActorRow,
+    from: Milliseconds,
+    to: Milliseconds,
+  ): void {
     const loop = homeLoop(this.model, actor);
     if (loop === NONE) sink.add(Cause.Timer, to - from, from, to, NONE, NONE, NONE);
     else blameHolders(this.model, sink, loop, from, to);
@@ -76,8 +108,8 @@ export class TimeSplitter {
   /** `owner` is `actor`, or the task whose step the thread `actor` is running. */
   protected splitSpans(
     sink: BlameSink,
-    actor: number,
-    owner: number,
+    actor: ActorRow,
+    owner: ActorRow,
     from: Milliseconds,
     to: Milliseconds,
   ): void {
@@ -91,9 +123,12 @@ export class TimeSplitter {
       const start = Math.min(to, Math.max(time, spans.start[span]));
       const end = Math.min(to, spans.end[span]);
       if (start > time) sink.add(Cause.Unknown, start - time, time, start, NONE, NONE, NONE);
+      const wait = spans.wait[span];
+      // A call to a worker is the caller's to answer for, like any other call to the outside.
       const waitsOutside =
-        spans.state[span] === State.Io ||
-        (spans.state[span] === State.Sleeping && spans.wait[span] === NONE);
+        spans.state[span] === State.Io
+          ? wait === NONE || this.model.waits.peerKind[wait] !== PeerKind.Worker
+          : spans.state[span] === State.Sleeping && wait === NONE;
       const sent = waitsOutside ? this.followMessage(sink, actor, start, end) : start;
       if (end > sent) this.splitSpan(sink, span, owner, sent, end);
       time = Math.max(start, end);
@@ -103,8 +138,8 @@ export class TimeSplitter {
 
   protected splitSpan(
     sink: BlameSink,
-    span: number,
-    owner: number,
+    span: SpanRow,
+    owner: ActorRow,
     from: Milliseconds,
     to: Milliseconds,
   ): void {
@@ -113,30 +148,54 @@ export class TimeSplitter {
     const actor = spans.actor[span];
     const wait = spans.wait[span];
     const stack = wait === NONE ? NONE : waits.stack[wait];
-    const state = spans.state[span];
-    if (state === State.Running) {
+    const waitClass = classifySpan(model, span);
+    if (waitClass === WaitClass.Running) {
       const thread = threadOf(model, actor, from);
       if (thread !== actor && model.index.spansByActor.count(thread) > 0) {
         this.splitSpans(sink, thread, owner, from, to);
       } else blameAroundCollections(model, sink, thread, Cause.Work, from, to, owner, NONE, NONE);
-    } else if (state === State.Ready) {
+    } else if (spans.state[span] === State.Ready) {
       this.splitReady(sink, span, stack, from, to);
-    } else if (state === State.Io) {
-      sink.add(Cause.Io, to - from, from, to, owner, NONE, stack);
-    } else if (state === State.Unknown) {
+    } else if (waitClass === WaitClass.Io) {
+      this.splitIo(sink, span, owner, from, to);
+    } else if (waitClass === WaitClass.Unobserved) {
       sink.add(Cause.Unknown, to - from, from, to, NONE, NONE, NONE);
     } else {
       // A thread is seen to wait until it stirs, which is some time after its wait is over.
       const over = wait === NONE ? to : Math.min(to, Math.max(from, waits.woken[wait]));
-      if (over > from) this.splitWait(sink, span, owner, stack, from, over);
+      if (over > from) this.splitWait(sink, span, waitClass, owner, from, over);
       if (to > over) this.splitReady(sink, span, stack, over, to);
     }
   }
 
+  /** The part of a call in which a recorded server worked on it is that request's. */
+  private splitIo(
+    sink: BlameSink,
+    span: SpanRow,
+    owner: ActorRow,
+    from: Milliseconds,
+    to: Milliseconds,
+  ): void {
+    const { model, waiting } = this;
+    const { spans, requests } = model;
+    const stack = stackOfSpan(model, span);
+    const served = this.rules.followSignals ? servingRequest(model, spans.wait[span]) : NONE;
+    const begun = served === NONE ? to : Math.max(from, requests.start[served]);
+    const done = served === NONE ? to : Math.min(to, requests.end[served]);
+    if (done <= begun || !this.mayFollow(spans.actor[span], requests.actor[served])) {
+      return sink.add(Cause.Io, to - from, from, to, owner, NONE, stack);
+    }
+    if (begun > from) sink.add(Cause.Io, begun - from, from, begun, owner, NONE, stack);
+    waiting.push(spans.actor[span]);
+    this.splitRequest(sink, served, begun, done);
+    waiting.pop();
+    if (to > done) sink.add(Cause.Io, to - done, done, to, owner, NONE, stack);
+  }
+
   private splitReady(
     sink: BlameSink,
-    span: number,
-    stack: number,
+    span: SpanRow,
+    stack: StackRow,
     from: Milliseconds,
     to: Milliseconds,
   ): void {
@@ -153,55 +212,60 @@ export class TimeSplitter {
 
   private splitWait(
     sink: BlameSink,
-    span: number,
-    owner: number,
-    stack: number,
+    span: SpanRow,
+    waitClass: WaitClass,
+    owner: ActorRow,
     from: Milliseconds,
     to: Milliseconds,
   ): void {
-    const { model } = this;
+    const { model, rules } = this;
     const { spans, waits } = model;
-    const resource = spans.resource[span];
-    const wait = spans.wait[span];
-    if (hasHolders(model, resource)) {
-      return blameHolders(model, sink, resource, from, to);
-    }
-    if (spans.state[span] === State.Sleeping || (wait !== NONE && endsByTimer(model, wait))) {
-      if (this.rules.sleep === undefined) return;
-      if (wait !== NONE) return sink.add(this.rules.sleep, to - from, from, to, owner, NONE, stack);
+    const [actor, resource, wait] = [spans.actor[span], spans.resource[span], spans.wait[span]];
+    const stack = wait === NONE ? NONE : waits.stack[wait];
+    if (hasHolders(model, resource)) return blameHolders(model, sink, resource, from, to);
+    if (waitClass === WaitClass.Unasked) {
       // A callback between calls: the time is that of whoever called for it next.
-      if (this.follow(sink, spans.actor[span], wakerOf(model, span), from, to)) return;
+      if (rules.sleep === undefined || this.follow(sink, actor, wakerOf(model, span), from, to))
+        return;
       return sink.add(Cause.Unknown, to - from, from, to, NONE, NONE, NONE);
     }
-
+    const awaitsResult = waitClass === WaitClass.Result;
+    // A tick's loop may use any time-out as its sleep, but a path goes on into what took too long.
+    const goesOn = awaitsResult && rules.followSignals && waits.target[wait] >= 0;
+    if (wait !== NONE && endsByTimer(model, wait) && !goesOn) {
+      if (rules.sleep !== undefined) sink.add(rules.sleep, to - from, from, to, owner, NONE, stack);
+      return;
+    }
     const waker = wakerOf(model, span);
-    const awaitsResult =
-      resource === NONE ||
-      isKind(model, resource, ResourceKind.Future) ||
-      (wait !== NONE && waits.kind[wait] === WaitKind.Join);
-    const actor = spans.actor[span];
     const isGone = waker !== NONE && model.actors.outcome[waker] !== Outcome.Open;
     const done = isGone ? Math.min(to, Math.max(from, model.actors.end[waker])) : to;
     if (
       !(awaitsResult || this.rules.followSignals) ||
       !this.follow(sink, actor, waker, from, done)
     ) {
-      const cause = resource === NONE && waker === NONE ? Cause.Unknown : Cause.Lock;
+      const isUnseen = resource === NONE && waker === NONE && stack === NONE;
+      const cause = isUnseen ? Cause.Unknown : Cause.Lock;
       sink.add(cause, to - from, from, to, waker, resource, stack);
     } else if (to > done) this.splitLaunch(sink, actor, done, to);
   }
 
-  /** Gives a stretch of `waiter`'s time to what `other` did, unless that leads round in a circle. */
+  /** Following a wait must not lead round in a circle. */
+  private mayFollow(waiter: ActorRow, other: ActorRow): boolean {
+    const { waiting } = this;
+    if (other === NONE || other === waiter || waiting.includes(other)) return false;
+    return waiting.length < DEEPEST_CHAIN;
+  }
+
+  /** Gives a stretch of `waiter`'s time to what `other` did, if it may. */
   private follow(
     sink: BlameSink,
-    waiter: number,
-    other: number,
+    waiter: ActorRow,
+    other: ActorRow,
     from: Milliseconds,
     to: Milliseconds,
   ): boolean {
     const { waiting } = this;
-    if (other === NONE || other === waiter || waiting.includes(other)) return false;
-    if (waiting.length === DEEPEST_CHAIN) return false;
+    if (!this.mayFollow(waiter, other)) return false;
     waiting.push(waiter);
     this.split(sink, other, from, to);
     waiting.pop();
@@ -211,7 +275,7 @@ export class TimeSplitter {
   /** Traces the wait for a message into its sender, and returns the time up to which it did. */
   private followMessage(
     sink: BlameSink,
-    actor: number,
+    actor: ActorRow,
     from: Milliseconds,
     to: Milliseconds,
   ): Milliseconds {

@@ -1,20 +1,16 @@
 /** Puts one span into words, and says whom to ask next. */
 import { sum } from 'd3-array';
-import { ResourceKind } from '../../format/vocabulary';
+import { Outcome } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
-import { actorName, resourceName, textOf } from '../../model/names';
+import { actorName, resourceName } from '../../model/names';
+import type { SpanRow } from '../../model/rows';
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
-import {
-  endsByTimer,
-  hasHolders,
-  isKind,
-  lengthOf,
-  overlap,
-  type Stretch,
-  threadOf,
-} from '../queries';
+import { hasHolders, lengthOf, overlap, type Stretch, threadOf } from '../queries';
+import { routeName } from '../requests/owners';
+import { servingRequest } from '../requests/served-calls';
+import { storyOf, WaitClass, type WaitStory } from '../waits/story';
 import { at, describeBlame, inCode, otherName } from '../wording';
 import { BlameSums } from './blame-sums';
 import { holdsAt } from './blockers';
@@ -22,7 +18,7 @@ import { type Blame, Cause } from './cause';
 import { blameAroundCollections } from './collections';
 import { holdersOf } from './holders';
 import { codeDuring } from './running-code';
-import { awaitedMessage, homeLoop, joinsAtExit, wakerOf } from './wakers';
+import { awaitedMessage, homeLoop, joinsAtExit } from './wakers';
 
 export interface Lead extends Stretch {
   readonly actor: number;
@@ -65,7 +61,7 @@ function holdBehind(model: Model, blame: Blame, within: Stretch): Lead | undefin
   };
 }
 
-/** One who did little before it woke `waiter` was itself brought about by somebody. */
+/** If the waker had only just started, the delay is its starter's: follow that one. */
 function origin(model: Model, waiter: number, lead: Lead): Lead {
   const { actors, flows } = model;
   const begun = actors.start[lead.actor];
@@ -93,60 +89,69 @@ export function tellRunning(model: Model, lead: Lead): Told {
   };
 }
 
-export function tellWaiting(model: Model, span: number, lead: Lead): Told {
-  const { spans, waits, flows } = model;
-  const [state, resource, wait] = [spans.state[span], spans.resource[span], spans.wait[span]];
-  const stack = wait === NONE ? NONE : waits.stack[wait];
-  const length = formatDuration(lead.end - lead.start);
-  const waited = `waited ${length}${at(model, stack)} for`;
-  if (state === State.Unknown) return { words: `was not observed for ${length}` };
-  if (state === State.Ready && resource === NONE)
-    return { words: `${waited} the system to run it`, stack };
-  if (state === State.Ready || hasHolders(model, resource)) {
-    const [main] = holdersOf(model, resource, lead.start, lead.end);
-    const next = holdBehind(model, main, lead);
-    const inTurns = next && lengthOf(next) < main.ms / 2 ? ', in several turns' : '';
-    const what = describeBlame(model, main, lead.actor).replace(/^waiting for /, '');
-    return { words: `${waited} ${what}${inTurns}`, stack, next };
-  }
-  if (wait !== NONE && endsByTimer(model, wait)) {
-    const target = waits.target[wait];
-    if (target === NONE) return { words: `slept ${length}${at(model, stack)}`, stack };
-    const words = `${waited} ${otherName(model, target, lead.actor)}, until its time limit`;
-    return { words, stack, next: { ...lead, actor: target } };
-  }
+function tellHolders(model: Model, story: WaitStory, lead: Lead): Omit<Told, 'stack'> {
+  const [main] = holdersOf(model, story.resource, lead.start, lead.end);
+  const next = holdBehind(model, main, lead);
+  const inTurns = next && lengthOf(next) < main.ms / 2 ? ', in several turns' : '';
+  const what = describeBlame(model, main, lead.actor).replace(/^waiting for /, '');
+  return { words: `${what}${inTurns}`, next };
+}
 
-  const flow = awaitedMessage(model, spans.actor[span], lead.start);
-  if (flow !== NONE) {
-    const next = {
-      actor: flows.from[flow],
-      start: lead.start,
-      end: Math.min(lead.end, flows.start[flow]),
-    };
-    return { words: `${waited} a message from ${actorName(model, next.actor)}`, stack, next };
+function tellWaker(model: Model, story: WaitStory, lead: Lead): Omit<Told, 'stack'> {
+  const { other, resource } = story;
+  const who = otherName(model, other, lead.actor);
+  if (story.outcome === Outcome.TimedOut) {
+    return { words: `${who}, until its time limit`, next: { ...lead, actor: other } };
   }
-  if (state === State.Sleeping) return { words: `had nothing to do for ${length}` };
-  if (state === State.Io) {
-    // A job in a pool is named after its operation.
-    const operation = textOf(model, waits.name[wait] ?? NONE);
-    const isTelling = operation !== '' && operation !== actorName(model, lead.actor);
-    return { words: `${waited} ${isTelling ? operation : 'I/O'}`, stack };
-  }
-  const waker = wakerOf(model, span);
-  const what = resource === NONE ? '' : resourceName(model, resource);
-  if (waker === NONE && joinsAtExit(model, wait))
-    return { words: `waited ${length} at exit for the other threads to end`, stack };
-  if (waker === NONE)
-    return { words: `${waited} ${what || 'something that was not observed'}`, stack };
-  const who = otherName(model, waker, lead.actor);
-  const next = origin(model, spans.actor[span], { ...lead, actor: waker });
+  const next = origin(model, story.actor, { ...lead, actor: other });
+  const through =
+    story.class === WaitClass.Result ? '' : `, through ${resourceName(model, resource)}`;
   const behind =
-    next.actor === waker
+    next.actor === other
       ? ''
       : `, which could not begin before ${actorName(model, next.actor)} had run`;
-  return {
-    words: `${waited} ${what && !isKind(model, resource, ResourceKind.Future) ? `${who}, through ${what}` : who}${behind}`,
+  return { words: `${who}${through}${behind}`, next };
+}
+
+/** Where a wait leads to a message's sender or a recorded server, the chain goes on there. */
+function tellSender(model: Model, story: WaitStory, lead: Lead): Omit<Told, 'stack'> | undefined {
+  const { flows, requests } = model;
+  const served = servingRequest(model, story.wait);
+  if (served !== NONE) {
+    const start = Math.max(lead.start, requests.start[served]);
+    const end = Math.min(lead.end, requests.end[served]);
+    const next = end > start ? { actor: requests.actor[served], start, end } : undefined;
+    return { words: `${story.what}, served as ${routeName(model, served)}`, next };
+  }
+  const flow = awaitedMessage(model, story.actor, lead.start);
+  if (flow === NONE) return undefined;
+  const end = Math.min(lead.end, flows.start[flow]);
+  const next = { actor: flows.from[flow], start: lead.start, end };
+  return { words: `a message from ${actorName(model, next.actor)}`, next };
+}
+
+export function tellWaiting(model: Model, span: SpanRow, lead: Lead): Told {
+  const story = storyOf(model, span);
+  const { stack, resource, other, wait } = story;
+  const length = formatDuration(lengthOf(lead));
+  const waited = ({ words, next }: Omit<Told, 'stack'>): Told => ({
+    words: `waited ${length}${at(model, stack)} for ${words}`,
     stack,
     next,
-  };
+  });
+  if (story.class === WaitClass.Unobserved) return { words: `was not observed for ${length}` };
+  if (story.class === WaitClass.System) return waited({ words: story.what });
+  if (story.class === WaitClass.Sleep)
+    return { words: `slept ${length}${at(model, stack)}`, stack };
+  const isQueued = model.spans.state[span] === State.Ready;
+  if (isQueued || hasHolders(model, resource)) return waited(tellHolders(model, story, lead));
+  const sent = tellSender(model, story, lead);
+  if (sent) return waited(sent);
+  if (story.class === WaitClass.Unasked) return { words: `had nothing to do for ${length}` };
+  // A job in a pool is named after its operation.
+  if (story.class === WaitClass.Io)
+    return waited({ words: story.what === actorName(model, lead.actor) ? 'I/O' : story.what });
+  if (other !== NONE) return waited(tellWaker(model, story, lead));
+  if (!joinsAtExit(model, wait)) return waited({ words: story.what });
+  return { words: `waited ${length} at exit for ${story.what}`, stack };
 }

@@ -6,7 +6,7 @@ import { totalMs } from '../causes/blame-sums';
 import { type Blame, Cause, isOthers } from '../causes/cause';
 import type { Series } from '../periodic/series';
 import { at, describeCauses, percent, sentences } from '../wording';
-import type { Draft } from './finding';
+import type { Context, Draft } from './finding';
 
 /**
  * Drift is a finding once it is this much and this share of the time planned. A loop that polls
@@ -89,7 +89,7 @@ function draftOf(model: Model, alike: readonly Series[]): Draft {
   };
 }
 
-export function drifts(model: Model, earlier: readonly Draft[], all: readonly Series[]): Draft[] {
+export function drifts(model: Model, { earlier, series: all }: Context): Draft[] {
   const isExplained = (blame: Blame): boolean => earlier.some(({ explains }) => explains?.(blame));
   const drifting = all.filter(
     (series) =>

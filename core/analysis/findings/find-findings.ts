@@ -5,9 +5,10 @@ import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { totalMs } from '../causes/blame-sums';
 import type { Series } from '../periodic/series';
+import type { Route } from '../requests/routes';
 import { deadlocks } from './deadlock';
 import { drifts, NOTABLE_DRIFT_MS } from './drift';
-import type { Draft, Finding } from './finding';
+import type { Context, Draft, Finding } from './finding';
 import { gilConvoys } from './gil-convoy';
 import { heldGils } from './gil-held';
 import { lockOrders } from './lock-order';
@@ -19,7 +20,7 @@ import { saturatedPools } from './pool-saturated';
 import { serialAwaits } from './serial-awaits';
 import { stuckWaits } from './stuck';
 
-type Detector = (model: Model, earlier: readonly Draft[], series: readonly Series[]) => Draft[];
+type Detector = (model: Model, context: Context) => Draft[];
 
 /** Each sees what those before it found. Where two explain each other, the earlier one stays. */
 const DETECTORS: readonly Detector[] = [
@@ -97,13 +98,23 @@ const isDeadlock = ({ kind }: Finding): number => Number(kind === 'deadlock');
  * The worst first: deadlocks, which would have gone on costing, and then by cost. It pauses after
  * each detector.
  */
-export function* findFindings(model: Model, series: readonly Series[]): Generator<void, Finding[]> {
-  let drafts: Draft[] = [];
+export function* findFindings(
+  model: Model,
+  series: readonly Series[],
+  routes: readonly Route[],
+): Generator<void, { findings: Finding[]; notes: Finding[] }> {
+  let earlier: Draft[] = [];
   for (const detect of DETECTORS) {
-    drafts = drafts.concat(detect(model, drafts, series));
+    earlier = earlier.concat(detect(model, { earlier, series, routes }));
     yield;
   }
-  return withoutSymptoms(drafts)
-    .map((draft) => finish(model, withEffect(model, draft, series)))
-    .sort((a, b) => isDeadlock(b) - isDeadlock(a) || b.costMs - a.costMs);
+  const roots = withoutSymptoms(earlier);
+  const ranked = (drafts: readonly Draft[]): Finding[] =>
+    drafts
+      .map((draft) => finish(model, withEffect(model, draft, series)))
+      .sort((a, b) => isDeadlock(b) - isDeadlock(a) || b.costMs - a.costMs);
+  return {
+    findings: ranked(roots.filter(({ isHarmless }) => !isHarmless)),
+    notes: ranked(roots.filter(({ isHarmless }) => isHarmless)),
+  };
 }

@@ -1,5 +1,7 @@
 import type { Milliseconds } from '../../model/model';
 import type { Blame } from '../causes/cause';
+import type { Series } from '../periodic/series';
+import type { Route } from '../requests/routes';
 
 /** Every kind of finding, with its heading. */
 export const FINDING_TITLES = {
@@ -46,8 +48,18 @@ export interface Finding {
 export interface Draft extends Omit<Finding, 'involved' | 'site'> {
   /** The name of one who is involved without being a thread or task of the trace. */
   readonly subject?: string;
+  /** Nobody who cares about time was held up, so it is a note. */
+  readonly isHarmless?: boolean;
   /** Whether this finding is the reason for time that someone lost. */
   readonly explains?: (blame: Blame) => boolean;
   /** What most of its own time went to. If another finding explains that, this one is a symptom. */
   readonly dueTo?: Blame;
+}
+
+/** What a detector may read besides the model. */
+export interface Context {
+  /** What the detectors before it found. */
+  readonly earlier: readonly Draft[];
+  readonly series: readonly Series[];
+  readonly routes: readonly Route[];
 }

@@ -5,7 +5,7 @@ import { HoldFlag } from '../../model/schema';
 import { isKind, isMutex, isUserStack } from '../queries';
 import { pastLockFunction } from '../user-path';
 import { at, listOf } from '../wording';
-import type { Draft } from './finding';
+import type { Context, Draft } from './finding';
 
 /** An actor took the lock of `inner` while it had that of `outer`, and those in `guards` too. */
 interface Nesting {
@@ -131,7 +131,7 @@ function draftOf(model: Model, cycle: readonly Nesting[]): Draft {
   };
 }
 
-export function lockOrders(model: Model, earlier: readonly Draft[]): Draft[] {
+export function lockOrders(model: Model, { earlier }: Context): Draft[] {
   const { holds } = model;
   const deadlocked = new Set(
     earlier

@@ -9,7 +9,7 @@ import type { Contention, LockGroup } from '../contention';
 import { isKind, isMutex, stepOfThread } from '../queries';
 import { pastLockFunction } from '../user-path';
 import { BLOCK_MS } from './blocks';
-import type { Draft } from './finding';
+import type { Context, Draft } from './finding';
 import { studyHolding } from './holding';
 import { BUSY_SHARE, LONG_WAIT_MS, tellStory } from './lock-stories';
 import { findQueues, type Queueing } from './queueing';
@@ -55,7 +55,7 @@ function draftOf(model: Model, group: LockGroup, queue: Queueing): Draft | undef
   };
 }
 
-export function lockTrouble(model: Model, earlier: readonly Draft[]): Draft[] {
+export function lockTrouble(model: Model, { earlier }: Context): Draft[] {
   const deadlocks = earlier.filter(({ kind }) => kind === 'deadlock');
   const counts = (contention: Contention): boolean => {
     const { resource, wait, start, end } = contention;

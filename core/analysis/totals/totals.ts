@@ -1,4 +1,6 @@
 import type { Milliseconds } from '../../model/model';
+import type { ActorRow, StackRow } from '../../model/rows';
+import type { Stretch } from '../queries';
 
 /** The tasks that share a name and a site. */
 export interface TaskTotals {
@@ -64,4 +66,30 @@ export interface FunctionTotals {
   readonly source: 'slices' | 'samples';
   readonly count: number;
   readonly selfMs: Milliseconds;
+}
+
+/** Where to show a total on the timeline. */
+interface Example extends Stretch {
+  readonly actor: ActorRow;
+  readonly stack: StackRow;
+}
+
+/** The waits of one line of the user's for one thing, with the longest as their example. */
+export interface WaitingLine extends Example {
+  readonly site: string;
+  readonly what: string;
+  /** One of `WAIT_CLASS_NAMES`. */
+  readonly kind: string;
+  readonly count: number;
+  readonly totalMs: Milliseconds;
+  readonly longestMs: Milliseconds;
+}
+
+/** The time that the sampler found in one line of the user's, and in what that line called. */
+export interface RunningLine extends Example {
+  readonly site: string;
+  /** The function that the line is in, and what it mostly called. Either may be empty. */
+  readonly name: string;
+  readonly call: string;
+  readonly totalMs: Milliseconds;
 }

@@ -1,7 +1,7 @@
 import type { TraceEvent } from '../../format/trace-event';
-import { ActorKind, Feature, Outcome } from '../../format/vocabulary';
+import { Outcome } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
-import type { GrowingTables, ModelBuilder } from '../model-builder';
+import type { GrowingTables } from '../model-builder';
 import type { RequestRow } from '../rows';
 import { NONE } from '../table';
 import type { Actors } from './actors';
@@ -65,24 +65,5 @@ export class Requests {
     requests.end[row] = Math.max(time, requests.start[row]);
     requests.outcome[row] = outcome;
     return row;
-  }
-}
-
-/** Version 1 of the format has no events for requests, but gives each a task of its own kind. */
-export function addOlderRequests({ tables, processes }: ModelBuilder): void {
-  const { actors, requests } = tables;
-  const served = new Set(requests.actor.subarray(0, requests.length));
-  for (let actor = 0; actor < actors.length; actor++) {
-    if (actors.kind[actor] !== ActorKind.Request || served.has(actor)) continue;
-    if (processes[actors.process[actor]].features & Feature.Requests) continue;
-    requests.push({
-      actor,
-      name: actors.name[actor],
-      stack: actors.stack[actor],
-      start: actors.start[actor],
-      end: actors.end[actor],
-      outcome: actors.outcome[actor],
-      queued: NaN,
-    });
   }
 }

@@ -8,7 +8,7 @@ import type { Milliseconds, Model } from '../model';
 import { ModelBuilder } from '../model-builder';
 import { Links } from './links';
 import { Processes } from './processes';
-import { addOlderRequests } from './requests';
+import { addRequestLikes } from './request-likes';
 import { separateHolds } from './separate-holds';
 import { StreamReplay } from './stream-replay';
 
@@ -35,6 +35,7 @@ export class TraceReplay {
   private end: RecordingEnd | undefined;
   private eventCount = 0;
   private malformedBytes = 0;
+  private lostChunks = false;
 
   /** `fileBytes`, where known, spares the largest tables their growth by copying. */
   constructor(fileBytes = 0) {
@@ -68,7 +69,7 @@ export class TraceReplay {
       process.end = Math.max(process.end, time);
     }
     this.markKilled(replays, replacedAt, durationMs);
-    addOlderRequests(builder);
+    addRequestLikes(builder);
     this.links.findWakers();
     separateHolds(builder);
 
@@ -83,6 +84,7 @@ export class TraceReplay {
       eventCount: this.eventCount,
       complete: end?.complete ?? false,
       droppedEvents,
+      damage: damagedBytes > 0 || this.lostChunks ? 'lossy' : undefined,
     });
   }
 
@@ -120,7 +122,7 @@ export class TraceReplay {
       this.builder.warn('Parts of the file came twice or out of order, and were skipped.');
       return;
     }
-    if (sequence > stream.nextSequence) stream.inGap = true;
+    if (sequence > stream.nextSequence) this.lostChunks = stream.inGap = true;
     stream.nextSequence = sequence + 1;
 
     const { replay } = stream;

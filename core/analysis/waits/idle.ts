@@ -1,0 +1,34 @@
+/** Tells waiting for something to do from waiting for something to be done. */
+import { PeerKind, WaitReason } from '../../format/vocabulary';
+import { isUserStack } from '../../model/call-names';
+import type { Model } from '../../model/model';
+import { NONE } from '../../model/table';
+import { requestOf } from '../requests/owners';
+import { WaitClass } from './classify';
+import type { WaitFacts } from './story';
+
+/**
+ * Calls with which programs listen. A trace cannot show whether a message is due, so their names
+ * are the only sign. It is a weak one, which a request or another waiter behind the call overrules.
+ */
+const LISTENING_CALL =
+  /(^|\.)_*(a?next|once|on|accept|select|e?poll|listen\w*|\w*serve\w*|run\w*|\w*forever|main\w*|start\w*|\w*consum\w*|subscribe|receive\w*|recv\w*|get_?message\w*|b[lrz]\w*pop\w*|xread\w*|watch\w*|wait_closed|wait_for_termination|pause|input|question)_*$/i;
+
+/** `Queue.join` and `Barrier.wait` expect others to get somewhere; these calls expect nothing. */
+const SIGNAL_CALL = /(^|\.)(Event|Condition|\w*Queue|threading|locks|queues?)\.(wait(_for)?|get)$/;
+
+const PEERS_THAT_BRING_WORK = [PeerKind.Listener, PeerKind.Client, PeerKind.Terminal];
+
+export function isIdle(model: Model, facts: WaitFacts, call: string): boolean {
+  const { actor, wait, stack, start } = facts;
+  if (facts.class === WaitClass.Unasked) return true;
+  if (facts.class <= WaitClass.Pool) return false;
+  if (requestOf(model, actor, start) !== NONE) return false;
+  if (!isUserStack(model, stack)) return true;
+  if (wait !== NONE && model.waits.reason[wait] === WaitReason.Work) return true;
+  if (wait !== NONE && PEERS_THAT_BRING_WORK.includes(model.waits.peerKind[wait])) return true;
+  if (facts.class === WaitClass.Signal && (call === '' || SIGNAL_CALL.test(call)))
+    return wait === NONE || model.waits.reason[wait] !== WaitReason.Room;
+  const isChild = wait !== NONE && model.waits.peerKind[wait] === PeerKind.Child;
+  return !isChild && facts.other === NONE && LISTENING_CALL.test(call);
+}

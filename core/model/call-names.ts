@@ -1,0 +1,54 @@
+/** Which call the user's line made, read from a stack. */
+import type { Model } from './model';
+import { textOf } from './names';
+import type { FrameRow, StackRow } from './rows';
+import { NONE } from './table';
+
+export function isUserStack(model: Model, stack: StackRow): boolean {
+  return stack !== NONE && model.frames.isUser[model.stacks.site[stack]] === 1;
+}
+
+/** The frame of the runtime or of a library that the user's innermost line called; or `NONE`. */
+export function calledFrame(model: Model, stack: StackRow): FrameRow {
+  const { stacks, frames } = model;
+  if (!isUserStack(model, stack)) return NONE;
+  let called: FrameRow = NONE;
+  for (let at = stack; !frames.isUser[stacks.frame[at]]; at = stacks.caller[at]) {
+    called = stacks.frame[at];
+  }
+  return called;
+}
+
+/** `run` alone says little, and `subprocess.run` all. */
+function qualifiedName(model: Model, frame: FrameRow): string {
+  const name = textOf(model, model.frames.name[frame]);
+  if (!/^\w+$/.test(name)) return /^[<(]/.test(name) ? '' : name;
+  const [file = '', folder] = textOf(model, model.frames.file[frame])
+    .split(/[\\/:]/)
+    .reverse();
+  const module = file.replace(/\.\w+$/, '');
+  const owner = /^(index|__init__|api)$/.test(module) ? folder : module;
+  return /^\w+$/.test(owner ?? '') && owner !== name ? `${owner}.${name}` : name;
+}
+
+/** Python's own machinery between a `with` or an `await` and the library's function. */
+const ADAPTER_FILE = /[\\/]contextlib\.py$/;
+
+/** The name of that call, such as `requests.get`; empty if the line made none. */
+export function callName(model: Model, stack: StackRow): string {
+  const { stacks, frames } = model;
+  if (!isUserStack(model, stack)) return '';
+  let called: FrameRow = NONE;
+  for (let at = stack; !frames.isUser[stacks.frame[at]]; at = stacks.caller[at]) {
+    const frame = stacks.frame[at];
+    if (!ADAPTER_FILE.test(textOf(model, frames.file[frame]))) called = frame;
+  }
+  return called === NONE ? '' : qualifiedName(model, called);
+}
+
+const PACKAGE = /^.*[\\/](?:node_modules|(?:site|dist)-packages)[\\/]((?:@[^\\/]+[\\/])?[^\\/.]+)/;
+
+/** The installed package that a frame belongs to; empty for the user's code and the runtime's. */
+export function packageOf(model: Model, frame: FrameRow): string {
+  return PACKAGE.exec(textOf(model, model.frames.file[frame]))?.[1] ?? '';
+}
