@@ -4,6 +4,7 @@ import { FindingBanner } from './panels/finding-banner';
 import { Panels } from './panels/panels';
 import type { Store } from './store/store';
 import './theme/theme.css';
+import { legible } from './timeline/time-window';
 import { Timeline } from './timeline/timeline';
 import './trace-view.css';
 
@@ -45,6 +46,8 @@ async function openOnWorstFinding(store: Store): Promise<void> {
   if (view.selection.peek() || view.range.peek() || end - start < view.whole.end) return;
   const finding = { kind: 'finding', row: 0 } as const;
   view.select(finding);
+  const [{ startMs, endMs }] = store.outline.peek().findings;
+  view.show(legible({ start: startMs, end: endMs }, view.whole));
   const relations = await store.ask('relations', finding);
   // Groups stay folded: the first look is a calm one, and their own lanes show the stretch.
   if (relations)

@@ -79,6 +79,9 @@ export class ViewState {
     batch(() => {
       this.selection.value = subject;
       this.range.value = undefined;
+      const now = this.arrangement.peek();
+      if (subject?.kind === 'finding' && subject.row !== now.finding)
+        this.arrangement.value = { ...now, finding: subject.row };
     });
   }
 

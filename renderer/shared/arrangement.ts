@@ -14,6 +14,8 @@ export interface Arrangement {
   readonly sort: LaneSort;
   readonly filter: string;
   readonly showsSeries: boolean;
+  /** The row of the finding whose lanes come first. */
+  readonly finding: number;
 }
 
 export const AS_RECORDED: Arrangement = {
@@ -26,4 +28,5 @@ export const AS_RECORDED: Arrangement = {
   sort: 'relevance',
   filter: '',
   showsSeries: true,
+  finding: 0,
 };

@@ -6,7 +6,7 @@ import { analyse } from '../../core/analysis/analyse';
 import type { Model } from '../../core/model/model';
 import { loadTrace } from '../../main/trace-file';
 import { AS_RECORDED } from '../../renderer/shared/arrangement';
-import type { Row } from '../../renderer/worker/lanes/arrange';
+import type { Row } from '../../renderer/worker/lanes/rows';
 import { OpenTrace } from '../../renderer/worker/open-trace';
 import { TIMELINE_QUERIES as ask } from '../../renderer/worker/timeline-queries';
 import { bucketsFor } from '../../renderer/page/timeline/time-window';

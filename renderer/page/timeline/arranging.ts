@@ -1,6 +1,6 @@
 /** The changes that a reader makes to the list of lanes. */
 import type { Arrangement } from '../../shared/arrangement';
-import type { Row } from '../../worker/lanes/arrange';
+import type { Row } from '../../worker/lanes/rows';
 import type { Spot } from '../../worker/subjects/locate';
 
 function toggledIn(list: readonly string[], id: string): string[] {
@@ -40,7 +40,7 @@ export const LANE_ACTIONS = {
 export type LaneAction = keyof typeof LANE_ACTIONS;
 
 export function canPin({ kind }: Row): boolean {
-  return kind !== 'process' && kind !== 'folder';
+  return kind !== 'heading' && kind !== 'folder';
 }
 
 /** The lanes that a lane can change places with, itself among them, from the top. */

@@ -1,5 +1,5 @@
 /** Every key of the timeline. The help shows this same list. */
-import type { Row } from '../../worker/lanes/arrange';
+import type { Row } from '../../worker/lanes/rows';
 import { isWholeLane } from '../../shared/subject';
 import { LANE_ACTIONS, type LaneAction, siblingsOf, withLaneMoved } from './arranging';
 import type { Scene } from './scene';

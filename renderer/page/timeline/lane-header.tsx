@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { printable } from '../../../core/text/printable';
 import { formatDuration } from '../../../core/text/units';
-import type { Row } from '../../worker/lanes/arrange';
+import type { Row } from '../../worker/lanes/rows';
 import { identityToken } from '../../shared/colors';
 import { Icon, type IconName } from '../theme/icon';
 import { Swatch } from '../theme/swatch';
@@ -22,7 +22,7 @@ export function laneName({ name }: Row): string {
 }
 
 function lostText({ kind, lostMs }: Row): string | undefined {
-  return kind !== 'process' && lostMs ? formatDuration(lostMs) : undefined;
+  return kind !== 'heading' && lostMs ? formatDuration(lostMs) : undefined;
 }
 
 /** All that a header shows beside its name, for a screen reader. */
@@ -30,7 +30,7 @@ export function laneDescription(row: Row, scale: string | undefined): string {
   const legend = (row.legend ?? []).map(({ text, value }) => `${text} ${value}`);
   const lost = lostText(row);
   return printable(
-    [row.detail, scale, lost && `${lost} lost`, ...legend].filter(Boolean).join(', '),
+    [row.role, row.detail, scale, lost && `${lost} lost`, ...legend].filter(Boolean).join(', '),
   );
 }
 
@@ -85,7 +85,8 @@ export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JS
         ))}
       </span>
       {scaleText}
-      {lost && <span class="lane-figure" data-text={lost} />}
+      {row.role && <span class="lane-role" data-text={row.role} />}
+      {lost && !row.role && <span class="lane-figure" data-text={lost} />}
       {hasActions && (
         <span class="lane-actions">
           {row.showsOverlay !== undefined &&

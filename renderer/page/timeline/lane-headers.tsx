@@ -1,7 +1,7 @@
 import { type Signal, useComputed, useSignal } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useId } from 'preact/hooks';
-import type { Row } from '../../worker/lanes/arrange';
+import type { Row } from '../../worker/lanes/rows';
 import { isWholeLane } from '../../shared/subject';
 import { isExpanded, LANE_ACTIONS, type LaneAction, siblingsOf, withLaneMoved } from './arranging';
 import { laneDescription, LaneHeader, laneName } from './lane-header';

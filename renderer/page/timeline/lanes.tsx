@@ -6,6 +6,7 @@ import { listenForGestures } from './gestures';
 import { headerWidth } from './header-width';
 import { claimKeys, listenForKeys } from './keyboard';
 import { LaneHeaders } from './lane-headers';
+import { LanesBelow } from './lanes-below';
 import { OUTLINE_ROOM } from './layout';
 import { paintTimeline } from './paint-timeline';
 import { paintOnChange } from './painting';
@@ -70,6 +71,7 @@ export function Lanes({ scene }: { readonly scene: Scene }): JSX.Element {
                 : 'No lanes to show.'}
             </p>
           )}
+          <LanesBelow scene={scene} onPress={() => scroller.current?.scrollBy(0, height / 2)} />
           <Tooltip scene={scene} />
           <Announcement scene={scene} />
         </div>
@@ -120,6 +122,7 @@ function followScrollTarget(scroller: HTMLElement, scene: Scene): () => void {
           ? scroll
           : layout.scrollToShow(index, scroll, scroller.clientHeight);
       }, scroller.scrollTop);
+      scene.restingScroll.value = scroller.scrollTop;
     });
   });
   return () => {

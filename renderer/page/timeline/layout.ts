@@ -1,31 +1,13 @@
 /** Where rows are. The ruler is on top, then pinned rows, and the rest scroll beneath them. */
-import { bisectRight } from 'd3-array';
-import type { Row } from '../../worker/lanes/arrange';
-import type { LaneKind } from '../../worker/lanes/lane';
+import { bisectLeft, bisectRight } from 'd3-array';
+import { LANE_SIZES } from '../../shared/lane-kinds';
+import type { Row } from '../../worker/lanes/rows';
 import type { Spot } from '../../worker/subjects/locate';
 import type { CssPixels } from './time-window';
 
 export const RULER_HEIGHT: CssPixels = 26;
 /** Below a row that is scrolled to, and below the last, for the outline of a selection. */
 export const OUTLINE_ROOM: CssPixels = 4;
-
-/** By kind: the height of a row, and the room left above and below what is drawn in it. */
-const SIZES: Readonly<Record<LaneKind, readonly [CssPixels, CssPixels, CssPixels]>> = {
-  process: [26, 0, 0],
-  folder: [24, 0, 0],
-  thread: [26, 4, 4],
-  task: [24, 3, 3],
-  tasks: [30, 4, 4],
-  resource: [26, 4, 4],
-  counter: [38, 4, 4],
-  series: [124, 0, 8],
-  waiters: [19, 0, 4],
-  delay: [22, 0, 4],
-  calls: [17, 0, 1],
-  deeper: [17, 0, 0],
-  marks: [16, 0, 2],
-  collections: [16, 0, 3],
-};
 
 export interface PlacedRow {
   readonly row: Row;
@@ -59,7 +41,7 @@ export class Layout {
   constructor(readonly rows: readonly Row[]) {
     this.tops = new Float64Array(rows.length + 1).fill(RULER_HEIGHT);
     rows.forEach((row, index) => {
-      this.tops[index + 1] = this.tops[index] + SIZES[row.kind][0];
+      this.tops[index + 1] = this.tops[index] + LANE_SIZES[row.kind][0];
       this.indexes.set(row.id, index);
     });
     this.pinnedCount = rows.findLastIndex((row) => row.pinned) + 1;
@@ -69,7 +51,7 @@ export class Layout {
 
   place(index: number, scroll: CssPixels): PlacedRow {
     const row = this.rows[index];
-    const [height, above, below] = SIZES[row.kind];
+    const [height, above, below] = LANE_SIZES[row.kind];
     const top = this.tops[index] - (row.pinned ? 0 : scroll);
     return { row, index, top, height, bandTop: top + above, bandHeight: height - above - below };
   }
@@ -105,6 +87,10 @@ export class Layout {
     if (index < this.pinnedCount) return scroll;
     const owner = this.indexOf(this.rows[index].owner) ?? index;
     const highest = this.tops[owner >= this.pinnedCount ? owner : index] - this.fixedHeight;
-    return Math.max(Math.min(scroll, highest), this.tops[index + 1] + OUTLINE_ROOM - height);
+    const least = this.tops[index + 1] + OUTLINE_ROOM - height;
+    if (Math.min(scroll, highest) >= least) return Math.min(scroll, highest);
+    // On to the top of the next row, so that the first in sight is whole.
+    const first = Math.min(bisectLeft(this.tops, least + this.fixedHeight), index);
+    return this.tops[first] - this.fixedHeight;
   }
 }

@@ -36,7 +36,7 @@ export function hatchGaps(
   { row, top, height }: PlacedRow,
   gaps: readonly PlacedGap[],
 ): void {
-  if (gaps.length === 0 || row.kind === 'process') return;
+  if (gaps.length === 0 || row.kind === 'heading') return;
   const pixel = surface.palette.pixelOf('--warning', 0.4);
   for (const { lane, left, right } of gaps) {
     if (lane === row.process) raster.hatch(left, right, top, top + height, pixel);

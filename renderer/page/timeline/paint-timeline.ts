@@ -72,7 +72,7 @@ function paintRows(surface: Surface, scene: Scene, ticks: readonly RulerTick[]):
   raster.fill(end, end + hairline, border);
   for (const placed of rows) {
     const { row, top, height, bandTop, bandHeight } = placed;
-    const isHeading = row.kind === 'process';
+    const isHeading = row.kind === 'heading';
     raster.fill(top, top + height, isHeading ? palette.pixelOf('--surface-sunken') : undefined);
     if (!isPart(row)) raster.fill(top, top + hairline, isHeading ? border : grid);
     const picture = scene.pictureOf(row.id);

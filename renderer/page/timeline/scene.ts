@@ -27,6 +27,8 @@ const PREFETCH: CssPixels = 120;
 export class Scene {
   readonly size = signal<Size>({ width: 0, height: 0 });
   readonly scroll = signal<CssPixels>(0);
+  /** Where Weft itself last scrolled to. The reader has scrolled if `scroll` is any other. */
+  readonly restingScroll = signal<CssPixels>(0);
   /** On the canvas, while no button is down. */
   readonly pointer = signal<Point | undefined>(undefined);
   readonly layout = signal(new Layout([]));
@@ -128,7 +130,7 @@ export class Scene {
     const { id, kind, process } = placed.row;
     const time = this.timeAt(x);
     let probe: Probe = { time, reach: this.timeAt(x + REACH) - time };
-    if (kind === 'process') {
+    if (kind === 'heading') {
       const isNear = (start: number, end: number): boolean =>
         start - probe.reach <= time && time <= end + probe.reach;
       const row = this.store.outline

@@ -44,7 +44,7 @@ export function timelineImage(scene: Scene): Promise<Blob> {
 }
 
 function paintHeader(surface: Surface, { row, top, height }: PlacedRow): void {
-  surface.use(row.kind === 'process' ? '--surface-sunken' : '--surface');
+  surface.use(row.kind === 'heading' ? '--surface-sunken' : '--surface');
   surface.fill(0, top, headerWidth.value, height);
   const indent = 10 + (row.depth + Number(isPart(row))) * 12;
   const entries = [
@@ -54,7 +54,7 @@ function paintHeader(surface: Surface, { row, top, height }: PlacedRow): void {
     },
     ...(row.legend ?? []).map(({ token, text, value }) => ({ token, texts: [`${text} ${value}`] })),
   ];
-  surface.setFont(isPart(row) ? 11 : 12, row.kind === 'process' ? 600 : 400);
+  surface.setFont(isPart(row) ? 11 : 12, row.kind === 'heading' ? 600 : 400);
   entries.forEach(({ token, texts }, line) => {
     const middle = top + Math.min(height, 24) / 2 + line * 18;
     const x = indent + (token ? 14 : 0);

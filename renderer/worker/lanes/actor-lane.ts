@@ -2,6 +2,7 @@
 import { ActorKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName } from '../../../core/model/names';
+import { State } from '../../../core/model/schema';
 import { formatCount, formatNumber } from '../../../core/text/units';
 import { FIRST_IDENTITY } from '../../shared/colors';
 import { lazy } from '../../shared/lazy';
@@ -45,7 +46,8 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly number[
   const content = (): LaneContent => {
     if (showsSlices) return slicesContent(model, depths()[0]);
     const pyramid = pyramids.spansOf(actors);
-    if (actors.length === 1) return statesContent(trace, pyramid);
+    const { name } = model.actors;
+    if (actors.every((actor) => name[actor] === name[first])) return statesContent(trace, pyramid);
     return statesContent(trace, pyramid, (span) => {
       const words = spanWords(trace.model, span);
       return [`${actorName(model, model.spans.actor[span])}: ${words[0]}`, ...words];
@@ -77,30 +79,32 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly number[
   };
 }
 
-/** Tasks that overlap, as one chart of how many are in each state. */
+/** Threads or tasks that overlap, as one chart of how many are in each state. */
 export function groupLane(
   trace: OpenTrace,
   id: string,
   name: string,
   actors: readonly number[],
+  stacking = STATE_STACKING,
 ): Lane {
   const { model, pyramids } = trace;
+  const noun = model.actors.kind[actors[0]] === ActorKind.Thread ? 'thread' : 'task';
   const hasStates = sumOver(actors, pyramids.totals().known) > 0;
   const content = (): LaneContent => {
     const crowd: Crowd = {
       pyramid: hasStates ? pyramids.spansOf(actors) : outermostSlices(model, actors),
       accuracy: (hasStates ? model.spans : model.slices).accuracy,
       firstTone: hasStates ? 0 : FIRST_IDENTITY,
-      stacking: STATE_STACKING,
+      stacking,
       levels: GROUP_LEVELS,
-      scaleOf: (most) => `0 to ${formatCount(most, 'task')}`,
+      scaleOf: (most) => `0 to ${formatCount(most, noun)}`,
     };
     const kind = hasStates ? 'span' : 'slice';
     return pyramidContent(crowd.pyramid, kind, (buckets) => drawCrowd(crowd, buckets));
   };
   return {
     id,
-    kind: 'tasks',
+    kind: 'group',
     name,
     detail: times(actors),
     identity: hasStates ? pyramids.identities()[actors[0]] : undefined,
@@ -108,6 +112,12 @@ export function groupLane(
     start: model.actors.start[actors[0]],
     content: lazy(content),
   };
+}
+
+/** Most such tasks only wait to be called, so the chart leaves their waiting out. */
+export function plumbingLane(trace: OpenTrace, id: string, actors: readonly number[]): Lane {
+  const lane = groupLane(trace, id, 'runtime and libraries', actors, [State.Running, State.Ready]);
+  return { ...lane, detail: undefined, identity: undefined };
 }
 
 function outermostSlices(model: Model, actors: readonly number[]): Pyramid {

@@ -1,23 +1,11 @@
 /** From the tree of lanes and the reader's wishes to the flat list of rows on screen. */
-import type { Arrangement, LaneSort } from '../../shared/arrangement';
+import { type Arrangement, AS_RECORDED, type LaneSort } from '../../shared/arrangement';
+import { LANE_SIZES } from '../../shared/lane-kinds';
 import { lazy } from '../../shared/lazy';
-import { type Drawer, type Lane, type LaneHeading, SHALLOW_CALLS } from './lane';
+import type { FindingLanes } from './finding-lanes';
+import type { Lane } from './lane';
 import type { LaneTree } from './lane-tree';
-
-export interface Row extends LaneHeading {
-  readonly depth: number;
-  /** The id of the lane that this row is a part of, or its own. */
-  readonly owner: string;
-  /** The id of the owner's parent; empty at the top. */
-  readonly parent: string;
-  readonly process: string;
-  readonly pinned: boolean;
-  readonly drawn: boolean;
-  /** Each is missing where the lane has no such thing. */
-  readonly expanded?: boolean;
-  readonly showsCalls?: boolean;
-  readonly showsOverlay?: boolean;
-}
+import { type Place, type Row, RowMaker } from './rows';
 
 export interface Arranged {
   readonly rows: Row[];
@@ -32,15 +20,54 @@ const SORTS: Record<LaneSort, ((a: Lane, b: Lane) => number) | undefined> = {
   start: (a, b) => (a.start ?? 0) - (b.start ?? 0),
 };
 
-/** So that one deep stack does not push all other lanes out of sight. */
-function shallow(owner: Lane, calls: readonly Lane[]): Lane[] {
-  const name = `Show ${calls.length - SHALLOW_CALLS} deeper levels`;
-  return [...calls.slice(0, SHALLOW_CALLS), { id: `${owner.id}/deeper`, kind: 'deeper', name }];
+/** In CSS pixels: the room for lanes in the smallest window that Weft is meant for. */
+const FIRST_SCREEN = 280;
+
+/** The lanes of a finding are brought to the top, unless the first screen has them all anyway. */
+export function arrange(tree: LaneTree, wishes: Arrangement): Arranged {
+  const told = wishes.sort === 'relevance' && !wishes.filter && tree.findingLanes(wishes.finding);
+  return listRows(tree, wishes, told && !isOnFirstScreen(tree, told) ? told : undefined);
 }
 
-export function arrange({ roots, hasSeveralStacks }: LaneTree, wishes: Arrangement): Arranged {
-  const lanes = new Map<string, Lane>();
-  const rows: Row[] = [];
+function isOnFirstScreen(tree: LaneTree, { members }: FindingLanes): boolean {
+  const inSight = new Set<string>();
+  let height = 0;
+  for (const { id, kind } of listRows(tree, AS_RECORDED).rows) {
+    if ((height += LANE_SIZES[kind][0]) > FIRST_SCREEN) break;
+    inSight.add(id);
+  }
+  return members.every(({ lane }) => inSight.has(lane.id));
+}
+
+function rootOf(lane: Lane): Lane {
+  return lane.parent ? rootOf(lane.parent) : lane;
+}
+
+/** Folding their heading sends the lanes back to their usual places. */
+function findingRows(maker: RowMaker, wishes: Arrangement, told: FindingLanes): Row[] {
+  const { heading, members } = told;
+  if (wishes.hidden.includes(heading.id)) return [];
+  const expanded = wishes.expanded[heading.id] ?? true;
+  const top = { depth: 0, parent: '', process: heading.id, pinned: false };
+  const elsewhere = new Set([...wishes.hidden, ...wishes.pinned]);
+  const shown = members.filter(({ lane }) => expanded && !elsewhere.has(lane.id));
+  // There is room for one overlay, and for no call stacks.
+  const withOverlay = shown.find(({ lane }) => lane.series?.startsOpen)?.lane;
+  return [
+    ...maker.rowsOf(heading, top, expanded),
+    ...shown.flatMap(({ lane, role }) => {
+      const place = { ...top, depth: 1, parent: heading.id, process: rootOf(lane).id };
+      const defaults = { calls: false, overlay: lane === withOverlay };
+      const [own, ...parts] = maker.rowsOf(lane, place, undefined, defaults);
+      return [{ ...own, role }, ...parts];
+    }),
+  ];
+}
+
+function listRows(tree: LaneTree, wishes: Arrangement, told?: FindingLanes): Arranged {
+  const maker = new RowMaker(wishes, tree.hasSeveralStacks);
+  const rows = told ? findingRows(maker, wishes, told) : [];
+  const moved = new Set([...rows.map(({ owner }) => owner), ...wishes.pinned]);
   const pinnedRows = new Map<string, Row[]>(wishes.pinned.map((id) => [id, []]));
   const hidden = new Set(wishes.hidden);
   const needle = wishes.filter.trim().toLowerCase();
@@ -56,45 +83,6 @@ export function arrange({ roots, hasSeveralStacks }: LaneTree, wishes: Arrangeme
     return places.size > 0 ? siblings.toSorted((a, b) => placeOf(a) - placeOf(b)) : siblings;
   };
 
-  const rowsOf = (lane: Lane, place: Place, expanded: boolean | undefined): Row[] => {
-    const opened = (drawer: Drawer | undefined, wish: boolean | undefined): readonly Lane[] =>
-      drawer && (wish ?? drawer.startsOpen) ? drawer.lanes() : [];
-    const callDrawers = [lane.slices, lane.samples].filter((drawer) => drawer !== undefined);
-    const calls = wishes.calls[lane.id];
-    const overlays = wishes.showsSeries ? opened(lane.series, wishes.overlays[lane.id]) : [];
-    const allCalls = callDrawers.flatMap((drawer) => opened(drawer, calls));
-    const isCut = calls === undefined && hasSeveralStacks && allCalls.length > SHALLOW_CALLS + 1;
-    const parts = [
-      ...overlays,
-      ...(isCut ? shallow(lane, allCalls) : allCalls),
-      ...(lane.parts?.() ?? []),
-    ];
-    const toRow = (shown: Lane): Row => {
-      lanes.set(shown.id, shown);
-      const { id, kind, name, detail, identity, lostMs, legend, subject } = shown;
-      const drawn = shown.content !== undefined;
-      return {
-        id,
-        kind,
-        name,
-        detail,
-        identity,
-        lostMs,
-        legend,
-        subject,
-        drawn,
-        owner: lane.id,
-        ...place,
-      };
-    };
-    const showsCalls =
-      callDrawers.length > 0
-        ? (calls ?? (!isCut && callDrawers.every((it) => it.startsOpen)))
-        : undefined;
-    const showsOverlay = lane.series && wishes.showsSeries ? overlays.length > 0 : undefined;
-    return [{ ...toRow(lane), expanded, showsCalls, showsOverlay }, ...parts.map(toRow)];
-  };
-
   /** Adds a lane and what is under it. `isWanted` is whether something above matched the filter. */
   const visit = (lane: Lane, place: Place, isWanted: boolean, inSight: boolean): void => {
     if (hidden.has(lane.id)) return;
@@ -102,12 +90,12 @@ export function arrange({ roots, hasSeveralStacks }: LaneTree, wishes: Arrangeme
     const isSearched = !isMatch && lane.children !== undefined;
     const expanded =
       lane.children && (isSearched || (wishes.expanded[lane.id] ?? lane.children.startsOpen));
-    pinnedRows.get(lane.id)?.push(...rowsOf(lane, { ...place, depth: 0, pinned: true }, undefined));
+    pinnedRows.get(lane.id)?.push(...maker.rowsOf(lane, { ...place, depth: 0, pinned: true }));
 
     const before = rows.length;
     const isListed = inSight && (isMatch || isSearched);
     const staysForChildren = lane.children !== undefined;
-    if (isListed && !pinnedRows.has(lane.id)) rows.push(...rowsOf(lane, place, expanded));
+    if (isListed && !moved.has(lane.id)) rows.push(...maker.rowsOf(lane, place, expanded));
     else if (isListed && staysForChildren) rows.push(standIn(lane, place, expanded));
     const afterOwn = rows.length;
 
@@ -121,23 +109,21 @@ export function arrange({ roots, hasSeveralStacks }: LaneTree, wishes: Arrangeme
     if (!isMatch && rows.length === afterOwn) rows.length = before;
   };
 
-  for (const root of sorted('', roots)) {
+  for (const root of sorted('', tree.roots)) {
     visit(root, { depth: 0, parent: '', process: root.id, pinned: false }, needle === '', true);
   }
-  return { rows: [...[...pinnedRows.values()].flat(), ...rows], lanes };
+  return { rows: [...[...pinnedRows.values()].flat(), ...rows], lanes: maker.lanes };
 }
 
-type Place = Pick<Row, 'depth' | 'parent' | 'process' | 'pinned'>;
-
-/** What the ids of a lane's children begin with. A folder adds nothing to them. */
+/** What the ids of a lane's children begin with. A lane that only gathers others adds nothing. */
 function pathOf(lane: Lane): string {
-  return lane.kind === 'folder' ? (lane.parent?.id ?? lane.id) : lane.id;
+  return lane.onlyGathers && lane.parent ? pathOf(lane.parent) : lane.id;
 }
 
-/** Keeps the place of a pinned lane, so that its children still have a heading. */
+/** Keeps the place of a lane that was moved to the top, so that its children still have a heading. */
 function standIn({ id, name }: Lane, place: Place, expanded: boolean | undefined): Row {
   return {
-    id: `${id} (pinned)`,
+    id: `${id} (moved)`,
     kind: 'folder',
     name,
     owner: id,

@@ -19,7 +19,7 @@ export class Directory {
 
   /** The innermost lane of an actor. The members of a group file themselves when they are made. */
   laneOf(actor: number): Lane | undefined {
-    if (this.byActor[actor]?.kind === 'tasks') this.byActor[actor].children?.lanes();
+    if (this.byActor[actor]?.kind === 'group') this.byActor[actor].children?.lanes();
     return this.byActor[actor];
   }
 

@@ -10,7 +10,7 @@ export function withChildren(lane: Lane, children: readonly Lane[], startsOpen: 
 /** Named by how many lanes it has, such as `3 idle lanes`. */
 export function folder(id: string, noun: string, children: readonly Lane[]): Lane {
   const name = formatCount(children.length, noun);
-  return withChildren({ id, kind: 'folder', name }, children, false);
+  return withChildren({ id, kind: 'folder', name, onlyGathers: true }, children, false);
 }
 
 /** The first `count` lanes, and a folder with the rest. */

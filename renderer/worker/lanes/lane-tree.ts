@@ -3,12 +3,15 @@ import { allThreads, isHeld } from '../../../core/analysis/queries';
 import { Feature, ResourceKind } from '../../../core/format/vocabulary';
 import { resourceName, textOf } from '../../../core/model/names';
 import { NONE } from '../../../core/model/table';
+import { lazyByKey } from '../../shared/lazy';
 import type { OpenTrace } from '../open-trace';
 import { counterLane } from './counter-lane';
 import { Directory } from './directory';
+import { findingLanes } from './finding-lanes';
 import { firstFew, withChildren } from './folders';
 import type { Lane } from './lane';
-import { Members, ordered } from './members';
+import { Members } from './members';
+import { ordered } from './ordering';
 import { resourceLane } from './resource-lane';
 import { groupTasks } from './task-groups';
 
@@ -20,11 +23,18 @@ const OPEN_COUNTERS = 4;
 export class LaneTree extends Directory {
   readonly roots: readonly Lane[];
   readonly hasSeveralStacks: boolean;
+  readonly findingLanes = lazyByKey((row: number) => {
+    const finding = this.trace.analysis.findings.at(row);
+    return finding && findingLanes(this.trace, finding);
+  });
+  /** The resources that a finding names. */
+  private readonly named: ReadonlySet<number>;
 
   constructor(private readonly trace: OpenTrace) {
     const { model, analysis } = trace;
     const { actors, resources, counters } = model;
     super(actors.length);
+    this.named = new Set(analysis.findings.flatMap((finding) => finding.resources));
 
     const threadsOf = group(allThreads(model), (thread) => actors.process[thread]);
     const resourcesOf = group(resources.kind.keys(), (resource) => resources.process[resource]);
@@ -43,26 +53,26 @@ export class LaneTree extends Directory {
     );
     const members = new Members(trace, this);
 
+    const namesakes = group(model.processes, ({ name }) => name);
     const troubled = actors.process[analysis.findings.at(0)?.actors.at(0) ?? NONE];
     const processes = model.processes.map(({ pid, name, runtime, features, start }, process) => {
       const id = (this.processIds[process] = this.uniqueId(`process ${pid}`));
       const tasks = tasksOf.get(process);
       const own = [
-        ...(threadsOf.get(process) ?? []).map((thread) =>
-          members.thread(id, thread, tasks?.get(thread) ?? []),
-        ),
-        ...(tasks?.get(NONE) ?? []).map((homeless) => members.tasks(id, homeless)),
+        ...members.threads(id, threadsOf.get(process) ?? [], tasks),
+        ...members.tasks(id, tasks?.get(NONE) ?? []),
       ];
       const children = [
         ...this.resources(id, resourcesOf.get(process) ?? []),
         ...ordered(id, own),
         ...this.counters(id, countersOf.get(process) ?? []),
       ];
+      const isNamesake = name !== '' && (namesakes.get(name)?.length ?? 0) > 1;
       const lane: Lane = {
         id,
-        kind: 'process',
-        name: name || `process ${pid}`,
-        detail: [runtime, name && `pid ${pid}`].filter(Boolean).join(' · '),
+        kind: 'heading',
+        name: isNamesake ? `${name} (${pid})` : name || `process ${pid}`,
+        detail: [runtime, name && !isNamesake && `pid ${pid}`].filter(Boolean).join(' · '),
         start,
         lostMs: own.reduce((sum, member) => sum + (member.lane.lostMs ?? 0), 0),
       };
@@ -99,8 +109,10 @@ export class LaneTree extends Directory {
     const runtimes = all.filter(
       (resource) => !isLock(resource) && model.index.holdsByResource.count(resource) > 0,
     );
+    // A lock that was never given back matters even if nobody has waited for it yet.
+    const matters = (resource: number): boolean => lostTo[resource] > 0 || this.named.has(resource);
     const locks = all
-      .filter((resource) => isLock(resource) && lostTo[resource] > 0 && isHeld(model, resource))
+      .filter((resource) => isLock(resource) && matters(resource) && isHeld(model, resource))
       .map(laneOf)
       .sort((a, b) => (b.lostMs ?? 0) - (a.lostMs ?? 0));
     return [

@@ -1,24 +1,8 @@
 import type { Milliseconds } from '../../../core/model/model';
 import type { ColorToken } from '../../shared/colors';
+import type { LaneKind } from '../../shared/lane-kinds';
 import type { Buckets, Picture } from '../../shared/picture';
 import type { Subject } from '../../shared/subject';
-
-export type LaneKind =
-  | 'process'
-  | 'folder'
-  | 'thread'
-  | 'task'
-  | 'tasks'
-  | 'resource'
-  | 'counter'
-  // The kinds below are drawn as a part of the lane above them.
-  | 'series'
-  | 'waiters'
-  | 'delay'
-  | 'calls'
-  | 'deeper'
-  | 'marks'
-  | 'collections';
 
 /** How many levels of calls are in sight at first, where other lanes have calls too. */
 export const SHALLOW_CALLS = 7;
@@ -74,6 +58,8 @@ export interface Lane extends LaneHeading {
   readonly slices?: Drawer;
   readonly samples?: Drawer;
   readonly children?: Drawer;
+  /** Whether its children would be its siblings if it were not there, as those of a folder. */
+  readonly onlyGathers?: boolean;
   /** When it began, for sorting. */
   readonly start?: Milliseconds;
   /** Set by the tree when it first sees the lane. */

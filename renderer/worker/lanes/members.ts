@@ -1,31 +1,34 @@
-/** The threads and tasks of a process, in the order that tells its story best. */
-import { group } from 'd3-array';
-import { ActorFlag } from '../../../core/format/vocabulary';
+/** The lanes of the threads and tasks of a process, with like ones grouped. */
+import { group, min, sum } from 'd3-array';
+import { isMainThread } from '../../../core/analysis/queries';
 import { actorName, baseName, textOf } from '../../../core/model/names';
 import { lazy } from '../../shared/lazy';
+import { shownSite } from '../../shared/text';
 import type { OpenTrace } from '../open-trace';
-import { actorLane, groupLane, sumOver } from './actor-lane';
+import { actorLane, groupLane, plumbingLane, sumOver } from './actor-lane';
 import type { Directory } from './directory';
-import { firstFew, folder, withChildren } from './folders';
+import { withChildren } from './folders';
 import type { Lane } from './lane';
+import { type Member, ordered } from './ordering';
+import { isPlumbing, servesRequests } from './plumbing';
 import { seriesLane, seriesToOpen } from './series-lane';
-import { overlapInTime, packTasks, type TaskGroup } from './task-groups';
+import { overlapInTime, packTasks, patternOf, type TaskGroup } from './task-groups';
 
 /** Up to this many tasks of a group get a lane each, rather than sharing rows. */
 const UNPACKED_TASKS = 16;
 const OPEN_TASK_LANES = 12;
-/** A lane that did less than this share of what its busiest sibling did is idle. */
-const IDLE_SHARE = 0.002;
-const FEW_LANES = 5;
+/** From this many on, threads whose names differ only in their numbers share a lane. */
+const LIKE_THREADS = 5;
 const NO_SERIES: readonly number[] = [];
 
-export interface Member {
-  readonly lane: Lane;
-  /** The row of its first open series; past those, for one that a finding names; else infinite. */
-  readonly rank: number;
-  readonly activeMs: number;
-  /** Whether it must stay in sight however little it did. */
-  readonly matters: boolean;
+/** One member for several, whose lanes are folded into `lane`. */
+function gathered(lane: Lane, members: readonly Member[]): Member {
+  return {
+    lane: withChildren({ ...lane, onlyGathers: true }, ordered(lane.id, members), false),
+    rank: min(members, ({ rank }) => rank) ?? Infinity,
+    activeMs: sum(members, ({ activeMs }) => activeMs),
+    matters: members.some(({ matters }) => matters),
+  };
 }
 
 export class Members {
@@ -43,23 +46,85 @@ export class Members {
     this.openSeries = seriesToOpen(trace, this.involved);
   }
 
-  thread(process: string, thread: number, groups: readonly TaskGroup[]): Member {
+  threads(
+    process: string,
+    threads: readonly number[],
+    tasksOf?: ReadonlyMap<number, readonly TaskGroup[]>,
+  ): Member[] {
+    const { model, pyramids } = this.trace;
+    const nameOf = (thread: number): string => actorName(model, thread);
+    const namesakes = group(threads, nameOf);
+    const memberOf = (thread: number): Member =>
+      this.thread(
+        process,
+        thread,
+        tasksOf?.get(thread) ?? [],
+        namesakes.get(nameOf(thread))?.length !== 1,
+      );
+    const isAlone = (thread: number): boolean =>
+      isMainThread(model, thread) || pyramids.totals().known[thread] === 0;
+    const alike = group(threads, (thread) =>
+      isAlone(thread) ? thread : patternOf(nameOf(thread)),
+    );
+    return [...alike].flatMap(([pattern, all]) => {
+      const members = all.map(memberOf);
+      if (all.length < LIKE_THREADS) return members;
+      const name = namesakes.get(nameOf(all[0]))?.length === all.length ? nameOf(all[0]) : pattern;
+      const id = this.directory.uniqueId(`${process}/threads ${pattern}`);
+      return gathered(groupLane(this.trace, id, String(name), all), members);
+    });
+  }
+
+  /** The user's tasks, and then one lane for those of the runtime and of libraries. */
+  tasks(owner: string, groups: readonly TaskGroup[]): Member[] {
+    const { trace } = this;
+    const namesakes = group(groups, ({ name }) => name);
+    const memberOf = (tasks: TaskGroup): Member => {
+      const member = this.taskGroup(owner, tasks);
+      if (tasks.site && namesakes.get(tasks.name)?.length !== 1) {
+        const detail = [member.lane.detail, shownSite(tasks.site)].filter(Boolean).join(' · ');
+        Object.assign(member.lane, { detail });
+      }
+      return servesRequests(trace.model, tasks)
+        ? {
+            ...member,
+            rank: Math.min(member.rank, trace.analysis.series.length + 1),
+            matters: true,
+          }
+        : member;
+    };
+    const kinds = group(groups, (tasks) => isPlumbing(trace.model, tasks));
+    const [own, plumbing] = [kinds.get(false) ?? [], kinds.get(true) ?? []];
+    if (plumbing.length < 2) return groups.map(memberOf);
+    const actors = plumbing.flatMap((tasks) => tasks.actors);
+    const lane = plumbingLane(trace, `${owner}/plumbing`, actors);
+    const folded = gathered(lane, plumbing.map(memberOf));
+    return [...own.map(memberOf), { ...folded, rank: Infinity, isLast: true }];
+  }
+
+  private thread(
+    process: string,
+    thread: number,
+    groups: readonly TaskGroup[],
+    hasNamesake: boolean,
+  ): Member {
     const { model } = this.trace;
-    const tid = textOf(model, model.actors.tid[thread]) || actorName(model, thread);
-    const id = this.directory.uniqueId(`${process}/thread ${tid}`);
-    const tasks = groups.map((tasks) => this.tasks(id, tasks));
-    const children = ordered(id, tasks, OPEN_TASK_LANES);
-    const own = this.member(withChildren(actorLane(this.trace, id, [thread]), children, true), [
+    const tid = textOf(model, model.actors.tid[thread]);
+    const id = this.directory.uniqueId(`${process}/thread ${tid || actorName(model, thread)}`);
+    const lane = actorLane(this.trace, id, [thread]);
+    if (hasNamesake && tid) Object.assign(lane, { name: `${lane.name} (${tid})` });
+    const tasks = this.tasks(id, groups);
+    const own = this.member(withChildren(lane, ordered(id, tasks, OPEN_TASK_LANES), true), [
       thread,
     ]);
     return {
       ...own,
       rank: tasks.reduce((best, task) => Math.min(best, task.rank), own.rank),
-      matters: own.matters || tasks.length > 0 || (model.actors.flags[thread] & ActorFlag.Main) > 0,
+      matters: own.matters || tasks.length > 0 || isMainThread(model, thread),
     };
   }
 
-  tasks(owner: string, { name, site, actors }: TaskGroup): Member {
+  private taskGroup(owner: string, { name, site, actors }: TaskGroup): Member {
     const { trace, directory } = this;
     const id = directory.uniqueId(`${owner}/tasks ${name} ${baseName(site ?? '')}`);
     if (!overlapInTime(trace.model, actors))
@@ -104,24 +169,4 @@ export class Members {
     const activeMs = sumOver(actors, running) + sumOver(actors, lost) + sumOver(actors, called);
     return { lane, rank, activeMs, matters: rank < Infinity || rows.length > 0 };
   }
-}
-
-/** Periodic lanes first, then those that a finding names, and idle ones folded away at the end. */
-export function ordered(
-  owner: string,
-  members: readonly Member[],
-  most = Infinity,
-): readonly Lane[] {
-  const busiest = members.reduce((longest, { activeMs }) => Math.max(longest, activeMs), 0);
-  const isIdle = ({ matters, activeMs }: Member): boolean =>
-    !matters && activeMs <= busiest * IDLE_SHARE;
-  // By order of magnitude, so that lanes which are about as busy keep the order of their starts.
-  const magnitude = ({ activeMs }: Member): number =>
-    Math.floor(Math.log10((busiest + 1) / (activeMs + 1)));
-  const sorted = members.toSorted((a, b) => a.rank - b.rank || magnitude(a) - magnitude(b));
-  const idle = sorted.filter(isIdle).map(({ lane }) => lane);
-  const folds = members.length > FEW_LANES && idle.length > 1 && idle.length < members.length;
-  const shown = sorted.filter((member) => !folds || !isIdle(member)).map(({ lane }) => lane);
-  const lanes = firstFew(`${owner}/more`, 'more lane', shown, most);
-  return folds ? [...lanes, folder(`${owner}/idle`, 'idle lane', idle)] : lanes;
 }

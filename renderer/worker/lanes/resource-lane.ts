@@ -2,27 +2,25 @@
 import { ResourceKind } from '../../../core/format/vocabulary';
 import { actorName, RESOURCE_KIND_NAMES, resourceName } from '../../../core/model/names';
 import { NONE } from '../../../core/model/table';
-import { State } from '../../../core/model/schema';
-import { formatCount, formatDuration } from '../../../core/text/units';
+import { formatCount } from '../../../core/text/units';
 import { FIRST_IDENTITY } from '../../shared/colors';
 import { lazy, lazyByKey } from '../../shared/lazy';
 import type { OpenTrace } from '../open-trace';
 import { type Band, drawBand, LEVELS } from '../pictures/band';
-import { emptyColumns, fillColumn } from '../pictures/columns';
 import { type Crowd, drawCrowd } from '../pictures/crowd';
-import { type Buckets, type Picture } from '../../shared/picture';
 import type { Pyramid } from '../pictures/pyramid';
 import { STATE_STACKING } from '../tones';
 import { pyramidContent, statesContent, withDuration } from './contents';
+import { delayLane } from './delay-lane';
 import type { Lane, LaneContent } from './lane';
 
-const NOTABLE_DELAY_MS = 25;
 const ALL_SHADES = [0, 1, 2, 3, 4, 5, 6, 7];
 
 export function resourceLane(trace: OpenTrace, id: string, resource: number): Lane {
   const { model, pyramids } = trace;
   const kind = model.resources.kind[resource] as ResourceKind;
   const name = resourceName(model, resource);
+  const isLoop = kind === ResourceKind.Loop;
   const lostMs = pyramids.totals().lostTo[resource];
   return {
     id,
@@ -32,7 +30,10 @@ export function resourceLane(trace: OpenTrace, id: string, resource: number): La
     lostMs,
     subject: { kind: 'resource', row: resource },
     content: lazy(() => holdersContent(trace, resource)),
-    parts: lazy(() => (lostMs > 0 ? waitingLanes(trace, id, resource) : [])),
+    parts: lazy(() => [
+      ...(lostMs > 0 ? [waitersLane(trace, id, resource, isLoop)] : []),
+      ...(isLoop ? [delayLane(trace, id, resource)] : []),
+    ]),
   };
 }
 
@@ -87,24 +88,13 @@ function holdersContent({ model, pyramids }: OpenTrace, resource: number): LaneC
   return pyramidContent(pyramid, 'hold', (buckets) => drawBand(band, buckets));
 }
 
-function waitingLanes(trace: OpenTrace, owner: string, resource: number): Lane[] {
-  const isLoop = trace.model.resources.kind[resource] === ResourceKind.Loop;
-  const waiters: Lane = {
+function waitersLane(trace: OpenTrace, owner: string, resource: number, isLoop: boolean): Lane {
+  return {
     id: `${owner}/waiters`,
     kind: 'waiters',
     name: isLoop ? 'ready tasks' : 'waiters',
     content: lazy(() => waitersContent(trace, resource)),
   };
-  const delay: Lane = {
-    id: `${owner}/delay`,
-    kind: 'delay',
-    name: 'loop delay',
-    content: lazy(() => {
-      const pyramid = trace.pyramids.waitersOf(resource);
-      return pyramidContent(pyramid, 'span', (buckets) => drawDelay(pyramid, buckets));
-    }),
-  };
-  return isLoop ? [waiters, delay] : [waiters];
 }
 
 function waitersContent(trace: OpenTrace, resource: number): LaneContent {
@@ -127,29 +117,4 @@ function waitersContent(trace: OpenTrace, resource: number): LaneContent {
     scaleOf,
   };
   return pyramidContent(pyramid, 'span', (buckets) => drawCrowd(crowd, buckets));
-}
-
-/** How long the task that has been ready the longest has waited: it climbs while a loop is kept. */
-function drawDelay(pyramid: Pyramid, buckets: Buckets): Picture {
-  const { start, end } = pyramid.stretches;
-  const delays = new Float64Array(buckets.count);
-  const climb = (row: number): void => {
-    const first = Math.max(0, Math.floor((start[row] - buckets.start) / buckets.step));
-    for (let bucket = first; bucket < buckets.count; bucket++) {
-      const edge = buckets.start + (bucket + 1) * buckets.step;
-      delays[bucket] = Math.max(delays[bucket], Math.min(edge, end[row]) - start[row]);
-      if (edge >= end[row]) break;
-    }
-  };
-  pyramid.each(buckets.start, buckets.start, climb);
-  for (const row of pyramid.summarize(buckets).longest.rows) if (row !== NONE) climb(row);
-
-  // A delay that is nothing beside the stretch in sight should not fill the chart.
-  const least = Math.min(NOTABLE_DELAY_MS, 32 * buckets.step);
-  const most = delays.reduce((a, b) => Math.max(a, b), least);
-  const columns = emptyColumns(buckets.count, LEVELS);
-  delays.forEach((delay, bucket) => {
-    if (delay > 0) fillColumn(columns, bucket, 0, Math.ceil((delay / most) * LEVELS), State.Ready);
-  });
-  return { buckets, columns, scale: `0 to ${formatDuration(most)}` };
 }

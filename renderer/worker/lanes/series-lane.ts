@@ -2,7 +2,7 @@
 import { bisectLeft, bisectRight } from 'd3-array';
 import { CAUSE_NAMES, type Cause } from '../../../core/analysis/causes/cause';
 import { partsOf, type Series } from '../../../core/analysis/periodic/series';
-import { isUserStack } from '../../../core/analysis/queries';
+import { isInternal, isUserStack } from '../../../core/analysis/queries';
 import { NONE } from '../../../core/model/table';
 import { formatDuration } from '../../../core/text/units';
 import { causeToken } from '../../shared/colors';
@@ -21,10 +21,12 @@ import type { Lane, LaneContent, LegendEntry, Probe } from './lane';
 const LEGEND_CAUSES = 3;
 const ACRONYMS: Readonly<Record<string, string>> = { gil: 'GIL', gc: 'GC', io: 'I/O' };
 const OPEN_SERIES = 2;
+/** A library's timer was badly late if it missed a whole period, and a person would have noticed. */
+const BADLY_LATE_MS = 250;
 
 /**
- * An overlay is tall, so few are open at first: those that the reader picked, and those of a
- * finding or of the user's own code. If there is none such, the first will do.
+ * An overlay is tall, so few are open at first: those that the reader picked, and two of the user's
+ * own, those of a finding first. A library's timer counts only if it was badly late.
  */
 export function seriesToOpen(
   { model, analysis }: OpenTrace,
@@ -32,13 +34,16 @@ export function seriesToOpen(
 ): Set<number> {
   const rowsWhere = (fits: (series: Series) => boolean): number[] =>
     analysis.series.flatMap((series, row) => (fits(series) ? row : []));
-  const troubled = rowsWhere(({ actor }) => involved.has(actor));
-  const own = rowsWhere(({ origin, stack }) => origin === 'declared' || isUserStack(model, stack));
-  const wanted = [...new Set([...troubled, ...own])].slice(0, OPEN_SERIES);
-  return new Set([
-    ...rowsWhere(({ origin }) => origin === 'picked'),
-    ...(wanted.length > 0 ? wanted : [0]),
-  ]);
+  const isOwn = ({ origin, actor, stack }: Series): boolean =>
+    origin === 'declared' ||
+    (!isInternal(model, actor) && (stack === NONE || isUserStack(model, stack)));
+  const wasBadlyLate = ({ jitterMs, periodMs }: Series): boolean =>
+    jitterMs.max >= Math.max(periodMs, BADLY_LATE_MS);
+  const troubled = rowsWhere(
+    (series) => involved.has(series.actor) && (isOwn(series) || wasBadlyLate(series)),
+  );
+  const wanted = [...new Set([...troubled, ...rowsWhere(isOwn)])].slice(0, OPEN_SERIES);
+  return new Set([...rowsWhere(({ origin }) => origin === 'picked'), ...wanted]);
 }
 
 export function seriesLane(trace: OpenTrace, id: string, row: number): Lane {

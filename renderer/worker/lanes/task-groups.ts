@@ -1,5 +1,7 @@
+import { groups } from 'd3-array';
 import { perModel } from '../../../core/analysis/per-model';
-import { ActorKind } from '../../../core/format/vocabulary';
+import { allThreads, isMainThread, resourcesOfKind } from '../../../core/analysis/queries';
+import { ActorKind, ResourceKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName, siteOf } from '../../../core/model/names';
 import { NONE } from '../../../core/model/table';
@@ -9,7 +11,7 @@ export interface TaskGroup {
   readonly name: string;
   readonly site?: string;
   readonly process: number;
-  /** `NONE` for tasks that never ran, where their process has no obvious thread for them. */
+  /** `NONE` for the jobs of a pool of threads, and for tasks that never ran and have no obvious thread. */
   readonly thread: number;
   /** In the order of their starts. */
   readonly actors: number[];
@@ -20,6 +22,17 @@ export const NUMBERED_NAMES = 8;
 
 export function patternOf(name: string): string {
   return name.replace(/0x[\da-f]+|\d+/gi, '#');
+}
+
+/** Threads that are one of several alike and serve no loop: any of them could have run a job. */
+function poolThreads(model: Model): Set<number> {
+  const { actors, resources } = model;
+  const serving = new Set(resourcesOfKind(model, ResourceKind.Loop).map((loop) => resources.thread[loop]));
+  const alike = groups(
+    allThreads(model).filter((thread) => !serving.has(thread) && !isMainThread(model, thread)),
+    (thread) => `${actors.process[thread]} ${patternOf(actorName(model, thread))}`,
+  );
+  return new Set(alike.flatMap(([, threads]) => (threads.length > 1 ? threads : [])));
 }
 
 /** The tasks that share a thread, a name and a site. */
@@ -45,24 +58,25 @@ export const groupTasks = perModel((model): TaskGroup[] => {
   const siteOfStack = lazyByKey((stack: number) => siteOf(model, stack));
 
   // Nested maps, since a key of text for each of a million tasks would cost more than all the rest.
-  const groups: TaskGroup[] = [];
+  const found: TaskGroup[] = [];
   const groupAt = lazyByKey((home: number) =>
     lazyByKey((name: string) =>
       lazyByKey((site: string | undefined) => {
         const [thread, process] = home >= 0 ? [home, actors.process[home]] : [NONE, -home - 2];
         const group: TaskGroup = { name, site, process, thread, actors: [] };
-        groups.push(group);
+        found.push(group);
         return group;
       }),
     ),
   );
+  const pooled = poolThreads(model);
   const lastByName = new Map<number, { home: number; stack: number; group: TaskGroup }>();
   for (let task = 0; task < actors.length; task++) {
     if (actors.kind[task] === ActorKind.Thread) continue;
     const parent = actors.parent[task];
     let thread = actors.thread[task];
     if (thread === NONE && parent !== NONE) thread = actors.thread[parent];
-    const home = thread === NONE ? -actors.process[task] - 2 : thread;
+    const home = thread === NONE || pooled.has(thread) ? -actors.process[task] - 2 : thread;
     const name = actors.name[task];
     const stack = actors.stack[task];
     // Most tasks are of the same group as the last one of their name.
@@ -73,8 +87,8 @@ export const groupTasks = perModel((model): TaskGroup[] => {
     }
     last.group.actors.push(task);
   }
-  for (const group of groups) group.actors.sort((a, b) => actors.start[a] - actors.start[b]);
-  return groups;
+  for (const group of found) group.actors.sort((a, b) => actors.start[a] - actors.start[b]);
+  return found;
 });
 
 export function overlapInTime({ actors }: Model, tasks: readonly number[]): boolean {

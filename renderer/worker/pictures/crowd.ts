@@ -1,7 +1,7 @@
 /** The picture of rows that overlap: how many there are at a time, stacked by shade. */
 import { maxIndex } from 'd3-array';
 import type { Tone } from '../../shared/colors';
-import { emptyColumns, fillColumn, totalCover, TRACE_AMOUNT } from './columns';
+import { emptyColumns, fillColumn, TRACE_AMOUNT } from './columns';
 import { outliers, stalls } from './outliers';
 import { type Buckets, type Picture, styled } from '../../shared/picture';
 import type { Pyramid } from './pyramid';
@@ -40,7 +40,9 @@ export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
   const { cover } = summary;
   let most = crowd.least ?? 1;
   for (let bucket = 0; bucket < buckets.count; bucket++) {
-    most = Math.max(most, Math.ceil(totalCover(cover, bucket) - 1e-3));
+    let total = 0;
+    for (const shade of stacking) total += cover[bucket * SHADES + shade];
+    most = Math.max(most, Math.ceil(total - 1e-3));
   }
 
   const tones = usualTones(crowd);

@@ -1,0 +1,60 @@
+/**
+ * How long an event loop has kept its work waiting: the wait so far of the task that has been ready
+ * the longest, or the length so far of the step that is running, whichever is more. A long step
+ * counts even if no task is seen to wait, since a request that lies unread in its socket does.
+ */
+import { State } from '../../../core/model/schema';
+import { NONE } from '../../../core/model/table';
+import { formatDuration } from '../../../core/text/units';
+import { lazy } from '../../shared/lazy';
+import type { Buckets, Picture } from '../../shared/picture';
+import type { OpenTrace } from '../open-trace';
+import { LEVELS } from '../pictures/band';
+import { emptyColumns, fillColumn } from '../pictures/columns';
+import type { Pyramid } from '../pictures/pyramid';
+import { pyramidContent } from './contents';
+import type { Lane, LaneContent } from './lane';
+
+const NOTABLE_DELAY_MS = 25;
+
+export function delayLane({ pyramids }: OpenTrace, owner: string, loop: number): Lane {
+  const content = (): LaneContent => {
+    const [waiters, steps] = [pyramids.waitersOf(loop), pyramids.holdsOf(loop)];
+    const draw = (buckets: Buckets): Picture => drawDelay([waiters, steps], buckets);
+    const [ofWaiters, ofSteps] = [
+      pyramidContent(waiters, 'span', draw),
+      pyramidContent(steps, 'hold', draw),
+    ];
+    return { ...ofWaiters, pick: (probe) => ofWaiters.pick(probe) ?? ofSteps.pick(probe) };
+  };
+  return { id: `${owner}/delay`, kind: 'delay', name: 'loop delay', content: lazy(content) };
+}
+
+/** Raises each bucket to the greatest age that a row of the pyramid reaches in it. */
+function climb(delays: Float64Array, pyramid: Pyramid, buckets: Buckets): void {
+  const { start, end } = pyramid.stretches;
+  const add = (row: number): void => {
+    const first = Math.max(0, Math.floor((start[row] - buckets.start) / buckets.step));
+    for (let bucket = first; bucket < buckets.count; bucket++) {
+      const edge = buckets.start + (bucket + 1) * buckets.step;
+      delays[bucket] = Math.max(delays[bucket], Math.min(edge, end[row]) - start[row]);
+      if (edge >= end[row]) break;
+    }
+  };
+  pyramid.each(buckets.start, buckets.start, add);
+  for (const row of pyramid.summarize(buckets).longest.rows) if (row !== NONE) add(row);
+}
+
+function drawDelay(pyramids: readonly Pyramid[], buckets: Buckets): Picture {
+  const delays = new Float64Array(buckets.count);
+  for (const pyramid of pyramids) climb(delays, pyramid, buckets);
+
+  // A delay that is nothing beside the stretch in sight should not fill the chart.
+  const least = Math.min(NOTABLE_DELAY_MS, 32 * buckets.step);
+  const most = delays.reduce((a, b) => Math.max(a, b), least);
+  const columns = emptyColumns(buckets.count, LEVELS);
+  delays.forEach((delay, bucket) => {
+    if (delay > 0) fillColumn(columns, bucket, 0, Math.round((delay / most) * LEVELS), State.Ready);
+  });
+  return { buckets, columns, scale: `0 to ${formatDuration(most)}` };
+}

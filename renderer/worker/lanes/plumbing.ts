@@ -1,0 +1,30 @@
+/** Tells the user's tasks from those that the runtime and libraries run for themselves. */
+import { isInternal, isUserStack } from '../../../core/analysis/queries';
+import { ActorKind } from '../../../core/format/vocabulary';
+import type { Model } from '../../../core/model/model';
+import { NONE } from '../../../core/model/table';
+import type { TaskGroup } from './task-groups';
+
+/** Tasks of one name and site are alike, so this many of them, and of their steps, are looked at. */
+const MOST_LOOKED_AT = 32;
+
+export function servesRequests({ actors }: Model, tasks: TaskGroup): boolean {
+  return actors.kind[tasks.actors[0]] === ActorKind.Request;
+}
+
+/** Whether a task was ever suspended within the user's code, as one under a library's wrapper is. */
+function entersUserCode(model: Model, task: number): boolean {
+  return model.index.holdsByActor
+    .of(task)
+    .subarray(0, MOST_LOOKED_AT)
+    .some((hold) => isUserStack(model, model.holds.stack[hold]));
+}
+
+/** A task of which no line is known, as in another tool's trace, counts as the user's. */
+export function isPlumbing(model: Model, tasks: TaskGroup): boolean {
+  const [first] = tasks.actors;
+  const stack = model.actors.stack[first];
+  if (servesRequests(model, tasks)) return false;
+  if (!isInternal(model, first) && (stack === NONE || isUserStack(model, stack))) return false;
+  return !tasks.actors.slice(0, MOST_LOOKED_AT).some((task) => entersUserCode(model, task));
+}
