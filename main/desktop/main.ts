@@ -46,7 +46,7 @@ app.setName('Weft');
 app.setPath('userData', join(settingsFolder(), 'electron'));
 app.setAboutPanelOptions({ applicationName: 'Weft', applicationVersion: version });
 confinePages();
-// Whoever read this may be gone, and the windows are of use without them.
+// The terminal that reads this output may have closed, which must not crash the app.
 process.stdout.on('error', () => {});
 app.on('window-all-closed', () => {
   if (process.platform !== 'darwin' || fromTerminal) app.quit();

@@ -1,4 +1,4 @@
-/** Which files the traces of a window name as code. The host reads the traces, and takes no word of the page's. */
+/** The source files that a window's traces name. The host reads them itself: it distrusts the page. */
 import { stat } from 'node:fs/promises';
 import { ChunkReader } from '../../core/format/chunk-reader';
 import { ChunkType, isWeftFile } from '../../core/format/chunks';

@@ -39,7 +39,7 @@ export function TraceView({ store, live = false }: TraceViewProps): JSX.Element 
   );
 }
 
-/** Unless the reader was quicker than the analysis, and is looking at something else already. */
+/** Selects the worst finding, unless the reader selected or zoomed while the analysis ran. */
 async function openOnWorstFinding(store: Store): Promise<void> {
   const { view } = store;
   const { start, end } = view.window.peek();

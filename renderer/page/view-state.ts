@@ -2,6 +2,7 @@ import { batch, type Signal, signal } from '@preact/signals';
 import { lengthOf, type Stretch } from '../../core/analysis/queries';
 import type { Milliseconds, TraceInfo } from '../../core/model/model';
 import { type Arrangement, AS_RECORDED } from '../shared/arrangement';
+import type { SeriesRow } from '../shared/rows';
 import type { Store } from './store/store';
 import type { Spot } from '../worker/subjects/locate';
 import type { Subject } from '../shared/subject';
@@ -29,7 +30,7 @@ export class ViewState {
   /** The view reaches at least this far, so that a short trace can keep a longer one's scale. */
   readonly leastEnd = signal<Milliseconds>(0);
   /** By series, so that its overlay can keep the scale of its twin in another trace. */
-  readonly leastAxes = signal<ReadonlyMap<number, LeastAxes>>(new Map());
+  readonly leastAxes = signal<ReadonlyMap<SeriesRow, LeastAxes>>(new Map());
   readonly arrangement = signal<Arrangement>(AS_RECORDED);
   readonly showsJitter = signal(true);
   readonly showsDrift = signal(true);

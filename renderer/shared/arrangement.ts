@@ -1,4 +1,5 @@
 /** How the reader has sorted, folded, pinned and filtered the lanes. */
+import type { FindingRow } from './rows';
 
 export type LaneSort = 'relevance' | 'time-lost' | 'name' | 'start';
 
@@ -15,7 +16,7 @@ export interface Arrangement {
   readonly filter: string;
   readonly showsSeries: boolean;
   /** The row of the finding whose lanes come first. */
-  readonly finding: number;
+  readonly finding: FindingRow;
 }
 
 export const AS_RECORDED: Arrangement = {

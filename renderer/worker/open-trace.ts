@@ -1,6 +1,7 @@
 import type { Analysis } from '../../core/analysis/analyse';
 import type { Model } from '../../core/model/model';
 import { RowIndex } from '../../core/model/row-index';
+import type { SpanRow } from '../../core/model/rows';
 import type { Lane } from './lanes/lane';
 import { LaneTree } from './lanes/lane-tree';
 import { lazy, lazyByKey } from '../shared/lazy';
@@ -30,7 +31,7 @@ export class OpenTrace {
   readonly pyramids: Pyramids;
   readonly overview = lazy(() => overviewOf(this));
   /** Who was in the way of a ready or blocked span. */
-  readonly blockersOf: (span: number) => Blockers = lazyByKey((span) => findBlockers(this, span));
+  readonly blockersOf: (span: SpanRow) => Blockers = lazyByKey((span) => findBlockers(this, span));
   readonly waitsByWaker = lazy(() => {
     const { waits, actors } = this.model;
     return new RowIndex(waits.waker, actors.length, waits.woken);

@@ -1,14 +1,16 @@
 import { ActorKind } from '../../core/format/vocabulary';
 import type { Model } from '../../core/model/model';
 import type { RowIndex } from '../../core/model/row-index';
+import type { ActorRow, ResourceRow } from '../../core/model/rows';
 import { State } from '../../core/model/schema';
 import { IDENTITY_COUNT } from '../shared/colors';
 import { lazy, lazyByKey } from '../shared/lazy';
+import type { AnyRow } from '../shared/rows';
 import { Pyramid } from './pictures/pyramid';
 import { LOST_TONES, LOUD_TONES, spanTones } from './tones';
 
 /** The rows of several keys of an index, one key after another. */
-export function rowsOfAll(index: RowIndex, keys: readonly number[]): Uint32Array {
+export function rowsOfAll(index: RowIndex, keys: readonly AnyRow[]): Uint32Array {
   if (keys.length === 1) return index.of(keys[0]);
   const rows = new Uint32Array(keys.reduce((count, key) => count + index.count(key), 0));
   let filled = 0;
@@ -27,7 +29,7 @@ export class Pyramids {
   /** By actor and by resource: the time spent running, and the time lost ready or blocked. */
   readonly totals = lazy(() => totalsOf(this.model, this.tones()));
 
-  readonly holdsOf = lazyByKey((resource: number) => {
+  readonly holdsOf = lazyByKey((resource: ResourceRow) => {
     const { holds, index } = this.model;
     const rows = index.holdsByResource.of(resource);
 
@@ -35,7 +37,7 @@ export class Pyramids {
   });
 
   /** The spans in which a resource was wanted and not had, roughly in time order. */
-  readonly waitersOf = lazyByKey((resource: number) =>
+  readonly waitersOf = lazyByKey((resource: ResourceRow) =>
     this.ofSpans(this.lostSpans()[resource] ?? new Uint32Array(0)),
   );
 
@@ -48,16 +50,16 @@ export class Pyramids {
     return shades;
   });
 
-  private readonly spansOfActor = lazyByKey((actor: number) =>
+  private readonly spansOfActor = lazyByKey((actor: ActorRow) =>
     this.ofSpans(this.model.index.spansByActor.of(actor)),
   );
 
-  /** Lanes are made anew after the analysis, but from the same groups. */
-  private readonly spansOfGroup = new WeakMap<readonly number[], Pyramid>();
+  /** Kept by group, so that the lanes that are rebuilt after the analysis reuse their pyramids. */
+  private readonly spansOfGroup = new WeakMap<readonly ActorRow[], Pyramid>();
 
   constructor(private readonly model: Model) {}
 
-  spansOf(actors: readonly number[]): Pyramid {
+  spansOf(actors: readonly ActorRow[]): Pyramid {
     if (actors.length === 1) return this.spansOfActor(actors[0]);
     const made =
       this.spansOfGroup.get(actors) ??

@@ -2,6 +2,7 @@
 import { transfer } from 'comlink';
 import type { Stretch } from '../../core/analysis/queries';
 import type { Milliseconds } from '../../core/model/model';
+import type { ActorRow } from '../../core/model/rows';
 import type { Arrangement } from '../shared/arrangement';
 import { arrange } from './lanes/arrange';
 import type { LaneContent, Probe } from './lanes/lane';
@@ -9,6 +10,7 @@ import type { Row } from './lanes/rows';
 import type { OpenTrace } from './open-trace';
 import type { Overview } from './overview';
 import type { Buckets, Picture } from '../shared/picture';
+import type { SeriesRow, TickRow } from '../shared/rows';
 import { subjectWith, traitsOf } from './subjects/carry';
 import { describe, type Description } from './subjects/describe';
 import { actorSpot, locate, type Spot } from './subjects/locate';
@@ -22,7 +24,7 @@ export interface Pointed {
 }
 
 export interface ActorStretch extends Stretch {
-  readonly actor: number;
+  readonly actor: ActorRow;
 }
 
 function contentOf(trace: OpenTrace, lane: string): LaneContent | undefined {
@@ -62,8 +64,10 @@ export const TIMELINE_QUERIES = {
     time: Milliseconds,
     direction: 1 | -1,
   ): Pointed | undefined => pointed(trace, contentOf(trace, lane)?.neighbor(time, direction)),
-  tickTime: ({ analysis }: OpenTrace, tick: { series: number; row: number }): number | undefined =>
-    analysis.series.at(tick.series)?.ticks.time[tick.row],
+  tickTime: (
+    { analysis }: OpenTrace,
+    tick: { series: SeriesRow; row: TickRow },
+  ): Milliseconds | undefined => analysis.series.at(tick.series)?.ticks.time[tick.row],
   /** Where a subject is, and what to say of it. */
   find: pointed,
   traitsOf,

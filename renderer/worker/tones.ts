@@ -20,7 +20,7 @@ export const STATE_STACKING: readonly Tone[] = [
 export const LOST_TONES = (1 << State.Ready) | (1 << State.Blocked);
 export const LOUD_TONES = LOST_TONES | (1 << State.Running);
 
-/** The tone of every span: its state, but quiet where it is blocked and loses no turn by it. */
+/** The tone of every span: its state, or `AWAITING` if it is blocked with nobody in its way. */
 export function spanTones(model: Model): Uint8Array {
   const { spans, waits } = model;
   const tones = spans.state.slice();

@@ -182,6 +182,8 @@ describe.skipIf(noChromium)('large traces', () => {
     try {
       const timeline = await TimelinePage.of(viewer.page, 60_000);
       await viewer.page.getByLabel('Sort lanes').selectOption('name');
+      expect(await timeline.names()).toEqual(['gateway.py', 'connection-#']);
+      await timeline.lane('connection-#').click();
       await timeline.lane('connection-1').click();
       await timeline.press('p', 'End');
       await eventually(async () => (await timeline.names()).join()).toMatch(

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useLayoutEffect } from 'preact/hooks';
 import type { SeriesComparison } from '../../../core/analysis/compare/comparison';
+import type { SeriesRow } from '../../shared/rows';
 import { shown } from '../../shared/text';
 import type { Store } from '../store/store';
 import { Timeline } from '../timeline/timeline';
@@ -15,8 +16,8 @@ interface BothTimelinesProps {
   readonly isLinked: boolean;
 }
 
-/** Unless the reader has a place of their own in that trace. */
-async function showSeries(store: Store, row: number): Promise<void> {
+/** Scrolls to a series, unless the reader has already scrolled or selected in that trace. */
+async function showSeries(store: Store, row: SeriesRow): Promise<void> {
   const { view } = store;
   const found = await store.ask('find', { kind: 'series', row }).catch(() => undefined);
   if (found && view.scrollTop === 0 && !view.selection.peek()) view.showLanes([found.spot]);

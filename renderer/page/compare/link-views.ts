@@ -2,6 +2,7 @@ import { batch, effect, untracked } from '@preact/signals';
 import { extent } from 'd3-array';
 import type { SeriesComparison } from '../../../core/analysis/compare/comparison';
 import { lengthOf } from '../../../core/analysis/queries';
+import type { SeriesRow } from '../../shared/rows';
 import type { LeastAxes } from '../timeline/series-axes';
 import type { ViewState } from '../view-state';
 import { type Both, SIDES } from './sides';
@@ -43,7 +44,7 @@ export function linkViews(views: readonly ViewState[]): () => void {
 /** Gives each series that both traces have the same axes in both, or a cured one would look as bad. */
 export function linkAxes(views: Both<ViewState>, series: readonly SeriesComparison[]): () => void {
   const spanOf = (values: readonly number[]) => extent([0, ...values]) as [number, number];
-  const axes = { before: new Map<number, LeastAxes>(), after: new Map<number, LeastAxes>() };
+  const axes = { before: new Map<SeriesRow, LeastAxes>(), after: new Map<SeriesRow, LeastAxes>() };
   for (const { before, after } of series) {
     if (!before || !after) continue;
     const least = {

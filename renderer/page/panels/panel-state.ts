@@ -1,5 +1,6 @@
 import { batch, effect, signal, untracked } from '@preact/signals';
 import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
+import type { SeriesRow } from '../../shared/rows';
 import type { Store } from '../store/store';
 import type { Subject } from '../../shared/subject';
 import type { Place } from '../../worker/panels/places';
@@ -12,16 +13,16 @@ export class PanelState {
   readonly tab = signal<TabName>('details');
   /** Undefined until something opens the panels or the reader hides them: the lanes have the room. */
   readonly isOpen = signal<boolean | undefined>(undefined);
-  /** The selection, or else the subject from whose details the reader went on to the selection. */
+  /** What Details shows: the selection, unless the reader followed a link in Details to get there. */
   readonly detailed = signal<Subject | undefined>(undefined);
   /** Where the reader went from those details. */
   readonly visited = signal<Place | undefined>(undefined);
-  readonly series = signal<number | undefined>(undefined);
+  readonly series = signal<SeriesRow | undefined>(undefined);
   /** Set while the reader chooses ticks for a series, with what to look for at first. */
   readonly picking = signal<{ readonly name: string; readonly pick?: TickPick } | undefined>(
     undefined,
   );
-  /** The last selection that a panel made. It must not take that panel away. */
+  /** The last selection that a panel made. Unlike others, it does not switch to the Details tab. */
   private own?: Subject;
 
   constructor(readonly store: Store) {

@@ -39,7 +39,7 @@ interface RowProps {
   onAttach(event: Event): void;
 }
 
-function ProcessRow({ process, chosen, onChoose, onAttach }: RowProps): JSX.Element {
+function ProcessLine({ process, chosen, onChoose, onAttach }: RowProps): JSX.Element {
   const { pid, command, runtime, cpuPercent, refusal } = process;
   return (
     <label class="process" onDblClick={refusal ? undefined : onAttach}>
@@ -83,7 +83,7 @@ export function AttachDialog(): JSX.Element {
     setAttempted(chosen);
     if (chosen) showRecording(await host.attach(chosen.pid));
   });
-  // Meanwhile the list would call it taken, by this very attempt, and offer others to no effect.
+  // The list is hidden while attaching: it would show this process as already being recorded.
   const shown = busy && attempted ? [attempted] : listed;
   const cancel = () => {
     if (busy) attempt(host.cancelAttach());
@@ -123,7 +123,7 @@ export function AttachDialog(): JSX.Element {
             <span class="number">CPU</span>
           </div>
           {shown.map((process) => (
-            <ProcessRow
+            <ProcessLine
               key={process.pid}
               process={process}
               chosen={busy || process === chosen}

@@ -92,7 +92,7 @@ export class LiveRecording {
     this.store.value = store;
   }
 
-  /** A tail that cannot be shown is no reason to stop watching, or to say so five times a second. */
+  /** Ignores a tail that cannot be shown: the next may do, and errors would come five times a second. */
   private reportOnce(error: unknown): void {
     if (!this.reported && !this.closing.signal.aborted) problem.value = sentenceOf(error);
     this.reported = true;

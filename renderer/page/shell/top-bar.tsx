@@ -92,7 +92,7 @@ function RecordingButtons({ live }: { live: LiveRecording }): JSX.Element | null
   );
 }
 
-/** A live view begins a moment after its recording, and that is not worth a word. */
+/** A live view always starts a moment after its recording. Below this, the gap is not mentioned. */
 const START_UP_MS = 2000;
 
 function factsOf(live: LiveRecording | undefined): string {

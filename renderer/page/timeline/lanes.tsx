@@ -15,7 +15,7 @@ import type { Scene } from './scene';
 import { pixelRatio, Surface } from './surface';
 import { Announcement, Tooltip } from './tooltip';
 
-/** The browser scrolls an empty box as tall as all the rows, and those in sight stay stuck to it. */
+/** The browser scrolls an empty box as tall as all the rows. Only those in sight are drawn, over it. */
 export function Lanes({ scene }: { readonly scene: Scene }): JSX.Element {
   const scroller = useRef<HTMLDivElement>(null);
   const canvas = useRef<HTMLCanvasElement>(null);
@@ -94,7 +94,7 @@ function keepPainted(canvas: HTMLCanvasElement, scroller: HTMLElement, scene: Sc
     canvas.style.cursor = scene.hover.value ? 'pointer' : '';
     const isBusy = scene.isBusy.value;
     if (scroller.ariaBusy !== String(isBusy)) scroller.setAttribute('aria-busy', String(isBusy));
-    // Only now, since the worker is slow to answer while it analyses.
+    // The analysis starts once the lanes are drawn, since it slows the worker's answers.
     if (!isBusy && !store.failure.peek()) void store.analyse();
   });
 }

@@ -4,7 +4,7 @@ import type { Store } from '../store/store';
 import type { ColorToken } from '../../shared/colors';
 import type { Surface } from './surface';
 
-/** So that a program which is nearly always idle, or hardly ever waits, looks it. */
+/** The scales reach at least this far, so that a nearly idle program does not look busy. */
 const LEAST_SCALE = 0.5;
 
 export function paintOverview(

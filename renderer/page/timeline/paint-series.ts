@@ -5,6 +5,7 @@ import type { Stretch } from '../../../core/analysis/queries';
 import { formatDuration } from '../../../core/text/units';
 import { BAR_SPACING, type Picture, TICK_SIZE, TickField } from '../../shared/picture';
 import { causeToken } from '../../shared/colors';
+import type { SeriesRow } from '../../shared/rows';
 import type { PlacedRow } from './layout';
 import { type Axis, type LeastAxes, type SeriesAxes, seriesAxes, TICK_STRIP } from './series-axes';
 import type { Surface } from './surface';
@@ -35,7 +36,7 @@ export function paintSeries(
   placed: PlacedRow,
   picture: Picture,
   shown: Overlays,
-  leastAxes: ReadonlyMap<number, LeastAxes>,
+  leastAxes: ReadonlyMap<SeriesRow, LeastAxes>,
 ): void {
   const values = picture.ticks ?? new Float64Array(0);
   const ticks: Tick[] = [];

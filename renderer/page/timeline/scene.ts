@@ -66,7 +66,7 @@ export class Scene {
     const lanes = wanted.filter((id) => this.pictures.value.get(id)?.stamp !== stamp);
     return { buckets, stamp, wanted, lanes };
   });
-  /** Changes only when the matches at hand no longer do, and not with every step of a pan. */
+  /** A key that changes only when new matches must be fetched, and not with every step of a pan. */
   private readonly matchesWanted = computed(() => {
     const query = this.store.view.searched.value;
     if (!query) return '';

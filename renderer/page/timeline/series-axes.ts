@@ -2,6 +2,7 @@ import { tickStep } from 'd3-array';
 import type { Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { TICK_SIZE, TickField } from '../../shared/picture';
+import type { SeriesRow } from '../../shared/rows';
 import type { PlacedRow } from './layout';
 import type { CssPixels } from './time-window';
 
@@ -40,9 +41,11 @@ export function seriesAxes(
   ticks: Float64Array,
   window: Stretch,
   placed: PlacedRow,
-  leastAxes: ReadonlyMap<number | undefined, LeastAxes>,
+  leastAxes: ReadonlyMap<SeriesRow | undefined, LeastAxes>,
 ): SeriesAxes {
-  const least = leastAxes.get(placed.row.subject?.row);
+  const least = leastAxes.get(
+    placed.row.subject?.kind === 'series' ? placed.row.subject.row : undefined,
+  );
   const timeAt = (at: number): number => ticks[at + TickField.Time];
   const [jitter, drift] = [TickField.Jitter, TickField.Drift].map((field) => {
     let [low, high] = least?.[field === TickField.Drift ? 'drift' : 'jitter'] ?? [0, 0];

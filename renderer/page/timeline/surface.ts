@@ -119,7 +119,7 @@ export class Surface {
   measure(text: string): CssPixels {
     let width = 0;
     for (let at = 0; at < text.length; at++) {
-      // An ellipsis ends so many labels that it takes the place of a letter that none has.
+      // The ellipsis is common and has a high code, so its width is kept in the unused slot 0.
       const code = text[at] === '…' ? 0 : text.charCodeAt(at);
       if (code >= SIMPLE_LETTERS) return this.context.measureText(text).width;
       width += this.letterWidths[code] ||= this.context.measureText(text[at]).width;

@@ -2,6 +2,7 @@
 import { ActorKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName } from '../../../core/model/names';
+import type { ActorRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { formatCount, formatNumber } from '../../../core/text/units';
 import { FIRST_IDENTITY } from '../../shared/colors';
@@ -18,18 +19,18 @@ import type { Lane, LaneContent } from './lane';
 
 const GROUP_LEVELS = 22;
 
-export function sumOver(actors: readonly number[], values: Float64Array): number {
+export function sumOver(actors: readonly ActorRow[], values: Float64Array): number {
   let sum = 0;
   for (let at = 0; at < actors.length; at++) sum += values[actors[at]];
   return sum;
 }
 
-function times(actors: readonly number[]): string {
+function times(actors: readonly ActorRow[]): string {
   return `×${formatNumber(actors.length)}`;
 }
 
 /** The lane of one actor, or of several that follow one another. */
-export function actorLane(trace: OpenTrace, id: string, actors: readonly number[]): Lane {
+export function actorLane(trace: OpenTrace, id: string, actors: readonly ActorRow[]): Lane {
   const { model, pyramids } = trace;
   const { index } = model;
   const [first] = actors;
@@ -84,7 +85,7 @@ export function groupLane(
   trace: OpenTrace,
   id: string,
   name: string,
-  actors: readonly number[],
+  actors: readonly ActorRow[],
   stacking = STATE_STACKING,
 ): Lane {
   const { model, pyramids } = trace;
@@ -115,12 +116,12 @@ export function groupLane(
 }
 
 /** Most such tasks only wait to be called, so the chart leaves their waiting out. */
-export function plumbingLane(trace: OpenTrace, id: string, actors: readonly number[]): Lane {
+export function plumbingLane(trace: OpenTrace, id: string, actors: readonly ActorRow[]): Lane {
   const lane = groupLane(trace, id, 'runtime and libraries', actors, [State.Running, State.Ready]);
   return { ...lane, detail: undefined, identity: undefined };
 }
 
-function outermostSlices(model: Model, actors: readonly number[]): Pyramid {
+function outermostSlices(model: Model, actors: readonly ActorRow[]): Pyramid {
   const { start, end } = model.slices;
   const rows = slicesByDepth(model, actors)[0] ?? new Uint32Array(0);
   return new Pyramid({ rows, start, end, shades: sliceShades(model) });

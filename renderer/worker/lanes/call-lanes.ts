@@ -1,11 +1,13 @@
 /** Call stacks under a lane, one lane to a depth: from slices, or pieced together from samples. */
 import { perModel } from '../../../core/analysis/per-model';
 import type { Model } from '../../../core/model/model';
+import type { ActorRow, StackRow, StringRow } from '../../../core/model/rows';
 import { Accuracy } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { FIRST_IDENTITY, IDENTITY_COUNT } from '../../shared/colors';
 import { labelOf } from '../../shared/label';
 import { lazy, lazyByKey } from '../../shared/lazy';
+import type { AnyRow } from '../../shared/rows';
 import { type Band, drawBand } from '../pictures/band';
 import { Pyramid, type Stretches } from '../pictures/pyramid';
 import { rowsOfAll } from '../pyramids';
@@ -15,7 +17,7 @@ import { pyramidContent, withDuration } from './contents';
 import type { Lane, LaneContent } from './lane';
 
 /** Gives the colour of a name, by its row among the strings. */
-export const nameShades = perModel((model): ((name: number) => number) => {
+export const nameShades = perModel((model): ((name: StringRow) => number) => {
   const shades = new Int8Array(model.strings.length).fill(NONE);
   return (name) => {
     if (name === NONE) return 0;
@@ -35,15 +37,15 @@ export const sliceShades = perModel((model) => {
 interface Calls extends Stretches {
   /** 1 where the end was never seen, and so the length is not known. */
   readonly open?: Uint8Array;
-  readonly nameOf: (row: number) => number;
-  readonly accuracyOf: (row: number) => Accuracy;
-  readonly subjectOf: (row: number) => Subject;
+  readonly nameOf: (row: AnyRow) => StringRow;
+  readonly accuracyOf: (row: AnyRow) => Accuracy;
+  readonly subjectOf: (row: AnyRow) => Subject;
 }
 
 function callsContent(model: Model, calls: Calls): LaneContent {
   const { rows, start, end, shades, nameOf, accuracyOf, subjectOf } = calls;
   const pyramid = new Pyramid({ rows, start, end, shades });
-  const namesOf = lazyByKey((name: number) => [labelOf(model, name)]);
+  const namesOf = lazyByKey((name: StringRow) => [labelOf(model, name)]);
   const band: Band = {
     pyramid,
     firstTone: FIRST_IDENTITY,
@@ -60,7 +62,10 @@ function callsContent(model: Model, calls: Calls): LaneContent {
 }
 
 /** The slices of some actors by depth, each depth in the order of the index. */
-export function slicesByDepth({ slices, index }: Model, actors: readonly number[]): Uint32Array[] {
+export function slicesByDepth(
+  { slices, index }: Model,
+  actors: readonly ActorRow[],
+): Uint32Array[] {
   const rows = rowsOfAll(index.slicesByActor, actors);
   const counts: number[] = [];
   for (let at = 0; at < rows.length; at++) {
@@ -108,8 +113,8 @@ export function sliceLanes(model: Model, owner: string, depths: readonly Uint32A
   }));
 }
 
-export function sampleLanes(model: Model, owner: string, thread: number): Lane[] {
-  const nameOf = (stack: number): number => model.frames.name[model.stacks.frame[stack]];
+export function sampleLanes(model: Model, owner: string, thread: ActorRow): Lane[] {
+  const nameOf = (stack: StackRow): StringRow => model.frames.name[model.stacks.frame[stack]];
   return sampledCalls(model, thread).map(({ stack, start, end }, depth) => ({
     id: sampleLaneId(owner, depth),
     kind: 'calls',
@@ -133,9 +138,9 @@ export function sampleLanes(model: Model, owner: string, thread: number): Lane[]
 type CallsAtDepth = Record<'stack' | 'start' | 'end', number[]>;
 
 /** A function that is on the stack in sample after sample is taken to be one call. */
-function sampledCalls({ samples, stacks, frames, index }: Model, thread: number): CallsAtDepth[] {
+function sampledCalls({ samples, stacks, frames, index }: Model, thread: ActorRow): CallsAtDepth[] {
   const depths: CallsAtDepth[] = [];
-  const isSameFunction = (a: number, b: number): boolean =>
+  const isSameFunction = (a: StackRow, b: StackRow): boolean =>
     frames.name[stacks.frame[a]] === frames.name[stacks.frame[b]] &&
     frames.file[stacks.frame[a]] === frames.file[stacks.frame[b]];
   let previous = -Infinity;

@@ -1,10 +1,12 @@
 /** The ways to show rows of the model in a lane. */
+import type { SpanRow } from '../../../core/model/rows';
 import { Accuracy } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatDuration } from '../../../core/text/units';
 import type { OpenTrace } from '../open-trace';
 import { drawBand } from '../pictures/band';
 import type { Buckets, Picture } from '../../shared/picture';
+import type { AnyRow } from '../../shared/rows';
 import type { Pyramid } from '../pictures/pyramid';
 import { spanWords } from '../subjects/span-words';
 import type { RowKind, Subject } from '../../shared/subject';
@@ -13,10 +15,10 @@ import type { LaneContent } from './lane';
 
 export function pyramidContent(
   pyramid: Pyramid,
-  subject: RowKind | ((row: number) => Subject),
+  subject: RowKind | ((row: AnyRow) => Subject),
   draw: (buckets: Buckets) => Picture,
 ): LaneContent {
-  const subjectOf = (row: number): Subject | undefined => {
+  const subjectOf = (row: AnyRow): Subject | undefined => {
     if (row === NONE) return undefined;
     return typeof subject === 'string' ? { kind: subject, row } : subject(row);
   };
@@ -37,15 +39,16 @@ export function withDuration(texts: readonly string[], ms: number, accuracy: Acc
 export function statesContent(
   trace: OpenTrace,
   pyramid: Pyramid,
-  wordsOf = (span: number): string[] => spanWords(trace.model, span),
+  wordsOf = (span: SpanRow): string[] => spanWords(trace.model, span),
 ): LaneContent {
   const { start, end, accuracy } = trace.model.spans;
   const band = {
     pyramid,
     firstTone: 0,
     stacking: STATE_STACKING,
-    accuracyOf: (span: number) => accuracy[span],
-    textsOf: (span: number) => withDuration(wordsOf(span), end[span] - start[span], accuracy[span]),
+    accuracyOf: (span: SpanRow) => accuracy[span],
+    textsOf: (span: SpanRow) =>
+      withDuration(wordsOf(span), end[span] - start[span], accuracy[span]),
   };
   return pyramidContent(pyramid, 'span', (buckets) => drawBand(band, buckets));
 }

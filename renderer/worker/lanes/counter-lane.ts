@@ -1,6 +1,7 @@
 import { textOf } from '../../../core/model/names';
 import type { Model } from '../../../core/model/model';
 import { firstAfter } from '../../../core/model/row-index';
+import type { CounterRow } from '../../../core/model/rows';
 import { FIRST_IDENTITY } from '../../shared/colors';
 import { lazy } from '../../shared/lazy';
 import { emptyColumns, fillColumn } from '../pictures/columns';
@@ -14,12 +15,12 @@ const numbers = lazy(
   () => new Intl.NumberFormat('en', { maximumSignificantDigits: 3, notation: 'compact' }),
 );
 
-export function counterLane(model: Model, id: string, counter: number): Lane {
+export function counterLane(model: Model, id: string, counter: CounterRow): Lane {
   const name = textOf(model, model.counters.name[counter]) || 'unnamed counter';
   return { id, kind: 'counter', name, content: lazy(() => counterContent(model, counter)) };
 }
 
-function counterContent(model: Model, counter: number): LaneContent {
+function counterContent(model: Model, counter: CounterRow): LaneContent {
   const { time, value } = model.counterValues;
   const rows = model.index.valuesByCounter.of(counter);
   const tone = FIRST_IDENTITY + nameShades(model)(model.counters.name[counter]);

@@ -3,11 +3,13 @@
  * the longest, or the length so far of the step that is running, whichever is more. A long step
  * counts even if no task is seen to wait, since a request that lies unread in its socket does.
  */
+import type { ResourceRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatDuration } from '../../../core/text/units';
 import { lazy } from '../../shared/lazy';
 import type { Buckets, Picture } from '../../shared/picture';
+import type { AnyRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { LEVELS } from '../pictures/band';
 import { emptyColumns, fillColumn } from '../pictures/columns';
@@ -17,7 +19,7 @@ import type { Lane, LaneContent } from './lane';
 
 const NOTABLE_DELAY_MS = 25;
 
-export function delayLane({ pyramids }: OpenTrace, owner: string, loop: number): Lane {
+export function delayLane({ pyramids }: OpenTrace, owner: string, loop: ResourceRow): Lane {
   const content = (): LaneContent => {
     const [waiters, steps] = [pyramids.waitersOf(loop), pyramids.holdsOf(loop)];
     const draw = (buckets: Buckets): Picture => drawDelay([waiters, steps], buckets);
@@ -33,7 +35,7 @@ export function delayLane({ pyramids }: OpenTrace, owner: string, loop: number):
 /** Raises each bucket to the greatest age that a row of the pyramid reaches in it. */
 function climb(delays: Float64Array, pyramid: Pyramid, buckets: Buckets): void {
   const { start, end } = pyramid.stretches;
-  const add = (row: number): void => {
+  const add = (row: AnyRow): void => {
     const first = Math.max(0, Math.floor((start[row] - buckets.start) / buckets.step));
     for (let bucket = first; bucket < buckets.count; bucket++) {
       const edge = buckets.start + (bucket + 1) * buckets.step;

@@ -2,6 +2,7 @@
 import { FINDING_TITLES, type Finding } from '../../../core/analysis/findings/finding';
 import { nameKey, spansDuring } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
+import type { ActorRow } from '../../../core/model/rows';
 import type { OpenTrace } from '../open-trace';
 import { overlapOf } from '../panels/places';
 import { LOST_TONES } from '../tones';
@@ -22,7 +23,11 @@ const MOST_RESOURCES = 2;
 /** Everyone has small waits. To be called held up takes this share of the finding's stretch. */
 const HELD_UP_SHARE = 0.1;
 
-function lostDuring({ model, pyramids }: OpenTrace, actor: number, finding: Finding): Milliseconds {
+function lostDuring(
+  { model, pyramids }: OpenTrace,
+  actor: ActorRow,
+  finding: Finding,
+): Milliseconds {
   const range = { start: finding.startMs, end: finding.endMs };
   const tones = pyramids.tones();
   let ms = 0;
@@ -32,11 +37,11 @@ function lostDuring({ model, pyramids }: OpenTrace, actor: number, finding: Find
 }
 
 /** One for each name, since a crowd of like victims is told by the one that lost the most. */
-function victimsOf(trace: OpenTrace, finding: Finding): number[] {
+function victimsOf(trace: OpenTrace, finding: Finding): ActorRow[] {
   const others = finding.actors.slice(1, MOST_CANDIDATES);
   if (finding.kind === 'deadlock') return others.slice(0, MOST_DEADLOCKED - 1);
   const lost = new Map(others.map((actor) => [actor, lostDuring(trace, actor, finding)]));
-  const byName = new Map<number, number>();
+  const byName = new Map<number, ActorRow>();
   for (const actor of others.toSorted((a, b) => (lost.get(b) ?? 0) - (lost.get(a) ?? 0))) {
     const name = nameKey(trace.model, actor);
     if (!byName.has(name)) byName.set(name, actor);
@@ -47,7 +52,8 @@ function victimsOf(trace: OpenTrace, finding: Finding): number[] {
 export function findingLanes(trace: OpenTrace, finding: Finding): FindingLanes {
   const { lanes } = trace;
   const victims = victimsOf(trace, finding);
-  const isHeldUp = (actor: number): boolean => lostDuring(trace, actor, finding) > (finding.endMs - finding.startMs) * HELD_UP_SHARE;
+  const isHeldUp = (actor: ActorRow): boolean =>
+    lostDuring(trace, actor, finding) > (finding.endMs - finding.startMs) * HELD_UP_SHARE;
   const hasCulprit = finding.kind !== 'deadlock' && victims.some(isHeldUp);
   const wanted: { lane?: Lane; role?: Role }[] = [
     ...victims.map((actor) => ({

@@ -1,12 +1,14 @@
 /** The thin lanes under a thread or task: its marks and messages, and its garbage collections. */
 import type { Model } from '../../../core/model/model';
 import { textOf } from '../../../core/model/names';
+import type { ActorRow } from '../../../core/model/rows';
 import { Accuracy } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { COLLECTING } from '../../shared/colors';
 import { lazy } from '../../shared/lazy';
 import { type Band, drawBand } from '../pictures/band';
 import { type Buckets, endOf, type Label, NO_TONE, type Picture } from '../../shared/picture';
+import type { AnyRow } from '../../shared/rows';
 import { Pyramid } from '../pictures/pyramid';
 import { rowsOfAll } from '../pyramids';
 import type { Subject } from '../../shared/subject';
@@ -27,7 +29,7 @@ export function collectionsLaneId(owner: string): string {
   return `${owner}/collections`;
 }
 
-export function marksLanes(model: Model, owner: string, actors: readonly number[]): Lane[] {
+export function marksLanes(model: Model, owner: string, actors: readonly ActorRow[]): Lane[] {
   // An index costs memory for every actor, even over a table that is empty.
   const { marks, flows, index } = model;
   const hasMarks = marks.length > 0 && actors.some((actor) => index.marksByActor.count(actor) > 0);
@@ -40,7 +42,7 @@ export function marksLanes(model: Model, owner: string, actors: readonly number[
   return [{ id: marksLaneId(owner), kind: 'marks', name, content }];
 }
 
-function marksContent(model: Model, actors: readonly number[]): LaneContent {
+function marksContent(model: Model, actors: readonly ActorRow[]): LaneContent {
   const { marks, flows, index } = model;
   const instants = (rows: Uint32Array, time: Float64Array): Pyramid =>
     new Pyramid({ rows, start: time, end: time });
@@ -50,7 +52,7 @@ function marksContent(model: Model, actors: readonly number[]): LaneContent {
     ['flow', instants(rowsOfAll(index.flowsByReceiver, actors), flows.end)],
   ] as const;
 
-  const closest = (time: number, find: (pyramid: Pyramid) => number): Subject | undefined => {
+  const closest = (time: number, find: (pyramid: Pyramid) => AnyRow): Subject | undefined => {
     const found = sources.flatMap(([kind, pyramid]) => {
       const row = find(pyramid);
       return row === NONE ? [] : { kind, row, away: Math.abs(pyramid.stretches.start[row] - time) };
@@ -79,8 +81,8 @@ function marksContent(model: Model, actors: readonly number[]): LaneContent {
   };
 }
 
-function spacedRows(pyramid: Pyramid, buckets: Buckets): number[] {
-  const rows: number[] = [];
+function spacedRows(pyramid: Pyramid, buckets: Buckets): AnyRow[] {
+  const rows: AnyRow[] = [];
   let last = -SPACING;
   pyramid.summarize(buckets).longest.rows.forEach((row, bucket) => {
     if (row === NONE || bucket - last < SPACING) return;
@@ -91,7 +93,7 @@ function spacedRows(pyramid: Pyramid, buckets: Buckets): number[] {
 }
 
 /** Whether a thread's collections are worth a lane that nobody asked for. */
-export function collectsNotably({ collections, index, info }: Model, thread: number): boolean {
+export function collectsNotably({ collections, index, info }: Model, thread: ActorRow): boolean {
   let total = 0;
   for (const row of index.collectionsByThread.of(thread)) {
     const length = collections.end[row] - collections.start[row];
@@ -101,7 +103,7 @@ export function collectsNotably({ collections, index, info }: Model, thread: num
   return total >= NOTABLE_COLLECTION_SHARE * info.durationMs;
 }
 
-export function collectionsLanes(model: Model, owner: string, thread: number): Lane[] {
+export function collectionsLanes(model: Model, owner: string, thread: ActorRow): Lane[] {
   const rows = model.index.collectionsByThread.of(thread);
   if (rows.length === 0) return [];
   const content = lazy(() => {

@@ -2,8 +2,10 @@ import { group } from 'd3-array';
 import { allThreads, isHeld } from '../../../core/analysis/queries';
 import { Feature, ResourceKind } from '../../../core/format/vocabulary';
 import { resourceName, textOf } from '../../../core/model/names';
+import type { CounterRow, ResourceRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { lazyByKey } from '../../shared/lazy';
+import type { FindingRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { counterLane } from './counter-lane';
 import { Directory } from './directory';
@@ -23,12 +25,12 @@ const OPEN_COUNTERS = 4;
 export class LaneTree extends Directory {
   readonly roots: readonly Lane[];
   readonly hasSeveralStacks: boolean;
-  readonly findingLanes = lazyByKey((row: number) => {
+  readonly findingLanes = lazyByKey((row: FindingRow) => {
     const finding = this.trace.analysis.findings.at(row);
     return finding && findingLanes(this.trace, finding);
   });
   /** The resources that a finding names. */
-  private readonly named: ReadonlySet<number>;
+  private readonly named: ReadonlySet<ResourceRow>;
 
   constructor(private readonly trace: OpenTrace) {
     const { model, analysis } = trace;
@@ -95,22 +97,23 @@ export class LaneTree extends Directory {
       .concat(this.counters('trace', countersOf.get(NONE) ?? []));
   }
 
-  private resources(process: string, all: readonly number[]): Lane[] {
+  private resources(process: string, all: readonly ResourceRow[]): Lane[] {
     const { model, pyramids } = this.trace;
     const { lostTo } = pyramids.totals();
-    const laneOf = (resource: number): Lane => {
+    const laneOf = (resource: ResourceRow): Lane => {
       const id = this.uniqueId(`${process}/resource ${resourceName(model, resource)}`);
       const lane = resourceLane(this.trace, id, resource);
       this.byResource.set(resource, lane);
       return lane;
     };
-    const isLock = (resource: number): boolean =>
+    const isLock = (resource: ResourceRow): boolean =>
       model.resources.kind[resource] > ResourceKind.Loop;
     const runtimes = all.filter(
       (resource) => !isLock(resource) && model.index.holdsByResource.count(resource) > 0,
     );
     // A lock that was never given back matters even if nobody has waited for it yet.
-    const matters = (resource: number): boolean => lostTo[resource] > 0 || this.named.has(resource);
+    const matters = (resource: ResourceRow): boolean =>
+      lostTo[resource] > 0 || this.named.has(resource);
     const locks = all
       .filter((resource) => isLock(resource) && matters(resource) && isHeld(model, resource))
       .map(laneOf)
@@ -121,7 +124,7 @@ export class LaneTree extends Directory {
     ];
   }
 
-  private counters(process: string, all: readonly number[]): readonly Lane[] {
+  private counters(process: string, all: readonly CounterRow[]): readonly Lane[] {
     const { model } = this.trace;
     const lanes = all.map((counter) => {
       const id = this.uniqueId(`${process}/counter ${textOf(model, model.counters.name[counter])}`);

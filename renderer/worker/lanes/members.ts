@@ -2,7 +2,9 @@
 import { group, min, sum } from 'd3-array';
 import { isMainThread } from '../../../core/analysis/queries';
 import { actorName, baseName, textOf } from '../../../core/model/names';
+import type { ActorRow } from '../../../core/model/rows';
 import { lazy } from '../../shared/lazy';
+import type { SeriesRow } from '../../shared/rows';
 import { shownSite } from '../../shared/text';
 import type { OpenTrace } from '../open-trace';
 import { actorLane, groupLane, plumbingLane, sumOver } from './actor-lane';
@@ -19,7 +21,7 @@ const UNPACKED_TASKS = 16;
 const OPEN_TASK_LANES = 12;
 /** From this many on, threads whose names differ only in their numbers share a lane. */
 const LIKE_THREADS = 5;
-const NO_SERIES: readonly number[] = [];
+const NO_SERIES: readonly SeriesRow[] = [];
 
 /** One member for several, whose lanes are folded into `lane`. */
 function gathered(lane: Lane, members: readonly Member[]): Member {
@@ -32,9 +34,9 @@ function gathered(lane: Lane, members: readonly Member[]): Member {
 }
 
 export class Members {
-  private readonly seriesByActor: Map<number, number[]>;
-  private readonly involved: ReadonlySet<number>;
-  private readonly openSeries: ReadonlySet<number>;
+  private readonly seriesByActor: Map<ActorRow, SeriesRow[]>;
+  private readonly involved: ReadonlySet<ActorRow>;
+  private readonly openSeries: ReadonlySet<SeriesRow>;
 
   constructor(
     private readonly trace: OpenTrace,
@@ -48,20 +50,20 @@ export class Members {
 
   threads(
     process: string,
-    threads: readonly number[],
-    tasksOf?: ReadonlyMap<number, readonly TaskGroup[]>,
+    threads: readonly ActorRow[],
+    tasksOf?: ReadonlyMap<ActorRow, readonly TaskGroup[]>,
   ): Member[] {
     const { model, pyramids } = this.trace;
-    const nameOf = (thread: number): string => actorName(model, thread);
+    const nameOf = (thread: ActorRow): string => actorName(model, thread);
     const namesakes = group(threads, nameOf);
-    const memberOf = (thread: number): Member =>
+    const memberOf = (thread: ActorRow): Member =>
       this.thread(
         process,
         thread,
         tasksOf?.get(thread) ?? [],
         namesakes.get(nameOf(thread))?.length !== 1,
       );
-    const isAlone = (thread: number): boolean =>
+    const isAlone = (thread: ActorRow): boolean =>
       isMainThread(model, thread) || pyramids.totals().known[thread] === 0;
     const alike = group(threads, (thread) =>
       isAlone(thread) ? thread : patternOf(nameOf(thread)),
@@ -104,7 +106,7 @@ export class Members {
 
   private thread(
     process: string,
-    thread: number,
+    thread: ActorRow,
     groups: readonly TaskGroup[],
     hasNamesake: boolean,
   ): Member {
@@ -144,7 +146,7 @@ export class Members {
   }
 
   /** Files a lane under its actors, and gives it the overlays of their series. */
-  private member(lane: Lane, actors: readonly number[]): Member {
+  private member(lane: Lane, actors: readonly ActorRow[]): Member {
     const { trace, directory } = this;
     const { series } = trace.analysis;
     directory.file(lane, actors);

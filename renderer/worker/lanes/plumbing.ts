@@ -2,6 +2,7 @@
 import { isInternal, isUserStack } from '../../../core/analysis/queries';
 import { ActorKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
+import type { ActorRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import type { TaskGroup } from './task-groups';
 
@@ -13,7 +14,7 @@ export function servesRequests({ actors }: Model, tasks: TaskGroup): boolean {
 }
 
 /** Whether a task was ever suspended within the user's code, as one under a library's wrapper is. */
-function entersUserCode(model: Model, task: number): boolean {
+function entersUserCode(model: Model, task: ActorRow): boolean {
   return model.index.holdsByActor
     .of(task)
     .subarray(0, MOST_LOOKED_AT)

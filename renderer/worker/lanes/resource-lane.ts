@@ -1,6 +1,7 @@
 /** Who has the GIL, a loop or a lock, and under that, who waits for it. */
 import { ResourceKind } from '../../../core/format/vocabulary';
 import { actorName, RESOURCE_KIND_NAMES, resourceName } from '../../../core/model/names';
+import type { ActorRow, ResourceRow, SpanRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { formatCount } from '../../../core/text/units';
 import { FIRST_IDENTITY } from '../../shared/colors';
@@ -16,7 +17,7 @@ import type { Lane, LaneContent } from './lane';
 
 const ALL_SHADES = [0, 1, 2, 3, 4, 5, 6, 7];
 
-export function resourceLane(trace: OpenTrace, id: string, resource: number): Lane {
+export function resourceLane(trace: OpenTrace, id: string, resource: ResourceRow): Lane {
   const { model, pyramids } = trace;
   const kind = model.resources.kind[resource] as ResourceKind;
   const name = resourceName(model, resource);
@@ -49,7 +50,7 @@ function overlaps({ stretches: { rows, start, end } }: Pyramid): boolean {
   return sorted.some((row, at) => at > 0 && start[row] < end[sorted[at - 1]]);
 }
 
-function holdersContent({ model, pyramids }: OpenTrace, resource: number): LaneContent {
+function holdersContent({ model, pyramids }: OpenTrace, resource: ResourceRow): LaneContent {
   const { holds, resources } = model;
   const pyramid = pyramids.holdsOf(resource);
   const shared = { pyramid, firstTone: FIRST_IDENTITY, stacking: ALL_SHADES };
@@ -66,7 +67,7 @@ function holdersContent({ model, pyramids }: OpenTrace, resource: number): LaneC
     return pyramidContent(pyramid, 'hold', (buckets) => drawCrowd(crowd, buckets));
   }
   const verb = resources.kind[resource] === ResourceKind.Loop ? 'runs' : 'held by';
-  const wordsOf = lazyByKey((actor: number) => {
+  const wordsOf = lazyByKey((actor: ActorRow) => {
     const name = actor === NONE ? 'someone unseen' : actorName(model, actor);
     return [`${verb} ${name}`, name];
   });
@@ -88,7 +89,12 @@ function holdersContent({ model, pyramids }: OpenTrace, resource: number): LaneC
   return pyramidContent(pyramid, 'hold', (buckets) => drawBand(band, buckets));
 }
 
-function waitersLane(trace: OpenTrace, owner: string, resource: number, isLoop: boolean): Lane {
+function waitersLane(
+  trace: OpenTrace,
+  owner: string,
+  resource: ResourceRow,
+  isLoop: boolean,
+): Lane {
   return {
     id: `${owner}/waiters`,
     kind: 'waiters',
@@ -97,11 +103,11 @@ function waitersLane(trace: OpenTrace, owner: string, resource: number, isLoop: 
   };
 }
 
-function waitersContent(trace: OpenTrace, resource: number): LaneContent {
+function waitersContent(trace: OpenTrace, resource: ResourceRow): LaneContent {
   const { model, pyramids } = trace;
   const pyramid = pyramids.waitersOf(resource);
   if (!overlaps(pyramid)) {
-    const wordsOf = (span: number): string[] => {
+    const wordsOf = (span: SpanRow): string[] => {
       const name = actorName(model, model.spans.actor[span]);
       return [`${name} waits`, name];
     };

@@ -3,6 +3,7 @@ import { bisectLeft, bisectRight } from 'd3-array';
 import { CAUSE_NAMES, type Cause } from '../../../core/analysis/causes/cause';
 import { partsOf, type Series } from '../../../core/analysis/periodic/series';
 import { isInternal, isUserStack } from '../../../core/analysis/queries';
+import type { ActorRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { formatDuration } from '../../../core/text/units';
 import { causeToken } from '../../shared/colors';
@@ -15,6 +16,7 @@ import {
   TICK_SIZE,
   TickField,
 } from '../../shared/picture';
+import type { SeriesRow, TickRow } from '../../shared/rows';
 import type { Subject } from '../../shared/subject';
 import type { Lane, LaneContent, LegendEntry, Probe } from './lane';
 
@@ -30,9 +32,9 @@ const BADLY_LATE_MS = 250;
  */
 export function seriesToOpen(
   { model, analysis }: OpenTrace,
-  involved: ReadonlySet<number>,
-): Set<number> {
-  const rowsWhere = (fits: (series: Series) => boolean): number[] =>
+  involved: ReadonlySet<ActorRow>,
+): Set<SeriesRow> {
+  const rowsWhere = (fits: (series: Series) => boolean): SeriesRow[] =>
     analysis.series.flatMap((series, row) => (fits(series) ? row : []));
   const isOwn = ({ origin, actor, stack }: Series): boolean =>
     origin === 'declared' ||
@@ -46,7 +48,7 @@ export function seriesToOpen(
   return new Set([...rowsWhere(({ origin }) => origin === 'picked'), ...wanted]);
 }
 
-export function seriesLane(trace: OpenTrace, id: string, row: number): Lane {
+export function seriesLane(trace: OpenTrace, id: string, row: SeriesRow): Lane {
   const series = trace.analysis.series[row];
   const period = `${series.periodInferred ? 'about ' : ''}every ${formatDuration(series.periodMs)}`;
   const content: LaneContent = {
@@ -87,7 +89,7 @@ function legendOf({ causes }: Series): LegendEntry[] {
     }));
 }
 
-function worstAmong({ ticks }: Series, first: number, last: number): number {
+function worstAmong({ ticks }: Series, first: TickRow, last: TickRow): TickRow {
   let worst = first < last ? first : NONE;
   for (let tick = first + 1; tick < last; tick++) {
     if (Math.abs(ticks.jitter[tick]) > Math.abs(ticks.jitter[worst])) worst = tick;
@@ -100,7 +102,7 @@ function drawTicks(series: Series, buckets: Buckets, traceEnd: number): Picture 
   const spacing = BAR_SPACING * buckets.step;
   // One more at each end, so that the drift curve runs on out of sight.
   const last = Math.min(ticks.length, bisectRight(ticks.time, endOf(buckets)) + 1);
-  const shown: number[] = [];
+  const shown: TickRow[] = [];
   for (let tick = Math.max(0, bisectLeft(ticks.time, buckets.start) - 1); tick < last;) {
     const edge = (Math.floor(ticks.time[tick] / spacing) + 1) * spacing;
     const next = bisectLeft(ticks.time, edge, tick + 1, last);
@@ -121,7 +123,7 @@ function drawTicks(series: Series, buckets: Buckets, traceEnd: number): Picture 
   return { buckets, ticks: values, overdue: late };
 }
 
-function pickTick(series: Series, row: number, probe: Probe): Subject | undefined {
+function pickTick(series: Series, row: SeriesRow, probe: Probe): Subject | undefined {
   const { ticks } = series;
   const { time, reach, jitterMs } = probe;
   const first = bisectLeft(ticks.time, time - 2.5 * reach);

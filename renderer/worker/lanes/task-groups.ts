@@ -4,17 +4,18 @@ import { allThreads, isMainThread, resourcesOfKind } from '../../../core/analysi
 import { ActorKind, ResourceKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName, siteOf } from '../../../core/model/names';
+import type { ActorRow, ProcessRow, StackRow, StringRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { lazyByKey } from '../../shared/lazy';
 
 export interface TaskGroup {
   readonly name: string;
   readonly site?: string;
-  readonly process: number;
+  readonly process: ProcessRow;
   /** `NONE` for the jobs of a pool of threads, and for tasks that never ran and have no obvious thread. */
-  readonly thread: number;
+  readonly thread: ActorRow;
   /** In the order of their starts. */
-  readonly actors: number[];
+  readonly actors: ActorRow[];
 }
 
 /** More names than this that differ only in their numbers, such as `job-17`, are one group. */
@@ -25,9 +26,11 @@ export function patternOf(name: string): string {
 }
 
 /** Threads that are one of several alike and serve no loop: any of them could have run a job. */
-function poolThreads(model: Model): Set<number> {
+function poolThreads(model: Model): Set<ActorRow> {
   const { actors, resources } = model;
-  const serving = new Set(resourcesOfKind(model, ResourceKind.Loop).map((loop) => resources.thread[loop]));
+  const serving = new Set(
+    resourcesOfKind(model, ResourceKind.Loop).map((loop) => resources.thread[loop]),
+  );
   const alike = groups(
     allThreads(model).filter((thread) => !serving.has(thread) && !isMainThread(model, thread)),
     (thread) => `${actors.process[thread]} ${patternOf(actorName(model, thread))}`,
@@ -39,7 +42,7 @@ function poolThreads(model: Model): Set<number> {
 export const groupTasks = perModel((model): TaskGroup[] => {
   const { actors } = model;
 
-  const firstByName = new Map<number, number>();
+  const firstByName = new Map<StringRow, ActorRow>();
   for (let actor = 0; actor < actors.length; actor++) {
     if (actors.kind[actor] === ActorKind.Thread) continue;
 
@@ -51,11 +54,11 @@ export const groupTasks = perModel((model): TaskGroup[] => {
     const pattern = patternOf(actorName(model, actor));
     namesByPattern.set(pattern, (namesByPattern.get(pattern) ?? 0) + 1);
   }
-  const groupName = lazyByKey((nameRow: number) => {
-    const name = actorName(model, firstByName.get(nameRow) as number);
+  const groupName = lazyByKey((nameRow: StringRow) => {
+    const name = actorName(model, firstByName.get(nameRow) as ActorRow);
     return (namesByPattern.get(patternOf(name)) ?? 0) > NUMBERED_NAMES ? patternOf(name) : name;
   });
-  const siteOfStack = lazyByKey((stack: number) => siteOf(model, stack));
+  const siteOfStack = lazyByKey((stack: StackRow) => siteOf(model, stack));
 
   // Nested maps, since a key of text for each of a million tasks would cost more than all the rest.
   const found: TaskGroup[] = [];
@@ -70,7 +73,7 @@ export const groupTasks = perModel((model): TaskGroup[] => {
     ),
   );
   const pooled = poolThreads(model);
-  const lastByName = new Map<number, { home: number; stack: number; group: TaskGroup }>();
+  const lastByName = new Map<StringRow, { home: number; stack: StackRow; group: TaskGroup }>();
   for (let task = 0; task < actors.length; task++) {
     if (actors.kind[task] === ActorKind.Thread) continue;
     const parent = actors.parent[task];
@@ -91,16 +94,16 @@ export const groupTasks = perModel((model): TaskGroup[] => {
   return found;
 });
 
-export function overlapInTime({ actors }: Model, tasks: readonly number[]): boolean {
+export function overlapInTime({ actors }: Model, tasks: readonly ActorRow[]): boolean {
   return tasks.some((task, at) => at > 0 && actors.start[task] < actors.end[tasks[at - 1]]);
 }
 
 /** Puts tasks into as few rows as will keep them apart, each in the first row that is free. */
-export function packTasks({ actors }: Model, tasks: readonly number[]): number[][] {
+export function packTasks({ actors }: Model, tasks: readonly ActorRow[]): ActorRow[][] {
   // A tree over the rows, in which each node has the earliest time that a row below it is free.
   const leaves = 2 ** Math.ceil(Math.log2(tasks.length));
   const freeAt = new Float64Array(2 * leaves).fill(-Infinity);
-  const rows: number[][] = [];
+  const rows: ActorRow[][] = [];
   for (const task of tasks) {
     let node = 1;
     while (node < leaves) node = 2 * node + (freeAt[2 * node] <= actors.start[task] ? 0 : 1);

@@ -1,4 +1,5 @@
 import type { Milliseconds } from '../../../core/model/model';
+import type { ActorRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../open-trace';
 import { identityToken } from '../../shared/colors';
@@ -11,7 +12,7 @@ export const MOST_NAMES = 8;
 export function sharesByName<Item>(
   { model, pyramids }: OpenTrace,
   items: Iterable<Item>,
-  actorOf: (item: Item) => number,
+  actorOf: (item: Item) => ActorRow,
   msOf: (item: Item) => Milliseconds,
   placeOf: (item: Item) => Place,
 ): Share[] {

@@ -2,6 +2,7 @@ import { isUserStack } from '../../../core/analysis/queries';
 import type { GilTotals } from '../../../core/analysis/totals/totals';
 import type { Process } from '../../../core/model/model';
 import { State } from '../../../core/model/schema';
+import type { SeriesRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 
 /** What a trace has, which decides the tabs that it gets. */
@@ -14,7 +15,7 @@ export interface Contents {
   readonly marks: number;
   readonly samples: number;
   /** The series to show first: the user's own comes before a library's. */
-  readonly firstSeries: number;
+  readonly firstSeries: SeriesRow;
   readonly gil: GilTotals | null;
   /** Traces of other tools may have neither. */
   readonly hasStates: boolean;

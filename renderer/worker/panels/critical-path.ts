@@ -3,6 +3,7 @@ import { Cause } from '../../../core/analysis/causes/cause';
 import { criticalPath } from '../../../core/analysis/causes/critical-path';
 import { lengthOf } from '../../../core/analysis/queries';
 import { actorName } from '../../../core/model/names';
+import type { ActorRow } from '../../../core/model/rows';
 import type { OpenTrace } from '../open-trace';
 import { actorSpot, type Spot } from '../subjects/locate';
 import type { Subject } from '../../shared/subject';
@@ -37,7 +38,7 @@ export function pathOf(trace: OpenTrace, subject: Subject): Path | undefined {
   const stretch = trace.has(subject) && stretchOf(trace, subject);
   if (!stretch) return undefined;
   const { segments, causes, start, end } = criticalPath(trace.model, stretch.actor, stretch);
-  const joined: { actor: number; start: number; end: number }[] = [];
+  const joined: { actor: ActorRow; start: number; end: number }[] = [];
   for (const { actor, start, end } of segments) {
     const last = joined.at(-1);
     if (last?.actor === actor && last.end === start) last.end = end;

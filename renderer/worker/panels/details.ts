@@ -9,8 +9,10 @@ import { isHeld, type Stretch } from '../../../core/analysis/queries';
 import { ResourceKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName, resourceName } from '../../../core/model/names';
+import type { SpanRow, StackRow } from '../../../core/model/rows';
 import { HoldFlag, State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
+import type { AnyRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { describe, type Description } from '../subjects/describe';
 import { locate } from '../subjects/locate';
@@ -47,9 +49,9 @@ export interface Details extends Stretch {
 function codeOf(
   { model, analysis }: OpenTrace,
   subject: Subject,
-): [role: string, stack: number, site?: string] {
+): [role: string, stack: StackRow, site?: string] {
   const { spans, holds, waits } = model;
-  const { row } = subject;
+  const row: AnyRow = subject.row;
   switch (subject.kind) {
     case 'span': {
       if (spans.wait[row] !== NONE) return ['Waits at', waits.stack[spans.wait[row]]];
@@ -97,7 +99,7 @@ function stackOfSubject(trace: OpenTrace, subject: Subject): Stack | undefined {
 
 function rowShares(trace: OpenTrace, kind: 'hold' | 'span', rows: Uint32Array): Share[] {
   const { actor, start, end } = trace.model[`${kind}s`];
-  const placeOfRow = (row: number): Place => ({
+  const placeOfRow = (row: AnyRow): Place => ({
     subject: { kind, row },
     stack: stackOfSubject(trace, { kind, row }),
   });
@@ -110,7 +112,7 @@ function rowShares(trace: OpenTrace, kind: 'hold' | 'span', rows: Uint32Array): 
   );
 }
 
-function holderShares(trace: OpenTrace, span: number, { start, end }: Stretch): Share[] {
+function holderShares(trace: OpenTrace, span: SpanRow, { start, end }: Stretch): Share[] {
   const { model } = trace;
   const [resource, state] = [model.spans.resource[span], model.spans.state[span]];
   const hasHolders = state === State.Ready || (state === State.Blocked && isHeld(model, resource));
@@ -127,7 +129,7 @@ function holderShares(trace: OpenTrace, span: number, { start, end }: Stretch): 
 
 function breakdownsOf(trace: OpenTrace, subject: Subject, range: Stretch): Breakdown[] {
   const { model, analysis, pyramids } = trace;
-  const { row } = subject;
+  const row: AnyRow = subject.row;
   switch (subject.kind) {
     case 'span':
       return [{ title: 'Held meanwhile by', shares: holderShares(trace, row, range) }];

@@ -3,9 +3,11 @@ import { isThread } from '../../../core/analysis/queries';
 import { ActorKind, Outcome, type ResourceKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName, RESOURCE_KIND_NAMES, resourceName, textOf } from '../../../core/model/names';
+import type { ActorRow, ProcessRow, ResourceRow, SpanRow } from '../../../core/model/rows';
 import { State, WaitKind } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount, formatDuration, formatNumber } from '../../../core/text/units';
+import type { AnyRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import type { Subject } from '../../shared/subject';
 
@@ -49,20 +51,20 @@ function fact(label: string, text: string | false): Fact[] {
   return text ? [{ label, text }] : [];
 }
 
-function actorFact(model: Model, actor: number, label?: string): Fact[] {
+function actorFact(model: Model, actor: ActorRow, label?: string): Fact[] {
   if (actor === NONE) return [];
   label ??= isThread(model, actor) ? 'Thread' : 'Task';
   return [{ label, text: actorName(model, actor), subject: { kind: 'actor', row: actor } }];
 }
 
-function resourceFact(model: Model, resource: number, label: string): Fact[] {
+function resourceFact(model: Model, resource: ResourceRow, label: string): Fact[] {
   if (resource === NONE) return [];
   return [
     { label, text: resourceName(model, resource), subject: { kind: 'resource', row: resource } },
   ];
 }
 
-function processFact({ processes }: Model, process: number): Fact[] {
+function processFact({ processes }: Model, process: ProcessRow): Fact[] {
   return fact(
     'Process',
     process !== NONE && `${processes[process].name} (${processes[process].pid})`,
@@ -93,7 +95,7 @@ export function argsOf(model: Model, { kind, row }: Subject): Fact[] {
   ];
 }
 
-function spanFacts(model: Model, span: number): Fact[] {
+function spanFacts(model: Model, span: SpanRow): Fact[] {
   const { spans, waits } = model;
   const wait = spans.wait[span];
   const facts = [
@@ -122,7 +124,7 @@ function spanFacts(model: Model, span: number): Fact[] {
   ];
 }
 
-function actorFacts(model: Model, actor: number): Fact[] {
+function actorFacts(model: Model, actor: ActorRow): Fact[] {
   const { kind, tid, thread, parent, process, outcome, error } = model.actors;
   const id = textOf(model, tid[actor]);
   const ended = [OUTCOME_NAMES[outcome[actor] as Outcome], textOf(model, error[actor])];
@@ -135,7 +137,7 @@ function actorFacts(model: Model, actor: number): Fact[] {
   ];
 }
 
-function resourceFacts(model: Model, resource: number): Fact[] {
+function resourceFacts(model: Model, resource: ResourceRow): Fact[] {
   const { kind, capacity, process, thread } = model.resources;
   return [
     ...fact('Kind', RESOURCE_KIND_NAMES[kind[resource] as ResourceKind]),
@@ -147,7 +149,7 @@ function resourceFacts(model: Model, resource: number): Fact[] {
 
 export function factsOf({ model, analysis }: OpenTrace, subject: Subject): Fact[] {
   const { holds, slices, marks, flows } = model;
-  const { row } = subject;
+  const row: AnyRow = subject.row;
   switch (subject.kind) {
     case 'span':
       return spanFacts(model, row);

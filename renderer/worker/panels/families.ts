@@ -2,6 +2,7 @@ import { group } from 'd3-array';
 import { perModel } from '../../../core/analysis/per-model';
 import { isThread, nameKey } from '../../../core/analysis/queries';
 import { actorName } from '../../../core/model/names';
+import type { ActorRow } from '../../../core/model/rows';
 import { NUMBERED_NAMES, patternOf } from '../lanes/task-groups';
 
 /** The threads, or the tasks, that go by one name, or by many that differ only in their numbers. */
@@ -9,7 +10,7 @@ export interface Family {
   readonly name: string;
   readonly isThread: boolean;
   /** Its first member, whose colour it has. */
-  readonly actor: number;
+  readonly actor: ActorRow;
 }
 
 export const familiesOf = perModel((model): { families: Family[]; byActor: Int32Array } => {

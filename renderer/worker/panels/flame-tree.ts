@@ -1,5 +1,6 @@
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { baseName, framesOf } from '../../../core/model/names';
+import type { FrameRow, StackRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { hashOf } from '../tones';
 import { type ColorToken, identityToken } from '../../shared/colors';
@@ -24,7 +25,7 @@ export class FlameNode {
   frame = NONE;
   readonly children: FlameNode[] = [];
   private byKey?: Map<string | number, FlameNode>;
-  private byStack?: Map<number, FlameNode>;
+  private byStack?: Map<StackRow, FlameNode>;
 
   constructor(
     readonly name: string,
@@ -51,11 +52,11 @@ export class FlameNode {
   }
 
   /** The node at the end of a stack that begins here. */
-  below(model: Model, stack: number, { isSampled, withLibraries }: StackStyle): FlameNode {
+  below(model: Model, stack: StackRow, { isSampled, withLibraries }: StackStyle): FlameNode {
     let node = this.byStack?.get(stack);
     if (node) return node;
     const all = framesOf(model, stack).reverse();
-    const isUser = (frame: number): boolean => model.frames.isUser[frame] === 1;
+    const isUser = (frame: FrameRow): boolean => model.frames.isUser[frame] === 1;
     // The call that the user's line made stays, since it is what that line is waiting for.
     const last = all.findLastIndex(isUser);
     const kept =

@@ -2,6 +2,7 @@
 import type { Stretch } from '../../../core/analysis/queries';
 import type { Model } from '../../../core/model/model';
 import { firstAfter } from '../../../core/model/row-index';
+import type { ActorRow, SliceRow, StringRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { labelOf } from '../../shared/label';
 import { hashOf } from '../tones';
@@ -12,15 +13,15 @@ import { type Share, withRest } from './places';
 /** Visits the slices of an actor that touch a range, each after the one that it is in (or `NONE`). */
 export function eachNested(
   { slices: { start, end, depth }, index }: Model,
-  actor: number,
+  actor: ActorRow,
   range: Stretch,
-  visit: (slice: number, outer: number) => void,
+  visit: (slice: SliceRow, outer: SliceRow) => void,
 ): void {
   const all = index.slicesByActor.of(actor);
   const rows = all.subarray(0, firstAfter(all, start, range.end));
-  const order = (a: number, b: number): number => start[a] - start[b] || depth[a] - depth[b];
+  const order = (a: SliceRow, b: SliceRow): number => start[a] - start[b] || depth[a] - depth[b];
   const isInOrder = rows.every((row, at) => at === 0 || order(rows[at - 1], row) <= 0);
-  const open: number[] = [];
+  const open: SliceRow[] = [];
   for (const slice of isInOrder ? rows : rows.toSorted(order)) {
     if (end[slice] < range.start) continue;
     let outer = open.at(-1) ?? NONE;
@@ -34,10 +35,10 @@ export function eachNested(
 }
 
 /** The slices right inside one by name, and the time that is left to itself. Empty if there are none. */
-export function sharesInside(model: Model, slice: number): Share[] {
+export function sharesInside(model: Model, slice: SliceRow): Share[] {
   const { actor, name, start, end } = model.slices;
-  const msOf = (row: number): number => end[row] - start[row];
-  const byName = new Map<number, { ms: number; longest: number }>();
+  const msOf = (row: SliceRow): number => end[row] - start[row];
+  const byName = new Map<StringRow, { ms: number; longest: SliceRow }>();
   let selfMs = msOf(slice);
   eachNested(model, actor[slice], { start: start[slice], end: end[slice] }, (inner, outer) => {
     if (outer !== slice) return;

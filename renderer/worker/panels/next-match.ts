@@ -19,7 +19,7 @@ export interface Cursor {
   readonly match?: number;
 }
 
-/** The first match past a time; at that very time, the first past `last`. `NONE` at the end. */
+/** The next match after a time, or `NONE`. Matches at one time go by number, after `last`. */
 function nearestPast(
   time: Float64Array,
   from: Milliseconds,

@@ -11,8 +11,10 @@ import type { Series } from '../../../core/analysis/periodic/series';
 import { median } from '../../../core/analysis/statistics';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { actorName } from '../../../core/model/names';
+import type { ActorRow, StringRow } from '../../../core/model/rows';
 import { UserError } from '../../../core/user-error';
 import { lazyByKey } from '../../shared/lazy';
+import type { SeriesRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 
 export interface Offer extends Repeat {
@@ -34,13 +36,13 @@ export const picks = new WeakMap<Series, TickPick>();
 function firstTimes(
   model: Model,
   table: TickPick['table'],
-  actor: number,
-): Map<number, Milliseconds[]> {
+  actor: ActorRow,
+): Map<StringRow, Milliseconds[]> {
   const { slices, marks, index } = model;
   const [byActor, time] =
     table === 'slices' ? [index.slicesByActor, slices.start] : [index.marksByActor, marks.time];
   const { name } = model[table];
-  const byName = new Map<number, Milliseconds[]>();
+  const byName = new Map<StringRow, Milliseconds[]>();
   for (const row of byActor.of(actor)) {
     const times = byName.get(name[row]);
     if (!times) byName.set(name[row], [time[row]]);
@@ -60,7 +62,7 @@ function paceOf(times: readonly Milliseconds[]): Milliseconds | undefined {
 /** Those that keep a pace come first: the most frequent slice of a trace is seldom its heartbeat. */
 const offersOf = perModel((model): Offer[] => {
   const timesOf = lazyByKey((table: TickPick['table']) =>
-    lazyByKey((actor: number) => firstTimes(model, table, actor)),
+    lazyByKey((actor: ActorRow) => firstTimes(model, table, actor)),
   );
   return findRepeats(model)
     .map((repeat) => {
@@ -81,7 +83,10 @@ export function offeredRepeats(
 }
 
 /** Picking the same ticks again replaces their series, which is how its period is changed. */
-export function addSeries(trace: OpenTrace, pick: TickPick): { row: number } | { problem: string } {
+export function addSeries(
+  trace: OpenTrace,
+  pick: TickPick,
+): { row: SeriesRow } | { problem: string } {
   let added: Series;
   try {
     added = pickSeries(trace.model, pick);
@@ -103,6 +108,6 @@ export function addSeries(trace: OpenTrace, pick: TickPick): { row: number } | {
   return { row };
 }
 
-export function removeSeries(trace: OpenTrace, row: number): void {
+export function removeSeries(trace: OpenTrace, row: SeriesRow): void {
   trace.analysis = { ...trace.analysis, series: trace.analysis.series.toSpliced(row, 1) };
 }

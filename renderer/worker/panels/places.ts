@@ -3,6 +3,7 @@ import { type Blame, type Cause, CAUSE_NAMES } from '../../../core/analysis/caus
 import { spansDuring, type Stretch } from '../../../core/analysis/queries';
 import { describeBlame } from '../../../core/analysis/wording';
 import type { Milliseconds, Model } from '../../../core/model/model';
+import type { ActorRow, SpanRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { formatNumber } from '../../../core/text/units';
 import type { OpenTrace } from '../open-trace';
@@ -10,6 +11,7 @@ import { actorSpot, type Spot } from '../subjects/locate';
 import type { Subject } from '../../shared/subject';
 import type { ActorStretch } from '../timeline-queries';
 import { causeToken, type ColorToken } from '../../shared/colors';
+import type { AnyRow } from '../../shared/rows';
 import { type Stack, stackOf } from './stack';
 
 export interface Place {
@@ -31,7 +33,7 @@ const MOST_CAUSES = 12;
 
 export function overlapOf(
   table: { readonly start: Float64Array; readonly end: Float64Array },
-  row: number,
+  row: AnyRow,
   { start, end }: Stretch,
 ): Milliseconds {
   return Math.min(end, table.end[row]) - Math.max(start, table.start[row]);
@@ -40,10 +42,10 @@ export function overlapOf(
 /** The span of an actor that takes up most of a stretch, among those that `fit`; or `NONE`. */
 export function longestSpan(
   model: Model,
-  actor: number,
+  actor: ActorRow,
   range: Stretch,
-  fits: (span: number) => boolean = () => true,
-): number {
+  fits: (span: SpanRow) => boolean = () => true,
+): SpanRow {
   let [longest, longestMs] = [NONE, 0];
   for (const span of spansDuring(model, actor, range)) {
     const ms = overlapOf(model.spans, span, range);
@@ -55,9 +57,9 @@ export function longestSpan(
 /** A stretch of an actor's lane. */
 export function placeOf(
   trace: OpenTrace,
-  { actor, start, end }: Stretch & { readonly actor: number },
+  { actor, start, end }: Stretch & { readonly actor: ActorRow },
   stack?: Stack,
-  fits?: (span: number) => boolean,
+  fits?: (span: SpanRow) => boolean,
 ): Place {
   const span = longestSpan(trace.model, actor, { start, end }, fits);
   return {
@@ -71,7 +73,7 @@ export function placeOf(
 export function causeShares(
   trace: OpenTrace,
   blames: readonly Blame[],
-  owner: number,
+  owner: ActorRow,
   words: Partial<Record<Cause, string>> = {},
 ): Share[] {
   const shares = blames.slice(0, MOST_CAUSES).map((blame): Share => {
@@ -100,14 +102,14 @@ export function withRest(shares: Share[], all: readonly { readonly ms: Milliseco
 /** Whose time a subject is, and which part of it. */
 export function stretchOf(trace: OpenTrace, subject: Subject): ActorStretch | undefined {
   const { model, analysis } = trace;
-  const { row } = subject;
+  const row: AnyRow = subject.row;
   const rowOf = (table: 'holds' | 'slices'): ActorStretch | undefined => {
     const { actor, start, end } = model[table];
     return actor[row] === NONE
       ? undefined
       : { actor: actor[row], start: start[row], end: end[row] };
   };
-  const lifeOf = (actor: number): ActorStretch => ({
+  const lifeOf = (actor: ActorRow): ActorStretch => ({
     actor,
     start: model.actors.start[actor],
     end: model.actors.end[actor],

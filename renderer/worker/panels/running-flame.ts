@@ -5,6 +5,7 @@
 import { isThread, spansDuring, stepOfThread, type Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { firstAfter } from '../../../core/model/row-index';
+import type { ActorRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { labelOf } from '../../shared/label';
@@ -16,7 +17,12 @@ import { eachNested } from './nesting';
 /** How long an actor ran between two times, within the range. */
 type RunningClock = (from: Milliseconds, to: Milliseconds) => Milliseconds;
 
-function runningClock(model: Model, actor: number, range: Stretch, isKnown: boolean): RunningClock {
+function runningClock(
+  model: Model,
+  actor: ActorRow,
+  range: Stretch,
+  isKnown: boolean,
+): RunningClock {
   const { start, end, state } = model.spans;
   const clip = (time: Milliseconds): Milliseconds =>
     Math.min(range.end, Math.max(range.start, time));
@@ -42,7 +48,7 @@ function runningClock(model: Model, actor: number, range: Stretch, isKnown: bool
 function addSlices(
   model: Model,
   owner: FlameNode,
-  actor: number,
+  actor: ActorRow,
   range: Stretch,
   ran: RunningClock,
 ): void {
@@ -50,7 +56,7 @@ function addSlices(
   const latestAtDepth: FlameNode[] = [];
   eachNested(model, actor, range, (slice, outer) => {
     const parent = outer === NONE ? owner : latestAtDepth[depth[outer]];
-    // Below zero, where it cannot be taken for the key of a thread or task.
+    // A negative key, so that it cannot clash with that of a thread or task.
     const node = parent.child(-2 - name[slice], labelOf(model, name[slice]));
     if (node.frame === NONE && stack[slice] !== NONE) node.frame = model.stacks.frame[stack[slice]];
     node.ms += ran(start[slice], end[slice]);
@@ -65,10 +71,10 @@ export function runningFlame(trace: OpenTrace, range: Stretch, withLibraries: bo
   const { known } = trace.pyramids.totals();
   const hasStates = known.some((ms, actor) => ms > 0 && isThread(model, actor));
   const root = new FlameNode(hasStates ? 'all running' : 'all that was recorded', OWNER_TOKEN);
-  const nodeOf = (parent: FlameNode, actor: number): FlameNode =>
+  const nodeOf = (parent: FlameNode, actor: ActorRow): FlameNode =>
     parent.child(byActor[actor], families[byActor[actor]].name, OWNER_TOKEN);
   // The slices of a thread without states cover the time of its tasks too, so those stand apart.
-  const homeOfTasks = (thread: number): FlameNode => {
+  const homeOfTasks = (thread: ActorRow): FlameNode => {
     if (known[thread] > 0 || index.slicesByActor.count(thread) === 0) return nodeOf(root, thread);
     const name = `tasks of ${families[byActor[thread]].name}`;
     return root.child(name, name, OWNER_TOKEN);

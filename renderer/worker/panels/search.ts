@@ -3,7 +3,9 @@ import { perModel } from '../../../core/analysis/per-model';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { actorName, frameSite, resourceName } from '../../../core/model/names';
 import { firstAfter } from '../../../core/model/row-index';
+import type { StackRow, StringRow } from '../../../core/model/rows';
 import { growingTable, NONE, type Table } from '../../../core/model/table';
+import type { AnyRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import type { Subject } from '../../shared/subject';
 import { keepingLast } from './keeping-last';
@@ -13,7 +15,7 @@ const KINDS = ['actor', 'resource', 'slice', 'mark', 'span', 'call'] as const;
 const MATCHES = { kind: 'byte', row: 'row', time: 'float', thread: 'row', end: 'float' } as const;
 
 export type Matches = Table<typeof MATCHES>;
-type Add = (kind: (typeof KINDS)[number], row: number, time: Milliseconds) => number;
+type Add = (kind: (typeof KINDS)[number], row: AnyRow, time: Milliseconds) => number;
 
 const lowerCase = perModel(({ strings }) => strings.map((text) => text.toLowerCase()));
 
@@ -28,7 +30,11 @@ function matchingCalls({ stacks }: Model, isMatch: ArrayLike<number>): Int32Arra
   return calls;
 }
 
-function addWaits(model: Model, add: Add, fits: (name: number, stack: number) => boolean): void {
+function addWaits(
+  model: Model,
+  add: Add,
+  fits: (name: StringRow, stack: StackRow) => boolean,
+): void {
   const { waits, spans, index } = model;
   for (let wait = 0; wait < waits.length; wait++) {
     if (!fits(waits.name[wait], waits.stack[wait])) continue;
@@ -41,14 +47,14 @@ function addWaits(model: Model, add: Add, fits: (name: number, stack: number) =>
 const matchesOf = keepingLast((model: Model, wanted: string): Matches => {
   const { actors, resources, slices, marks, samples, stacks, frames, index } = model;
   const texts = Uint8Array.from(lowerCase(model), (text) => Number(text.includes(wanted)));
-  const isMatch = (text: number): boolean => text !== NONE && texts[text] === 1;
+  const isMatch = (text: StringRow): boolean => text !== NONE && texts[text] === 1;
   const has = (text = ''): boolean => text.toLowerCase().includes(wanted);
   // A file counts only when it is asked for as one, or `cache` would find all of /var/cache/app.
   const isSite = /[.:/\\]/.test(wanted);
   const sites = Int32Array.from(frames.name, (name, frame) =>
     Number(isMatch(name) || (isSite && has(frameSite(model, frame)))),
   );
-  const fits = (name: number, stack: number): boolean =>
+  const fits = (name: StringRow, stack: StackRow): boolean =>
     isMatch(name) || (stack !== NONE && sites[stacks.site[stack]] === 1);
 
   const found = growingTable(MATCHES);
@@ -59,8 +65,8 @@ const matchesOf = keepingLast((model: Model, wanted: string): Matches => {
     found.time[match] = time;
     return match;
   };
-  // A thread or task is not its creator: the function that started it is no match for it.
-  const isNamed = (name: number, stack: number): boolean =>
+  // A search for a function must not find the threads and tasks that it only started.
+  const isNamed = (name: StringRow, stack: StackRow): boolean =>
     isSite ? fits(name, stack) : isMatch(name);
   for (let row = 0; row < actors.length; row++) {
     if (

@@ -8,6 +8,7 @@ import type { Milliseconds } from '../../../core/model/model';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../open-trace';
 import { binEdges, type DurationAxis, durationAxis } from '../../shared/duration-scale';
+import type { SeriesRow, TickRow } from '../../shared/rows';
 import { picks } from './picks';
 import { causeShares, type Share } from './places';
 
@@ -18,17 +19,17 @@ export interface Bin {
   readonly to: Milliseconds;
   count: number;
   /** The tick with the most jitter in it, or `NONE`. */
-  tick: number;
+  tick: TickRow;
 }
 
 export interface DriftPoint {
-  readonly tick: number;
+  readonly tick: TickRow;
   readonly time: Milliseconds;
   readonly drift: Milliseconds;
 }
 
 export interface WorstTick {
-  readonly tick: number;
+  readonly tick: TickRow;
   readonly time: Milliseconds;
   readonly jitter: Milliseconds;
   readonly mainCause: string;
@@ -37,7 +38,7 @@ export interface WorstTick {
 
 export interface SeriesReport
   extends SeriesHeading, Pick<Series, 'site' | 'schedule' | 'periodInferred'> {
-  readonly row: number;
+  readonly row: SeriesRow;
 
   /** What the reader picked, if the series is one of theirs. */
   readonly pick?: TickPick;
@@ -80,7 +81,7 @@ function curveOf({ ticks }: Series): DriftPoint[] {
 
 function worstOf(trace: OpenTrace, series: Series, least: Milliseconds): WorstTick[] {
   const { jitter, measured, time, actor } = series.ticks;
-  const late: number[] = [];
+  const late: TickRow[] = [];
   jitter.forEach((ms, tick) => measured[tick] && ms > 0 && ms >= least && late.push(tick));
   return late
     .sort((a, b) => jitter[b] - jitter[a])
@@ -93,7 +94,7 @@ function worstOf(trace: OpenTrace, series: Series, least: Milliseconds): WorstTi
     });
 }
 
-export function seriesReport(trace: OpenTrace, row: number): SeriesReport | undefined {
+export function seriesReport(trace: OpenTrace, row: SeriesRow): SeriesReport | undefined {
   const series = trace.analysis.series.at(row);
   if (!series) return undefined;
   const { name, periodMs, driftMs, schedule, periodInferred, ticks, jitterMs } = series;

@@ -1,5 +1,6 @@
 import type { Model } from '../../../core/model/model';
 import { frameSite, framesOf, siteOf, textOf } from '../../../core/model/names';
+import type { FrameRow, StackRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { labelOf } from '../../shared/label';
 
@@ -25,7 +26,7 @@ export interface Stack {
 
 const MOST_FRAMES = 200;
 
-export function frameOf(model: Model, frame: number): Frame {
+export function frameOf(model: Model, frame: FrameRow): Frame {
   const { name, file, line, isUser } = model.frames;
   return {
     name: labelOf(model, name[frame]),
@@ -38,7 +39,7 @@ export function frameOf(model: Model, frame: number): Frame {
 /** `site` is the `file:line` to look at first, where an analysis knows better than the stack. */
 export function stackOf(
   model: Model,
-  stack: number,
+  stack: StackRow,
   role = '',
   site = siteOf(model, stack),
 ): Stack | undefined {

@@ -2,6 +2,7 @@
 import { spansDuring, type Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { STATE_NAMES } from '../../../core/model/names';
+import type { ActorRow, SpanRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../open-trace';
@@ -36,7 +37,7 @@ export function toneShares(msByTone: ArrayLike<Milliseconds>): Share[] {
   }));
 }
 
-export function actorTime(trace: OpenTrace, actor: number, range: Stretch): Float64Array {
+export function actorTime(trace: OpenTrace, actor: ActorRow, range: Stretch): Float64Array {
   const tones = trace.pyramids.tones();
   const msByTone = new Float64Array(TONE_COUNT);
   for (const span of spansDuring(trace.model, actor, range))
@@ -49,7 +50,7 @@ export interface FamilyTime extends Pick<Family, 'name' | 'isThread'> {
   readonly count: number;
   readonly msByTone: Float64Array;
   /** The span to take the reader to: the longest loss, or else the longest run. */
-  readonly span: number;
+  readonly span: SpanRow;
 }
 
 /** One pass over all spans, since a million short tasks make the index by actor the slower way. */

@@ -1,6 +1,7 @@
 import { isThread, type Stretch } from '../../../core/analysis/queries';
 import type { Model } from '../../../core/model/model';
 import { textOf } from '../../../core/model/names';
+import type { ActorRow, SpanRow } from '../../../core/model/rows';
 import { State, WaitKind } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { lazyByKey } from '../../shared/lazy';
@@ -14,7 +15,7 @@ import { toneName } from './state-time';
 const COSTLY = (1 << State.Ready) | (1 << State.Blocked) | (1 << State.Io);
 const IDLE = (1 << State.Sleeping) | (1 << AWAITING);
 
-function waitName(model: Model, span: number, tone: Tone): string {
+function waitName(model: Model, span: SpanRow, tone: Tone): string {
   const { spans, waits } = model;
   const [resource, wait] = [spans.resource[span], spans.wait[span]];
   if (resource !== NONE) return `${toneName(tone)}: ${theResource(model, resource)}`;
@@ -36,7 +37,7 @@ export function waitingFlame(
   const tones = trace.pyramids.tones();
   const wanted = withIdle ? COSTLY | IDLE : COSTLY;
   // A thread that waits for I/O between the steps of its loop has nothing to do.
-  const servesLoop = lazyByKey((each: number) => index.stepsByThread.count(each) > 0);
+  const servesLoop = lazyByKey((each: ActorRow) => index.stepsByThread.count(each) > 0);
   const root = new FlameNode('all waiting', OWNER_TOKEN);
   const style = { isSampled: false, withLibraries };
   const owners: FlameNode[] = [];

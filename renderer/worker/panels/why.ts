@@ -5,6 +5,7 @@ import type { Finding } from '../../../core/analysis/findings/finding';
 import { partsOf } from '../../../core/analysis/periodic/series';
 import { WaitReason } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
+import type { SpanRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../open-trace';
@@ -12,6 +13,7 @@ import { locate } from '../subjects/locate';
 import type { Subject } from '../../shared/subject';
 import type { ActorStretch } from '../timeline-queries';
 import { type ColorToken, STATE_TOKENS, TONE_TOKENS } from '../../shared/colors';
+import type { AnyRow } from '../../shared/rows';
 import { longestSpan, overlapOf, type Place, placeOf, stretchOf } from './places';
 import { stackOf } from './stack';
 
@@ -32,7 +34,7 @@ function explainMiddle(model: Model, { actor, start, end }: ActorStretch): WaitL
 function explainFinding(model: Model, { actors, startMs, endMs }: Finding): WaitLink[] {
   const { spans, waits } = model;
   const range = { start: startMs, end: endMs };
-  const isCostly = (span: number): boolean =>
+  const isCostly = (span: SpanRow): boolean =>
     spans.state[span] === State.Ready ||
     (spans.state[span] === State.Blocked && waits.reason[spans.wait[span]] !== WaitReason.Work);
   const worst = greatest(
@@ -53,7 +55,7 @@ function explainFinding(model: Model, { actors, startMs, endMs }: Finding): Wait
 
 function explain(trace: OpenTrace, subject: Subject): WaitLink[] {
   const { model, analysis } = trace;
-  const { row } = subject;
+  const row: AnyRow = subject.row;
   switch (subject.kind) {
     case 'actor':
       return explainWait(model, row);

@@ -12,6 +12,7 @@ import {
   type Label,
   type Picture,
 } from '../../shared/picture';
+import type { AnyRow } from '../../shared/rows';
 import type { Pyramid } from './pyramid';
 import { SHADES, type Summary } from './summary';
 
@@ -21,10 +22,10 @@ export interface Band {
   readonly firstTone: Tone;
   /** The shades from the bottom of a column to its top. Without it, the longest row fills it. */
   readonly stacking?: readonly number[];
-  readonly accuracyOf: (row: number) => Accuracy;
-  readonly textsOf: (row: number) => readonly string[];
+  readonly accuracyOf: (row: AnyRow) => Accuracy;
+  readonly textsOf: (row: AnyRow) => readonly string[];
   /** What to call a stretch of narrow rows that all have this name. */
-  readonly runTextsOf?: (row: number) => readonly string[];
+  readonly runTextsOf?: (row: AnyRow) => readonly string[];
   readonly cuttable?: boolean;
 }
 
@@ -39,10 +40,10 @@ export function drawBand(band: Band, buckets: Buckets): Picture {
   const { pyramid, firstTone, accuracyOf, textsOf, cuttable } = band;
   const { start, end } = pyramid.stretches;
   const summary = pyramid.summarize(buckets);
-  const widthOf = (row: number): number => (end[row] - start[row]) / buckets.step;
+  const widthOf = (row: AnyRow): number => (end[row] - start[row]) / buckets.step;
 
   const leaders = summary.longest.rows;
-  const wide: number[] = [];
+  const wide: AnyRow[] = [];
   pyramid.each(buckets.start, buckets.start, (row) => {
     if (start[row] < buckets.start && widthOf(row) >= BOX_WIDTH) wide.push(row);
   });
@@ -79,7 +80,7 @@ export function drawBand(band: Band, buckets: Buckets): Picture {
 }
 
 /** The shares of the time that no box covers. */
-function columnsBetween(band: Band, summary: Summary, boxed: number[]): Columns | undefined {
+function columnsBetween(band: Band, summary: Summary, boxed: AnyRow[]): Columns | undefined {
   const { start, end } = band.pyramid.stretches;
   const { buckets, cover, longest } = summary;
   const free = new Float64Array(buckets.count).fill(1);

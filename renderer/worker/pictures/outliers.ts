@@ -1,6 +1,7 @@
 import { quantile } from 'd3-array';
 import { lengthOf, type Stretch } from '../../../core/analysis/queries';
 import { NONE } from '../../../core/model/table';
+import type { AnyRow } from '../../shared/rows';
 import type { Stretches } from './pyramid';
 import type { Summary } from './summary';
 
@@ -12,7 +13,7 @@ const SAMPLES = 101;
  * height however narrow they are, which is how one stall in an hour stays in sight. In a lane that
  * is mostly quiet, every loud row is one.
  */
-export function outliers({ buckets, longest, loudest }: Summary): number[] {
+export function outliers({ buckets, longest, loudest }: Summary): AnyRow[] {
   const first = longest.rows.findIndex((row) => row !== NONE);
   if (first < 0) return [];
   const width = longest.rows.findLastIndex((row) => row !== NONE) + 1 - first;

@@ -1,6 +1,7 @@
 import type { Milliseconds } from '../../../core/model/model';
 import { NONE } from '../../../core/model/table';
 import { type Buckets, endOf } from '../../shared/picture';
+import type { AnyRow } from '../../shared/rows';
 import { addEdge, SHADES, Summary } from './summary';
 
 export interface Stretches {
@@ -53,7 +54,7 @@ export class Pyramid {
     }
   }
 
-  // Each hot loop ends its function: V8 would else throw its code away at the first line after it.
+  // Each hot loop is the last thing in its function, since V8 deoptimizes at the first line after it.
   private readBlocks(finest: Summary | undefined): void {
     for (let block = 0; block < this.earliest.length; block++) {
       this.boundBlock(block);
@@ -73,12 +74,12 @@ export class Pyramid {
     this.latest[block] = latest;
   }
 
-  shadeOf(row: number): number {
+  shadeOf(row: AnyRow): number {
     return this.stretches.shades?.[row] ?? 0;
   }
 
   /** Visits the rows that touch a stretch of time, its ends included. */
-  each(from: Milliseconds, to: Milliseconds, visit: (row: number) => void): void {
+  each(from: Milliseconds, to: Milliseconds, visit: (row: AnyRow) => void): void {
     const { rows, start, end } = this.stretches;
     for (let block = 0; block < this.earliest.length; block++) {
       if (this.earliest[block] > to || this.latest[block] < from) continue;
@@ -102,7 +103,7 @@ export class Pyramid {
   }
 
   /** The row that a reader who points at `time` means, or `NONE`. Loud rows are easier to hit. */
-  nearest(time: Milliseconds, reach: Milliseconds): number {
+  nearest(time: Milliseconds, reach: Milliseconds): AnyRow {
     const { start, end } = this.stretches;
     let best = NONE;
     let bestRank = -1;
@@ -119,7 +120,7 @@ export class Pyramid {
   }
 
   /** The first row to start after `time`, or the last to start before it; else `NONE`. */
-  neighbor(time: Milliseconds, direction: 1 | -1): number {
+  neighbor(time: Milliseconds, direction: 1 | -1): AnyRow {
     const { start } = this.stretches;
     let best = NONE;
     // Widens the search until it finds one, since neighbours may be nanoseconds or hours away.

@@ -1,5 +1,6 @@
 import { NONE } from '../../../core/model/table';
 import type { Buckets } from '../../shared/picture';
+import type { AnyRow } from '../../shared/rows';
 
 /** Each row of a lane has one of this many shades, such as its state or its holder's colour. */
 export const SHADES = 8;
@@ -21,7 +22,7 @@ export class Longest {
     this.lengths = new Float32Array(memory, offset + 4 * count, count).fill(-1);
   }
 
-  offer(bucket: number, row: number, length: number): void {
+  offer(bucket: number, row: AnyRow, length: number): void {
     if (length <= this.lengths[bucket]) return;
     this.lengths[bucket] = length;
     this.rows[bucket] = row;
@@ -53,7 +54,7 @@ export class Summary {
     this.loudest = new Longest(memory, this.cover.byteLength + 8 * count, count);
   }
 
-  /** One that lasts only until the next is made. A pan would else leave hundreds of megabytes to collect. */
+  /** A summary in shared memory, valid until the next is made. Without it a pan makes much garbage. */
   static passing(buckets: Buckets): Summary {
     if (shared.byteLength < bytesFor(buckets)) shared = new ArrayBuffer(bytesFor(buckets));
     return new Summary(buckets, shared);

@@ -1,18 +1,19 @@
 import { wakerOf } from '../../../core/analysis/causes/wakers';
 import type { Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
+import type { ActorRow, HoldRow, ResourceRow, SpanRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../open-trace';
 
 export interface Holder {
-  readonly actor: number;
+  readonly actor: ActorRow;
   ms: Milliseconds;
   holds: number;
   /** How many of those began meanwhile, rather than before. */
   takes: number;
   /** The hold that overlaps the wait the most, and by how much. */
-  longest: number;
+  longest: HoldRow;
   longestMs: Milliseconds;
   /** When it held the resource. Holds with no room to see between them are joined. */
   readonly stretches: { start: Milliseconds; end: Milliseconds }[];
@@ -22,7 +23,7 @@ export interface Blockers {
   /** Who had the resource meanwhile, the longest first. */
   readonly holders: readonly Holder[];
   /** Who ended the wait, or `NONE`, and when. */
-  readonly waker: number;
+  readonly waker: ActorRow;
   readonly woken: Milliseconds;
 }
 
@@ -32,12 +33,12 @@ const JOINED_GAP = 1 / 200;
 /** Who held `resource` during a stretch, other than `waiter`. */
 export function holdersDuring(
   { model: { holds }, pyramids }: OpenTrace,
-  resource: number,
+  resource: ResourceRow,
   { start, end }: Stretch,
   waiter = NONE,
 ): Holder[] {
   if (resource === NONE) return [];
-  const holders = new Map<number, Holder>();
+  const holders = new Map<ActorRow, Holder>();
   pyramids.holdsOf(resource).each(start, end, (hold) => {
     const actor = holds.actor[hold];
     const from = Math.max(start, holds.start[hold]);
@@ -59,7 +60,7 @@ export function holdersDuring(
   return [...holders.values()].sort((a, b) => b.ms - a.ms);
 }
 
-export function findBlockers(trace: OpenTrace, span: number): Blockers {
+export function findBlockers(trace: OpenTrace, span: SpanRow): Blockers {
   const { spans, waits } = trace.model;
   const range = { start: spans.start[span], end: spans.end[span] };
   const state = spans.state[span];

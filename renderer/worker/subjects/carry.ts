@@ -1,6 +1,7 @@
 /** Finds a subject again in another reading of the same recording, where its row may be another. */
 import type { Finding } from '../../../core/analysis/findings/finding';
 import type { Milliseconds } from '../../../core/model/model';
+import type { AnyRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { locate } from './locate';
 import { type Subject, SUBJECT_TABLES } from '../../shared/subject';
@@ -32,7 +33,7 @@ export function subjectWith(trace: OpenTrace, traits: Traits): Subject | undefin
   const { subject, lane, finding } = traits;
   const time = traits.time + (traits.clockStartMs - model.info.clockStartMs);
   const isSameLane = (candidate: Subject): boolean => locate(trace, candidate).path[0] === lane;
-  const firstRow = (count: number, fits: (row: number) => boolean): Subject | undefined => {
+  const firstRow = (count: number, fits: (row: AnyRow) => boolean): Subject | undefined => {
     for (let row = 0; row < count; row++) if (fits(row)) return { ...subject, row };
     return undefined;
   };
@@ -62,10 +63,10 @@ export function subjectWith(trace: OpenTrace, traits: Traits): Subject | undefin
     default: {
       const table = model[SUBJECT_TABLES[subject.kind]];
       const starts = 'start' in table ? table.start : 'time' in table ? table.time : undefined;
-      // What began before the newer trace does now begins with it.
+      // An actor that began before the newer trace starts at 0 in it.
       const start = subject.kind === 'actor' ? Math.max(0, time) : time;
-      // And what the older one had cut off at its start may prove to have begun before.
-      const isSameStart = (row: number): boolean =>
+      // A row that started at 0 in the older trace was cut off there, and may start earlier in this one.
+      const isSameStart = (row: AnyRow): boolean =>
         Math.abs((starts?.[row] ?? NaN) - start) < SAME_TIME_MS ||
         (traits.time === 0 && 'end' in table && table.start[row] < start && table.end[row] > start);
       return firstRow(table.length, (row) => isSameStart(row) && isSameLane({ ...subject, row }));

@@ -5,12 +5,14 @@ import { partsOf } from '../../../core/analysis/periodic/series';
 import { describeBlame } from '../../../core/analysis/wording';
 import { Outcome } from '../../../core/format/vocabulary';
 import { actorName, resourceName, siteOf, textOf } from '../../../core/model/names';
+import type { ActorRow, HoldRow, SpanRow, StackRow, StringRow } from '../../../core/model/rows';
 import { Accuracy, HoldFlag } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount, formatDuration } from '../../../core/text/units';
 import { shownSite } from '../../shared/text';
 import { causeToken, type ColorToken, identityToken, TONE_TOKENS } from '../../shared/colors';
 import { labelOf } from '../../shared/label';
+import type { AnyRow, SeriesRow, TickRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { spanWords, theResource } from './span-words';
 import type { Subject } from '../../shared/subject';
@@ -39,11 +41,11 @@ const CAVEATS: Readonly<Record<Accuracy, string | undefined>> = {
 
 export function describe(trace: OpenTrace, subject: Subject): Description {
   const { model, analysis } = trace;
-  const { row } = subject;
-  const named = (name: number): string => labelOf(model, name);
+  const row: AnyRow = subject.row;
+  const named = (name: StringRow): string => labelOf(model, name);
   const length = (table: { start: Float64Array; end: Float64Array }): string =>
     formatDuration(table.end[row] - table.start[row]);
-  const within = (actor: number): DescriptionLine[] =>
+  const within = (actor: ActorRow): DescriptionLine[] =>
     actor === NONE ? [] : [{ text: `in ${actorName(model, actor)}` }];
   switch (subject.kind) {
     case 'span':
@@ -147,12 +149,12 @@ export function describe(trace: OpenTrace, subject: Subject): Description {
   }
 }
 
-function shortSite({ model }: OpenTrace, stack: number): string | undefined {
+function shortSite({ model }: OpenTrace, stack: StackRow): string | undefined {
   const site = siteOf(model, stack);
   return site && shownSite(site);
 }
 
-function describeSpan(trace: OpenTrace, span: number): Description {
+function describeSpan(trace: OpenTrace, span: SpanRow): Description {
   const { model, pyramids } = trace;
   const { spans, waits } = model;
   const wait = spans.wait[span];
@@ -176,7 +178,7 @@ function describeSpan(trace: OpenTrace, span: number): Description {
   };
 }
 
-function describeHold(trace: OpenTrace, hold: number): Description {
+function describeHold(trace: OpenTrace, hold: HoldRow): Description {
   const { model, pyramids } = trace;
   const { actor, resource, start, end, flags, count, stack, accuracy } = model.holds;
   const what = resource[hold] === NONE ? 'a step' : theResource(model, resource[hold]);
@@ -197,7 +199,7 @@ function describeHold(trace: OpenTrace, hold: number): Description {
   };
 }
 
-function describeTick(trace: OpenTrace, row: number, tick: number): Description {
+function describeTick(trace: OpenTrace, row: SeriesRow, tick: TickRow): Description {
   const series = trace.analysis.series[row];
   const { ticks } = series;
   const text = `${series.name}: tick ${tick + 1}`;

@@ -1,6 +1,9 @@
 import type { Stretch } from '../../../core/analysis/queries';
+import type { Milliseconds } from '../../../core/model/model';
 import { framesOf } from '../../../core/model/names';
+import type { ActorRow, ResourceRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
+import type { AnyRow } from '../../shared/rows';
 import { sampleLaneId, sliceLaneId } from '../lanes/call-lanes';
 import { collectionsLaneId, marksLaneId } from '../lanes/instant-lanes';
 import { type Lane, SHALLOW_CALLS } from '../lanes/lane';
@@ -21,11 +24,21 @@ function pathTo(lane: Lane | undefined): string[] {
   return lane ? [lane.id, ...pathTo(lane.parent)] : [];
 }
 
-export function actorSpot(trace: OpenTrace, actor: number, start: number, end = start): Spot {
+export function actorSpot(
+  trace: OpenTrace,
+  actor: ActorRow,
+  start: Milliseconds,
+  end = start,
+): Spot {
   return { path: actor === NONE ? [] : pathTo(trace.lanes.laneOf(actor)), start, end };
 }
 
-export function resourceSpot(trace: OpenTrace, resource: number, start: number, end = start): Spot {
+export function resourceSpot(
+  trace: OpenTrace,
+  resource: ResourceRow,
+  start: Milliseconds,
+  end = start,
+): Spot {
   return { path: pathTo(trace.lanes.byResource.get(resource)), start, end };
 }
 
@@ -35,7 +48,7 @@ function inPart(spot: Spot, part: Spot['part'], idOf: (owner: string) => string)
 
 export function locate(trace: OpenTrace, subject: Subject): Spot {
   const { model, analysis, lanes } = trace;
-  const { row } = subject;
+  const row: AnyRow = subject.row;
   const whole = { start: 0, end: model.info.durationMs };
   switch (subject.kind) {
     case 'actor':

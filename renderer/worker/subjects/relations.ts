@@ -2,8 +2,10 @@ import { Cause } from '../../../core/analysis/causes/cause';
 import { partsOf } from '../../../core/analysis/periodic/series';
 import { isThread, nameKey, rowAt, type Stretch } from '../../../core/analysis/queries';
 import { firstAfter } from '../../../core/model/row-index';
+import type { SpanRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
+import type { FindingRow, SeriesRow, TickRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { LOST_TONES } from '../tones';
 import { holdersDuring } from './blockers';
@@ -29,16 +31,16 @@ export function relationsOf(trace: OpenTrace, subject: Subject): Relations {
   else if (kind === 'slice') sketchFlows(sketch, model.slices.actor[row], spot);
   else if (kind === 'flow') sketchFlow(sketch, row);
   else if (kind === 'finding') sketchFinding(sketch, row);
-  else if (subject.kind === 'tick') sketchTick(sketch, subject.series, row, subject.cause);
+  else if (subject.kind === 'tick') sketchTick(sketch, subject.series, subject.row, subject.cause);
   return sketch.relations;
 }
 
-function sketchFinding(sketch: Sketch, row: number): void {
+function sketchFinding(sketch: Sketch, row: FindingRow): void {
   const { trace, relations } = sketch;
   const { spans, index } = trace.model;
   const { kind, actors, startMs, endMs } = trace.analysis.findings[row];
   const tones = trace.pyramids.tones();
-  const overlap = (span: number): number =>
+  const overlap = (span: SpanRow): number =>
     Math.min(endMs, spans.end[span]) - Math.max(startMs, spans.start[span]);
   const victims = new Set<number>();
   for (const actor of actors.slice(0, MOST_HOLDERS)) {
@@ -48,9 +50,9 @@ function sketchFinding(sketch: Sketch, row: number): void {
       const isLost = (LOST_TONES >> tones[rows[at]]) & 1;
       if (isLost && (worst === NONE || overlap(rows[at]) > overlap(worst))) worst = rows[at];
     }
-    // The culprit has its little waits too, and they are not the story.
+    // A short wait, such as the culprit has too, does not make a victim.
     if (worst === NONE || overlap(worst) < (endMs - startMs) / 4) continue;
-    // Of a crowd of one name, one tells the story, unless they wait for each other.
+    // Of several victims with one name only the first is drawn, except in a deadlock.
     if (victims.has(nameKey(trace.model, actor)) && kind !== 'deadlock') continue;
     victims.add(nameKey(trace.model, actor));
     relations.selected.push(locate(trace, { kind: 'span', row: worst }));
@@ -63,7 +65,12 @@ function sketchFinding(sketch: Sketch, row: number): void {
 }
 
 /** The culprit of one cause of a tick's jitter; of the largest, if none is named. */
-function sketchTick(sketch: Sketch, row: number, tick: number, wanted: Cause | undefined): void {
+function sketchTick(
+  sketch: Sketch,
+  row: SeriesRow,
+  tick: TickRow,
+  wanted: Cause | undefined,
+): void {
   const { trace, relations } = sketch;
   const { spans, index } = trace.model;
   const series = trace.analysis.series[row];
@@ -72,7 +79,7 @@ function sketchTick(sketch: Sketch, row: number, tick: number, wanted: Cause | u
   const { actor: culprit, resource } = part;
   const late = series.ticks.actor[tick];
 
-  // A part knows only its longest stretch, which may be one hold of hundreds during one wait.
+  // A part keeps only its longest stretch, maybe one hold of hundreds: widen it to the whole wait.
   const wait = rowAt(index.spansByActor.of(late), spans, (part.start + part.end) / 2);
   const isWholeWait =
     resource !== NONE && spans.resource[wait] === resource && spans.state[wait] !== State.Running;

@@ -2,6 +2,7 @@ import { lengthOf } from '../../../core/analysis/queries';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { actorName } from '../../../core/model/names';
 import { firstAfter } from '../../../core/model/row-index';
+import type { ActorRow, ResourceRow, SpanRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { formatCount } from '../../../core/text/units';
 import type { OpenTrace } from '../open-trace';
@@ -34,7 +35,7 @@ const MOST_STRETCHES = 60;
 const NOTABLE_SHARE = 0.1;
 
 /** The span that an actor is in just before `time`, or else the actor. */
-export function spanBefore({ index, spans }: Model, actor: number, time: Milliseconds): Subject {
+export function spanBefore({ index, spans }: Model, actor: ActorRow, time: Milliseconds): Subject {
   const rows = index.spansByActor.of(actor);
   let at = firstAfter(rows, spans.start, time) - 1;
   while (at > 0 && spans.start[rows[at]] >= time) at--;
@@ -51,7 +52,7 @@ export class Sketch {
     return this.relations.arrows.length >= MOST_ARROWS;
   }
 
-  arrow(from: number, sent: Milliseconds, to: number, received: Milliseconds): void {
+  arrow(from: ActorRow, sent: Milliseconds, to: ActorRow, received: Milliseconds): void {
     if (from === NONE || to === NONE || (from === to && sent === received) || this.isFull) return;
     const { trace } = this;
     this.relations.arrows.push({
@@ -61,7 +62,7 @@ export class Sketch {
   }
 
   /** Outlines holders, the longest first, in the resource's lane and in their own. */
-  holders(resource: number, holders: readonly Holder[]): void {
+  holders(resource: ResourceRow, holders: readonly Holder[]): void {
     const { trace, relations } = this;
     const notable = holders.filter(({ ms }) => ms >= holders[0].ms * NOTABLE_SHARE);
     for (const { actor, stretches, holds, takes, longest } of notable.slice(0, MOST_HOLDERS)) {
@@ -82,7 +83,7 @@ export class Sketch {
   }
 
   /** The holders during a span of waiting, and the arrow from whoever ended it. */
-  wait(span: number): void {
+  wait(span: SpanRow): void {
     const { model } = this.trace;
     const { actor, resource, end } = model.spans;
     const { holders, waker, woken } = this.trace.blockersOf(span);

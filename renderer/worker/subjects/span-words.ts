@@ -5,19 +5,20 @@ import { otherName } from '../../../core/analysis/wording';
 import { ResourceKind, WaitReason } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { RESOURCE_KIND_NAMES, resourceName, STATE_NAMES, textOf } from '../../../core/model/names';
+import type { ResourceRow, SpanRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount } from '../../../core/text/units';
 
 /** A resource as it is called within a sentence. */
-export function theResource(model: Model, resource: number): string {
+export function theResource(model: Model, resource: ResourceRow): string {
   const kind = model.resources.kind[resource];
   if (kind === ResourceKind.Gil) return 'the GIL';
   return kind === ResourceKind.Loop ? 'the event loop' : resourceName(model, resource);
 }
 
 /** For a wait that no holder ends. It names nobody, and claims no end, that the trace does not show. */
-function awaitingWords(model: Model, span: number): string[] {
+function awaitingWords(model: Model, span: SpanRow): string[] {
   const { spans, waits, actors } = model;
   const [actor, resource, wait] = [spans.actor[span], spans.resource[span], spans.wait[span]];
   const waker = wakerOf(model, span);
@@ -38,7 +39,7 @@ function awaitingWords(model: Model, span: number): string[] {
 }
 
 /** What an actor does during a span, in several lengths with the fullest first. */
-export function spanWords(model: Model, span: number): string[] {
+export function spanWords(model: Model, span: SpanRow): string[] {
   const { spans, waits } = model;
   const state = spans.state[span] as State;
   const [resource, wait] = [spans.resource[span], spans.wait[span]];

@@ -2,12 +2,13 @@
 import type { Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { firstAfter, type RowIndex } from '../../../core/model/row-index';
+import type { ActorRow, FlowRow, HoldRow, SpanRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { actorSpot } from './locate';
 import { MOST_ARROWS, type Sketch, spanBefore } from './sketch';
 
-export function sketchRunning(sketch: Sketch, span: number): void {
+export function sketchRunning(sketch: Sketch, span: SpanRow): void {
   const { spans, holds, waits, index } = sketch.trace.model;
   const actor = spans.actor[span];
   const range = { start: spans.start[span], end: spans.end[span] };
@@ -26,7 +27,7 @@ export function sketchRunning(sketch: Sketch, span: number): void {
   sketchFlows(sketch, actor, range);
 }
 
-export function sketchHold(sketch: Sketch, hold: number): void {
+export function sketchHold(sketch: Sketch, hold: HoldRow): void {
   const { trace } = sketch;
   const { holds, spans } = trace.model;
   const [actor, resource] = [holds.actor[hold], holds.resource[hold]];
@@ -48,21 +49,26 @@ export function sketchHold(sketch: Sketch, hold: number): void {
 }
 
 /** Who let an actor run at `time`: the waker of its wait, and whoever handed over the GIL or loop. */
-function sketchWakeUp(sketch: Sketch, actor: number, time: Milliseconds, stepWaker: number): void {
+function sketchWakeUp(
+  sketch: Sketch,
+  actor: ActorRow,
+  time: Milliseconds,
+  stepWaker: ActorRow,
+): void {
   const { model } = sketch.trace;
   const { spans } = model;
-  const wokenBy = (waker: number, woken: Milliseconds): void => {
+  const wokenBy = (waker: ActorRow, woken: Milliseconds): void => {
     if (waker === NONE || waker === actor) return;
     sketch.arrow(waker, woken, actor, time);
     sketch.relations.holder = spanBefore(model, waker, woken);
   };
-  const waitUntil = (end: Milliseconds): number => {
+  const waitUntil = (end: Milliseconds): SpanRow => {
     const { kind, row } = spanBefore(model, actor, end);
     return kind === 'span' && spans.end[row] <= end && spans.state[row] !== State.Running
       ? row
       : NONE;
   };
-  const endOf = (span: number): void => {
+  const endOf = (span: SpanRow): void => {
     if (span === NONE) return;
     const { waker, woken } = sketch.trace.blockersOf(span);
     wokenBy(waker, woken);
@@ -78,7 +84,7 @@ function sketchWakeUp(sketch: Sketch, actor: number, time: Milliseconds, stepWak
   if (wasReady) endOf(waitUntil(spans.start[last]));
 }
 
-export function sketchFlows(sketch: Sketch, actor: number, range: Stretch): void {
+export function sketchFlows(sketch: Sketch, actor: ActorRow, range: Stretch): void {
   const { flows, index } = sketch.trace.model;
   const received = rowsDuring(index.flowsByReceiver, actor, flows.end, range);
   const sent = rowsDuring(index.flowsBySender, actor, flows.start, range);
@@ -86,18 +92,18 @@ export function sketchFlows(sketch: Sketch, actor: number, range: Stretch): void
   if (received.length > 0) sketch.relations.holder ??= { kind: 'flow', row: received[0] };
 }
 
-export function sketchFlow(sketch: Sketch, flow: number): void {
+export function sketchFlow(sketch: Sketch, flow: FlowRow): void {
   const { from, to, start, end } = sketch.trace.model.flows;
   sketch.arrow(from[flow], start[flow], to[flow], end[flow]);
 }
 
 function rowsDuring(
   index: RowIndex,
-  key: number,
+  actor: ActorRow,
   times: Float64Array,
   range: Stretch,
 ): Uint32Array {
-  const rows = index.of(key);
+  const rows = index.of(actor);
   let first = firstAfter(rows, times, range.start);
   while (first > 0 && times[rows[first - 1]] === range.start) first--;
   return rows.subarray(first, Math.min(firstAfter(rows, times, range.end), first + MOST_ARROWS));

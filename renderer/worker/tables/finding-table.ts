@@ -1,4 +1,5 @@
 import { FINDING_TITLES } from '../../../core/analysis/findings/finding';
+import type { AnyRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { duration, type TableSource } from './table';
 
@@ -23,6 +24,6 @@ export function findingTable({ analysis: { findings } }: OpenTrace): TableSource
       { label: 'At', kind: 'time', value: (row) => findings[row].startMs },
       duration('Time lost', (row) => findings[row].costMs, '--state-blocked'),
     ],
-    placeOf: (row) => ({ subject: { kind: 'finding', row } }),
+    placeOf: (row: AnyRow) => ({ subject: { kind: 'finding', row } }),
   };
 }

@@ -1,6 +1,7 @@
 import { isHeld } from '../../../core/analysis/queries';
 import type { LockTotals } from '../../../core/analysis/totals/totals';
 import type { Model } from '../../../core/model/model';
+import type { TableRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { placeOf } from '../panels/places';
 import { duration, type TableSource } from './table';
@@ -27,7 +28,7 @@ export function lockTable(trace: OpenTrace): TableSource {
   const isSignal = ({ resources }: LockTotals): number => Number(!isHeld(model, resources[0]));
   const locks = trace.analysis.locks.toSorted((a, b) => isSignal(a) - isSignal(b));
   const uses = locks.map((lock) => usageOf(model, lock));
-  const pair = (row: number): string => {
+  const pair = (row: TableRow): string => {
     const worst = locks[row].waits.at(0);
     if (!worst) return '';
     const { waiter, holder } = worst;

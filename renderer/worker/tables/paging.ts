@@ -1,6 +1,7 @@
 /** Sorts and filters a table, and cuts pages from it. */
 import { lazy } from '../../shared/lazy';
 import type { ColorToken } from '../../shared/colors';
+import type { TableRow } from '../../shared/rows';
 import { keepingLast } from '../panels/keeping-last';
 import { type Column, isText, type TableSource, type TextColumn } from './table';
 
@@ -31,7 +32,7 @@ export interface Page {
   readonly total: number;
   readonly first: number;
   /** `id` is the row of the source, which stays the same however the table is sorted. */
-  readonly rows: readonly { readonly id: number; readonly cells: readonly (string | number)[] }[];
+  readonly rows: readonly { readonly id: TableRow; readonly cells: readonly (string | number)[] }[];
 }
 
 const collator = lazy(() => new Intl.Collator('en', { numeric: true }));

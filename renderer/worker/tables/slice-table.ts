@@ -1,4 +1,6 @@
+import type { Milliseconds } from '../../../core/model/model';
 import { textOf } from '../../../core/model/names';
+import type { SliceRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { labelOf } from '../../shared/label';
 import type { OpenTrace } from '../open-trace';
@@ -10,7 +12,7 @@ export function sliceTable({ model }: OpenTrace): TableSource {
   const { name, category, start, end, length } = model.slices;
   const rowByName = new Int32Array(model.strings.length + 1).fill(NONE);
   const sums: { count: number; ms: number; selfMs: number; longest: number }[] = [];
-  const msOf = (slice: number): number => end[slice] - start[slice];
+  const msOf = (slice: SliceRow): Milliseconds => end[slice] - start[slice];
   for (let slice = 0; slice < length; slice++) {
     const key = name[slice] + 1;
     if (rowByName[key] === NONE)

@@ -1,6 +1,7 @@
 /** A table as the worker holds it. The page only ever gets the rows in sight. */
 import type { Milliseconds } from '../../../core/model/model';
 import type { ColorToken } from '../../shared/colors';
+import type { TableRow } from '../../shared/rows';
 import type { Place } from '../panels/places';
 
 interface Heading {
@@ -14,7 +15,7 @@ export interface TextColumn extends Heading {
   readonly kind: 'text' | 'site';
   /** How much of the spare width it takes. */
   readonly grow?: number;
-  readonly value: (row: number) => string;
+  readonly value: (row: TableRow) => string;
 }
 
 export interface NumberColumn extends Heading {
@@ -22,7 +23,7 @@ export interface NumberColumn extends Heading {
   readonly kind: 'count' | 'time' | 'duration' | 'share';
   readonly token?: ColorToken;
   /** NaN where it was not observed. */
-  readonly value: (row: number) => number;
+  readonly value: (row: TableRow) => number;
 }
 
 export type Column = TextColumn | NumberColumn;
@@ -32,7 +33,7 @@ export interface TableSource {
   readonly columns: readonly Column[];
   /** Labels of columns. It starts out sorted by the first that is not empty, the largest on top. */
   readonly sortedBy?: readonly string[];
-  readonly placeOf: (row: number) => Place;
+  readonly placeOf: (row: TableRow) => Place;
 }
 
 export function isText(column: Pick<Column, 'kind'>): column is TextColumn {
@@ -41,7 +42,7 @@ export function isText(column: Pick<Column, 'kind'>): column is TextColumn {
 
 export function duration(
   label: string,
-  value: (row: number) => Milliseconds,
+  value: (row: TableRow) => Milliseconds,
   token?: ColorToken,
   hint?: string,
 ): NumberColumn {

@@ -1,19 +1,21 @@
 import { greatest } from 'd3-array';
 import { isThread, type Stretch } from '../../../core/analysis/queries';
 import { actorName, siteOf } from '../../../core/model/names';
+import type { ActorRow, StackRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { formatCount } from '../../../core/text/units';
 import { lazyByKey } from '../../shared/lazy';
 import type { OpenTrace } from '../open-trace';
 import { type Tone, TONE_TOKENS } from '../../shared/colors';
+import type { TableRow } from '../../shared/rows';
 import { SHOWN_TONES, timeByFamily, TONE_COUNT, toneName } from '../panels/state-time';
 import { type Column, duration, type TableSource } from './table';
 
 const LOST = 'Time lost';
 
 /** A column for each state, after one for the time that was ready or blocked. */
-function stateColumns(msOf: (row: number, tone: Tone) => number): Column[] {
-  const lost = (row: number): number => msOf(row, State.Ready) + msOf(row, State.Blocked);
+function stateColumns(msOf: (row: TableRow, tone: Tone) => number): Column[] {
+  const lost = (row: TableRow): number => msOf(row, State.Ready) + msOf(row, State.Blocked);
   return [
     duration(LOST, lost, '--border-strong', 'Ready or blocked: others were in its way'),
     ...SHOWN_TONES.map((tone) => {
@@ -52,7 +54,10 @@ export function taskGroupTable(trace: OpenTrace): TableSource {
       ...sumStates(trace, tasks.length, rowOf),
     ],
     placeOf(row) {
-      const worst = greatest(tasks[row].actors, (actor) => lost[actor] + running[actor]) as number;
+      const worst = greatest(
+        tasks[row].actors,
+        (actor) => lost[actor] + running[actor],
+      ) as ActorRow;
       return { subject: { kind: 'actor', row: worst } };
     },
   };
@@ -67,7 +72,7 @@ export function everyTaskTable(trace: OpenTrace): TableSource {
   for (let actor = 0; actor < rowOf.length; actor++) {
     if (!isThread(model, actor)) tasks[(rowOf[actor] = length++)] = actor;
   }
-  const siteOfStack = lazyByKey((row: number) => siteOf(model, row) ?? '');
+  const siteOfStack = lazyByKey((at: StackRow) => siteOf(model, at) ?? '');
   return {
     length,
     sortedBy: [LOST, 'Running'],

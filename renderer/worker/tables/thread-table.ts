@@ -2,6 +2,7 @@ import { isKind } from '../../../core/analysis/queries';
 import { ResourceKind } from '../../../core/format/vocabulary';
 import type { Process } from '../../../core/model/model';
 import { HoldFlag } from '../../../core/model/schema';
+import type { TableRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { duration, type TableSource } from './table';
 
@@ -25,15 +26,15 @@ export function threadTable({
     if (holds.count[hold] <= 1)
       longest[row] = Math.max(longest[row], holds.end[hold] - holds.start[hold]);
   }
-  const processOf = (row: number): Process | undefined =>
+  const processOf = (row: TableRow): Process | undefined =>
     processes[actors.process[threads[row].actor]];
-  const ofGil = (values: Float64Array) => (row: number) =>
+  const ofGil = (values: Float64Array) => (row: TableRow) =>
     threads[row].gilHeldMs === undefined ? NaN : values[row];
-  const gilShare = (row: number): number => {
+  const gilShare = (row: TableRow): number => {
     const process = processOf(row);
     return (threads[row].gilHeldMs ?? NaN) / (process ? process.end - process.start : NaN);
   };
-  const processName = (row: number): string => {
+  const processName = (row: TableRow): string => {
     const process = processes.length > 1 && processOf(row);
     return process ? `${process.name} (${process.pid})` : '';
   };

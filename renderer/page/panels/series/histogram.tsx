@@ -4,16 +4,17 @@ import { formatCount, formatDuration } from '../../../../core/text/units';
 import { useSize } from '../../theme/use-size';
 import { AXIS_HEIGHT, BottomAxis } from '../charts/axes';
 import { durationScale } from '../../../shared/duration-scale';
+import type { TickRow } from '../../../shared/rows';
 import { useCursor } from '../charts/use-cursor';
 import type { Bin, SeriesReport } from '../../../worker/panels/series';
 
 interface HistogramProps {
   readonly series: SeriesReport;
-  readonly onTick: (tick: number) => void;
+  readonly onTick: (tick: TickRow) => void;
 }
 
 const TOP = 14;
-/** A single late tick among thousands is what the reader came for. */
+/** The least height of a bar, so that one late tick among thousands can still be seen. */
 const LEAST_HEIGHT = 3;
 
 function describeBin({ count, from, to }: Bin): string {

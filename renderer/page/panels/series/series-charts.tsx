@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { formatDuration, formatNumber } from '../../../../core/text/units';
+import type { TickRow } from '../../../shared/rows';
 import { DriftChart } from '../charts/drift-chart';
 import { Pane } from '../pane';
 import type { PanelProps } from '../panel-state';
@@ -14,10 +15,10 @@ export function SeriesCharts({
   series,
 }: PanelProps & { readonly series: SeriesReport }): JSX.Element {
   const { row, axis, figures, curve, causes, worst, driftMs } = series;
-  const showTick = (tick: number): void =>
+  const showTick = (tick: TickRow): void =>
     panels.choose({ subject: { kind: 'tick', series: row, row: tick } });
   const chosen = panels.detailed.value;
-  const isChosen = (tick: number): boolean =>
+  const isChosen = (tick: TickRow): boolean =>
     chosen?.kind === 'tick' && chosen.series === row && chosen.row === tick;
   return (
     <div class="panes series">
