@@ -3,7 +3,7 @@ import { executionAsyncResource } from 'node:async_hooks';
 import { isMainThread } from 'node:worker_threads';
 import { ActorKind, Feature } from '../../core/format/vocabulary';
 import type { Beginning, Level } from './level';
-import { fail, guarded } from './lifetime';
+import { chores, fail, guarded } from './lifetime';
 import { probeAsyncMutex } from './locks/async-mutex';
 import { probeAtomics } from './locks/atomics';
 import { writeFoundWait } from './locks/found-waiting';
@@ -18,24 +18,29 @@ import { followPromises } from './loop/promises';
 import { endStep } from './loop/steps';
 import { Adopts, Task } from './loop/tasks';
 import { isTimeout } from './loop/timeout';
+import { probeChildren } from './peers/children';
+import { writeOverduePeers } from './peers/peer';
 import { apiHooks } from './probes/annotations';
-import { describeConnection, probeHttpServers } from './probes/http-server';
-import { probeHttp2Servers } from './probes/http2-server';
 import { adoptIo, describeIo } from './probes/io';
 import { followParentProcess, probeIpc } from './probes/ipc';
 import { adoptFirstPorts, probePorts } from './probes/ports';
 import { probeSyncCalls } from './probes/sync-calls';
 import { probeThreadPool } from './probes/thread-pool';
 import { adoptTimer, isOfNode, OF_NODE, probeTimers } from './probes/timers';
+import { probeFastify } from './requests/fastify';
+import { describeConnection, probeHttpServers } from './requests/http-server';
+import { probeHttp2 } from './requests/http2';
 
 const PROBES = [
   probeTimers,
   probeSyncCalls,
   probeThreadPool,
   probeHttpServers,
-  probeHttp2Servers,
+  probeHttp2,
+  probeFastify,
   probePorts,
   probeIpc,
+  probeChildren,
   probeAtomics,
   probeWebLocks,
   probeHttpAgents,
@@ -56,6 +61,7 @@ function follow({ time, isAttached, ownTimer, running, waitingAt, handoff }: Beg
     },
   });
   followPromises();
+  chores.push(writeOverduePeers);
 
   const resource = executionAsyncResource();
   const adopts = isAttached ? Adopts.Nothing : Adopts.Internal;
@@ -66,7 +72,7 @@ function follow({ time, isAttached, ownTimer, running, waitingAt, handoff }: Beg
 }
 
 export const FULL_LEVEL: Level = {
-  features: Feature.AllSteps | Feature.LongSteps | Feature.Locks,
+  features: Feature.AllSteps | Feature.LongSteps | Feature.Locks | Feature.Peers | Feature.Requests,
   follow,
   hooks: {
     api: apiHooks(true),

@@ -11,6 +11,8 @@ export let isRecording = true;
 
 const undoers: (() => void)[] = [];
 export const chores: ((time: Nanoseconds) => void)[] = [];
+/** What probes still have to write when the recording ends in good order. */
+export const beforeStop: (() => void)[] = [];
 let onFailure: (error: unknown) => void;
 
 let choresDoneAt = clock();

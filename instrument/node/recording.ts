@@ -15,6 +15,7 @@ import { clearSession, hasLeaseExpired, isAbandoned, isAskedToStop } from './lea
 import {
   atFailure,
   atStop,
+  beforeStop,
   chores,
   CHORES_MS,
   doChores,
@@ -61,6 +62,7 @@ function stop(isDetaching: boolean): void {
     if (isDetaching && step.task) step.task.pending++;
     endLongStep();
     endStep();
+    for (const writeLast of beforeStop) writeLast();
     readNotes();
     write(now(), EventKind.Finish | (Number(isDetaching) << 8));
     if (isDetaching) syncBuiltinESMExports();

@@ -19,12 +19,15 @@ async function buildAddon(): Promise<void> {
   const sources = join(ROOT, 'instrument', 'native', 'node');
   const output = join(DIST, 'node', `${process.platform}-${process.arch}.node`);
   const { LAYOUT, LOOK_NS, ANONYMOUS, LONG_STEP_NS, UNNAMED_STEP } = pulse;
+  const { FINGERPRINT_FRAMES, FINGERPRINT_SLOTS } = pulse;
   mkdirSync(join(DIST, 'node'), { recursive: true });
   const args = [
     ...['-O2', '-Wall', '-Wextra', '-shared', '-fPIC', '-fvisibility=hidden', '-pthread', '-s'],
+    '-fno-omit-frame-pointer',
     ...(process.platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : ['-Wl,-z,nodelete']),
     ...macros('', { INFERRED, LEASE_MS, RECORD_BYTES, RING_HEADER_BYTES }),
     ...macros('', { ...LAYOUT, LOOK_NS, ANONYMOUS, LONG_STEP_NS, UNNAMED_STEP }),
+    ...macros('', { FINGERPRINT_FRAMES, FINGERPRINT_SLOTS }),
     ...macros('EVENT_', EventKind),
     ...macros('HEADER_', RingHeader),
     ...macros('ACTOR_', ActorKind),

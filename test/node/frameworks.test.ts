@@ -10,7 +10,7 @@ onEachNode('Express, Fastify and Piscina', (node) => {
     ]);
     expect(status).toBe(0);
     expect(model.info.droppedEvents).toBe(0);
-    for (const name of ['GET /users/7', 'GET /stock', 'POST /orders']) {
+    for (const name of ['GET /users/:id', 'GET /stock', 'POST /orders']) {
       expect(where(actors, { name, kind: ActorKind.Request, outcome: Outcome.Done })).toHaveLength(
         50,
       );

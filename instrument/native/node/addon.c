@@ -13,6 +13,7 @@
 
 // Every kind of collection that stops the thread: scavenge, minor, major and incremental.
 #define GC_TYPES 15
+#define MAJOR_GC 4
 
 _Thread_local Watch *current_watch;
 
@@ -31,6 +32,7 @@ static void before_collection(Isolate isolate, int type, int flags) {
 static void after_collection(Isolate isolate, int type, int flags) {
   (void)isolate, (void)flags;
   Watch *watch = current_watch;
+  if (watch && type == MAJOR_GC) watch->major_collections++;
   if (!watch || watch->collection_began_at == 0) return;
   double *entry = watch->collections + watch->words[WORD_COLLECTIONS] % COLLECTION_SLOTS * 3;
   entry[0] = watch->collection_began_at;
@@ -232,6 +234,33 @@ static Value unfinished_at(Env env, CallInfo call) {
   return number(env, current_watch ? last_found_unfinished(current_watch) : uv_hrtime());
 }
 
+// Fingerprints are good only until the next major collection, so those must be watched.
+static Value calibrate(Env env, CallInfo call) {
+  (void)call;
+  return number(env, current_watch && current_watch->isolate && find_interpreter(current_watch));
+}
+
+static Value recognise(Env env, CallInfo call) {
+  (void)call;
+  Value slot = NULL;
+  napi_create_int32(env, current_watch ? recognise_stack(current_watch) : ~0, &slot);
+  return slot;
+}
+
+static Value silence(Env env, CallInfo call) {
+  size_t count = 1;
+  Value argument;
+  uint32_t descriptor = -1;
+  napi_get_cb_info(env, call, &count, &argument, NULL, NULL);
+  napi_get_value_uint32(env, argument, &descriptor);
+  return number(env, socket_silence(descriptor));
+}
+
+static Value requests(Env env, CallInfo call) {
+  (void)call;
+  return number(env, active_requests(env));
+}
+
 static Value cpu_time(Env env, CallInfo call) {
   (void)call;
   struct timespec used;
@@ -261,6 +290,8 @@ __attribute__((visibility("default"))) Value napi_register_module_v1(Env env, Va
       {"close", close_ring},    {"addressOf", address_of},
       {"locate", locate},       {"cpuTime", cpu_time},
       {"threadId", thread_id},  {"unfinishedAt", unfinished_at},
+      {"silenceOf", silence},   {"findInterpreter", calibrate},
+      {"activeRequests", requests}, {"recogniseStack", recognise},
   };
   for (size_t index = 0; index < sizeof methods / sizeof *methods; index++) {
     Value function;

@@ -12,6 +12,7 @@ typedef Value (*Method)(Env, CallInfo);
 int napi_add_env_cleanup_hook(Env, void (*)(void *), void *);
 int napi_remove_env_cleanup_hook(Env, void (*)(void *), void *);
 int napi_create_double(Env, double, Value *);
+int napi_create_int32(Env, int32_t, Value *);
 int napi_create_external_arraybuffer(Env, void *, size_t, void (*)(Env, void *, void *), void *,
                                      Value *);
 int napi_create_function(Env, const char *, size_t, Method, void *, Value *);

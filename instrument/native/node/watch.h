@@ -32,6 +32,11 @@ typedef struct {
   void *polled_loop;
   double poll_began_at, idle_before_poll, earlier_poll_at;
 
+  // Of fingerprint.c.
+  uintptr_t stack_start, stack_end, interpreter_return;
+  uint32_t major_collections, evictions;
+  uint64_t fingerprints[FINGERPRINT_SLOTS];
+
   // Of the light level.
   void *volatile loop;
   volatile double idle_before_phase;
@@ -71,6 +76,14 @@ void close_handles(Handles *);
 bool repeat(Watch *, Value callback, uint32_t milliseconds);
 
 double last_found_unfinished(Watch *);
+
+bool find_interpreter(Watch *);
+// Returns the slot of a stack that was seen before, or else the complement of its new slot.
+int32_t recognise_stack(Watch *);
+
+// Nanoseconds since data last reached a TCP socket, or -1.
+double socket_silence(int descriptor);
+uint32_t active_requests(Env);
 
 void watch_phases(Watch *);
 double step_began_at(const Watch *);

@@ -14,11 +14,17 @@ export enum Author {
   User,
 }
 
-/** Lock libraries are modelled as locks, so their own promises are plumbing, as Node's are. */
-const PLUMBING = /^node:|node_modules[\\/](p-limit|p-queue|async-mutex)[\\/]/;
+/**
+ * Code whose own promises and timers are plumbing: Node's, the package that Node's `fetch` is a
+ * copy of, and the lock libraries, which are modelled as locks.
+ */
+const PLUMBING = /^node:|node_modules[\\/](undici|p-limit|p-queue|async-mutex)[\\/]/;
 
-/** WebAssembly is mostly a package's. Weft's samples stand for the user's program. */
-const INSTALLED = /node_modules(?!.*weft-profiler[\\/]samples[\\/])|^wasm:/;
+/**
+ * WebAssembly is mostly a package's, and so is a frame with no file, which only names a call. Weft's
+ * samples stand for the user's program.
+ */
+const INSTALLED = /node_modules(?!.*weft-profiler[\\/]samples[\\/])|^wasm:|^$/;
 
 export class Place {
   id = 0;
@@ -46,6 +52,8 @@ export class Site {
   id = 0;
   /** The innermost of the user's places, or else the innermost. */
   readonly own: Place;
+  /** The same stack as a wait has it, once that has been worked out. */
+  withCallee: Site | undefined;
 
   constructor(
     readonly place: Place,

@@ -1,7 +1,7 @@
 /** The `Semaphore` of async-mutex 0.4 and later, on which its `Mutex` is built too. */
 import { Outcome, ResourceKind } from '../../../core/format/vocabulary';
 import { currentSite } from '../code/capture';
-import { variableAt } from '../code/variables';
+import { variableAt } from '../code/source-names';
 import { linkOf } from '../loop/links';
 import { commitContinuation } from '../loop/promises';
 import { step } from '../loop/steps';

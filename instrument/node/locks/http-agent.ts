@@ -4,7 +4,7 @@ import { ActorKind, Outcome, ResourceKind } from '../../../core/format/vocabular
 import { guarded } from '../lifetime';
 import { step } from '../loop/steps';
 import { Adopts, endTask, Task, writeIo } from '../loop/tasks';
-import { requestFamily } from '../probes/request-names';
+import { requestFamily } from '../requests/request-names';
 import { now } from '../ring/stream';
 import { wrap } from '../wrap';
 import { Lock, lockSite, Turn } from './lock';

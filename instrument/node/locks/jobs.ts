@@ -46,7 +46,7 @@ export function queueJob(
       job.pending++;
       step.lineage = lineage;
       commitContinuation();
-      return { rejoin: setChainsAside(), endStep: nestStep(job, 0) };
+      return { rejoin: setChainsAside(), endStep: nestStep(job) };
     },
     after({ rejoin, endStep }, result) {
       finishCallback(false);

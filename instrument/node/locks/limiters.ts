@@ -1,7 +1,7 @@
 /** p-limit and p-queue, which call `limit` from a statement added to their source. */
 import { ResourceKind } from '../../../core/format/vocabulary';
 import { currentSite } from '../code/capture';
-import { variableAt } from '../code/variables';
+import { variableAt } from '../code/source-names';
 import { chores } from '../lifetime';
 import type { Callback } from '../loop/callback-names';
 import { abandonJob, queueJob } from './jobs';

@@ -83,6 +83,7 @@ export class Turn {
     if (this.grantedAt !== NO_TIME) {
       this.write(this.grantedAt, EventKind.Acquire, task);
     } else if (this.isWaitWritten(task)) {
+      task.isWaitKnown = true;
       const kind = EventKind.Wait | lock.accuracy;
       writeValue(
         askedAt,

@@ -42,6 +42,8 @@ export class CallbackChains {
   readonly open: Link[] = [];
   readonly begun: Task[] = [];
   readonly waits: CausedWait[] = [];
+  /** The continuations that the user's own code has made. */
+  readonly userAwaits: Link[] = [];
   /** Probes that want to be told which task awaits next. */
   readonly claims: ((task: Task) => void)[] = [];
   /** What probes want done once every chain has its task. */
@@ -69,8 +71,6 @@ export const awaits = {
   tentative: undefined as Link | undefined,
   /** The agent is making a promise of its own, which the hooks must ignore. */
   isMuted: false,
-  /** While Node's own code runs: the task that woke it, and so the true waker of what it wakes. */
-  onBehalfOf: 0,
   /** A marker is queued that will tell when the running callback has returned. */
   isEndExpected: false,
   /** The marker's promise, where the addon cannot queue a bare microtask. */

@@ -3,7 +3,6 @@ import { executionAsyncResource } from 'node:async_hooks';
 import { types } from 'node:util';
 import { Between } from '../../../core/format/vocabulary';
 import { atStop, fail } from '../lifetime';
-import { NO_TIME } from '../ring/stream';
 import { enableAsyncHook } from './async-hook';
 import { awaits } from './awaits';
 import { expectEnd, finishCallback } from './promises';
@@ -121,7 +120,7 @@ function onBefore(asyncId: number): void {
 
 /** Gives `task` the code that is running as the agent starts. */
 export function enterUnhooked(task: Task): void {
-  enter({ hasJobsAhead: true, enter: () => beginStep(task, Between.Unknown, 0, NO_TIME) });
+  enter({ hasJobsAhead: true, enter: () => beginStep(task, Between.Unknown) });
 }
 
 /** The same for a timer's callback. */

@@ -1,7 +1,7 @@
 /** Names a chain of awaits after the outermost of its async functions, the user's if it has one. */
 import { basename } from 'node:path';
 import { EventKind, INFERRED } from '../../../core/format/events';
-import { Author, type Site, siteOf, stackId } from '../code/sites';
+import { Author, type Place, type Site, siteOf, stackId } from '../code/sites';
 import { now, text, warn, write } from '../ring/stream';
 import { Family, type Task } from './tasks';
 
@@ -13,7 +13,10 @@ export const OF_ENGINE = Object.assign(new Family('promise job', undefined, true
 });
 /** After this many children of one family in a row, a child with no stack is taken to be alike. */
 const CONVINCING_RUN = 16;
-const UNDICI = 'node:internal/deps/undici/undici';
+/** A library's function is the user's own task if the user called it from at most this far out. */
+const NEAR_FRAMES = 4;
+/** Each `fetch` starts several chains of its own, which would mean nothing to the user. */
+const FETCH = /[\\/]undici[\\/]/;
 const MAX_FAMILIES = 20_000;
 
 const families = new Map<string, Family>();
@@ -21,8 +24,17 @@ const families = new Map<string, Family>();
 const byAwaitSite = new WeakMap<Site, Family>();
 const byBuiltinSite = new WeakMap<Site, Family>();
 
+function nearUsersPlace(site: Site, frames: number): Place {
+  for (let at: Site | undefined = site; at && frames-- > 0; at = at.caller) {
+    if (at.place.author === Author.User) return at.place;
+  }
+  return site.place;
+}
+
 function describe(site: Site, builtin: string | undefined): Family {
-  const { place, own } = site;
+  const { place } = site;
+  const near = FETCH.test(place.script) ? 0 : NEAR_FRAMES - (builtin ? 1 : 0);
+  const own = nearUsersPlace(site, near);
   const start = place.functionStart ?? place;
   const isTopLevel = start.name === '' && start.line === 1 && start.column === 1;
   const owner = isTopLevel ? basename(place.script) : place.name;
@@ -56,7 +68,6 @@ export function familyAt(site: Site | undefined, builtin: string | undefined): F
 export function nameChain(chain: Task, site: Site | undefined, family: Family): void {
   if (family.rank >= chain.family.rank) chain.family = family;
   if (!site) return;
-  chain.isFetching ||= site.place.script === UNDICI && site.place.name.startsWith('fetch');
   if (!chain.suspendedAt || chain.suspendedAt.own.author < site.own.author)
     chain.suspendedAt = site;
 }

@@ -7,6 +7,13 @@ import { nameChain, OF_ENGINE, passName, settleName, UNNAMED } from './chain-nam
 import type { Link } from './links';
 import { step } from './steps';
 import { Adopts, NODE_ITSELF, Task } from './tasks';
+import {
+  addUserAwait,
+  adoptUserAwaits,
+  isInUsersCode,
+  isUsers,
+  pendingUserAwait,
+} from './user-awaits';
 
 const MAX_OPEN = 1024;
 
@@ -36,6 +43,21 @@ export function innermostOpenPromise(): Link | undefined {
 export function promiseSettled(link: Link): void {
   if (link.isOpen) link.isOpen = false;
   else awaits.chains.hasReturned = true;
+}
+
+/**
+ * A `Promise.race` or the like has its result, so its task no longer waits for the other inputs.
+ * Their continuations will do nothing, if they ever run.
+ */
+export function releaseInputs(combined: Link): void {
+  for (const input of combined.inputs ?? []) {
+    if (input.awaited === undefined || input.settler === undefined) continue;
+    taskOf(input.settler).pending--;
+    input.awaited.hasLost = true;
+    input.awaited.reactions--;
+    input.awaited = input.settler = undefined;
+  }
+  combined.inputs = undefined;
 }
 
 /** What comes next is an `await` of a plain value, which no combinator does. */
@@ -135,6 +157,11 @@ export function addContinuation(link: Link, awaited: Link): void {
   chains.hasReturned = false;
   if (awaited.isSettled) step.hasMicrotasks = true;
   if (link.family !== undefined) nameChain(chain, link.site, link.family);
+  if (isInUsersCode(link)) {
+    addUserAwait(chain, link);
+    chains.userAwaits.push(link);
+  }
+  if (link.isInput && chains.combining) (chains.combining.inputs ??= []).push(link);
   if (isWaitSite(awaited)) noteWait(chain, awaited, link.site);
 }
 
@@ -164,7 +191,7 @@ function announceWaits(): void {
     const task = taskOf(chain);
     cause.awaitedBy(
       task,
-      site?.own.author === Author.User ? site : (task.suspendedAt ?? site),
+      isUsers(site) ? site : (pendingUserAwait(task)?.site ?? task.suspendedAt ?? site),
       time,
     );
   }
@@ -182,8 +209,7 @@ function assignChains(wasResumed: boolean): void {
     mayAdopt(task, chains.latest, wasResumed)
   ) {
     merge(chains.latest, task);
-    if (chains.latest.family !== OF_ENGINE) task.suspendedAt = chains.latest.suspendedAt;
-    task.isFetching = chains.latest.isFetching;
+    if (chains.latest.family !== OF_ENGINE) adoptUserAwaits(chains.latest, task);
     passName(chains.latest, task);
     chains.latest = undefined;
   }
@@ -205,7 +231,11 @@ export function finishChains(wasResumed: boolean): void {
   const { chains } = awaits;
   while (chains.open.length > 0) (chains.open.pop() as Link).isOpen = false;
   if (chains.hasAwaited) assignChains(wasResumed);
-  if (chains.claims.length + chains.deferred.length === 0) return;
+  if (chains.claims.length + chains.deferred.length > 0) runDeferred(chains);
+  while (chains.userAwaits.length > 0) chains.userAwaits.pop();
+}
+
+function runDeferred(chains: CallbackChains): void {
   for (const action of chains.deferred.splice(0)) action();
   for (const claim of chains.claims.splice(0)) claim(step.task ?? NODE_ITSELF.callback());
 }

@@ -1,9 +1,9 @@
-import { Between } from '../../../core/format/vocabulary';
 import type { Site } from '../code/sites';
 import { type Nanoseconds, NO_TIME } from '../ring/stream';
 import { Stamped } from './stamp';
 import type { Lineage } from './steps';
 import type { Family, Task } from './tasks';
+import { BY_TASK } from './wakes';
 
 /** The timer or immediate that will settle a promise. */
 export interface Cause {
@@ -25,16 +25,24 @@ export class Link {
   isOpen = false;
   isSettled = false;
   settledAt: Nanoseconds = NO_TIME;
-  settledBy = 0;
-  settledAfter = Between.Blocked;
+  settledBy: Task | undefined;
+  settledAfter = BY_TASK;
+  /** The continuations that this `Promise.race` or the like has put on its inputs. */
+  inputs: Link[] | undefined;
+  /** It was in a race that another has won. */
+  hasLost = false;
 
   // A promise made by `await` or `then` stands for the continuation, until that has run.
   awaited: Link | undefined;
   /** Its stack showed that `await` made it. */
   isOfAwait = false;
+  /** Its stack showed that a combinator made it, which may settle without it. */
+  isInput = false;
   site: Site | undefined;
   family: Family | undefined;
   lineage: Lineage | undefined;
+  /** The next of the user's awaits outwards, in the same task. */
+  outer: Link | undefined;
 
   /** `order` counts promises as they are made. It is 0 for those older than the recording. */
   constructor(readonly order: number) {}

@@ -1,7 +1,8 @@
 /** Follows promises through V8's promise hooks. awaits.ts has a worked example. */
 import { promiseHooks } from 'node:v8';
 import { ActorKind, Between } from '../../../core/format/vocabulary';
-import { Budget, captureSite, innermostBuiltin } from '../code/capture';
+import { Budget } from '../code/capture';
+import { beginRecognisingStacks, knownStack } from '../code/known-stacks';
 import { atStop, fail, guarded } from '../lifetime';
 import { NO_TIME, now, transport } from '../ring/stream';
 import { awaits } from './awaits';
@@ -12,18 +13,20 @@ import {
   isWaitSite,
   openPromise,
   promiseSettled,
+  releaseInputs,
   taskOf,
   valueAwaited,
 } from './chains';
 import { Link, Linked, linkOf } from './links';
 import { leaveCallback, running } from './running';
-import { beginCountedStep, beginStep, endStepUnlessMore, step } from './steps';
-import { Adopts, NODE_ITSELF, Task, writeIo } from './tasks';
+import { beginCountedStep, beginStep, endStepUnlessMore, step, workingFor } from './steps';
+import { Adopts, NODE_ITSELF, Task } from './tasks';
+import { isInUsersCode } from './user-awaits';
+import { BY_IO, BY_TASK, BY_YIELD } from './wakes';
 
-const FRAMES = 4;
 /** With this on top of the stack, it is V8 that made the continuation. */
 const MICROTASK_RUNNER = 'node:internal/process/task_queues';
-const nameBudget = new Budget(5000, 50);
+const nameBudget = new Budget(5000, 500);
 const waitBudget = new Budget(5000, 500);
 
 /** Brings the chains up to date. Whoever asks about them calls this first. */
@@ -69,13 +72,17 @@ function onInit(promise: Promise<unknown>, parent: Promise<unknown> | undefined)
 
     const awaited = (link.awaited = linkOf(parent));
     awaits.tentative = link;
-    const family = step.task?.family ?? NODE_ITSELF;
-    if (family.mayCapture(isWaitSite(awaited) ? waitBudget : nameBudget)) {
-      const site = captureSite(FRAMES, onInit, false);
-      link.site = site?.place.script === MICROTASK_RUNNER ? undefined : site;
-      link.isOfAwait = link.site !== undefined && innermostBuiltin === undefined;
-      link.family = familyAt(link.site, innermostBuiltin);
-    }
+    const stack = knownStack(
+      onInit,
+      step.task?.family ?? NODE_ITSELF,
+      isWaitSite(awaited) ? waitBudget : nameBudget,
+    );
+    if (stack === undefined) return;
+    const { site, builtin } = stack;
+    link.site = site?.place.script === MICROTASK_RUNNER ? undefined : site;
+    link.isOfAwait = link.site !== undefined && builtin === undefined;
+    link.isInput = builtin === 'race' || builtin === 'any' || builtin === 'all';
+    link.family = stack.family ??= familyAt(link.site, builtin);
   } catch (error) {
     fail(error);
   }
@@ -92,41 +99,38 @@ function onSettled(promise: Promise<unknown>): void {
       if (link !== awaits.resumed) promiseSettled(link);
     }
     link.isSettled = true;
+    if (link.inputs !== undefined) releaseInputs(link);
     link.onSettled?.();
     if (link.waiter === undefined || link.reactions === 0) return;
     step.hasMicrotasks = true;
     if (taskOf(link.waiter) === step.task) return;
     link.settledAt = now();
-    link.settledBy = step.task?.family === NODE_ITSELF ? awaits.onBehalfOf : (step.task?.id ?? 0);
-    link.settledAfter = step.task === undefined ? Between.Io : step.wakes;
+    link.settledBy = workingFor();
+    link.settledAfter = step.task === undefined ? BY_IO : step.wakes;
   } catch (error) {
     fail(error);
   }
 }
 
 function resume(link: Link, awaited: Link, task: Task): void {
+  const { settledAt, settledBy, settledAfter } = awaited;
   // If the task's own step settled the promise, the task was ready all along.
   const isOwnDoing =
-    awaited.settledAt === NO_TIME ||
-    (awaited.settledBy === task.id && task.id !== 0 && awaited.settledAfter !== Between.Io);
-  const was = isOwnDoing ? Between.Ready : awaited.settledAfter;
-  // If library code was waiting for I/O, then so were the tasks that it goes on to wake.
+    settledAt === NO_TIME || (settledBy === task && settledAfter.was !== Between.Io);
+  const wakes = isOwnDoing ? BY_YIELD : settledAfter;
   if (task !== step.task) {
-    step.wakes = task.family.isInternal && was === Between.Io ? was : Between.Blocked;
-    awaits.onBehalfOf = awaited.settledBy;
+    wakes.reach?.(task);
+    // If library code was waiting for I/O, then so were the tasks that it goes on to wake.
+    step.wakes = task.family.isInternal && wakes.was === Between.Io ? wakes : BY_TASK;
   }
+  if (isInUsersCode(link)) task.suspendedAt = undefined;
   step.lineage = link.lineage;
   link.awaited = link.lineage = undefined;
-  awaited.reactions--;
+  // A promise that the program keeps must not keep a line of tasks that woke each other.
+  if (--awaited.reactions === 0) awaited.settledBy = undefined;
   task.pending--;
-  if (task.isFetching && was === Between.Io)
-    writeIo(task, awaited.settledAt, 'fetch', task.suspendedAt, 0);
-  beginCountedStep(
-    task,
-    task.kind === ActorKind.Callback ? Between.Unknown : was,
-    awaited.settledBy,
-    awaited.settledAt,
-  );
+  const was = task.kind === ActorKind.Callback ? Between.Unknown : wakes.was;
+  beginCountedStep(task, was, settledBy, settledAt);
 }
 
 /**
@@ -138,10 +142,8 @@ function runJob(link: Link): void {
   link.settledAt = NO_TIME;
   const chain = link.settler ?? link.waiter;
   let task = chain && taskOf(chain);
-  // The function that was suspended there has returned.
-  if (task && link.settler) task.suspendedAt = undefined;
   if (link.order === 0) task ??= new Task(ActorKind.Coroutine, UNNAMED, 0, 0, Adopts.Any);
-  beginStep(task && !task.isOver ? task : NODE_ITSELF.callback(), Between.Unknown, 0, NO_TIME);
+  beginStep(task && !task.isOver ? task : NODE_ITSELF.callback(), Between.Unknown);
 }
 
 /** A `vm` context can have a queue of its own, whose jobs run inside the callback that uses it. */
@@ -231,6 +233,7 @@ export function expectEnd(): void {
 }
 
 export function followPromises(): void {
+  beginRecognisingStacks();
   const hooks = { init: onInit, settled: onSettled, before: onBefore, after: onAfter };
   atStop(promiseHooks.createHook(hooks) as () => void);
 }

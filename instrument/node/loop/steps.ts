@@ -15,6 +15,8 @@ import {
   writeValue,
 } from '../ring/stream';
 import { endTask, type Task, taskId } from './tasks';
+import { waitSiteOf } from './user-awaits';
+import { BY_TASK } from './wakes';
 
 /** What a callback passes on to the callbacks that it schedules. */
 export interface Lineage {
@@ -30,7 +32,9 @@ export const step = {
   /** How many of the callbacks folded into it the programmer would call steps. */
   count: 0,
   /** What a task that this step wakes has been waiting for. */
-  wakes: Between.Blocked,
+  wakes: BY_TASK,
+  /** The task that woke this one, or scheduled it. */
+  waker: undefined as Task | undefined,
   lineage: undefined as Lineage | undefined,
   /** Promises have been made, or something deferred, since a callback last returned. */
   hasChains: false,
@@ -46,6 +50,12 @@ const MAX_PAUSE: Nanoseconds = 1e6;
 /** The running task, or else the thread. */
 export function actorId(): number {
   return step.task?.id || pulse[Word.Thread];
+}
+
+/** The running task. If that is a library's, then the task that set it off, where one did. */
+export function workingFor(): Task | undefined {
+  const { task, waker } = step;
+  return waker !== undefined && task?.family.isInternal ? waker : task;
 }
 
 /** Tells the watchdog that a new stretch of running begins. */
@@ -65,11 +75,13 @@ function writeBegin(
   task: Task,
   time: Nanoseconds,
   was: number,
-  waker: number,
+  waker: Task | undefined,
   readyAt: number,
 ): void {
   const kind = EventKind.StepBegin | (was << 8);
-  writeValue(time, kind, taskId(task, time), pulse[Word.Thread], waker, readyAt);
+  writeValue(time, kind, taskId(task, time), pulse[Word.Thread], waker?.id ?? 0, readyAt);
+  task.isWaitKnown = false;
+  step.waker = waker;
   step.task = task;
   step.beganAt = time;
   step.count = 0;
@@ -84,7 +96,7 @@ function writeEnd(task: Task, time: Nanoseconds): void {
     next = Between.Done;
     task.isOver = true;
   }
-  const stack = next === Between.Unknown ? stackId(task.suspendedAt) : 0;
+  const stack = next === Between.Unknown ? stackId(waitSiteOf(task)) : 0;
   write(
     time,
     EventKind.StepEnd | (next << 8),
@@ -98,9 +110,9 @@ function writeEnd(task: Task, time: Nanoseconds): void {
 /**
  * Gives the loop to `task`, with one timestamp for the end of one step and the start of the next.
  */
-export function beginStep(task: Task, was: Between, waker: number, readyAt: Nanoseconds): void {
+export function beginStep(task: Task, was: Between, waker?: Task, readyAt = NO_TIME): void {
   const previous = step.task;
-  if (previous === task) return;
+  if (previous === task) return void (step.waker = waker);
   endFoundWait();
   const time = now();
   if (previous !== undefined) writeEnd(previous, time);
@@ -111,7 +123,7 @@ export function beginStep(task: Task, was: Between, waker: number, readyAt: Nano
 export function beginCountedStep(
   task: Task,
   was: Between,
-  waker: number,
+  waker: Task | undefined,
   readyAt: Nanoseconds,
 ): void {
   beginStep(task, was, waker, readyAt);
@@ -152,9 +164,9 @@ export function endAbandonedStep(): void {
 }
 
 /** Interrupts the open step with one of `task`. Returns the function that ends the inner step. */
-export function nestStep(task: Task, waker: number): () => void {
-  const { task: outer, beganAt, count } = step;
-  writeBegin(task, now(), outer ? NESTED_STEP : 0, waker, NO_TIME);
+export function nestStep(task: Task): () => void {
+  const { task: outer, beganAt, count, waker } = step;
+  writeBegin(task, now(), outer ? NESTED_STEP : 0, undefined, NO_TIME);
   return () => {
     if (step.task !== task) return;
     const time = now();
@@ -162,6 +174,7 @@ export function nestStep(task: Task, waker: number): () => void {
     step.task = outer;
     step.beganAt = beganAt;
     step.count = count;
+    step.waker = waker;
     if (outer) beat(time);
     else pulse[Word.Step] = 0;
   };
@@ -169,5 +182,5 @@ export function nestStep(task: Task, waker: number): () => void {
 
 /** A gap has ended the open step in the trace, but not in the program. */
 export function resumeStepAfterGap(time: Nanoseconds): void {
-  if (step.task) writeBegin(step.task, time, Between.Unknown, 0, NO_TIME);
+  if (step.task) writeBegin(step.task, time, Between.Unknown, undefined, NO_TIME);
 }

@@ -4,6 +4,7 @@ import type { Budget } from '../code/capture';
 import { type Site, stackId } from '../code/sites';
 import { Word } from '../ring/pulse';
 import { type Nanoseconds, pulse, text, write } from '../ring/stream';
+import type { Link } from './links';
 
 /** Which of the chains of awaits that begin in a task's step may go on as that task. */
 export enum Adopts {
@@ -66,10 +67,13 @@ export class Task {
   isArmed = false;
   /** `INFERRED` if the family is a deduction. */
   accuracy = 0;
-  /** Where it last awaited. */
+  /** Where it last awaited, for when none of the user's own awaits is pending. */
   suspendedAt: Site | undefined;
-  /** What it awaits there is `fetch`. */
-  isFetching = false;
+  /** The ends of its list of the user's awaits. See user-awaits.ts. */
+  innermostAwait: Link | undefined;
+  outermostAwait: Link | undefined;
+  /** An event has said what it waits for since its last step began. */
+  isWaitKnown = false;
   /** The task that this chain of awaits turned out to be part of. */
   mergedInto: Task | undefined;
 

@@ -4,7 +4,6 @@
  */
 import { Between } from '../../../core/format/vocabulary';
 import { chores } from '../lifetime';
-import { NO_TIME } from '../ring/stream';
 import { type Callback, callbackFamily, sourceOf } from './callback-names';
 import { expectEnd, finishCallback } from './promises';
 import { enterCallback, leaveCallback, running, type Scheduled } from './running';
@@ -37,6 +36,7 @@ class Run implements Scheduled {
   // Code that no hook announces may have settled a promise before it queued the tick.
   readonly hasJobsAhead = true;
   readonly wakes = step.wakes;
+  readonly waker = step.waker;
   readonly lineage = step.lineage;
   next: Run | undefined;
 
@@ -55,7 +55,8 @@ class Run implements Scheduled {
     if (own !== undefined) return own.enter();
     step.wakes = this.wakes;
     step.lineage = this.lineage;
-    beginStep(this.task, Between.Ready, 0, NO_TIME);
+    beginStep(this.task, Between.Ready);
+    step.waker = this.waker;
   }
 
   leave(): void {

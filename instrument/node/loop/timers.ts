@@ -4,13 +4,14 @@
 import { EventKind, INFERRED } from '../../../core/format/events';
 import { ActorKind, Between, Outcome } from '../../../core/format/vocabulary';
 import { type Site, stackId } from '../code/sites';
-import { type Nanoseconds, NO_TIME, now, NS_PER_MS, writeValue } from '../ring/stream';
+import { type Nanoseconds, now, NS_PER_MS, writeValue } from '../ring/stream';
 import type { Source } from './callback-names';
 import type { Cause, Link } from './links';
 import type { Scheduled } from './running';
 import { beginStep, step } from './steps';
 import { Adopts, endTask, type Family, Task, taskId } from './tasks';
 import { armedAt, type Timeout } from './timeout';
+import { BY_TASK } from './wakes';
 
 /** Timers that have been written, whose clearing is therefore worth noticing. */
 const announced = new Set<Timer>();
@@ -84,9 +85,9 @@ export class Timer implements Scheduled, Cause {
       task.pending--;
       task.isArmed = false;
     }
-    step.wakes = Between.Blocked;
+    step.wakes = BY_TASK;
     step.lineage = this.isBorrowed ? this.lineage : { timer: task, source: this.source };
-    beginStep(task, Between.Unknown, 0, NO_TIME);
+    beginStep(task, Between.Unknown);
   }
 
   leave(): void {
@@ -130,7 +131,7 @@ export class Timer implements Scheduled, Cause {
   }
 
   private writeSleep(task: Task, accuracy: number): void {
-    this.isWritten = true;
+    this.isWritten = task.isWaitKnown = true;
     const id = taskId(task, this.since);
     writeValue(this.since, EventKind.Sleep | accuracy, id, stackId(this.site), 0, this.delay);
   }

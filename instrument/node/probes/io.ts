@@ -6,7 +6,9 @@ import { type Callback, describeCallback, schedulingSite, sourceOf } from '../lo
 import type { Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
 import { Family } from '../loop/tasks';
-import { NO_TIME } from '../ring/stream';
+import { BY_IO } from '../loop/wakes';
+import { childOf } from '../peers/children';
+import { ownerOf, peerOf, probeHandleClass, streamCreated } from '../peers/sockets';
 
 /** What to call the callback of a type of resource, and the event in which the program gets it. */
 type Kind = readonly [call: string, event?: string];
@@ -30,6 +32,8 @@ const KINDS: Record<string, Kind | undefined> = {
   QUERYWRAP: ['dns.resolve'],
   ZLIB: ['zlib'],
 };
+const STREAMS = new Set(['socket', 'pipe', 'terminal']);
+const WITH_PEER = new Set([...STREAMS, 'connect', 'child process']);
 /** The types of the handles that may be older than the recording, by their class. */
 const TYPES: Record<string, string> = {
   TCP: 'TCPWRAP',
@@ -46,7 +50,6 @@ const OF_NODE =
 
 const budget = new Budget(500, 20);
 const unnamed = new Map<string, Family>();
-let ownerKey: symbol | undefined;
 
 type Listener = Callback & { listener?: Callback };
 export interface Emitter {
@@ -60,14 +63,6 @@ export function listenerOf(emitter: Emitter | undefined, event: string): Callbac
   const listeners = emitter?._events?.[event];
   const last = Array.isArray(listeners) ? listeners.at(-1) : listeners;
   return last?.listener ?? last;
-}
-
-/** The socket, server or child process that a native handle belongs to. */
-function ownerOf(handle: object): Emitter | undefined {
-  ownerKey ??= Object.getOwnPropertySymbols(handle).find(
-    (key) => key.description === 'owner_symbol',
-  );
-  return ownerKey && (handle as Record<symbol, Emitter>)[ownerKey];
 }
 
 export function listenerFamily(listener: Callback | undefined, call: string, site?: Site): Family {
@@ -92,24 +87,32 @@ export class IoCallback implements Scheduled {
   private readonly lineage = step.lineage;
   private response: Family | undefined;
 
+  /** A socket that an agent uses again gets a new resource around the old handle. */
+  private readonly handle: object;
+
   constructor(
-    private readonly resource: object,
+    resource: { handle?: object },
     private readonly kind: Kind,
     readonly site?: Site,
-  ) {}
+  ) {
+    this.handle = resource.handle ?? resource;
+  }
 
   enter(): void {
-    step.wakes = Between.Io;
+    step.wakes = WITH_PEER.has(this.kind[0]) ? peerOf(this.handle).answer() : BY_IO;
     step.lineage = this.lineage;
-    beginStep(this.family().callback(), Between.Unknown, 0, NO_TIME);
+    beginStep(this.family().callback(), Between.Unknown);
+  }
+
+  leave(): void {
+    if (this.kind === KINDS.PROCESSWRAP) childOf(ownerOf(this.handle))?.noteExit();
   }
 
   private family(): Family {
     if (this.response) return this.response;
     const { 0: call, 1: event } = this.kind;
     if (!event) return listenerFamily(undefined, call);
-    // A socket that an agent uses again gets a new resource around the old handle.
-    const owner = ownerOf((this.resource as { handle?: object }).handle ?? this.resource);
+    const owner = ownerOf<Emitter>(this.handle);
     const request = owner?._httpMessage;
     if (!request?.path) return listenerFamily(listenerOf(owner, event), call, this.site);
     return (this.response = listenerFamily(
@@ -122,11 +125,14 @@ export class IoCallback implements Scheduled {
 
 export function describeIo(resource: object, type: string): Scheduled {
   const kind = KINDS[type] ?? [type];
+  if (STREAMS.has(kind[0]) && !('handle' in resource)) streamCreated(resource);
   const hasSite = kind[1] !== undefined && budget.take();
   return new IoCallback(resource, kind, hasSite ? schedulingSite(describeIo) : undefined);
 }
 
 export function adoptIo(resource: object): IoCallback {
   const className = resource.constructor?.name ?? 'unknown';
-  return new IoCallback(resource, KINDS[TYPES[className]] ?? [className]);
+  const kind = KINDS[TYPES[className]] ?? [className];
+  if (STREAMS.has(kind[0])) probeHandleClass(resource);
+  return new IoCallback(resource, kind);
 }

@@ -1,29 +1,34 @@
 /** Messages between a process and the children that it forks, as `cluster` does too. */
 import { ChildProcess } from 'node:child_process';
-import { Between } from '../../../core/format/vocabulary';
+import { basename } from 'node:path';
+import { Between, PeerKind } from '../../../core/format/vocabulary';
 import { processKey } from '../identity';
 import { schedule } from '../loop/callbacks';
 import { running, type Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
 import { observeTicks } from '../loop/ticks';
-import { NO_TIME, now } from '../ring/stream';
+import { BY_TASK } from '../loop/wakes';
+import { NamedPeer } from '../peers/peer';
+import { setPeer } from '../peers/sockets';
+import { now } from '../ring/stream';
 import { observed, THREW, wrap } from '../wrap';
 import { type ChannelEnd, channelEnds, writeReceive, writeSend } from './channel';
 import { type Emitter, listenerFamily, listenerOf } from './io';
 
-type Peer = Emitter & { send?: (...args: never[]) => unknown; connected?: boolean };
+type Process = Emitter & { send?: (...args: never[]) => unknown; connected?: boolean };
 
 class IpcChannel implements Scheduled {
   constructor(
-    private readonly peer: Peer,
+    private readonly other: Process,
     readonly end: ChannelEnd,
+    private readonly peer: NamedPeer | undefined,
   ) {}
 
   enter(): void {
-    const family = listenerFamily(listenerOf(this.peer, 'message'), 'message');
-    step.wakes = Between.Blocked;
+    const family = listenerFamily(listenerOf(this.other, 'message'), 'message');
+    step.wakes = this.peer?.answer() ?? BY_TASK;
     step.lineage = undefined;
-    beginStep(family.callback(), Between.Unknown, 0, NO_TIME);
+    beginStep(family.callback(), Between.Unknown);
   }
 }
 
@@ -32,30 +37,41 @@ function isInternal(message: unknown): boolean {
   return typeof command === 'string' && command.startsWith('NODE_');
 }
 
-function follow(peer: Peer, end: ChannelEnd): void {
-  const key = Object.getOwnPropertySymbols(peer).find(
+function follow(other: Process, end: ChannelEnd, peer?: NamedPeer): void {
+  const key = Object.getOwnPropertySymbols(other).find(
     ({ description }) => description === 'kChannelHandle',
   );
-  const handle = key && Reflect.get(peer, key);
-  if (!handle || !peer.send) return;
-  schedule(handle, new IpcChannel(peer, end));
-  peer.send = observed(peer.send as () => unknown, {
+  const handle = key && Reflect.get(other, key);
+  if (!handle || !other.send) return;
+  schedule(handle, new IpcChannel(other, end, peer));
+  if (peer) setPeer(handle, peer);
+  other.send = observed(other.send as () => unknown, {
     before: (_self, [message]: [unknown]) =>
-      peer.connected && !isInternal(message) ? now() : undefined,
+      other.connected && !isInternal(message) ? now() : undefined,
     after: (time, result) => result !== THREW && writeSend(end, time),
   });
 }
 
+/** Children of one script have one name, as a pool's workers do. */
+function peerOfChild({ spawnargs, pid = 0 }: ChildProcess): NamedPeer {
+  const script = spawnargs
+    .slice(1)
+    .find((argument) => /^[\w./\\][\w./\\@-]*\.[cm]?[jt]s$/.test(argument));
+  const name = script ? basename(script) : 'child process';
+  return new NamedPeer({ kind: PeerKind.Worker, name, channel: pid });
+}
+
 /** In a process that has just started. One that was running has lost count of its messages. */
 export function followParentProcess(): void {
-  follow(process as Peer, channelEnds(`ipc ${processKey()}`)[1]);
+  follow(process as Process, channelEnds(`ipc ${processKey()}`)[1]);
 }
 
 export function probeIpc(): void {
   wrap(ChildProcess.prototype, 'spawn', {
     before: (child: ChildProcess) => child,
     after: (child) =>
-      child.pid && follow(child as Peer, channelEnds(`ipc ${processKey(child.pid)}`)[0]),
+      child.pid &&
+      follow(child as Process, channelEnds(`ipc ${processKey(child.pid)}`)[0], peerOfChild(child)),
   });
   // Node delivers each message of a chunk in a tick of its own.
   observeTicks('emit', ({ args }) => {

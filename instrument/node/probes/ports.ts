@@ -2,16 +2,20 @@
  * Messages between threads: `postMessage` on a worker, its `parentPort` or any `MessageChannel`.
  */
 import { getEventListeners } from 'node:events';
+import { basename } from 'node:path';
 import { types } from 'node:util';
 import workerThreads, { MessagePort, parentPort, threadId, workerData } from 'node:worker_threads';
-import { Between } from '../../../core/format/vocabulary';
+import { Between, PeerKind } from '../../../core/format/vocabulary';
 import { processKey } from '../identity';
 import { chores, subscribe } from '../lifetime';
 import type { Callback } from '../loop/callback-names';
 import { isInCallback, onResource, scheduledFor, scheduleElder } from '../loop/callbacks';
 import type { Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
-import { NO_TIME, now } from '../ring/stream';
+import { BY_TASK } from '../loop/wakes';
+import { NamedPeer } from '../peers/peer';
+import { newChannel } from '../peers/sockets';
+import { now } from '../ring/stream';
 import { THREW, wrap } from '../wrap';
 import { type ChannelEnd, channelEnds, writeReceive, writeSend } from './channel';
 import { type Handoff, leaveHandoff, takeHandoff } from './handoff';
@@ -28,13 +32,15 @@ class Port implements Scheduled {
   twin: WeakRef<Port> | undefined;
   /** The `Worker` that emits this port's messages. */
   worker: Emitter | undefined;
+  /** Set once the other end is known to be in another thread. */
+  peer: NamedPeer | undefined;
 
   constructor(private readonly port: MessagePort) {}
 
   enter(): void {
-    step.wakes = Between.Blocked;
+    step.wakes = this.peer?.answer() ?? BY_TASK;
     step.lineage = undefined;
-    beginStep(listenerFamily(this.listener(), 'message').callback(), Between.Unknown, 0, NO_TIME);
+    beginStep(listenerFamily(this.listener(), 'message').callback(), Between.Unknown);
     this.receive();
   }
 
@@ -80,6 +86,18 @@ function portOf(value: unknown): Port | undefined {
   return scheduled instanceof Port ? scheduled : undefined;
 }
 
+function threadPeer(name: string): NamedPeer {
+  return new NamedPeer({ kind: PeerKind.Worker, name, channel: newChannel() });
+}
+
+/** Ports are sent to the thread called `name`, which is from now on the peer of their twins. */
+function leadTo(name: string, ports: readonly MessagePort[]): void {
+  for (const port of ports) {
+    const twin = portOf(port)?.twin?.deref();
+    if (twin) twin.peer = threadPeer(name);
+  }
+}
+
 function adopt(ports: readonly Port[], handoff: Handoff | undefined): void {
   if (handoff?.ends.length !== ports.length) return;
   ports.forEach((port, index) => (port.end = handoff.ends[index] ?? undefined));
@@ -96,6 +114,7 @@ function created(resource: MessagePort): Port {
       `${processKey()} ${threadId} ${++newPorts.channels}`,
     );
     port.twin = new WeakRef(newPorts.firstOfPair);
+    newPorts.firstOfPair.twin = new WeakRef(port);
     newPorts.firstOfPair = undefined;
   } else {
     newPorts.firstOfPair = port;
@@ -122,14 +141,25 @@ const endsOf = (ports: readonly unknown[]): Handoff['ends'] =>
 /** The start of a worker is a message to its script. */
 const startOf = (id: number): ChannelEnd[] => channelEnds(`${processKey()} worker ${id}`);
 
+/** Workers of one script have one name. A package's script goes by the name of the package. */
+function workerName(script: string | undefined): string {
+  if (script === undefined) return 'worker';
+  const path = script.replaceAll('\\', '/').split(/[?#]/)[0];
+  return /.*node_modules\/((@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? basename(path);
+}
+
 function starting(
   id: number,
   message: { publicPort: MessagePort; workerData: unknown; filename: string; doEval: unknown },
 ): void {
   newWorker.port = portOf(message.publicPort)?.twin?.deref();
   writeSend(startOf(id)[0], now());
-  const ends = endsOf([message.publicPort, ...portsIn(message.workerData)]);
-  leaveHandoff(`worker ${id}`, { ends, script: message.doEval ? undefined : message.filename });
+  const ports = [message.publicPort, ...portsIn(message.workerData)];
+  const script = message.doEval ? undefined : message.filename;
+  leadTo(workerName(script), ports);
+  newWorker.port?.peer?.ask();
+  if (newWorker.exit) newWorker.exit.peer = newWorker.port?.peer;
+  leaveHandoff(`worker ${id}`, { ends: endsOf(ports), script });
 }
 
 function transferredPorts(options: Posting[1]): MessagePort[] {
@@ -156,8 +186,10 @@ function posting(self: MessagePort, [message, options]: Posting): number | undef
     starting(newWorker.handle.threadId, message as Parameters<typeof starting>[1]);
     newWorker.handle = undefined;
   }
-  const end = portOf(self)?.end;
+  const { end, peer } = portOf(self) ?? {};
   const ports = transferredPorts(options);
+  if (peer) leadTo(peer.address().name, ports);
+  peer?.ask();
   if (end && ports.length > 0)
     leaveHandoff(`${end.outgoing} ${end.sent + 1}`, { ends: endsOf(ports) });
   return now();

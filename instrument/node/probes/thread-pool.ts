@@ -24,6 +24,7 @@ import { atCallbackEnd } from '../loop/chains';
 import { running, type Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
 import { Adopts, endTask, Task, writeIo } from '../loop/tasks';
+import { BY_IO } from '../loop/wakes';
 import { Word } from '../ring/pulse';
 import { type Nanoseconds, NO_TIME, now, pulse, transport } from '../ring/stream';
 import { wrap } from '../wrap';
@@ -77,9 +78,9 @@ class PoolJob implements Scheduled {
 
   enter(): void {
     if (this.turn) this.finish(this.turn);
-    step.wakes = Between.Io;
+    step.wakes = BY_IO;
     step.lineage = this.lineage;
-    beginStep(this.task.isOver ? this.placed.family.callback() : this.task, Between.Io, 0, NO_TIME);
+    beginStep(this.task.isOver ? this.placed.family.callback() : this.task, Between.Io);
   }
 
   private finish(turn: Turn): void {

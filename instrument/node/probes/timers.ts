@@ -15,15 +15,16 @@ import type { Cause } from '../loop/links';
 import { commitContinuation } from '../loop/promises';
 import type { Scheduled } from '../loop/running';
 import { Soon } from '../loop/soon';
-import { beginStep, step } from '../loop/steps';
+import { beginStep, step, workingFor } from '../loop/steps';
 import { Family, NODE_ITSELF, type Task } from '../loop/tasks';
 import { armedAt, type Timeout } from '../loop/timeout';
 import { sweepTimers, Timer } from '../loop/timers';
-import { type Nanoseconds, NO_TIME, now } from '../ring/stream';
+import { BY_YIELD } from '../loop/wakes';
+import { type Nanoseconds, now } from '../ring/stream';
 
 const PROMISED = new Family('timer of a promise', undefined, true);
 export const OF_NODE: Scheduled = {
-  enter: () => beginStep(NODE_ITSELF.callback(), Between.Unknown, 0, NO_TIME),
+  enter: () => beginStep(NODE_ITSELF.callback(), Between.Unknown),
 };
 
 function callOf(timeout: Timeout): string {
@@ -68,8 +69,8 @@ class Yield implements Scheduled, Cause {
 
   enter(): void {
     const task = this.task && !this.task.isOver ? this.task : PROMISED.callback();
-    step.wakes = Between.Ready;
-    beginStep(task, Between.Ready, 0, NO_TIME);
+    step.wakes = BY_YIELD;
+    beginStep(task, Between.Ready);
   }
 }
 
@@ -83,7 +84,7 @@ function describeImmediate({ _onImmediate: callback }: { _onImmediate: Callback 
 
 /** Node adds the callback to a microtask's resource only after the hooks have seen it. */
 function describeMicrotask(resource: { callback: Callback }): Scheduled {
-  const waker = step.task?.id ?? 0;
+  const waker = workingFor();
   const readyAt = now();
   const site = (step.task?.family ?? NODE_ITSELF).mayCapture(schedulingBudget)
     ? schedulingSite(describeMicrotask)

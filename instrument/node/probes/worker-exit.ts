@@ -4,7 +4,8 @@ import { Between } from '../../../core/format/vocabulary';
 import { enter } from '../loop/callbacks';
 import { running, type Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
-import { NO_TIME } from '../ring/stream';
+import { BY_IO } from '../loop/wakes';
+import type { Peer } from '../peers/peer';
 import { wrap } from '../wrap';
 import { type Emitter, listenerFamily, listenerOf } from './io';
 
@@ -13,15 +14,16 @@ let exiting: Scheduled | undefined;
 
 export class WorkerExit implements Scheduled {
   worker: Emitter | undefined;
+  peer: Peer | undefined;
   private readonly lineage = step.lineage;
 
   enter(): void {
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- it outlasts this call
     exiting = this;
-    step.wakes = Between.Io;
+    step.wakes = this.peer?.answer() ?? BY_IO;
     step.lineage = this.lineage;
     const family = listenerFamily(listenerOf(this.worker, 'exit'), 'worker');
-    beginStep(family.callback(), Between.Unknown, 0, NO_TIME);
+    beginStep(family.callback(), Between.Unknown);
   }
 }
 

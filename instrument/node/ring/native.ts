@@ -19,6 +19,10 @@ export interface Addon {
   locate(callback: object, position: Int32Array): unknown;
   queueMicrotask(callback: () => void): boolean;
   unfinishedAt(): number;
+  findInterpreter(): number;
+  recogniseStack(): number;
+  silenceOf(descriptor: number): number;
+  activeRequests(): number;
   cpuTime(): number;
   threadId(): number;
 }
@@ -59,6 +63,10 @@ export function nativeTransport(
     locate: Number.parseInt(process.versions.v8) <= LAST_KNOWN_V8 ? addon.locate : undefined,
     queueMicrotask: addon.queueMicrotask,
     unfinishedAt: addon.unfinishedAt,
+    findInterpreter: () => addon.findInterpreter() !== 0,
+    recogniseStack: addon.recogniseStack,
+    silenceOf: addon.silenceOf,
+    activeRequests: addon.activeRequests,
     cpuTime: addon.cpuTime,
     close: addon.close,
   };

@@ -58,5 +58,9 @@ export const LOOK_NS = 4e6;
 /** What the light level calls long. */
 export const LONG_STEP_NS = 10e6;
 
+/** How many of the machine's frames tell a stack: the program's eight, the hook's and V8's own. */
+export const FINGERPRINT_FRAMES = 20;
+export const FINGERPRINT_SLOTS = 8192;
+
 export const ANONYMOUS = '(anonymous)';
 export const UNNAMED_STEP = 'long callback';

@@ -33,6 +33,14 @@ export interface Transport {
    * been unfinished. The first call starts to keep track.
    */
   unfinishedAt?(): number;
+  /** Prepares `recogniseStack`, and returns whether that will work. See code/known-stacks.ts. */
+  findInterpreter?(): boolean;
+  /** The slot of the current stack if it was seen before, or else the complement of its new slot. */
+  recogniseStack?(): number;
+  /** Nanoseconds since data last reached a TCP socket, to the kernel's tick. Negative if unknown. */
+  silenceOf?(descriptor: number): number;
+  /** How many requests libuv has under way for this loop, among them jobs of its thread pool. */
+  activeRequests?(): number;
   cpuTime?(): number;
   close(): void;
 }

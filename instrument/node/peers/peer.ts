@@ -1,0 +1,142 @@
+/**
+ * A connection, child process or worker that tasks ask things of. The agent knows no protocol. It
+ * sees when something is sent, when something comes back, and which tasks that goes on to wake.
+ */
+import { EventKind, INFERRED } from '../../../core/format/events';
+import { ActorKind, Between, type PeerKind } from '../../../core/format/vocabulary';
+import { awaits } from '../loop/awaits';
+import { atCallbackEnd, taskOf } from '../loop/chains';
+import type { Link } from '../loop/links';
+import { step, workingFor } from '../loop/steps';
+import { type Task, taskId } from '../loop/tasks';
+import { pendingUserAwait } from '../loop/user-awaits';
+import type { Wakes } from '../loop/wakes';
+import { clock, type Nanoseconds, NO_TIME, now, NS_PER_MS, text, writeValue } from '../ring/stream';
+
+/** A call that has had no answer for this long gets its peer now, in case none ever comes. */
+const OVERDUE = 50 * NS_PER_MS;
+const MAX_QUESTIONS = 256;
+
+export interface Address {
+  readonly kind: PeerKind;
+  readonly name: string;
+  /** Tells connections to one peer apart: a local port, a process id or a number of the agent's. */
+  readonly channel: number;
+}
+
+/** Something that was sent for a task, which then suspended at `link`. */
+interface Question {
+  readonly task: Task;
+  readonly link: Link;
+  readonly sentAt: Nanoseconds;
+}
+
+const withQuestions = new Set<Peer>();
+
+/** One callback's worth of what came back from a peer. */
+class Answer implements Wakes {
+  readonly was = Between.Io;
+  /** The first thing sent after it came. A pool often sends the next call in the same callback. */
+  nextSentAt = NO_TIME;
+  private hasWoken = false;
+
+  constructor(
+    private readonly peer: Peer,
+    private readonly sentAt: Nanoseconds,
+  ) {}
+
+  reach(task: Task): void {
+    if (task.kind === ActorKind.Callback) return;
+    this.peer.write(task, this.sentAt, 0);
+    if (this.hasWoken || task.family.isInternal) return;
+    this.hasWoken = true;
+    this.peer.sentAt = this.nextSentAt;
+  }
+}
+
+export abstract class Peer {
+  /** When the first thing was sent since the last answer that woke a task. */
+  sentAt = NO_TIME;
+  private latest: Answer | undefined;
+  /** Tasks that may be waiting for this peer. Nothing tells which of them an answer is for. */
+  private readonly questions: Question[] = [];
+
+  /** Undefined while it is not known yet. */
+  abstract address(): Address | undefined;
+
+  /** The running code is sending something, or connecting. */
+  ask(): void {
+    const time = clock();
+    if (this.sentAt === NO_TIME) this.sentAt = time;
+    if (this.latest?.nextSentAt === NO_TIME) this.latest.nextSentAt = time;
+    const sender = workingFor();
+    if (sender === undefined || this.questions.length >= MAX_QUESTIONS) return;
+    const { made } = awaits;
+    atCallbackEnd(() => this.noteQuestion(sender, made, time));
+  }
+
+  /** A callback for what the peer has sent begins. */
+  answer(): Wakes {
+    this.forgetAnswered();
+    return (this.latest = new Answer(this, this.sentAt));
+  }
+
+  /** The tasks that have asked, and have not moved on from the `await` that followed. */
+  askers(): Task[] {
+    this.forgetAnswered();
+    return this.questions.map(({ task }) => task);
+  }
+
+  write(task: Task, sentAt: Nanoseconds, accuracy: number): void {
+    const address = this.address();
+    if (address === undefined) return;
+    const time = now();
+    const kind = EventKind.Peer | accuracy | (address.kind << 8);
+    writeValue(time, kind, taskId(task, time), text(address.name), address.channel, sentAt);
+  }
+
+  /** That a task waits for this peer is inferred from its having sent something just before. */
+  writeOverdue(time: Nanoseconds): void {
+    this.forgetAnswered();
+    if (this.questions.length === 0) withQuestions.delete(this);
+    for (const { task, sentAt } of this.questions) {
+      if (time - sentAt < OVERDUE || task.isWaitKnown || task === step.task) continue;
+      // Once the peer has answered and nothing more was sent, the task waits for something else.
+      if (this.sentAt === NO_TIME || task.isOver) continue;
+      task.isWaitKnown = true;
+      this.write(task, this.sentAt, INFERRED);
+    }
+  }
+
+  /** The asker is whoever awaits next in the user's code, or else the one that the step is for. */
+  private noteQuestion(sender: Task, made: number, sentAt: Nanoseconds): void {
+    const next = awaits.chains.userAwaits.find(({ order }) => order > made);
+    const task = next?.settler ? taskOf(next.settler) : sender;
+    const link = next ?? pendingUserAwait(task);
+    if (link === undefined || this.questions.at(-1)?.link === link) return;
+    this.questions.push({ task, link, sentAt });
+    withQuestions.add(this);
+  }
+
+  private forgetAnswered(): void {
+    const { questions } = this;
+    let kept = 0;
+    for (const question of questions) if (question.link.awaited) questions[kept++] = question;
+    while (questions.length > kept) questions.pop();
+  }
+}
+
+/** A peer whose address is known from the start. */
+export class NamedPeer extends Peer {
+  constructor(private readonly known: Address) {
+    super();
+  }
+
+  address(): Address {
+    return this.known;
+  }
+}
+
+export function writeOverduePeers(time: Nanoseconds): void {
+  for (const peer of withQuestions) peer.writeOverdue(time);
+}

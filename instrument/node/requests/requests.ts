@@ -1,0 +1,119 @@
+/** A request to a server is a task, from its headers until its response and its work are done. */
+import { EventKind } from '../../../core/format/events';
+import { ActorKind, Between, Outcome } from '../../../core/format/vocabulary';
+import { Budget } from '../code/capture';
+import { type Site, siteOf, stackId } from '../code/sites';
+import { type Callback, sourceOf } from '../loop/callback-names';
+import { scheduledFor } from '../loop/callbacks';
+import { finishCallback } from '../loop/promises';
+import { beginStep, step, workingFor } from '../loop/steps';
+import { Adopts, endTask, Task } from '../loop/tasks';
+import { isUsers } from '../loop/user-awaits';
+import { BY_TASK } from '../loop/wakes';
+import { type Emitter, IoCallback, listenerOf } from '../probes/io';
+import { type Nanoseconds, NO_TIME, now, text, transport, write, writeValue } from '../ring/stream';
+import { expressRoute } from './express';
+import { fastifyRoute } from './fastify';
+import { koaRoute, probeLoadedKoa } from './koa';
+import { namedFamily, requestFamily } from './request-names';
+import type { Arrived, Route } from './route';
+
+export type Server = Emitter & { readonly _handle?: object };
+
+/** The connection that a request came on. */
+export interface Client {
+  readonly server: Server | undefined;
+  readonly port: number;
+  /** Of its socket, if all that reaches that is this request. Otherwise negative. */
+  readonly descriptor: number;
+}
+
+const ROUTERS: readonly ((request: Arrived) => Route | undefined)[] = [
+  expressRoute,
+  fastifyRoute,
+  koaRoute,
+];
+
+/** Asking the system when a request arrived takes about a microsecond. */
+const arrivalBudget = new Budget(2000, 2000);
+const servers = new WeakSet<Server>();
+
+function usersSiteOf(handler: Callback | undefined): Site | undefined {
+  const site = typeof handler === 'function' ? sourceOf(handler).site : undefined;
+  return isUsers(site) ? site : undefined;
+}
+
+/** Where the user's handler is, or else where the user made the server listen. */
+function siteOfServer(server: Server | undefined): Site | undefined {
+  const listening = server?._handle && scheduledFor(server._handle);
+  const handler = usersSiteOf(listenerOf(server, 'request') ?? listenerOf(server, 'stream'));
+  const site = handler ?? (listening instanceof IoCallback ? listening.site : undefined);
+  return isUsers(site) ? siteOf(site.own) : undefined;
+}
+
+/** Called when a connection is first seen. */
+export function meetServer(server: Server | undefined): void {
+  if (!server || servers.has(server)) return;
+  servers.add(server);
+  probeLoadedKoa();
+}
+
+function arrivalAt({ descriptor }: Client, time: Nanoseconds): Nanoseconds {
+  const silence = descriptor >= 0 && arrivalBudget.take() ? transport.silenceOf?.(descriptor) : -1;
+  return silence !== undefined && silence >= 0 ? time - silence : NO_TIME;
+}
+
+export class ServedRequest implements Arrived {
+  readonly task: Task;
+  readonly listener: Callback | undefined;
+  private template: string | undefined;
+
+  /** The rest of the running callback is the first step of the request. */
+  constructor(
+    readonly method: string,
+    readonly url: string,
+    readonly message: object,
+    client: Client,
+  ) {
+    const { server, port } = client;
+    this.listener = listenerOf(server, 'request');
+    const family = requestFamily(method, url, () => siteOfServer(server));
+    const task = (this.task = new Task(ActorKind.Request, family, 0, 0, Adopts.Any));
+    task.pending++;
+    finishCallback(false);
+    beginStep(task, Between.Unknown);
+    step.wakes = BY_TASK;
+    const time = step.beganAt;
+    writeValue(time, EventKind.Request, task.id, family.nameId, port, arrivalAt(client, time));
+  }
+
+  /** A framework may choose the route at any time, and pass the request on to another. */
+  lookForRoute(): void {
+    let route: Route | undefined;
+    for (let index = 0; !route && index < ROUTERS.length; index++) route = ROUTERS[index](this);
+    if (!route || route.template === this.template) return;
+    this.template = route.template;
+    const { task } = this;
+    const time = now();
+    const site = usersSiteOf(route.handler);
+    task.family = namedFamily(this.method, route.template, () => site);
+    const name = (task.family.nameId ||= text(task.family.name));
+    write(time, EventKind.Route, task.id, name, stackId(site));
+    write(time, EventKind.Rename, task.id, name, stackId(site));
+  }
+
+  /** The response is over. The task ends with it, unless it has more work to do. */
+  end(outcome: Outcome, status: number): void {
+    const { task } = this;
+    this.lookForRoute();
+    const ender = workingFor();
+    const isOwn = task === step.task;
+    // A handler in the style of callbacks has awaited nothing, but was waiting for this answer.
+    if (!isOwn && outcome === Outcome.Done && task.pending === 1) step.wakes.reach?.(task);
+    const time = now();
+    const by = isOwn || ender === task ? 0 : (ender?.id ?? 0);
+    write(time, EventKind.Response | (outcome << 8), task.id, status, by);
+    task.isAbandoned = outcome === Outcome.Cancelled;
+    if (--task.pending === 0 && !isOwn) endTask(task, time, outcome);
+  }
+}
