@@ -8,6 +8,7 @@ import type { Socket } from 'node:net';
 import { basename, join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Recording, RecordingOptions, SavedRecording } from './api';
+import { entryScript } from './entry-script';
 import { currentAgent } from './registry';
 
 const FOLDER = join(import.meta.dirname, 'node');
@@ -31,7 +32,7 @@ function checked({
 export async function startRecording(options: RecordingOptions): Promise<Recording> {
   const request = JSON.stringify({
     ...checked(options),
-    title: `node ${basename(process.argv[1] ?? '')}`.trim(),
+    title: `node ${basename(entryScript() ?? '')}`.trim(),
   });
   const recorder = spawn(process.execPath, [join(FOLDER, 'recorder.cjs'), request], {
     // Apart from the terminal's signals: it finishes the file when its input closes.

@@ -20,9 +20,13 @@ import { Adopts, Task } from './loop/tasks';
 import { isTimeout } from './loop/timeout';
 import { probeChildren } from './peers/children';
 import { writeOverduePeers } from './peers/peer';
+import { watchForAddonJob } from './probes/addon-jobs';
 import { apiHooks } from './probes/annotations';
+import { probeCrashes } from './probes/crash';
+import { probeHeap } from './probes/heap';
 import { adoptIo, describeIo } from './probes/io';
 import { followParentProcess, probeIpc } from './probes/ipc';
+import { probeKeepAlive } from './probes/keep-alive';
 import { adoptFirstPorts, probePorts } from './probes/ports';
 import { probeSyncCalls } from './probes/sync-calls';
 import { probeThreadPool } from './probes/thread-pool';
@@ -41,6 +45,9 @@ const PROBES = [
   probePorts,
   probeIpc,
   probeChildren,
+  probeKeepAlive,
+  probeCrashes,
+  probeHeap,
   probeAtomics,
   probeWebLocks,
   probeHttpAgents,
@@ -54,7 +61,10 @@ function follow({ time, isAttached, ownTimer, running, waitingAt, handoff }: Beg
   else if (isMainThread) followParentProcess();
   schedule(ownTimer, { enter: () => endStep() });
   followCallbacks({
-    created: describeIo,
+    created(resource, type) {
+      watchForAddonJob(resource, type);
+      return describeIo(resource, type);
+    },
     found(resource) {
       if (!isTimeout(resource)) return describeConnection(resource) ?? adoptIo(resource);
       return isOfNode(resource) ? OF_NODE : adoptTimer(resource, time);

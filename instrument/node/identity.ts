@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import { isMainThread, threadId } from 'node:worker_threads';
 import { EventKind } from '../../core/format/events';
 import { ActorFlag, Feature, ResourceKind } from '../../core/format/vocabulary';
+import { entryScript } from './entry-script';
 import { Word } from './ring/pulse';
 import { type Nanoseconds, pulse, text, transport, write } from './ring/stream';
 
@@ -13,7 +14,7 @@ const INSTALLED = /[\\/](node_modules|\.?bin|\.yarn|corepack)[\\/]/;
 
 /** Whether this process only starts the program, as npm does. */
 export function isLauncher(): boolean {
-  const script = process.argv[1] ?? '';
+  const script = entryScript() ?? '';
   return isMainThread && LAUNCHER.test(script) && INSTALLED.test(script);
 }
 
@@ -40,7 +41,7 @@ export function newResourceId(): number {
 }
 
 export function writeIdentity(time: Nanoseconds, features: number): void {
-  const name = basename(process.argv[1] ?? 'node');
+  const name = basename((isMainThread && entryScript()) || 'node');
   const runtime = text(`Node.js ${process.versions.node}`);
   const { pid, ppid } = process;
   write(

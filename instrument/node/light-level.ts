@@ -13,6 +13,7 @@ import { beat, endStep, step } from './loop/steps';
 import { isTimeout, type Timeout } from './loop/timeout';
 import { sweepTimers, type Timer } from './loop/timers';
 import { apiHooks } from './probes/annotations';
+import { probeHeap } from './probes/heap';
 import { armLightTimer, rememberFiring } from './probes/light-timers';
 import { probeSyncCalls } from './probes/sync-calls';
 import { adoptTimer, isOfNode } from './probes/timers';
@@ -137,6 +138,7 @@ function follow(beginning: Beginning): void {
   watchTimers(key);
   if (beginning.isAttached) searchForOldTimers(key);
   probeSyncCalls(false);
+  probeHeap();
   chores.push(sweepTimers);
   transport.watchLoop?.(beginning.running?.name ?? '');
 }

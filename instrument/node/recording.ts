@@ -7,6 +7,7 @@ import { RingHeader, type SessionOptions } from '../../core/format/ring';
 import { Feature } from '../../core/format/vocabulary';
 import { refillBudgets } from './code/capture';
 import { placeAt, siteOf } from './code/sites';
+import { entryScript } from './entry-script';
 import { beforeExit } from './exit';
 import { FULL_LEVEL } from './full-level';
 import { isLauncher, writeIdentity } from './identity';
@@ -114,7 +115,7 @@ function startChores(ringPath: string): Timeout {
 
 function launched(): Pick<Beginning, 'running' | 'handoff'> {
   const handoff = isMainThread ? undefined : takeHandoff(`worker ${threadId}`);
-  const script = isMainThread ? process.argv[1] : handoff?.script;
+  const script = isMainThread ? entryScript() : handoff?.script;
   const site = script ? siteOf(placeAt('', script, 0, 0)) : undefined;
   return { running: new Family(isMainThread ? 'main script' : 'worker script', site), handoff };
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe } from 'vitest';
 import type { Report } from '../../core/analysis/report';
 import type { Model } from '../../core/model/model';
-import { actorName, resourceName, siteOf, textOf } from '../../core/model/names';
+import { actorName, framesOf, resourceName, siteOf, textOf } from '../../core/model/names';
 import { NONE } from '../../core/model/table';
 import { findNodeVersion, lacks, ROOT } from '../support/needs';
 import { record } from '../support/record';
@@ -14,7 +14,7 @@ export const program = (name: string) => join(import.meta.dirname, 'programs', n
 export const sample = (name: string) => join(ROOT, 'samples', 'node', name);
 
 export function onEachNode(title: string, tests: (node: string, major: number) => void) {
-  for (const major of [20, 22, 24]) {
+  for (const major of [20, 22, 24, 26]) {
     const node = findNodeVersion(String(major));
     describe.skipIf(lacks(`Node ${major}`, node))(`${title} on Node ${major}`, () =>
       tests(node!, major),
@@ -30,6 +30,12 @@ function markAt(model: Model, stack: number) {
   return /\/\/ @(\S+)/.exec(code)?.[1] ?? site;
 }
 
+/** The name of the frame that has no file, which stands for the call on the user's line. */
+function callAt(model: Model, stack: number) {
+  const frame = framesOf(model, stack).find((row) => !textOf(model, model.frames.file[row]));
+  return frame === undefined ? undefined : textOf(model, model.frames.name[frame]);
+}
+
 export function factsOf(model: Model) {
   const marked = new Map<number, string | undefined>();
   const at = (stack: number) =>
@@ -40,6 +46,7 @@ export function factsOf(model: Model) {
   const rows = <Row>({ length }: { length: number }, read: (row: number) => Row) =>
     Array.from({ length }, (_, row) => read(row));
   const { actors, holds, waits, spans, slices, samples, flows, marks, collections } = model;
+  const { requests, notices } = model;
 
   const allHolds = rows(holds, (row) => ({
     actor: who(holds.actor[row]),
@@ -69,6 +76,11 @@ export function factsOf(model: Model) {
       resource: what(waits.resource[row]),
       name: textOf(model, waits.name[row]),
       waker: who(waits.waker[row]),
+      call: callAt(model, waits.stack[row]),
+      peer: textOf(model, waits.peer[row]),
+      peerKind: waits.peerKind[row],
+      channel: waits.channel[row],
+      unsent: waits.unsent[row],
       at: at(waits.stack[row]),
       start: waits.start[row],
       woken: waits.woken[row],
@@ -94,6 +106,24 @@ export function factsOf(model: Model) {
       at: at(samples.stack[row]),
       time: samples.time[row],
       ms: samples.weight[row],
+    })),
+    requests: rows(requests, (row) => ({
+      name: textOf(model, requests.name[row]),
+      actor: who(requests.actor[row]),
+      by: who(requests.by[row]),
+      at: at(requests.stack[row]),
+      ms: requests.end[row] - requests.start[row],
+      queued: requests.queued[row],
+      outcome: requests.outcome[row],
+      status: requests.status[row],
+      channel: requests.channel[row],
+    })),
+    notices: rows(notices, (row) => ({
+      kind: notices.kind[row],
+      actor: who(notices.actor[row]),
+      name: textOf(model, notices.name[row]),
+      error: textOf(model, notices.error[row]),
+      at: at(notices.stack[row]),
     })),
     flows: rows(flows, (row) => ({ from: who(flows.from[row]), to: who(flows.to[row]) })),
     marks: rows(marks, (row) => ({

@@ -16,7 +16,7 @@ onEachNode('Express, Fastify and Piscina', (node) => {
       );
     }
     expect(where(actors, { name: 'client' })).toHaveLength(3);
-    expect(where(waits, { actor: 'client', name: 'fetch' }).length).toBeGreaterThanOrEqual(3);
+    expect(where(waits, { actor: 'client', call: 'fetch' }).length).toBeGreaterThanOrEqual(3);
 
     const { time } = where(samples, { at: 'order' })[0];
     const during = where(steps, { thread: 'main' }).filter(

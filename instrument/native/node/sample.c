@@ -25,8 +25,19 @@ static void copy_string(Env env, Value string, char *into, size_t size) {
   if (string) napi_get_value_string_utf8(env, string, into, size, NULL);
 }
 
+// A script's URL may be its whole source, or hold a password or a query.
+static void drop_values(char *url) {
+  if (strncmp(url, "data:", 5) == 0) url[5] = 0;
+  char *host = strstr(url, "://");
+  if (!host) return;
+  host += 3;
+  host[strcspn(host, "?#;")] = 0;
+  char *at = memchr(host, '@', strcspn(host, "/"));
+  if (at) memmove(host, at + 1, strlen(at));
+}
+
 static void url_to_path(char *file) {
-  if (strncmp(file, "file:///", 8) != 0) return;
+  if (strncmp(file, "file:///", 8) != 0) return drop_values(file);
   char *to = file;
   for (const char *from = file + 7; *from && *from != '?' && *from != '#'; to++) {
     if (*from == '%' && from[1] && from[2] && sscanf(from + 1, "%2hhx", (unsigned char *)to) == 1) {

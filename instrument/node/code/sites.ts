@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { EventKind } from '../../../core/format/events';
 import { ANONYMOUS, Word } from '../ring/pulse';
 import { clock, pulse, text, write } from '../ring/stream';
-import { originalPosition } from './source-maps';
+import { originalPosition, withoutValues } from './source-maps';
 
 /** Where Weft's API is, which need not be under node_modules. */
 const DIST = dirname(__dirname);
@@ -93,7 +93,8 @@ function frameId(place: Place, time: number): number {
     const { file, line, column } = originalPosition(place.script, place.line, place.column);
     const id = ++pulse[Word.Frames];
     const name = text(place.name || ANONYMOUS);
-    if (write(time, EventKind.Frame, id, name, text(file), line, column)) place.id = id;
+    if (write(time, EventKind.Frame, id, name, text(withoutValues(file)), line, column))
+      place.id = id;
   }
   return place.id;
 }

@@ -29,6 +29,14 @@ export function toPath(script: string): string {
   return script.startsWith('file:///') ? fileURLToPath(script) : script;
 }
 
+/** A script's URL may be its whole source, or hold a password or a query. */
+export function withoutValues(script: string): string {
+  if (script.startsWith('data:')) return 'data:';
+  return /^\w{2,}:\/\//.test(script)
+    ? script.replace(/[?#;].*/s, '').replace(/\/\/[^/]*@/, '//')
+    : script;
+}
+
 function readMap(file: string): LoadedMap | undefined {
   const code = read(file);
   const marker = code.lastIndexOf(MARKER);
@@ -51,13 +59,13 @@ function loadMap(script: string): LoadedMap | undefined {
   return map ? { map, base: pathToFileURL(file) } : unobserved(() => readMap(file));
 }
 
-/** Lines and columns count from 1. */
+/** Lines and columns count from 1. A place without a column is left as it is. */
 export function originalPosition(script: string, line: number, column: number): Position {
   try {
     if (!maps.has(script)) maps.set(script, undefined).set(script, loadMap(script));
     const loaded = maps.get(script);
     const entry: Partial<SourceMapping> = loaded?.map.findEntry(line - 1, column - 1) ?? {};
-    if (!loaded || !entry.originalSource) {
+    if (!loaded || !entry.originalSource || column === 0) {
       return { file: toPath(script), line, column };
     }
     return {

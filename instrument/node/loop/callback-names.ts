@@ -3,8 +3,10 @@
  */
 import { type Boundary, Budget, captureSite, HIDDEN } from '../code/capture';
 import { Author, type Place, placeAt, type Site, siteOf } from '../code/sites';
+import { calleeAt } from '../code/source-names';
 import { transport } from '../ring/stream';
 import { Family } from './tasks';
+import { isUsers } from './user-awaits';
 
 export type Callback = (...args: never[]) => unknown;
 
@@ -92,19 +94,33 @@ export function operationAt(module: string, site: Site | undefined): string {
     : `${module} call`;
 }
 
+/** The user's call into a package, such as `bcrypt.hash`, if the stack goes through one. */
+function packageCallAt(site: Site | undefined): string | undefined {
+  for (let at = site; at && at.place !== at.own; at = at.caller) {
+    if (at.place.author === Author.Package) return calleeAt(at.own);
+  }
+  return undefined;
+}
+
 /** A callback is placed where the user scheduled it, or else where it is defined. */
 export function describeCallback(
   source: Source,
   call: string,
   scheduledAt: Site | undefined,
 ): Family {
-  const isUsers = (at: Site | undefined): boolean => at?.own.author === Author.User;
   const site =
     isUsers(scheduledAt) || !isUsers(source.site) ? (scheduledAt ?? source.site) : source.site;
   const scheduler = isUsers(scheduledAt) && scheduledAt?.own.name;
   const named = scheduler ? `${call} in ${scheduler}` : `${call} callback`;
-  const name = source === NO_CALLBACK ? operationAt(call, site) : source.name || named;
-  return new Family(name, site && siteOf(site.own), site !== undefined && !isUsers(site));
+  const name =
+    source === NO_CALLBACK
+      ? (packageCallAt(site) ?? operationAt(call, site))
+      : source.name || named;
+  const family = new Family(name, site && siteOf(site.own), site !== undefined && !isUsers(site));
+  if (source.site && !isUsers(source.site) && scheduledAt?.place.author !== Author.User) {
+    family.housekeeping = new Family(source.name || `${call} callback`, source.site, true);
+  }
+  return family;
 }
 
 /** The family of a callback that is being handed to `call`, placed where that first happened. */

@@ -62,6 +62,7 @@ interface Fallbacks {
   found(resource: object): Scheduled;
 }
 
+const untilNextResource: (() => void)[] = [];
 let fallbacks: Fallbacks;
 /** The latest resource whose callbacks can nest. A parser's come several in a row. */
 let nestingId = 0;
@@ -70,7 +71,13 @@ export function isInCallback(): boolean {
   return running !== undefined || awaits.resumed !== undefined;
 }
 
+/** Calls back once, before whatever the next resource stands for has begun. */
+export function beforeNextResource(action: () => void): void {
+  untilNextResource.push(action);
+}
+
 function describe(resource: object, type: string): void {
+  while (untilNextResource.length > 0) untilNextResource.pop()?.();
   const scheduled = probes.get(type)?.(resource as never, type);
   if (scheduled !== null) schedule(resource, scheduled ?? fallbacks.created(resource, type));
 }

@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { EventKind, INFERRED } from '../../../core/format/events';
 import { Author, type Place, type Site, siteOf, stackId } from '../code/sites';
+import { withoutValues } from '../code/source-maps';
 import { now, text, warn, write } from '../ring/stream';
 import { Family, type Task } from './tasks';
 
@@ -37,7 +38,7 @@ function describe(site: Site, builtin: string | undefined): Family {
   const own = nearUsersPlace(site, near);
   const start = place.functionStart ?? place;
   const isTopLevel = start.name === '' && start.line === 1 && start.column === 1;
-  const owner = isTopLevel ? basename(place.script) : place.name;
+  const owner = isTopLevel ? basename(withoutValues(place.script)) : place.name;
   let name = isTopLevel ? `top level of ${owner}` : owner || 'async function';
   if (builtin) name = owner ? `Promise.${builtin} in ${owner}` : `Promise.${builtin}`;
   // A function of Node's or a package's is best placed where the user called it.

@@ -6,7 +6,7 @@ import { awaits, CallbackChains } from './awaits';
 import { nameChain, OF_ENGINE, passName, settleName, UNNAMED } from './chain-names';
 import type { Link } from './links';
 import { step } from './steps';
-import { Adopts, NODE_ITSELF, Task } from './tasks';
+import { Adopts, endWork, NODE_ITSELF, Task } from './tasks';
 import {
   addUserAwait,
   adoptUserAwaits,
@@ -45,6 +45,14 @@ export function promiseSettled(link: Link): void {
   else awaits.chains.hasReturned = true;
 }
 
+function markLost(loser: Link, racer: Task): void {
+  loser.hasLost = true;
+  const task = loser.settler && taskOf(loser.settler);
+  if (task === undefined || task === racer || loser.isSettled || loser.reactions > 1) return;
+  task.hasLost = true;
+  endWork(task);
+}
+
 /**
  * A `Promise.race` or the like has its result, so its task no longer waits for the other inputs.
  * Their continuations will do nothing, if they ever run.
@@ -53,7 +61,7 @@ export function releaseInputs(combined: Link): void {
   for (const input of combined.inputs ?? []) {
     if (input.awaited === undefined || input.settler === undefined) continue;
     taskOf(input.settler).pending--;
-    input.awaited.hasLost = true;
+    if (input.combinator !== 'all') markLost(input.awaited, taskOf(input.settler));
     input.awaited.reactions--;
     input.awaited = input.settler = undefined;
   }
@@ -161,7 +169,7 @@ export function addContinuation(link: Link, awaited: Link): void {
     addUserAwait(chain, link);
     chains.userAwaits.push(link);
   }
-  if (link.isInput && chains.combining) (chains.combining.inputs ??= []).push(link);
+  if (link.combinator && chains.combining) (chains.combining.inputs ??= []).push(link);
   if (isWaitSite(awaited)) noteWait(chain, awaited, link.site);
 }
 

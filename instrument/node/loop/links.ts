@@ -36,8 +36,8 @@ export class Link {
   awaited: Link | undefined;
   /** Its stack showed that `await` made it. */
   isOfAwait = false;
-  /** Its stack showed that a combinator made it, which may settle without it. */
-  isInput = false;
+  /** Which made it, of those that may settle without it: `all`, `any` or `race`. */
+  combinator: string | undefined;
   site: Site | undefined;
   family: Family | undefined;
   lineage: Lineage | undefined;

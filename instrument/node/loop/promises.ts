@@ -81,7 +81,7 @@ function onInit(promise: Promise<unknown>, parent: Promise<unknown> | undefined)
     const { site, builtin } = stack;
     link.site = site?.place.script === MICROTASK_RUNNER ? undefined : site;
     link.isOfAwait = link.site !== undefined && builtin === undefined;
-    link.isInput = builtin === 'race' || builtin === 'any' || builtin === 'all';
+    if (builtin === 'race' || builtin === 'any' || builtin === 'all') link.combinator = builtin;
     link.family = stack.family ??= familyAt(link.site, builtin);
   } catch (error) {
     fail(error);
@@ -103,7 +103,7 @@ function onSettled(promise: Promise<unknown>): void {
     link.onSettled?.();
     if (link.waiter === undefined || link.reactions === 0) return;
     step.hasMicrotasks = true;
-    if (taskOf(link.waiter) === step.task) return;
+    if (link.reactions === 1 && taskOf(link.waiter) === step.task) return;
     link.settledAt = now();
     link.settledBy = workingFor();
     link.settledAfter = step.task === undefined ? BY_IO : step.wakes;
@@ -129,8 +129,7 @@ function resume(link: Link, awaited: Link, task: Task): void {
   // A promise that the program keeps must not keep a line of tasks that woke each other.
   if (--awaited.reactions === 0) awaited.settledBy = undefined;
   task.pending--;
-  const was = task.kind === ActorKind.Callback ? Between.Unknown : wakes.was;
-  beginCountedStep(task, was, settledBy, settledAt);
+  beginCountedStep(task, wakes.was, settledBy, settledAt);
 }
 
 /**

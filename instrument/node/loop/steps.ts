@@ -14,7 +14,7 @@ import {
   write,
   writeValue,
 } from '../ring/stream';
-import { endTask, type Task, taskId } from './tasks';
+import { endTask, markOver, type Task, taskId } from './tasks';
 import { waitSiteOf } from './user-awaits';
 import { BY_TASK } from './wakes';
 
@@ -78,7 +78,9 @@ function writeBegin(
   waker: Task | undefined,
   readyAt: number,
 ): void {
-  const kind = EventKind.StepBegin | (was << 8);
+  // One actor stands for every call of a callback, and is idle between them until `readyAt`.
+  const before = task.kind === ActorKind.Callback ? was & NESTED_STEP : was;
+  const kind = EventKind.StepBegin | (before << 8);
   writeValue(time, kind, taskId(task, time), pulse[Word.Thread], waker?.id ?? 0, readyAt);
   task.isWaitKnown = false;
   step.waker = waker;
@@ -94,7 +96,7 @@ function writeEnd(task: Task, time: Nanoseconds): void {
     next = Between.Idle;
   } else if (task.pending === 0 && !task.isAbandoned) {
     next = Between.Done;
-    task.isOver = true;
+    markOver(task);
   }
   const stack = next === Between.Unknown ? stackId(waitSiteOf(task)) : 0;
   write(

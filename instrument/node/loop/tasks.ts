@@ -31,6 +31,8 @@ export class Family {
   /** Where these last slept, and for how long. */
   sleepSite: Site | undefined;
   sleepDelay = 0;
+  /** For a timer that a library arms for itself: the family that it has if it is unreferenced. */
+  housekeeping: Family | undefined;
   private shared: Task | undefined;
 
   constructor(
@@ -61,6 +63,10 @@ export class Task {
   /** Continuations, ticks and timers that will run as this task. It is over when none is left. */
   pending = 0;
   isOver = false;
+  /** It counts towards `work`. */
+  isWork = false;
+  /** It was in a race that another has won. */
+  hasLost = false;
   /** Whoever asked for its result has gone, so it ends as cancelled. */
   isAbandoned = false;
   /** It waits for a timer of its own, so what it starts meanwhile is another task. */
@@ -86,6 +92,19 @@ export class Task {
   ) {}
 }
 
+/** How many of the user's chains of awaits and jobs are under way. */
+export const work = { open: 0 };
+
+export function endWork(task: Task): void {
+  if (task.isWork) work.open--;
+  task.isWork = false;
+}
+
+export function markOver(task: Task): void {
+  task.isOver = true;
+  endWork(task);
+}
+
 /** The id of a task, which is written on first use. */
 export function taskId(task: Task, time: Nanoseconds): number {
   if (task.id !== 0) return task.id;
@@ -96,6 +115,9 @@ export function taskId(task: Task, time: Nanoseconds): number {
   const flags = family.isInternal ? ActorFlag.Internal : 0;
   if (write(task.createdAt || time, kind, id, name, stackId(family.site), task.parentId, flags)) {
     task.id = id;
+    const isAsync = task.kind === ActorKind.Coroutine || task.kind === ActorKind.Job;
+    task.isWork = isAsync && !family.isInternal && !task.hasLost && !task.isOver;
+    if (task.isWork) work.open++;
   }
   return task.id;
 }
@@ -113,7 +135,7 @@ export function writeIo(
 /** Ends a task that is not running. */
 export function endTask(task: Task, time: Nanoseconds, outcome: Outcome): void {
   if (task.isOver) return;
-  task.isOver = true;
+  markOver(task);
   const accuracy = outcome === Outcome.Cancelled ? INFERRED : 0;
   if (task.id !== 0) write(time, EventKind.End | accuracy | (outcome << 8), task.id);
 }

@@ -29,10 +29,10 @@ export class Timer implements Scheduled, Cause {
   private promise: Link | undefined;
 
   constructor(
-    private readonly timeout: Timeout,
+    readonly timeout: Timeout,
     private readonly source: Source,
     private readonly family: Family,
-    private site: Site | undefined,
+    public site: Site | undefined,
     private since: Nanoseconds,
   ) {
     this.delay = timeout._idleTimeout * NS_PER_MS;
@@ -105,6 +105,13 @@ export class Timer implements Scheduled, Cause {
     this.announce(task);
   }
 
+  /** It can only settle a promise that nobody waits for any more, as after a race. */
+  get isStale(): boolean {
+    const { promise, task } = this;
+    if (promise === undefined) return false;
+    return promise.hasLost || promise.isSettled || (this.isBorrowed && task?.hasLost === true);
+  }
+
   /** Node tells nobody that a timer was cleared, so that is found out a little later. */
   endIfCleared(time: Nanoseconds): void {
     const { task } = this;
@@ -117,7 +124,9 @@ export class Timer implements Scheduled, Cause {
 
   private newTask(kind: ActorKind): Task {
     const adopts = kind === ActorKind.Timer && this.source.isAsync ? Adopts.Any : Adopts.Nothing;
-    const task = new Task(kind, this.family, this.parentId, this.since, adopts);
+    const family = (!this.timeout.hasRef() && this.family.housekeeping) || this.family;
+    if (family !== this.family) this.site = family.site;
+    const task = new Task(kind, family, this.parentId, this.since, adopts);
     task.accuracy = this.accuracy;
     return task;
   }

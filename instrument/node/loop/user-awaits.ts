@@ -10,7 +10,7 @@ import type { Task } from './tasks';
 
 const MAX_OUTER_AWAITS = 6;
 
-export function isUsers(site: Site | undefined): site is Site {
+export function isUsers(site: Site | undefined): boolean {
   return site !== undefined && site.own.author === Author.User;
 }
 

@@ -26,11 +26,10 @@ export function programInCommand(command: unknown): string {
   return word ? baseName(word) : 'shell';
 }
 
-/** The base name of a program that is run without a shell, and so may have spaces in its path. */
+/** With `shell: true`, what is given as a program's path may be a whole command. */
 export function programAt(path: unknown): string {
-  return typeof path === 'string'
-    ? baseName(path.split(/\s+-/)[0]).split(/\s/)[0]
-    : 'child process';
+  const isPath = typeof path === 'string' && /^[A-Z]:\\[^:=]*\.exe$|^\S+$/i.test(path);
+  return isPath ? baseName(path) : programInCommand(path);
 }
 
 function programOf({ spawnfile, spawnargs }: ChildProcess): string {

@@ -6,6 +6,8 @@ import { basename } from 'node:path';
 import { types } from 'node:util';
 import workerThreads, { MessagePort, parentPort, threadId, workerData } from 'node:worker_threads';
 import { Between, PeerKind } from '../../../core/format/vocabulary';
+import { currentSite } from '../code/capture';
+import type { Site } from '../code/sites';
 import { processKey } from '../identity';
 import { chores, subscribe } from '../lifetime';
 import type { Callback } from '../loop/callback-names';
@@ -34,6 +36,8 @@ class Port implements Scheduled {
   worker: Emitter | undefined;
   /** Set once the other end is known to be in another thread. */
   peer: NamedPeer | undefined;
+  /** Where that `Worker` was made. */
+  site: Site | undefined;
 
   constructor(private readonly port: MessagePort) {}
 
@@ -84,6 +88,12 @@ const newWorker = {
 function portOf(value: unknown): Port | undefined {
   const scheduled = value instanceof MessagePort ? scheduledFor(value) : undefined;
   return scheduled instanceof Port ? scheduled : undefined;
+}
+
+/** The worker whose messages come through a port. */
+export function workerBehind(resource: object): { name: string; site?: Site } | undefined {
+  const { peer, worker, site } = portOf(resource) ?? {};
+  return peer && worker && { name: peer.address().name, site };
 }
 
 function threadPeer(name: string): NamedPeer {
@@ -158,6 +168,7 @@ function starting(
   const script = message.doEval ? undefined : message.filename;
   leadTo(workerName(script), ports);
   newWorker.port?.peer?.ask();
+  if (newWorker.port) newWorker.port.site = currentSite();
   if (newWorker.exit) newWorker.exit.peer = newWorker.port?.peer;
   leaveHandoff(`worker ${id}`, { ends: endsOf(ports), script });
 }

@@ -1,19 +1,33 @@
-/** Synchronous calls of fs, child_process, crypto and zlib, as slices of the thread. */
+/** Synchronous calls of fs, child_process, crypto, zlib and JSON, as slices of the thread. */
 import childProcess from 'node:child_process';
 import crypto from 'node:crypto';
 import fs from 'node:fs';
 import zlib from 'node:zlib';
 import { EventKind } from '../../../core/format/events';
+import { PeerKind } from '../../../core/format/vocabulary';
 import { Budget, currentSite } from '../code/capture';
 import { type Site, stackId } from '../code/sites';
+import { programAt, programInCommand } from '../peers/children';
 import { Word } from '../ring/pulse';
-import { clock, type Nanoseconds, now, NS_PER_MS, pulse, text, write } from '../ring/stream';
+import {
+  clock,
+  type Nanoseconds,
+  NO_TIME,
+  now,
+  NS_PER_MS,
+  pulse,
+  text,
+  write,
+  writeValue,
+} from '../ring/stream';
 import { type Observer, wrap } from '../wrap';
 
 /** A call that was not written as it began is written afterwards, if it took this long. */
 const LONG = NS_PER_MS;
 /** Spans count from 2. Calls do not nest, so one id serves them all. */
 const SLICE_ID = 1;
+/** Text shorter than this is parsed well within `LONG`. */
+const SHORT_JSON = 20_000;
 const CRYPTO_CALLS = [
   'hash',
   'sign',
@@ -32,16 +46,34 @@ function begin(time: Nanoseconds, name: string, isIo: boolean, site: Site | unde
   if (isIo) write(time, EventKind.Io, pulse[Word.Thread], stack, text(name));
 }
 
+function writeChild(name: string, command: unknown): void {
+  const program = name.endsWith('.execSync') ? programInCommand(command) : programAt(command);
+  writeValue(
+    now(),
+    EventKind.Peer | (PeerKind.Child << 8),
+    pulse[Word.Thread],
+    text(program),
+    0,
+    NO_TIME,
+  );
+}
+
 /** `isEager` calls are written before they return, in case they never do. */
-function observer(name: string, isIo: boolean, isEager: boolean): Observer<unknown, [], number> {
+function observer(
+  name: string,
+  isIo: boolean,
+  isEager: boolean,
+): Observer<unknown, unknown[], number> {
+  const hasChild = isIo && name.startsWith('child_process');
   return {
-    before() {
+    before(_self, args) {
       if (pulse[Word.InCall]) return undefined;
       pulse[Word.InCall] = 1;
       const site = isEager && budget.take() ? currentSite() : undefined;
       // Loading modules takes thousands of short calls, which would hide the program's own.
       isWritten = site !== undefined && !site.place.script.startsWith('node:internal/modules/');
       if (isWritten) begin(now(), name, isIo, site);
+      if (isWritten && hasChild) writeChild(name, args[0]);
       return clock();
     },
     after(start) {
@@ -56,6 +88,23 @@ function observer(name: string, isIo: boolean, isEager: boolean): Observer<unkno
   };
 }
 
+/**
+ * V8 cannot be interrupted in these, so a sample would land on whatever runs next. The probe's own
+ * code comes first, while the caller is still on the stack.
+ */
+function probeBuiltins(): void {
+  const parsing = observer('JSON.parse', false, false);
+  wrap(JSON, 'parse', {
+    before: (self, args: unknown[]) =>
+      typeof args[0] === 'string' && args[0].length < SHORT_JSON
+        ? undefined
+        : parsing.before(self, args),
+    after: parsing.after,
+  });
+  wrap(JSON, 'stringify', observer('JSON.stringify', false, false));
+  wrap(globalThis, 'structuredClone', observer('structuredClone', false, false));
+}
+
 /** Without `isFull`, only long calls are written, and only as slices. */
 export function probeSyncCalls(isFull = true): void {
   const modules = { fs, child_process: childProcess, crypto, zlib };
@@ -66,6 +115,7 @@ export function probeSyncCalls(isFull = true): void {
     }
   }
   for (const key of CRYPTO_CALLS) wrap(crypto, key, observer(`crypto.${key}`, false, false));
+  probeBuiltins();
   if (!isFull) return;
   for (const name of ['Hash', 'Hmac', 'Cipheriv', 'Decipheriv']) {
     const { prototype } = Reflect.get(crypto, name);

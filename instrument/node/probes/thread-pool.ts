@@ -9,6 +9,7 @@ import fs from 'node:fs';
 import zlib from 'node:zlib';
 import { INFERRED } from '../../../core/format/events';
 import { ActorKind, Between, Outcome, ResourceKind } from '../../../core/format/vocabulary';
+import { Author } from '../code/sites';
 import { Lock, Turn } from '../locks/lock';
 import {
   type Callback,
@@ -52,7 +53,7 @@ function thePool(): Lock {
   return new Lock({ ...facts, name: 'libuv thread pool', key: 'libuv thread pool' });
 }
 
-class PoolJob implements Scheduled {
+export class PoolJob implements Scheduled {
   private readonly task: Task;
   private readonly lineage = step.lineage;
   private turn: Turn | undefined;
@@ -107,14 +108,16 @@ class PoolJob implements Scheduled {
   }
 }
 
-function newJob(module: string): PoolJob {
+export function newJob(module: string): PoolJob {
   const source = call?.source ?? NO_CALLBACK;
   const placed = placeCallback(source, call?.name ?? module);
   // One call, such as `readFile`, can be several jobs, each queued by the callback of the last.
   if (running instanceof PoolJob && placed.family.isInternal) {
     return new PoolJob(running.operation, running.placed, false);
   }
-  return new PoolJob(call?.name ?? operationAt(module, placed.site), placed, source.isAsync);
+  const isNamedByCall = !call && placed.site?.own.author === Author.User;
+  const operation = isNamedByCall ? placed.family.name : operationAt(module, placed.site);
+  return new PoolJob(call?.name ?? operation, placed, source.isAsync);
 }
 
 function queued(module: string): PoolJob {

@@ -21,6 +21,7 @@ import { armedAt, type Timeout } from '../loop/timeout';
 import { sweepTimers, Timer } from '../loop/timers';
 import { BY_YIELD } from '../loop/wakes';
 import { type Nanoseconds, now } from '../ring/stream';
+import { watchTimer } from './keep-alive';
 
 const PROMISED = new Family('timer of a promise', undefined, true);
 export const OF_NODE: Scheduled = {
@@ -107,7 +108,7 @@ export function probeTimers(): void {
   onResource(['Timeout'], (timeout: Timeout) => {
     if (isOfNode(timeout)) return null;
     commitContinuation();
-    return describeTimer(timeout).arm(innermostOpenPromise());
+    return watchTimer(describeTimer(timeout).arm(innermostOpenPromise()));
   });
   onResource(['Immediate'], describeImmediate);
   onResource(['Microtask'], describeMicrotask);

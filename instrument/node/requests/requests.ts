@@ -48,7 +48,7 @@ function siteOfServer(server: Server | undefined): Site | undefined {
   const listening = server?._handle && scheduledFor(server._handle);
   const handler = usersSiteOf(listenerOf(server, 'request') ?? listenerOf(server, 'stream'));
   const site = handler ?? (listening instanceof IoCallback ? listening.site : undefined);
-  return isUsers(site) ? siteOf(site.own) : undefined;
+  return site && isUsers(site) ? siteOf(site.own) : undefined;
 }
 
 /** Called when a connection is first seen. */

@@ -28,7 +28,7 @@ export interface Addon {
 }
 
 /** `locate` reads a field of one of V8's classes, whose layout no symbol vouches for. */
-const LAST_KNOWN_V8 = 13;
+const LAST_KNOWN_V8 = 14;
 
 export function loadAddon(): Addon | undefined {
   const path = join(__dirname, `${process.platform}-${process.arch}.node`);

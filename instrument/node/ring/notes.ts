@@ -12,28 +12,26 @@ const COLLECTION_NAMES: Record<number, string> = {
   8: 'incremental marking',
 };
 
+/** How many the addon has left that have been read, and how many major ones there have been. */
+export const collections = { read: 0, majors: 0 };
+
 export function writeCollection(start: Nanoseconds, duration: Nanoseconds, type: number): void {
+  if (COLLECTION_NAMES[type] === 'major') collections.majors++;
   const name = text(COLLECTION_NAMES[type] ?? 'weak callbacks');
   writeValue(start, EventKind.Gc, pulse[Word.Thread], name, 0, duration);
 }
 
-let collectionsRead = 0;
-
 function readCollections(): void {
   const count = pulse[Word.Collections];
-  if (count === collectionsRead) return;
+  if (count === collections.read) return;
   const { COLLECTIONS_OFFSET, COLLECTION_SLOTS } = LAYOUT;
   const { memory, pulseOffset } = transport;
-  const collections = new Float64Array(
-    memory,
-    pulseOffset + COLLECTIONS_OFFSET,
-    COLLECTION_SLOTS * 3,
-  );
-  for (let next = Math.max(collectionsRead, count - COLLECTION_SLOTS); next < count; next++) {
+  const slots = new Float64Array(memory, pulseOffset + COLLECTIONS_OFFSET, COLLECTION_SLOTS * 3);
+  for (let next = Math.max(collections.read, count - COLLECTION_SLOTS); next < count; next++) {
     const at = (next % COLLECTION_SLOTS) * 3;
-    writeCollection(collections[at], collections[at + 1], collections[at + 2]);
+    writeCollection(slots[at], slots[at + 1], slots[at + 2]);
   }
-  collectionsRead = count;
+  collections.read = count;
 }
 
 /** A note ends with NUL. RS divides its heading and its frames, and US the fields of each. */
