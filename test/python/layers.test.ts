@@ -1,10 +1,8 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { basename, join, relative } from 'node:path';
+import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { sourceFiles } from '../../main/capture/python-native';
-import { lacks, onPath, ROOT } from '../support/needs';
-import { scratch } from '../support/weft';
+import { ROOT } from '../support/needs';
 
 const AGENT = join(ROOT, 'instrument', 'native', 'agent');
 const FILES = sourceFiles(AGENT);
@@ -28,19 +26,26 @@ function includes(): Use[] {
   );
 }
 
-/** From the linker's symbols, since a header may declare what another unit defines. */
+/** By the names in the code, since a header may declare what another unit defines. */
 function calls(): Use[] {
-  const folder = scratch();
-  const symbols = FILES.filter((file) => file.endsWith('.c')).flatMap((file) => {
-    const object = join(folder, `${basename(file)}.o`);
-    execFileSync('cc', ['-D_GNU_SOURCE', `-I${AGENT}`, '-c', file, '-o', object]);
-    const lines = execFileSync('nm', ['-gP', object], { encoding: 'utf8' }).trim().split('\n');
-    return lines.map((line) => line.split(' ')).map(([name, type]) => ({ file, name, type }));
+  const sources = FILES.filter((file) => file.endsWith('.c')).map((file) => {
+    const code = readFileSync(file, 'utf8');
+    const names = (pattern: RegExp): string[] =>
+      [...code.matchAll(pattern)].map(([, name]) => name);
+    return {
+      unit: unitOf(file),
+      exported: names(/^(?!static)\w[^(=\n]*?[ *](\w+)\(/gm),
+      own: new Set(names(/^static .*?(\w+)\((?!\()/gm)),
+      called: names(/[^.>\w](\w+)\(/g),
+    };
   });
-  const defined = symbols.filter(({ type }) => type !== 'U' && type !== 'w');
-  const homes = new Map(defined.map(({ name, file }) => [name, unitOf(file)]));
-  return symbols.flatMap(({ file, name }): Use[] =>
-    homes.has(name) ? [[unitOf(file), homes.get(name)!]] : [],
+  const homes = new Map(
+    sources.flatMap(({ unit, exported }) => exported.map((name) => [name, unit])),
+  );
+  return sources.flatMap(({ unit, own, called }) =>
+    called
+      .filter((name) => homes.has(name) && !own.has(name))
+      .map((name): Use => [unit, homes.get(name)!]),
   );
 }
 
@@ -56,9 +61,9 @@ test('every file is in a layer', () => {
   expect(FILES.map(unitOf).filter((unit) => layerOf(unit) < 0)).toEqual([]);
 });
 
-test.skipIf(lacks('a C compiler', onPath('cc')))('includes and calls go one way: down', () => {
+test('includes and calls go one way: down', () => {
   const uses = [...includes(), ...calls()].filter(([user, used]) => user !== used);
-  expect(uses).toContainEqual(['control/module', 'probes/primitives']);
+  expect(calls()).toContainEqual(['state/awaits', 'state/tasks']);
   expect(uses.filter(([user, used]) => layerOf(used) < layerOf(user))).toEqual([]);
   expect(onCycles(uses)).toEqual([]);
   expect(onCycles([...uses, ['state/tasks', 'state/awaits']])).not.toEqual([]);

@@ -75,6 +75,9 @@ export function waitsOf(model: Model) {
     site: name.site(waits.stack[row]),
     outcome: waits.outcome[row],
     timeout: waits.timeout[row],
+    peer: textOf(model, waits.peer[row]),
+    peerKind: waits.peerKind[row],
+    channel: waits.channel[row],
     start: waits.start[row],
     ms: waits.end[row] - waits.start[row],
   }));

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 API_DEPTH = 3
 MISSING = object()
 STANDARD_LIBRARY = os.path.dirname(getattr(os, "__file__", ""))
+#: A fork inherits this module, and so finds the pid of an ancestor here.
+_LOADED_IN = os.getpid()
 
 
 class Agent:
@@ -103,6 +105,8 @@ class Agent:
     def describe_process(self, features: int) -> None:
         if self.session.attached:
             features |= f.FEATURE_ATTACHED
+        if self.pid != _LOADED_IN:
+            features |= f.FEATURE_FORKED
         name, runtime = self.text(process_name()), self.text(runtime_name())
         self.emit(f.EVENT_PROCESS, features, self.pid, os.getppid(), name, runtime)
 
@@ -110,7 +114,8 @@ class Agent:
         """Adds probes to a module, unless it is one of the program's with the same name."""
         module: ModuleType | None = sys.modules.get(name)
         file = getattr(module, "__file__", None) or STANDARD_LIBRARY
-        if not module or not (name == "uvloop" or file.startswith(STANDARD_LIBRARY)):
+        is_package = name == "uvloop" or "-packages" in file
+        if not module or not (is_package or file.startswith(STANDARD_LIBRARY)):
             return
         try:
             installer(module)

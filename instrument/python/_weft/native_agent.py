@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
     from . import native  # pyright: ignore[reportMissingModuleSource]
 
-_FEATURES = f.FEATURE_LOCKS | f.FEATURE_ALL_STEPS | f.FEATURE_GC
+_FEATURES = (
+    f.FEATURE_LOCKS | f.FEATURE_ALL_STEPS | f.FEATURE_GC | f.FEATURE_PEERS | f.FEATURE_REQUESTS
+)
 _library: Any = None
 #: Watchers borrow what they are given, and may still be running after they were removed.
 _kept: dict[tuple[int, str], tuple[object, ...]] = {}
@@ -96,12 +98,12 @@ class NativeAgent(Agent):
         if not any(hooked):
             raise RuntimeError(f"{names.split()[0]} is not a C function")
 
-    def watch(self, watcher: str, owner: type | None, attribute: str) -> None:
-        slot = vars(owner).get(attribute) if owner else None
+    def watch(self, watcher: str, owner: type | None, attribute: str, reads: bool = False) -> None:
+        found = [vars(owner)[attribute]] if owner and attribute in vars(owner) else []
         # A module can be run twice, and find its classes watched already.
-        if owner and type(slot).__module__ != "_weft":
-            descriptor = self.native.watcher(watcher, attribute, slot)
-            _kept[id(owner), attribute] = attribute, slot
+        if owner and not (found and type(found[0]).__module__ == "_weft"):
+            descriptor = self.native.watcher(watcher, attribute, reads, *found)
+            _kept[id(owner), attribute] = (attribute, *found)
             self.replace(owner, attribute, descriptor)
 
     def text(self, string: str) -> int:

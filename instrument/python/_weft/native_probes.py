@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import _imp
 import _thread
 import builtins
 import sys
 import time
 
 from .native_library import any_coroutine
+from .route_probes import ROUTE_INSTALLERS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,6 +21,10 @@ if TYPE_CHECKING:
 def add_core_probes(agent: NativeAgent) -> None:
     native, posix = agent.native, sys.modules["posix"]
     native.hook("module_runs", builtins.exec)
+    native.hook("extension_loads", _imp.create_dynamic)
+    native.hook("exception_is_read", sys.exc_info)
+    native.hook("exception_is_printed", sys.__excepthook__)
+    native.hook("child_spawns", getattr(posix, "posix_spawn", None))
     for name in "fork", "forkpty":
         native.hook("process_forks", getattr(posix, name, None))
     for name in "unshare", "setns":
@@ -164,9 +170,22 @@ def _asyncio(agent: NativeAgent, asyncio: Any) -> None:
 
 
 def _uvloop(agent: NativeAgent, uvloop: Any) -> None:
-    agent.hook("uvloop_call_soon", uvloop.Loop, "call_soon call_soon_threadsafe")
+    agent.hook("uvloop_call_soon", uvloop.Loop, "call_soon")
+    agent.hook("uvloop_call_safely", uvloop.Loop, "call_soon_threadsafe")
+    agent.hook("uvloop_writes", uvloop.loop.UVStream, "write writelines")
     agent.hook("uvloop_call_later", uvloop.Loop, "call_later")
     agent.hook("uvloop_call_at", uvloop.Loop, "call_at")
+
+
+def _ssl(agent: NativeAgent, ssl: Any) -> None:
+    decoder = ssl._ssl._SSLSocket
+    agent.hook("tls_shakes_hands", decoder, "do_handshake")
+    agent.hook("tls_reads", decoder, "read")
+    agent.hook("tls_writes", decoder, "write")
+
+
+def _subprocess(agent: NativeAgent, subprocess: Any) -> None:
+    agent.hook("child_starts", sys.modules["_posixsubprocess"], "fork_exec")
 
 
 #: By module. Each also gets its roles.
@@ -178,4 +197,11 @@ INSTALLERS: dict[str, Callable[[NativeAgent, Any], None]] = {
     "concurrent.futures.thread": _hide_locks,
     "asyncio": _asyncio,
     "uvloop": _uvloop,
+    "ssl": _ssl,
+    **ROUTE_INSTALLERS,
+    "subprocess": _subprocess,
+    "ctypes": lambda agent, ctypes: agent.hook("extension_loads", ctypes, "_dlopen"),
+    "multiprocessing.popen_fork": lambda agent, module: agent.watch(
+        "sentinel_made", module.Popen, "sentinel"
+    ),
 }

@@ -12,6 +12,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from types import FrameType
 
+_HELPERS = {"spawn": "worker", "forkserver": "forkserver", "resource_tracker": "resource tracker"}
+
 
 def _command_line() -> list[str]:
     try:
@@ -28,29 +30,33 @@ def process_name() -> str:
     if multiprocessing and getattr(multiprocessing, "_parent_process", None):
         return multiprocessing.current_process().name
     program, *rest = _command_line()
+    program = os.path.basename(program if os.path.exists(program) else program.partition(" ")[0])
+    # A program that embeds Python, or that has changed its title, has arguments of its own kind.
+    if not program.lower().startswith(("python", "pypy")):
+        return program or "python"
     arguments = iter(rest)
     for argument in arguments:
         if not argument.startswith("-"):
             return os.path.basename(argument.rstrip("/")) or "python"
         # Flags may be run together, and the last may have its value attached.
-        option = argument[1:].lstrip("bBdEiIOPqRsSuvx")
+        option = argument[1:].lstrip("bBdEiIOPqRsStuvx")
         if option in ("W", "X", "-check-hash-based-pycs"):
             next(arguments, None)
         elif option.startswith("m"):
             return option[1:] or next(arguments, "python")
         elif option.startswith("c"):
             return _inline_name(option[1:] or next(arguments, ""))
-        elif argument == "-":
+        elif argument == "-" or (option[:1] not in ("", "W", "X") and argument != "--"):
             break
-    return os.path.basename(program) or "python"
+    return program
 
 
 def _inline_name(source: str) -> str:
     # Later releases of 3.13 and 3.14 begin the fork server's command so.
     source = source.replace("import sys; ", "", 1)
-    if source.startswith("from multiprocessing."):
-        helper = source.split()[1].partition(".")[2]
-        return "multiprocessing " + ("worker" if helper == "spawn" else helper.replace("_", " "))
+    for module, name in _HELPERS.items():
+        if source.startswith(f"from multiprocessing.{module} import "):
+            return f"multiprocessing {name}"
     return "python -c"
 
 

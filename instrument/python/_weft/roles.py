@@ -19,6 +19,10 @@ thread being joined, and which object the program knows it by.
     LIMITS         puts a `timeout` on the wait inside it
     CHAINS         ties the future `destination` to `source`
     SCHEDULES      hands a callback to the standard loop
+    WAKES_LOOP     does so in a way that is safe from another thread
+    POLLS_CHILD    sleeps and asks in turn, until the child `self.pid` has ended or `endtime` comes
+    ROUTES         hands a request to the route `self`
+    DIES           reports the exception that has ended a thread
 """
 
 from __future__ import annotations
@@ -78,7 +82,12 @@ def _by_module(module: str) -> dict[str, Role]:
             **_all("HIDES", "Thread._set_tstate_lock Thread._wait_for_tstate_lock Thread._stop"),
             **_all("JOINS", "Thread.join"),
             **_all("JOINS_SEVERAL", "_shutdown"),
+            **_all("DIES", "_make_invoke_excepthook.<locals>"),
         }
+    if module == "subprocess":
+        return {**_all("HIDES", "Popen.__init__"), **_all("POLLS_CHILD", "Popen._wait")}
+    if module == "starlette.routing":
+        return _all("ROUTES", "Route.handle")
     if module == "queue":
         return _queue("Queue")
     if module == "concurrent.futures._base":
@@ -111,6 +120,7 @@ def _asyncio_roles() -> dict[str, Role]:
         **_all("JOINS_SEVERAL", "wait tasks._wait TaskGroup.__aexit__ TaskGroup._aexit"),
         **_all("HIDES", "events._ThreadSafeHandle.*"),
         **_all("SCHEDULES", "events._ThreadSafeHandle.__init__"),
+        **_all("WAKES_LOOP", "BaseEventLoop.call_soon_threadsafe"),
         **_all("CHAINS", "futures._chain_future"),
         **_all("SCHEDULES", "BaseEventLoop._call_soon BaseEventLoop.call_later"),
         **_all(
@@ -137,7 +147,10 @@ def _functions(module: Any, path: str) -> Iterator[Any]:
 
 def roles_in(name: str, module: Any) -> Iterator[tuple[CodeType, Role]]:
     for path, role in _by_module(name).items():
-        for function in _functions(module, path):
+        outer, is_nested, _ = path.partition(".<locals>")
+        for function in _functions(module, outer):
             code = getattr(function, "__code__", None)
-            if code:
+            if code and is_nested:
+                yield from ((each, role) for each in code.co_consts if type(each) is type(code))
+            elif code:
                 yield code, role

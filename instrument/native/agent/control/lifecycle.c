@@ -9,9 +9,13 @@
 #include "probes/gil.h"
 #include "probes/handles.h"
 #include "probes/pools.h"
+#include "probes/system-calls.h"
 #include "probes/thread-starts.h"
+#include "probes/tls.h"
 #include "state/holds.h"
+#include "state/requests.h"
 #include "state/tasks.h"
+#include "state/thread-io.h"
 
 // glibc has only the first in its shared library, and other C libraries only the second.
 extern int __register_atfork(void (*)(void), void (*)(void), void (*)(void), void *)
@@ -75,12 +79,16 @@ static void forget_everything(void) {
   forget_tasks();
   forget_handles();
   forget_jobs();
+  forget_requests();
+  forget_tls();
   forget_resources();
   forget_ids();
 }
 
 bool begin_recording(bool is_light) {
   limit_brief_holds(is_light);
+  set_io_level(is_light);
+  watch_system_calls();
   recording = true;
   return watch_gil(!is_light) && watch_thread_starts() && start_sampler(on_recorder_gone);
 }
@@ -91,6 +99,7 @@ void end_recording(bool detached) {
   stop_sampler();
   unwatch_gil();
   unwatch_thread_starts();
+  unwatch_system_calls();
   ring_close();
   forget_everything();
 }

@@ -42,7 +42,7 @@ FUNCTION(prepare) {
   }
   if (!words.self) intern_words();
   // A module that is being imported unobserved may import others that need their probes.
-  run_while_muted(module_runs);
+  run_while_muted(module_runs, extension_loads);
   const char *problem = prepare_process();
   return succeed_if(!problem, problem);
 }
@@ -97,10 +97,11 @@ FUNCTION(hook) {
 
 FUNCTION(watcher) {
   const char *name;
-  PyObject *attribute, *slot;
-  PARSE("sUO", &name, &attribute, &slot);
+  PyObject *attribute, *slot = NULL;
+  int on_read;
+  PARSE("sUp|O", &name, &attribute, &on_read, &slot);
   Watcher function = look_up(WATCHER_TABLE, name);
-  return function ? new_watcher(function, attribute, slot) : NULL;
+  return function ? new_watcher(function, attribute, slot, on_read) : NULL;
 }
 
 FUNCTION(role) {

@@ -8,6 +8,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "state/child-waits.h"
+#include "state/thread-io.h"
 #include "state/threads.h"
 
 // Not a round number, so that it does not fall into step with the program's own timers.
@@ -59,6 +61,7 @@ static void visit(Thread *thread, void *context) {
   Turn *turn = context;
   struct Recorded *state = &thread->now;
   if (turn->reads_cpu) read_cpu(thread);
+  report_lasting_io(thread);
   // Besides the holder: a step that is stuck in a call, and native code that works without the GIL.
   bool keeps_loop = state->step.actor && state->loop_running;
   bool computes = state->uses_cpu && !state->is_waiting && !state->awaits_gil;
@@ -70,6 +73,7 @@ static void take_turn(double weight, bool reads_cpu) {
   Turn turn = {.reads_cpu = reads_cpu};
   double time = now();
   each_thread(visit, &turn);
+  if (reads_cpu) report_full_pipes();
   for (struct Subject *subject = turn.subjects; subject < turn.subjects + turn.count; subject++) {
     Id stack = stack_of_running_thread(subject->state, subject->base);
     if (stack) EMIT(EVENT_SAMPLE, .time = time, .words = {subject->id, stack}, .value = weight);

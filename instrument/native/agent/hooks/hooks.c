@@ -20,13 +20,17 @@ enum { MAX_HOOKS = 100, MAX_ARGUMENTS = 16 };
 // Entries are never reused: a thread may be inside one long after the hooks were removed.
 static Hook hooks[MAX_HOOKS];
 static int hook_count;
-static Probe unmuted_probe;
+static Probe unmuted_probes[2];
 
-void run_while_muted(Probe probe) { unmuted_probe = probe; }
+void run_while_muted(Probe first, Probe second) {
+  unmuted_probes[0] = first;
+  unmuted_probes[1] = second;
+}
 
 static __attribute__((noinline)) PyObject *enter(PyObject *self, void *a, void *b, void *c, void *d,
                                                  const Hook *hook) {
-  Thread *thread = hook->probe == unmuted_probe ? gil_holder_if_caller() : observed_thread();
+  bool ignores_muting = hook->probe == unmuted_probes[0] || hook->probe == unmuted_probes[1];
+  Thread *thread = ignores_muting ? gil_holder_if_caller() : observed_thread();
   if (!thread) return hook->original(self, a, b, c, d);
   if (thread->now.old_step) check_old_step(thread, frame_of(thread));
   return hook->probe(&(Call){hook, thread, recording_number, self, {a, b, c, d}});

@@ -38,7 +38,7 @@ PyObject *argument(const Call *call, int index, PyObject *keyword);
 bool hook_callable(PyObject *callable, Probe probe);
 /** Hooks a slot of a type, such as `TP_CALL`. */
 bool hook_slot(PyType *type, int offset, Probe probe);
-/** Names the one probe that also runs on a thread that is `muted`. */
-void run_while_muted(Probe probe);
+/** Names the two probes that also run on a thread that is `muted`. */
+void run_while_muted(Probe first, Probe second);
 /** Needs no GIL. */
 void remove_hooks(void);

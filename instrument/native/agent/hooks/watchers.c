@@ -5,11 +5,30 @@
 typedef struct {
   PyObject head;
   Watcher watcher;
-  PyObject *name, *slot;
+  PyObject *name;
+  /** What the class had under that name: a slot, a default value, or NULL. */
+  PyObject *slot;
+  bool on_read;
 } Watch;
 
-static PyObject *get_slot(Watch *watch, PyObject *object, PyObject *type) {
-  return watch->slot->type->descr_get(watch->slot, object, type);
+static bool has_slot(const Watch *watch) { return watch->slot && watch->slot->type->descr_set; }
+
+static PyObject *get_from_dictionary(Watch *watch, PyObject *object, PyType *type) {
+  PyObject *dictionary = object ? PyObject_GenericGetDict(object, NULL) : NULL;
+  if (object && !dictionary) return NULL;
+  PyObject *value = new_reference((object ? PyDict_GetItem(dictionary, watch->name) : NULL) ?: watch->slot);
+  Py_DecRef(dictionary);
+  const char *problem =
+      object ? "'%s' object has no attribute '%U'" : "type object '%s' has no attribute '%U'";
+  return value ?: PyErr_Format(PyExc_AttributeError, problem, (object ? object->type : type)->name, watch->name);
+}
+
+static PyObject *get(Watch *watch, PyObject *object, PyObject *type) {
+  PyObject *value = has_slot(watch) ? watch->slot->type->descr_get(watch->slot, object, type)
+                                    : get_from_dictionary(watch, object, (PyType *)type);
+  Thread *thread = watch->on_read && object && value ? observed_thread() : NULL;
+  if (thread) watch->watcher(thread, object, value);
+  return value;
 }
 
 static int set_in_dictionary(PyObject *object, PyObject *name, PyObject *value) {
@@ -23,24 +42,24 @@ static int set_in_dictionary(PyObject *object, PyObject *name, PyObject *value) 
 
 static int set(Watch *watch, PyObject *object, PyObject *value) {
   Thread *thread = observed_thread();
-  if (thread && value) watch->watcher(thread, object, value);
-  if (watch->slot == Py_None) return set_in_dictionary(object, watch->name, value);
+  if (thread && value && !watch->on_read) watch->watcher(thread, object, value);
+  if (!has_slot(watch)) return set_in_dictionary(object, watch->name, value);
   return watch->slot->type->descr_set(watch->slot, object, value);
 }
 
 // Without a getter, Python reads the instance's dictionary as if there were no descriptor.
-static PyTypeSlot slots[] = {{SLOT_DESCR_GET, get_slot}, {SLOT_DESCR_SET, set}, {0}};
+static PyTypeSlot slots[] = {{SLOT_DESCR_GET, get}, {SLOT_DESCR_SET, set}, {0}};
 static PyTypeSpec specs[] = {
     {"_weft.SlotWatcher", sizeof(Watch), 0, TPFLAGS_DEFAULT, slots},
     {"_weft.Watcher", sizeof(Watch), 0, TPFLAGS_DEFAULT, slots + 1},
 };
 
 /** The result borrows `name` and `slot`: the caller keeps them for as long as the process lives. */
-PyObject *new_watcher(Watcher watcher, PyObject *name, PyObject *slot) {
+PyObject *new_watcher(Watcher watcher, PyObject *name, PyObject *slot, bool on_read) {
   static PyObject *types[2];
-  int kind = slot == Py_None;
+  int kind = !slot && !on_read;
   if (!types[kind] && !(types[kind] = PyType_FromSpec(&specs[kind]))) return NULL;
   Watch *watch = (Watch *)PyType_GenericAlloc((PyType *)types[kind], 0);
-  if (watch) *watch = (Watch){watch->head, watcher, name, slot};
+  if (watch) *watch = (Watch){watch->head, watcher, name, slot, on_read};
   return (PyObject *)watch;
 }

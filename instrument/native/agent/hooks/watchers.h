@@ -7,7 +7,7 @@
 typedef void (*Watcher)(Thread *thread, PyObject *object, PyObject *value);
 
 /**
- * A descriptor that calls `watcher` when the attribute `name` is set. `slot` is the descriptor that
- * it stands in for, or None for an attribute kept in the instance's dictionary.
+ * A descriptor that calls `watcher` when the attribute `name` is set, or with `on_read` when it is
+ * read. `slot` is what the class had under that name, or NULL.
  */
-PyObject *new_watcher(Watcher watcher, PyObject *name, PyObject *slot);
+PyObject *new_watcher(Watcher watcher, PyObject *name, PyObject *slot, bool on_read);

@@ -155,6 +155,28 @@ extern PyType PyAsyncGen_Type, PyBytes_Type, PyCell_Type, PyCFunction_Type, PyCo
     PyList_Type, PyLong_Type, PyMemberDescr_Type, PyMethod_Type, PyMethodDescr_Type, PyModule_Type,
     PyTuple_Type, PyType_Type, PyUnicode_Type, PyWrapperDescr_Type, _PyWeakref_RefType;
 
+typedef struct {
+  char *bytes;
+  PyObject *owner;
+  ssize_t length;
+  void *unused[8];
+} PyBuffer;
+
+typedef struct PyTraceback {
+  PyObject head;
+  struct PyTraceback *inner;
+  PyObject *frame;
+  int instruction;
+} PyTraceback;
+
+extern PyType PyTraceBack_Type;
+extern PyObject *PyExc_SystemExit, *PyExc_KeyboardInterrupt;
+int PyObject_GetBuffer(PyObject *, PyBuffer *, int);
+void PyBuffer_Release(PyBuffer *);
+PyObject *PyObject_CallMethodObjArgs(PyObject *, PyObject *, ...);
+PyObject *PySys_GetObject(const char *);
+PyObject *PyTuple_GetItem(PyObject *, ssize_t);
+
 void Py_IncRef(PyObject *);
 void Py_DecRef(PyObject *);
 PyObject *Py_BuildValue(const char *, ...);

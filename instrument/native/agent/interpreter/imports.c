@@ -1,86 +1,128 @@
 #include "interpreter/imports.h"
 
 #include <dlfcn.h>
-#include <link.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
+#include "base/address-map.h"
+#include "base/images.h"
 #include "interpreter/cpython.h"
 
 /** The executable or shared library that holds the interpreter. */
-static struct Image {
-  uintptr_t base, start, end, read_only_start, read_only_end;
-  const ElfW(Dyn) * dynamic;
-} interpreter;
+static Image interpreter;
 
 static int find_interpreter(struct dl_phdr_info *info, size_t size, void *function) {
   (void)size;
-  struct Image image = {.base = info->dlpi_addr, .start = UINTPTR_MAX};
-  for (int at = 0; at < info->dlpi_phnum; at++) {
-    const ElfW(Phdr) *segment = &info->dlpi_phdr[at];
-    uintptr_t start = image.base + segment->p_vaddr, end = start + segment->p_memsz;
-    if (segment->p_type == PT_DYNAMIC) image.dynamic = (void *)start;
-    if (segment->p_type == PT_GNU_RELRO) image.read_only_start = start, image.read_only_end = end;
-    if (segment->p_type == PT_LOAD && start < image.start) image.start = start;
-    if (segment->p_type == PT_LOAD && end > image.end) image.end = end;
-  }
-  if ((uintptr_t)function < image.start || (uintptr_t)function >= image.end) return 0;
-  interpreter = image;
-  return 1;
+  Image image = image_of(info);
+  if (is_in_image(&image, function)) interpreter = image;
+  return interpreter.dynamic != NULL;
 }
 
-static uintptr_t dynamic_value(ElfW(Sxword) tag) {
-  for (const ElfW(Dyn) *entry = interpreter.dynamic; entry->d_tag != DT_NULL; entry++) {
-    if (entry->d_tag == tag) return entry->d_un.d_val;
-  }
-  return 0;
-}
-
-/** glibc has already added the base to these addresses, and musl has not. */
-static void *dynamic_address(ElfW(Sxword) tag) {
-  uintptr_t address = dynamic_value(tag);
-  return (void *)(address < interpreter.base ? interpreter.base + address : address);
-}
-
-static bool write_slot(void **slot, void *function) {
-  uintptr_t page_bytes = sysconf(_SC_PAGESIZE), page = (uintptr_t)slot & -page_bytes;
-  bool read_only = page >= (interpreter.read_only_start & -page_bytes) &&
-                   page < (interpreter.read_only_end & -page_bytes);
-  if (read_only && mprotect((void *)page, page_bytes, PROT_READ | PROT_WRITE) != 0) return false;
-  __atomic_store_n(slot, function, __ATOMIC_RELEASE);
-  if (read_only) mprotect((void *)page, page_bytes, PROT_READ);
-  return true;
-}
-
-static bool write_slots(const char *symbol, void *function, int table_tag, int size_tag) {
-  const ElfW(Sym) *symbols = dynamic_address(DT_SYMTAB);
-  const char *names = dynamic_address(DT_STRTAB);
-  const ElfW(Rela) *table = dynamic_address(table_tag);
-  bool written = false;
-  for (size_t at = 0, count = dynamic_value(size_tag) / sizeof *table; at < count; at++) {
-    size_t index = ELF64_R_SYM(table[at].r_info);
-    if (index == 0 || strcmp(names + symbols[index].st_name, symbol) != 0) continue;
-    written |= write_slot((void **)(interpreter.base + table[at].r_offset), function);
-  }
-  return written;
-}
-
-static bool point_at(const char *symbol, void *function) {
-  bool lazy = write_slots(symbol, function, DT_JMPREL, DT_PLTRELSZ);
-  return write_slots(symbol, function, DT_RELA, DT_RELASZ) || lazy;
+static void *choose_one(const Image *image, const char *symbol, void *current, void *context) {
+  (void)image, (void)current;
+  Import *wanted = context;
+  return strcmp(symbol, wanted->symbol) == 0 ? wanted->replacement : NULL;
 }
 
 bool redirect_import(Import *import) {
   if (!interpreter.dynamic) dl_iterate_phdr(find_interpreter, PyEval_SaveThread);
   if (!interpreter.dynamic) return false;
   // The slot itself may still point at the lazy binder, which would overwrite the replacement.
-  uintptr_t original = (uintptr_t)dlsym(RTLD_DEFAULT, import->symbol);
-  if (!original || (original >= interpreter.start && original < interpreter.end)) return false;
-  import->original = (void *)original;
-  return point_at(import->symbol, import->replacement);
+  void *original = dlsym(RTLD_DEFAULT, import->symbol);
+  if (!original || is_in_image(&interpreter, original)) return false;
+  import->original = original;
+  return rewrite_slots(&interpreter, choose_one, import);
 }
 
 void restore_import(Import *import) {
-  if (import->original) point_at(import->symbol, import->original);
+  Import back = {import->symbol, import->original, NULL};
+  if (import->original) rewrite_slots(&interpreter, choose_one, &back);
+}
+
+typedef struct {
+  Import *imports;
+  size_t count;
+  bool restores;
+} Change;
+
+/** The libraries that have been redirected, by their dynamic sections. */
+static AddressMap redirected;
+/** The loader's count of the libraries that it has ever loaded, as of the last search. */
+static unsigned long long loads;
+
+typedef struct Library {
+  struct Library *next;
+  Image image;
+  char path[];
+} Library;
+
+static int list_library(struct dl_phdr_info *info, size_t size, void *context) {
+  (void)size;
+  Library **list = context;
+  if (!*list && info->dlpi_adds == loads) return 1;
+  Library *library = malloc(sizeof *library + strlen(info->dlpi_name) + 1);
+  if (!library) return 1;
+  loads = info->dlpi_adds;
+  *library = (Library){*list, image_of(info)};
+  strcpy(library->path, info->dlpi_name);
+  *list = library;
+  return 0;
+}
+
+static Import *find_import(const Change *change, const char *symbol) {
+  for (Import *import = change->imports; import < change->imports + change->count; import++) {
+    const char *wanted = import->symbol;
+    // Most symbols differ within two letters, and a large library has thousands.
+    if (wanted[0] == symbol[0] && wanted[1] == symbol[1] && !strcmp(wanted, symbol)) return import;
+  }
+  return NULL;
+}
+
+static void *choose_any(const Image *image, const char *symbol, void *current, void *context) {
+  Change *change = context;
+  Import *import = find_import(change, symbol);
+  if (!import) return NULL;
+  if (change->restores) return current == import->replacement ? import->original : NULL;
+  if (!import->original) import->original = dlsym(RTLD_DEFAULT, symbol);
+  if (!import->original || is_in_image(image, import->original)) return NULL;
+  // A slot that is not bound yet points into its own library. Any other value is somebody's hook.
+  return current == import->original || is_in_image(image, current) ? import->replacement : NULL;
+}
+
+static void change_library(const Library *library, Change *change) {
+  // Opening it waits for a thread that is still loading it, and keeps it from being unloaded.
+  void *handle = dlopen(library->path[0] ? library->path : NULL, RTLD_LAZY | RTLD_NOLOAD);
+  struct link_map *loaded;
+  if (!handle) return (void)dlerror();
+  if (dlinfo(handle, RTLD_DI_LINKMAP, &loaded) == 0 && loaded->l_ld == library->image.dynamic) {
+    rewrite_slots(&library->image, choose_any, change);
+  }
+  dlclose(handle);
+}
+
+static void change_libraries(Change change) {
+  Library *list = NULL;
+  dl_iterate_phdr(list_library, &list);
+  for (Library *library; (library = list); free(library)) {
+    list = library->next;
+    const void *key = library->image.dynamic;
+    // The agent's own calls must reach the C library.
+    if (!key || is_in_image(&library->image, &redirected)) continue;
+    if (!change.restores && (map_get(&redirected, key) || !map_allocate(&redirected, key, 1))) {
+      continue;
+    }
+    change_library(library, &change);
+  }
+}
+
+void redirect_in_libraries(Import *imports, size_t count) {
+  change_libraries((Change){imports, count, false});
+}
+
+void restore_in_libraries(Import *imports, size_t count) {
+  if (!redirected.count) return;
+  loads = 0;
+  change_libraries((Change){imports, count, true});
+  loads = 0;
+  map_free_all(&redirected);
 }

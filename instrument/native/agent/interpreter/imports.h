@@ -1,6 +1,7 @@
-// Redirects the interpreter's calls of a C library function, by rewriting its global offset table.
+// Redirects calls of the C library's functions, by rewriting the callers' global offset tables.
 #pragma once
 #include <stdbool.h>
+#include <stddef.h>
 
 typedef struct {
   const char *symbol;
@@ -9,7 +10,16 @@ typedef struct {
   void *original;
 } Import;
 
-/** Returns false if the interpreter does not import the function, or its table cannot be written.
+/**
+ * Redirects the interpreter's own calls. Returns false if it does not import the function, or if
+ * its table cannot be written.
  */
 bool redirect_import(Import *import);
 void restore_import(Import *import);
+
+/**
+ * Redirects the calls of every library that was loaded since the last call, or of all at first.
+ * `imports` is the same each time. Call with the GIL.
+ */
+void redirect_in_libraries(Import *imports, size_t count);
+void restore_in_libraries(Import *imports, size_t count);

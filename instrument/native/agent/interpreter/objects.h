@@ -10,7 +10,12 @@
   X(_log_traceback) X(_max_workers) X(_name) X(_state) X(_target) X(_when) X(ag_await) X(block) \
   X(blocking) X(callback) X(coro) X(cr_await) X(delay) X(destination) X(eager_start) X(fn) X(func) \
   X(fut) X(future) X(gi_yieldfrom) X(name) X(self) X(source) X(timeout) X(waiter) X(args) \
-  X(_callback) X(_value) X(FINISHED)
+  X(_callback) X(_value) X(FINISHED) \
+  X(_transport) X(_sock_fd) X(_fileno) X(pid) X(process_obj) X(endtime) X(loop) X(socket) \
+  X(get_extra_info) X(fileno) \
+  X(p2cwrite) X(c2pread) X(errread) X(__wrapped__) X(app) X(rule) X(view_functions) X(endpoint) \
+  X(route) X(_route) X(_resource) X(_formatter) X(_path) X(_prefix) X(_handler) X(scope) \
+  X(root_path) X(path)
 // clang-format on
 
 /** Interned strings, so that they compare by address. */

@@ -23,7 +23,7 @@ Role role_of(Frame *frame) {
 Entrance entrance_from(Frame *frame) {
   Entrance entrance = {0};
   for (Role role; (role = role_of(frame)).action; frame = caller_of(frame)) {
-    if (role.action == LIMITS || role.action == CHAINS) break;
+    if (role.action == LIMITS || role.action == CHAINS || role.action == ROUTES) break;
     entrance = (Entrance){role, frame};
     // A pool that joins its threads waits for them, not for itself.
     if (role.action == JOINS || role.action == STARTS) break;

@@ -7,24 +7,19 @@
 #include "naming/callees.h"
 #include "naming/texts.h"
 
-enum { DEFINITION = -1, MAX_LINE_TABLE = 1 << 20 };
+enum { DEFINITION = -1, MAX_LINE_TABLE = 1 << 20, MAX_SAMPLED_FRAMES = 1000 };
+/** How many of its innermost frames a stack keeps when its middle is left out. */
+enum { INNER_DEPTH = 48 };
 
 typedef struct {
+  /** NULL stands for frames that were left out. */
   PyObject *code;
   int instruction;
   uint64_t hash;
 } Place;
 
-static inline uint64_t hash_of(PyObject *code, const void *head) {
-  uint64_t name = AT(uintptr_t, head, layout.code_name) + AT(int, head, layout.code_first_line);
-  return mix((uintptr_t)code ^ AT(uintptr_t, head, layout.code_lines) << 17,
-             name ^ AT(uintptr_t, head, layout.code_file) << 17);
-}
-
-uint64_t code_hash(PyObject *code) { return hash_of(code, code); }
-
 static Place place_in(PyObject *code, const void *head, int instruction) {
-  return (Place){code, instruction, hash_of(code, head) + instruction};
+  return (Place){code, instruction, code_hash_in(code, head) + instruction};
 }
 
 /** Has the interpreter decode a private copy of the line table, since the code may die meanwhile.
@@ -47,7 +42,15 @@ static int line_at(Memory memory, const void *head, int instruction) {
   return line > 0 ? line : 0;
 }
 
+/** A frame that has a name but no source. */
+static Id named_frame(const char *name) {
+  Id name_id = text_id(name);
+  uint64_t hash = mix(HASH_FRAME, name_id);
+  return cached_id(hash) ?: cache_id(hash, DEFINE(EVENT_FRAME, .words = {0, name_id}));
+}
+
 static Id define_frame(Memory memory, const Place *place) {
+  if (!place->code) return named_frame("(frames left out)");
   uint64_t head[CODE_HEAD / 8];
   char name[NAME_BYTES], file[PATH_BYTES];
   if (!peek(memory, head, place->code, sizeof head)) return 0;
@@ -71,9 +74,7 @@ static Id push(Id caller, Id frame) {
 static Id push_callee(Memory memory, Id stack, const Place *place) {
   char name[NAME_BYTES];
   if (!name_callee(memory, place->code, place->instruction, name, sizeof name)) return stack;
-  Id name_id = text_id(name);
-  uint64_t hash = mix(HASH_FRAME, name_id);
-  return push(stack, cached_id(hash) ?: cache_id(hash, DEFINE(EVENT_FRAME, .words = {0, name_id})));
+  return push(stack, named_frame(name));
 }
 
 static Id stack_id(Memory memory, const Place *places, int count, bool in_call) {
@@ -97,13 +98,58 @@ static Place place_of(Frame *frame) {
   return place_in(code_of(frame), code_of(frame), instruction_of(frame));
 }
 
-static Id walk(Frame *frame, Frame *base, bool in_call) {
+/**
+ * A stack that is being read, from its innermost frame outwards. Where libraries go so deep that
+ * the user's line would be cut off, frames in the middle are left out instead.
+ */
+typedef struct {
   Place places[MAX_DEPTH];
-  int count = 0;
-  for (; frame && frame != base && count < MAX_DEPTH; frame = caller_of(frame)) {
-    places[count++] = place_of(frame);
+  int count;
+  /** Once `places` is full: the latest frame passed over, which the user's line may have called. */
+  Place passed;
+  enum { FILLING, SEEKING_USER, HAS_USER } phase;
+} Trail;
+
+static bool is_users(Memory memory, Place place) {
+  return origin_in(memory, place.code, place.hash - place.instruction) == USER_CODE;
+}
+
+static __attribute__((noinline)) bool overflow(Trail *trail, Memory memory, Place place) {
+  if (trail->phase == HAS_USER) return false;
+  if (trail->phase == FILLING) {
+    for (int at = 0; at < MAX_DEPTH; at++) {
+      if (is_users(memory, trail->places[at])) return false;
+    }
+    trail->phase = SEEKING_USER;
+    trail->passed = trail->places[MAX_DEPTH - 1];
   }
-  return stack_id(STEADY, places, count, in_call);
+  if (!is_users(memory, place)) {
+    trail->passed = place;
+    return true;
+  }
+  trail->phase = HAS_USER;
+  trail->count = INNER_DEPTH;
+  trail->places[trail->count++] = (Place){.code = NULL, .hash = HASH_OTHER};
+  trail->places[trail->count++] = trail->passed;
+  trail->places[trail->count++] = place;
+  return true;
+}
+
+/** Returns false when the trail needs no more frames. */
+static inline bool extend(Trail *trail, Memory memory, Place place) {
+  if (trail->count == MAX_DEPTH) return overflow(trail, memory, place);
+  trail->places[trail->count++] = place;
+  return true;
+}
+
+static Id walk(Frame *frame, Frame *base, bool in_call) {
+  Trail trail;
+  trail.count = 0;
+  trail.phase = FILLING;
+  for (; frame && frame != base; frame = caller_of(frame)) {
+    if (!extend(&trail, STEADY, place_of(frame))) break;
+  }
+  return stack_id(STEADY, trail.places, trail.count, in_call);
 }
 
 Id stack_from(Frame *frame, Frame *base) { return walk(frame, base, false); }
@@ -116,6 +162,22 @@ Id stack_of_frames(Frame **frames, int count) {
   return stack_id(STEADY, places, count, false);
 }
 
+Id stack_of_traceback(const PyTraceback *outermost) {
+  enum { LONGEST = 1 << 16 };
+  int length = 0;
+  for (const PyTraceback *entry = outermost; entry && length < LONGEST; entry = entry->inner) length++;
+  Place *places = malloc(length * sizeof *places);
+  if (!places) return 0;
+  for (int at = length - 1; at >= 0; at--, outermost = outermost->inner) {
+    PyObject *code = code_of(frame_in(outermost->frame));
+    places[at] = place_in(code, code, outermost->instruction);
+  }
+  Trail trail = {.phase = FILLING};
+  for (int at = 0; at < length && extend(&trail, STEADY, places[at]);) at++;
+  free(places);
+  return stack_id(STEADY, trail.places, trail.count, false);
+}
+
 Id definition_site(PyObject *code) {
   if (!code) return 0;
   Place place = place_in(code, code, DEFINITION);
@@ -126,9 +188,8 @@ Id stack_of_running_thread(void *thread_state, Frame *base) {
   char *next = thread_state;
   if (layout.thread_cframe && !peek(CHANGING, &next, next + layout.thread_cframe, 8)) return 0;
   if (!peek(CHANGING, &next, next + layout.thread_frame, 8)) return 0;
-  Place places[MAX_DEPTH];
-  int count = 0;
-  for (int steps = 0; next && count < MAX_DEPTH && steps < 2 * MAX_DEPTH; steps++) {
+  Trail trail = {.phase = FILLING};
+  for (int steps = 0; next && steps < MAX_SAMPLED_FRAMES; steps++) {
     if (next == (char *)base) break;
     uint64_t frame[FRAME_HEAD / 8], head[CODE_HEAD / 8];
     if (!peek(CHANGING, frame, next, has_inline_frames() ? layout.frame_locals : FRAME_HEAD)) {
@@ -139,44 +200,7 @@ Id stack_of_running_thread(void *thread_state, Frame *base) {
     PyObject *code = code_of((Frame *)frame);
     if (!peek(CHANGING, head, code, sizeof head)) return 0;
     if (((PyObject *)head)->type != &PyCode_Type) return 0;
-    places[count++] = place_in(code, head, instruction_of(frame));
+    if (!extend(&trail, CHANGING, place_in(code, head, instruction_of(frame)))) break;
   }
-  return stack_id(CHANGING, places, count, true);
-}
-
-static bool mentions(PyObject *code, const char *wanted) {
-  char name[NAME_BYTES];
-  PyTuple *names = AT(PyTuple *, code, layout.code_names);
-  for (ssize_t at = 0; at < names->size; at++) {
-    if (strcmp(copy_text(STEADY, items_of(names)[at], name, sizeof name), wanted) == 0) return true;
-  }
-  return false;
-}
-
-/** A script that an installer wrote, such as `bin/gunicorn`. It trims `sys.argv[0]` and exits. */
-static bool is_launcher(PyObject *code, const char *file) {
-  char name[NAME_BYTES];
-  const char *base = strrchr(file, '/');
-  bool is_command = base && base - file >= 4 && !strncmp(base - 4, "/bin", 4) && !strchr(base, '.');
-  copy_text(STEADY, AT(PyObject *, code, layout.code_name), name, sizeof name);
-  return is_command && strcmp(name, "<module>") == 0 && mentions(code, "argv") &&
-         mentions(code, "exit") &&
-         (mentions(code, "sub") || mentions(code, "endswith") || mentions(code, "removesuffix"));
-}
-
-Origin origin_of(PyObject *code) {
-  uint64_t hash = mix(HASH_ORIGIN, code_hash(code));
-  Origin origin = cached_id(hash);
-  if (origin) return origin;
-  char file[PATH_BYTES];
-  copy_text(STEADY, AT(PyObject *, code, layout.code_file), file, sizeof file);
-  if (strstr(file, "/site-packages/") || strstr(file, "/dist-packages/") ||
-      is_launcher(code, file)) {
-    origin = PACKAGE_CODE;
-  } else if (strstr(file, "/lib/python3.") || strstr(file, "/lib64/python3.")) {
-    origin = STANDARD_CODE;
-  } else {
-    origin = strncmp(file, "<frozen", 7) == 0 ? STANDARD_CODE : USER_CODE;
-  }
-  return cache_id(hash, origin);
+  return stack_id(CHANGING, trail.places, trail.count, true);
 }

@@ -8,8 +8,10 @@
 
 #include "interpreter/imports.h"
 #include "interpreter/voluntary-drops.h"
+#include "state/child-waits.h"
 #include "state/deferred-holds.h"
 #include "state/steps.h"
+#include "state/thread-io.h"
 #include "state/waits.h"
 
 // `released` is signalled when the GIL is let go, and its waiters sit in a timed wait on it. When
@@ -49,6 +51,7 @@ static bool was_computing(Thread *thread, double time) {
 
 static void note_wait(Thread *thread) {
   if (thread->now.awaits_gil) return;
+  end_io(thread);
   thread->now.awaits_gil = true;
   if (!emits || thread->now.preempted) return;
   EMIT(EVENT_GIL_WAIT, .detail = was_computing(thread, now()), .words = {thread->now.id});
@@ -56,6 +59,7 @@ static void note_wait(Thread *thread) {
 
 static void note_take(Thread *thread) {
   struct Recorded *state = &thread->now;
+  end_io(thread);
   if (emits) {
     double time = holder_now();
     bool computed = !state->awaits_gil && was_computing(thread, time);
@@ -66,6 +70,8 @@ static void note_take(Thread *thread) {
   if (!thread->state) thread->state = PyGILState_GetThisThreadState();
   atomic_store_explicit(&gil_holder, thread, memory_order_release);
   if (state->in_old_wait) end_old_wait(thread);
+  if (state->child_wait.frame) check_child_wait(thread, false);
+  if (state->io.failed_child.pid) report_failed_child(thread);
 }
 
 static void note_drop(Thread *thread, void *const *c_stack) {
@@ -75,9 +81,11 @@ static void note_drop(Thread *thread, void *const *c_stack) {
   Frame *frame = frame_of(thread);
   if (state->put_off_count) reveal_holds(thread);
   if (state->old_step) check_old_step(thread, frame);
+  if (state->child_wait.frame) check_child_wait(thread, false);
   state->preempted = drop_requested && frame && !state->is_waiting && !is_voluntary_drop(c_stack);
   if (!emits) return;
   Id stack = state->is_waiting ? state->wait_stack : stack_in_call(frame, state->step.base);
+  state->io.stack = stack;
   state->dropped_at = EMIT(EVENT_GIL_DROP, .detail = state->preempted, .words = {state->id, stack});
   if (state->preempted || state->is_waiting) return;
   if (state->dropped_at - state->usage.time > 2 * LONG_SPELL) {

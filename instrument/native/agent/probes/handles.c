@@ -6,6 +6,7 @@
 #include "probes/probes.h"
 #include "probes/task-probes.h"
 #include "state/callbacks.h"
+#include "state/mistakes.h"
 #include "state/steps.h"
 #include "state/task-steps.h"
 
@@ -24,11 +25,13 @@ void handle_made(Thread *thread, PyObject *handle, PyObject *value) {
   PyObject *callback = frame && value == Py_None ? variable(frame, words.callback) : NULL;
   Schedule schedule;
   if (!callback) return;
-  if (role_of(caller_of(frame)).action != SCHEDULES) {
-    map_free(&schedules, handle);
-  } else if (schedule_soon(thread, callback, &schedule)) {
-    remember(handle, &schedule);
+  Frame *scheduler = caller_of(frame);
+  if (role_of(scheduler).action != SCHEDULES) return map_free(&schedules, handle);
+  PyObject *loop = variable(frame, words.loop);
+  if (loop != thread->now.loop_object && role_of(caller_of(scheduler)).action != WAKES_LOOP) {
+    report_if_wrong_thread(thread, loop);
   }
+  if (schedule_soon(thread, callback, &schedule)) remember(handle, &schedule);
 }
 
 /** `_scheduled` is set when a timer enters the loop's heap, and cleared when it leaves. */
@@ -41,7 +44,8 @@ void timer_changes(Thread *thread, PyObject *handle, PyObject *scheduled) {
   }
   PyObject *callback = field(handle, words._callback);
   Frame *frame = frame_of(thread), *caller = frame ? caller_of(frame) : NULL;
-  if (!callback) return;
+  if (!callback || !frame) return;
+  check_loop_thread(thread, variable(frame, words.self));
   bool is_relative = role_of(caller).action == SCHEDULES;
   double delay = is_relative ? duration_of(variable(caller, words.delay))
                              : number_of(field(handle, words._when)) * 1e9 - now();
@@ -84,5 +88,6 @@ void forget_handles(void) { map_free_all(&schedules); }
 PyObject *loop_set(Call *call) {
   PyObject *loop = argument(call, 0, NULL);
   if (loop) serve_loop(call->thread, loop != Py_None);
+  call->thread->now.loop_object = loop;
   return proceed(call);
 }

@@ -1,6 +1,7 @@
 // Adds probes to a module as it loads.
 #include "interpreter/objects.h"
 #include "probes/probes.h"
+#include "probes/system-calls.h"
 
 /** `exec`, with which the import system runs a module. */
 PyObject *module_runs(Call *call) {
@@ -21,5 +22,12 @@ PyObject *module_runs(Call *call) {
     call->thread->now.muted--;
   }
   Py_DecRef(add_probes);
+  return result;
+}
+
+/** `_imp.create_dynamic`, and the `dlopen` of ctypes, which load libraries. */
+PyObject *extension_loads(Call *call) {
+  PyObject *result = proceed(call);
+  if (still_recording(call)) watch_new_libraries();
   return result;
 }

@@ -11,11 +11,15 @@
   X(rlock_restored) X(rlock_saved) \
   X(simple_queue_made) X(simple_queue_put) X(simple_queue_get) X(simple_queue_poll) \
   X(loop_set) X(context_runs) X(uvloop_call_soon) X(uvloop_call_later) X(uvloop_call_at) \
-  X(task_made) X(task_named) X(task_steps) X(task_finalized) X(coroutine_finalized)
+  X(task_made) X(task_named) X(task_steps) X(task_finalized) X(coroutine_finalized) \
+  X(extension_loads) X(child_starts) X(child_spawns) X(uvloop_writes) X(uvloop_call_safely) \
+  X(tls_shakes_hands) X(tls_reads) X(tls_writes) X(exception_is_read) X(exception_is_printed)
 
 #define WATCHERS(X) \
   X(thread_renamed) X(future_changes) X(semaphore_changes) X(async_lock_changes) \
-  X(async_semaphore_changes) X(primitive_made) X(handle_made) X(timer_changes)
+  X(async_semaphore_changes) X(primitive_made) X(handle_made) X(timer_changes) \
+  X(sentinel_made) \
+  X(flask_routes) X(django_routes) X(aiohttp_routes) X(starlette_routes)
 // clang-format on
 
 #define DECLARE_WATCHER(name) void name(Thread *thread, PyObject *object, PyObject *value);

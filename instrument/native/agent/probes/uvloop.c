@@ -3,7 +3,10 @@
 #include "interpreter/objects.h"
 #include "probes/probes.h"
 #include "state/callbacks.h"
+#include "state/mistakes.h"
+#include "state/requests.h"
 #include "state/task-steps.h"
+#include "state/thread-io.h"
 
 typedef struct {
   PyObject head;
@@ -79,7 +82,7 @@ static PyObject *bare_callback(const Call *call, int index) {
   return callback && callback->type->traverse != (void *)traverse ? callback : NULL;
 }
 
-PyObject *uvloop_call_soon(Call *call) {
+PyObject *uvloop_call_safely(Call *call) {
   PyObject *callback = bare_callback(call, 0);
   Schedule schedule = {0};
   if (!callback) return proceed(call);
@@ -89,7 +92,13 @@ PyObject *uvloop_call_soon(Call *call) {
                                                       : proceed(call);
 }
 
+PyObject *uvloop_call_soon(Call *call) {
+  check_loop_thread(call->thread, call->self);
+  return uvloop_call_safely(call);
+}
+
 static PyObject *call_after(Call *call, double delay) {
+  check_loop_thread(call->thread, call->self);
   PyObject *callback = bare_callback(call, 1);
   Schedule schedule;
   if (!callback) return proceed(call);
@@ -103,4 +112,24 @@ PyObject *uvloop_call_later(Call *call) {
 
 PyObject *uvloop_call_at(Call *call) {
   return call_after(call, number_of(argument(call, 0, NULL)) * 1e9 - now());
+}
+
+static Channel *channel_of_transport(PyObject *transport) {
+  PyObject *socket = PyObject_CallMethodObjArgs(transport, words.get_extra_info, words.socket, NULL);
+  PyObject *number = socket ? PyObject_CallMethodObjArgs(socket, words.fileno, NULL) : NULL;
+  if (!number) PyErr_Clear();
+  double descriptor = number_of(number);
+  Py_DecRef(number);
+  Py_DecRef(socket);
+  return descriptor >= 0 ? channel_of(descriptor) : NULL;
+}
+
+/** uvloop makes the system call after the step, when it no longer shows whose bytes they are. */
+PyObject *uvloop_writes(Call *call) {
+  PyObject *result = proceed(call);
+  bool is_tasks = result && still_recording(call) && call->thread->now.step.is_task;
+  Channel *channel = is_tasks ? channel_of_transport(call->self) : NULL;
+  if (channel) note_sent(call->thread, channel);
+  if (channel) note_writer(call->thread, channel);
+  return result;
 }

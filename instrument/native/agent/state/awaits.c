@@ -2,11 +2,15 @@
 
 #include "interpreter/objects.h"
 #include "state/steps.h"
+#include "state/task-io.h"
 #include "state/waits.h"
 
 typedef struct {
   Frame *frames[MAX_DEPTH];
   int count;
+  /** The function of asyncio's that it waits in, and whether a library called that. */
+  Entrance entrance;
+  bool is_in_library;
 } Chain;
 
 static Id task_id(PyObject *object) {
@@ -38,11 +42,12 @@ static Event wait_for_primitive(Task *task, Resource *resource, const Chain *cha
                            timeout);
 }
 
-static Event describe_wait(Thread *thread, Task *task, const Chain *chain, PyObject *future) {
+static Event describe_wait(Thread *thread, Task *task, Chain *chain, PyObject *future) {
   Entrance entrance = {0};
   double timeout = NO_TIME;
   int at = 0;
   for (Role role; at < chain->count && (role = role_of(chain->frames[at])).action; at++) {
+    if (role.action == ROUTES) break;
     if (role.action != LIMITS) {
       // Taking a condition's lock, at first or after being notified, is a wait for that lock.
       bool for_lock =
@@ -54,6 +59,8 @@ static Event describe_wait(Thread *thread, Task *task, const Chain *chain, PyObj
     // Before 3.12, `wait_for` runs what it was given as a task of its own.
     if (at == 0 && layout.minor < 12) future = variable(chain->frames[at], words.fut) ?: future;
   }
+  chain->entrance = entrance;
+  chain->is_in_library = at < chain->count && origin_of(code_of(chain->frames[at])) != USER_CODE;
   if (entrance.role.action == SLEEPS) {
     return (Event){.kind = EVENT_SLEEP,
                    .value = duration_of(variable(entrance.frame, words.delay))};
@@ -71,8 +78,15 @@ static Event describe_wait(Thread *thread, Task *task, const Chain *chain, PyObj
   return wait_for_primitive(task, resource, chain, entrance.role.reason, timeout);
 }
 
+/** Libraries wait for their sockets on a bare future, on a stream, or on an event. */
+static bool may_be_io(const Event *wait, Role role, PyObject *future) {
+  if (wait->kind == EVENT_WAIT) return role.kind == RESOURCE_KIND_EVENT;
+  if (wait->kind != EVENT_JOIN) return wait->kind != EVENT_SLEEP;
+  return !wait->words[2] && !role.action && &future->type->head != known.gathering_type;
+}
+
 /** Returns the `Between` for the end of the step. */
-static int record_wait(Thread *thread, PyObject *object, Task *task, const Chain *chain) {
+static int record_wait(Thread *thread, PyObject *object, Task *task, Chain *chain) {
   PyObject *future = field(object, words._fut_waiter);
   task->signalled = task->may_be_handed = false;
   Event wait = describe_wait(thread, task, chain, future);
@@ -81,15 +95,18 @@ static int record_wait(Thread *thread, PyObject *object, Task *task, const Chain
   task->wait_kind = wait.kind;
   task->awaited = wait.words[2];
   task->has_timeout = (wait.kind == EVENT_WAIT || wait.kind == EVENT_JOIN) && wait.value >= 0;
+  if (thread->now.io.asked.serial) task->io.asked = thread->now.io.asked;
+  task->io.has_peer = task->io.may_be_io = false;
   // With nothing to wait for, as in `sleep(0)`, it has only given others a turn.
   if (!future || task->woken) return BETWEEN_READY;
-  if (!wait.kind) return BETWEEN_BLOCKED;
   // It is not known how much is left of a wait that began before the recording.
   if (!task->has_stepped && wait.kind != EVENT_IO) wait.value = NO_TIME;
   wait.words[0] = task->id;
   wait.words[1] = task->suspended_at;
-  ring_write(&wait);
-  return BETWEEN_UNKNOWN;
+  if (wait.kind) ring_write(&wait);
+  task->io.may_be_io = may_be_io(&wait, chain->entrance.role, future);
+  if (task->io.may_be_io) guess_peer(thread, task, chain->entrance, chain->is_in_library);
+  return wait.kind ? BETWEEN_UNKNOWN : BETWEEN_BLOCKED;
 }
 
 void name_after_handler(Task *task, Function handler) {
@@ -138,23 +155,28 @@ void describe_old_await(Thread *thread, PyObject *object, Task *task) {
   if (task->function.origin != USER_CODE) {
     name_after_handler(task, handler_in(&chain, (Function){0}));
   }
-  if (record_wait(thread, object, task, &chain) != BETWEEN_BLOCKED) return;
+  if (record_wait(thread, object, task, &chain) != BETWEEN_BLOCKED || task->io.has_peer) return;
   EMIT(EVENT_JOIN, .time = SAME_INSTANT, .words = {task->id, task->suspended_at}, .value = NO_TIME);
 }
 
 void note_woken(Thread *thread, PyObject *object, Task *task) {
   bool cancelled = field(field(object, words._fut_waiter), words._state) == words.CANCELLED;
   if (task->wait_kind == EVENT_SLEEP && !cancelled) return;
+  const Step *step = &thread->now.step;
   // The clock cannot tell, since uvloop's timers count from the start of its turn and fire early.
-  bool timed_out = thread->now.step.is_timeout && task->has_timeout &&
-                   (cancelled || task->wait_kind == EVENT_JOIN);
-  int outcome = timed_out ? OUTCOME_TIMED_OUT : cancelled ? OUTCOME_CANCELLED : OUTCOME_DONE;
-  if (!cancelled && !task->wait_kind && thread->now.step.is_input) {
+  bool by_timer = step->is_timeout || step->is_timer || step->gave_up_on == task->id;
+  task->timed_out = cancelled ? by_timer
+                              : step->is_timeout && task->has_timeout && task->wait_kind == EVENT_JOIN;
+  int outcome = task->timed_out ? OUTCOME_TIMED_OUT : cancelled ? OUTCOME_CANCELLED : OUTCOME_DONE;
+  bool had_peer = task->io.has_peer;
+  Id waker = note_answer(thread, task, cancelled);
+  bool is_explained = task->wait_kind || had_peer || task->io.has_peer || waker != waker_of(thread);
+  if (!cancelled && !is_explained && step->is_input) {
     EMIT(EVENT_IO, .time = SAME_INSTANT, .words = {task->id, task->suspended_at});
   }
   if (!cancelled && task->signalled) {
     EMIT(EVENT_SIGNAL, .words = {actor_of(thread), task->awaited, stack_of(thread)});
   }
   task->handed_over = !cancelled && task->may_be_handed && known.semaphores_hand_over == Py_True;
-  EMIT(EVENT_WAKE, .detail = outcome, .words = {task->id, waker_of(thread)});
+  EMIT(EVENT_WAKE, .detail = outcome, .words = {task->id, waker});
 }

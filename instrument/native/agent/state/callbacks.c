@@ -4,6 +4,7 @@
 #include "interpreter/objects.h"
 #include "state/steps.h"
 #include "state/task-steps.h"
+#include "state/thread-io.h"
 
 static Origin origin_behind(PyObject *callback) {
   PyObject *function = function_behind(callback);
@@ -16,7 +17,9 @@ bool schedule_soon(Thread *thread, PyObject *callback, Schedule *schedule) {
   if (task) {
     wake_task(thread, task);
   } else {
-    *schedule = (Schedule){.waker = waker_of(thread), .ready_at = holder_now()};
+    *schedule = (Schedule){.waker = waker_of(thread),
+                           .ready_at = holder_now(),
+                           .input = link_to(input_of(thread))};
   }
   return !task;
 }
@@ -26,7 +29,7 @@ void schedule_later(Thread *thread, PyObject *callback, double delay, Schedule *
   *schedule = (Schedule){.ready_at = time + (delay > 0 ? delay : 0)};
   if (origin_behind(callback) == STANDARD_CODE || !(delay > 0)) return;
   *schedule = (Schedule){waker_of(thread), schedule->ready_at, time, delay, stack_of(thread), 0,
-                         actors_recycled()};
+                         actors_recycled(), {0}};
   Step *step = &thread->now.step;
   if (!step->is_timer || step->rearmed || step->function != function_hash(callback)) return;
   step->rearmed = true;
@@ -71,6 +74,7 @@ Step begin_callback(Thread *thread, PyObject *callback, const Schedule *schedule
   }
   step.actor = callback_actor(thread, callback, step.function);
   if (!schedule) return begin_step(thread, step, 0, NO_TIME);
+  step.input = follow_link(schedule->input);
   if (origin_behind(callback) == STANDARD_CODE) {
     step.cause = schedule->waker;
     step.caused_at = schedule->ready_at;

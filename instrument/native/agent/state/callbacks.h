@@ -13,6 +13,8 @@ typedef struct {
   Id timer;
   /** Tells whether `waker` still means the same actor. */
   uint32_t actors_recycled;
+  /** The channel whose bytes led to it. */
+  ChannelLink input;
 } Schedule;
 
 /** Notes a `call_soon`. Returns false if it is for a task's step, which needs no `Schedule`. */

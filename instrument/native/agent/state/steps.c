@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "interpreter/objects.h"
+#include "state/requests.h"
 #include "state/resources.h"
 
 /** The current stack, if any of it is the user's code. */
@@ -24,14 +25,21 @@ Id define_task(Thread *thread, int kind, Function function, Id name) {
                   : 0;
   // A coroutine that was handed to the loop has been waiting for it since then.
   double time = thread->now.step.cause ? thread->now.step.caused_at : 0;
-  return DEFINE(EVENT_TASK, .time = time, .detail = kind,
-                .words = {0, name ?: function.name, created_at ?: function.site},
-                .more = {waker_of(thread), flags});
+  Id id = DEFINE(EVENT_TASK, .time = time, .detail = kind,
+                 .words = {0, name ?: function.name, created_at ?: function.site},
+                 .more = {waker_of(thread), flags});
+  inherit_request(waker_of(thread), id);
+  if (thread->now.step.input && id) take_up_request(thread->now.step.input, id);
+  return id;
 }
 
 Step begin_step(Thread *thread, Step step, Id waker, double ready_at) {
   Step outer = thread->now.step;
   step.base = frame_of(thread);
+  ThreadIo *io = &thread->now.io;
+  if (step.is_input && io->has_input) step.input = follow_link(io->last_read);
+  io->has_input &= step.is_input;
+  io->asked.serial = 0;
   thread->now.step = step;
   EMIT(EVENT_STEP_BEGIN, .detail = outer.actor ? NESTED_STEP : 0,
        .words = {step.actor, thread->now.id, waker}, .value = ready_at);

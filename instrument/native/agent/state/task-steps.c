@@ -21,13 +21,14 @@ bool begin_task_step(Thread *thread, PyObject *object, Step *outer) {
   if (!thread->now.loop_running) serve_loop(thread, true);
   bool seeks_handler = task->function.origin != USER_CODE && !task->has_own_name;
   Step step = {.actor = task->id, .is_task = true, .seeks_handler = seeks_handler};
+  if (task->timed_out && task->wait_kind == EVENT_JOIN) step.gave_up_on = task->awaited;
   *outer = begin_step(thread, step, 0, NO_TIME);
   if (task->handed_over) {
     EMIT(EVENT_ACQUIRE, .time = SAME_INSTANT,
          .words = {task->id, task->awaited, task->suspended_at});
   }
   task->in_step = task->has_stepped = true;
-  task->woken = task->handed_over = false;
+  task->woken = task->handed_over = task->timed_out = false;
   return true;
 }
 

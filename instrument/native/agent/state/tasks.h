@@ -2,6 +2,15 @@
 #pragma once
 #include "state/threads.h"
 
+/** See task-io.h. */
+typedef struct {
+  /** The channel that it last wrote to or tried to read, until an answer wakes it. */
+  ChannelLink asked;
+  /** Whether its wait is of a kind that libraries use for I/O, and whether a peer is on record. */
+  bool may_be_io, has_peer;
+  pid_t child;
+} TaskIo;
+
 typedef struct {
   Id id;
   /** Its coroutine, and the function of the user's that it goes by instead, if any. */
@@ -16,7 +25,8 @@ typedef struct {
   /** Set when its waker took a semaphore on its behalf. */
   bool handed_over;
   Id awaited, suspended_at;
-  bool has_timeout;
+  bool has_timeout, timed_out;
+  TaskIo io;
 } Task;
 
 Task *find_task(PyObject *task);

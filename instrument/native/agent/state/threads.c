@@ -79,7 +79,8 @@ static void announce(Thread *thread, const Birth *birth) {
 void end_thread(Thread *thread) {
   thread->recording_number = 0;
   record_cpu(thread, NULL);
-  EMIT(EVENT_END, .words = {thread->now.id});
+  EMIT(EVENT_END, .detail = thread->now.error ? OUTCOME_FAILED : OUTCOME_DONE,
+       .words = {thread->now.id, thread->now.error});
   recycle_actor(thread->now.id);
 }
 
@@ -110,6 +111,11 @@ static Thread *identify(const Birth *birth) {
 Thread *this_thread(void) {
   static const Birth unknown;
   return identify(&unknown);
+}
+
+Thread *known_thread(void) {
+  Thread *thread = pthread_getspecific(key);
+  return thread && is_recorded(thread) ? thread : NULL;
 }
 
 void begin_this_thread(const Birth *birth) {

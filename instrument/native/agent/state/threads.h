@@ -5,6 +5,7 @@
 #include "naming/functions.h"
 #include "naming/stacks.h"
 #include "naming/texts.h"
+#include "state/thread-notes.h"
 
 /** The innermost step that a thread is in. */
 typedef struct {
@@ -19,6 +20,10 @@ typedef struct {
   Frame *base;
   /** `is_input` marks a callback that nobody scheduled: the loop ran it for a descriptor. */
   bool is_task, is_timer, rearmed, is_input;
+  /** The channel whose bytes brought the step about, directly or through other callbacks. */
+  Channel *input;
+  /** The task that this one has just stopped waiting for, because its time ran out. */
+  Id gave_up_on;
   /** Whether it is a timer of asyncio's own, such as the one that ends a `wait_for`. */
   bool is_timeout;
   /** For a task of a library: the outermost of the user's coroutines that finished in the step. */
@@ -103,9 +108,18 @@ typedef struct Thread {
     Unnamed unnamed[MAX_UNNAMED];
     int unnamed_count;
 
+    ThreadIo io;
+    ChildWait child_wait;
+    UnplacedRoute unplaced_route;
+    /** When it last ended a response. */
+    double answered_at;
+    /** The type of the exception that it is dying of. */
+    Id error;
+
     Step step;
     Id loop, pool;
     bool loop_checked, loop_running;
+    const void *loop_object;
     /** The work item of a pool that it is running. */
     Job job;
     /** The latest asyncio future that it tied to a job, and that job. */
@@ -151,6 +165,8 @@ static inline Thread *observed_thread(void) {
 
 /** The calling thread, which is announced if it is new. NULL for the agent's own. */
 Thread *this_thread(void);
+/** The calling thread if it is being recorded already. It is safe in a signal handler. */
+Thread *known_thread(void);
 void begin_this_thread(const Birth *birth);
 void end_thread(Thread *thread);
 void ignore_this_thread(void);

@@ -1,0 +1,106 @@
+// Waits for descriptors: `poll`, `select` and `epoll`.
+#include <poll.h>
+#include <sys/epoll.h>
+#include <sys/select.h>
+
+#include "probes/system-probes.h"
+#include "state/thread-io.h"
+
+/** A wait for many descriptors is described by its first ones, which bounds the cost. */
+enum { MAX_WATCHED = 1024 };
+
+/** Of several channels, a wait is taken to be for the one that ranks highest. */
+static int rank_of(const Channel *channel) {
+  static const uint8_t RANKS[] = {[PEER_KIND_LISTENER] = 6, [PEER_KIND_NETWORK] = 5,
+                                  [PEER_KIND_CHILD] = 4,    [PEER_KIND_CLIENT] = 3,
+                                  [PEER_KIND_TERMINAL] = 2, [PEER_KIND_PIPE] = 1};
+  return channel && channel->peer.kind < sizeof RANKS ? RANKS[channel->peer.kind] : 0;
+}
+
+typedef struct {
+  Thread *thread;
+  bool has_several;
+  Channel *chosen;
+  bool is_for_reading;
+} Choice;
+
+static void consider(Choice *choice, int descriptor, bool is_for_reading) {
+  Channel *channel = descriptor >= 0 ? channel_of(descriptor) : NULL;
+  if (channel && choice->has_several) channel->polled_by = choice->thread->now.id;
+  if (rank_of(channel) <= rank_of(choice->chosen)) return;
+  choice->chosen = channel;
+  choice->is_for_reading = is_for_reading;
+}
+
+static long wait_for(SystemCall *call, Choice choice, bool may_wait) {
+  Channel *channel = choice.chosen;
+  if (!channel || !may_wait) return perform(call);
+  ThreadIo *io = &call->thread->now.io;
+  int kind = channel->peer.kind;
+  bool is_call = kind == PEER_KIND_NETWORK && choice.is_for_reading && channel->sent_at;
+  begin_io(call->thread, &channel->peer, channel->sent_at, is_call);
+  long result = perform(call);
+  io->last_polled = choice.is_for_reading ? channel : NULL;
+  // Polling a listener or a quiet connection now and then is no call that has run out of time.
+  bool awaits_answer = kind == PEER_KIND_CHILD || (kind == PEER_KIND_NETWORK && channel->sent_at);
+  io->timed_out = (int)result == 0 && awaits_answer;
+  return result;
+}
+
+static bool is_observed(const SystemCall *call) {
+  return call->thread && !is_idle_loop(call->thread);
+}
+
+static long poll_all(SystemCall *call, bool may_wait) {
+  const struct pollfd *watched = pointer_at(call, 0);
+  unsigned count = integer_at(call, 1);
+  Choice choice = {call->thread, count > 1, NULL, false};
+  for (unsigned at = 0; is_observed(call) && watched && at < count && at < MAX_WATCHED; at++) {
+    consider(&choice, watched[at].fd, watched[at].events & POLLIN);
+  }
+  return wait_for(call, choice, may_wait);
+}
+
+long polls(SystemCall *call) { return poll_all(call, integer_at(call, 2) != 0); }
+
+/** Fits a `timespec` and a `timeval`. No time-out at all is a wait without end. */
+static bool allows_waiting(const long *timeout) { return !timeout || timeout[0] || timeout[1]; }
+
+long polls_precisely(SystemCall *call) {
+  return poll_all(call, allows_waiting(pointer_at(call, 2)));
+}
+
+long selects(SystemCall *call) {
+  const fd_set *readers = pointer_at(call, 1), *writers = pointer_at(call, 2);
+  int limit = is_observed(call) ? integer_at(call, 0) : 0, watched[MAX_WATCHED], count = 0;
+  for (int descriptor = 0; descriptor < limit && descriptor < MAX_WATCHED; descriptor++) {
+    if ((readers && FD_ISSET(descriptor, readers)) || (writers && FD_ISSET(descriptor, writers))) {
+      watched[count++] = descriptor;
+    }
+  }
+  Choice choice = {call->thread, count > 1, NULL, false};
+  for (int at = 0; at < count; at++) {
+    consider(&choice, watched[at], readers && FD_ISSET(watched[at], readers));
+  }
+  return wait_for(call, choice, allows_waiting(pointer_at(call, 4)));
+}
+
+long changes_epoll(SystemCall *call) {
+  long result = perform(call);
+  Thread *thread = call->thread;
+  bool adds = thread && (int)result == 0 && integer_at(call, 1) == EPOLL_CTL_ADD;
+  Channel *epoll = adds ? channel_of(integer_at(call, 0)) : NULL;
+  Channel *added = epoll ? channel_of(integer_at(call, 2)) : NULL;
+  if (!added) return result;
+  // A task that has the loop watch a descriptor, as with `add_reader`, is about to wait for it.
+  if (added->peer.kind != PEER_KIND_LISTENER) thread->now.io.asked = link_to(added);
+  if (rank_of(added) >= rank_of(follow_link(epoll->watched))) epoll->watched = link_to(added);
+  return result;
+}
+
+long waits_on_epoll(SystemCall *call) {
+  if (call->thread) call->thread->now.io.has_input = false;
+  Channel *epoll = is_observed(call) ? known_channel(integer_at(call, 0)) : NULL;
+  Choice choice = {call->thread, false, epoll ? follow_link(epoll->watched) : NULL, true};
+  return wait_for(call, choice, integer_at(call, 3) != 0);
+}
