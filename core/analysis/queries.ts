@@ -1,26 +1,17 @@
 /** Small questions that several analyses ask of the model. */
-import { ActorFlag, ActorKind, Outcome, ResourceKind } from '../format/vocabulary';
+import { group } from 'd3-array';
+import { ActorFlag, ActorKind, type NoticeKind, Outcome, ResourceKind } from '../format/vocabulary';
 import type { Milliseconds, Model } from '../model/model';
-import { firstAfter } from '../model/row-index';
+import { firstAfter, rowAt } from '../model/row-index';
+import type { NoticeRow } from '../model/rows';
 import { HoldFlag, WaitKind } from '../model/schema';
+import type { Stretch } from '../model/stretches';
 import { NONE } from '../model/table';
 import { perModel } from './per-model';
 
 export { isUserStack } from '../model/call-names';
-
-export interface Stretch {
-  readonly start: Milliseconds;
-  readonly end: Milliseconds;
-}
-
-export function lengthOf({ start, end }: Stretch): Milliseconds {
-  return end - start;
-}
-
-/** How much of the time from `start` to `end` lies within a stretch. */
-export function overlap(start: Milliseconds, end: Milliseconds, within: Stretch): Milliseconds {
-  return Math.max(0, Math.min(end, within.end) - Math.max(start, within.start));
-}
+export { rowAt } from '../model/row-index';
+export { lengthOf, overlap, type Stretch } from '../model/stretches';
 
 export function isMainThread(model: Model, actor: number): boolean {
   return (model.actors.flags[actor] & ActorFlag.Main) !== 0;
@@ -85,16 +76,6 @@ export function siteFrame(model: Model, stack: number): number {
   return stack === NONE ? NONE : model.stacks.site[stack];
 }
 
-/** The row among `rows`, which must not overlap, that covers `time`; or `NONE`. */
-export function rowAt(
-  rows: Uint32Array,
-  table: { readonly start: Float64Array; readonly end: Float64Array },
-  time: Milliseconds,
-): number {
-  const at = firstAfter(rows, table.end, time);
-  return at < rows.length && table.start[rows[at]] <= time ? rows[at] : NONE;
-}
-
 /** The spans of an actor that touch a stretch. */
 export function spansDuring(
   { spans, index }: Model,
@@ -149,3 +130,11 @@ export const allThreads = perModel(({ actors }): readonly number[] => {
     if (actors.kind[row] === ActorKind.Thread) rows.push(row);
   return rows;
 });
+
+const noticesByKind = perModel(({ notices }) =>
+  group(notices.kind.keys(), (row) => notices.kind[row]),
+);
+
+export function noticesOfKind(model: Model, kind: NoticeKind): readonly NoticeRow[] {
+  return noticesByKind(model).get(kind) ?? [];
+}

@@ -5,8 +5,7 @@ import { State } from '../model/schema';
 import { NONE } from '../model/table';
 import { perModel } from './per-model';
 import { isInternal } from './queries';
-
-export const NOTICED_DELAY_MS = 20;
+import { NOTICED_DELAY_MS } from './thresholds';
 
 const byResource = perModel((model) => {
   const { length, state, start, end, actor, resource } = model.spans;

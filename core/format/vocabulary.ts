@@ -126,6 +126,8 @@ export enum NoticeKind {
   KeepsAlive = 6,
   /** The same for a timer that can only settle a promise which nobody waits for any more. */
   StaleTimer = 7,
+  /** The loop ran out of work, so the program ends, while the actor still awaits a promise. */
+  NeverSettled = 8,
 }
 
 /** What is at the other end of I/O. */

@@ -50,5 +50,6 @@ const PACKAGE = /^.*[\\/](?:node_modules|(?:site|dist)-packages)[\\/]((?:@[^\\/]
 
 /** The installed package that a frame belongs to; empty for the user's code and the runtime's. */
 export function packageOf(model: Model, frame: FrameRow): string {
+  if (frame === NONE) return '';
   return PACKAGE.exec(textOf(model, model.frames.file[frame]))?.[1] ?? '';
 }

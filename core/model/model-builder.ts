@@ -64,8 +64,18 @@ export class ModelBuilder {
   }
 
   finish(info: Omit<TraceInfo, 'warnings'>): Model {
-    const growing: Record<string, { finish(): unknown }> = this.tables;
-    const tables = mapValues(growing, (table) => table.finish()) as Tables;
+    return this.toModel('finish', info);
+  }
+
+  /** The rows so far, to be looked up while more are worked out. Its `info` says nothing. */
+  peek(): Model {
+    const counts = { durationMs: 0, clockStartMs: 0, eventCount: 0, droppedEvents: 0 };
+    return this.toModel('peek', { format: '', title: '', complete: false, ...counts });
+  }
+
+  private toModel(how: 'finish' | 'peek', info: Omit<TraceInfo, 'warnings'>): Model {
+    const growing: Record<string, Record<typeof how, () => unknown>> = this.tables;
+    const tables = mapValues(growing, (table) => table[how]()) as Tables;
     return {
       ...tables,
       info: { ...info, warnings: [...this.warnings] },

@@ -1,5 +1,6 @@
 import type { Milliseconds } from './model';
 import type { RowColumn } from './narrow';
+import { NONE } from './table';
 
 const NO_ROWS = new Uint32Array(0);
 const MOVES_PER_ROW = 8;
@@ -71,4 +72,14 @@ export function firstAfter(rows: Uint32Array, times: Float64Array, time: Millise
     else low = middle + 1;
   }
   return low;
+}
+
+/** The row among `rows`, which must not overlap, that covers `time`; or `NONE`. */
+export function rowAt(
+  rows: Uint32Array,
+  table: { readonly start: Float64Array; readonly end: Float64Array },
+  time: Milliseconds,
+): number {
+  const at = firstAfter(rows, table.end, time);
+  return at < rows.length && table.start[rows[at]] <= time ? rows[at] : NONE;
 }

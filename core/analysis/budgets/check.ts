@@ -2,14 +2,8 @@
 import { Feature } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import type { Analysed } from '../analyse';
-import {
-  unobserved,
-  type Worst,
-  worstBlock,
-  worstDrift,
-  worstJitter,
-  worstLockWait,
-} from './worst-cases';
+import { unobserved, type Worst, worstBlock, worstDrift, worstJitter } from './worst-cases';
+import { worstLockWait } from './worst-lock-wait';
 
 export interface Budgets {
   readonly maxJitter?: Milliseconds;

@@ -3,7 +3,8 @@ import type { Milliseconds, Model } from '../../model/model';
 import type { Analysis } from '../analyse';
 import { findVictims } from '../findings/loop-victims';
 import { isMainThread, resourcesOfKind } from '../queries';
-import { longReadySpans, NOTICED_DELAY_MS } from '../ready-spans';
+import { longReadySpans } from '../ready-spans';
+import { NOTICED_DELAY_MS } from '../thresholds';
 
 export interface Block {
   /** A row of the holds. */

@@ -2,16 +2,13 @@
 import { greatest } from 'd3-array';
 import { Feature, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
-import { actorName, resourceName } from '../../model/names';
-import { NONE } from '../../model/table';
+import { actorName } from '../../model/names';
 import { formatCount, formatDuration } from '../../text/units';
 import type { Analysed } from '../analyse';
-import { BlameSums } from '../causes/blame-sums';
 import type { Blame } from '../causes/cause';
 import { codeDuring } from '../causes/running-code';
-import { blameContention, isLockWait } from '../contention';
 import { partsOf, type Series } from '../periodic/series';
-import { hasHolders, isKind, resourcesOfKind } from '../queries';
+import { hasHolders, resourcesOfKind } from '../queries';
 import { at, atSite, describeBlame, inCode, listOf } from '../wording';
 import { longestBlock } from './longest-block';
 
@@ -118,35 +115,4 @@ export function worstBlock({ model, analysis }: Analysed): Worst {
     );
   }
   return { ms: counted?.ms ?? 0, detail: told.join('; '), missing };
-}
-
-export function worstLockWait({ model }: Analysed): Worst {
-  const { waits } = model;
-  const missing = unobserved(model, Feature.Locks, 'waits for locks');
-  const length = (wait: number): Milliseconds =>
-    isLockWait(model, wait) && !isKind(model, waits.resource[wait], ResourceKind.Pool)
-      ? waits.woken[wait] - waits.start[wait]
-      : NaN;
-  const wait = greatest(waits.kind.keys(), length);
-  if (wait === undefined)
-    return { ms: missing ? undefined : 0, detail: 'nobody waited for a lock', missing };
-  const [actor, resource, stack] = [waits.actor[wait], waits.resource[wait], waits.stack[wait]];
-  const sums = new BlameSums(model);
-  blameContention(model, sums, {
-    actor,
-    resource,
-    wait,
-    stack,
-    start: waits.start[wait],
-    end: waits.woken[wait],
-  });
-  const holder = sums.largestFirst().find((blame) => blame.actor !== NONE);
-  const held = holder
-    ? `, held by ${actorName(model, holder.actor)}${at(model, holder.stack)}`
-    : '';
-  return {
-    ms: length(wait),
-    detail: `${actorName(model, actor)}${at(model, stack)} waited for ${resourceName(model, resource)}${held}`,
-    missing,
-  };
 }

@@ -7,6 +7,9 @@ import { isMutex, rowAt } from '../queries';
 /** How far back to look for the holders of a resource whose capacity is not known. */
 const FARTHEST_HOLD = 4096;
 
+/** Far less than any event lasts: to look just before a moment, go back by this. */
+export const INSTANT_MS = 1e-3;
+
 export function spanAt(model: Model, actor: number, time: Milliseconds): number {
   return rowAt(model.index.spansByActor.of(actor), model.spans, time);
 }

@@ -11,6 +11,7 @@ import { type BlameSink, BlameSums } from './blame-sums';
 import { type Blame, Cause } from './cause';
 import { blameAroundCollections } from './collections';
 import { TurnSums } from './turn-sums';
+import { lateWakeCause } from './wakers';
 
 const FEW_TURNS = 12;
 const LEAST_CREDIT = 200_000;
@@ -124,7 +125,7 @@ function blameFreeLoop(
   const { spans, resources } = model;
   const thread = resources.thread[loop];
   const seesAll = observes(model, resources.process[loop], Feature.AllSteps);
-  const asleep = seesAll ? Cause.Timer : Cause.Unknown;
+  const asleep = seesAll ? lateWakeCause(model, thread) : Cause.Unknown;
   const rows = model.index.spansByActor.of(thread);
   let time = from;
   for (let at = firstAfter(rows, spans.end, from); at < rows.length && time < to; at++) {

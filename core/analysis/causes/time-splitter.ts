@@ -1,5 +1,6 @@
-import { Outcome, PeerKind } from '../../format/vocabulary';
+import { ActorKind, Outcome, PeerKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
+import { firstAfter } from '../../model/row-index';
 import type { ActorRow, RequestRow, SpanRow, StackRow } from '../../model/rows';
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
@@ -8,10 +9,11 @@ import { servingRequest } from '../requests/served-calls';
 import { Cursor } from '../search';
 import { classifySpan, stackOfSpan, WaitClass } from '../waits/story';
 import type { BlameSink } from './blame-sums';
+import { INSTANT_MS, spanAt } from './blockers';
 import { Cause } from './cause';
 import { blameAroundCollections } from './collections';
 import { blameHolders } from './holders';
-import { awaitedMessage, gilOf, homeLoop, wakerOf } from './wakers';
+import { awaitedMessage, gilOf, homeLoop, lateWakeCause, wakerOf } from './wakers';
 
 export interface SplitRules {
   /** What time asleep counts as; `undefined` leaves it out. */
@@ -206,8 +208,8 @@ export class TimeSplitter {
     if (resource === NONE && wait !== NONE && !endsByTimer(model, wait)) {
       resource = gilOf(model, spans.actor[span]);
     }
-    if (resource === NONE) sink.add(Cause.Timer, to - from, from, to, NONE, NONE, stack);
-    else blameHolders(model, sink, resource, from, to);
+    if (resource !== NONE) return blameHolders(model, sink, resource, from, to);
+    sink.add(lateWakeCause(model, spans.actor[span]), to - from, from, to, NONE, NONE, stack);
   }
 
   private splitWait(
@@ -267,9 +269,33 @@ export class TimeSplitter {
     const { waiting } = this;
     if (!this.mayFollow(waiter, other)) return false;
     waiting.push(waiter);
-    this.split(sink, other, from, to);
+    if (this.model.actors.kind[other] === ActorKind.Callback) this.splitCall(sink, other, from, to);
+    else this.split(sink, other, from, to);
     waiting.pop();
     return true;
+  }
+
+  /**
+   * One actor stands for every call of a callback, and only its last call before `to` matters here.
+   * The time before that call was ready is that of whoever asked for it.
+   */
+  private splitCall(
+    sink: BlameSink,
+    callback: ActorRow,
+    from: Milliseconds,
+    to: Milliseconds,
+  ): void {
+    const { model } = this;
+    const { holds, spans } = model;
+    const steps = model.index.holdsByActor.of(callback);
+    const step = steps[firstAfter(steps, holds.start, to) - 1];
+    if (step === undefined || holds.start[step] <= from)
+      return this.split(sink, callback, from, to);
+    const before = spanAt(model, callback, holds.start[step] - INSTANT_MS);
+    const wasReady = before !== NONE && spans.state[before] === State.Ready;
+    const asked = Math.max(from, wasReady ? spans.start[before] : holds.start[step]);
+    const followed = asked > from && this.follow(sink, callback, holds.waker[step], from, asked);
+    this.split(sink, callback, followed ? asked : from, to);
   }
 
   /** Traces the wait for a message into its sender, and returns the time up to which it did. */

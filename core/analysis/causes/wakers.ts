@@ -1,11 +1,13 @@
-import { ResourceKind } from '../../format/vocabulary';
+import { Feature, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { textOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
+import type { ActorRow } from '../../model/rows';
 import { HoldFlag, State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { perModel } from '../per-model';
-import { isThread } from '../queries';
+import { allThreads, isThread } from '../queries';
+import { Cause } from './cause';
 
 /** Who ended a span of waiting, or who was being waited for; `NONE` if the trace does not say. */
 export function wakerOf(model: Model, span: number): number {
@@ -73,4 +75,19 @@ export function homeLoop({ holds, index }: Model, actor: number): number {
     .of(actor)
     .find((hold) => (holds.flags[hold] & HoldFlag.Step) !== 0);
   return step === undefined ? NONE : holds.resource[step];
+}
+
+/** The Python processes with several threads in which the GIL was not observed. */
+const hidesGil = perModel((model) => {
+  const threads = new Uint32Array(model.processes.length);
+  for (const thread of allThreads(model)) threads[model.actors.process[thread]]++;
+  return model.processes.map(
+    ({ runtime, features }, row) =>
+      runtime.startsWith('Python') && !(features & Feature.Gil) && threads[row] > 1,
+  );
+});
+
+/** Why a thread ran later than it was due: the system's timer, unless an unseen GIL may be why. */
+export function lateWakeCause(model: Model, actor: ActorRow): Cause {
+  return hidesGil(model)[model.actors.process[actor]] ? Cause.Unknown : Cause.Timer;
 }

@@ -6,13 +6,11 @@ import { textOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
 import { WaitKind } from '../../model/schema';
 import { lengthOf, type Stretch } from '../queries';
+import { SERIAL_AWAITS } from '../thresholds';
 import { userPath } from '../user-path';
 
-export const FEWEST_CALLS = 3;
-export const SHORTEST_CALL_MS = 20;
 /** A call this quick, such as reading the body of an answer, does not break a row. */
 const QUICK_CALL_MS = 5;
-const LEAST_SAVING_MS = 100;
 /** Calls of very different lengths, or with many waits, are the phases of a program. */
 const MOST_UNEVEN = 5;
 const MOST_WAITS_PER_CALL = 12;
@@ -40,6 +38,8 @@ export interface Call extends Stretch {
 export interface Row {
   readonly calls: readonly Call[];
   readonly savingMs: Milliseconds;
+  /** The calls come from one line, in a loop. */
+  readonly inLoop: boolean;
 }
 
 /** A first wait also has on its stack whoever started the function, which later waits lack. */
@@ -70,7 +70,8 @@ function startsOneTask(model: Model, wait: number, since: Milliseconds): boolean
 function isRequest(model: Model, call: Call, inLoop: boolean): boolean {
   const { kind, outcome, start, woken, name } = model.waits;
   const { awaits } = call;
-  if (lengthOf(call) < SHORTEST_CALL_MS || awaits.length > MOST_WAITS_PER_CALL) return false;
+  if (lengthOf(call) < SERIAL_AWAITS.shortestCallMs || awaits.length > MOST_WAITS_PER_CALL)
+    return false;
   if (awaits.some(({ wait }) => outcome[wait] !== Outcome.Done)) return false;
   const remote = awaits.filter(({ wait }) => kind[wait] !== WaitKind.Resource);
   if (sum(remote, ({ wait }) => woken[wait] - start[wait]) < 0.8 * lengthOf(call)) return false;
@@ -131,8 +132,8 @@ function rowsAmong(model: Model, calls: readonly Call[], inLoop: boolean): Row[]
   return runs.flatMap((run) => {
     const [shortest, longest] = [min(run, lengthOf) ?? 0, max(run, lengthOf) ?? 0];
     const savingMs = sum(run, lengthOf) - longest;
-    const isRow = run.length >= FEWEST_CALLS && longest <= MOST_UNEVEN * shortest;
-    return isRow && savingMs >= LEAST_SAVING_MS ? { calls: run, savingMs } : [];
+    const isRow = run.length >= SERIAL_AWAITS.fewestCalls && longest <= MOST_UNEVEN * shortest;
+    return isRow && savingMs >= SERIAL_AWAITS.leastSavingMs ? { calls: run, savingMs, inLoop } : [];
   });
 }
 
@@ -141,7 +142,7 @@ function rowsIn(model: Model, all: readonly Await[], from: Milliseconds): Row[] 
   const onLines = rowsAmong(model, calls, false);
   if (onLines.length > 0) return onLines;
   return calls
-    .filter(({ awaits }) => awaits.length >= FEWEST_CALLS)
+    .filter(({ awaits }) => awaits.length >= SERIAL_AWAITS.fewestCalls)
     .flatMap(({ awaits, since }) => {
       // A loop looks the same from every depth, and is most likely in the outermost function.
       const inLoop = rowsAmong(model, cutIntoCalls(model, awaits, since, true), true);

@@ -22,14 +22,11 @@ import {
   type Stretch,
 } from '../queries';
 import { longReadySpans } from '../ready-spans';
+import { requestOf } from '../requests/owners';
+import { BLOCK, SYMPTOM_SHARE } from '../thresholds';
 import { wasDescheduled } from './descheduled';
+import type { Context } from './finding';
 import { findVictims, type Victim } from './loop-victims';
-
-/** A step this long blocks the loop if another task is seen to wait for it. */
-export const BLOCK_MS = 50;
-/** And one this long even if none is: a request that arrives meanwhile leaves no trace. */
-const UNWITNESSED_BLOCK_MS = 100;
-const NEVER_ENDED_MS = 1000;
 
 export interface Block extends Stretch {
   /** A row of the holds. */
@@ -40,6 +37,8 @@ export interface Block extends Stretch {
   readonly code?: Code;
   /** What most of the step went to. */
   readonly main: Blame;
+  /** The part of it that collected garbage. */
+  readonly collecting?: Blame;
 }
 
 function blocksOn(model: Model, loop: number): Block[] {
@@ -48,7 +47,8 @@ function blocksOn(model: Model, loop: number): Block[] {
     .of(loop)
     .filter(
       (step) =>
-        holds.end[step] - holds.start[step] >= BLOCK_MS && !(holds.flags[step] & HoldFlag.Lost),
+        holds.end[step] - holds.start[step] >= BLOCK.witnessedMs &&
+        !(holds.flags[step] & HoldFlag.Lost),
     );
   if (steps.length === 0) return [];
   const victims = findVictims(model, longReadySpans(model, loop), steps);
@@ -58,9 +58,10 @@ function blocksOn(model: Model, loop: number): Block[] {
     const stretch = { start: holds.start[step], end: holds.end[step] };
     const sums = new BlameSums(model);
     splitter.split(sums, actor, stretch.start, stretch.end);
-    const [main] = sums.largestFirst();
+    const blames = sums.largestFirst();
+    const [main, collecting] = [blames[0], blames.find(({ cause }) => cause === Cause.Gc)];
     const code = codeDuring(model, actor, stretch);
-    return { ...stretch, step, actor, thread, victim: victims.get(step), code, main };
+    return { ...stretch, step, actor, thread, victim: victims.get(step), code, main, collecting };
   }).filter(
     (block) => block.main.cause !== Cause.Work || !wasDescheduled(model, block.thread, block),
   );
@@ -68,13 +69,15 @@ function blocksOn(model: Model, loop: number): Block[] {
 
 /** Whether a task deals with what comes from outside, so that more may come while it runs. */
 function handlesInput({ actors, spans, index }: Model, actor: number): boolean {
-  if (actors.kind[actor] === ActorKind.Request) return true;
+  // Something called for a callback, and may call again.
+  if (actors.kind[actor] === ActorKind.Callback) return true;
   return index.spansByActor.of(actor).some((span) => spans.state[span] === State.Io);
 }
 
 /** Whether a task is the program's first, or one that the first is waiting for. */
 function isScript(model: Model, task: number, time: Milliseconds): boolean {
-  const { parent } = model.actors;
+  const { parent, kind } = model.actors;
+  if (kind[task] === ActorKind.Callback) return false;
   for (
     let child = task;
     parent[child] !== NONE && !isThread(model, parent[child]);
@@ -91,8 +94,10 @@ function matters(model: Model, block: Block, repeats: boolean): boolean {
   const { holds, actors, waits } = model;
   const { actor, code } = block;
   if (block.victim) return true;
-  if (lengthOf(block) < UNWITNESSED_BLOCK_MS || isInternal(model, actor)) return false;
-  if (actors.kind[actor] === ActorKind.Request) return true;
+  if (lengthOf(block) < BLOCK.unwitnessedMs) return false;
+  if (requestOf(model, actor, block.start + lengthOf(block) / 2) !== NONE) return true;
+  // A library's callback is often how the user's handler is reached.
+  if (isInternal(model, actor) && !isUserStack(model, code?.stack ?? NONE)) return false;
   const waitKind = code && code.wait !== NONE ? waits.kind[code.wait] : undefined;
   if (waitKind === WaitKind.Sleep) return true;
   if (!isMainThread(model, block.thread)) return false;
@@ -100,7 +105,7 @@ function matters(model: Model, block: Block, repeats: boolean): boolean {
   // A trace with nothing but steps can neither show a witness nor clear a step.
   if (!observes(model, actors.process[actor], Feature.Locks | Feature.Samples | Feature.Gc))
     return true;
-  if (holds.flags[block.step] & HoldFlag.Open && lengthOf(block) >= NEVER_ENDED_MS) return true;
+  if (holds.flags[block.step] & HoldFlag.Open && lengthOf(block) >= BLOCK.neverEndedMs) return true;
 
   return (
     !isScript(model, actor, block.start) &&
@@ -113,9 +118,15 @@ function matters(model: Model, block: Block, repeats: boolean): boolean {
  * The blocks that matter, by their root cause. That is a function rather than a task or a line: one
  * slow function may stall many tasks, and the sampler may find it on any of its lines.
  */
-export function findBlocks(model: Model): Block[][] {
+export function findBlocks(model: Model, { earlier }: Context): Block[][] {
   const { stacks, frames } = model;
-  const blocks = resourcesOfKind(model, ResourceKind.Loop).flatMap((loop) => blocksOn(model, loop));
+  const isCollection = ({ collecting, ...block }: Block): boolean =>
+    collecting !== undefined &&
+    collecting.ms >= SYMPTOM_SHARE * lengthOf(block) &&
+    earlier.some(({ explains }) => explains?.(collecting));
+  const blocks = resourcesOfKind(model, ResourceKind.Loop)
+    .flatMap((loop) => blocksOn(model, loop))
+    .filter((block) => !isCollection(block));
   const functionOf = ({ code }: Block): string | undefined => {
     if (!code || !isUserStack(model, code.stack)) return undefined;
     return `${frames.file[stacks.site[code.stack]]} ${frames.name[stacks.site[code.stack]]}`;

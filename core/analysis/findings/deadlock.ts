@@ -5,16 +5,15 @@ import { actorName, resourceName } from '../../model/names';
 import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
+import { INSTANT_MS } from '../causes/blockers';
 import { Cause } from '../causes/cause';
-import { isHeld, isThread, lengthOf, overlap, type Stretch } from '../queries';
+import { isHeld, isMutex, isThread, lengthOf, overlap, type Stretch } from '../queries';
+import { LOCK } from '../thresholds';
 import { pastLockFunction } from '../user-path';
 import { at, howOften, otherName, sentences } from '../wording';
 import type { Draft } from './finding';
 import { findCycle, type Link } from './wait-cycles';
 
-/** A shorter cycle may be a release that the recording just missed, or a try that backs off. */
-const SHORTEST_MS = 50;
-const JUST_BEFORE_MS = 1e-3;
 const MOST_LINKS_TOLD = 6;
 
 interface Deadlock extends Stretch {
@@ -59,6 +58,11 @@ function describeLink(model: Model, cycle: readonly Link[], link: Link): string 
 }
 
 function adviceFor(model: Model, cycle: readonly Link[]): string {
+  const wanted = new Set(cycle.map(({ span }) => model.spans.resource[span]));
+  const [only] = wanted;
+  if (wanted.size === 1 && isHeld(model, only ?? NONE) && !isMutex(model, only)) {
+    return 'Each holder asks the same pool for a second, and none is left. Pass on the one that you hold, or give it back before you ask for another.';
+  }
   if (cycle.some(({ span }) => span === NONE)) {
     return 'Do not block a thread on work that needs the same thread or pool: await it, or run it elsewhere.';
   }
@@ -86,15 +90,15 @@ function findDeadlocks(model: Model): Deadlock[] {
   for (let wait = 0; wait < waits.length; wait++) {
     const outcome = waits.outcome[wait];
     if (outcome === Outcome.Done || outcome === Outcome.Lost) continue;
-    if (waits.woken[wait] - waits.start[wait] < SHORTEST_MS) continue;
+    if (waits.woken[wait] - waits.start[wait] < LOCK.deadlockMs) continue;
     const isJoin = waits.kind[wait] === WaitKind.Join || waits.target[wait] !== NONE;
     if (waits.reason[wait] === WaitReason.Work) continue;
     if (!isJoin && !isHeld(model, waits.resource[wait])) continue;
 
-    const cycle = findCycle(model, waits.actor[wait], waits.woken[wait] - JUST_BEFORE_MS);
+    const cycle = findCycle(model, waits.actor[wait], waits.woken[wait] - INSTANT_MS);
     if (!cycle) continue;
     const stretch = stretchOf(model, cycle);
-    if (stretch.end - stretch.start < SHORTEST_MS) continue;
+    if (stretch.end - stretch.start < LOCK.deadlockMs) continue;
     const key = cycle
       .map(({ span }) => span)
       .sort()

@@ -3,15 +3,7 @@ import type { Model } from '../../model/model';
 import { formatDuration } from '../../text/units';
 import { mostCpu } from '../causes/running-code';
 import { lengthOf, type Stretch } from '../queries';
-
-/**
- * Stretches this short with this little CPU are put down to the machine. A longer one is worth
- * knowing of whatever the reason, which may be a call that was not observed.
- */
-const DESCHEDULED = [
-  { ms: 150, cpuMs: 30 },
-  { ms: 250, cpuMs: 10 },
-];
+import { DESCHEDULED } from '../thresholds';
 
 /** Whether a stretch of running was long only because the machine was busy. */
 export function wasDescheduled(model: Model, thread: number, stretch: Stretch): boolean {

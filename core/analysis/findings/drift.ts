@@ -5,22 +5,9 @@ import { formatCount, formatDuration } from '../../text/units';
 import { totalMs } from '../causes/blame-sums';
 import { type Blame, Cause, isOthers } from '../causes/cause';
 import type { Series } from '../periodic/series';
+import { DRIFT, SYMPTOM_SHARE } from '../thresholds';
 import { at, describeCauses, percent, sentences } from '../wording';
 import type { Context, Draft } from './finding';
-
-/**
- * Drift is a finding once it is this much and this share of the time planned. A loop that polls
- * expects to spend some time on its I/O, so the lowest bar leaves that out.
- */
-const BARS = [
-  { ms: 100, share: 0.08, withIo: false },
-  { ms: 100, share: 0.25, withIo: true },
-  { ms: 1000, share: 0.02, withIo: true },
-];
-/** From here on, drift is worth a sentence even if it is no finding of its own. */
-export const NOTABLE_DRIFT_MS = 20;
-/** A shorter sleep paces a loop rather than schedules it. */
-const SHORTEST_PERIOD_MS = 10;
 
 const msOf = (causes: readonly Blame[], ...wanted: Cause[]): Milliseconds =>
   totalMs(causes.filter(({ cause }) => wanted.includes(cause)));
@@ -30,24 +17,33 @@ const plannedMs = ({ ticks, periodMs }: Series): Milliseconds => sum(ticks.measu
 const isInterval = (model: Model, { actor }: Series): boolean =>
   model.actors.kind[actor] === ActorKind.Interval;
 
+const keepsTime = (model: Model, series: Series): boolean =>
+  series.origin !== 'found' || series.schedule === 'fixed-rate' || isInterval(model, series);
+
 /** Why the drift of a series is no finding, as the end of a sentence; nothing if it is one. */
 export function excuseFor(model: Model, series: Series): string | undefined {
-  const { origin, inLibrary, periodMs, schedule, periodInferred, causes, driftMs } = series;
+  const { origin, inLibrary, periodMs, periodInferred, causes, driftMs } = series;
   if (inLibrary) return 'is that of a loop inside a library';
   if (origin !== 'found' && periodInferred) return 'is measured against a period that was inferred';
 
   const planned = plannedMs(series);
   const passes = (ms: Milliseconds, ioMs: Milliseconds): boolean =>
-    BARS.some((bar) => ms - (bar.withIo ? 0 : ioMs) >= Math.max(bar.ms, bar.share * planned));
+    DRIFT.bars.some((bar) => ms - (bar.withIo ? 0 : ioMs) >= Math.max(bar.ms, bar.share * planned));
   const ioMs = msOf(causes, Cause.Io);
-  if (driftMs < BARS[0].ms) return 'is too little to matter';
+  if (driftMs < DRIFT.bars[0].ms) return 'is too little to matter';
   if (!passes(driftMs, ioMs)) return `adds only ${percent(driftMs / planned)} to its period`;
   if (!passes(driftMs - msOf(causes, Cause.Timer, Cause.Unknown), ioMs)) {
     return 'comes from the system waking it late, or from time that was not observed';
   }
-  const keepsTime = origin !== 'found' || schedule === 'fixed-rate' || isInterval(model, series);
-  const paces = periodMs < SHORTEST_PERIOD_MS || msOf(causes, Cause.Work, Cause.Io) > planned;
-  return paces && !keepsTime ? 'is that of a loop that only pauses between jobs' : undefined;
+  const paces = periodMs < DRIFT.shortestPeriodMs || msOf(causes, Cause.Work, Cause.Io) > planned;
+  return paces && !keepsTime(model, series)
+    ? 'is that of a loop that only pauses between jobs'
+    : undefined;
+}
+
+/** A loop that pauses between its calls to the outside means to come round that much later. */
+function isPoller(model: Model, series: Series): boolean {
+  return !keepsTime(model, series) && msOf(series.causes, Cause.Io) > series.driftMs / 2;
 }
 
 function adviceFor(model: Model, series: Series): string {
@@ -86,6 +82,7 @@ function draftOf(model: Model, alike: readonly Series[]): Draft {
     costMs: driftMs,
     actors: isOthers(main.cause) ? [main.actor, actor] : [actor],
     resources: [main.resource],
+    isHarmless: alike.every((each) => isPoller(model, each)),
   };
 }
 
@@ -93,7 +90,8 @@ export function drifts(model: Model, { earlier, series: all }: Context): Draft[]
   const isExplained = (blame: Blame): boolean => earlier.some(({ explains }) => explains?.(blame));
   const drifting = all.filter(
     (series) =>
-      !excuseFor(model, series) && totalMs(series.causes.filter(isExplained)) < series.driftMs / 2,
+      !excuseFor(model, series) &&
+      totalMs(series.causes.filter(isExplained)) < SYMPTOM_SHARE * series.driftMs,
   );
   const byLine = group(drifting, ({ site, name }) => site ?? name);
   return [...byLine.values()].map((alike) => draftOf(model, alike));

@@ -6,19 +6,29 @@ import { formatCount, formatDuration } from '../../text/units';
 import { totalMs } from '../causes/blame-sums';
 import type { Series } from '../periodic/series';
 import type { Route } from '../requests/routes';
+import { DRIFT } from '../thresholds';
+import { deadThreads } from './dead-threads';
 import { deadlocks } from './deadlock';
-import { drifts, NOTABLE_DRIFT_MS } from './drift';
+import { drifts } from './drift';
 import type { Context, Draft, Finding } from './finding';
+import { fullPipes } from './full-pipe';
+import { gcPauses } from './gc-pauses';
+import { gilBoundThreads } from './gil-bound';
 import { gilConvoys } from './gil-convoy';
 import { heldGils } from './gil-held';
+import { hangs } from './hangs';
+import { keptAlive } from './kept-alive';
 import { lockOrders } from './lock-order';
 import { lockTrouble } from './lock-trouble';
 import { blockedLoops } from './loop-blocked';
 import { hoggedLoops } from './loop-hogged';
+import { saturatedLoops } from './loop-saturated';
 import { noticedMistakes } from './notices';
-import { saturatedPools } from './pool-saturated';
+import { poolTrouble } from './pool-trouble';
 import { serialAwaits } from './serial-awaits';
+import { slowCalls } from './slow-calls';
 import { stuckWaits } from './stuck';
+import { unwokenLoops } from './unwoken-loop';
 
 type Detector = (model: Model, context: Context) => Draft[];
 
@@ -27,12 +37,21 @@ const DETECTORS: readonly Detector[] = [
   deadlocks,
   stuckWaits,
   lockOrders,
+  deadThreads,
+  gcPauses,
   gilConvoys,
+  gilBoundThreads,
+  saturatedLoops,
   blockedLoops,
   hoggedLoops,
   heldGils,
+  unwokenLoops,
   lockTrouble,
-  saturatedPools,
+  poolTrouble,
+  fullPipes,
+  hangs,
+  keptAlive,
+  slowCalls,
   drifts,
   serialAwaits,
   noticedMistakes,
@@ -42,10 +61,10 @@ function withoutSymptoms(drafts: readonly Draft[]): Draft[] {
   const kept = new Set(drafts);
   for (const draft of drafts.toReversed()) {
     const { dueTo } = draft;
-    if (
-      dueTo &&
-      drafts.some((other) => other !== draft && kept.has(other) && other.explains?.(dueTo))
-    ) {
+    // A note may stand in for another note, but never hides a finding.
+    const isItsCause = (other: Draft): boolean =>
+      other !== draft && kept.has(other) && (!other.isHarmless || draft.isHarmless === true);
+    if (dueTo && drafts.some((other) => isItsCause(other) && other.explains?.(dueTo))) {
       kept.delete(draft);
     }
   }
@@ -60,7 +79,7 @@ function withEffect(model: Model, draft: Draft, all: readonly Series[]): Draft {
     .filter(({ inLibrary, actor }) => !inLibrary && actor !== draft.actors[0])
     .map((series) => ({ series, ms: totalMs(series.causes.filter(explains)) }));
   const worst = greatest(effects, ({ ms }) => ms);
-  if (!worst || worst.ms < NOTABLE_DRIFT_MS) return draft;
+  if (!worst || worst.ms < DRIFT.notableMs) return draft;
   const { name, ticks, actor } = worst.series;
   const effect = `It put ${name} ${formatDuration(worst.ms)} behind in ${formatCount(ticks.length, 'tick')}.`;
   return { ...draft, summary: `${draft.summary} ${effect}`, actors: [...draft.actors, actor] };

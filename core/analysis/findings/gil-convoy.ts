@@ -12,16 +12,12 @@ import { Cause } from '../causes/cause';
 import { blameHolders } from '../causes/holders';
 import { sampledCode } from '../causes/running-code';
 import { gilOf } from '../causes/wakers';
-import { allThreads, resourcesOfKind, type Stretch } from '../queries';
+import { allThreads, isUserStack, resourcesOfKind, type Stretch } from '../queries';
+import { GIL } from '../thresholds';
 import { at, inCode, listOf, percent } from '../wording';
-import type { Draft } from './finding';
-
-const SLOW_RETURN_MS = 1;
-const FEWEST_RETURNS = 20;
-const LEAST_LOST_MS = 100;
-const LEAST_SHARE = 0.25;
-/** Slow returns further apart than this belong to separate episodes. */
-const EPISODE_GAP_MS = 250;
+import { diedAt } from './dead-threads';
+import type { Context, Draft } from './finding';
+import { caresAboutTime, isImporting } from './harm';
 
 interface Episode extends Stretch {
   readonly thread: number;
@@ -36,7 +32,7 @@ interface Episode extends Stretch {
 function isSlowReturn(model: Model, before: number, span: number): boolean {
   const { spans, holds } = model;
   const ms = spans.end[span] - spans.start[span];
-  if (ms < SLOW_RETURN_MS || spans.state[span] !== State.Ready) return false;
+  if (ms < GIL.slowReturnMs || spans.state[span] !== State.Ready) return false;
   if (spans.state[before] === State.Running || spans.state[before] === State.Unknown) return false;
   const [hold] = holdsAt(model, spans.resource[span], spans.start[span] + ms / 2);
   return hold !== undefined && (holds.flags[hold] & HoldFlag.Preempted) !== 0;
@@ -44,10 +40,10 @@ function isSlowReturn(model: Model, before: number, span: number): boolean {
 
 function episodeOf(model: Model, thread: number, gil: number, returns: number[]): Episode[] {
   const { spans } = model;
-  if (returns.length < FEWEST_RETURNS) return [];
+  if (returns.length < GIL.fewestReturns) return [];
   const [start, end] = [spans.start[returns[0]], spans.end[returns[returns.length - 1]]];
   const lostMs = sum(returns, (span) => spans.end[span] - spans.start[span]);
-  if (lostMs < Math.max(LEAST_LOST_MS, LEAST_SHARE * (end - start))) return [];
+  if (lostMs < Math.max(GIL.leastLostMs, GIL.leastShare * (end - start))) return [];
   const holders = new BlameSums(model);
   for (const span of returns) blameHolders(model, holders, gil, spans.start[span], spans.end[span]);
   const culprit = holders.largestFirst().find(({ actor }) => actor !== NONE)?.actor;
@@ -60,11 +56,13 @@ function findEpisodes(model: Model, gil: number): Episode[] {
   return threads.flatMap((thread) => {
     const rows = index.spansByActor.of(thread);
     const runs: number[][] = [];
+    const died = diedAt(model, thread);
     let reach = -Infinity;
     for (let position = 1; position < rows.length; position++) {
       const span = rows[position];
+      if (spans.start[span] >= died) break;
       if (spans.resource[span] !== gil || !isSlowReturn(model, rows[position - 1], span)) continue;
-      if (spans.start[span] - reach > EPISODE_GAP_MS) runs.push([]);
+      if (spans.start[span] - reach > GIL.episodeGapMs) runs.push([]);
       runs[runs.length - 1].push(span);
       reach = spans.end[span];
     }
@@ -72,7 +70,7 @@ function findEpisodes(model: Model, gil: number): Episode[] {
   });
 }
 
-function draftOf(model: Model, episodes: readonly Episode[]): Draft {
+function draftOf(model: Model, context: Context, episodes: readonly Episode[]): Draft {
   const worst = greatest(episodes, ({ lostMs }) => lostMs) ?? episodes[0];
   const { thread, culprit, gil, returns, lostMs, start, end } = worst;
   const code = sampledCode(model, culprit, worst);
@@ -98,13 +96,16 @@ function draftOf(model: Model, episodes: readonly Episode[]): Draft {
     costMs: sum(episodes, (each) => each.lostMs),
     actors: [culprit, thread],
     resources: [gil],
+    isHarmless:
+      (!isUserStack(model, stack) || isImporting(model, stack)) &&
+      !episodes.some((each) => caresAboutTime(model, context, each.thread, each.start)),
     explains: ({ cause, resource }) => cause === Cause.Gil && resource === gil,
   };
 }
 
-export function gilConvoys(model: Model): Draft[] {
+export function gilConvoys(model: Model, context: Context): Draft[] {
   return resourcesOfKind(model, ResourceKind.Gil)
     .map((gil) => findEpisodes(model, gil))
     .filter((episodes) => episodes.length > 0)
-    .map((episodes) => draftOf(model, episodes));
+    .map((episodes) => draftOf(model, context, episodes));
 }

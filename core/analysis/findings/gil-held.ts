@@ -9,13 +9,13 @@ import { formatDuration } from '../../text/units';
 import { Cause } from '../causes/cause';
 import { holdersOf } from '../causes/holders';
 import { codeAt, sampledCode } from '../causes/running-code';
-import { lengthOf, nameKey, resourcesOfKind, type Stretch } from '../queries';
+import { isUserStack, lengthOf, nameKey, resourcesOfKind, type Stretch } from '../queries';
 import { longReadySpans } from '../ready-spans';
+import { GIL } from '../thresholds';
 import { howOften, inCode, sentences } from '../wording';
 import { offCpuNote, wasDescheduled } from './descheduled';
-import type { Draft } from './finding';
-
-const LONG_HOLD_MS = 100;
+import type { Context, Draft } from './finding';
+import { caresAboutTime, isImporting } from './harm';
 
 /** The part of a hold in which `victim`, the first to want the GIL, was kept from it. */
 interface Stall extends Stretch {
@@ -29,7 +29,8 @@ function findStalls(model: Model, gil: number): Stall[] {
     .of(gil)
     .filter(
       (hold) =>
-        holds.end[hold] - holds.start[hold] >= LONG_HOLD_MS && !(holds.flags[hold] & HoldFlag.Lost),
+        holds.end[hold] - holds.start[hold] >= GIL.longHoldMs &&
+        !(holds.flags[hold] & HoldFlag.Lost),
     );
   const stalls = new Map<number, Stall>();
   for (const span of longReadySpans(model, gil)) {
@@ -38,24 +39,26 @@ function findStalls(model: Model, gil: number): Stall[] {
     for (let at = firstAfter(long, holds.end, from); holds.start[long[at]] < to; at++) {
       const hold = long[at];
       const [start, end] = [Math.max(from, holds.start[hold]), Math.min(to, holds.end[hold])];
-      if (end - start >= LONG_HOLD_MS && !stalls.has(hold))
+      if (end - start >= GIL.longHoldMs && !stalls.has(hold))
         stalls.set(hold, { hold, victim, start, end });
     }
   }
+  // Collections have a finding of their own.
   return [...stalls.values()].filter(
-    (stall) => !wasDescheduled(model, holds.actor[stall.hold], stall),
+    (stall) =>
+      !wasDescheduled(model, holds.actor[stall.hold], stall) &&
+      holdersOf(model, gil, stall.start, stall.end)[0].cause !== Cause.Gc,
   );
 }
 
-function draftOf(model: Model, gil: number, stalls: readonly Stall[]): Draft {
+function draftOf(model: Model, context: Context, gil: number, stalls: readonly Stall[]): Draft {
   const { holds } = model;
   const worst = greatest(stalls, lengthOf) ?? stalls[0];
   const holder = holds.actor[worst.hold];
   const [main] = holdersOf(model, gil, worst.start, worst.end);
-  const collects = main.cause === Cause.Gc;
   const code =
     sampledCode(model, holder, worst) ?? codeAt(model, holds.stack[worst.hold], lengthOf(worst));
-  const where = collects ? 'to collect garbage' : inCode(model, code, actorName(model, holder));
+  const where = inCode(model, code, actorName(model, holder));
   const costMs = sum(stalls, lengthOf);
   return {
     kind: 'gil-held',
@@ -65,26 +68,28 @@ function draftOf(model: Model, gil: number, stalls: readonly Stall[]): Draft {
       `That kept ${actorName(model, worst.victim)} waiting for ${formatDuration(lengthOf(worst))}.`,
       howOften(stalls.length, costMs),
     ),
-    advice: collects
-      ? 'Keep fewer objects alive, or take the long-lived ones out of collections with gc.freeze().'
-      : 'A call into native code is not interrupted. Give it smaller pieces of work, or run it in another process.',
+    advice:
+      'A call into native code is not interrupted. Give it smaller pieces of work, or run it in another process.',
     stack: code.stack,
     startMs: worst.start,
     endMs: worst.end,
     costMs,
     actors: [holder, worst.victim],
     resources: [gil],
+    isHarmless:
+      (!isUserStack(model, code.stack) || isImporting(model, code.stack)) &&
+      !stalls.some(({ victim, start }) => caresAboutTime(model, context, victim, start)),
     explains: ({ resource, actor }) =>
       resource === gil && nameKey(model, actor) === nameKey(model, holder),
     dueTo: { ...main, cause: Cause.Gil },
   };
 }
 
-export function heldGils(model: Model): Draft[] {
+export function heldGils(model: Model, context: Context): Draft[] {
   return resourcesOfKind(model, ResourceKind.Gil).flatMap((gil) => {
     const byHolder = group(findStalls(model, gil), ({ hold }) =>
       nameKey(model, model.holds.actor[hold]),
     );
-    return [...byHolder.values()].map((stalls) => draftOf(model, gil, stalls));
+    return [...byHolder.values()].map((stalls) => draftOf(model, context, gil, stalls));
   });
 }

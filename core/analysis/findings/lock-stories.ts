@@ -6,20 +6,11 @@ import { formatCount, formatDuration } from '../../text/units';
 import { Cause } from '../causes/cause';
 import { codeDuring } from '../causes/running-code';
 import { isUserStack } from '../queries';
+import { LOCK } from '../thresholds';
 import { at, describeBlame, inCode, percent, sentences } from '../wording';
 import type { Draft } from './finding';
 import type { Holding } from './holding';
 import type { Queueing } from './queueing';
-
-export const LONG_WAIT_MS = 100;
-/** Short waits matter once they take this share of the time, and add up to a long one. */
-export const BUSY_SHARE = 0.1;
-const FEWEST_RETAKES = 3;
-/** A convoy has this many in line, and its longest wait is not for one hold alone. */
-const CONVOY = { waiters: 2, turns: 5, holdShare: 0.75 };
-/** In a longer line everybody is overtaken now and then, unless one holder is to blame. */
-const CROWD = { waiters: 2.5, holderShare: 0.6 };
-const LONG_HOLD_MS = 200;
 
 type Story = Pick<Draft, 'kind' | 'summary' | 'advice' | 'stack'>;
 
@@ -36,7 +27,7 @@ export interface Case {
 
 function inAll({ count, waitMs }: Queueing): string {
   return count > 1
-    ? `There were ${formatCount(count, 'wait')} for it, ${formatDuration(waitMs)} in all.`
+    ? `${formatCount(count, 'wait')} for it add up to ${formatDuration(waitMs)}.`
     : '';
 }
 
@@ -52,10 +43,10 @@ function pauseOf({ model, holding: { pause } }: Case): string {
 
 function starvation(about: Case): Story | undefined {
   const { model, lock, queue, holding, holder, takenAt, waitedAt } = about;
-  const crowded = queue.waitMs / queue.contendedMs >= CROWD.waiters;
+  const crowded = queue.waitMs / queue.contendedMs >= LOCK.crowd.waiters;
   const dominant =
-    queue.holders[0].ms >= CROWD.holderShare * queue.waitMs && holding.holderCount <= 2;
-  if (holding.retakes < FEWEST_RETAKES || (crowded && !dominant)) return undefined;
+    queue.holders[0].ms >= LOCK.crowd.holderShare * queue.waitMs && holding.holderCount <= 2;
+  if (holding.retakes < LOCK.fewestRetakes || (crowded && !dominant)) return undefined;
   const waiter = actorName(model, queue.longest.actor);
   return {
     kind: 'lock-starvation',
@@ -75,8 +66,8 @@ function starvation(about: Case): Story | undefined {
 
 function convoy(about: Case): Story | undefined {
   const { model, lock, queue, holding, holder, takenAt, waitedAt } = about;
-  const isLine = queue.peakWaiters >= CONVOY.waiters && queue.count >= CONVOY.turns;
-  if (!isLine || holding.longestShare > CONVOY.holdShare) return undefined;
+  const isLine = queue.peakWaiters >= LOCK.convoy.waiters && queue.count >= LOCK.convoy.turns;
+  if (!isLine || holding.longestShare > LOCK.convoy.holdShare) return undefined;
   const pause = pauseOf(about);
   return {
     kind: 'lock-convoy',
@@ -122,7 +113,7 @@ function abandoned(about: Case): Story | undefined {
     takenAt,
   } = about;
   const since = Math.max(queue.longest.start, actors.end[holds.actor[hold]]);
-  if (!(holds.flags[hold] & HoldFlag.Open) || queue.longest.end - since < LONG_WAIT_MS)
+  if (!(holds.flags[hold] & HoldFlag.Open) || queue.longest.end - since < LOCK.longWaitMs)
     return undefined;
   return {
     kind: 'lock-held-long',
@@ -140,8 +131,9 @@ function heldLong(about: Case): Story | undefined {
   const { model, queue, holding, holder, takenAt } = about;
   const { start, end, actor } = model.holds;
   const isBusy =
-    queue.count >= 5 && queue.contendedMs >= Math.max(LONG_HOLD_MS, BUSY_SHARE * queue.spanMs);
-  if (queue.longestMs < LONG_HOLD_MS && !isBusy) return undefined;
+    queue.count >= 5 &&
+    queue.contendedMs >= Math.max(LOCK.longHoldMs, LOCK.busyShare * queue.spanMs);
+  if (queue.longestMs < LOCK.longHoldMs && !isBusy) return undefined;
   const [main] = holding.spent;
   const code = codeDuring(model, actor[holding.hold], main);
   const how =

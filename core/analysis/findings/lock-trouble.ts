@@ -7,22 +7,22 @@ import { totalMs } from '../causes/blame-sums';
 import { Cause } from '../causes/cause';
 import type { Contention, LockGroup } from '../contention';
 import { isKind, isMutex, stepOfThread } from '../queries';
+import { BLOCK, LOCK } from '../thresholds';
 import { pastLockFunction } from '../user-path';
-import { BLOCK_MS } from './blocks';
 import type { Context, Draft } from './finding';
 import { studyHolding } from './holding';
-import { BUSY_SHARE, LONG_WAIT_MS, tellStory } from './lock-stories';
+import { tellStory } from './lock-stories';
 import { findQueues, type Queueing } from './queueing';
 
 /** A wait that blocks an event loop is told as that. */
 function blocksLoop(model: Model, { actor, start, end }: Contention): boolean {
-  const step = end - start >= BLOCK_MS ? stepOfThread(model, actor, start) : NONE;
+  const step = end - start >= BLOCK.witnessedMs ? stepOfThread(model, actor, start) : NONE;
   return step !== NONE && isKind(model, model.holds.resource[step], ResourceKind.Loop);
 }
 
 function draftOf(model: Model, group: LockGroup, queue: Queueing): Draft | undefined {
-  const busy = queue.contendedMs >= Math.max(LONG_WAIT_MS, BUSY_SHARE * queue.spanMs);
-  if (queue.longestMs < LONG_WAIT_MS && !busy) return undefined;
+  const busy = queue.contendedMs >= Math.max(LOCK.longWaitMs, LOCK.busyShare * queue.spanMs);
+  if (queue.longestMs < LOCK.longWaitMs && !busy) return undefined;
   const holding = studyHolding(model, queue.longest);
   if (!holding) return undefined;
   const culprit = model.holds.actor[holding.hold];

@@ -5,12 +5,14 @@ import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { type Blame, Cause, isOthers } from '../causes/cause';
-import { lengthOf, nameKey, overlap } from '../queries';
+import { isUserStack, lengthOf, nameKey, overlap } from '../queries';
+import { requestOf, whoIs } from '../requests/owners';
 import { bestStack } from '../user-path';
 import { at, describeBlame, howOften, inCode, otherName, sentences } from '../wording';
 import { type Block, findBlocks } from './blocks';
 import { offCpuNote } from './descheduled';
-import type { Draft } from './finding';
+import type { Context, Draft } from './finding';
+import { caresAboutTime, isImporting, isLineTold } from './harm';
 
 const ADVICE: Partial<Record<Cause, string>> = {
   [Cause.Timer]:
@@ -43,7 +45,16 @@ function whereAndWhy(model: Model, block: Block): string {
   return where || (begins && ` (the task was started${begins})`);
 }
 
-function draftOf(model: Model, blocks: readonly Block[]): Draft {
+/** A library that loads or sets itself up harms nobody, unless a request or a tick waits for it. */
+function isHarmless(model: Model, context: Context, block: Block): boolean {
+  const { actor, victim, code, start, end } = block;
+  const middle = (start + end) / 2;
+  if (requestOf(model, actor, middle) !== NONE) return false;
+  if (victim && caresAboutTime(model, context, victim.actor, middle)) return false;
+  return code !== undefined && (!isUserStack(model, code.stack) || isImporting(model, code.stack));
+}
+
+function draftOf(model: Model, context: Context, blocks: readonly Block[]): Draft {
   const { holds, actors } = model;
   const worst = greatest(blocks, lengthOf) ?? blocks[0];
   const { actor, thread, main, code, step } = worst;
@@ -57,7 +68,7 @@ function draftOf(model: Model, blocks: readonly Block[]): Draft {
   return {
     kind: 'loop-blocked',
     summary: sentences(
-      `${actorName(model, actor)} blocked the event loop for ${formatDuration(lengthOf(worst))}${whereAndWhy(model, worst)}${open}.`,
+      `${whoIs(model, actor, worst.start + lengthOf(worst) / 2)} blocked the event loop for ${formatDuration(lengthOf(worst))}${whereAndWhy(model, worst)}${open}.`,
       main.cause === Cause.Work && offCpuNote(model, thread, worst),
       victim &&
         `That kept ${otherName(model, victim.actor, actor)} waiting for up to ${formatDuration(victim.ms)}.`,
@@ -75,9 +86,12 @@ function draftOf(model: Model, blocks: readonly Block[]): Draft {
       (culprits.has(nameKey(model, blame.actor)) || threads.has(blame.actor)) &&
       blocks.some((block) => overlap(blame.start, blame.end, block) > 0),
     dueTo: obstacle,
+    isHarmless: blocks.every((block) => isHarmless(model, context, block)),
   };
 }
 
-export function blockedLoops(model: Model): Draft[] {
-  return findBlocks(model).map((blocks) => draftOf(model, blocks));
+export function blockedLoops(model: Model, context: Context): Draft[] {
+  return findBlocks(model, context)
+    .map((blocks) => draftOf(model, context, blocks))
+    .filter(({ stack }) => !isLineTold(model, context, stack));
 }

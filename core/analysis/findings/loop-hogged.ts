@@ -8,14 +8,12 @@ import { formatDuration } from '../../text/units';
 import { type Blame, Cause } from '../causes/cause';
 import { holdersOf } from '../causes/holders';
 import { sampledCode } from '../causes/running-code';
-import { nameKey, resourcesOfKind, type Stretch } from '../queries';
+import { isUserStack, nameKey, resourcesOfKind, type Stretch } from '../queries';
 import { longReadySpans } from '../ready-spans';
+import { BLOCK, HOG } from '../thresholds';
 import { at, inCode } from '../wording';
-import { BLOCK_MS } from './blocks';
-import type { Draft } from './finding';
-
-const HOGGED_MS = 100;
-const HOG_SHARE = 0.7;
+import type { Context, Draft } from './finding';
+import { caresAboutTime, isImporting } from './harm';
 
 interface Run extends Stretch {
   readonly victim: number;
@@ -28,18 +26,18 @@ function findRuns(model: Model, loop: number): Run[] {
   let reach = -Infinity;
   for (const span of longReadySpans(model, loop)) {
     const [victim, start, end] = [spans.actor[span], spans.start[span], spans.end[span]];
-    if (start < reach || end - start < HOGGED_MS) continue;
+    if (start < reach || end - start < HOG.ms) continue;
     const [hog] = holdersOf(model, loop, start, end);
     const isOther = hog.actor !== NONE && nameKey(model, hog.actor) !== nameKey(model, victim);
-    if (hog.cause !== Cause.Loop || !isOther || hog.end - hog.start >= BLOCK_MS) continue;
-    if (hog.ms < Math.max(HOGGED_MS, HOG_SHARE * (end - start))) continue;
+    if (hog.cause !== Cause.Loop || !isOther || hog.end - hog.start >= BLOCK.witnessedMs) continue;
+    if (hog.ms < Math.max(HOG.ms, HOG.share * (end - start))) continue;
     runs.push({ victim, start, end, hog });
     reach = end;
   }
   return runs;
 }
 
-function draftOf(model: Model, runs: readonly Run[]): Draft {
+function draftOf(model: Model, context: Context, runs: readonly Run[]): Draft {
   const worst = greatest(runs, ({ hog }) => hog.ms) ?? runs[0];
   const { hog, victim, start, end } = worst;
   const code = sampledCode(model, model.resources.thread[hog.resource], worst);
@@ -62,11 +60,15 @@ function draftOf(model: Model, runs: readonly Run[]): Draft {
     explains: ({ cause, actor }) =>
       cause === Cause.Loop && nameKey(model, actor) === nameKey(model, hog.actor),
     dueTo: hog,
+    isHarmless:
+      code !== undefined &&
+      (!isUserStack(model, stack) || isImporting(model, stack)) &&
+      !runs.some((run) => caresAboutTime(model, context, run.victim, run.start)),
   };
 }
 
-export function hoggedLoops(model: Model): Draft[] {
+export function hoggedLoops(model: Model, context: Context): Draft[] {
   const runs = resourcesOfKind(model, ResourceKind.Loop).flatMap((loop) => findRuns(model, loop));
   const byHog = group(runs, ({ hog }) => nameKey(model, hog.actor));
-  return [...byHog.values()].map((alike) => draftOf(model, alike));
+  return [...byHog.values()].map((alike) => draftOf(model, context, alike));
 }

@@ -4,9 +4,9 @@ import type { Milliseconds, Model } from '../../model/model';
 import { firstAfter } from '../../model/row-index';
 import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
-import { NOTICED_DELAY_MS } from '../ready-spans';
 import { wakerOf } from '../causes/wakers';
 import { isUserStack, nameKey } from '../queries';
+import { NOTICED_DELAY_MS } from '../thresholds';
 
 export interface Victim {
   readonly actor: number;

@@ -4,8 +4,10 @@ import { NoticeKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, textOf } from '../../model/names';
 import { NONE } from '../../model/table';
+import { noticesOfKind } from '../queries';
 import { at, howOften, sentences } from '../wording';
 import type { Draft } from './finding';
+import { NEVER_SETTLED_ADVICE } from './hang-reasons';
 
 function draftOf(model: Model, rows: readonly number[]): Draft {
   const { notices, actors } = model;
@@ -36,6 +38,17 @@ function draftOf(model: Model, rows: readonly number[]): Draft {
       advice: 'Await the call, or make a task of it and keep the task.',
     };
   }
+  if (notices.kind[first] === NoticeKind.NeverSettled) {
+    return {
+      ...common,
+      kind: 'hang',
+      summary: sentences(
+        `${name} still awaited a promise${at(model, stack)} when the program ran out of work and ended: nothing was left that could settle it.`,
+        howOften(rows.length),
+      ),
+      advice: NEVER_SETTLED_ADVICE,
+    };
+  }
   const error = textOf(model, notices.error[first]) || 'an exception';
   return {
     ...common,
@@ -52,5 +65,15 @@ export function noticedMistakes(model: Model): Draft[] {
   const { kind, name, error, stack } = model.notices;
   const keyOf = (row: number): string =>
     `${kind[row]} ${name[row]} ${error[row]}${at(model, stack[row])}`;
-  return [...group(kind.keys(), keyOf).values()].map((rows) => draftOf(model, rows));
+  const kinds = [
+    NoticeKind.NeverAwaited,
+    NoticeKind.ExceptionNeverRetrieved,
+    NoticeKind.NeverSettled,
+  ];
+  return [
+    ...group(
+      kinds.flatMap((each) => noticesOfKind(model, each)),
+      keyOf,
+    ).values(),
+  ].map((rows) => draftOf(model, rows));
 }

@@ -1,10 +1,10 @@
 /** Measures the queue at a lock or a pool. */
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName } from '../../model/names';
+import { peakOf } from '../../model/stretches';
 import { BlameSums } from '../causes/blame-sums';
 import type { Blame } from '../causes/cause';
 import { blameContention, type Contention, type LockGroup, lockGroups } from '../contention';
-import { ascending } from '../statistics';
 import { listOf } from '../wording';
 
 export interface Queueing {
@@ -19,17 +19,6 @@ export interface Queueing {
   readonly longestMs: Milliseconds;
   readonly holders: readonly Blame[];
   readonly waiters: string;
-}
-
-function peakOf(contentions: readonly Contention[]): number {
-  const ends = ascending(contentions.map(({ end }) => end));
-  let gone = 0;
-  let peak = 1;
-  for (const [come, { start }] of contentions.entries()) {
-    while (gone < come && ends[gone] <= start) gone++;
-    peak = Math.max(peak, come + 1 - gone);
-  }
-  return peak;
 }
 
 /** `contentions` are in time order, and there is at least one. */

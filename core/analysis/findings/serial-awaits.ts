@@ -1,11 +1,15 @@
 /** Awaits in a row that look independent. No trace shows what data they pass, so this is a hint. */
 import { greatest, group, sum } from 'd3-array';
 import type { Model } from '../../model/model';
-import { actorName, baseName, frameSite } from '../../model/names';
+import { baseName, frameSite } from '../../model/names';
+import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { isInternal, isThread } from '../queries';
-import { type Call, FEWEST_CALLS, findRows, type Row, SHORTEST_CALL_MS } from './await-rows';
-import type { Draft } from './finding';
+import { requestOf, whoIs } from '../requests/owners';
+import { SERIAL_AWAITS } from '../thresholds';
+import { type Call, findRows, type Row } from './await-rows';
+import type { Context, Draft } from './finding';
+import { isLineTold } from './harm';
 
 /** The part of a wait's stack that ends in the line of the call. */
 function stackOf({ stacks, waits }: Model, call: Call): number {
@@ -15,7 +19,7 @@ function stackOf({ stacks, waits }: Model, call: Call): number {
 }
 
 function draftOf(model: Model, rows: readonly Row[]): Draft {
-  const { calls, savingMs } = greatest(rows, (row) => row.savingMs) ?? rows[0];
+  const { calls, savingMs, inLoop } = greatest(rows, (row) => row.savingMs) ?? rows[0];
   const [first, last] = [calls[0], calls[calls.length - 1]];
   const actor = model.waits.actor[first.awaits[0].wait];
   const until =
@@ -25,7 +29,7 @@ function draftOf(model: Model, rows: readonly Row[]): Draft {
   return {
     kind: 'serial-awaits',
     summary:
-      `${actorName(model, actor)} awaits ${calls.length} calls one after another at ` +
+      `${whoIs(model, actor, first.start)} awaits ${calls.length} calls one after another at ` +
       `${baseName(frameSite(model, first.frame) ?? '')}${until}, for ${formatDuration(last.end - first.start)}. ` +
       `They may be independent; if so, running them together would save about ${formatDuration(savingMs)}.`,
     advice: "If none needs another's result, start them all first and then await them together.",
@@ -35,22 +39,30 @@ function draftOf(model: Model, rows: readonly Row[]): Draft {
     costMs: sum(rows, (row) => row.savingMs),
     actors: [actor],
     resources: [],
+    // A loop over pages often needs each answer to ask for the next, and no request waits for it.
+    isHarmless: inLoop && requestOf(model, actor, first.start) === NONE,
   };
 }
 
-export function serialAwaits(model: Model): Draft[] {
+export function serialAwaits(model: Model, context: Context): Draft[] {
   const { actors, waits } = model;
   const slowWaits = new Uint32Array(actors.length);
   for (let wait = 0; wait < waits.length; wait++) {
-    if (waits.woken[wait] - waits.start[wait] >= SHORTEST_CALL_MS / 2)
+    if (waits.woken[wait] - waits.start[wait] >= SERIAL_AWAITS.shortestCallMs / 2)
       slowWaits[waits.actor[wait]]++;
   }
   const rows = [];
   for (let actor = 0; actor < actors.length; actor++) {
-    if (slowWaits[actor] < FEWEST_CALLS || isThread(model, actor) || isInternal(model, actor))
+    if (
+      slowWaits[actor] < SERIAL_AWAITS.fewestCalls ||
+      isThread(model, actor) ||
+      isInternal(model, actor)
+    )
       continue;
     rows.push(findRows(model, actor));
   }
   const byLine = group(rows.flat(), ({ calls }) => frameSite(model, calls[0].frame));
-  return [...byLine.values()].map((alike) => draftOf(model, alike));
+  return [...byLine.values()]
+    .map((alike) => draftOf(model, alike))
+    .filter(({ stack }) => !isLineTold(model, context, stack));
 }

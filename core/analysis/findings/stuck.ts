@@ -5,14 +5,12 @@ import type { Model } from '../../model/model';
 import { actorName, resourceName } from '../../model/names';
 import { Accuracy } from '../../model/schema';
 import { formatDuration } from '../../text/units';
-import { holdsAt } from '../causes/blockers';
+import { holdsAt, INSTANT_MS } from '../causes/blockers';
 import { isKind, isMutex, isUserStack } from '../queries';
+import { HANG } from '../thresholds';
 import { pastLockFunction } from '../user-path';
 import { at, listOf, sentences } from '../wording';
 import type { Draft } from './finding';
-
-const SHORTEST_MS = 500;
-const JUST_BEFORE_MS = 1e-3;
 
 function isStuck(model: Model, wait: number): boolean {
   const { waits } = model;
@@ -26,8 +24,8 @@ function isStuck(model: Model, wait: number): boolean {
   return (
     isLock &&
     waits.reason[wait] === WaitReason.Turn &&
-    end - waits.start[wait] >= SHORTEST_MS &&
-    holdsAt(model, resource, end - JUST_BEFORE_MS).length === 0
+    end - waits.start[wait] >= HANG.timeOutMs &&
+    holdsAt(model, resource, end - INSTANT_MS).length === 0
   );
 }
 

@@ -40,8 +40,9 @@ function waysOut(model: Model, span: number, time: Milliseconds): Link[] {
   if (isHeld(model, resource)) {
     const held = holdsAt(model, resource, time);
     const capacity = model.resources.capacity[resource];
-    const beganEmpty = capacity === 0 && isKind(model, resource, ResourceKind.Semaphore);
-    if (beganEmpty || held.length < capacity) return [];
+    // A semaphore that began empty is a signal, and a pool of unknown size may have holders unseen.
+    const isOpenEnded = capacity === 0 && !isMutex(model, resource);
+    if (isOpenEnded || held.length < capacity) return [];
     return held
       .map((hold) => ({ actor, blocker: holds.actor[hold], span, hold }))
       .filter(({ blocker }) => blocker !== actor || !isSignal(model, span));

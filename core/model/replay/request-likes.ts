@@ -20,7 +20,7 @@ function addActor({ tables }: ModelBuilder, actor: ActorRow, origin: RequestOrig
 }
 
 /** Version 1 of the format gives each request a task of its own kind, and no more. */
-function addOlderRequests(builder: ModelBuilder): void {
+export function addOlderRequests(builder: ModelBuilder): void {
   const { actors, requests } = builder.tables;
   const served = new Uint8Array(actors.length);
   for (let request = 0; request < requests.length; request++) served[requests.actor[request]] = 1;
@@ -69,8 +69,7 @@ function addSpans({ tables }: ModelBuilder): void {
   }
 }
 
-export function addRequestLikes(builder: ModelBuilder): void {
-  addOlderRequests(builder);
+export function addJobsAndSpans(builder: ModelBuilder): void {
   addJobs(builder);
   addSpans(builder);
 }

@@ -4,11 +4,12 @@ import { EventDecoder } from '../../format/event-decoder';
 import { parseEnd, parseStart } from '../../format/recording-facts';
 import { LAYOUTS } from '../../format/trace-event';
 import { formatBytes, formatCount, NS_PER_MS } from '../../text/units';
+import { infer } from '../infer/infer';
 import type { Milliseconds, Model } from '../model';
 import { ModelBuilder } from '../model-builder';
 import { Links } from './links';
 import { Processes } from './processes';
-import { addRequestLikes } from './request-likes';
+import { addJobsAndSpans, addOlderRequests } from './request-likes';
 import { separateHolds } from './separate-holds';
 import { StreamReplay } from './stream-replay';
 
@@ -69,9 +70,11 @@ export class TraceReplay {
       process.end = Math.max(process.end, time);
     }
     this.markKilled(replays, replacedAt, durationMs);
-    addRequestLikes(builder);
     this.links.findWakers();
     separateHolds(builder);
+    addOlderRequests(builder);
+    infer(builder);
+    addJobsAndSpans(builder);
 
     const damagedBytes = this.chunks.damagedBytes + this.malformedBytes;
     this.warnOfLosses(damagedBytes, droppedEvents, replays);

@@ -1,0 +1,117 @@
+/** Why a wait could never end, where the trace shows that. */
+import { Feature, NoticeKind, Outcome } from '../../format/vocabulary';
+import type { Model } from '../../model/model';
+import { actorName, resourceName, textOf } from '../../model/names';
+import type { NoticeRow, ProcessRow } from '../../model/rows';
+import { NONE } from '../../model/table';
+import { formatDuration } from '../../text/units';
+import { holdsAt } from '../causes/blockers';
+import { isThread, noticesOfKind, observes, resourcesOfKind } from '../queries';
+import { WaitClass, type WaitStory } from '../waits/story';
+import { at } from '../wording';
+import type { Draft } from './finding';
+
+export interface Reason extends Pick<Draft, 'kind' | 'advice'> {
+  readonly sentence: string;
+  readonly culprit?: number;
+}
+
+export const NEVER_SETTLED_ADVICE =
+  'Look for a path on which a callback is not called, or the promise or future is neither resolved nor rejected.';
+
+function childrenOf({ processes }: Model, parent: ProcessRow): ProcessRow[] {
+  return [...processes.keys()].filter((row) => processes[row].parentPid === processes[parent].pid);
+}
+
+/** The child has a copy of the lock, but not of the thread that would release it. */
+function inheritedLock(model: Model, root: WaitStory): Reason | undefined {
+  const { processes, resources, holds, actors } = model;
+  const child = actors.process[root.actor];
+  if (root.class !== WaitClass.Lock || holdsAt(model, root.resource, root.start).length > 0)
+    return undefined;
+  if (!observes(model, child, Feature.Forked)) return undefined;
+  const name = resourceName(model, root.resource);
+  const [hold] = resourcesOfKind(model, resources.kind[root.resource])
+    .filter((lock) => processes[resources.process[lock]].pid === processes[child].parentPid)
+    .filter((lock) => resourceName(model, lock) === name)
+    .flatMap((lock) => holdsAt(model, lock, processes[child].start));
+  const holder =
+    hold === undefined
+      ? 'Nobody in this forked process holds it, so it was most likely taken when the process was forked'
+      : `${actorName(model, holds.actor[hold])} held it (taken${at(model, holds.stack[hold])}) when the process was forked`;
+  return {
+    kind: 'inherited-lock',
+    sentence: `${holder}, and the child has no such thread to release its copy.`,
+    advice:
+      'Start child processes with "spawn" or "forkserver", fork before any thread starts, or make the lock anew in the child with os.register_at_fork().',
+    culprit: hold === undefined ? NONE : holds.actor[hold],
+  };
+}
+
+/** A child, a worker or a thread died while the wait was waiting for its result. */
+function deadWorker(model: Model, root: WaitStory): Reason | undefined {
+  const { processes, actors, notices } = model;
+  if (root.class === WaitClass.Lock || root.class === WaitClass.Pool) return undefined;
+  const own = actors.process[root.actor];
+  const isMeanwhile = (time: number): boolean =>
+    time > root.start && time < root.end - (root.end - root.start) / 10;
+  const noticed = (kind: NoticeKind): NoticeRow | undefined =>
+    noticesOfKind(model, kind).find(
+      (row) => isMeanwhile(notices.time[row]) && actors.process[notices.actor[row]] === own,
+    );
+  const [killed, uncaught] = [noticed(NoticeKind.ChildKilled), noticed(NoticeKind.Uncaught)];
+  const child = childrenOf(model, own).find(
+    (row) => processes[row].wasKilled && isMeanwhile(processes[row].end),
+  );
+  const into = (time: number): string => `${formatDuration(time - root.start)} into that wait`;
+  const how = killed === undefined ? '' : ` (${textOf(model, notices.error[killed])})`;
+  let death;
+  if (child !== undefined)
+    death = `The child process ${processes[child].pid} was killed${how} ${into(processes[child].end)}`;
+  else if (killed !== undefined)
+    death = `The child process ${textOf(model, notices.name[killed])} died${how} ${into(notices.time[killed])}`;
+  else if (uncaught !== undefined && isThread(model, notices.actor[uncaught])) {
+    const error = textOf(model, notices.error[uncaught]);
+    death = `${actorName(model, notices.actor[uncaught])} died of ${error}${at(model, notices.stack[uncaught])} ${into(notices.time[uncaught])}`;
+  } else return undefined;
+  return {
+    kind: 'dead-worker',
+    sentence: `${death}, and the work that it had in hand most likely died with it.`,
+    advice:
+      'Find out why the worker dies: for a process, look for the out-of-memory killer or a crash. Use a pool that fails the job of a dead worker, as ProcessPoolExecutor does, and wait with a time-out.',
+  };
+}
+
+export function knownReason(model: Model, root: WaitStory): Reason | undefined {
+  return root.outcome === Outcome.Done
+    ? undefined
+    : (inheritedLock(model, root) ?? deadWorker(model, root));
+}
+
+/** What can be said from the class of the wait alone. */
+export function plainReason({ class: waitClass }: WaitStory): Reason {
+  const reason = (sentence: string, advice: string): Reason => ({ kind: 'hang', sentence, advice });
+  switch (waitClass) {
+    case WaitClass.Io:
+      return reason(
+        'No answer came.',
+        'Give the call a time-out, and find out why the other end does not answer.',
+      );
+    case WaitClass.Lock:
+    case WaitClass.Pool:
+      return reason(
+        'It never got its turn.',
+        'Release it on every path, with a `with` block or in a `finally`.',
+      );
+    case WaitClass.Result:
+      return reason(
+        'Nothing settled it, and no I/O or timer was seen that would.',
+        NEVER_SETTLED_ADVICE,
+      );
+    default:
+      return reason(
+        'Nobody gave the signal.',
+        'Look for a path, such as an error or an early return, on which it is not given.',
+      );
+  }
+}

@@ -1,0 +1,150 @@
+/** What still waited at the end, or until a time-out or a kill, though it was not idle. */
+import { greatest, group, sum } from 'd3-array';
+import { Outcome } from '../../format/vocabulary';
+import type { Model } from '../../model/model';
+import { siteOf } from '../../model/names';
+import type { StackRow } from '../../model/rows';
+import { NONE } from '../../model/table';
+import { formatCount, formatDuration } from '../../text/units';
+import { Cause } from '../causes/cause';
+import { codeDuring } from '../causes/running-code';
+import { lengthOf } from '../queries';
+import { whoIs } from '../requests/owners';
+import { bestStack } from '../user-path';
+import { WaitClass, type WaitStory } from '../waits/story';
+import { at, inCode, sentences } from '../wording';
+import type { Context, Draft } from './finding';
+import { knownReason, plainReason, type Reason } from './hang-reasons';
+import { isLineTold } from './harm';
+import { endlessWaits, type Hang, hungRequests, isOverdue, timedOutWaits } from './hung';
+
+/** The last link that still waits for something. */
+function rootOf({ chain }: Hang): WaitStory | undefined {
+  return chain.findLast(
+    (story) => story.class !== WaitClass.Unobserved && story.class !== WaitClass.Unasked,
+  );
+}
+
+/** The innermost line of the user's along the chain; for a request with none, its handler. */
+function stackOf(model: Model, hang: Hang): StackRow {
+  const root = rootOf(hang);
+  const running = root && root.class <= WaitClass.System && codeDuring(model, root.actor, hang);
+  const handler = hang.request === NONE ? NONE : model.requests.stack[hang.request];
+  const waiting = hang.chain.map(({ stack }) => stack).reverse();
+  return bestStack(model, [running ? running.stack : NONE, ...waiting, handler]);
+}
+
+function endingOf({ request, outcome }: Hang): string {
+  if (outcome === Outcome.TimedOut) return 'until its time ran out';
+  if (outcome === Outcome.Open) return 'until the end';
+  return request === NONE ? 'until it was cancelled' : 'until the client went away';
+}
+
+const NO_RESPONSE: Reason = {
+  kind: 'hang',
+  sentence: 'Its handler had finished, and was not waiting for anything.',
+  advice:
+    'End the response on every path, or pass the request on: look for a branch or a caught error that does neither.',
+};
+
+function reasonFor(model: Model, hang: Hang): Reason {
+  const root = rootOf(hang);
+  if (!root) return NO_RESPONSE;
+  const known = knownReason(model, root);
+  if (known) return known;
+  const isBusy =
+    root.class <= WaitClass.System || (root.class === WaitClass.Sleep && root.resource === NONE);
+  if (!isBusy) return plainReason(root);
+  return {
+    kind: 'hang',
+    sentence: '',
+    advice: 'Make that work end sooner, or allow it more time.',
+  };
+}
+
+function tellChain(model: Model, hang: Hang): string {
+  const [own] = hang.chain;
+  const root = rootOf(hang);
+  const [who, length] = [whoIs(model, hang.actor, hang.start), formatDuration(lengthOf(hang))];
+  const told = [
+    hang.request === NONE
+      ? `${who} waited ${length}${at(model, own.stack)} for ${own.what}, ${endingOf(hang)}.`
+      : `${who} had no complete response for ${length}, ${endingOf(hang)}.`,
+  ];
+  if (!root || (root === own && hang.request === NONE))
+    return told[0].replace(/, until its time limit/, '');
+  const name = whoIs(model, root.actor, root.start);
+  const subject = name === who ? 'It' : name;
+  if (root.class <= WaitClass.System) {
+    const code = codeDuring(model, root.actor, hang);
+    told.push(`${subject} was still running${code ? ` ${inCode(model, code, name)}` : ''}.`);
+  } else told.push(`${subject} was waiting${at(model, stackOf(model, hang))} for ${root.what}.`);
+  return told.join(' ');
+}
+
+function draftOf(model: Model, alike: readonly Hang[]): Draft {
+  const worst = greatest(alike, lengthOf) ?? alike[0];
+  const root = rootOf(worst);
+  const { kind, sentence, advice, culprit = NONE } = reasonFor(model, worst);
+  const costMs = sum(alike, lengthOf);
+  const others = formatCount(alike.length - 1, worst.request === NONE ? 'other' : 'other request');
+  const isHeld = root && (root.class === WaitClass.Lock || root.class === WaitClass.Pool);
+  const cause = isHeld ? Cause.Lock : root?.class === WaitClass.Loop ? Cause.Loop : Cause.Io;
+  return {
+    kind,
+    summary: sentences(
+      tellChain(model, worst),
+      sentence,
+      alike.length > 1 &&
+        `The same held up ${others}, and all of them add up to ${formatDuration(costMs)}.`,
+    ),
+    advice,
+    stack: stackOf(model, worst),
+    startMs: worst.start,
+    endMs: worst.end,
+    costMs,
+    actors: [culprit, root?.actor ?? NONE, worst.actor],
+    resources: [root?.resource ?? NONE],
+    dueTo: root && { ...root, cause, ms: lengthOf(root) },
+  };
+}
+
+/** Whoever waits for a child that hangs is a symptom of that child. */
+function awaitsHungChild(model: Model, hang: Hang, all: readonly Hang[]): boolean {
+  const { processes, actors } = model;
+  const root = rootOf(hang);
+  const { pid } = processes[actors.process[hang.actor]];
+  const isOutside = root?.class === WaitClass.Io || root?.class === WaitClass.Result;
+  return (
+    isOutside &&
+    hang.request === NONE &&
+    all.some(
+      (other) => processes[actors.process[other.actor]].parentPid === pid && other.end > hang.start,
+    )
+  );
+}
+
+export function hangs(model: Model, context: Context): Draft[] {
+  const isHung = (hang: Hang): boolean => {
+    const root = rootOf(hang);
+    return (
+      root !== undefined && (isOverdue(model, root) || (!root.isIdle && !!knownReason(model, root)))
+    );
+  };
+  const isStalled = (hang: Hang): boolean => (rootOf(hang)?.class ?? Infinity) > WaitClass.System;
+  const found = [
+    ...hungRequests(model, context.routes).filter(isStalled),
+    ...timedOutWaits(model).filter(({ chain }) => chain.length > 0),
+    ...endlessWaits(model).filter(isHung),
+  ];
+  const inChildren = [...group(found, ({ actor }) => model.actors.process[actor]).values()].map(
+    ([first]) => first,
+  );
+  const byLine = group(
+    found.filter((hang) => !awaitsHungChild(model, hang, inChildren)),
+    (hang) => siteOf(model, stackOf(model, hang)) ?? whoIs(model, hang.actor, hang.start),
+  );
+  return [...byLine.values()]
+    .map((alike) => draftOf(model, alike))
+    .filter(({ stack }) => !isLineTold(model, context, stack));
+}

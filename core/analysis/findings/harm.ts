@@ -1,0 +1,53 @@
+/** Who cares about time. A delay that holds up none of them is a note, not a finding. */
+import type { Milliseconds, Model } from '../../model/model';
+import { framesOf, siteOf, textOf } from '../../model/names';
+import type { ActorRow, StackRow } from '../../model/rows';
+import { NONE } from '../../model/table';
+import type { Series } from '../periodic/series';
+import { requestOf } from '../requests/owners';
+import type { Context } from './finding';
+
+const tickers = new WeakMap<readonly Series[], Set<ActorRow>>();
+
+function ticks({ series }: Context, actor: ActorRow): boolean {
+  let actors = tickers.get(series);
+  if (!actors) {
+    actors = new Set();
+    for (const each of series) {
+      if (!each.inLibrary) for (const ticker of each.ticks.actor) actors.add(ticker);
+    }
+    tickers.set(series, actors);
+  }
+  return actors.has(actor);
+}
+
+/** Whether an actor works for a request at `time`, or is periodic work of the user's. */
+export function caresAboutTime(
+  model: Model,
+  context: Context,
+  actor: ActorRow,
+  time: Milliseconds,
+): boolean {
+  return requestOf(model, actor, time) !== NONE || ticks(context, actor);
+}
+
+const LOADER_FILE = /^<frozen importlib|^node:internal\/modules\//;
+
+/** Whether a stack is inside the runtime's loader, below the user's innermost line. */
+export function isImporting(model: Model, stack: StackRow): boolean {
+  const { frames } = model;
+  for (const frame of framesOf(model, stack)) {
+    if (frames.isUser[frame]) return false;
+    if (LOADER_FILE.test(textOf(model, frames.file[frame]))) return true;
+  }
+  return false;
+}
+
+/** Whether an earlier finding is on the same line, and so has said what is wrong with it. */
+export function isLineTold(model: Model, { earlier }: Context, stack: StackRow): boolean {
+  const site = siteOf(model, stack);
+  return (
+    site !== undefined &&
+    earlier.some((draft) => !draft.isHarmless && siteOf(model, draft.stack) === site)
+  );
+}

@@ -1,0 +1,188 @@
+/** Finds who hung, and follows each down to the wait at the root of it. */
+import { ActorKind, Outcome, PeerKind, WaitReason } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../../model/model';
+import type { ActorRow, FrameRow, RequestRow, WaitRow } from '../../model/rows';
+import { State, WaitKind } from '../../model/schema';
+import { NONE } from '../../model/table';
+import { INSTANT_MS, spanAt } from '../causes/blockers';
+import { wakerOf } from '../causes/wakers';
+import { perModel } from '../per-model';
+import { isUserStack, lengthOf, siteFrame, spansDuring, type Stretch, threadOf } from '../queries';
+import { requestOf } from '../requests/owners';
+import { isFinished, type Route } from '../requests/routes';
+import { HANG } from '../thresholds';
+import { dependsOnOthers, stillWaiting } from '../waits/open-waits';
+import { storyOf, storyOfWait, WaitClass, type WaitStory } from '../waits/story';
+
+/** Someone who waited in vain. */
+export interface Hang extends Stretch {
+  readonly actor: ActorRow;
+  /** The request that was never answered, or `NONE`. */
+  readonly request: RequestRow;
+  readonly outcome: Outcome;
+  /** Its own wait first, then that of whom it waits for, and so on. Empty if it waits for nothing. */
+  readonly chain: readonly WaitStory[];
+}
+
+const LONGEST_CHAIN = 16;
+
+/** Where a task waits for all that it started, the one child that is still there is the reason. */
+function awaitedChild(model: Model, story: WaitStory, time: Milliseconds): ActorRow {
+  const { actors, index } = model;
+  const children = index.childrenByActor.of(story.actor);
+  const isPending = (child: ActorRow): boolean =>
+    actors.start[child] <= story.start + 1 && actors.end[child] >= time && !actors.flags[child];
+  return children.findLast(isPending) ?? NONE;
+}
+
+/** What a thread or task waits for at `time`; for a task in a step, what its thread does. */
+function storyAt(model: Model, actor: ActorRow, time: Milliseconds): WaitStory | undefined {
+  let span = spanAt(model, actor, time);
+  if (span !== NONE && model.spans.state[span] === State.Running) {
+    const inner = spanAt(model, threadOf(model, actor, time), time);
+    if (inner !== NONE) span = inner;
+  }
+  if (span === NONE) return undefined;
+  const story = storyOf(model, span);
+  const isJoin = story.wait !== NONE && model.waits.target[story.wait] !== NONE;
+  return isJoin ? { ...story, other: wakerOf(model, span) } : story;
+}
+
+export function chainAt(model: Model, actor: ActorRow, time: Milliseconds): WaitStory[] {
+  const chain: WaitStory[] = [];
+  for (let next = actor; next !== NONE && chain.length < LONGEST_CHAIN;) {
+    const story = storyAt(model, next, time);
+    if (!story || chain.some((link) => link.actor === story.actor)) break;
+    chain.push(story);
+    if (story.class !== WaitClass.Result) break;
+    const target = story.wait === NONE ? NONE : model.waits.target[story.wait];
+    const isThere = target !== NONE && model.actors.start[target] <= story.start + 1;
+    next = isThere ? target : awaitedChild(model, story, time);
+  }
+  return chain;
+}
+
+function hangOf(model: Model, story: WaitStory): Hang {
+  const { actor, start, end, outcome } = story;
+  return {
+    actor,
+    request: NONE,
+    outcome,
+    start,
+    end,
+    chain: chainAt(model, actor, end - INSTANT_MS),
+  };
+}
+
+/** A stream stays open by design: it has sent its headers, or keeps running, and so do its like. */
+function isStream(
+  model: Model,
+  route: Route,
+  request: RequestRow,
+  chain: readonly WaitStory[],
+): boolean {
+  const { requests, spans } = model;
+  const [start, end] = [requests.start[request], requests.end[request]];
+  const lastPart = { start: Math.max(start, end - HANG.ms), end: end - HANG.timeOutMs / 10 };
+  const isActive = spansDuring(model, requests.actor[request], lastPart).some(
+    (span) => spans.state[span] === State.Running && spans.start[span] > (start + end) / 2,
+  );
+  const root = chain.at(-1);
+  if (isActive && root?.class !== WaitClass.Pool) return true;
+  if (route.unfinished < route.count)
+    return end - start < HANG.unusual * route.durationMs.p50 && route.unfinished * 2 < route.count;
+  const dependsOnPeer =
+    root !== undefined && root.class !== WaitClass.Signal && dependsOnOthers(root);
+  return (
+    requests.status[request] !== 0 || (requests.outcome[request] === Outcome.Open && !dependsOnPeer)
+  );
+}
+
+export function hungRequests(model: Model, routes: readonly Route[]): Hang[] {
+  const { actor, start, end, outcome } = model.requests;
+  return routes
+    .filter(({ origin, unfinished }) => origin === 'request' && unfinished > 0)
+    .flatMap((route) =>
+      Array.from(route.requests)
+        .filter(
+          (request) => !isFinished(model, request) && end[request] - start[request] >= HANG.ms,
+        )
+        .flatMap((request) => {
+          const stretch = { start: start[request], end: end[request] };
+          // Giving up wakes the request, so it is asked a little before its end.
+          const chain = chainAt(model, actor[request], stretch.end - lengthOf(stretch) / 10);
+          const hang = {
+            ...stretch,
+            actor: actor[request],
+            request,
+            outcome: outcome[request],
+            chain,
+          };
+          return isStream(model, route, request, chain) ? [] : hang;
+        }),
+    );
+}
+
+function ranIntoLimit({ waits, actors }: Model, wait: WaitRow): boolean {
+  if (waits.outcome[wait] === Outcome.TimedOut) return true;
+  const waker = waits.waker[wait];
+  return (
+    waits.outcome[wait] === Outcome.Cancelled &&
+    waker !== NONE &&
+    actors.kind[waker] === ActorKind.Timer
+  );
+}
+
+/** The waits that ran into a time limit, other than polls and sleeps that are spelled as waits. */
+export function timedOutWaits(model: Model): Hang[] {
+  const { waits } = model;
+  const byLine = new Map<string, WaitStory[]>();
+  for (let wait = 0; wait < waits.length; wait++) {
+    if (waits.woken[wait] - waits.start[wait] < HANG.timeOutMs || !ranIntoLimit(model, wait))
+      continue;
+    if (waits.kind[wait] === WaitKind.Sleep || waits.reason[wait] === WaitReason.Work) continue;
+    const story = storyOfWait(model, wait);
+    if (story.isIdle || !isUserStack(model, story.stack)) continue;
+    const line = `${story.actor} ${siteFrame(model, story.stack)}`;
+    if (!byLine.get(line)?.push(story)) byLine.set(line, [story]);
+  }
+  return [...byLine.values()]
+    .filter((own) => own.length < HANG.pollingTimeOuts)
+    .flatMap((own) => own.map((story) => ({ ...hangOf(model, story), outcome: Outcome.TimedOut })));
+}
+
+/** For each line, the longest wait that it saw through. */
+const longestFinished = perModel((model) => {
+  const { waits } = model;
+  const longest = new Map<FrameRow, Milliseconds>();
+  for (let wait = 0; wait < waits.length; wait++) {
+    if (waits.outcome[wait] !== Outcome.Done) continue;
+    const [site, ms] = [siteFrame(model, waits.stack[wait]), waits.woken[wait] - waits.start[wait]];
+    if (!(ms <= (longest.get(site) ?? -1))) longest.set(site, ms);
+  }
+  return longest;
+});
+
+/**
+ * Whether a wait that is open at the end should have been over. A line that has waited before says
+ * what is usual. Otherwise it takes a lock or a call that expects an answer: a bare promise, or a
+ * child process, is also how programs wait to be stopped.
+ */
+export function isOverdue(model: Model, root: WaitStory): boolean {
+  if (root.isIdle || !dependsOnOthers(root) || lengthOf(root) < HANG.ms) return false;
+  if (root.class === WaitClass.Lock || root.class === WaitClass.Pool) return true;
+  const peerKind = root.wait === NONE ? PeerKind.Unknown : model.waits.peerKind[root.wait];
+  if (peerKind === PeerKind.Child) return false;
+  const usual = longestFinished(model).get(siteFrame(model, root.stack));
+  if (usual !== undefined) return lengthOf(root) >= HANG.unusual * usual;
+  return root.call !== '' && (root.class !== WaitClass.Io || peerKind !== PeerKind.Unknown);
+}
+
+/** Those outside requests who still wait at the end, with all that they wait for. */
+export function endlessWaits(model: Model): Hang[] {
+  return stillWaiting(model)
+    .filter((story) => dependsOnOthers(story) && lengthOf(story) >= HANG.ms)
+    .filter((story) => isUserStack(model, story.stack))
+    .filter((story) => requestOf(model, story.actor, story.start) === NONE)
+    .map((story) => hangOf(model, story));
+}

@@ -1,0 +1,113 @@
+/** A loop that is never idle: no step is long, but requests come faster than it can serve them. */
+import { greatest, group, sum } from 'd3-array';
+import { ResourceKind } from '../../format/vocabulary';
+import type { Model } from '../../model/model';
+import type { HoldRow, ResourceRow } from '../../model/rows';
+import { NONE } from '../../model/table';
+import { formatCount, formatDuration } from '../../text/units';
+import { holdsDuring } from '../causes/blockers';
+import { Cause } from '../causes/cause';
+import { holdersOf } from '../causes/holders';
+import { mostCpu, sampledCode } from '../causes/running-code';
+import { lengthOf, overlap, resourcesOfKind, type Stretch } from '../queries';
+import { requestOf, servesRequests, whoIs } from '../requests/owners';
+import { BLOCK, SATURATED_LOOP, SYMPTOM_SHARE } from '../thresholds';
+import { bestStack } from '../user-path';
+import { inCode, percent } from '../wording';
+import type { Draft } from './finding';
+
+const BUCKET_MS = 100;
+const MOST_STEPS_STUDIED = 5000;
+
+/** The longest stretch in which the loop was busy for at least the saturated share of every window. */
+function busiestStretch(model: Model, loop: ResourceRow): Stretch | undefined {
+  const { start, end } = model.holds;
+  const busy = new Float64Array(Math.ceil(model.info.durationMs / BUCKET_MS) + 1);
+  for (const step of model.index.holdsByResource.of(loop)) {
+    for (
+      let bucket = Math.floor(start[step] / BUCKET_MS);
+      bucket * BUCKET_MS < end[step];
+      bucket++
+    ) {
+      busy[bucket] +=
+        Math.min(end[step], (bucket + 1) * BUCKET_MS) - Math.max(start[step], bucket * BUCKET_MS);
+    }
+  }
+  const width = SATURATED_LOOP.windowMs / BUCKET_MS;
+  const stretches: { start: number; end: number }[] = [];
+  let inWindow = 0;
+  for (let bucket = 0; bucket < busy.length; bucket++) {
+    inWindow += busy[bucket] - (busy[bucket - width] ?? 0);
+    if (inWindow < SATURATED_LOOP.share * SATURATED_LOOP.windowMs) continue;
+    const [from, to] = [Math.max(0, bucket + 1 - width) * BUCKET_MS, (bucket + 1) * BUCKET_MS];
+    const last = stretches.at(-1);
+    if (last && last.end >= from) last.end = to;
+    else stretches.push({ start: from, end: to });
+  }
+  return greatest(stretches, lengthOf);
+}
+
+function draftOf(model: Model, loop: ResourceRow): Draft[] {
+  const { holds, actors, requests } = model;
+  const stretch = busiestStretch(model, loop);
+  if (!stretch) return [];
+  const thread = model.resources.thread[loop];
+  const steps = holdsDuring(model, loop, stretch.start, stretch.end);
+  const msOf = (some: Iterable<HoldRow>): number =>
+    sum(some, (step) => overlap(holds.start[step], holds.end[step], stretch));
+  const isLong = (step: HoldRow): boolean =>
+    holds.end[step] - holds.start[step] >= 2 * BLOCK.unwitnessedMs;
+  if (msOf(steps.filter(isLong)) > lengthOf(stretch) / 2) return [];
+  const stride = Math.ceil(steps.length / MOST_STEPS_STUDIED);
+  const studied = Array.from(steps.filter((_, at) => at % stride === 0));
+  const requestIn = (step: HoldRow): number =>
+    requestOf(model, holds.actor[step], holds.start[step]);
+  if (new Set(studied.map(requestIn)).size <= SATURATED_LOOP.fewestRequests) return [];
+  const byName = group(studied, (step) =>
+    whoIs(model, holds.actor[step], (holds.start[step] + holds.end[step]) / 2),
+  );
+  const [name, own] = greatest(byName, ([, each]) => msOf(each)) ?? ['', []];
+  const longest = greatest(own, (step) => holds.end[step] - holds.start[step]) ?? own[0];
+  const code = sampledCode(model, thread, stretch);
+  const handler = requestIn(longest) === NONE ? NONE : requests.stack[requestIn(longest)];
+  const stack = bestStack(model, [
+    code?.stack ?? NONE,
+    handler,
+    actors.stack[holds.actor[longest]],
+  ]);
+  const collecting = holdersOf(model, loop, stretch.start, stretch.end).find(
+    ({ cause }) => cause === Cause.Gc,
+  );
+  const cpuShare = mostCpu(model, thread, stretch) / lengthOf(stretch);
+  return [
+    {
+      kind: 'loop-saturated',
+      summary:
+        `The event loop was busy for ${percent(msOf(steps) / lengthOf(stretch))} of ${formatDuration(lengthOf(stretch))}, ` +
+        `with ${formatCount(steps.length, 'step')} one after another, so new requests had to wait for it. ` +
+        `${percent(msOf(own) / msOf(studied))} of that was ${name}${code ? `, mostly ${inCode(model, code, name)}` : ''}.` +
+        (cpuShare < 2 / 3
+          ? ` The thread had at most ${percent(cpuShare)} of a core: it waited in calls, or the machine was busy.`
+          : ''),
+      advice:
+        'The requests need more time than one thread has. Make this work cheaper or cache its result, move it to workers, or run more processes.',
+      stack,
+      startMs: stretch.start,
+      endMs: stretch.end,
+      costMs: msOf(steps),
+      actors: [holds.actor[longest]],
+      resources: [loop],
+      explains: (blame) =>
+        blame.cause === Cause.Loop &&
+        blame.resource === loop &&
+        overlap(blame.start, blame.end, stretch) > 0,
+      dueTo:
+        collecting && collecting.ms >= SYMPTOM_SHARE * lengthOf(stretch) ? collecting : undefined,
+    },
+  ];
+}
+
+export function saturatedLoops(model: Model): Draft[] {
+  if (!servesRequests(model)) return [];
+  return resourcesOfKind(model, ResourceKind.Loop).flatMap((loop) => draftOf(model, loop));
+}

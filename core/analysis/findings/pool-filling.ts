@@ -1,0 +1,94 @@
+/** What a pool was full of while others waited for it. */
+import { greatest, group, sum } from 'd3-array';
+import { Outcome } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../../model/model';
+import { siteOf } from '../../model/names';
+import type { HoldRow, ResourceRow, StackRow } from '../../model/rows';
+import { HoldFlag } from '../../model/schema';
+import { NONE } from '../../model/table';
+import { holdsAt } from '../causes/blockers';
+import type { Contention } from '../contention';
+import { lengthOf } from '../queries';
+import { requestOf, whoIs } from '../requests/owners';
+import { POOL } from '../thresholds';
+import { bestStack } from '../user-path';
+import { type Spending, spendingOf } from './spending';
+
+const MOST_WAITS_STUDIED = 32;
+const MOST_HOLDS_STUDIED = 8;
+
+/** One hold that was in the way of one wait. */
+export interface Occupant {
+  readonly hold: HoldRow;
+  readonly name: string;
+  readonly wait: Contention;
+  readonly spending?: Spending;
+  /** Where it spent its time, or else where it took the pool. */
+  readonly stack: StackRow;
+  /** Its share of the wait. */
+  readonly ms: Milliseconds;
+}
+
+export interface Filling {
+  /** Those of the one name and line that had most of the pool, the worst first. */
+  readonly culprits: readonly Occupant[];
+  readonly share: number;
+}
+
+function evenly<Item>(items: readonly Item[], most: number): Item[] {
+  const stride = Math.ceil(items.length / most);
+  return items.filter((_, at) => at % stride === 0);
+}
+
+function occupantsOf(model: Model, wait: Contention): Occupant[] {
+  const { holds, actors } = model;
+  const under = holdsAt(model, wait.resource, (wait.start + wait.end) / 2);
+  const studied = evenly(under, MOST_HOLDS_STUDIED);
+  return studied.map((hold) => {
+    const actor = holds.actor[hold];
+    const start = Math.max(wait.start, holds.start[hold]);
+    const spending = spendingOf(model, actor, { start, end: Math.min(wait.end, holds.end[hold]) });
+    const stack = bestStack(model, [
+      spending?.stack ?? NONE,
+      holds.stack[hold],
+      actors.stack[actor],
+    ]);
+    const name = whoIs(model, actor, start);
+    return { hold, name, wait, spending, stack, ms: lengthOf(wait) / studied.length };
+  });
+}
+
+/** Nothing, where the pool had no holders during most of `waits`: then it was only starting up. */
+export function studyFilling(model: Model, waits: readonly Contention[]): Filling | undefined {
+  const studied = evenly(
+    waits.toSorted((a, b) => lengthOf(b) - lengthOf(a)),
+    MOST_WAITS_STUDIED,
+  );
+  const occupants = studied.flatMap((wait) => occupantsOf(model, wait));
+  const msOf = (some: readonly Occupant[]): Milliseconds => sum(some, ({ ms }) => ms);
+  if (msOf(occupants) < sum(studied, lengthOf) / 2) return undefined;
+  const byLine = group(occupants, ({ stack, name }) => siteOf(model, stack) ?? name);
+  const culprits = greatest(byLine.values(), msOf) ?? [];
+  return { culprits, share: msOf(culprits) / msOf(occupants) };
+}
+
+/** When the task or the request that began a hold was done; infinity if it was not. */
+function finishedAt(model: Model, hold: HoldRow): Milliseconds {
+  const { holds, actors, requests } = model;
+  const actor = holds.actor[hold];
+  const request = requestOf(model, actor, holds.start[hold]);
+  if (request !== NONE && requests.outcome[request] !== Outcome.Open) {
+    const outlivesRequest =
+      actors.outcome[actor] === Outcome.Open && actors.thread[actor] !== actor;
+    return outlivesRequest ? Infinity : requests.end[request];
+  }
+  return actors.outcome[actor] === Outcome.Open ? Infinity : actors.end[actor];
+}
+
+/** The holds that were never given back, though their holders had finished well before `time`. */
+export function leakedHolds(model: Model, pool: ResourceRow, time: Milliseconds): HoldRow[] {
+  return [...model.index.holdsByResource.of(pool)].filter(
+    (hold) =>
+      model.holds.flags[hold] & HoldFlag.Open && finishedAt(model, hold) < time - POOL.longWaitMs,
+  );
+}

@@ -1,0 +1,156 @@
+/** The line whose calls to the outside make a route slow: one slow call, or many small ones. */
+import { greatest, group, sum } from 'd3-array';
+import { PeerKind } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../../model/model';
+import { siteOf } from '../../model/names';
+import type { RequestRow } from '../../model/rows';
+import { NONE } from '../../model/table';
+import { formatCount, formatDuration } from '../../text/units';
+import { type Blame, Cause } from '../causes/cause';
+import { splitRequest } from '../causes/critical-path';
+import { isUserStack, lengthOf, siteFrame } from '../queries';
+import { meanCauses, storyBehind } from '../requests/request-causes';
+import { isFinished, type Route } from '../requests/routes';
+import { SLOW_REQUEST } from '../thresholds';
+import { storyOf, WaitClass, type WaitStory } from '../waits/story';
+import { at, listOf, percent, sentences } from '../wording';
+import type { Context, Draft } from './finding';
+import { isLineTold } from './harm';
+
+/** The next part of one answer cannot be asked for sooner, or together with the rest. */
+const READS_A_STREAM =
+  /(^|\.)_*(read\w*|recv\w*|text|json|arrayBuffer|iter\w*|a?next|pipeline|finished|write|drain)_*$/;
+
+interface SlowLine {
+  readonly route: Route;
+  /** The slow requests, the quickest first, and the one among them that is told as the example. */
+  readonly slow: Uint32Array;
+  readonly example: RequestRow;
+  /** The line's share of the mean slow request. */
+  readonly blame: Blame;
+  readonly story: WaitStory;
+  /** The example's waits on that line. */
+  readonly calls: readonly WaitStory[];
+  /** The time that the line takes in a mean slow request. */
+  readonly ms: Milliseconds;
+  readonly isMany: boolean;
+}
+
+function callsOn(model: Model, request: RequestRow, { stack }: Blame): WaitStory[] {
+  const site = siteFrame(model, stack);
+  return [...new Set(splitRequest(model, request).segments.map(({ span }) => span))]
+    .map((span) => storyOf(model, span))
+    .filter((story) => story.class === WaitClass.Io || story.class === WaitClass.Sleep)
+    .filter((story) => siteFrame(model, story.stack) === site);
+}
+
+function slowLine(
+  model: Model,
+  route: Route,
+  bar: Milliseconds,
+  wantsMany: boolean,
+): SlowLine | undefined {
+  const { start, end } = model.requests;
+  const msOf = (request: RequestRow): Milliseconds => end[request] - start[request];
+  const slow = route.requests
+    .filter((request) => msOf(request) >= bar && isFinished(model, request))
+    .sort((a, b) => msOf(a) - msOf(b));
+  if (slow.length === 0) return undefined;
+  const blame = meanCauses(model, slow).find(
+    ({ cause, stack }) =>
+      (cause === Cause.Io || cause === Cause.Timer) && isUserStack(model, stack),
+  );
+  const story = blame && storyBehind(model, blame);
+  if (!blame || (story?.class !== WaitClass.Io && story?.class !== WaitClass.Sleep))
+    return undefined;
+  const example = slow[slow.length >> 1];
+  const calls = callsOn(model, example, blame);
+  const trips = calls.filter(
+    ({ wait }) => wait !== NONE && model.waits.peerKind[wait] === PeerKind.Network,
+  );
+  const isMany = trips.length >= SLOW_REQUEST.manyCalls && !READS_A_STREAM.test(story.call);
+  // Between many small calls the library works as well, and that time goes with them.
+  const share = isMany ? (trips[trips.length - 1].end - trips[0].start) / msOf(example) : 0;
+  const meanMs = sum(slow, msOf) / slow.length;
+  const ms = Math.max(blame.ms, share * meanMs);
+  const isLone = slow.length === 1 && !isMany && ms < SLOW_REQUEST.loneMs;
+  if (ms < SLOW_REQUEST.share * meanMs || isMany !== wantsMany || isLone) return undefined;
+  return { route, slow, example, blame, story, calls: isMany ? trips : calls, ms, isMany };
+}
+
+function tellSlowCall(model: Model, { route, slow, story, blame }: SlowLine): string {
+  const { start, end } = model.requests;
+  const meanMs = sum(slow, (request) => end[request] - start[request]) / slow.length;
+  const isTail = slow.length <= route.count / 2;
+  const which =
+    slow.length === route.count
+      ? route.name
+      : `${slow.length} of ${formatCount(route.count, 'request')} to ${route.name}`;
+  const doing = story.class === WaitClass.Sleep && story.resource === NONE ? 'a sleep' : story.what;
+  return (
+    `${which} took ${formatDuration(meanMs)}${slow.length > 1 ? ' on average' : ''}${isTail ? `, against ${formatDuration(route.typicalMs)} for a typical one` : ''}. ` +
+    `${percent(blame.ms / meanMs)} of that was ${doing}${at(model, blame.stack)}.`
+  );
+}
+
+function tellManyCalls(model: Model, { route, example, story, calls, blame }: SlowLine): string {
+  const { start, end } = model.requests;
+  const spanMs = calls[calls.length - 1].end - calls[0].start;
+  return (
+    `${route.name} makes ${formatCount(calls.length, 'round trip')} one after another, in ${story.what}${at(model, blame.stack)}. ` +
+    `Each takes only ${formatDuration(spanMs / calls.length)}, but together they are ${formatDuration(spanMs)} of its ${formatDuration(end[example] - start[example])}.`
+  );
+}
+
+function adviceFor({ story, isMany }: SlowLine): string {
+  if (isMany)
+    return 'Ask for all of it in one call, with a join, eager loading or a batch. Failing that, make the calls together.';
+  return story.class === WaitClass.Sleep
+    ? 'Shorten the pause, or answer first and do the waiting outside the request.'
+    : 'The time goes to the other end, not to this program. Make that call faster or cache its answer, and give it a time-out.';
+}
+
+function draftOf(model: Model, lines: readonly SlowLine[]): Draft {
+  const { requests, waits } = model;
+  const costOf = ({ ms, slow }: SlowLine): Milliseconds => ms * slow.length;
+  const worst = greatest(lines, costOf) ?? lines[0];
+  const { blame, story, calls, example, isMany } = worst;
+  const others = lines.filter((line) => line !== worst).map(({ route }) => route.name);
+  const isPaced = story.class === WaitClass.Sleep && calls.length >= SLOW_REQUEST.pacingSleeps;
+  const isClients = story.wait !== NONE && waits.peerKind[story.wait] === PeerKind.Client;
+  return {
+    kind: isMany ? 'many-calls' : 'slow-call',
+    summary: sentences(
+      isMany ? tellManyCalls(model, worst) : tellSlowCall(model, worst),
+      others.length > 0 && `The same line slows ${listOf(others)}.`,
+    ),
+    advice: adviceFor(worst),
+    stack: blame.stack,
+    startMs: requests.start[example],
+    endMs: requests.end[example],
+    costMs: sum(lines, costOf),
+    actors: [greatest(calls, lengthOf)?.actor ?? NONE, requests.actor[example]],
+    resources: [],
+    subject: worst.route.name,
+    isHarmless: isPaced || isClients,
+    explains: ({ cause, stack }) =>
+      cause === blame.cause && siteFrame(model, stack) === siteFrame(model, blame.stack),
+  };
+}
+
+export function slowCalls(model: Model, context: Context): Draft[] {
+  const lines = context.routes
+    .filter(
+      ({ origin, durationMs }) =>
+        origin === 'request' && durationMs.max >= SLOW_REQUEST.manyCallsMs,
+    )
+    .flatMap(
+      (route) =>
+        slowLine(model, route, SLOW_REQUEST.manyCallsMs, true) ??
+        slowLine(model, route, SLOW_REQUEST.ms, false) ??
+        [],
+    )
+    .filter(({ blame }) => !isLineTold(model, context, blame.stack));
+  const byLine = group(lines, ({ blame }) => siteOf(model, blame.stack));
+  return Array.from(byLine.values(), (alike) => draftOf(model, alike));
+}

@@ -1,0 +1,115 @@
+/** Writes a pool that no agent reported into the model, as rows that are marked as inferred. */
+import { Outcome, type PeerKind, ResourceKind, WaitReason } from '../../format/vocabulary';
+import type { Milliseconds, Model } from '../model';
+import type { ModelBuilder } from '../model-builder';
+import { firstAfter } from '../row-index';
+import type { ActorRow, ProcessRow, ResourceRow, StackRow, StringRow, WaitRow } from '../rows';
+import { Accuracy, HoldFlag, State, WaitKind } from '../schema';
+import { NONE } from '../table';
+
+/** A wait, or its first part, that was spent in line for the pool. */
+export interface Queued {
+  readonly wait: WaitRow;
+  readonly until: Milliseconds;
+  /** Who made room, or `NONE`. */
+  readonly waker: ActorRow;
+}
+
+export interface InferredHold {
+  readonly actor: ActorRow;
+  readonly stack: StackRow;
+  start: Milliseconds;
+  end: Milliseconds;
+  /** It was never given back. */
+  isOpen?: boolean;
+}
+
+export interface InferredPool {
+  readonly process: ProcessRow;
+  readonly name: string;
+  /** 0 where it is not known. */
+  readonly capacity: number;
+  /** Whom its connections lead to, or `NONE`. */
+  readonly peer: StringRow;
+  readonly peerKind: PeerKind;
+  readonly queued: readonly Queued[];
+  readonly holds: readonly InferredHold[];
+}
+
+/** Cuts the wait in two at `until`, and returns the new row, which is the first part. */
+function splitWait(
+  { tables: { waits } }: ModelBuilder,
+  wait: WaitRow,
+  until: Milliseconds,
+): WaitRow {
+  const { actor, name, stack, start } = waits;
+  const first = waits.push({
+    actor: actor[wait],
+    name: name[wait],
+    stack: stack[wait],
+    start: start[wait],
+    woken: until,
+    end: until,
+    timeout: NaN,
+  });
+  waits.start[wait] = until;
+  waits.unsent[wait] = 0;
+  return first;
+}
+
+function queue(
+  builder: ModelBuilder,
+  draft: Model,
+  pool: InferredPool,
+  resource: ResourceRow,
+  { wait, until, waker }: Queued,
+): void {
+  const { waits, spans } = builder.tables;
+  const since = waits.start[wait];
+  const inLine = until < waits.woken[wait] ? splitWait(builder, wait, until) : wait;
+  // Whoever was woken by a timer of the library's ran into the pool's time limit.
+  if (
+    waits.kind[inLine] === WaitKind.Sleep &&
+    inLine === wait &&
+    waits.outcome[wait] === Outcome.Done
+  )
+    waits.outcome[wait] = Outcome.TimedOut;
+  waits.kind[inLine] = WaitKind.Resource;
+  waits.reason[inLine] = WaitReason.Turn;
+  waits.resource[inLine] = resource;
+  waits.target[inLine] = NONE;
+  waits.waker[inLine] = waker;
+  waits.accuracy[inLine] = Accuracy.Inferred;
+  waits.peer[inLine] = pool.peer;
+  waits.peerKind[inLine] = pool.peerKind;
+  const rows = draft.index.spansByActor.of(waits.actor[wait]);
+  for (let at = firstAfter(rows, draft.spans.end, since); at < rows.length; at++) {
+    const span = rows[at];
+    if (spans.start[span] >= until) break;
+    if (spans.wait[span] !== wait || spans.state[span] <= State.Ready) continue;
+    if (inLine !== wait && spans.end[span] > until) {
+      const { actor, state, accuracy, end } = spans;
+      const rest = { actor: actor[span], state: state[span], accuracy: accuracy[span] };
+      spans.push({ ...rest, wait, start: until, end: end[span] });
+      spans.end[span] = until;
+    }
+    spans.state[span] = State.Blocked;
+    spans.accuracy[span] = Accuracy.Inferred;
+    spans.resource[span] = resource;
+    spans.wait[span] = inLine;
+  }
+}
+
+/** `draft` is the model as it was before any pool was added. No wait may be queued twice. */
+export function addPool(builder: ModelBuilder, draft: Model, pool: InferredPool): void {
+  const { resources, holds } = builder.tables;
+  const { process, capacity } = pool;
+  const name = builder.string(pool.name);
+  const resource = resources.push({ kind: ResourceKind.Pool, process, name, capacity });
+  for (const each of pool.queued) queue(builder, draft, pool, resource, each);
+  for (const { actor, stack, start, end, isOpen } of pool.holds) {
+    const flags = isOpen ? HoldFlag.Open : 0;
+    const row = { resource, actor, stack, start, end: Math.max(start, end), flags };
+    holds.push({ ...row, count: 1, accuracy: Accuracy.Inferred });
+  }
+}

@@ -1,0 +1,27 @@
+import type { Milliseconds } from './model';
+
+export interface Stretch {
+  readonly start: Milliseconds;
+  readonly end: Milliseconds;
+}
+
+export function lengthOf({ start, end }: Stretch): Milliseconds {
+  return end - start;
+}
+
+/** How much of the time from `start` to `end` lies within a stretch. */
+export function overlap(start: Milliseconds, end: Milliseconds, within: Stretch): Milliseconds {
+  return Math.max(0, Math.min(end, within.end) - Math.max(start, within.start));
+}
+
+/** The most stretches that are under way at one moment; at least 1. */
+export function peakOf(stretches: readonly Stretch[]): number {
+  const starts = Float64Array.from(stretches, ({ start }) => start).sort();
+  const ends = Float64Array.from(stretches, ({ end }) => end).sort();
+  let [peak, gone] = [1, 0];
+  for (const [come, start] of starts.entries()) {
+    while (gone < come && ends[gone] <= start) gone++;
+    peak = Math.max(peak, come + 1 - gone);
+  }
+  return peak;
+}
