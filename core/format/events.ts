@@ -51,6 +51,7 @@ export enum EventKind {
   Request = 42,
   Route = 43,
   Response = 44,
+  Suspend = 45,
 }
 
 /** Added to a kind when the agent deduced the event rather than saw it. */
@@ -108,7 +109,8 @@ export const EVENT_SHAPES = {
 
   /**
    * Defines a resource of a `ResourceKind`, made at `stack`. `capacity` is how many may hold it,
-   * or 0 if unknown. Within a process, resources with the same `key` are one.
+   * or 0 if unknown. Within a process, resources with the same `key` are one; across processes too,
+   * if the key begins with `/`.
    */
   Resource: {
     detail: 'kind',
@@ -135,6 +137,12 @@ export const EVENT_SHAPES = {
    * that ran back to back and are recorded as this one.
    */
   StepEnd: { detail: 'next', words: { thread: 'actor', stack: 'stack', folded: 'integer' } },
+
+  /**
+   * A new task waits at `stack`, as if a step of its own had just ended there. An async function in
+   * JavaScript runs up to its first `await` inside its caller's step.
+   */
+  Suspend: { words: { actor: 'actor', stack: 'stack' } },
 
   // The four wait events. A thread waits until `Resume`. A task waits from the end of the step it
   // is in until its next step; sent later, the event explains the wait that the task is already in.

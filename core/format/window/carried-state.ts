@@ -142,6 +142,9 @@ export class CarriedState {
           if (event.kind === EventKind.Sleep) actor.lasting = latest.wait;
         }
         break;
+      case EventKind.Suspend:
+        latest.stepEnd = this.keep(event);
+        break;
       case EventKind.Peer:
         latest.peer = this.keep(event);
         break;

@@ -3,6 +3,7 @@ import { ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
 import type { ModelBuilder } from '../model-builder';
 import type { HoldFlag } from '../schema';
+import { NONE } from '../table';
 import type { StreamFacts } from './actors';
 import type { Definitions } from './definitions';
 import type { Links } from './links';
@@ -34,8 +35,9 @@ export class Resources {
         name: definitions.string(name),
         stack: definitions.stack(stack),
       });
+    const scope = definitions.text(key).startsWith('/') ? NONE : process;
     const shared = key
-      ? this.links.shared(`${process} ${kind} ${definitions.text(key)}`, add)
+      ? this.links.shared(`${scope} ${kind} ${definitions.text(key)}`, add)
       : undefined;
     const track = new ResourceTrack(builder.tables, shared?.row ?? add(), kind, shared?.handovers);
     this.tracks[id] = track;

@@ -96,6 +96,8 @@ export class StreamReplay {
       case EventKind.Join:
       case EventKind.Io:
         return this.beginWait(event, time);
+      case EventKind.Suspend:
+        return actors.task(event.a, time).startSuspended(definitions.stack(event.b));
       case EventKind.Peer:
         return actors.living(event.a)?.meetPeer({
           kind: event.detail in PeerKind ? event.detail : PeerKind.Unknown,

@@ -1,6 +1,7 @@
 import { ActorKind, Between, Outcome } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
 import type { GrowingTables } from '../model-builder';
+import type { StackRow } from '../rows';
 import { Accuracy, State, WaitKind } from '../schema';
 import { NONE } from '../table';
 import { ActorTrack, type PeerFacts, type WaitCall } from './actor-track';
@@ -49,6 +50,13 @@ export class TaskTrack extends ActorTrack {
     this.isNew = false;
     this.between = undefined;
     if (this.depth === 0) this.enterWaitState(explains ? this.since : call.start);
+  }
+
+  /** A task that has had no step yet has been waiting at `stack` since it began. */
+  startSuspended(stack: StackRow): void {
+    if (!this.isNew) return;
+    this.isNew = false;
+    this.suspend(this.since, Between.Unknown, stack);
   }
 
   meetPeer(peer: PeerFacts): void {

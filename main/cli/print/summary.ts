@@ -1,7 +1,8 @@
 /** The report for people: the worst thing first, and no more than fits on a screen or two. */
 import { group } from 'd3-array';
 import type { Analysis } from '../../../core/analysis/analyse';
-import { excuseFor, NOTABLE_DRIFT_MS } from '../../../core/analysis/findings/drift';
+import { excuseFor } from '../../../core/analysis/findings/drift';
+import { DRIFT } from '../../../core/analysis/thresholds';
 import { type Finding, FINDING_TITLES } from '../../../core/analysis/findings/finding';
 import { partsOf, type Series } from '../../../core/analysis/periodic/series';
 import { describeBlame, describeCauses, listOf, sentences } from '../../../core/analysis/wording';
@@ -63,7 +64,7 @@ function noFindingsText(model: Model, { series: [latest] }: Analysis): string {
   if (!recordsWaits(model)) {
     return 'No findings, but this trace does not record who waited for whom.';
   }
-  const excuse = latest?.driftMs >= NOTABLE_DRIFT_MS && excuseFor(model, latest);
+  const excuse = latest?.driftMs >= DRIFT.notableMs && excuseFor(model, latest);
   const drift =
     excuse && `The largest drift, ${formatDuration(latest.driftMs)} in ${latest.name}, ${excuse}.`;
   return style.green(paragraph(sentences('No findings.', drift)));
