@@ -5,6 +5,7 @@
 #include "interpreter/objects.h"
 #include "state/requests.h"
 #include "state/resources.h"
+#include "state/thread-io.h"
 
 /** The current stack, if any of it is the user's code. */
 static Id user_stack(Thread *thread) {
@@ -29,7 +30,7 @@ Id define_task(Thread *thread, int kind, Function function, Id name) {
                  .words = {0, name ?: function.name, created_at ?: function.site},
                  .more = {waker_of(thread), flags});
   inherit_request(waker_of(thread), id);
-  if (thread->now.step.input && id) take_up_request(thread->now.step.input, id);
+  if (id && input_of(thread)) take_up_request(input_of(thread), id);
   return id;
 }
 
