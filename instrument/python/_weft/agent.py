@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 API_DEPTH = 3
 MISSING = object()
+#: Modules with event loops that turn in C, where the agent cannot notice them.
+UNKNOWN_LOOPS = "eventlet tkinter wx PyQt5 PyQt6 PySide2 PySide6 gi.overrides.GLib".split()
 STANDARD_LIBRARY = os.path.dirname(getattr(os, "__file__", ""))
 #: A fork inherits this module, and so finds the pid of an ancestor here.
 _LOADED_IN = os.getpid()
@@ -101,6 +103,13 @@ class Agent:
 
     def warn(self, sentence: str) -> None:
         self.emit(f.EVENT_WARNING, 0, self.text(sentence))
+
+    def warn_of_loop(self, name: str) -> None:
+        if name in sys.modules:
+            self.warn(
+                f"The program loaded {name}, whose event loop is not recorded. Nothing shows if "
+                "one of its tasks or callbacks holds up the others."
+            )
 
     def describe_process(self, features: int) -> None:
         if self.session.attached:

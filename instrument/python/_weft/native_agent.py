@@ -7,7 +7,8 @@ import os
 import sys
 
 from . import format as f
-from .agent import API_DEPTH, Agent
+from .agent import API_DEPTH, UNKNOWN_LOOPS, Agent
+from .loop_roles import loop_roles
 from .native_library import load_library
 from .native_probes import INSTALLERS, add_core_probes
 from .process import existing_threads, is_visiting_thread
@@ -76,11 +77,12 @@ class NativeAgent(Agent):
             return lambda: self.install(name, lambda module: add_to(name, module))
 
         def add_to(name: str, module: Any) -> None:
-            for code, role in roles_in(name, module):
+            for code, role in roles_in(name, module, **loop_roles(name)):
                 self.native.role(code, *role)
             INSTALLERS[name](self, module)
 
         installers = {name: on_import(name) for name in INSTALLERS}
+        installers.update((name, lambda n=name: self.warn_of_loop(n)) for name in UNKNOWN_LOOPS)
         self.native.provide("on_import", installers)
         add_core_probes(self)
         for name, install in installers.items():

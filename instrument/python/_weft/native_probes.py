@@ -9,6 +9,8 @@ import sys
 import time
 
 from .native_library import any_coroutine
+from .other_loops import LOOP_INSTALLERS
+from .process import unpatched
 from .route_probes import ROUTE_INSTALLERS
 
 TYPE_CHECKING = False
@@ -33,19 +35,20 @@ def add_core_probes(agent: NativeAgent) -> None:
     for function in posix.execv, posix.execve:
         native.hook("process_is_replaced", function)
     # gevent replaces these in their modules, and its own are not waits of the thread.
-    native.hook("thread_sleeps", time.sleep)
+    native.hook("thread_sleeps", unpatched(time, "sleep"))
     for name in "start_new_thread", "start_new", "start_joinable_thread":
-        native.hook("thread_starts", getattr(_thread, name, None))
+        native.hook("thread_starts", unpatched(_thread, name))
     native.hook("thread_joins", getattr(getattr(_thread, "_ThreadHandle", None), "join", None))
     native.hook("threads_shut_down", getattr(_thread, "_shutdown", None))
     coroutine = any_coroutine()
     coroutine.close()
+    native.hook("coroutine_resumed", type(coroutine).send)
     native.hook("coroutine_finalized", type(coroutine), "TP_FINALIZE")
     agent.install("_thread", lambda module: _locks(agent, module))
 
 
 def _locks(agent: NativeAgent, module: Any) -> None:
-    native, lock, rlock = agent.native, module.LockType, module.RLock
+    native, lock, rlock = agent.native, unpatched(module, "LockType"), module.RLock
     native.provide("lock_type", lock)
     native.hook("lock_made", rlock, "TP_ALLOC")
     if sys.version_info >= (3, 10):
@@ -73,7 +76,7 @@ def _threading(agent: NativeAgent, threading: Any) -> None:
 
 
 def _queue(agent: NativeAgent, queue: Any) -> None:
-    simple = queue.SimpleQueue
+    simple = unpatched(queue, "SimpleQueue")
     agent.hook("simple_queue_put", simple, "put put_nowait")
     agent.native.provide("simple_queue_empty", simple.empty)
     agent.native.hook("simple_queue_made", simple, "TP_ALLOC")
@@ -204,4 +207,5 @@ INSTALLERS: dict[str, Callable[[NativeAgent, Any], None]] = {
     "multiprocessing.popen_fork": lambda agent, module: agent.watch(
         "sentinel_made", module.Popen, "sentinel"
     ),
+    **LOOP_INSTALLERS,
 }

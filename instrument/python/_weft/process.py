@@ -11,6 +11,13 @@ from . import format as f
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from types import FrameType
+    from typing import Any
+
+
+def unpatched(module: Any, name: str) -> Any:
+    """What a standard module had under a name before gevent patched it; None if nothing."""
+    saved = getattr(sys.modules.get("gevent.monkey"), "saved", {}).get(module.__name__, {})
+    return saved.get(name, getattr(module, name, None))
 
 _HELPERS = {"spawn": "worker", "forkserver": "forkserver", "resource_tracker": "resource tracker"}
 
@@ -74,7 +81,7 @@ def _runs_script(frame: FrameType) -> bool:
 def is_visiting_thread() -> bool:
     """Whether this is a thread that `weft attach` made just to start the agent."""
     known = getattr(sys.modules.get("threading"), "_active", ())
-    return _thread.get_ident() not in known and native_id() not in (0, os.getpid())
+    return unpatched(_thread, "get_ident")() not in known and native_id() not in (0, os.getpid())
 
 
 def native_id() -> int:
@@ -84,7 +91,7 @@ def native_id() -> int:
 def existing_threads(attached: bool) -> list[tuple[int, int, int, object]]:
     """The ident, native id, flags, and `Thread` object or name of each; the main thread first."""
     objects = dict(getattr(sys.modules.get("threading"), "_active", {}))
-    own = _thread.get_ident()
+    own = unpatched(_thread, "get_ident")()
     if not attached:
         return [(own, native_id(), f.ACTOR_FLAG_MAIN, objects.get(own, "MainThread"))]
     tops = sys._current_frames()

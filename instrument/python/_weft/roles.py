@@ -145,10 +145,13 @@ def _functions(module: Any, path: str) -> Iterator[Any]:
         yield from (getattr(module, each) for each in dir(module) if each.startswith(name[:-1]))
 
 
-def roles_in(name: str, module: Any) -> Iterator[tuple[CodeType, Role]]:
-    for path, role in _by_module(name).items():
+def roles_in(name: str, module: Any, **more: Role) -> Iterator[tuple[CodeType, Role]]:
+    for path, role in {**_by_module(name), **more}.items():
         outer, is_nested, _ = path.partition(".<locals>")
         for function in _functions(module, outer):
+            # Trio's decorators all share one wrapper.
+            if name == "trio":
+                function = getattr(function, "__wrapped__", function)
             code = getattr(function, "__code__", None)
             if code and is_nested:
                 yield from ((each, role) for each in code.co_consts if type(each) is type(code))

@@ -12,7 +12,12 @@
 #include "probes/system-calls.h"
 #include "probes/thread-starts.h"
 #include "probes/tls.h"
+#include "probes/twisted.h"
+#include "state/callbacks.h"
 #include "state/holds.h"
+#include "state/holds.h"
+#include "state/hub-callbacks.h"
+#include "state/loop-tasks.h"
 #include "state/requests.h"
 #include "state/tasks.h"
 #include "state/thread-io.h"
@@ -81,6 +86,10 @@ static void forget_everything(void) {
   forget_jobs();
   forget_requests();
   forget_tls();
+  forget_repeaters();
+  forget_loop_tasks();
+  forget_hub_callbacks();
+  forget_timed_calls();
   forget_resources();
   forget_ids();
 }

@@ -15,7 +15,7 @@ struct Hook {
   int flags;
 };
 
-enum { MAX_HOOKS = 100, MAX_ARGUMENTS = 16 };
+enum { MAX_HOOKS = 200, MAX_ARGUMENTS = 16 };
 
 // Entries are never reused: a thread may be inside one long after the hooks were removed.
 static Hook hooks[MAX_HOOKS];
@@ -38,15 +38,16 @@ static __attribute__((noinline)) PyObject *enter(PyObject *self, void *a, void *
 
 // clang-format off
 #define TEN(X, n) X(n, 0) X(n, 1) X(n, 2) X(n, 3) X(n, 4) X(n, 5) X(n, 6) X(n, 7) X(n, 8) X(n, 9)
-#define HUNDRED(X) TEN(X, 0) TEN(X, 1) TEN(X, 2) TEN(X, 3) TEN(X, 4) TEN(X, 5) TEN(X, 6) TEN(X, 7) \
-  TEN(X, 8) TEN(X, 9)
+#define EACH_HOOK(X) TEN(X, 0) TEN(X, 1) TEN(X, 2) TEN(X, 3) TEN(X, 4) TEN(X, 5) TEN(X, 6) TEN(X, 7) \
+  TEN(X, 8) TEN(X, 9) TEN(X, 10) TEN(X, 11) TEN(X, 12) TEN(X, 13) TEN(X, 14) TEN(X, 15) \
+  TEN(X, 16) TEN(X, 17) TEN(X, 18) TEN(X, 19)
 #define DEFINE_ENTRY(tens, ones) \
   static PyObject *entry_##tens##ones(PyObject *self, void *a, void *b, void *c, void *d) { \
     return enter(self, a, b, c, d, &hooks[tens * 10 + ones]); \
   }
 #define LIST_ENTRY(tens, ones) entry_##tens##ones,
-HUNDRED(DEFINE_ENTRY)
-static const Entry ENTRIES[MAX_HOOKS] = {HUNDRED(LIST_ENTRY)};
+EACH_HOOK(DEFINE_ENTRY)
+static const Entry ENTRIES[MAX_HOOKS] = {EACH_HOOK(LIST_ENTRY)};
 // clang-format on
 
 PyObject *proceed(const Call *call) {

@@ -145,6 +145,7 @@ typedef struct {
 } PyAllocator;
 
 extern char _PyRuntime[];
+extern PyObject *PyExc_StopIteration;
 extern PyObject _Py_NoneStruct, _Py_TrueStruct, _Py_FalseStruct;
 #define Py_None (&_Py_NoneStruct)
 #define Py_True (&_Py_TrueStruct)
@@ -181,6 +182,8 @@ void Py_IncRef(PyObject *);
 void Py_DecRef(PyObject *);
 PyObject *Py_BuildValue(const char *, ...);
 int PyArg_ParseTuple(PyObject *, const char *, ...);
+PyObject *PyCFunction_NewEx(PyMethodDef *, PyObject *, PyObject *);
+PyObject *PyInstanceMethod_New(PyObject *);
 int PyCode_Addr2Line(void *, int);
 PyObject *PyDict_GetItem(PyObject *, PyObject *);
 PyObject *PyDict_GetItemString(PyObject *, const char *);

@@ -4,7 +4,10 @@
 
 // clang-format off
 #define WORDS(X) \
-  X(task) \
+  X(task) X(seconds) X(co_name) X(_cancel_status) X(_scope) X(_deadline) X(_shield) X(_parent) \
+  X(_runner) X(clock) X(offset) X(_parent_nursery) X(threadCallQueue) X(protocol) X(called) \
+  X(paused) X(gen) X(_run) X(run) X(parent) X(exception) X(value) X(gr_frame) X(counter) \
+  X(f) X(_args) X(duration) X(lock) \
   X(CANCELLED) X(PENDING) X(__name__) X(__qualname__) X(_cancelled) X(_coro) \
   X(_daemonic) X(_exception) X(_fut_waiter) X(_ident) X(_lock) \
   X(_log_traceback) X(_max_workers) X(_name) X(_state) X(_target) X(_when) X(ag_await) X(block) \
@@ -26,6 +29,9 @@ void intern_words(void);
 
 // clang-format off
 #define KNOWN(X) \
+  X(greenlet_type) X(greenlet_is_dead) X(hub_type) X(follow_greenlets) X(unfollow_greenlets) \
+  X(gevent_semaphore_type) X(gevent_queue_type) X(deferred_type) X(return_value_type) \
+  X(looping_call_type) X(periodic_callback_type) X(tornado_forwarder) \
   X(on_import) X(on_fork) X(on_stop) X(simple_queue_empty) X(lock_type) X(get_running_loop) \
   X(task_type) X(python_step) X(python_wakeup) X(task_get_name) X(step_type) X(wakeup) X(gathering_type) X(semaphores_hand_over)
 // clang-format on

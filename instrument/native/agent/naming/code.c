@@ -30,6 +30,7 @@ static __attribute__((noinline)) Origin find_origin(Memory memory, PyObject *cod
   if (!peek(memory, &path, (char *)code + layout.code_file, sizeof path)) return USER_CODE;
   copy_text(memory, path, file, sizeof file);
   if (strstr(file, "/site-packages/") || strstr(file, "/dist-packages/")) return PACKAGE_CODE;
+  if (strncmp(file, "<attrs ", 7) == 0) return PACKAGE_CODE;
   if (memory == STEADY && is_launcher(code, file)) return PACKAGE_CODE;
   if (strstr(file, "/lib/python3.") || strstr(file, "/lib64/python3.")) return STANDARD_CODE;
   return strncmp(file, "<frozen", 7) == 0 ? STANDARD_CODE : USER_CODE;

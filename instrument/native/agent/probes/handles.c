@@ -5,7 +5,10 @@
 #include "naming/roles.h"
 #include "probes/probes.h"
 #include "probes/task-probes.h"
+#include "probes/trio.h"
+#include "probes/twisted.h"
 #include "state/callbacks.h"
+#include "state/library-timers.h"
 #include "state/mistakes.h"
 #include "state/steps.h"
 #include "state/task-steps.h"
@@ -46,6 +49,7 @@ void timer_changes(Thread *thread, PyObject *handle, PyObject *scheduled) {
   Frame *frame = frame_of(thread), *caller = frame ? caller_of(frame) : NULL;
   if (!callback || !frame) return;
   check_loop_thread(thread, variable(frame, words.self));
+  if (known.tornado_forwarder) callback = forwarded_with(callback, field(handle, words._args));
   bool is_relative = role_of(caller).action == SCHEDULES;
   double delay = is_relative ? duration_of(variable(caller, words.delay))
                              : number_of(field(handle, words._when)) * 1e9 - now();
@@ -68,9 +72,13 @@ PyObject *context_runs(Call *call) {
   if (!callback) return proceed(call);
   PyObject *task = task_stepped_by(callback);
   if (task) return callback->type == &PyMethod_Type ? run_task_step(call, task) : proceed(call);
+  Frame *frame = frame_of(thread);
+  Action action = role_of(frame).action;
+  if (action == DRIVES_TRIO) return run_trio_step(call, frame);
+  if (action == DRIVES_TWISTED) return run_twisted_step(call, frame);
   // A loop may itself run inside the job of a pool.
   if (thread->now.step.actor != thread->now.job.id) return proceed(call);
-  Frame *frame = frame_of(thread);
+  if (known.tornado_forwarder) callback = forwarded_by(callback, argument(call, 1, NULL));
   if (!runs_loop(thread) && (thread->now.step.actor || !is_outsourced(frame, callback))) {
     return proceed(call);
   }

@@ -18,7 +18,8 @@ PyObject *lock_made(Call *call) {
 }
 
 static bool is_parking(Frame *frame, PyObject *lock) {
-  return role_of(frame).action == PARKS && variable(frame, words.waiter) == lock;
+  if (role_of(frame).action != PARKS) return false;
+  return (variable(frame, words.waiter) ?: variable(frame, words.lock)) == lock;
 }
 
 /** A lock is the user's unless the library takes it for its own ends. A condition's is the user's.

@@ -6,6 +6,11 @@
 // clang-format off
 #define PROBES(X) \
   X(module_runs) \
+  X(hub_callback_queued) X(hub_sets_timer) X(greenlet_tracer_set) X(gevent_primitive_made) \
+  X(gevent_lock_acquired) X(gevent_lock_released) X(gevent_event_awaited) X(gevent_item_awaited) \
+  X(gevent_room_awaited) X(gevent_joins) X(gevent_reads) \
+  X(reactor_turns) X(reactor_called_from_thread) X(reactor_serves_descriptor) X(reactor_stops) \
+  X(descriptors_polled) X(coroutine_resumed) \
   X(thread_starts) X(thread_joins) X(threads_shut_down) X(thread_sleeps) \
   X(lock_made) X(lock_acquired) X(lock_released) \
   X(rlock_restored) X(rlock_saved) \
@@ -16,6 +21,7 @@
   X(tls_shakes_hands) X(tls_reads) X(tls_writes) X(exception_is_read) X(exception_is_printed)
 
 #define WATCHERS(X) \
+  X(hub_made) X(trio_task_woken) X(trio_lock_changes) X(timed_call_changes) X(timed_call_dropped) \
   X(thread_renamed) X(future_changes) X(semaphore_changes) X(async_lock_changes) \
   X(async_semaphore_changes) X(primitive_made) X(handle_made) X(timer_changes) \
   X(sentinel_made) \

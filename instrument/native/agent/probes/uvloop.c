@@ -3,6 +3,7 @@
 #include "interpreter/objects.h"
 #include "probes/probes.h"
 #include "state/callbacks.h"
+#include "state/library-timers.h"
 #include "state/mistakes.h"
 #include "state/requests.h"
 #include "state/task-steps.h"
@@ -27,7 +28,7 @@ static PyObject *call_stand_in(StandIn *self, PyObject *arguments, PyObject *key
   PyObject *task = task_stepped_by(self->callback);
   if (task && !begin_task_step(thread, task, &outer))
     return PyObject_Call(self->callback, arguments, keywords);
-  if (!task) outer = begin_callback(thread, self->callback, &self->schedule);
+  if (!task) outer = begin_callback(thread, forwarded_with(self->callback, arguments), &self->schedule);
   PyObject *result = PyObject_Call(self->callback, arguments, keywords);
   if (recording && number == recording_number)
     task ? end_task_step(thread, task, outer) : end_callback(thread, outer);
@@ -102,7 +103,7 @@ static PyObject *call_after(Call *call, double delay) {
   PyObject *callback = bare_callback(call, 1);
   Schedule schedule;
   if (!callback) return proceed(call);
-  schedule_later(call->thread, callback, delay, &schedule);
+  schedule_later(call->thread, forwarded_by(callback, argument(call, 2, NULL)), delay, &schedule);
   return proceed_with_stand_in(call, 1, &schedule);
 }
 

@@ -1,6 +1,7 @@
 #include "state/awaits.h"
 
 #include "interpreter/objects.h"
+#include "state/library-timers.h"
 #include "state/steps.h"
 #include "state/task-io.h"
 #include "state/waits.h"
@@ -21,6 +22,7 @@ static Id task_id(PyObject *object) {
 /** A wait for a bare future, about which only its type can tell. */
 static Event wait_for_future(Thread *thread, PyObject *future, double timeout) {
   if (future == thread->now.chained_future) return wait_for_actor(thread->now.chained_job, timeout);
+  if (future == thread->now.step.timed.future) return sleep_on(thread, future);
   Id target = task_id(future);
   bool joins = target || &future->type->head == known.gathering_type || timeout >= 0;
   return joins ? wait_for_actor(target, timeout) : (Event){0};

@@ -1,10 +1,19 @@
 #include "state/callbacks.h"
 
+#include "base/address-map.h"
 #include "base/id-cache.h"
 #include "interpreter/objects.h"
+#include "state/library-timers.h"
 #include "state/steps.h"
 #include "state/task-steps.h"
 #include "state/thread-io.h"
+
+/** By repeater. The function tells it from an earlier one at the same address. */
+static AddressMap repeaters;
+typedef struct {
+  Id timer;
+  uint64_t function;
+} Rounds;
 
 static Origin origin_behind(PyObject *callback) {
   PyObject *function = function_behind(callback);
@@ -24,12 +33,30 @@ bool schedule_soon(Thread *thread, PyObject *callback, Schedule *schedule) {
   return !task;
 }
 
+/** A repeater may set its next timer from any step, once a slow round has finished. */
+static void schedule_round(PyObject *repeater, PyObject *function, Schedule *schedule) {
+  Rounds *rounds = map_get(&repeaters, repeater);
+  schedule->repeater = repeater;
+  // No line of the user's sets the next round.
+  schedule->stack = describe_function(function).site ?: schedule->stack;
+  if (!rounds || rounds->function != function_hash(function)) return;
+  schedule->timer = rounds->timer;
+  EMIT(EVENT_SLEEP, .time = schedule->set_at, .words = {schedule->timer, schedule->stack},
+       .value = schedule->delay);
+}
+
 void schedule_later(Thread *thread, PyObject *callback, double delay, Schedule *schedule) {
   double time = holder_now();
   *schedule = (Schedule){.ready_at = time + (delay > 0 ? delay : 0)};
-  if (origin_behind(callback) == STANDARD_CODE || !(delay > 0)) return;
-  *schedule = (Schedule){waker_of(thread), schedule->ready_at, time, delay, stack_of(thread), 0,
-                         actors_recycled(), {0}};
+  if (!(delay > 0) || note_timed_future(thread, callback, delay)) return;
+  PyObject *repeater = repeater_of(callback);
+  if (!repeater && origin_behind(callback) == STANDARD_CODE) return;
+  schedule->waker = waker_of(thread);
+  schedule->set_at = time;
+  schedule->delay = delay;
+  schedule->stack = stack_of(thread);
+  schedule->actors_recycled = actors_recycled();
+  if (repeater) return schedule_round(repeater, repeated_by(callback), schedule);
   Step *step = &thread->now.step;
   if (!step->is_timer || step->rearmed || step->function != function_hash(callback)) return;
   step->rearmed = true;
@@ -40,6 +67,7 @@ void schedule_later(Thread *thread, PyObject *callback, double delay, Schedule *
 void cancel_schedule(const Schedule *schedule) {
   if (schedule->timer) EMIT(EVENT_END, .detail = OUTCOME_CANCELLED, .words = {schedule->timer});
   recycle_actor(schedule->timer);
+  map_free(&repeaters, schedule->repeater);
 }
 
 /** Most timers are time-outs that get cancelled, so one is recorded only once it fires. */
@@ -66,10 +94,15 @@ static Id callback_actor(Thread *thread, PyObject *callback, uint64_t function_h
 }
 
 Step begin_callback(Thread *thread, PyObject *callback, const Schedule *schedule) {
+  callback = repeated_by(callback);
   Step step = {.function = function_hash(callback), .is_input = !schedule};
   if (schedule && schedule->delay) {
     step.is_timer = true;
     step.actor = schedule->timer ?: define_timer(callback, schedule);
+    Rounds *rounds =
+        schedule->repeater ? map_allocate(&repeaters, schedule->repeater, sizeof *rounds) : NULL;
+    if (rounds) *rounds = (Rounds){step.actor, step.function};
+    step.rearmed = rounds;
     return begin_step(thread, step, 0, NO_TIME);
   }
   step.actor = callback_actor(thread, callback, step.function);
@@ -89,3 +122,5 @@ void end_callback(Thread *thread, Step outer) {
   end_step(thread, outer, is_done ? BETWEEN_DONE : BETWEEN_IDLE, 0);
   if (is_done) recycle_actor(step.actor);
 }
+
+void forget_repeaters(void) { map_free_all(&repeaters); }

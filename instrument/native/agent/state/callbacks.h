@@ -15,6 +15,8 @@ typedef struct {
   uint32_t actors_recycled;
   /** The channel whose bytes led to it. */
   ChannelLink input;
+  /** The `LoopingCall` or the like that it is a round of. All its rounds have one actor. */
+  const void *repeater;
 } Schedule;
 
 /** Notes a `call_soon`. Returns false if it is for a task's step, which needs no `Schedule`. */
@@ -26,3 +28,5 @@ void cancel_schedule(const Schedule *schedule);
 /** `schedule` is NULL for a callback that nobody scheduled. Returns what `end_callback` takes. */
 Step begin_callback(Thread *thread, PyObject *callback, const Schedule *schedule);
 void end_callback(Thread *thread, Step outer);
+
+void forget_repeaters(void);

@@ -7,6 +7,12 @@
 #include "naming/texts.h"
 #include "state/thread-notes.h"
 
+/** A future that a timer will resolve: awaiting it is sleeping. */
+typedef struct {
+  const void *future;
+  double set_at, delay;
+} TimedFuture;
+
 /** The innermost step that a thread is in. */
 typedef struct {
   Id actor;
@@ -29,6 +35,7 @@ typedef struct {
   /** For a task of a library: the outermost of the user's coroutines that finished in the step. */
   bool seeks_handler;
   Function handler;
+  TimedFuture timed;
 } Step;
 
 /** A piece of work for a pool. `error` names the type of the exception that it raised. */
@@ -120,6 +127,11 @@ typedef struct Thread {
     Id loop, pool;
     bool loop_checked, loop_running;
     const void *loop_object;
+    /** Whether gevent's switches are traced on it, and the greenlet whose step it is in. */
+    bool follows_greenlets;
+    const void *greenlet;
+    /** How often it has acted like a loop that has no probes. */
+    unsigned unknown_turns;
     /** The work item of a pool that it is running. */
     Job job;
     /** The latest asyncio future that it tied to a job, and that job. */

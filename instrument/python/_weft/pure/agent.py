@@ -6,7 +6,7 @@ import os
 import sys
 
 from .. import format as f
-from ..agent import Agent
+from ..agent import UNKNOWN_LOOPS, Agent
 from ..process import existing_threads
 from ..roles import roles_in
 from ..session import Session
@@ -64,6 +64,8 @@ class PureAgent(Agent):
             name = thread if isinstance(thread, str) else thread_name(thread)
             self.stream.add_thread(ident, tid, flags, name)
         installers = {name: lambda name=name: self._add_probes(name) for name in _INSTALLERS}
+        for name in (*UNKNOWN_LOOPS, "gevent", "trio", "curio", "twisted.internet.base"):
+            installers[name] = lambda name=name: self.warn_of_loop(name)
         for install in installers.values():
             install()
         watcher: Any = ImportWatcher(installers)
