@@ -1,6 +1,7 @@
 import { batch, type Signal, signal } from '@preact/signals';
 import { lengthOf, type Stretch } from '../../core/analysis/queries';
 import type { Milliseconds, TraceInfo } from '../../core/model/model';
+import type { RequestBox } from '../shared/latency';
 import { type Arrangement, AS_RECORDED } from '../shared/arrangement';
 import type { SeriesRow } from '../shared/rows';
 import type { Store } from './store/store';
@@ -21,6 +22,8 @@ export class ViewState {
   readonly selection = signal<Subject | undefined>(undefined);
   /** A stretch that the reader dragged out, to be summed up. */
   readonly range = signal<Stretch | undefined>(undefined);
+  /** The requests that the reader dragged a box around, or asked to have listed. */
+  readonly requestBox = signal<RequestBox | undefined>(undefined);
   /** Stretches that the reader marked to find again. */
   readonly marks = signal<readonly Stretch[]>([]);
   /** While there are any, these stand out and all else is dimmed: a critical path, say. */
@@ -80,16 +83,31 @@ export class ViewState {
     batch(() => {
       this.selection.value = subject;
       this.range.value = undefined;
-      const now = this.arrangement.peek();
-      if (subject?.kind === 'finding' && subject.row !== now.finding)
-        this.arrangement.value = { ...now, finding: subject.row };
+      if (subject?.kind !== 'finding') return;
+      const isWorst = subject.row === 0 && this.store.outline.peek().findings.length > 0;
+      this.wish('finding', isWorst ? undefined : subject.row);
     });
+  }
+
+  /** Changes one thing about the arrangement. The lanes are laid out anew only if it differs. */
+  wish<Name extends 'finding' | 'route'>(name: Name, value: Arrangement[Name]): void {
+    const now = this.arrangement.peek();
+    if (now[name] !== value) this.arrangement.value = { ...now, [name]: value };
   }
 
   selectRange(range: Stretch | undefined): void {
     batch(() => {
       this.select(undefined);
       this.range.value = range;
+    });
+  }
+
+  /** A live view stops following, or the dots would move out from under the box. */
+  selectRequests(box: RequestBox | undefined): void {
+    batch(() => {
+      this.select(undefined);
+      this.requestBox.value = box;
+      if (box && !box.isOneRoute) this.following.value = false;
     });
   }
 
@@ -169,9 +187,13 @@ export class ViewState {
     const range = this.range.peek();
     this.trail.length = 0;
     this.selection.value = selection;
+    if (this.arrangement.peek().finding !== undefined)
+      this.wish('finding', selection?.kind === 'finding' ? selection.row : undefined);
     this.highlight.value = [];
     if (shift !== 0) {
       this.range.value = range && shifted(range, shift);
+      const box = this.requestBox.peek();
+      this.requestBox.value = box && { ...box, ...shifted(box, shift) };
       this.marks.value = this.marks.peek().map((mark) => shifted(mark, shift));
     }
     const window = this.window.peek();

@@ -15,8 +15,10 @@ export interface Arrangement {
   readonly sort: LaneSort;
   readonly filter: string;
   readonly showsSeries: boolean;
-  /** The row of the finding whose lanes come first. */
-  readonly finding: FindingRow;
+  /** The finding or note whose lanes come first, if not the worst finding. */
+  readonly finding?: FindingRow;
+  /** The `routeKey` of the route whose requests stand out, if the reader has chosen one. */
+  readonly route?: string;
 }
 
 export const AS_RECORDED: Arrangement = {
@@ -29,5 +31,4 @@ export const AS_RECORDED: Arrangement = {
   sort: 'relevance',
   filter: '',
   showsSeries: true,
-  finding: 0,
 };

@@ -11,6 +11,7 @@ export const LANE_SIZES = {
   /** Many threads or tasks, as a chart of how many are in each state. */
   group: [30, 4, 4],
   resource: [26, 4, 4],
+  latency: [88, 7, 7],
   counter: [38, 4, 4],
   // The kinds below are drawn as a part of the lane above them.
   series: [124, 0, 8],

@@ -4,6 +4,7 @@ import type { Stretch } from '../../core/analysis/queries';
 import type { Milliseconds } from '../../core/model/model';
 import { Accuracy, State } from '../../core/model/schema';
 import type { Tone } from './colors';
+import type { Dots, LatencyAxis } from './latency';
 
 /** `count` equal stretches of time. `step` is a power of two, and `start` a multiple of it. */
 export interface Buckets {
@@ -74,6 +75,8 @@ export interface Picture {
   readonly ticks?: Float64Array;
   /** From when a tick was due that never came. */
   readonly overdue?: Stretch;
+  /** Requests, the layer to be drawn on top last. */
+  readonly latency?: { readonly axis: LatencyAxis; readonly layers: readonly Dots[] };
   /** What the height of a chart stands for. */
   readonly scale?: string;
 }

@@ -4,6 +4,8 @@ import type { Row } from '../../core/model/rows';
 export type SeriesRow = Row<'series'>;
 /** Among the ticks of one series. */
 export type TickRow = Row<'tick'>;
+export type RouteRow = Row<'route'>;
+/** Among the findings followed by the notes. */
 export type FindingRow = Row<'finding'>;
 /** A row of whichever table the code was given: a pyramid holds spans, holds or slices alike. */
 export type AnyRow = number;

@@ -1,17 +1,6 @@
 import type { Cause } from '../../core/analysis/causes/cause';
 import type { Milliseconds } from '../../core/model/model';
-import type {
-  ActorRow,
-  CollectionRow,
-  FlowRow,
-  GapRow,
-  HoldRow,
-  MarkRow,
-  ResourceRow,
-  SliceRow,
-  SpanRow,
-  StackRow,
-} from '../../core/model/rows';
+import type { ActorRow, CollectionRow, FlowRow, GapRow, HoldRow, MarkRow, RequestRow, ResourceRow, SliceRow, SpanRow, StackRow } from '../../core/model/rows';
 import type { FindingRow, ReadingRow, SeriesRow, TickRow } from './rows';
 
 /** The subjects that are one row of a table of the model. */
@@ -20,6 +9,7 @@ export const SUBJECT_TABLES = {
   resource: 'resources',
   span: 'spans',
   hold: 'holds',
+  request: 'requests',
   slice: 'slices',
   mark: 'marks',
   flow: 'flows',
@@ -36,6 +26,7 @@ interface SubjectRows {
   resource: ResourceRow;
   span: SpanRow;
   hold: HoldRow;
+  request: RequestRow;
   slice: SliceRow;
   mark: MarkRow;
   flow: FlowRow;

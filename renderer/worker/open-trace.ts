@@ -70,7 +70,7 @@ export class OpenTrace {
       case 'series':
         return subject.row < analysis.series.length;
       case 'finding':
-        return subject.row < analysis.findings.length;
+        return subject.row < analysis.findings.length + analysis.notes.length;
       case 'tick':
         return subject.row < (analysis.series.at(subject.series)?.ticks.length ?? 0);
       case 'call':

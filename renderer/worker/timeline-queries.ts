@@ -48,6 +48,7 @@ export const TIMELINE_QUERIES = {
       picture?.columns?.tones,
       picture?.boxes,
       picture?.ticks,
+      ...(picture?.latency?.layers.map(({ places }) => places) ?? []),
     ]);
     return transfer(
       pictures,

@@ -1,4 +1,4 @@
-import { isLockWait } from '../../core/analysis/contention';
+import { classifySpan, waitsForHolders } from '../../core/analysis/waits/story';
 import { WaitReason } from '../../core/format/vocabulary';
 import type { Model } from '../../core/model/model';
 import { State } from '../../core/model/schema';
@@ -27,9 +27,8 @@ export function spanTones(model: Model): Uint8Array {
   for (let span = 0; span < tones.length; span++) {
     if (tones[span] !== State.Blocked) continue;
     const wait = spans.wait[span];
-    const wantsTurn =
-      wait !== NONE && (isLockWait(model, wait) || waits.reason[wait] === WaitReason.Room);
-    if (!wantsTurn) tones[span] = AWAITING;
+    const wantsRoom = wait !== NONE && waits.reason[wait] === WaitReason.Room;
+    if (!wantsRoom && !waitsForHolders(classifySpan(model, span))) tones[span] = AWAITING;
   }
   return tones;
 }

@@ -3,6 +3,7 @@ import type { Finding } from '../../core/analysis/findings/finding';
 import type { TraceInfo } from '../../core/model/model';
 import type { TraceInput } from '../host';
 import { type Gap, gapsOf } from './gaps';
+import { type Gist, gistOf } from './gist';
 import { OpenTrace } from './open-trace';
 import { QUERIES, type QueryName } from './queries';
 import { type LoadProgress, readInputs } from '../shared/read-inputs';
@@ -14,6 +15,10 @@ export interface Outline {
   readonly info: TraceInfo;
   readonly isAnalysed: boolean;
   readonly findings: readonly Finding[];
+  readonly notes: readonly Finding[];
+  readonly blindSpots: readonly string[];
+  /** What most needs saying if there is no finding, and the panel that says more. */
+  readonly gist?: Gist;
   readonly seriesCount: number;
   /** False for a trace of calls alone, as most other tools write. */
   readonly hasStates: boolean;
@@ -70,11 +75,14 @@ export class TraceHolder {
   outline(): Outline {
     const trace = this.current();
     const { model, analysis, isAnalysed } = trace;
-    const { findings, series } = analysis;
+    const { findings, notes, blindSpots, series } = analysis;
     return {
       info: model.info,
       isAnalysed,
       findings,
+      notes,
+      blindSpots,
+      gist: gistOf(analysis),
       seriesCount: series.length,
       hasStates: trace.pyramids.totals().known.some((ms) => ms > 0),
       gaps: gapsOf(trace),

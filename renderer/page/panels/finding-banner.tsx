@@ -10,21 +10,41 @@ import { Sentence } from './sentence';
 import { shown } from '../../shared/text';
 import './banner.css';
 
-/** Silence is good news only where the trace could have told of trouble. */
-function NoFinding({ panels: { store } }: PanelProps): JSX.Element {
+/** Silence is good news only where Weft saw all that there was to see. */
+function NoFinding({ panels }: PanelProps): JSX.Element {
+  const { store } = panels;
   const { answer: contents } = useQuery(store, 'contents', []);
-  const isKnown = store.outline.value.isAnalysed && contents;
+  const { isAnalysed, notes, gist, blindSpots, info } = store.outline.value;
+  if (!isAnalysed || !contents) {
+    return (
+      <div class="banner-line">
+        <Icon name="pulse" size={16} />
+        <p class="muted">Looking for what ran late…</p>
+      </div>
+    );
+  }
+  const isClear =
+    contents.hasWaits && blindSpots.length + info.warnings.length + contents.openWaits === 0;
+  const silence = contents.hasWaits
+    ? 'Among what this trace recorded, nothing was held up for long enough to report.'
+    : 'This trace records no waits, so it cannot show who was held up by whom.';
   return (
-    <div class="banner-line">
-      <Icon name={!isKnown ? 'pulse' : contents.hasWaits ? 'check' : 'info'} size={16} />
+    <div class="banner-line" data-verdict={isClear ? 'clear' : 'uncertain'}>
+      <Icon name={isClear ? 'check' : 'info'} size={16} />
       <p class="muted">
-        {!isKnown && 'Looking for what ran late…'}
-        {isKnown && <strong>No findings{store.view.following.value && ' so far'}. </strong>}
-        {isKnown &&
-          (contents.hasWaits
-            ? 'Among what this trace recorded, nothing was held up for long enough to report.'
-            : 'This trace records no waits, so it cannot show who was held up by whom.')}
+        <strong>
+          No findings{blindSpots.length > 0 && contents.hasWaits && ' in what Weft could see'}
+          {store.view.following.value && ' so far'}.{' '}
+        </strong>
+        <Sentence
+          text={gist && (contents.hasWaits || gist.panel === 'requests') ? gist.text : silence}
+        />
       </p>
+      {notes.length > 0 && (
+        <button class="quiet" onClick={() => panels.open('findings')}>
+          {formatCount(notes.length, 'note')}
+        </button>
+      )}
     </div>
   );
 }
@@ -57,7 +77,9 @@ function Verdict({ panels }: PanelProps): JSX.Element {
 }
 
 function FirstWarning({ panels }: PanelProps): JSX.Element | null {
-  const { warnings } = panels.store.info.value;
+  const { info, findings, blindSpots, hasStates } = panels.store.outline.value;
+  // Beside a finding, what was not seen can wait in its panel. Beside silence it cannot.
+  const warnings = [...(findings.length === 0 && hasStates ? blindSpots : []), ...info.warnings];
   const [isDismissed, setDismissed] = useState(false);
   if (warnings.length === 0 || isDismissed) return null;
   return (

@@ -6,7 +6,22 @@ import type { Subject } from '../../shared/subject';
 import type { Place } from '../../worker/panels/places';
 
 export type TabName =
-  'details' | 'findings' | 'series' | 'tasks' | 'threads' | 'locks' | 'slices' | 'warnings';
+  | 'details'
+  | 'findings'
+  | 'requests'
+  | 'lines'
+  | 'series'
+  | 'tasks'
+  | 'threads'
+  | 'locks'
+  | 'slices'
+  | 'warnings';
+
+/** The subjects that have a better panel than Details. */
+const OWN_TABS: Partial<Record<Subject['kind'], TabName>> = {
+  series: 'series',
+  request: 'requests',
+};
 
 /** What the panels of one trace show. */
 export class PanelState {
@@ -28,7 +43,16 @@ export class PanelState {
   constructor(readonly store: Store) {
     const { view } = store;
     let info = store.info.peek();
-    if (store.outline.peek().findings.length > 0) this.isOpen.value = true;
+    // The panels open by themselves once: on the worst finding, or else on where the time went.
+    effect(() => {
+      const { findings, gist } = store.outline.value;
+      if (this.isOpen.peek() !== undefined) return;
+      if (findings.length > 0) this.isOpen.value = true;
+      else if (gist) this.open(gist.panel);
+    });
+    effect(() => {
+      if (view.requestBox.value) this.open('requests');
+    });
     effect(() => {
       const [selection, range] = [view.selection.value, view.range.value];
       const isCarriedOver = info !== store.info.value;
@@ -38,7 +62,7 @@ export class PanelState {
         this.detail(selection);
         if (isCarriedOver || !(selection ?? range)) return;
         this.isOpen.value ??= true;
-        this.tab.value = selection?.kind === 'series' ? 'series' : 'details';
+        this.tab.value = (selection && OWN_TABS[selection.kind]) ?? 'details';
       });
     });
   }

@@ -7,9 +7,11 @@ import { Icon } from '../theme/icon';
 import { DetailsPanel } from './details/details-panel';
 import { Help } from './help';
 import { useKey } from './keys';
+import { LinesPanel } from './lines/lines-panel';
 import { panelPercent, PanelEdge } from './panel-edge';
 import { type PanelProps, panelsOf, type TabName } from './panel-state';
 import type { Contents } from '../../worker/panels/contents';
+import { RequestsPanel } from './requests/requests-panel';
 import { SearchBox } from './search-box';
 import { PickDialog } from './series/pick-dialog';
 import { SeriesPanel } from './series/series-panel';
@@ -30,6 +32,8 @@ const PANELS: Readonly<
 > = {
   details: DetailsPanel,
   findings: FindingsPanel,
+  requests: RequestsPanel,
+  lines: LinesPanel,
   series: SeriesPanel,
   tasks: TasksPanel,
   threads: ThreadsPanel,
@@ -38,8 +42,12 @@ const PANELS: Readonly<
   warnings: WarningsPanel,
 };
 
+const ROUTE_LABELS = { request: 'Requests', job: 'Jobs', span: 'Spans' } as const;
+
 /** A trace has a tab only for what is in it. */
-function tabsOf({ findings, seriesCount, info }: Outline, contents?: Contents): Tab<TabName>[] {
+function tabsOf(outline: Outline, contents?: Contents): Tab<TabName>[] {
+  const { findings, notes, blindSpots, seriesCount, info } = outline;
+  const { routes, hasLines = false, openWaits } = contents ?? {};
   const { threads = 0, tasks = 0, locks = 0, slices = 0, marks = 0, gil } = contents ?? {};
   const tabs: (Tab<TabName> | false)[] = [
     { name: 'details', label: 'Details' },
@@ -49,14 +57,18 @@ function tabsOf({ findings, seriesCount, info }: Outline, contents?: Contents): 
       count: findings.length,
       tone: 'danger',
     },
+    findings.length === 0 &&
+      notes.length > 0 && { name: 'findings', label: 'Notes', count: notes.length },
+    routes !== undefined && { name: 'requests', label: ROUTE_LABELS[routes] },
+    hasLines && { name: 'lines', label: 'Lines', count: openWaits, tone: 'warning' },
     seriesCount + slices + marks > 0 && { name: 'series', label: 'Series', count: seriesCount },
     tasks > 0 && { name: 'tasks', label: 'Tasks' },
     threads > 0 && { name: 'threads', label: gil ? 'Threads and GIL' : 'Threads' },
     locks > 0 && { name: 'locks', label: 'Locks' },
     slices > 0 && { name: 'slices', label: 'Slices' },
-    info.warnings.length > 0 && {
+    info.warnings.length + blindSpots.length > 0 && {
       name: 'warnings',
-      label: 'Warnings',
+      label: info.warnings.length > 0 ? 'Warnings' : 'Not seen',
       count: info.warnings.length,
       tone: 'warning',
     },

@@ -18,10 +18,15 @@ export function WarningList({ warnings }: { readonly warnings: readonly string[]
 }
 
 export function WarningsPanel({ panels: { store } }: PanelProps): JSX.Element {
+  const { blindSpots, info } = store.outline.value;
   return (
     <Pane label="Warnings">
-      <h2 class="pane-title">What was repaired, skipped or not observed</h2>
-      <WarningList warnings={store.info.value.warnings} />
+      {info.warnings.length > 0 && (
+        <h2 class="pane-title">What was repaired, skipped or not observed</h2>
+      )}
+      <WarningList warnings={info.warnings} />
+      {blindSpots.length > 0 && <h2 class="pane-title">What Weft could not see</h2>}
+      <WarningList warnings={blindSpots} />
     </Pane>
   );
 }

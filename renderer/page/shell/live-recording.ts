@@ -133,6 +133,7 @@ async function carryView(tail: Store, whole: Store): Promise<void> {
   const selection = traits && (await whole.ask('subjectWith', traits));
   to.window.value = from.window.value;
   to.range.value = from.range.value;
+  to.requestBox.value = from.requestBox.value;
   to.marks.value = from.marks.value;
   to.scrollTop = from.scrollTop;
   to.carryOver(tail.info.value, selection);

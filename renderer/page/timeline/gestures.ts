@@ -10,7 +10,7 @@ const ZOOM_PER_PINCH_PIXEL = 0.012;
 const LINE_HEIGHT = 16;
 
 interface Drag {
-  readonly kind: 'pan' | 'range';
+  readonly kind: 'pan' | 'range' | 'box';
   readonly from: Point;
   readonly fromTime: number;
   moved: boolean;
@@ -40,7 +40,8 @@ export function listenForGestures(
     const from = pointOf(event);
     canvas.setPointerCapture(event.pointerId);
     pressed.set(event.pointerId, from);
-    const kind = event.shiftKey || from.y < RULER_HEIGHT ? 'range' : 'pan';
+    const isRange = event.shiftKey || from.y < RULER_HEIGHT;
+    const kind = isRange ? 'range' : scene.boxBetween(from, from) ? 'box' : 'pan';
     drag = { kind, from, fromTime: scene.timeAt(from.x), moved: pressed.size > 1 };
   });
 
@@ -59,6 +60,8 @@ export function listenForGestures(
     if (other) {
       const spread = (finger: Point): number => Math.max(Math.abs(finger.x - other.x), SLOP);
       view.zoom(spread(point) / spread(last), other.x / width());
+    } else if (drag.kind === 'box') {
+      view.selectRequests(scene.boxBetween(drag.from, point));
     } else if (drag.kind === 'range') {
       const time = scene.timeAt(Math.min(Math.max(point.x, 0), width()));
       view.selectRange({

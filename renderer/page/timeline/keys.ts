@@ -112,6 +112,7 @@ function clear({ store: { view } }: Scene): void {
   if (view.highlight.peek().length > 0) view.highlight.value = [];
   else if (view.searched.peek()) view.searched.value = '';
   else if (view.selection.peek() || view.range.peek()) view.select(undefined);
+  else if (view.requestBox.peek()) view.selectRequests(undefined);
   else view.marks.value = [];
 }
 
@@ -218,6 +219,7 @@ export const GESTURES: readonly (readonly [how: string, does: string])[] = [
   ['A D', 'Pan'],
   ['Drag', 'Pan'],
   ['Shift+drag, or drag on the ruler', 'Select a range'],
+  ['Drag among the dots', 'Select the requests in a box'],
   ['Ctrl+wheel, or pinch', 'Zoom'],
   ['Shift+wheel', 'Pan'],
   ['Wheel', 'Scroll the lanes; zoom, if they all fit'],

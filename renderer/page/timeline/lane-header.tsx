@@ -87,6 +87,11 @@ export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JS
       {scaleText}
       {row.role && <span class="lane-role" data-text={row.role} />}
       {lost && !row.role && <span class="lane-figure" data-text={lost} />}
+      {row.legend && (
+        <div class="series-legend">
+          <Legend row={row} />
+        </div>
+      )}
       {hasActions && (
         <span class="lane-actions">
           {row.showsOverlay !== undefined &&
@@ -127,13 +132,21 @@ function SeriesHeader({ row }: { readonly row: Row }): JSX.Element {
         <span class="tick-came" />
         <span data-text="came" />
       </p>
+      <Legend row={row} />
+    </div>
+  );
+}
+
+function Legend({ row }: { readonly row: Row }): JSX.Element {
+  return (
+    <>
       {row.legend?.map(({ token, text, value }) => (
         <p key={text}>
           {text === 'drift' ? <span class="drift-line" /> : <Swatch token={token} />}
-          <span data-text={text} />
+          <span class="ellipsis" data-text={printable(text.slice(0, LONGEST_NAME))} />
           <span class="series-value" data-text={value} />
         </p>
       ))}
-    </div>
+    </>
   );
 }

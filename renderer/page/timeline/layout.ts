@@ -21,6 +21,11 @@ export interface PlacedRow {
   readonly bandHeight: CssPixels;
 }
 
+/** How far up the band of a row a point is, from 0 to 1. */
+export function heightAt({ bandTop, bandHeight }: PlacedRow, y: CssPixels): number {
+  return 1 - (y - bandTop) / bandHeight;
+}
+
 export function isPart(row: Row): boolean {
   return row.id !== row.owner && row.kind !== 'folder';
 }

@@ -27,6 +27,7 @@ function rowOf({ layout, scroll }: Lanes, spot: Spot): PlacedRow | undefined {
 /** The part of a spot that is in sight. */
 function rectangleOf(surface: Surface, lanes: Lanes, spot: Spot): Rectangle | undefined {
   const placed = rowOf(lanes, spot);
+  if (placed?.row.kind === 'latency') return undefined;
   if (!placed?.row.drawn || spot.end < surface.window.start || spot.start > surface.window.end)
     return undefined;
   const y = Math.max(placed.bandTop, placed.row.pinned ? 0 : lanes.layout.fixedHeight);

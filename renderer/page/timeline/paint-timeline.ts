@@ -1,12 +1,14 @@
-import { FINDING_TITLES } from '../../../core/analysis/findings/finding';
-import type { Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { formatDuration } from '../../../core/text/units';
+import { findingsAndNotes, isNote, titleOf } from '../../shared/findings';
 import type { Label } from '../../shared/picture';
+import type { FindingRow } from '../../shared/rows';
 import type { Spot } from '../../worker/subjects/locate';
+import type { Outline } from '../../worker/trace-holder';
 import { isPart, type PlacedRow, RULER_HEIGHT } from './layout';
 import { paintBand } from './paint-band';
 import { hatchGaps, nameGaps, placeGaps } from './paint-gaps';
+import { paintLatency } from './paint-latency';
 import { paintHighlight, paintOutlines, paintRelations } from './paint-relations';
 import { type Bracket, paintRuler, type RulerTick, rulerTicks } from './paint-ruler';
 import { paintSeries } from './paint-series';
@@ -23,8 +25,6 @@ export function paintTimeline(surface: Surface, scene: Scene): void {
   const lanes = { layout: scene.layout.value, scroll: scene.scroll.value };
   const ticks = rulerTicks(surface.window, surface.width);
   const selection = view.selection.value;
-  const finding =
-    selection?.kind === 'finding' ? outline.value.findings.at(selection.row) : undefined;
   const range = view.range.value;
 
   paintRows(surface, scene, ticks);
@@ -48,12 +48,17 @@ export function paintTimeline(surface: Surface, scene: Scene): void {
     token: '--warning',
     name: `Mark ${at + 1}`,
   }));
-  if (finding) {
-    const stretch: Stretch = { start: finding.startMs, end: finding.endMs };
-    brackets.unshift({ ...stretch, token: '--danger', name: FINDING_TITLES[finding.kind] });
-  }
+  if (selection?.kind === 'finding')
+    brackets.unshift(...findingBracket(outline.value, selection.row));
   if (range) brackets.unshift({ ...range, token: '--accent' });
   paintRuler(surface, ticks, brackets);
+}
+
+function findingBracket(outline: Outline, row: FindingRow): Bracket[] {
+  const finding = findingsAndNotes(outline).at(row);
+  if (!finding) return [];
+  const token = isNote(outline, row) ? '--accent' : '--danger';
+  return [{ start: finding.startMs, end: finding.endMs, token, name: titleOf(outline, row) }];
 }
 
 function paintRows(surface: Surface, scene: Scene, ticks: readonly RulerTick[]): void {
@@ -113,6 +118,7 @@ function paintOverRow(surface: Surface, scene: Scene, placed: PlacedRow): void {
   const { id, kind } = placed.row;
   const picture = scene.pictureOf(id);
   if (!picture) return;
+  if (kind === 'latency') return paintLatency(surface, scene, placed, picture);
   if (kind === 'series') {
     paintSeries(
       surface,

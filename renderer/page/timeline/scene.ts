@@ -1,8 +1,11 @@
 import { batch, computed, effect, type Signal, signal } from '@preact/signals';
+import { ascending } from 'd3-array';
 import { lengthOf } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import type { Probe } from '../../worker/lanes/lane';
 import { oneAtATime } from '../store/one-at-a-time';
+import type { Arrangement } from '../../shared/arrangement';
+import { durationAt, type RequestBox } from '../../shared/latency';
 import type { Picture } from '../../shared/picture';
 import type { Store } from '../store/store';
 import type { Spot } from '../../worker/subjects/locate';
@@ -10,7 +13,7 @@ import type { Relations } from '../../worker/subjects/relations';
 import type { Pointed } from '../../worker/timeline-queries';
 import type { Outline } from '../../worker/trace-holder';
 import type { Size } from '../theme/use-size';
-import { Layout } from './layout';
+import { heightAt, Layout } from './layout';
 import { seriesAxes } from './series-axes';
 import { bucketsFor, type CssPixels } from './time-window';
 
@@ -45,7 +48,7 @@ export class Scene {
   private readonly pictures: Signal<ReadonlyMap<string, { picture: Picture; stamp: string }>> =
     signal(new Map());
   private readonly laidOut = signal<
-    { outline: Outline; wishes: unknown; version: number } | undefined
+    { outline: Outline; wishes: Arrangement; version: number } | undefined
   >(undefined);
   private readonly wishes = computed(() => {
     const { arrangement, showsJitter, showsDrift } = this.store.view;
@@ -121,6 +124,20 @@ export class Scene {
     return window.start + (x / this.size.peek().width) * lengthOf(window);
   }
 
+  /** The requests between two corners, if the first is in the chart of latency. */
+  boxBetween(from: Point, to: Point): RequestBox | undefined {
+    const [layout, scroll] = [this.layout.peek(), this.scroll.peek()];
+    const index = layout.indexAt(from.y, scroll);
+    const placed = index === undefined ? undefined : layout.place(index, scroll);
+    const axis = placed && this.pictures.peek().get(placed.row.id)?.picture.latency?.axis;
+    if (!axis) return undefined;
+    const [start, end] = [from, to].map(({ x }) => this.timeAt(x)).sort(ascending);
+    const [least, most] = [from, to]
+      .map(({ y }) => durationAt(axis, heightAt(placed, y)))
+      .sort(ascending);
+    return { start, end, least, most, route: this.wishes.peek().route };
+  }
+
   /** What is at a point of the canvas. Its spot is in the lane that was pointed at. */
   async pick({ x, y }: Point): Promise<Pointed | undefined> {
     const [layout, scroll] = [this.layout.peek(), this.scroll.peek()];
@@ -144,6 +161,8 @@ export class Scene {
       const { zero, jitter } = seriesAxes(ticks, window.peek(), placed, leastAxes.peek());
       probe = { ...probe, jitterMs: (zero - y) / jitter.pixelsPerMs };
     }
+    if (kind === 'latency')
+      probe = { ...probe, height: { at: heightAt(placed, y), reach: REACH / placed.bandHeight } };
     const found = await this.store.ask('pick', id, probe);
     return found && { ...found, spot: { ...found.spot, path: [id] } };
   }
@@ -155,7 +174,8 @@ export class Scene {
       this.laidOut.peek(),
     ];
     const rows = await this.store.ask('rows', wishes);
-    const version = (before?.version ?? 0) + Number(before?.outline !== outline);
+    const isStale = before?.outline !== outline || before.wishes.route !== wishes.route;
+    const version = (before?.version ?? 0) + Number(isStale);
     batch(() => {
       this.layout.value = new Layout(rows);
       this.laidOut.value = { outline, wishes, version };

@@ -10,7 +10,7 @@ import { lazy } from '../../shared/lazy';
 import type { OpenTrace } from '../open-trace';
 import { type Crowd, drawCrowd } from '../pictures/crowd';
 import { Pyramid } from '../pictures/pyramid';
-import { spanWords } from '../subjects/span-words';
+import { spanLabels } from '../subjects/span-words';
 import { STATE_STACKING } from '../tones';
 import { sampleLanes, sliceLanes, sliceShades, slicesByDepth, slicesContent } from './call-lanes';
 import { pyramidContent, statesContent } from './contents';
@@ -50,7 +50,7 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly ActorRo
     const { name } = model.actors;
     if (actors.every((actor) => name[actor] === name[first])) return statesContent(trace, pyramid);
     return statesContent(trace, pyramid, (span) => {
-      const words = spanWords(trace.model, span);
+      const words = spanLabels(trace.model, span);
       return [`${actorName(model, model.spans.actor[span])}: ${words[0]}`, ...words];
     });
   };

@@ -109,7 +109,8 @@ function listRows(tree: LaneTree, wishes: Arrangement, told?: FindingLanes): Arr
     if (!isMatch && rows.length === afterOwn) rows.length = before;
   };
 
-  for (const root of sorted('', tree.roots)) {
+  const latency = tree.latencyLane(wishes.route);
+  for (const root of [...(latency ? [latency] : []), ...sorted('', tree.roots)]) {
     visit(root, { depth: 0, parent: '', process: root.id, pinned: false }, needle === '', true);
   }
   return { rows: [...[...pinnedRows.values()].flat(), ...rows], lanes: maker.lanes };

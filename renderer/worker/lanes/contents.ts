@@ -8,7 +8,7 @@ import { drawBand } from '../pictures/band';
 import type { Buckets, Picture } from '../../shared/picture';
 import type { AnyRow } from '../../shared/rows';
 import type { Pyramid } from '../pictures/pyramid';
-import { spanWords } from '../subjects/span-words';
+import { spanLabels } from '../subjects/span-words';
 import type { RowKind, Subject } from '../../shared/subject';
 import { STATE_STACKING } from '../tones';
 import type { LaneContent } from './lane';
@@ -39,7 +39,7 @@ export function withDuration(texts: readonly string[], ms: number, accuracy: Acc
 export function statesContent(
   trace: OpenTrace,
   pyramid: Pyramid,
-  wordsOf = (span: SpanRow): string[] => spanWords(trace.model, span),
+  wordsOf = (span: SpanRow): string[] => spanLabels(trace.model, span),
 ): LaneContent {
   const { start, end, accuracy } = trace.model.spans;
   const band = {

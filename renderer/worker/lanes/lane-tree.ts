@@ -4,6 +4,7 @@ import { Feature, ResourceKind } from '../../../core/format/vocabulary';
 import { resourceName, textOf } from '../../../core/model/names';
 import type { CounterRow, ResourceRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
+import { findingsAndNotes } from '../../shared/findings';
 import { lazyByKey } from '../../shared/lazy';
 import type { FindingRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
@@ -12,6 +13,7 @@ import { Directory } from './directory';
 import { findingLanes } from './finding-lanes';
 import { firstFew, withChildren } from './folders';
 import type { Lane } from './lane';
+import { latencyLane } from './latency-lane';
 import { Members } from './members';
 import { ordered } from './ordering';
 import { resourceLane } from './resource-lane';
@@ -25,10 +27,13 @@ const OPEN_COUNTERS = 4;
 export class LaneTree extends Directory {
   readonly roots: readonly Lane[];
   readonly hasSeveralStacks: boolean;
-  readonly findingLanes = lazyByKey((row: FindingRow) => {
-    const finding = this.trace.analysis.findings.at(row);
+  readonly findingLanes = lazyByKey((row: FindingRow | undefined) => {
+    const { analysis } = this.trace;
+    const finding =
+      row === undefined ? analysis.findings.at(0) : findingsAndNotes(analysis).at(row);
     return finding && findingLanes(this.trace, finding);
   });
+  readonly latencyLane = lazyByKey((route: string | undefined) => latencyLane(this.trace, route));
   /** The resources that a finding names. */
   private readonly named: ReadonlySet<ResourceRow>;
 

@@ -7,11 +7,14 @@ import type { Subject } from '../../shared/subject';
 /** How many levels of calls are in sight at first, where other lanes have calls too. */
 export const SHALLOW_CALLS = 7;
 
-/** Where the reader points. `jitterMs` is the height on the axis of a series. */
+/** Where the reader points. */
 export interface Probe {
   readonly time: Milliseconds;
   readonly reach: Milliseconds;
+  /** The height on the axis of a series. */
   readonly jitterMs?: Milliseconds;
+  /** The height in a chart of latency, from 0 to 1, and `reach` in the same measure. */
+  readonly height?: { readonly at: number; readonly reach: number };
 }
 
 export interface LaneContent {

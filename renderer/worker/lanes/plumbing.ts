@@ -3,14 +3,19 @@ import { isInternal, isUserStack } from '../../../core/analysis/queries';
 import { ActorKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import type { ActorRow } from '../../../core/model/rows';
+import { RequestOrigin } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { TaskGroup } from './task-groups';
 
 /** Tasks of one name and site are alike, so this many of them, and of their steps, are looked at. */
 const MOST_LOOKED_AT = 32;
 
-export function servesRequests({ actors }: Model, tasks: TaskGroup): boolean {
-  return actors.kind[tasks.actors[0]] === ActorKind.Request;
+export function servesRequests({ actors, requests, index }: Model, tasks: TaskGroup): boolean {
+  const [first] = tasks.actors;
+  return (
+    actors.kind[first] === ActorKind.Request ||
+    index.requestsByActor.of(first).some((row) => requests.origin[row] === RequestOrigin.Request)
+  );
 }
 
 /** Whether a task was ever suspended within the user's code, as one under a library's wrapper is. */

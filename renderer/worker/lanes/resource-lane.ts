@@ -1,11 +1,12 @@
 /** Who has the GIL, a loop or a lock, and under that, who waits for it. */
+import { whoIs } from '../../../core/analysis/requests/owners';
 import { ResourceKind } from '../../../core/format/vocabulary';
-import { actorName, RESOURCE_KIND_NAMES, resourceName } from '../../../core/model/names';
-import type { ActorRow, ResourceRow, SpanRow } from '../../../core/model/rows';
+import { RESOURCE_KIND_NAMES, resourceName } from '../../../core/model/names';
+import type { HoldRow, ResourceRow, SpanRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { formatCount } from '../../../core/text/units';
 import { FIRST_IDENTITY } from '../../shared/colors';
-import { lazy, lazyByKey } from '../../shared/lazy';
+import { lazy } from '../../shared/lazy';
 import type { OpenTrace } from '../open-trace';
 import { type Band, drawBand, LEVELS } from '../pictures/band';
 import { type Crowd, drawCrowd } from '../pictures/crowd';
@@ -67,21 +68,18 @@ function holdersContent({ model, pyramids }: OpenTrace, resource: ResourceRow): 
     return pyramidContent(pyramid, 'hold', (buckets) => drawCrowd(crowd, buckets));
   }
   const verb = resources.kind[resource] === ResourceKind.Loop ? 'runs' : 'held by';
-  const wordsOf = lazyByKey((actor: ActorRow) => {
-    const name = actor === NONE ? 'someone unseen' : actorName(model, actor);
+  const wordsOf = (hold: HoldRow): string[] => {
+    const actor = holds.actor[hold];
+    const name = actor === NONE ? 'someone unseen' : whoIs(model, actor, holds.start[hold]);
     return [`${verb} ${name}`, name];
-  });
+  };
   const band: Band = {
     ...shared,
     accuracyOf: (hold) => holds.accuracy[hold],
     textsOf: (hold) =>
-      withDuration(
-        wordsOf(holds.actor[hold]),
-        holds.end[hold] - holds.start[hold],
-        holds.accuracy[hold],
-      ),
+      withDuration(wordsOf(hold), holds.end[hold] - holds.start[hold], holds.accuracy[hold]),
     runTextsOf(hold) {
-      const words = wordsOf(holds.actor[hold]);
+      const words = wordsOf(hold);
       return [`${words[0]}, again and again`, ...words];
     },
     cuttable: true,
@@ -108,7 +106,7 @@ function waitersContent(trace: OpenTrace, resource: ResourceRow): LaneContent {
   const pyramid = pyramids.waitersOf(resource);
   if (!overlaps(pyramid)) {
     const wordsOf = (span: SpanRow): string[] => {
-      const name = actorName(model, model.spans.actor[span]);
+      const name = whoIs(model, model.spans.actor[span], model.spans.start[span]);
       return [`${name} waits`, name];
     };
     return statesContent(trace, pyramid, wordsOf);

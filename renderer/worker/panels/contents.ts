@@ -1,4 +1,6 @@
+import { sum } from 'd3-array';
 import { isUserStack } from '../../../core/analysis/queries';
+import type { Route } from '../../../core/analysis/requests/routes';
 import type { GilTotals } from '../../../core/analysis/totals/totals';
 import type { Process } from '../../../core/model/model';
 import { State } from '../../../core/model/schema';
@@ -11,6 +13,10 @@ export interface Contents {
   readonly threads: number;
   readonly tasks: number;
   readonly locks: number;
+  /** What the first of the routes is made of, if there are any. */
+  readonly routes?: Route['origin'];
+  readonly hasLines: boolean;
+  readonly openWaits: number;
   readonly slices: number;
   readonly marks: number;
   readonly samples: number;
@@ -28,6 +34,9 @@ export function contentsOf({ model, analysis }: OpenTrace): Contents {
     threads: analysis.threads.length,
     tasks: analysis.tasks.reduce((count, { actors }) => count + actors.length, 0),
     locks: analysis.locks.length,
+    routes: analysis.routes.at(0)?.origin,
+    hasLines: analysis.waits.length + analysis.lines.length + analysis.openWaits.length > 0,
+    openWaits: sum(analysis.openWaits, ({ count }) => count),
     slices: model.slices.length,
     marks: model.marks.length,
     samples: model.samples.length,

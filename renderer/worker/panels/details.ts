@@ -5,13 +5,15 @@ import { codeDuring } from '../../../core/analysis/causes/running-code';
 import type { Finding } from '../../../core/analysis/findings/finding';
 import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
 import { partsOf } from '../../../core/analysis/periodic/series';
-import { isHeld, type Stretch } from '../../../core/analysis/queries';
+import type { Stretch } from '../../../core/analysis/queries';
+import { classifySpan, storyOf, waitsForHolders } from '../../../core/analysis/waits/story';
 import { ResourceKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName, resourceName } from '../../../core/model/names';
 import type { SpanRow, StackRow } from '../../../core/model/rows';
 import { HoldFlag, State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
+import { findingsAndNotes } from '../../shared/findings';
 import type { AnyRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { describe, type Description } from '../subjects/describe';
@@ -50,11 +52,12 @@ function codeOf(
   { model, analysis }: OpenTrace,
   subject: Subject,
 ): [role: string, stack: StackRow, site?: string] {
-  const { spans, holds, waits } = model;
+  const { spans, holds } = model;
   const row: AnyRow = subject.row;
   switch (subject.kind) {
     case 'span': {
-      if (spans.wait[row] !== NONE) return ['Waits at', waits.stack[spans.wait[row]]];
+      const { stack, wait } = storyOf(model, row);
+      if (stack !== NONE || wait !== NONE) return ['Waits at', stack];
       const range = { start: spans.start[row], end: spans.end[row] };
       const code = spans.state[row] === State.Running && codeDuring(model, spans.actor[row], range);
       if (code && code.stack !== NONE) return ['Seen most at', code.stack];
@@ -73,6 +76,8 @@ function codeOf(
       return ['Made at', model.resources.stack[row]];
     case 'slice':
       return ['Code at', model.slices.stack[row]];
+    case 'request':
+      return ['Handled at', model.requests.stack[row]];
     case 'mark':
       return ['Marked at', model.marks.stack[row]];
     case 'call':
@@ -86,7 +91,11 @@ function codeOf(
     case 'series':
       return ['Repeats at', analysis.series[row].stack, analysis.series[row].site];
     case 'finding':
-      return ['Look at', analysis.findings[row].stack, analysis.findings[row].site];
+      return [
+        'Look at',
+        findingsAndNotes(analysis)[row].stack,
+        findingsAndNotes(analysis)[row].site,
+      ];
     default:
       return ['', NONE];
   }
@@ -114,9 +123,8 @@ function rowShares(trace: OpenTrace, kind: 'hold' | 'span', rows: Uint32Array): 
 
 function holderShares(trace: OpenTrace, span: SpanRow, { start, end }: Stretch): Share[] {
   const { model } = trace;
-  const [resource, state] = [model.spans.resource[span], model.spans.state[span]];
-  const hasHolders = state === State.Ready || (state === State.Blocked && isHeld(model, resource));
-  if (resource === NONE || !hasHolders) return [];
+  const resource = model.spans.resource[span];
+  if (!waitsForHolders(classifySpan(model, span))) return [];
   const placeOfBlame = (blame: Blame): Place => placeOf(trace, blame, stackOf(model, blame.stack));
   return sharesByName(
     trace,
@@ -192,7 +200,7 @@ export function detailsOf(trace: OpenTrace, subject: Subject): Details | undefin
     description: describe(trace, subject),
     facts: factsOf(trace, subject),
     args: argsOf(model, subject),
-    involved: kind === 'finding' ? involvedIn(model, analysis.findings[row]) : [],
+    involved: kind === 'finding' ? involvedIn(model, findingsAndNotes(analysis)[row]) : [],
     breakdowns: breakdownsOf(trace, subject, { start, end }).filter(
       ({ shares }) => shares.length > 0,
     ),

@@ -1,14 +1,17 @@
 /** What is known of a subject, as labelled values. */
 import { isThread } from '../../../core/analysis/queries';
+import { requestOf, routeName } from '../../../core/analysis/requests/owners';
+import { peerOf } from '../../../core/analysis/waits/story';
 import { ActorKind, Outcome, type ResourceKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName, RESOURCE_KIND_NAMES, resourceName, textOf } from '../../../core/model/names';
-import type { ActorRow, ProcessRow, ResourceRow, SpanRow } from '../../../core/model/rows';
+import type { ActorRow, ProcessRow, RequestRow, ResourceRow, SpanRow } from '../../../core/model/rows';
 import { State, WaitKind } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount, formatDuration, formatNumber } from '../../../core/text/units';
 import type { AnyRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
+import { outcomeOf } from '../requests/request-words';
 import type { Subject } from '../../shared/subject';
 
 export interface Fact {
@@ -64,6 +67,12 @@ function resourceFact(model: Model, resource: ResourceRow, label: string): Fact[
   ];
 }
 
+function requestFact(model: Model, request: RequestRow): Fact[] {
+  if (request === NONE) return [];
+  const subject = { kind: 'request', row: request } as const;
+  return [{ label: 'Works for', text: routeName(model, request), subject }];
+}
+
 function processFact({ processes }: Model, process: ProcessRow): Fact[] {
   return fact(
     'Process',
@@ -100,6 +109,7 @@ function spanFacts(model: Model, span: SpanRow): Fact[] {
   const wait = spans.wait[span];
   const facts = [
     ...actorFact(model, spans.actor[span]),
+    ...requestFact(model, requestOf(model, spans.actor[span], spans.start[span])),
     ...resourceFact(
       model,
       spans.resource[span],
@@ -111,6 +121,7 @@ function spanFacts(model: Model, span: SpanRow): Fact[] {
   const timeout = waits.timeout[wait];
   return [
     ...facts,
+    ...fact('Peer', peerOf(model, wait)),
     ...actorFact(model, waits.target[wait], 'Awaits'),
     ...actorFact(model, waits.waker[wait], 'Woken by'),
     ...fact(
@@ -162,6 +173,11 @@ export function factsOf({ model, analysis }: OpenTrace, subject: Subject): Fact[
         ...actorFact(model, holds.actor[row], 'Holder'),
         ...resourceFact(model, holds.resource[row], 'Holds'),
         ...actorFact(model, holds.waker[row], 'Woken by'),
+      ];
+    case 'request':
+      return [
+        ...actorFact(model, model.requests.actor[row], 'Served by'),
+        ...fact('Outcome', outcomeOf(model, row)),
       ];
     case 'slice':
       return [

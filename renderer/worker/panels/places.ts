@@ -103,7 +103,7 @@ export function withRest(shares: Share[], all: readonly { readonly ms: Milliseco
 export function stretchOf(trace: OpenTrace, subject: Subject): ActorStretch | undefined {
   const { model, analysis } = trace;
   const row: AnyRow = subject.row;
-  const rowOf = (table: 'holds' | 'slices'): ActorStretch | undefined => {
+  const rowOf = (table: 'holds' | 'slices' | 'requests'): ActorStretch | undefined => {
     const { actor, start, end } = model[table];
     return actor[row] === NONE
       ? undefined
@@ -121,6 +121,8 @@ export function stretchOf(trace: OpenTrace, subject: Subject): ActorStretch | un
       return lifeOf(model.spans.actor[row]);
     case 'hold':
       return rowOf('holds');
+    case 'request':
+      return rowOf('requests');
     case 'slice':
       return rowOf('slices');
     case 'tick': {

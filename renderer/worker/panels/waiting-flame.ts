@@ -1,12 +1,11 @@
 import { isThread, type Stretch } from '../../../core/analysis/queries';
+import { stackOfSpan, storyOf, WaitClass } from '../../../core/analysis/waits/story';
 import type { Model } from '../../../core/model/model';
-import { textOf } from '../../../core/model/names';
 import type { ActorRow, SpanRow } from '../../../core/model/rows';
-import { State, WaitKind } from '../../../core/model/schema';
+import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { lazyByKey } from '../../shared/lazy';
 import type { OpenTrace } from '../open-trace';
-import { theResource } from '../subjects/span-words';
 import { AWAITING, type Tone, TONE_TOKENS } from '../../shared/colors';
 import { familiesOf } from './families';
 import { addUp, FlameNode, OWNER_TOKEN } from './flame-tree';
@@ -16,11 +15,9 @@ const COSTLY = (1 << State.Ready) | (1 << State.Blocked) | (1 << State.Io);
 const IDLE = (1 << State.Sleeping) | (1 << AWAITING);
 
 function waitName(model: Model, span: SpanRow, tone: Tone): string {
-  const { spans, waits } = model;
-  const [resource, wait] = [spans.resource[span], spans.wait[span]];
-  if (resource !== NONE) return `${toneName(tone)}: ${theResource(model, resource)}`;
-  const call = wait !== NONE && waits.kind[wait] === WaitKind.Io && textOf(model, waits.name[wait]);
-  return call ? `${toneName(tone)}: ${call}` : toneName(tone);
+  const story = storyOf(model, span);
+  const isNamed = story.resource !== NONE || (story.class === WaitClass.Io && story.what !== 'I/O');
+  return isNamed ? `${toneName(tone)}: ${story.what}` : toneName(tone);
 }
 
 /** Each thread or task, the line at which it waited, and what for. */
@@ -45,7 +42,7 @@ export function waitingFlame(
   for (let span = 0; span < tones.length; span++) {
     const tone = tones[span];
     if (!((wanted >> tone) & 1) || start[span] >= to || end[span] <= from) continue;
-    const stack = wait[span] === NONE ? NONE : waits.stack[wait[span]];
+    const stack = stackOfSpan(model, span);
     const isIdleLoop =
       tone === State.Io &&
       stack === NONE &&
@@ -55,7 +52,12 @@ export function waitingFlame(
     const family = byActor[actor[span]];
     const owner = (owners[family] ??= root.child(family, families[family].name, OWNER_TOKEN));
     const caller = stack === NONE ? owner : owner.below(model, stack, style);
-    const call = wait[span] === NONE ? NONE : waits.name[wait[span]];
+    const call =
+      wait[span] === NONE
+        ? NONE
+        : waits.peer[wait[span]] !== NONE
+          ? waits.peer[wait[span]]
+          : waits.name[wait[span]];
     const key = (resource[span] === NONE ? -2 - call : resource[span]) * 8 + tone;
     let leaf = caller.find(key);
     if (!leaf) {

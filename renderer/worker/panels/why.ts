@@ -8,6 +8,7 @@ import type { Model } from '../../../core/model/model';
 import type { SpanRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
+import { findingsAndNotes } from '../../shared/findings';
 import type { OpenTrace } from '../open-trace';
 import { locate } from '../subjects/locate';
 import type { Subject } from '../../shared/subject';
@@ -60,9 +61,10 @@ function explain(trace: OpenTrace, subject: Subject): WaitLink[] {
     case 'actor':
       return explainWait(model, row);
     case 'finding':
-      return explainFinding(model, analysis.findings[row]);
+      return explainFinding(model, findingsAndNotes(analysis)[row]);
     case 'span':
       return explainMiddle(model, { ...locate(trace, subject), actor: model.spans.actor[row] });
+    case 'request':
     case 'hold':
     case 'slice': {
       const stretch = stretchOf(trace, subject);

@@ -1,8 +1,7 @@
-import { wakerOf } from '../../../core/analysis/causes/wakers';
 import type { Stretch } from '../../../core/analysis/queries';
+import { storyOf, WaitClass, waitsForHolders } from '../../../core/analysis/waits/story';
 import type { Milliseconds } from '../../../core/model/model';
 import type { ActorRow, HoldRow, ResourceRow, SpanRow } from '../../../core/model/rows';
-import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import type { OpenTrace } from '../open-trace';
 
@@ -61,22 +60,13 @@ export function holdersDuring(
 }
 
 export function findBlockers(trace: OpenTrace, span: SpanRow): Blockers {
-  const { spans, waits } = trace.model;
-  const range = { start: spans.start[span], end: spans.end[span] };
-  const state = spans.state[span];
-  const waited = state === State.Ready || state === State.Blocked;
-  const holders = waited
-    ? holdersDuring(trace, spans.resource[span], range, spans.actor[span])
-    : [];
-  const wait = spans.wait[span];
-  const named =
-    state === State.Ready || state === State.Running ? NONE : wakerOf(trace.model, span);
-  if (named !== NONE && range.end < trace.model.info.durationMs) {
-    return {
-      holders,
-      waker: named,
-      woken: wait === NONE ? range.end : Math.min(waits.woken[wait], range.end),
-    };
+  const story = storyOf(trace.model, span);
+  const { actor, resource, wait, other, end } = story;
+  const holders = waitsForHolders(story.class) ? holdersDuring(trace, resource, story, actor) : [];
+  const hasEnded = end < trace.model.info.durationMs;
+  if (other !== NONE && hasEnded) {
+    const woken = wait === NONE ? end : Math.min(trace.model.waits.woken[wait], end);
+    return { holders, waker: other, woken };
   }
   // Failing that, whoever held the resource last handed it over.
   let [waker, woken] = [NONE, -Infinity];
@@ -84,6 +74,8 @@ export function findBlockers(trace: OpenTrace, span: SpanRow): Blockers {
     const { end } = stretches[stretches.length - 1];
     if (end > woken) [waker, woken] = [actor, end];
   }
-  const wasHandedOver = state === State.Ready && range.end < trace.model.info.durationMs;
-  return wasHandedOver ? { holders, waker, woken } : { holders, waker: NONE, woken: range.end };
+  const isHandedOver = story.class === WaitClass.Gil || story.class === WaitClass.Loop;
+  return isHandedOver && hasEnded
+    ? { holders, waker, woken }
+    : { holders, waker: NONE, woken: end };
 }

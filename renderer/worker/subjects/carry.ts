@@ -1,6 +1,7 @@
 /** Finds a subject again in another reading of the same recording, where its row may be another. */
 import type { Finding } from '../../../core/analysis/findings/finding';
 import type { Milliseconds } from '../../../core/model/model';
+import { findingsAndNotes } from '../../shared/findings';
 import type { AnyRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { locate } from './locate';
@@ -21,10 +22,11 @@ const SAME_TIME_MS = 1e-4;
 
 export function traitsOf(trace: OpenTrace, subject: Subject): Traits | undefined {
   if (!trace.has(subject)) return undefined;
-  const { series, findings } = trace.analysis;
+  const { series } = trace.analysis;
   const { path, start } = locate(trace, subject);
   const time = subject.kind === 'tick' ? series[subject.series].ticks.time[subject.row] : start;
-  const finding = subject.kind === 'finding' ? findings[subject.row] : undefined;
+  const finding =
+    subject.kind === 'finding' ? findingsAndNotes(trace.analysis)[subject.row] : undefined;
   return { subject, lane: path[0], time, clockStartMs: trace.model.info.clockStartMs, finding };
 }
 
@@ -40,7 +42,7 @@ export function subjectWith(trace: OpenTrace, traits: Traits): Subject | undefin
 
   switch (subject.kind) {
     case 'finding': {
-      const { findings } = analysis;
+      const findings = findingsAndNotes(analysis);
       return firstRow(
         findings.length,
         (row) => findings[row].kind === finding?.kind && findings[row].site === finding.site,

@@ -2,6 +2,8 @@
 import { CAUSE_NAMES } from '../../../core/analysis/causes/cause';
 import { FINDING_TITLES } from '../../../core/analysis/findings/finding';
 import { partsOf } from '../../../core/analysis/periodic/series';
+import { whoIs } from '../../../core/analysis/requests/owners';
+import { storyOf, theResource } from '../../../core/analysis/waits/story';
 import { describeBlame } from '../../../core/analysis/wording';
 import { Outcome } from '../../../core/format/vocabulary';
 import { actorName, resourceName, siteOf, textOf } from '../../../core/model/names';
@@ -9,12 +11,14 @@ import type { ActorRow, HoldRow, SpanRow, StackRow, StringRow } from '../../../c
 import { Accuracy, HoldFlag } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount, formatDuration } from '../../../core/text/units';
+import { findingsAndNotes } from '../../shared/findings';
 import { shownSite } from '../../shared/text';
 import { causeToken, type ColorToken, identityToken, TONE_TOKENS } from '../../shared/colors';
 import { labelOf } from '../../shared/label';
 import type { AnyRow, SeriesRow, TickRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
-import { spanWords, theResource } from './span-words';
+import { describeRequest } from '../requests/request-words';
+import { spanWords } from './span-words';
 import type { Subject } from '../../shared/subject';
 
 export interface DescriptionLine {
@@ -54,6 +58,8 @@ export function describe(trace: OpenTrace, subject: Subject): Description {
       return describeHold(trace, row);
     case 'tick':
       return describeTick(trace, subject.series, row);
+    case 'request':
+      return describeRequest(model, row);
     case 'actor': {
       const site = shortSite(trace, model.actors.stack[row]);
       return { text: actorName(model, row), value: length(model.actors), lines: [], site };
@@ -143,7 +149,7 @@ export function describe(trace: OpenTrace, subject: Subject): Description {
       };
     }
     case 'finding': {
-      const { kind, summary } = analysis.findings[row];
+      const { kind, summary } = findingsAndNotes(analysis)[row];
       return { text: FINDING_TITLES[kind], lines: [{ text: summary }] };
     }
   }
@@ -157,13 +163,15 @@ function shortSite({ model }: OpenTrace, stack: StackRow): string | undefined {
 function describeSpan(trace: OpenTrace, span: SpanRow): Description {
   const { model, pyramids } = trace;
   const { spans, waits } = model;
-  const wait = spans.wait[span];
+  const { wait, stack } = storyOf(model, span);
   const { holders, waker } = trace.blockersOf(span);
-  const lines: DescriptionLine[] = holders.slice(0, MOST_HOLDERS).map(({ actor, takes, ms }) => ({
-    text: `${actorName(model, actor)} ${takes > 1 ? `took it ${formatCount(takes, 'time')}` : 'held it'}`,
-    value: formatDuration(ms),
-    token: identityToken(pyramids.identities()[actor]),
-  }));
+  const lines: DescriptionLine[] = holders
+    .slice(0, MOST_HOLDERS)
+    .map(({ actor, takes, ms, stretches }) => ({
+      text: `${whoIs(model, actor, stretches[0].start)} ${takes > 1 ? `took it ${formatCount(takes, 'time')}` : 'held it'}`,
+      value: formatDuration(ms),
+      token: identityToken(pyramids.identities()[actor]),
+    }));
   if (waker !== NONE && holders.length === 0)
     lines.push({ text: `woken by ${actorName(model, waker)}` });
   const isOpen =
@@ -173,7 +181,7 @@ function describeSpan(trace: OpenTrace, span: SpanRow): Description {
     value: formatDuration(spans.end[span] - spans.start[span]),
     token: TONE_TOKENS[pyramids.tones()[span]],
     lines,
-    site: wait === NONE ? undefined : shortSite(trace, waits.stack[wait]),
+    site: shortSite(trace, stack),
     caveat: isOpen ? STILL_GOING : CAVEATS[spans.accuracy[span] as Accuracy],
   };
 }

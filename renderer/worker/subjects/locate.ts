@@ -3,6 +3,7 @@ import type { Milliseconds } from '../../../core/model/model';
 import { framesOf } from '../../../core/model/names';
 import type { ActorRow, ResourceRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
+import { findingsAndNotes } from '../../shared/findings';
 import type { AnyRow } from '../../shared/rows';
 import { sampleLaneId, sliceLaneId } from '../lanes/call-lanes';
 import { collectionsLaneId, marksLaneId } from '../lanes/instant-lanes';
@@ -57,6 +58,10 @@ export function locate(trace: OpenTrace, subject: Subject): Spot {
       return resourceSpot(trace, row, whole.start, whole.end);
     case 'span':
       return actorSpot(trace, model.spans.actor[row], model.spans.start[row], model.spans.end[row]);
+    case 'request': {
+      const { actor, start, end } = model.requests;
+      return actorSpot(trace, actor[row], start[row], end[row]);
+    }
     case 'hold': {
       const { resource, actor, start, end } = model.holds;
       const spot = resourceSpot(trace, resource[row], start[row], end[row]);
@@ -115,7 +120,7 @@ export function locate(trace: OpenTrace, subject: Subject): Spot {
       };
     }
     case 'finding': {
-      const { actors, startMs, endMs } = analysis.findings[row];
+      const { actors, startMs, endMs } = findingsAndNotes(analysis)[row];
       return actorSpot(trace, actors.at(0) ?? NONE, startMs, endMs);
     }
   }

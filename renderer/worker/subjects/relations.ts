@@ -5,6 +5,7 @@ import { firstAfter } from '../../../core/model/row-index';
 import type { SpanRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
+import { findingsAndNotes } from '../../shared/findings';
 import type { FindingRow, SeriesRow, TickRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { LOST_TONES } from '../tones';
@@ -38,7 +39,7 @@ export function relationsOf(trace: OpenTrace, subject: Subject): Relations {
 function sketchFinding(sketch: Sketch, row: FindingRow): void {
   const { trace, relations } = sketch;
   const { spans, index } = trace.model;
-  const { kind, actors, startMs, endMs } = trace.analysis.findings[row];
+  const { kind, actors, startMs, endMs } = findingsAndNotes(trace.analysis)[row];
   const tones = trace.pyramids.tones();
   const overlap = (span: SpanRow): number =>
     Math.min(endMs, spans.end[span]) - Math.max(startMs, spans.start[span]);

@@ -1,75 +1,41 @@
+/** Puts the story of a span, which core tells, into words of several lengths. */
 import { holdersOf } from '../../../core/analysis/causes/holders';
-import { joinsAtExit, wakerOf } from '../../../core/analysis/causes/wakers';
-import { isHeld, isKind, isThread } from '../../../core/analysis/queries';
-import { otherName } from '../../../core/analysis/wording';
+import { isKind, isThread, isUserStack } from '../../../core/analysis/queries';
+import { whoIs } from '../../../core/analysis/requests/owners';
+import {
+  storyOf,
+  theResource,
+  WaitClass,
+  type WaitStory,
+  waitsForHolders,
+} from '../../../core/analysis/waits/story';
+import { at } from '../../../core/analysis/wording';
 import { ResourceKind, WaitReason } from '../../../core/format/vocabulary';
-import type { Model } from '../../../core/model/model';
-import { RESOURCE_KIND_NAMES, resourceName, STATE_NAMES, textOf } from '../../../core/model/names';
-import type { ResourceRow, SpanRow } from '../../../core/model/rows';
-import { State } from '../../../core/model/schema';
+import type { Milliseconds, Model } from '../../../core/model/model';
+import { RESOURCE_KIND_NAMES, STATE_NAMES } from '../../../core/model/names';
+import type { ActorRow, SpanRow } from '../../../core/model/rows';
+import type { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount } from '../../../core/text/units';
 
-/** A resource as it is called within a sentence. */
-export function theResource(model: Model, resource: ResourceRow): string {
-  const kind = model.resources.kind[resource];
-  if (kind === ResourceKind.Gil) return 'the GIL';
-  return kind === ResourceKind.Loop ? 'the event loop' : resourceName(model, resource);
+/** What the waiter of a story calls `other`, who may have the same name. */
+function nameFor(model: Model, story: WaitStory, other: ActorRow, time: Milliseconds): string {
+  const name = whoIs(model, other, time);
+  return name === whoIs(model, story.actor, story.start) ? `another ${name}` : name;
 }
 
-/** For a wait that no holder ends. It names nobody, and claims no end, that the trace does not show. */
-function awaitingWords(model: Model, span: SpanRow): string[] {
-  const { spans, waits, actors } = model;
-  const [actor, resource, wait] = [spans.actor[span], spans.resource[span], spans.wait[span]];
-  const waker = wakerOf(model, span);
-  const forWaker = waker === NONE ? '' : `waits for ${otherName(model, waker, actor)}`;
-  if (resource !== NONE) {
-    const what = theResource(model, resource);
-    return forWaker ? [`${forWaker}, through ${what}`, forWaker] : [`waits for ${what}`];
-  }
-  if (forWaker) {
-    const isJoin = wait !== NONE && waits.target[wait] !== NONE;
-    // A task's target is whoever woke it, which may well go on.
-    const ends =
-      (isThread(model, actor) && isThread(model, waker)) || actors.end[waker] <= waits.end[wait];
-    return isJoin && ends ? [`${forWaker} to end`, forWaker] : [forWaker];
-  }
-  if (joinsAtExit(model, wait)) return ['waits for the other threads to end', 'waits to exit'];
-  return ['waits for a result'];
-}
-
-/** What an actor does during a span, in several lengths with the fullest first. */
-export function spanWords(model: Model, span: SpanRow): string[] {
-  const { spans, waits } = model;
-  const state = spans.state[span] as State;
-  const [resource, wait] = [spans.resource[span], spans.wait[span]];
-  const plain = STATE_NAMES[state];
-  if (state === State.Unknown) return ['not observed', plain];
-  if (state === State.Io) {
-    const operation = wait === NONE ? '' : textOf(model, waits.name[wait]);
-    return operation ? [`I/O: ${operation}`, plain] : [plain];
-  }
-  if (state === State.Running || state === State.Sleeping) return [plain];
-
-  if (state === State.Blocked && wait !== NONE) {
-    if (waits.reason[wait] === WaitReason.Work) return ['waits for work', 'idle'];
-    if (waits.reason[wait] === WaitReason.Room && resource !== NONE) {
-      return [`waits for room in ${theResource(model, resource)}`, plain];
-    }
-  }
-  if (state === State.Blocked && (resource === NONE || !isHeld(model, resource)))
-    return [...awaitingWords(model, span), 'waits'];
-  if (resource === NONE) return [plain];
-  const wants = `waits for ${theResource(model, resource)}`;
-  const blames = holdersOf(model, resource, spans.start[span], spans.end[span]);
-  const holders = blames.filter(({ actor }) => actor !== NONE && actor !== spans.actor[span]);
-  const names = [
-    ...new Set(holders.map(({ actor }) => otherName(model, actor, spans.actor[span]))),
-  ];
-  if (names.length === 0) return [wants, plain];
+function holderWords(model: Model, story: WaitStory): string[] {
+  const { actor, resource, start, end } = story;
+  const wants = `waits for ${story.what}`;
+  const names = new Set(
+    holdersOf(model, resource, start, end)
+      .filter((blame) => blame.actor !== NONE && blame.actor !== actor)
+      .map((blame) => nameFor(model, story, blame.actor, blame.start)),
+  );
+  if (names.size === 0) return [wants];
+  const [first] = names;
+  const holder = names.size > 1 ? `${first} and ${formatCount(names.size - 1, 'other')}` : first;
   const kind = RESOURCE_KIND_NAMES[model.resources.kind[resource] as ResourceKind];
-  const holder =
-    names.length > 1 ? `${names[0]} and ${formatCount(names.length - 1, 'other')}` : names[0];
   const held = isKind(model, resource, ResourceKind.Pool) ? 'filled' : 'held';
   return [
     `${wants}, ${held} by ${holder}`,
@@ -77,6 +43,58 @@ export function spanWords(model: Model, span: SpanRow): string[] {
     `${kind} ${held} by ${holder}`,
     `waits for ${holder}`,
     wants,
-    plain,
   ];
+}
+
+/** For a result or a signal. It names nobody, and claims no end, that the trace does not show. */
+function awaitingWords(model: Model, story: WaitStory): string[] {
+  const { waits, actors } = model;
+  const { actor, wait, resource, other, what } = story;
+  if (wait !== NONE && waits.reason[wait] === WaitReason.Work) return ['waits for work', 'idle'];
+  const wants = `waits for ${what}`;
+  if (other === NONE || waits.reason[wait] === WaitReason.Room) return [wants, 'waits'];
+  const forOther = `waits for ${nameFor(model, story, other, story.end)}`;
+  if (resource !== NONE) {
+    const through = what === story.call ? what : theResource(model, resource);
+    return [`${forOther}, through ${through}`, forOther, 'waits'];
+  }
+  // A library's own task says less than the call that the user made.
+  if (what === story.call) return [wants, 'waits'];
+  // A task's target is whoever woke it, which may well go on.
+  const ends =
+    wait !== NONE &&
+    waits.target[wait] !== NONE &&
+    ((isThread(model, actor) && isThread(model, other)) || actors.end[other] <= waits.end[wait]);
+  return [...(ends ? [`${forOther} to end`] : []), forOther, 'waits'];
+}
+
+function wordsOf(model: Model, span: SpanRow, story: WaitStory): string[] {
+  const plain = STATE_NAMES[model.spans.state[span] as State];
+  if (waitsForHolders(story.class)) return [...holderWords(model, story), plain];
+  switch (story.class) {
+    case WaitClass.Unobserved:
+      return ['not observed', plain];
+    case WaitClass.Io:
+      return story.what === plain ? [plain] : [`I/O: ${story.what}`, plain];
+    case WaitClass.Sleep:
+      return story.resource === NONE ? [plain] : [`waits for ${story.what}`, plain];
+    case WaitClass.Result:
+    case WaitClass.Signal:
+      return awaitingWords(model, story);
+    default:
+      return [plain];
+  }
+}
+
+/** What an actor does during a span, the fullest words first. */
+export function spanWords(model: Model, span: SpanRow): string[] {
+  return wordsOf(model, span, storyOf(model, span));
+}
+
+/** The same for a lane. A wait with no holder to name gets the user's line where there is room. */
+export function spanLabels(model: Model, span: SpanRow): string[] {
+  const story = storyOf(model, span);
+  const words = wordsOf(model, span, story);
+  const wantsLine = story.class > WaitClass.Sleep && isUserStack(model, story.stack);
+  return wantsLine ? [`${words[0]}${at(model, story.stack)}`, ...words] : words;
 }

@@ -3,6 +3,7 @@ import { lazy } from '../../shared/lazy';
 import type { ColorToken } from '../../shared/colors';
 import type { TableRow } from '../../shared/rows';
 import { keepingLast } from '../panels/keeping-last';
+import type { Share } from '../panels/places';
 import { type Column, isText, type TableSource, type TextColumn } from './table';
 
 export interface Sort {
@@ -25,6 +26,8 @@ export interface ColumnHeading extends Pick<Column, 'label' | 'hint' | 'kind'> {
   readonly most: number;
 }
 
+export type CellValue = string | number | readonly Share[];
+
 export interface Page {
   readonly columns: readonly ColumnHeading[];
   readonly sort?: Sort;
@@ -32,7 +35,7 @@ export interface Page {
   readonly total: number;
   readonly first: number;
   /** `id` is the row of the source, which stays the same however the table is sorted. */
-  readonly rows: readonly { readonly id: TableRow; readonly cells: readonly (string | number)[] }[];
+  readonly rows: readonly { readonly id: TableRow; readonly cells: readonly CellValue[] }[];
 }
 
 const collator = lazy(() => new Intl.Collator('en', { numeric: true }));
@@ -40,7 +43,13 @@ const collator = lazy(() => new Intl.Collator('en', { numeric: true }));
 /** The columns that have something to say: one that is empty in every row only takes up room. */
 const headingsOf = keepingLast(({ columns, length }: TableSource) =>
   columns.flatMap((column) => {
-    const { value, ...heading } = column;
+    const { value, label, hint, kind } = column;
+    const heading = {
+      label,
+      hint,
+      kind,
+      ...(isText(column) ? { grow: column.grow } : { token: column.token }),
+    };
     let most = 0;
     let isEmpty = length > 0;
     for (let row = 0; row < length && (isEmpty || !isText(column)); row++) {
@@ -146,7 +155,9 @@ export function pageOf(source: TableSource, request: PageRequest): Page {
     first,
     rows: Array.from(order.subarray(first, first + request.count), (id) => ({
       id,
-      cells: shown.map(({ column }) => column.value(id)),
+      cells: shown.map(
+        ({ column }) => (!isText(column) && column.shares?.(id)) || column.value(id),
+      ),
     })),
   };
 }

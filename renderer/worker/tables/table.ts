@@ -2,7 +2,7 @@
 import type { Milliseconds } from '../../../core/model/model';
 import type { ColorToken } from '../../shared/colors';
 import type { TableRow } from '../../shared/rows';
-import type { Place } from '../panels/places';
+import type { Place, Share } from '../panels/places';
 
 interface Heading {
   readonly label: string;
@@ -22,6 +22,8 @@ export interface NumberColumn extends Heading {
   /** A `time` is an instant. A `duration` and a `share` get a bar in the colour of `token`. */
   readonly kind: 'count' | 'time' | 'duration' | 'share';
   readonly token?: ColorToken;
+  /** The parts of its value, which are drawn as a bar in place of the figure. */
+  readonly shares?: (row: TableRow) => readonly Share[];
   /** NaN where it was not observed. */
   readonly value: (row: TableRow) => number;
 }

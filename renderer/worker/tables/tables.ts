@@ -1,5 +1,6 @@
 import type { Analysis } from '../../../core/analysis/analyse';
 import type { Stretch } from '../../../core/analysis/queries';
+import type { RequestBox } from '../../shared/latency';
 import { lazyByKey } from '../../shared/lazy';
 import type { OpenTrace } from '../open-trace';
 import { keepingLast } from '../panels/keeping-last';
@@ -7,6 +8,7 @@ import type { Place } from '../panels/places';
 import { findingTable } from './finding-table';
 import { lockTable } from './lock-table';
 import { orderOf, type Page, pageOf, type PageRequest } from './paging';
+import { requestTable, routeTable } from './request-tables';
 import { sliceTable } from './slice-table';
 import type { TableSource } from './table';
 import { everyTaskTable, rangeTable, taskGroupTable } from './task-tables';
@@ -14,6 +16,7 @@ import { threadTable } from './thread-table';
 
 const TABLES = {
   findings: findingTable,
+  routes: routeTable,
   taskGroups: taskGroupTable,
   everyTask: everyTaskTable,
   threads: threadTable,
@@ -21,14 +24,16 @@ const TABLES = {
   slices: sliceTable,
 };
 
-/** A range stands for the table of its time by state. */
-export type TableName = keyof typeof TABLES | Stretch;
+/** A range stands for the table of its time by state, and a box for the list of its requests. */
+export type TableName = keyof typeof TABLES | Stretch | RequestBox;
 
 const sources = new WeakMap<Analysis, (name: keyof typeof TABLES) => TableSource>();
 const lastRangeTable = keepingLast(rangeTable);
+const lastRequestTable = keepingLast(requestTable);
 
 function sourceOf(trace: OpenTrace, name: TableName): TableSource {
-  if (typeof name !== 'string') return lastRangeTable(trace, name);
+  if (typeof name !== 'string')
+    return 'most' in name ? lastRequestTable(trace, name) : lastRangeTable(trace, name);
   // Until it has an analysis of its own, a trace shares the empty one with every other.
   if (!trace.isAnalysed) return TABLES[name](trace);
   const byName =

@@ -8,6 +8,8 @@ import type { PanelProps } from '../panel-state';
 import type { Details } from '../../../worker/panels/details';
 import type { Fact } from '../../../worker/panels/facts';
 import { Sentence } from '../sentence';
+import { findingsAndNotes, isNote } from '../../../shared/findings';
+import type { AnyRow } from '../../../shared/rows';
 import { shown } from '../../../shared/text';
 
 export interface DetailsProps extends PanelProps {
@@ -54,26 +56,33 @@ export function FactList({
 
 export function FindingHeading({
   finding,
+  isNote = false,
 }: {
   readonly finding: Pick<Finding, 'kind' | 'costMs'>;
+  /** Nobody lost the time of a note. */
+  readonly isNote?: boolean;
 }): JSX.Element {
   return (
     <h2 class="subject">
-      <span>{FINDING_TITLES[finding.kind]}</span>{' '}
-      {finding.costMs > 0 && <span>{formatDuration(finding.costMs)} lost</span>}
+      <span>
+        {isNote && 'Note: '}
+        {FINDING_TITLES[finding.kind]}
+      </span>{' '}
+      {finding.costMs > 0 && !isNote && <span>{formatDuration(finding.costMs)} lost</span>}
     </h2>
   );
 }
 
 function FindingFacts({ panels, details }: DetailsProps): JSX.Element | null {
-  const { row } = details.subject;
-  const finding = panels.store.outline.value.findings.at(row);
+  const row: AnyRow = details.subject.row;
+  const outline = panels.store.outline.value;
+  const finding = findingsAndNotes(outline).at(row);
   if (!finding) return null;
   return (
     <Pane label="Selection" class="prose">
-      <FindingHeading finding={finding} />
+      <FindingHeading finding={finding} isNote={isNote(outline, row)} />
       {/* The summary of the worst is in the banner. */}
-      {row > 0 && (
+      {(row > 0 || isNote(outline, row)) && (
         <p>
           <Sentence text={finding.summary} />
         </p>

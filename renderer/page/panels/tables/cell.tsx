@@ -1,15 +1,24 @@
 import type { JSX } from 'preact';
 import { formatDuration, formatNumber } from '../../../../core/text/units';
 import { cssColor } from '../../../shared/colors';
-import type { ColumnHeading } from '../../../worker/tables/paging';
+import type { CellValue, ColumnHeading } from '../../../worker/tables/paging';
 import { formatShare, shown, shownSite } from '../../../shared/text';
+import { ShareBar } from '../shares';
 
 interface CellProps {
   readonly column: ColumnHeading;
-  readonly value: string | number;
+  readonly value: CellValue;
 }
 
 export function Cell({ column: { kind, token, most }, value }: CellProps): JSX.Element {
+  if (typeof value === 'object') {
+    const words = value.map(({ text, ms }) => `${formatDuration(ms)} ${shown(text)}`).join('\n');
+    return (
+      <div class="bar-cell" role="gridcell" title={words} aria-label={words}>
+        <ShareBar shares={value} />
+      </div>
+    );
+  }
   if (typeof value === 'string' && kind === 'site') {
     // Where room is short, the file's name gives way and the line stays.
     const [file, line] = shownSite(value).split(/(:\d+)$/);

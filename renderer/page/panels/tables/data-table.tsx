@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useId, useState } from 'preact/hooks';
+import type { AnyRow } from '../../../shared/rows';
 import { useQuery } from '../../store/use-query';
 import { Icon } from '../../theme/icon';
 import { Empty } from '../pane';
@@ -18,6 +19,8 @@ interface DataTableProps extends PanelProps {
   readonly filter?: string;
   /** What a click on a row does, if not to choose its place. */
   readonly onRow?: (place: Place) => void;
+  /** The row to mark, where that is decided outside the table. */
+  readonly chosen?: AnyRow;
   readonly onCount?: (total: number) => void;
 }
 
@@ -33,6 +36,7 @@ export function DataTable({
   label,
   filter = '',
   onRow,
+  chosen,
   onCount,
 }: DataTableProps): JSX.Element {
   const { store } = panels;
@@ -112,7 +116,7 @@ export function DataTable({
                 );
               })}
             </div>
-            {page?.rows.map(({ cells }, at) => {
+            {page?.rows.map(({ id: row, cells }, at) => {
               const position = page.first + at;
               return (
                 <div
@@ -121,7 +125,7 @@ export function DataTable({
                   class="table-row"
                   role="row"
                   aria-rowindex={position + 2}
-                  aria-selected={position === active}
+                  aria-selected={chosen === undefined ? position === active : row === chosen}
                   onClick={() => go(position)}
                   onDblClick={() => go(position, true)}
                 >

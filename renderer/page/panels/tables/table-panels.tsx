@@ -1,6 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { formatCount } from '../../../../core/text/units';
+import { findingsAndNotes, isNote } from '../../../shared/findings';
 import { useSettled } from '../../store/use-query';
 import { FindingHeading } from '../details/facts-pane';
 import { Pane } from '../pane';
@@ -50,7 +51,8 @@ function FilteredTable({ panels, name, label, noun, children }: FilteredTablePro
 
 export function FindingsPanel({ panels }: TabProps): JSX.Element {
   const subject = panels.detailed.value;
-  const { findings } = panels.store.outline.value;
+  const outline = panels.store.outline.value;
+  const findings = findingsAndNotes(outline);
   const row = subject?.kind === 'finding' && subject.row < findings.length ? subject.row : 0;
   const explain = (): void => {
     panels.choose({ subject: { kind: 'finding', row } });
@@ -60,7 +62,7 @@ export function FindingsPanel({ panels }: TabProps): JSX.Element {
     <div class="panes findings">
       <DataTable panels={panels} name="findings" label="Findings" />
       <Pane label="The chosen finding" class="prose">
-        <FindingHeading finding={findings[row]} />
+        <FindingHeading finding={findings[row]} isNote={isNote(outline, row)} />
         <p>
           <Sentence text={findings[row].summary} />
         </p>

@@ -1,0 +1,122 @@
+import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { RequestRow } from '../../../../core/model/rows';
+import { formatCount, formatDuration, formatNumber } from '../../../../core/text/units';
+import type { RequestBox } from '../../../shared/latency';
+import type { Place } from '../../../worker/panels/places';
+import type { RouteReport } from '../../../worker/requests/request-report';
+import { useQuery, useSettled } from '../../store/use-query';
+import { Icon } from '../../theme/icon';
+import { CodePane } from '../details/code-pane';
+import type { PanelProps } from '../panel-state';
+import { Sentence } from '../sentence';
+import { DataTable } from '../tables/data-table';
+import { Waterfall } from './waterfall';
+import './requests.css';
+
+function RouteLine({ panels, route }: PanelProps & { readonly route: RouteReport }): JSX.Element {
+  const { key, count, failed, unfinished, durationMs, socketMs, sentence } = route;
+  const facts = [
+    `p90 ${formatDuration(durationMs.p90)}`,
+    `max ${formatDuration(durationMs.max)}`,
+    failed > 0 && `${formatNumber(failed)} failed`,
+    unfinished > 0 && `${formatNumber(unfinished)} unfinished`,
+    socketMs && socketMs.p99 > 0 && `p99 in the socket ${formatDuration(socketMs.p99)}`,
+  ];
+  const all = { start: -Number.MAX_VALUE, end: Number.MAX_VALUE, least: 0, most: Number.MAX_VALUE };
+  return (
+    <div class="route-line" role="group" aria-label="Route">
+      <p>
+        <Sentence text={sentence} />{' '}
+        <span class="muted">
+          <Sentence text={facts.filter(Boolean).join(' · ')} />
+        </span>
+      </p>
+      <button
+        class="link"
+        onClick={() => panels.store.view.selectRequests({ ...all, route: key, isOneRoute: true })}
+      >
+        List all {formatNumber(count)}
+      </button>
+    </div>
+  );
+}
+
+function RequestList({
+  panels,
+  box,
+  onRow,
+}: PanelProps & { readonly box: RequestBox; readonly onRow: (place: Place) => void }): JSX.Element {
+  const [count, setCount] = useState<number>();
+  return (
+    <div class="panel-stack request-list">
+      <div class="request-list-bar">
+        <button class="quiet" onClick={() => panels.store.view.selectRequests(undefined)}>
+          <Icon name="left" /> All routes
+        </button>
+        <span class="muted" role="status">
+          {count !== undefined &&
+            `${formatCount(count, 'request')}${box.isOneRoute ? '' : ' in the box'}`}
+        </span>
+      </div>
+      <DataTable panels={panels} name={box} label="Requests" onRow={onRow} onCount={setCount} />
+    </div>
+  );
+}
+
+/** Routes, or the requests in a box; one request beside a typical one; and the line of its worst step. */
+export function RequestsPanel({ panels }: PanelProps): JSX.Element {
+  const { store } = panels;
+  const { view } = store;
+  const subject = panels.detailed.value;
+  const box = useSettled(view.requestBox.value);
+  const { route } = view.arrangement.value;
+  const choice = subject?.kind === 'request' ? { request: subject.row } : box ? { box } : { route };
+  const { answer: report, isBusy } = useQuery(store, 'requestReport', [choice]);
+  // The chart of latency shows the route of whichever request is explained here.
+  useEffect(() => {
+    if (report && !isBusy && (!('route' in choice) || report.route.origin !== 'request'))
+      view.wish('route', report.route.key);
+  }, [report, isBusy]);
+
+  const [visited, setVisited] = useState<{ request: RequestRow; step: number }>();
+  const step =
+    visited && visited.request === report?.request ? visited.step : (report?.worstStep ?? 0);
+  const stack = report?.steps.at(step)?.place?.stack ?? report?.handler;
+  const select = ({ subject }: Place): void => view.select(subject);
+  return (
+    <div class="panel-stack">
+      {report && <RouteLine panels={panels} route={report.route} />}
+      <div class="panes requests">
+        {box ? (
+          <RequestList panels={panels} box={box} onRow={select} />
+        ) : (
+          <DataTable
+            panels={panels}
+            name="routes"
+            label="Routes"
+            chosen={report?.route.row}
+            onRow={select}
+          />
+        )}
+        {report && (
+          <Waterfall
+            {...{ panels, report, step, isBusy }}
+            onStep={(at) => {
+              setVisited({ request: report.request, step: at });
+              const { place } = report.steps[at];
+              if (place) panels.visit(place);
+            }}
+          />
+        )}
+        {stack && (
+          <CodePane
+            key={JSON.stringify(stack)}
+            stack={stack}
+            recordedAt={store.info.value.wallStartMs}
+          />
+        )}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,95 @@
+import type { JSX } from 'preact';
+import type { Milliseconds } from '../../../../core/model/model';
+import { formatDuration, formatNumber } from '../../../../core/text/units';
+import { cssColor } from '../../../shared/colors';
+import { shown } from '../../../shared/text';
+import type { RequestReport } from '../../../worker/requests/request-report';
+import type { Spent } from '../../../worker/requests/waterfall';
+import { Pane } from '../pane';
+import type { PanelProps } from '../panel-state';
+import { pressNeighbor } from '../roving';
+
+interface WaterfallProps extends PanelProps {
+  readonly report: RequestReport;
+  /** The step whose line is shown. */
+  readonly step: number;
+  readonly isBusy: boolean;
+  readonly onStep: (step: number) => void;
+}
+
+function Track({
+  spent,
+  scaleMs,
+  look,
+}: {
+  readonly spent: Spent;
+  readonly scaleMs: Milliseconds;
+  readonly look: 'own' | 'typical';
+}): JSX.Element {
+  const percent = (ms: Milliseconds): string => `${(100 * ms) / scaleMs}%`;
+  return (
+    <span class={`track ${look}`} aria-hidden="true">
+      {spent.bars.map(({ start, end }) => (
+        <span key={start} style={{ left: percent(start), width: percent(end - start) }} />
+      ))}
+    </span>
+  );
+}
+
+/** Each step has a thick bar for this request and a thin one for a typical request, on one scale. */
+export function Waterfall({ panels, report, step, isBusy, onStep }: WaterfallProps): JSX.Element {
+  const { route, request, ms, typicalMs, outcome, socketMs, steps } = report;
+  const scaleMs = Math.max(ms, typicalMs) || 1;
+  const notes = [
+    request === route.slowest && route.count > 1 && 'the slowest',
+    outcome,
+    socketMs > 0 && `after ${formatDuration(socketMs)} in the socket`,
+  ]
+    .filter(Boolean)
+    .join(' · ');
+  const figure = (spent: Spent): string => (spent.ms > 0 ? formatDuration(spent.ms) : '–');
+  return (
+    <Pane label="Request" class="waterfall" isBusy={isBusy}>
+      <div class="waterfall-row waterfall-head">
+        <h2 class="ellipsis" title={notes}>
+          <button
+            class="link"
+            title="Zoom to it on the timeline"
+            onClick={() =>
+              panels.store.view.reveal({ kind: 'request', row: request }, { fit: true })
+            }
+          >
+            {shown(route.name)}
+          </button>{' '}
+          <span class="muted">{notes}</span>
+        </h2>{' '}
+        <span>
+          <small>this one</small> <strong>{formatDuration(ms)}</strong>
+        </span>{' '}
+        <span class="muted">
+          <small>typical</small> {formatDuration(typicalMs)}
+        </span>
+      </div>
+      <ol aria-label="Steps and waits" onKeyDown={pressNeighbor}>
+        {steps.map(({ text, token, count, own, typical }, at) => (
+          <li key={at}>
+            <button
+              class="list-row waterfall-row"
+              style={{ '--bar-color': cssColor(token) }}
+              aria-current={at === step}
+              onClick={() => onStep(at)}
+            >
+              <span class="share-text">
+                {shown(text)}
+                {count > 1 && <span class="muted"> ×{formatNumber(count)}</span>}
+              </span>{' '}
+              <span>{figure(own)}</span> <span class="muted">{figure(typical)}</span>
+              <Track spent={own} scaleMs={scaleMs} look="own" />
+              <Track spent={typical} scaleMs={scaleMs} look="typical" />
+            </button>
+          </li>
+        ))}
+      </ol>
+    </Pane>
+  );
+}
