@@ -49,3 +49,15 @@ export function show(label: string, figure: number | Ratio, target: Target = {})
   console.log(`  ${label.padEnd(56)} ${`${round(value)} ${unit} ${spread}`.padEnd(28)} ${verdict}`);
   if (!met) process.exitCode = 1;
 }
+
+/** The CPU time that this process has used so far. */
+export function cpuMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+export function cpuTimeOf(work: () => unknown): number {
+  const before = cpuMs();
+  work();
+  return cpuMs() - before;
+}

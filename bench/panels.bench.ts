@@ -8,7 +8,7 @@ import { ResourceKind } from '../core/format/vocabulary';
 import { loadTrace } from '../main/trace-file';
 import { OpenTrace } from '../renderer/worker/open-trace';
 import { PANEL_QUERIES as ask } from '../renderer/worker/panel-queries';
-import { show } from './measure';
+import { cpuMs, cpuTimeOf, show } from './measure';
 import { server, threads, writeRecording } from './viewer/workloads';
 
 const EVENTS = 10_000_000;
@@ -16,17 +16,6 @@ const DURATION_MS = 600_000;
 /** The first answer of a kind may pass over the whole trace. Those that follow it may not. */
 const FIRST = { unit: '% of opening', atMost: 25 };
 const AGAIN = { unit: 'ms', atMost: 16 };
-
-function cpuMs(): number {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1000;
-}
-
-function timed(work: () => unknown): number {
-  const before = cpuMs();
-  work();
-  return cpuMs() - before;
-}
 
 const folder = mkdtempSync(join(tmpdir(), 'weft-bench-'));
 process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -44,7 +33,7 @@ const openingMs = cpuMs() - began;
 show('reading and analysing 10 million events, CPU time', openingMs, { unit: 'ms' });
 
 const first = (label: string, work: () => unknown): void =>
-  show(label, (100 * timed(work)) / openingMs, FIRST);
+  show(label, (100 * cpuTimeOf(work)) / openingMs, FIRST);
 const whole = { start: 0, end: trace.model.info.durationMs };
 const busiest = trace.analysis.threads[0].actor;
 const page = { filter: '', first: 0, count: 30 };
@@ -81,7 +70,7 @@ first('details of spans of every lane', () =>
 const again = (label: string, work: (round: number) => unknown): void =>
   show(
     label,
-    timed(() => Array.from({ length: REPEATS }, (_, round) => work(round))) / REPEATS,
+    cpuTimeOf(() => Array.from({ length: REPEATS }, (_, round) => work(round))) / REPEATS,
     AGAIN,
   );
 again('next match', (round) => ask.nextMatch(trace, 'items', { time: round * 1000 }, 1));

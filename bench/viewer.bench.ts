@@ -125,9 +125,16 @@ const PARTS: Record<string, () => Promise<void>> = {
       });
     }),
   lanes: () =>
-    inViewer(writeRecording(join(folder, 'lanes.weft'), connections(4e6, 10_000)), (page) =>
-      showFrames(page, '10,000 lanes'),
-    ),
+    inViewer(writeRecording(join(folder, 'lanes.weft'), connections(4e6, 10_000)), async (page) => {
+      await page.getByRole('treeitem', { name: 'connection-#' }).click();
+      await showFrames(page, '10,000 lanes');
+    }),
+  requests: () =>
+    // A request of this server is eight events.
+    inViewer(writeRecording(join(folder, 'requests.weft'), server(8e6, 600_000)), async (page) => {
+      await page.getByRole('treeitem', { name: 'Request latency' }).waitFor();
+      await showFrames(page, '1 million requests');
+    }),
   async speedscope() {
     const file = writeChromeJson(join(folder, 'calls.json'), JSON_EVENTS);
     const ours = await inViewer(file, async (_, firstMs) => firstMs);

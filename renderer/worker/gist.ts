@@ -1,5 +1,6 @@
 import type { Analysis } from '../../core/analysis/analyse';
 import { atSite } from '../../core/analysis/wording';
+import type { Milliseconds } from '../../core/model/model';
 import { formatDuration } from '../../core/text/units';
 
 export interface Gist {
@@ -22,4 +23,17 @@ export function gistOf({ routes, openWaits, waits, lines }: Analysis): Gist | un
     .filter(Boolean)
     .join(' ');
   return text ? { text, panel: 'lines' } : undefined;
+}
+
+/** A stall of this length is worth a flag whatever else went wrong. */
+const ALWAYS_NOTABLE_MS = 250;
+const NOTABLE_SHARE = 0.2;
+
+export function notableStallMs({ findings, routes }: Analysis): Milliseconds {
+  const [worst, route] = [findings.at(0), routes.at(0)];
+  const troubleMs = Math.max(
+    worst ? worst.endMs - worst.startMs : 0,
+    route?.origin === 'request' ? route.durationMs.p99 : 0,
+  );
+  return Math.min(ALWAYS_NOTABLE_MS, NOTABLE_SHARE * troubleMs);
 }

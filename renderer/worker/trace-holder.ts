@@ -1,9 +1,9 @@
 import { analyse, analyseInParts } from '../../core/analysis/analyse';
 import type { Finding } from '../../core/analysis/findings/finding';
-import type { TraceInfo } from '../../core/model/model';
+import type { Milliseconds, TraceInfo } from '../../core/model/model';
 import type { TraceInput } from '../host';
 import { type Gap, gapsOf } from './gaps';
-import { type Gist, gistOf } from './gist';
+import { type Gist, gistOf, notableStallMs } from './gist';
 import { OpenTrace } from './open-trace';
 import { QUERIES, type QueryName } from './queries';
 import { type LoadProgress, readInputs } from '../shared/read-inputs';
@@ -19,6 +19,8 @@ export interface Outline {
   readonly blindSpots: readonly string[];
   /** What most needs saying if there is no finding, and the panel that says more. */
   readonly gist?: Gist;
+  /** Shorter stalls get no flag: they are nothing beside what the analysis found. */
+  readonly notableStallMs: Milliseconds;
   readonly seriesCount: number;
   /** False for a trace of calls alone, as most other tools write. */
   readonly hasStates: boolean;
@@ -82,6 +84,7 @@ export class TraceHolder {
       findings,
       notes,
       blindSpots,
+      notableStallMs: notableStallMs(analysis),
       gist: gistOf(analysis),
       seriesCount: series.length,
       hasStates: trace.pyramids.totals().known.some((ms) => ms > 0),

@@ -46,7 +46,7 @@ async function violationsOfPanels({ page }: PanelsPage): Promise<string[]> {
 
 async function tour(panels: PanelsPage, look: (view: string) => Promise<void>): Promise<void> {
   await look('finding');
-  for (const tab of ['Findings', 'Series', 'Threads', 'Locks', 'Slices', 'Warnings']) {
+  for (const tab of ['Findings', 'Lines', 'Series', 'Threads', 'Locks', 'Slices', 'Warnings']) {
     await panels.open(tab);
     await look(tab);
   }
@@ -120,7 +120,7 @@ describe.skipIf(lacks('Chromium', findChromium()))('at 1024 by 700', { timeout: 
     await panels.press(']');
     await saidIn(current).toMatch(/^Findings/);
     await panels.press('[', '[');
-    await saidIn(current).toBe('Locks');
+    await saidIn(current).toBe('Not seen');
 
     const usual = await height();
     expect(usual).toBeLessThan(SMALLEST.height * 0.4);

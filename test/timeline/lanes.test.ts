@@ -11,6 +11,7 @@ import { eventually, saved, TimelinePage } from './timeline-page';
 
 const ODD = printable(HOSTILE);
 const AT_FIRST = [
+  'Request latency',
   'app',
   'event loop',
   'loop',
@@ -51,7 +52,7 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
     await eventually(timeline.names).toEqual(expect.arrayContaining(['spare-0', 'spare-2']));
     expect((await timeline.names()).filter((name) => name === 'GET /items')).toHaveLength(1 + 3);
     await act('app', 'Collapse');
-    await eventually(timeline.names).toEqual(['app']);
+    await eventually(timeline.names).toEqual(['Request latency', 'app']);
   });
 
   test('lanes can be pinned, hidden, moved, sorted and filtered', async () => {
@@ -63,7 +64,7 @@ describe.skipIf(noChromium)('the lanes of a busy service', () => {
     await viewer.page.getByRole('button', { name: 'Show 1 hidden' }).click();
     await eventually(timeline.names).toEqual(AT_FIRST);
 
-    const top = async () => (await timeline.names()).slice(1, 4);
+    const top = async () => (await timeline.names()).slice(2, 5);
     await timeline.lane(ODD).dragTo(timeline.lane('event loop'));
     await eventually(top).toEqual([ODD, 'event loop', 'loop']);
     await timeline.lane('loop').click();
@@ -162,7 +163,7 @@ describe.skipIf(noChromium)('large traces', () => {
     ]);
     try {
       const timeline = await TimelinePage.of(viewer.page, hour);
-      expect((await timeline.names()).length).toBeLessThanOrEqual(8);
+      expect((await timeline.names()).length).toBeLessThanOrEqual(9);
       const flags = (await timeline.drawnTexts()).filter(({ text }) => text === '50.0 ms');
       const { width } = (await timeline.canvas.boundingBox())!;
       expect(flags[0].x / width).toBeCloseTo(0.61, 1);

@@ -131,7 +131,13 @@ function paintOverRow(surface: Surface, scene: Scene, placed: PlacedRow): void {
   }
   const named = scene.relations.value?.culprits.find(({ path, texts }) => texts && path[0] === id);
   const labels = named ? labelsAround(named, picture.labels) : picture.labels;
-  paintBand(surface, placed, { ...picture, labels });
+  const { notableStallMs } = scene.store.outline.value;
+  // The one stall of a loop or a thread is news whatever its length.
+  const isLone = picture.stalls?.length === 1 && (kind === 'resource' || kind === 'thread');
+  const stalls = picture.stalls?.filter(
+    ({ start, end }) => isLone || end - start >= notableStallMs,
+  );
+  paintBand(surface, placed, { ...picture, labels, stalls });
 }
 
 /** Gives a spot its own label, by cutting the label of the run that it lies in into three. */

@@ -14,8 +14,27 @@ import { DataTable } from '../tables/data-table';
 import { Waterfall } from './waterfall';
 import './requests.css';
 
-function RouteLine({ panels, route }: PanelProps & { readonly route: RouteReport }): JSX.Element {
-  const { key, count, failed, unfinished, durationMs, socketMs, sentence } = route;
+type RouteProps = PanelProps & { readonly route: RouteReport };
+
+function RouteLine({ panels, route: { key, count, sentence } }: RouteProps): JSX.Element {
+  const all = { start: -Number.MAX_VALUE, end: Number.MAX_VALUE, least: 0, most: Number.MAX_VALUE };
+  const list = (): void =>
+    panels.store.view.selectRequests({ ...all, route: key, isOneRoute: true });
+  return (
+    <div class="route-line" role="group" aria-label="Route">
+      <p>
+        <Sentence text={sentence} />
+      </p>
+      <button class="link" onClick={list}>
+        List all {formatNumber(count)}
+      </button>
+    </div>
+  );
+}
+
+/** What the table has no room for. */
+function RouteFacts({ route }: Pick<RouteProps, 'route'>): JSX.Element {
+  const { failed, unfinished, durationMs, socketMs } = route;
   const facts = [
     `p90 ${formatDuration(durationMs.p90)}`,
     `max ${formatDuration(durationMs.max)}`,
@@ -23,22 +42,10 @@ function RouteLine({ panels, route }: PanelProps & { readonly route: RouteReport
     unfinished > 0 && `${formatNumber(unfinished)} unfinished`,
     socketMs && socketMs.p99 > 0 && `p99 in the socket ${formatDuration(socketMs.p99)}`,
   ];
-  const all = { start: -Number.MAX_VALUE, end: Number.MAX_VALUE, least: 0, most: Number.MAX_VALUE };
   return (
-    <div class="route-line" role="group" aria-label="Route">
-      <p>
-        <Sentence text={sentence} />{' '}
-        <span class="muted">
-          <Sentence text={facts.filter(Boolean).join(' · ')} />
-        </span>
-      </p>
-      <button
-        class="link"
-        onClick={() => panels.store.view.selectRequests({ ...all, route: key, isOneRoute: true })}
-      >
-        List all {formatNumber(count)}
-      </button>
-    </div>
+    <p class="route-facts muted">
+      <Sentence text={facts.filter(Boolean).join(' · ')} />
+    </p>
   );
 }
 
@@ -91,13 +98,16 @@ export function RequestsPanel({ panels }: PanelProps): JSX.Element {
         {box ? (
           <RequestList panels={panels} box={box} onRow={select} />
         ) : (
-          <DataTable
-            panels={panels}
-            name="routes"
-            label="Routes"
-            chosen={report?.route.row}
-            onRow={select}
-          />
+          <div class="panel-stack request-list">
+            <DataTable
+              panels={panels}
+              name="routes"
+              label="Routes"
+              chosen={report?.route.row}
+              onRow={select}
+            />
+            {report && <RouteFacts route={report.route} />}
+          </div>
         )}
         {report && (
           <Waterfall

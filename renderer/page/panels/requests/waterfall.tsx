@@ -51,7 +51,8 @@ export function Waterfall({ panels, report, step, isBusy, onStep }: WaterfallPro
   return (
     <Pane label="Request" class="waterfall" isBusy={isBusy}>
       <div class="waterfall-row waterfall-head">
-        <h2 class="ellipsis" title={notes}>
+        <h2 class="ellipsis">
+          <small class="ellipsis">{notes}</small>{' '}
           <button
             class="link"
             title="Zoom to it on the timeline"
@@ -60,8 +61,7 @@ export function Waterfall({ panels, report, step, isBusy, onStep }: WaterfallPro
             }
           >
             {shown(route.name)}
-          </button>{' '}
-          <span class="muted">{notes}</span>
+          </button>
         </h2>{' '}
         <span>
           <small>this one</small> <strong>{formatDuration(ms)}</strong>
