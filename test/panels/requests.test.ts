@@ -32,7 +32,7 @@ async function fromASlowDotToTheLine(panels: PanelsPage): Promise<TimelinePage> 
   await saidIn(panels.sourceLine).toMatch(THE_LINE);
 
   await stepsOf(panels).nth(1).click();
-  await saidIn(panels.sourceLine).toMatch(new RegExp(`^${HANDLER_LINE} app.get`));
+  await saidIn(panels.sourceLine).toMatch(new RegExp(`^${HANDLER_LINE} ?app.get`));
   await panels.selected.toMatch(/^GET \/quote\/:id: I\/O: fetch to 10.0.0.7:80, 7.00 ms/);
   return timeline;
 }
