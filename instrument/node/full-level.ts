@@ -27,6 +27,7 @@ import { probeHeap } from './probes/heap';
 import { adoptIo, describeIo } from './probes/io';
 import { followParentProcess, probeIpc } from './probes/ipc';
 import { probeKeepAlive } from './probes/keep-alive';
+import { probeDrainedLoop } from './probes/never-settled';
 import { adoptFirstPorts, probePorts } from './probes/ports';
 import { probeSyncCalls } from './probes/sync-calls';
 import { probeThreadPool } from './probes/thread-pool';
@@ -47,6 +48,7 @@ const PROBES = [
   probeChildren,
   probeKeepAlive,
   probeCrashes,
+  probeDrainedLoop,
   probeHeap,
   probeAtomics,
   probeWebLocks,

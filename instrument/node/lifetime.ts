@@ -26,6 +26,10 @@ export function doChoresIfDue(time: Nanoseconds): void {
   if (time - choresDoneAt > 2 * CHORES_MS * NS_PER_MS) doChores(time);
 }
 
+export function writeLastFacts(): void {
+  for (const writeLast of beforeStop.splice(0)) writeLast();
+}
+
 export function atStop(undo: () => void): void {
   undoers.push(undo);
 }

@@ -16,7 +16,6 @@ import { clearSession, hasLeaseExpired, isAbandoned, isAskedToStop } from './lea
 import {
   atFailure,
   atStop,
-  beforeStop,
   chores,
   CHORES_MS,
   doChores,
@@ -24,6 +23,7 @@ import {
   isRecording,
   session,
   undoAll,
+  writeLastFacts,
 } from './lifetime';
 import { endLongStep, LIGHT_LEVEL } from './light-level';
 import { isInCallback } from './loop/callbacks';
@@ -63,7 +63,7 @@ function stop(isDetaching: boolean): void {
     if (isDetaching && step.task) step.task.pending++;
     endLongStep();
     endStep();
-    for (const writeLast of beforeStop) writeLast();
+    writeLastFacts();
     readNotes();
     write(now(), EventKind.Finish | (Number(isDetaching) << 8));
     if (isDetaching) syncBuiltinESMExports();

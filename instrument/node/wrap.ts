@@ -1,6 +1,7 @@
 /**
  * Observes calls of a function. A proxy keeps its name, length and properties, such as promisify's.
  */
+import { inspect } from 'node:util';
 import { atStop, fail, isRecording } from './lifetime';
 
 export interface Observer<Self, Args extends unknown[], Token> {
@@ -15,7 +16,11 @@ export interface Observer<Self, Args extends unknown[], Token> {
 export const THREW = Symbol('threw');
 
 type AnyFunction = (...args: unknown[]) => unknown;
+type Call = (target: AnyFunction, self: unknown, args: unknown[]) => unknown;
 const { apply } = Reflect;
+
+const ARE_PROXIES_SHOWN = inspect(new Proxy(Math.abs, {})).startsWith('Proxy');
+const OWN_FRAMES = ARE_PROXIES_SHOWN ? 2 : 1;
 
 let isLimitFrozen = false;
 
@@ -39,38 +44,59 @@ function withoutOwnFrames(error: unknown): unknown {
   return error;
 }
 
+/**
+ * A function with the same own properties as `original`, for where `console.log` would print a
+ * proxy as one. Unlike a proxy's, its `toString()` gives the agent's source.
+ */
+function lookalike(original: AnyFunction, call: Call): AnyFunction {
+  function constructible(this: unknown, ...args: unknown[]): unknown {
+    return new.target ? Reflect.construct(original, args) : call(original, this, args);
+  }
+  const { method } = {
+    method(this: unknown, ...args: unknown[]): unknown {
+      return call(original, this, args);
+    },
+  };
+  const copy = Object.hasOwn(original, 'prototype') ? constructible : method;
+  for (const key of Reflect.ownKeys(original)) {
+    Reflect.defineProperty(copy, key, Object.getOwnPropertyDescriptor(original, key) ?? {});
+  }
+  return copy;
+}
+
 export function observed<Self, Args extends unknown[], Token>(
   original: AnyFunction,
   { before, after, replace }: Observer<Self, Args, Token>,
 ): AnyFunction {
-  return new Proxy(original, {
-    apply(target, self: Self, args: Args) {
-      let token: Token | undefined;
+  function observe(target: AnyFunction, self: Self, args: Args): unknown {
+    let token: Token | undefined;
+    try {
+      if (isRecording) token = before(self, args);
+    } catch (error) {
+      fail(error);
+    }
+    // Room for the agent's frames, so that an error's stack is as long as ever without them.
+    const limit = Error.stackTraceLimit;
+    if (limit > 0) setStackLimit(limit + OWN_FRAMES);
+    let result: unknown = THREW;
+    try {
+      result = apply(target, self, args);
+    } catch (error) {
+      // Node quotes the line of an uncaught `throw` unless it finds these words on it.
+      throw [withoutOwnFrames(error), 'node-do-not-add-exception-line'][0];
+    } finally {
+      if (Error.stackTraceLimit === limit + OWN_FRAMES) setStackLimit(limit);
       try {
-        if (isRecording) token = before(self, args);
+        if (token !== undefined && isRecording) after?.(token, result, self, args);
       } catch (error) {
         fail(error);
       }
-      // Room for this frame, so that an error's stack is as long as ever once it is taken out.
-      const limit = Error.stackTraceLimit;
-      if (limit > 0) setStackLimit(limit + 1);
-      let result: unknown = THREW;
-      try {
-        result = apply(target, self, args);
-      } catch (error) {
-        // Node quotes the line of an uncaught `throw` unless it finds these words on it.
-        throw [withoutOwnFrames(error), 'node-do-not-add-exception-line'][0];
-      } finally {
-        if (Error.stackTraceLimit === limit + 1) setStackLimit(limit);
-        try {
-          if (token !== undefined && isRecording) after?.(token, result, self, args);
-        } catch (error) {
-          fail(error);
-        }
-      }
-      return replace && token !== undefined ? replace(token, result) : result;
-    },
-  });
+    }
+    return replace && token !== undefined ? replace(token, result) : result;
+  }
+  return ARE_PROXIES_SHOWN
+    ? lookalike(original, observe as Call)
+    : new Proxy(original, { apply: observe });
 }
 
 /** Observes `owner[key]` until the agent stops, if that is a function which can be replaced. */

@@ -92,6 +92,7 @@ export function factsOf(model: Model) {
     spans: rows(spans, (row) => ({
       actor: who(spans.actor[row]),
       state: spans.state[row],
+      start: spans.start[row],
       ms: spans.end[row] - spans.start[row],
     })),
     slices: rows(slices, (row) => ({

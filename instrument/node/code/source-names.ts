@@ -63,6 +63,7 @@ function withoutArguments(text: string): string {
  * last name: `db('users').where(id).` and `first()` give `db.where.first`. It has only identifiers.
  */
 export function calleeBetween(before: string, after: string): string | undefined {
+  if (/\bfor\s+await\s*\([^)]*$/.test(before.slice(-200))) return 'for await';
   const [, isNew, last] = /^(new\s+)?([\w$#.]+)\s*(?:<[^()]*>)?(?:\?\.)?[(`]/.exec(after) ?? [];
   if (!last) return undefined;
   if (isNew) return `new ${last}`;

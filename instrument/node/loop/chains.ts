@@ -7,6 +7,7 @@ import { nameChain, OF_ENGINE, passName, settleName, UNNAMED } from './chain-nam
 import type { Link } from './links';
 import { step } from './steps';
 import { Adopts, endWork, NODE_ITSELF, Task } from './tasks';
+import { noteUnstarted } from './unstarted';
 import {
   addUserAwait,
   adoptUserAwaits,
@@ -227,11 +228,23 @@ function assignChains(wasResumed: boolean): void {
     if (chain.mergedInto !== undefined) continue;
     chain.createdAt = time ||= now();
     settleName(chain, task?.family ?? NODE_ITSELF);
-    if (chain.family.isPlumbing)
+    if (!chain.family.isInternal) noteUnstarted(chain);
+    else if (chain.family.isPlumbing) {
       merge(chain, isLoader(chain, task) ? task : NODE_ITSELF.callback());
+    }
   }
   while (chains.begun.length > 0) chains.begun.pop();
   if (chains.waits.length > 0) announceWaits();
+}
+
+function soleAwaiterOf({ userAwaits }: CallbackChains): Task | undefined {
+  let sole: Task | undefined;
+  for (const { settler } of userAwaits) {
+    const task = settler && taskOf(settler);
+    if (sole !== undefined && task !== undefined && task !== sole) return undefined;
+    sole ??= task;
+  }
+  return sole;
 }
 
 /** Decides whose the chains are that a callback made. `wasResumed` if it was a continuation. */
@@ -239,6 +252,7 @@ export function finishChains(wasResumed: boolean): void {
   const { chains } = awaits;
   while (chains.open.length > 0) (chains.open.pop() as Link).isOpen = false;
   if (chains.hasAwaited) assignChains(wasResumed);
+  if (step.task && chains.userAwaits.length > 0) step.task.soleAwaiter = soleAwaiterOf(chains);
   if (chains.claims.length + chains.deferred.length > 0) runDeferred(chains);
   while (chains.userAwaits.length > 0) chains.userAwaits.pop();
 }

@@ -20,7 +20,7 @@ import {
 import { Link, Linked, linkOf } from './links';
 import { leaveCallback, running } from './running';
 import { beginCountedStep, beginStep, endStepUnlessMore, step, workingFor } from './steps';
-import { Adopts, NODE_ITSELF, Task } from './tasks';
+import { Adopts, NODE_ITSELF, Task, taskId } from './tasks';
 import { isInUsersCode } from './user-awaits';
 import { BY_IO, BY_TASK, BY_YIELD } from './wakes';
 
@@ -119,6 +119,7 @@ function resume(link: Link, awaited: Link, task: Task): void {
     settledAt === NO_TIME || (settledBy === task && settledAfter.was !== Between.Io);
   const wakes = isOwnDoing ? BY_YIELD : settledAfter;
   if (task !== step.task) {
+    if (task.id === 0 && !isOwnDoing) taskId(task, now());
     wakes.reach?.(task);
     // If library code was waiting for I/O, then so were the tasks that it goes on to wake.
     step.wakes = task.family.isInternal && wakes.was === Between.Io ? wakes : BY_TASK;

@@ -5,6 +5,7 @@ import { type Site, stackId } from '../code/sites';
 import { Word } from '../ring/pulse';
 import { type Nanoseconds, pulse, text, write } from '../ring/stream';
 import type { Link } from './links';
+import { waitSiteOf } from './user-awaits';
 
 /** Which of the chains of awaits that begin in a task's step may go on as that task. */
 export enum Adopts {
@@ -63,7 +64,7 @@ export class Task {
   /** Continuations, ticks and timers that will run as this task. It is over when none is left. */
   pending = 0;
   isOver = false;
-  /** It counts towards `work`. */
+  /** It may be in `work`. */
   isWork = false;
   /** It was in a race that another has won. */
   hasLost = false;
@@ -78,6 +79,8 @@ export class Task {
   /** The ends of its list of the user's awaits. See user-awaits.ts. */
   innermostAwait: Link | undefined;
   outermostAwait: Link | undefined;
+  /** The one task that awaited in the user's code in its latest callback, if only one did. */
+  soleAwaiter: Task | undefined;
   /** An event has said what it waits for since its last step began. */
   isWaitKnown = false;
   /** The task that this chain of awaits turned out to be part of. */
@@ -92,17 +95,24 @@ export class Task {
   ) {}
 }
 
-/** How many of the user's chains of awaits and jobs are under way. */
-export const work = { open: 0 };
+/** The user's chains of awaits and jobs that are under way, or the oldest of them. */
+export const work = new Set<Task>();
+const MAX_WORK = 10_000;
 
 export function endWork(task: Task): void {
-  if (task.isWork) work.open--;
+  if (task.isWork) work.delete(task);
   task.isWork = false;
 }
 
 export function markOver(task: Task): void {
   task.isOver = true;
   endWork(task);
+}
+
+/** An async function runs up to its first `await` in its caller's step, so it begins suspended. */
+function writeFirstSuspension(task: Task, time: Nanoseconds): void {
+  const site = task.pending > 0 ? waitSiteOf(task) : undefined;
+  if (site) write(time, EventKind.Suspend, task.id, stackId(site));
 }
 
 /** The id of a task, which is written on first use. */
@@ -117,7 +127,8 @@ export function taskId(task: Task, time: Nanoseconds): number {
     task.id = id;
     const isAsync = task.kind === ActorKind.Coroutine || task.kind === ActorKind.Job;
     task.isWork = isAsync && !family.isInternal && !task.hasLost && !task.isOver;
-    if (task.isWork) work.open++;
+    if (task.isWork && work.size < MAX_WORK) work.add(task);
+    if (task.kind === ActorKind.Coroutine) writeFirstSuspension(task, task.createdAt || time);
   }
   return task.id;
 }

@@ -108,12 +108,15 @@ export abstract class Peer {
     }
   }
 
-  /** The asker is whoever awaits next in the user's code, or else the one that the step is for. */
+  /**
+   * The asker is whoever awaits next in the user's code. If a library has put off the sending to a
+   * later callback, it is known only if just one task awaited in the callback that made the call.
+   */
   private noteQuestion(sender: Task, made: number, sentAt: Nanoseconds): void {
     const next = awaits.chains.userAwaits.find(({ order }) => order > made);
-    const task = next?.settler ? taskOf(next.settler) : sender;
-    const link = next ?? pendingUserAwait(task);
-    if (link === undefined || this.questions.at(-1)?.link === link) return;
+    const task = next?.settler ? taskOf(next.settler) : sender.soleAwaiter;
+    const link = next ?? (task && pendingUserAwait(task));
+    if (!task || !link || this.questions.at(-1)?.link === link) return;
     this.questions.push({ task, link, sentAt });
     withQuestions.add(this);
   }

@@ -15,7 +15,7 @@ import { peerOf, type StreamHandle } from '../peers/sockets';
 import { Word } from '../ring/pulse';
 import { type Nanoseconds, NS_PER_MS, pulse } from '../ring/stream';
 import { IoCallback } from './io';
-import { workerBehind } from './ports';
+import { runningWorkers } from './worker-exit';
 
 const QUIET_FOR = 300 * NS_PER_MS;
 /** Listing the handles of a server with many connections takes a while. */
@@ -50,8 +50,6 @@ function describe(owner: Owner): Keeper | undefined {
     if (!peer || peer.address()?.kind === PeerKind.Child) return undefined;
     return [handle?.fd === 0 ? 'standard input' : 'socket', peer.address()?.name, site];
   }
-  const worker = workerBehind(owner);
-  if (worker) return ['worker', worker.name, worker.site];
   return /Watcher$/.test(owner.constructor?.name) ? ['file watcher', '', site] : undefined;
 }
 
@@ -63,7 +61,7 @@ function notice(subject: object, kind: NoticeKind, [name, peer = '', site]: Keep
 
 function look(time: Nanoseconds): void {
   watch.timers = watch.timers.filter(({ timeout }) => !timeout._destroyed);
-  if (work.open > 0) watch.nextLookAt = time + QUIET_FOR;
+  if (work.size > 0) watch.nextLookAt = time + QUIET_FOR;
   if (time < watch.nextLookAt) return;
   watch.nextLookAt = time + LOOK_EVERY;
 
@@ -72,6 +70,10 @@ function look(time: Nanoseconds): void {
   for (const owner of owners) {
     const keeper = describe(owner);
     if (keeper) notice(owner, NoticeKind.KeepsAlive, keeper);
+  }
+  for (const { handle, peer, site } of runningWorkers) {
+    const keeper: Keeper = ['worker', peer?.address()?.name, site];
+    if (handle.hasRef?.()) notice(handle, NoticeKind.KeepsAlive, keeper);
   }
   for (const timer of watch.timers) {
     if (!timer.timeout.hasRef()) continue;

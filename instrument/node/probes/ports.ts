@@ -6,8 +6,6 @@ import { basename } from 'node:path';
 import { types } from 'node:util';
 import workerThreads, { MessagePort, parentPort, threadId, workerData } from 'node:worker_threads';
 import { Between, PeerKind } from '../../../core/format/vocabulary';
-import { currentSite } from '../code/capture';
-import type { Site } from '../code/sites';
 import { processKey } from '../identity';
 import { chores, subscribe } from '../lifetime';
 import type { Callback } from '../loop/callback-names';
@@ -22,7 +20,7 @@ import { THREW, wrap } from '../wrap';
 import { type ChannelEnd, channelEnds, writeReceive, writeSend } from './channel';
 import { type Handoff, leaveHandoff, takeHandoff } from './handoff';
 import { type Emitter, listenerFamily, listenerOf } from './io';
-import { probeWorkerExits, WorkerExit } from './worker-exit';
+import { probeWorkerExits, WorkerExit, type WorkerHandle } from './worker-exit';
 
 type Posting = [
   message: unknown,
@@ -36,8 +34,6 @@ class Port implements Scheduled {
   worker: Emitter | undefined;
   /** Set once the other end is known to be in another thread. */
   peer: NamedPeer | undefined;
-  /** Where that `Worker` was made. */
-  site: Site | undefined;
 
   constructor(private readonly port: MessagePort) {}
 
@@ -77,7 +73,7 @@ const newPorts = {
 
 /** The parts of the worker under construction, in the order in which Node makes them. */
 const newWorker = {
-  handle: undefined as { threadId: number } | undefined,
+  handle: undefined as WorkerHandle | undefined,
   exit: undefined as WorkerExit | undefined,
   /** Whether Node has made the private port, which is none of the program's. */
   hasPort: true,
@@ -88,12 +84,6 @@ const newWorker = {
 function portOf(value: unknown): Port | undefined {
   const scheduled = value instanceof MessagePort ? scheduledFor(value) : undefined;
   return scheduled instanceof Port ? scheduled : undefined;
-}
-
-/** The worker whose messages come through a port. */
-export function workerBehind(resource: object): { name: string; site?: Site } | undefined {
-  const { peer, worker, site } = portOf(resource) ?? {};
-  return peer && worker && { name: peer.address().name, site };
 }
 
 function threadPeer(name: string): NamedPeer {
@@ -168,7 +158,6 @@ function starting(
   const script = message.doEval ? undefined : message.filename;
   leadTo(workerName(script), ports);
   newWorker.port?.peer?.ask();
-  if (newWorker.port) newWorker.port.site = currentSite();
   if (newWorker.exit) newWorker.exit.peer = newWorker.port?.peer;
   leaveHandoff(`worker ${id}`, { ends: endsOf(ports), script });
 }
@@ -220,10 +209,10 @@ export function adoptFirstPorts(handoff: Handoff | undefined): void {
 
 export function probePorts(): void {
   onResource(['MESSAGEPORT'], created);
-  onResource(['WORKER'], (handle: { threadId: number }) => {
+  onResource(['WORKER'], (handle: WorkerHandle) => {
     newWorker.handle = handle;
     newWorker.hasPort = false;
-    return (newWorker.exit = new WorkerExit());
+    return (newWorker.exit = new WorkerExit(handle));
   });
   subscribe('worker_threads', ({ worker }: { worker: Emitter }) => {
     if (newWorker.port) newWorker.port.worker = worker;

@@ -10,6 +10,8 @@ interface Layer {
   /** The part of a path that it matched last, and the parameters in that. */
   readonly path?: string;
   readonly params?: Record<string, unknown>;
+  /** Its template, in the latest versions. */
+  readonly rawPath?: unknown;
 }
 
 interface ExpressRoute {
@@ -50,8 +52,9 @@ function mountsOf(
   return undefined;
 }
 
-/** Express keeps no template of a mounted router, only which values its last match had. */
-function segmentsOfMount({ path = '', params = {} }: Layer): string[] {
+/** Most versions keep no template of a mounted router, only which values its last match had. */
+function segmentsOfMount({ rawPath, path = '', params = {} }: Layer): string[] {
+  if (typeof rawPath === 'string') return rawPath.split('/').filter(Boolean);
   const names = Object.keys(params);
   return path
     .split('/')
