@@ -11,6 +11,7 @@ import time
 from .native_library import any_coroutine
 from .other_loops import LOOP_INSTALLERS
 from .process import unpatched
+from .process_probes import PROCESS_INSTALLERS
 from .route_probes import ROUTE_INSTALLERS
 
 TYPE_CHECKING = False
@@ -76,7 +77,9 @@ def _threading(agent: NativeAgent, threading: Any) -> None:
 
 
 def _queue(agent: NativeAgent, queue: Any) -> None:
-    simple = unpatched(queue, "SimpleQueue")
+    plain, simple = unpatched(queue, "Queue"), unpatched(queue, "SimpleQueue")
+    agent.watch("queue_gives", plain, "not_full", reads=True)
+    agent.watch("queue_takes", plain, "unfinished_tasks")
     agent.hook("simple_queue_put", simple, "put put_nowait")
     agent.native.provide("simple_queue_empty", simple.empty)
     agent.native.hook("simple_queue_made", simple, "TP_ALLOC")
@@ -167,6 +170,8 @@ def _asyncio(agent: NativeAgent, asyncio: Any) -> None:
     agent.watch("primitive_made", asyncio.Event, "_waiters")
     agent.watch("primitive_made", asyncio.Condition, "_waiters")
     agent.watch("primitive_made", asyncio.Queue, "_maxsize")
+    agent.watch("queue_gives", asyncio.Queue, "_putters", reads=True)
+    agent.watch("queue_takes", asyncio.Queue, "_unfinished_tasks")
     agent.watch("primitive_made", getattr(asyncio, "Barrier", None), "_parties")
     for module in asyncio.events, getattr(asyncio, "mixins", asyncio):
         _hide_locks(agent, module)
@@ -187,10 +192,6 @@ def _ssl(agent: NativeAgent, ssl: Any) -> None:
     agent.hook("tls_writes", decoder, "write")
 
 
-def _subprocess(agent: NativeAgent, subprocess: Any) -> None:
-    agent.hook("child_starts", sys.modules["_posixsubprocess"], "fork_exec")
-
-
 #: By module. Each also gets its roles.
 INSTALLERS: dict[str, Callable[[NativeAgent, Any], None]] = {
     "_frozen_importlib": lambda agent, module: None,
@@ -202,10 +203,7 @@ INSTALLERS: dict[str, Callable[[NativeAgent, Any], None]] = {
     "uvloop": _uvloop,
     "ssl": _ssl,
     **ROUTE_INSTALLERS,
-    "subprocess": _subprocess,
+    **PROCESS_INSTALLERS,
     "ctypes": lambda agent, ctypes: agent.hook("extension_loads", ctypes, "_dlopen"),
-    "multiprocessing.popen_fork": lambda agent, module: agent.watch(
-        "sentinel_made", module.Popen, "sentinel"
-    ),
     **LOOP_INSTALLERS,
 }

@@ -13,13 +13,13 @@ if TYPE_CHECKING:
     from types import FrameType
     from typing import Any
 
+_HELPERS = {"spawn": "worker", "forkserver": "forkserver", "resource_tracker": "resource tracker"}
+
 
 def unpatched(module: Any, name: str) -> Any:
     """What a standard module had under a name before gevent patched it; None if nothing."""
     saved = getattr(sys.modules.get("gevent.monkey"), "saved", {}).get(module.__name__, {})
     return saved.get(name, getattr(module, name, None))
-
-_HELPERS = {"spawn": "worker", "forkserver": "forkserver", "resource_tracker": "resource tracker"}
 
 
 def _command_line() -> list[str]:

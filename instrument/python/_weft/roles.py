@@ -9,6 +9,8 @@ thread being joined, and which object the program knows it by.
     RELEASES       as OWNS, and gives back a semaphore
     SUBMITS        as OWNS, and queues a job
     WORKS          a pool's worker
+    WORKS_ON_TUPLES  a worker of multiprocessing's pools
+    PASSES         only passes a call on, so that its caller's role counts
     HIDES          its locks are the library's own business
     IMPORTS        waits for another thread to import a module
     STARTS         waits for a new thread to run
@@ -57,10 +59,12 @@ def _semaphores(prefix: str, **actions: str) -> dict[str, Role]:
 
 
 def _queue(name: str) -> dict[str, Role]:
+    gets = _role("OWNS", f.RESOURCE_KIND_QUEUE, f.WAIT_REASON_WORK)
+    puts = _role("OWNS", f.RESOURCE_KIND_QUEUE, f.WAIT_REASON_ROOM)
     return {
         **_resource(name, f.RESOURCE_KIND_QUEUE),
-        f"{name}.get": _role("OWNS", f.RESOURCE_KIND_QUEUE, f.WAIT_REASON_WORK),
-        f"{name}.put": _role("OWNS", f.RESOURCE_KIND_QUEUE, f.WAIT_REASON_ROOM),
+        **dict.fromkeys((f"{name}.get", f"{name}.get_nowait"), gets),
+        **dict.fromkeys((f"{name}.put", f"{name}.put_nowait"), puts),
     }
 
 
@@ -101,8 +105,42 @@ def _by_module(module: str) -> dict[str, Role]:
             **_resource("ThreadPoolExecutor", f.RESOURCE_KIND_POOL, submit="SUBMITS"),
             **_all("WORKS", "_worker"),
         }
+    if module == "concurrent.futures.process":
+        return {
+            "ProcessPoolExecutor.__init__": _role("BUILDS", f.RESOURCE_KIND_POOL),
+            "ProcessPoolExecutor.submit": _role("SUBMITS", f.RESOURCE_KIND_POOL),
+        }
+    if module == "selectors":
+        return _all("PASSES", "_PollLikeSelector.select")
+    if module.startswith("multiprocessing."):
+        return _multiprocessing_roles(module.partition(".")[2])
     if module == "asyncio":
         return _asyncio_roles()
+    return {}
+
+
+def _multiprocessing_roles(module: str) -> dict[str, Role]:
+    if module == "connection":
+        return _all("PASSES", "wait Connection.* _ConnectionBase.*")
+    if module == "queues":
+        return {
+            **_queue("Queue"),
+            **_queue("JoinableQueue"),
+            **_queue("SimpleQueue"),
+        }
+    if module == "synchronize":
+        return {
+            **_all("PASSES", "SemLock.__enter__ SemLock.__exit__"),
+            **_resource("Condition", f.RESOURCE_KIND_CONDITION),
+            **_resource("Event", f.RESOURCE_KIND_EVENT),
+            **_resource("Barrier", f.RESOURCE_KIND_BARRIER),
+        }
+    if module == "pool":
+        results = "ApplyResult.get ApplyResult.wait IMapIterator.next"
+        return {
+            **dict.fromkeys(results.split(), _role("OWNS", f.RESOURCE_KIND_FUTURE)),
+            **_all("WORKS_ON_TUPLES", "worker"),
+        }
     return {}
 
 

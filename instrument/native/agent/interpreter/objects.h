@@ -18,7 +18,9 @@
   X(get_extra_info) X(fileno) \
   X(p2cwrite) X(c2pread) X(errread) X(__wrapped__) X(app) X(rule) X(view_functions) X(endpoint) \
   X(route) X(_route) X(_resource) X(_formatter) X(_path) X(_prefix) X(_handler) X(scope) \
-  X(root_path) X(path)
+  X(root_path) X(path) \
+  X(_inqueue) X(_pool) X(_processes) X(_number_left) X(length) X(_success) X(_job) X(INIT) \
+  X(TERMINATE) X(kind) X(maxvalue) X(owner) X(wakeup)
 // clang-format on
 
 /** Interned strings, so that they compare by address. */

@@ -20,10 +20,16 @@ Role role_of(Frame *frame) {
   return role ? *role : (Role){0};
 }
 
+/** Whether a function with this role only uses what it calls, as the program's own would. */
+static bool is_caller(Action action) {
+  return action == LIMITS || action == CHAINS || action == ROUTES || action == WORKS_ON_TUPLES;
+}
+
 Entrance entrance_from(Frame *frame) {
   Entrance entrance = {0};
   for (Role role; (role = role_of(frame)).action; frame = caller_of(frame)) {
-    if (role.action == LIMITS || role.action == CHAINS || role.action == ROUTES) break;
+    if (role.action == PASSES) continue;
+    if (is_caller(role.action)) break;
     entrance = (Entrance){role, frame};
     // A pool that joins its threads waits for them, not for itself.
     if (role.action == JOINS || role.action == STARTS) break;

@@ -5,6 +5,7 @@
 #include "probes/pools.h"
 #include "probes/probes.h"
 #include "state/holds.h"
+#include "state/import-locks.h"
 
 static int kind_of(PyObject *lock) {
   if (&lock->type->head == known.lock_type) return RESOURCE_KIND_LOCK;
@@ -56,6 +57,9 @@ Event wait_for_lock(Thread *thread, PyObject *object, double timeout) {
   if (lock->visibility == VISIBLE) {
     return wait_for_resource(resource_id(lock, frame), WAIT_REASON_TURN, timeout);
   }
+  bool is_import =
+      role_of(frame).action == IMPORTS && field(variable(frame, words.self), words.wakeup) == object;
+  if (is_import) return wait_for_import(frame, lock);
   Event wait = wait_at(entrance_from(frame), timeout);
   bool parks = is_parking(frame, object);
   // Otherwise it waits only for another thread to be done with the object's insides.
@@ -117,8 +121,12 @@ static PyObject *release(Call *call, bool wholly) {
   lock->handed_over = true;
   if (lock->visibility == VISIBLE) {
     end_hold(thread, lock);
+  } else if (lock->holder) {
+    // The only hidden lock with a holder is the one inside a module's import lock.
+    EMIT(EVENT_RELEASE, .words = {lock->holder, lock->id});
+    lock->holder = 0;
   } else {
-    if (lock->id) EMIT(EVENT_SIGNAL, .words = {actor_of(thread), lock->id, stack_of(thread)});
+    if (lock->id) signal_waiters(thread, lock->id);
     if (lock->actor) {
       EMIT(EVENT_WAKE, .time = lock->id ? SAME_INSTANT : 0,
            .words = {lock->actor, waker_of(thread)});

@@ -4,6 +4,8 @@
 #include "hooks/waiting-calls.h"
 #include "interpreter/objects.h"
 #include "probes/probes.h"
+#include "probes/result-pools.h"
+#include "state/remote-jobs.h"
 #include "state/steps.h"
 
 /** By future, while they are queued. */
@@ -16,17 +18,12 @@ PyObject *simple_queue_made(Call *call) {
 }
 
 /** The pool of a `submit` or of a worker, which has only a weak reference to it. */
-static Id pool_id(Resource *queue, Frame *frame) {
+static Id executor_id(Resource *queue, Frame *frame) {
   PyObject *executor = variable(frame, words.self) ?: variable_at(frame, 0);
   if (executor && executor->type == &_PyWeakref_RefType) executor = ((PyBox *)executor)->content;
   if (!executor || executor == Py_None) return queue->id;
-  Resource *pool = resource_for(executor, RESOURCE_KIND_POOL);
-  if (!pool->id) {
-    double workers = number_of(field(executor, words._max_workers));
-    pool->capacity = workers >= 1 && workers < UINT32_MAX ? workers : 0;
-  }
   queue->visibility = HIDDEN;
-  return queue->id = resource_id(pool, frame);
+  return queue->id = pool_id(executor, words._max_workers, frame);
 }
 
 /** From 3.14 on, the function and its arguments are one tuple. */
@@ -36,64 +33,62 @@ static PyObject *function_of_job(PyObject *item) {
   return call && call->head.type == &PyTuple_Type && call->size ? items_of(call)[0] : NULL;
 }
 
-static Job define_job(Thread *thread, PyObject *item, Id pool) {
-  PyObject *future = field(item, words.future), *function = future ? function_of_job(item) : NULL;
-  if (!function) return (Job){0};
-  Id id = define_task(thread, ACTOR_KIND_JOB, describe_function(function), 0);
+/** `is_queued` is false for a job that was submitted before the recording, and is starting now. */
+static Job define_job(Thread *thread, PyObject *item, Id pool, bool is_queued) {
+  PyObject *future = field(item, words.future), *callable = future ? function_of_job(item) : NULL;
+  if (!callable) return (Job){0};
+  Function function = describe_function(callable);
+  Id id = is_queued ? queue_job(thread, function, pool)
+                    : define_task(thread, ACTOR_KIND_JOB, function, 0);
   resource_for(future, RESOURCE_KIND_FUTURE)->actor = id;
   return (Job){.id = id, .pool = pool, .future = future};
 }
 
 static void submit(Thread *thread, Resource *queue, PyObject *item) {
-  Job job = define_job(thread, item, pool_id(queue, frame_of(thread)));
+  Job job = define_job(thread, item, executor_id(queue, frame_of(thread)), true);
   Job *queued = job.id ? map_allocate(&jobs, job.future, sizeof job) : NULL;
-  if (!queued) return;
-  *queued = job;
-  EMIT(EVENT_WAIT, .time = SAME_INSTANT, .words = {job.id, stack_of(thread), job.pool},
-       .value = NO_TIME);
+  if (queued) *queued = job;
+}
+
+/** `ProcessPoolExecutor.submit` is filling in a work item. */
+void work_is_sent(Thread *thread, PyObject *item, PyObject *function) {
+  Frame *frame = frame_of(thread), *caller = frame ? caller_of(frame) : NULL;
+  PyObject *future = field(item, words.future);
+  if (!future || role_of(caller).action != SUBMITS) return;
+  submit_remote_job(thread, future, describe_function(function), variable(caller, words.self),
+                    words._max_workers, 1);
 }
 
 PyObject *simple_queue_put(Call *call) {
   Thread *thread = call->thread;
   Resource *queue = resource_for(call->self, RESOURCE_KIND_QUEUE);
-  if (role_of(frame_of(thread)).action == SUBMITS) submit(thread, queue, argument(call, 0, NULL));
+  Action action = role_of(frame_of(thread)).action;
+  if (action == SUBMITS) submit(thread, queue, argument(call, 0, NULL));
+  if (action == WORKS_ON_TUPLES) note_numbered_result(thread, argument(call, 0, NULL));
   queue->handed_over = true;
   if (queue->waiters) EMIT(EVENT_SIGNAL, .words = {actor_of(thread), queue->id, stack_of(thread)});
   return proceed(call);
 }
 
-static void begin_job(Thread *thread, Resource *queue, PyObject *item) {
+static void begin_work_item(Thread *thread, Resource *queue, PyObject *item) {
   PyObject *future = item == Py_None ? NULL : field(item, words.future);
   if (!future || field(future, words._state) != words.PENDING) return;
   Job *queued = map_get(&jobs, future);
-  Job job = queued ? *queued : define_job(thread, item, pool_id(queue, frame_of(thread)));
+  Job job = queued ? *queued : define_job(thread, item, executor_id(queue, frame_of(thread)), false);
   map_free(&jobs, future);
-  if (!job.id) return;
-  if (thread->now.pool != job.pool) EMIT(EVENT_SERVE, .words = {thread->now.id, job.pool});
-  thread->now.pool = job.pool;
-  thread->now.job = job;
-  begin_step(thread, (Step){.actor = job.id}, 0, NO_TIME);
-}
-
-/** The job lasts until its worker comes back, so that its future's callbacks are part of it. */
-static void finish_job(Thread *thread) {
-  Job job = thread->now.job;
-  thread->now.job = (Job){0};
-  if (job.error) EMIT(EVENT_END, .detail = OUTCOME_FAILED, .words = {job.id, job.error});
-  end_step(thread, (Step){0}, BETWEEN_DONE, 0);
-  recycle_actor(job.id);
+  begin_job(thread, job);
 }
 
 Event wait_for_item(Resource *queue, Frame *frame, double timeout) {
-  Id id = role_of(frame).action == WORKS ? pool_id(queue, frame) : resource_id(queue, frame);
+  Id id = role_of(frame).action == WORKS ? executor_id(queue, frame) : resource_id(queue, frame);
   return wait_for_resource(id, WAIT_REASON_WORK, timeout);
 }
 
 static PyObject *take(Call *call, bool may_wait) {
   Thread *thread = call->thread;
   Frame *frame = frame_of(thread);
-  bool is_worker = role_of(frame).action == WORKS;
-  if (is_worker && thread->now.job.id) finish_job(thread);
+  Action action = role_of(frame).action;
+  if (action == WORKS || action == WORKS_ON_TUPLES) finish_job(thread);
   PyObject *item;
   if (may_wait && ask(known.simple_queue_empty, call->self) == Py_True) {
     Resource *queue = resource_for(call->self, RESOURCE_KIND_QUEUE);
@@ -102,9 +97,9 @@ static PyObject *take(Call *call, bool may_wait) {
   } else {
     item = proceed(call);
   }
-  if (is_worker && item && still_recording(call)) {
-    begin_job(thread, resource_for(call->self, RESOURCE_KIND_QUEUE), item);
-  }
+  if (!item || !still_recording(call)) return item;
+  if (action == WORKS) begin_work_item(thread, resource_for(call->self, RESOURCE_KIND_QUEUE), item);
+  if (action == WORKS_ON_TUPLES) begin_numbered_job(thread, item);
   return item;
 }
 
@@ -125,15 +120,21 @@ void note_chained_future(Thread *thread) {
 }
 
 void future_changes(Thread *thread, PyObject *future, PyObject *state) {
-  if (state == words.FINISHED && thread->now.job.future == future) {
+  if (state == words.FINISHED) {
     PyObject *error = field(future, words._exception);
-    if (error) thread->now.job.error = text_id(type_name(error->type));
+    Id name = error ? text_id(type_name(error->type)) : 0;
+    if (thread->now.job.future == future) thread->now.job.error = name;
+    end_remote_part(future, error ? OUTCOME_FAILED : OUTCOME_DONE, name);
   }
-  Job *queued = state == words.CANCELLED ? map_get(&jobs, future) : NULL;
-  if (!queued) return;
-  EMIT(EVENT_END, .detail = OUTCOME_CANCELLED, .words = {queued->id});
-  recycle_actor(queued->id);
+  if (state != words.CANCELLED) return;
+  end_remote_part(future, OUTCOME_CANCELLED, 0);
+  Job *queued = map_get(&jobs, future);
+  if (queued) cancel_job(queued->id);
   map_free(&jobs, future);
 }
 
-void forget_jobs(void) { map_free_all(&jobs); }
+void forget_jobs(void) {
+  map_free_all(&jobs);
+  forget_remote_jobs();
+  forget_submissions();
+}

@@ -18,14 +18,18 @@
   X(loop_set) X(context_runs) X(uvloop_call_soon) X(uvloop_call_later) X(uvloop_call_at) \
   X(task_made) X(task_named) X(task_steps) X(task_finalized) X(coroutine_finalized) \
   X(extension_loads) X(child_starts) X(child_spawns) X(uvloop_writes) X(uvloop_call_safely) \
-  X(tls_shakes_hands) X(tls_reads) X(tls_writes) X(exception_is_read) X(exception_is_printed)
+  X(tls_shakes_hands) X(tls_reads) X(tls_writes) X(exception_is_read) X(exception_is_printed) \
+  X(semlock_acquired) X(semlock_released) X(pipe_is_awaited)
 
 #define WATCHERS(X) \
   X(hub_made) X(trio_task_woken) X(trio_lock_changes) X(timed_call_changes) X(timed_call_dropped) \
   X(thread_renamed) X(future_changes) X(semaphore_changes) X(async_lock_changes) \
   X(async_semaphore_changes) X(primitive_made) X(handle_made) X(timer_changes) \
   X(sentinel_made) \
-  X(flask_routes) X(django_routes) X(aiohttp_routes) X(starlette_routes)
+  X(flask_routes) X(django_routes) X(aiohttp_routes) X(starlette_routes) \
+  X(semlock_made) X(work_is_sent) X(pool_changes) X(result_numbered) X(result_arrives) \
+  X(result_counts_down) \
+  X(queue_gives) X(queue_takes)
 // clang-format on
 
 #define DECLARE_WATCHER(name) void name(Thread *thread, PyObject *object, PyObject *value);

@@ -176,9 +176,7 @@ void note_woken(Thread *thread, PyObject *object, Task *task) {
   if (!cancelled && !is_explained && step->is_input) {
     EMIT(EVENT_IO, .time = SAME_INSTANT, .words = {task->id, task->suspended_at});
   }
-  if (!cancelled && task->signalled) {
-    EMIT(EVENT_SIGNAL, .words = {actor_of(thread), task->awaited, stack_of(thread)});
-  }
+  if (!cancelled && task->signalled) signal_waiters(thread, task->awaited);
   task->handed_over = !cancelled && task->may_be_handed && known.semaphores_hand_over == Py_True;
   EMIT(EVENT_WAKE, .detail = outcome, .words = {task->id, waker});
 }

@@ -69,6 +69,13 @@ static void remember_to_name(Thread *thread, const void *object, Frame *maker) {
   state->unnamed[state->unnamed_count++] = (Unnamed){object, code_of(maker), maker};
 }
 
+void note_made_by_caller(Thread *thread, const void *object, int kind) {
+  Frame *frame = frame_of(thread);
+  while (frame && origin_of(code_of(frame)) == STANDARD_CODE) frame = caller_of(frame);
+  renew_resource(object, kind)->made_at = stack_from(frame, thread->now.step.base);
+  if (frame && origin_of(code_of(frame)) == USER_CODE) remember_to_name(thread, object, frame);
+}
+
 void name_new_resources(Thread *thread) {
   while (thread->now.unnamed_count > 0) {
     Unnamed made = thread->now.unnamed[--thread->now.unnamed_count];
@@ -121,7 +128,7 @@ Id resource_id(Resource *resource, Frame *frame) {
   Id name = find_name(resource, frame);
   Id stack = resource->made_at || name ? resource->made_at : stack_from(frame, NULL);
   return resource->id = DEFINE(EVENT_RESOURCE, .detail = resource->kind, .words = {0, name, stack},
-                               .more = {resource->capacity});
+                               .more = {resource->capacity, resource->key});
 }
 
 Resource *resource_at(Entrance entrance) {

@@ -13,6 +13,8 @@ typedef struct {
   /** 0 until it is first in an event. For a hidden lock: what its waiters are said to wait for. */
   Id id;
   Id name, made_at, holder;
+  /** For one that several processes share: a text that is the same in all of them. */
+  Id key;
   /** The thread that is parked on a condition's private lock, or the job behind a future. */
   Id actor;
   uint32_t depth, waiters, capacity, serial, last_used;
@@ -23,6 +25,9 @@ typedef struct {
   bool handed_over;
   /** For a plain lock: whether the last thing seen of it was a release. */
   bool is_free;
+  /** For a queue: see queues.c. */
+  bool has_given;
+  uint8_t gifts;
 } Resource;
 
 Resource *find_resource(const void *object);
@@ -33,6 +38,9 @@ Resource *renew_resource(const void *object, int kind);
 
 /** Notes where `object` was made, and what is being built around it. */
 Resource *note_made(Thread *thread, const void *object, int kind);
+
+/** The same for an object that the standard library makes in several calls, for their caller. */
+void note_made_by_caller(Thread *thread, const void *object, int kind);
 
 /**
  * Names what the thread has lately made. Call as it starts a thread or task: that is how resources

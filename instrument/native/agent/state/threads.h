@@ -115,6 +115,8 @@ typedef struct Thread {
     Unnamed unnamed[MAX_UNNAMED];
     int unnamed_count;
 
+    /** The queue that it has just signalled, so that waking a waiter does not signal it again. */
+    Id signalled;
     ThreadIo io;
     ChildWait child_wait;
     UnplacedRoute unplaced_route;

@@ -12,6 +12,9 @@ Event wait_at(Entrance entrance, double timeout) {
     }
     case JOINS_SEVERAL:
       return wait_for_actor(0, timeout);
+    case POLLS_CHILD:
+      // Another thread is waiting for the same child, and has its lock.
+      return (Event){.kind = EVENT_IO, .value = timeout};
     case STARTS:
       return wait_for_resource(runtime_resource(RESOURCE_KIND_EVENT, "thread start"), 0, timeout);
     case IMPORTS:
@@ -48,4 +51,11 @@ void end_old_wait(Thread *thread) {
   resource->holder = state->id;
   resource->depth = 1;
   EMIT(EVENT_ACQUIRE | INFERRED, .words = {state->id, resource->id, state->wait_stack});
+}
+
+void signal_waiters(Thread *thread, Id resource) {
+  if (resource != thread->now.signalled) {
+    EMIT(EVENT_SIGNAL, .words = {actor_of(thread), resource, stack_of(thread)});
+  }
+  thread->now.signalled = 0;
 }

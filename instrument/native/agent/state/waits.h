@@ -17,3 +17,6 @@ Event wait_at(Entrance entrance, double timeout);
 void begin_wait(Thread *thread, Event wait);
 /** Ends a wait that began before the recording. Call when its thread has taken the GIL. */
 void end_old_wait(Thread *thread);
+
+/** Records that the thread is ending a wait for a condition, event or queue. */
+void signal_waiters(Thread *thread, Id resource);
