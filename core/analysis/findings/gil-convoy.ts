@@ -12,12 +12,12 @@ import { Cause } from '../causes/cause';
 import { blameHolders } from '../causes/holders';
 import { sampledCode } from '../causes/running-code';
 import { gilOf } from '../causes/wakers';
-import { allThreads, isUserStack, resourcesOfKind, type Stretch } from '../queries';
+import { allThreads, resourcesOfKind, type Stretch } from '../queries';
 import { GIL } from '../thresholds';
 import { at, inCode, listOf, percent } from '../wording';
 import { diedAt } from './dead-threads';
 import type { Context, Draft } from './finding';
-import { caresAboutTime, isImporting } from './harm';
+import { caresAboutTime, isLibrarysOwn } from './harm';
 
 interface Episode extends Stretch {
   readonly thread: number;
@@ -97,7 +97,7 @@ function draftOf(model: Model, context: Context, episodes: readonly Episode[]): 
     actors: [culprit, thread],
     resources: [gil],
     isHarmless:
-      (!isUserStack(model, stack) || isImporting(model, stack)) &&
+      isLibrarysOwn(model, stack) &&
       !episodes.some((each) => caresAboutTime(model, context, each.thread, each.start)),
     explains: ({ cause, resource }) => cause === Cause.Gil && resource === gil,
   };

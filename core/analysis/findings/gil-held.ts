@@ -9,13 +9,13 @@ import { formatDuration } from '../../text/units';
 import { Cause } from '../causes/cause';
 import { holdersOf } from '../causes/holders';
 import { codeAt, sampledCode } from '../causes/running-code';
-import { isUserStack, lengthOf, nameKey, resourcesOfKind, type Stretch } from '../queries';
+import { lengthOf, nameKey, resourcesOfKind, type Stretch } from '../queries';
 import { longReadySpans } from '../ready-spans';
 import { GIL } from '../thresholds';
 import { howOften, inCode, sentences } from '../wording';
 import { offCpuNote, wasDescheduled } from './descheduled';
 import type { Context, Draft } from './finding';
-import { caresAboutTime, isImporting } from './harm';
+import { caresAboutTime, isLibrarysOwn } from './harm';
 
 /** The part of a hold in which `victim`, the first to want the GIL, was kept from it. */
 interface Stall extends Stretch {
@@ -77,7 +77,7 @@ function draftOf(model: Model, context: Context, gil: number, stalls: readonly S
     actors: [holder, worst.victim],
     resources: [gil],
     isHarmless:
-      (!isUserStack(model, code.stack) || isImporting(model, code.stack)) &&
+      isLibrarysOwn(model, code.stack) &&
       !stalls.some(({ victim, start }) => caresAboutTime(model, context, victim, start)),
     explains: ({ resource, actor }) =>
       resource === gil && nameKey(model, actor) === nameKey(model, holder),

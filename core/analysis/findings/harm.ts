@@ -4,6 +4,7 @@ import { framesOf, siteOf, textOf } from '../../model/names';
 import type { ActorRow, StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import type { Series } from '../periodic/series';
+import { isUserStack } from '../queries';
 import { requestOf } from '../requests/owners';
 import type { Context } from './finding';
 
@@ -41,6 +42,11 @@ export function isImporting(model: Model, stack: StackRow): boolean {
     if (LOADER_FILE.test(textOf(model, frames.file[frame]))) return true;
   }
   return false;
+}
+
+/** Whether a stack shows a library at its own affairs, or being loaded: nothing for the user to mend. */
+export function isLibrarysOwn(model: Model, stack: StackRow): boolean {
+  return stack !== NONE && (!isUserStack(model, stack) || isImporting(model, stack));
 }
 
 /** Whether an earlier finding is on the same line, and so has said what is wrong with it. */

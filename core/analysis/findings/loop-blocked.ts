@@ -5,14 +5,14 @@ import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { type Blame, Cause, isOthers } from '../causes/cause';
-import { isUserStack, lengthOf, nameKey, overlap } from '../queries';
+import { lengthOf, nameKey, overlap } from '../queries';
 import { requestOf, whoIs } from '../requests/owners';
 import { bestStack } from '../user-path';
 import { at, describeBlame, howOften, inCode, otherName, sentences } from '../wording';
 import { type Block, findBlocks } from './blocks';
 import { offCpuNote } from './descheduled';
 import type { Context, Draft } from './finding';
-import { caresAboutTime, isImporting, isLineTold } from './harm';
+import { caresAboutTime, isLibrarysOwn, isLineTold } from './harm';
 
 const ADVICE: Partial<Record<Cause, string>> = {
   [Cause.Timer]:
@@ -51,7 +51,7 @@ function isHarmless(model: Model, context: Context, block: Block): boolean {
   const middle = (start + end) / 2;
   if (requestOf(model, actor, middle) !== NONE) return false;
   if (victim && caresAboutTime(model, context, victim.actor, middle)) return false;
-  return code !== undefined && (!isUserStack(model, code.stack) || isImporting(model, code.stack));
+  return code !== undefined && isLibrarysOwn(model, code.stack);
 }
 
 function draftOf(model: Model, context: Context, blocks: readonly Block[]): Draft {

@@ -8,12 +8,12 @@ import { formatDuration } from '../../text/units';
 import { type Blame, Cause } from '../causes/cause';
 import { holdersOf } from '../causes/holders';
 import { sampledCode } from '../causes/running-code';
-import { isUserStack, nameKey, resourcesOfKind, type Stretch } from '../queries';
+import { nameKey, resourcesOfKind, type Stretch } from '../queries';
 import { longReadySpans } from '../ready-spans';
 import { BLOCK, HOG } from '../thresholds';
 import { at, inCode } from '../wording';
 import type { Context, Draft } from './finding';
-import { caresAboutTime, isImporting } from './harm';
+import { caresAboutTime, isLibrarysOwn } from './harm';
 
 interface Run extends Stretch {
   readonly victim: number;
@@ -62,7 +62,7 @@ function draftOf(model: Model, context: Context, runs: readonly Run[]): Draft {
     dueTo: hog,
     isHarmless:
       code !== undefined &&
-      (!isUserStack(model, stack) || isImporting(model, stack)) &&
+      isLibrarysOwn(model, stack) &&
       !runs.some((run) => caresAboutTime(model, context, run.victim, run.start)),
   };
 }
