@@ -12,6 +12,8 @@ export const BLOCK = {
   witnessedMs: 50,
   /** And one this long even if none is, since a request that arrives meanwhile leaves no trace. */
   unwitnessedMs: 100,
+  /** A step that stands for this many awaits is a loop whose awaits never give way. */
+  starvingSteps: 100,
   /** A script may keep its own loop, but not for this long without ever giving it back. */
   neverEndedMs: 1000,
 } as const;
@@ -30,6 +32,9 @@ export const DESCHEDULED = [
   { ms: 150, cpuMs: 30 },
   { ms: 250, cpuMs: 10 },
 ] as const;
+
+/** Any thread waits for a core now and then. This much of its life means that there are too few. */
+export const BUSY_MACHINE = { ms: 500, share: 0.2 } as const;
 
 export const GC = {
   /** One pause that people notice. */
@@ -77,6 +82,8 @@ export const POOL = {
   longSemaphoreWaitMs: 500,
   /** Work that holds a pool this many times longer than a waiter will is work of another kind. */
   slowerKind: 5,
+  /** A queue of quick work of one kind that is gone within this time was a burst, as at a cold start. */
+  burstMs: 500,
 } as const;
 
 export const HANG = {

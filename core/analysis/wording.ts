@@ -8,6 +8,7 @@ import { formatCount, formatDuration } from '../text/units';
 import { type Blame, Cause, isOthers } from './causes/cause';
 import type { Code } from './causes/running-code';
 import { hasHolders } from './queries';
+import { whoIs } from './requests/owners';
 
 /** Such as ` at app.py:12`, or nothing where the line is not known. */
 export function at(model: Model, stack: number): string {
@@ -63,8 +64,8 @@ export function listOf(names: Iterable<string>, most = 3): string {
 }
 
 /** The name of whoever is to blame, or `null`. */
-export function culpritName(model: Model, { cause, actor }: Blame): string | null {
-  return actor === NONE || !isOthers(cause) ? null : actorName(model, actor);
+export function culpritName(model: Model, { cause, actor, start, end }: Blame): string | null {
+  return actor === NONE || !isOthers(cause) ? null : whoIs(model, actor, (start + end) / 2);
 }
 
 /** The name of `actor` in a sentence about `subject`, who may have the same name. */
@@ -77,7 +78,9 @@ export function otherName(model: Model, actor: number, subject: number): string 
 
 /** A cause of `subject`'s wait in a few words, such as `values_lock held by counter`. */
 export function describeBlame(model: Model, blame: Blame, subject = NONE): string {
-  const culprit = culpritName(model, blame) && otherName(model, blame.actor, subject);
+  const name = culpritName(model, blame);
+  const culprit =
+    name && name === actorName(model, blame.actor) ? otherName(model, blame.actor, subject) : name;
   switch (blame.cause) {
     case Cause.Lock: {
       if (blame.resource === NONE) return `waiting for ${culprit ?? 'a result'}`;

@@ -52,6 +52,7 @@ export enum EventKind {
   Route = 43,
   Response = 44,
   Suspend = 45,
+  CoreWait = 46,
 }
 
 /** Added to a kind when the agent deduced the event rather than saw it. */
@@ -217,7 +218,7 @@ export const EVENT_SHAPES = {
   /** `thread` lets go of the GIL at `stack`. If `preempted` is 1 it waits for it again at once. */
   GilDrop: { detail: 'preempted', words: { thread: 'actor', stack: 'stack' } },
 
-  // These three may come late and in any order.
+  // These four may come late and in any order.
 
   /** A collection of the kind called `name` began at the event's time. */
   Gc: { words: { thread: 'actor', name: 'string' }, value: ['duration', 'duration'] },
@@ -225,6 +226,8 @@ export const EVENT_SHAPES = {
   Sample: { words: { thread: 'actor', stack: 'stack' }, value: ['weight', 'duration'] },
   /** The CPU time that `thread` has used so far. */
   Cpu: { words: { thread: 'actor' }, value: ['used', 'duration'] },
+  /** How long `thread` has so far been able to run but had no core, or was throttled. */
+  CoreWait: { words: { thread: 'actor' }, value: ['waited', 'duration'] },
 
   /** A named stretch of an actor's time begins: a user's span, or a synchronous call. */
   SliceBegin: { words: { actor: 'actor', stack: 'stack', name: 'string', id: 'integer' } },

@@ -31,8 +31,13 @@ function qualifiedName(model: Model, frame: FrameRow): string {
   return /^\w+$/.test(owner ?? '') && owner !== name ? `${owner}.${name}` : name;
 }
 
-/** Python's own machinery between a `with` or an `await` and the library's function. */
-const ADAPTER_FILE = /[\\/]contextlib\.py$/;
+/** Python's own machinery, or a library's private class, between the user's line and the call. */
+function isAdapter(model: Model, frame: FrameRow): boolean {
+  return (
+    /[\\/]contextlib\.py$/.test(textOf(model, model.frames.file[frame])) ||
+    /^_\w+\.__(a?enter|await)__$/.test(textOf(model, model.frames.name[frame]))
+  );
+}
 
 /** The name of that call, such as `requests.get`; empty if the line made none. */
 export function callName(model: Model, stack: StackRow): string {
@@ -41,7 +46,7 @@ export function callName(model: Model, stack: StackRow): string {
   let called: FrameRow = NONE;
   for (let at = stack; !frames.isUser[stacks.frame[at]]; at = stacks.caller[at]) {
     const frame = stacks.frame[at];
-    if (!ADAPTER_FILE.test(textOf(model, frames.file[frame]))) called = frame;
+    if (called === NONE || !isAdapter(model, frame)) called = frame;
   }
   return called === NONE ? '' : qualifiedName(model, called);
 }

@@ -20,6 +20,7 @@ function recipes(tables: Tables) {
     collectionsByThread: [collections.thread, actors, collections.start],
     samplesByThread: [samples.thread, actors, samples.time],
     cpuByThread: [cpu.thread, actors, cpu.time],
+    coreWaitsByThread: [tables.coreWaits.thread, actors, tables.coreWaits.time],
     slicesByActor: [slices.actor, actors, slices.start],
     marksByActor: [marks.actor, actors, marks.time],
     valuesByCounter: [counterValues.counter, counters, counterValues.time],

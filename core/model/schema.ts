@@ -185,6 +185,8 @@ export const SCHEMAS = {
   samples: { thread: 'actor row', time: 'float', weight: 'float', stack: 'stack row' },
   /** Readings of the CPU time that a thread has used so far. */
   cpu: { thread: 'actor row', time: 'float', used: 'float' },
+  /** Readings of how long a thread has so far been able to run but had no core. */
+  coreWaits: { thread: 'actor row', time: 'float', waited: 'float' },
 
   /**
    * Named stretches of an actor's time. Slices of one actor at one `depth` never overlap. `args` is

@@ -3,6 +3,8 @@ const LIBRARY_FILES = [
   /^$/,
   /^(node:|internal\/|native )/,
   /^<(frozen|built-?in)/,
+  // Code that a library writes at run time, such as `<attrs generated init Point>`.
+  /^<\w+ generated /,
   // Weft's samples stand for the user's program, wherever Weft is installed.
   /[\\/]node_modules[\\/](?!(.*[\\/])?weft-profiler[\\/]samples[\\/])/,
   PYTHON_PACKAGE,

@@ -98,22 +98,35 @@ describe('a blocked loop', () => {
 });
 
 describe('awaits in a row', () => {
-  const awaiting = (name: string, ...stacks: string[]) =>
-    kindsOf(
-      LOOP,
-      tasks('page'),
-      ...stacks.map((stack, at) => step('page', at * 100, at * 100 + 1, ['Io', { name, stack }])),
-      step('page', stacks.length * 100, stacks.length * 100 + 1),
-    );
+  const pageThatAwaits = (name: string, stacks: string[]) => [
+    LOOP,
+    tasks('page'),
+    ...stacks.map((stack, at) => step('page', at * 100, at * 100 + 1, ['Io', { name, stack }])),
+    step('page', stacks.length * 100, stacks.length * 100 + 1),
+  ];
+  const awaiting = (name: string, ...stacks: string[]) => kindsOf(...pageThatAwaits(name, stacks));
 
-  test('are hinted at on lines that follow each other, at any depth, and in a loop', () => {
+  test('are hinted at on lines that follow each other, at any depth', () => {
     expect(awaiting('get', 'main a.js:30 > page a.js:1', 'page a.js:2', 'page a.js:3')).toEqual([
       'serial-awaits',
     ]);
     expect(
       awaiting('get', ...[1, 2, 3].map((line) => `main a.py:30 > page a.py:${line} > ask a.py:9`)),
     ).toEqual(['serial-awaits']);
-    expect(awaiting('get', ...Array(3).fill('page a.py:1'))).toEqual(['serial-awaits']);
+  });
+
+  test('in a loop are a note, since each answer may lead to the next', () => {
+    const { findings, notes } = reportOf(...pageThatAwaits('get', Array(3).fill('page a.py:1')));
+    expect([findings, notes.map(({ kind }) => kind)]).toEqual([[], ['serial-awaits']]);
+  });
+
+  test('in a loop are a finding once a request waits for them', () => {
+    const request: Line[] = [
+      [0, 'Request', { actor: 'page', name: 'GET /' }],
+      [301, 'Response', { actor: 'page', status: 200 }],
+    ];
+    const lines = pageThatAwaits('get', Array(3).fill('page a.py:1'));
+    expect(kindsOf(...lines, request)).toEqual(['serial-awaits']);
   });
 
   test('are not two calls, distant lines, or the reads of one connection', () => {

@@ -180,6 +180,13 @@ export class TimeSplitter {
   ): void {
     const { model, waiting } = this;
     const { spans, requests } = model;
+    const waker = spans.wait[span] === NONE ? NONE : model.waits.waker[spans.wait[span]];
+    // The runtime does some I/O in jobs of a pool, which may have had to queue.
+    const isPooled =
+      waker !== NONE &&
+      model.actors.kind[waker] === ActorKind.Job &&
+      model.waits.peerKind[spans.wait[span]] !== PeerKind.Network;
+    if (isPooled && this.follow(sink, spans.actor[span], waker, from, to)) return;
     const stack = stackOfSpan(model, span);
     const served = this.rules.followSignals ? servingRequest(model, spans.wait[span]) : NONE;
     const begun = served === NONE ? to : Math.max(from, requests.start[served]);

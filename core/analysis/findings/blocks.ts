@@ -3,11 +3,13 @@ import { group } from 'd3-array';
 import { ActorKind, Feature, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName } from '../../model/names';
+import type { HoldRow } from '../../model/rows';
 import { HoldFlag, State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { BlameSums } from '../causes/blame-sums';
 import { spanAt } from '../causes/blockers';
 import { type Blame, Cause } from '../causes/cause';
+import { blameAroundCollections } from '../causes/collections';
 import { type Code, codeDuring } from '../causes/running-code';
 import { TimeSplitter } from '../causes/time-splitter';
 import { wakerOf } from '../causes/wakers';
@@ -24,8 +26,7 @@ import {
 import { longReadySpans } from '../ready-spans';
 import { requestOf } from '../requests/owners';
 import { BLOCK, SYMPTOM_SHARE } from '../thresholds';
-import { wasDescheduled } from './descheduled';
-import type { Context } from './finding';
+import { ownMs, wasDescheduled } from './descheduled';
 import { findVictims, type Victim } from './loop-victims';
 
 export interface Block extends Stretch {
@@ -37,8 +38,8 @@ export interface Block extends Stretch {
   readonly code?: Code;
   /** What most of the step went to. */
   readonly main: Blame;
-  /** The part of it that collected garbage. */
-  readonly collecting?: Blame;
+  /** Its length, less the time in which the machine had no core for it. */
+  readonly ownMs: Milliseconds;
 }
 
 function blocksOn(model: Model, loop: number): Block[] {
@@ -58,13 +59,41 @@ function blocksOn(model: Model, loop: number): Block[] {
     const stretch = { start: holds.start[step], end: holds.end[step] };
     const sums = new BlameSums(model);
     splitter.split(sums, actor, stretch.start, stretch.end);
-    const blames = sums.largestFirst();
-    const [main, collecting] = [blames[0], blames.find(({ cause }) => cause === Cause.Gc)];
+    const own = ownMs(model, thread, stretch);
+    // Work that would be a block without the collections that it sets off is their cause.
+    const isOwnWork = isLongWithoutGc(model, step);
+    const [main] = sums.largestFirst().filter(({ cause }) => !isOwnWork || cause !== Cause.Gc);
     const code = codeDuring(model, actor, stretch);
-    return { ...stretch, step, actor, thread, victim: victims.get(step), code, main, collecting };
-  }).filter(
-    (block) => block.main.cause !== Cause.Work || !wasDescheduled(model, block.thread, block),
+    return { ...stretch, step, actor, thread, victim: victims.get(step), code, main, ownMs: own };
+  }).filter((block) =>
+    block.main.cause === Cause.Work
+      ? !wasDescheduled(model, block.thread, block, BLOCK.witnessedMs)
+      : block.ownMs >= BLOCK.witnessedMs,
   );
+}
+
+function collectingIn(model: Model, step: HoldRow): Blame | undefined {
+  const { thread, start, end, actor } = model.holds;
+  const sums = new BlameSums(model);
+  blameAroundCollections(
+    model,
+    sums,
+    thread[step],
+    Cause.Work,
+    start[step],
+    end[step],
+    actor[step],
+    NONE,
+    NONE,
+  );
+  return sums.blames.find(({ cause }) => cause === Cause.Gc);
+}
+
+export function isLongWithoutGc(model: Model, step: HoldRow): boolean {
+  const { thread, start, end } = model.holds;
+  const stretch = { start: start[step], end: end[step] };
+  const working = 1 - (collectingIn(model, step)?.ms ?? 0) / lengthOf(stretch);
+  return working * ownMs(model, thread[step], stretch) >= BLOCK.unwitnessedMs;
 }
 
 /** Whether a task deals with what comes from outside, so that more may come while it runs. */
@@ -94,7 +123,7 @@ function matters(model: Model, block: Block, repeats: boolean): boolean {
   const { holds, actors, waits } = model;
   const { actor, code } = block;
   if (block.victim) return true;
-  if (lengthOf(block) < BLOCK.unwitnessedMs) return false;
+  if (block.ownMs < BLOCK.unwitnessedMs) return false;
   if (requestOf(model, actor, block.start + lengthOf(block) / 2) !== NONE) return true;
   // A library's callback is often how the user's handler is reached.
   if (isInternal(model, actor) && !isUserStack(model, code?.stack ?? NONE)) return false;
@@ -118,12 +147,17 @@ function matters(model: Model, block: Block, repeats: boolean): boolean {
  * The blocks that matter, by their root cause. That is a function rather than a task or a line: one
  * slow function may stall many tasks, and the sampler may find it on any of its lines.
  */
-export function findBlocks(model: Model, { earlier }: Context): Block[][] {
+export function findBlocks(model: Model): Block[][] {
   const { stacks, frames } = model;
-  const isCollection = ({ collecting, ...block }: Block): boolean =>
-    collecting !== undefined &&
-    collecting.ms >= SYMPTOM_SHARE * lengthOf(block) &&
-    earlier.some(({ explains }) => explains?.(collecting));
+  // Collections have a finding of their own.
+  const isCollection = (block: Block): boolean => {
+    const collecting = collectingIn(model, block.step);
+    return (
+      collecting !== undefined &&
+      collecting.ms >= SYMPTOM_SHARE * lengthOf(block) &&
+      !isLongWithoutGc(model, block.step)
+    );
+  };
   const blocks = resourcesOfKind(model, ResourceKind.Loop)
     .flatMap((loop) => blocksOn(model, loop))
     .filter((block) => !isCollection(block));

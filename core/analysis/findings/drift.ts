@@ -43,7 +43,11 @@ export function excuseFor(model: Model, series: Series): string | undefined {
 
 /** A loop that pauses between its calls to the outside means to come round that much later. */
 function isPoller(model: Model, series: Series): boolean {
-  return !keepsTime(model, series) && msOf(series.causes, Cause.Io) > series.driftMs / 2;
+  const { causes, driftMs } = series;
+  // Each call also takes some work, and is one more occasion to be woken late.
+  const calling = msOf(causes, Cause.Io) >= msOf(causes, Cause.Work) / 2;
+  const heldUpMs = totalMs(causes.filter(({ cause }) => isOthers(cause) || cause === Cause.Gc));
+  return !keepsTime(model, series) && calling && heldUpMs < driftMs / 2;
 }
 
 function adviceFor(model: Model, series: Series): string {

@@ -7,6 +7,7 @@ import { totalMs } from '../causes/blame-sums';
 import type { Series } from '../periodic/series';
 import type { Route } from '../requests/routes';
 import { DRIFT } from '../thresholds';
+import { busyMachine } from './busy-machine';
 import { deadThreads } from './dead-threads';
 import { deadlocks } from './deadlock';
 import { drifts } from './drift';
@@ -55,6 +56,7 @@ const DETECTORS: readonly Detector[] = [
   drifts,
   serialAwaits,
   noticedMistakes,
+  busyMachine,
 ];
 
 function withoutSymptoms(drafts: readonly Draft[]): Draft[] {

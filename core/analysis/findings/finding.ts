@@ -30,6 +30,7 @@ export const FINDING_TITLES = {
   'thread-died': 'Thread died',
   'slow-call': 'Slow call',
   'many-calls': 'Many small calls in a row',
+  'busy-machine': 'Busy machine',
   drift: 'Drift',
   'serial-awaits': 'Hint: awaits in a row',
   'never-awaited': 'Coroutine never awaited',

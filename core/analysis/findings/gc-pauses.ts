@@ -1,6 +1,6 @@
 /** Garbage collection that stops a program for long, or for much of its time. */
 import { greatest, sum } from 'd3-array';
-import { HEAP_BYTES, HEAP_OBJECTS } from '../../format/vocabulary';
+import { HEAP_BYTES, HEAP_OBJECTS, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { textOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
@@ -10,19 +10,30 @@ import { NONE } from '../../model/table';
 import { formatCount, formatDuration, formatNumber } from '../../text/units';
 import { Cause } from '../causes/cause';
 import { mostCpu, sampledCode } from '../causes/running-code';
-import { allThreads, isMainThread, lengthOf, type Stretch } from '../queries';
-import { GC } from '../thresholds';
+import {
+  allThreads,
+  isKind,
+  isMainThread,
+  isUserStack,
+  lengthOf,
+  stepOfThread,
+  type Stretch,
+} from '../queries';
+import { BLOCK, GC } from '../thresholds';
 import { at, percent, sentences } from '../wording';
+import { isLongWithoutGc } from './blocks';
+import { ownMs } from './descheduled';
 import type { Context, Draft } from './finding';
+import { warmFrom } from './harm';
 
-/** From the first request or tick of a process to its last; of no length if it has none. */
+/** From a process's first answer or tick to its last; of no length if it has none. */
 function inService(model: Model, { series }: Context, process: ProcessRow): Stretch {
   const { requests, actors } = model;
-  let [start, end] = [Infinity, -Infinity];
+  let [start, end] = [warmFrom(model)[process], -Infinity];
   for (let row = 0; row < requests.length; row++) {
     if (requests.origin[row] !== RequestOrigin.Request) continue;
     if (actors.process[requests.actor[row]] !== process) continue;
-    [start, end] = [Math.min(start, requests.start[row]), Math.max(end, requests.end[row])];
+    end = Math.max(end, requests.end[row]);
   }
   for (const { actor, inLibrary, ticks } of series) {
     if (inLibrary || actors.process[actor] !== process) continue;
@@ -76,6 +87,18 @@ function adviceFor(runtime: string, grew: boolean): string {
     : `${leak}A collection costs by what survives it: keep fewer objects alive, or let short-lived ones die young with a larger --max-semi-space-size.`;
 }
 
+/** A step that blocks its loop by its own work is the cause of the collections in it. */
+function isPartOfBlock(model: Model, row: CollectionRow): boolean {
+  const { holds, collections } = model;
+  const step = stepOfThread(model, collections.thread[row], collections.start[row]);
+  return (
+    step !== NONE &&
+    holds.end[step] - holds.start[step] >= BLOCK.unwitnessedMs &&
+    isKind(model, holds.resource[step], ResourceKind.Loop) &&
+    isLongWithoutGc(model, step)
+  );
+}
+
 function draftOf(model: Model, context: Context, process: ProcessRow): Draft[] {
   const { collections, index } = model;
   const { runtime, name } = model.processes[process];
@@ -83,7 +106,8 @@ function draftOf(model: Model, context: Context, process: ProcessRow): Draft[] {
   const all = allThreads(model)
     .filter((thread) => model.actors.process[thread] === process)
     .filter((thread) => runtime.startsWith('Python') || isMainThread(model, thread))
-    .flatMap((thread) => Array.from(index.collectionsByThread.of(thread)));
+    .flatMap((thread) => Array.from(index.collectionsByThread.of(thread)))
+    .filter((row) => !isPartOfBlock(model, row));
   const stretchOf = (row: CollectionRow): Stretch => ({
     start: collections.start[row],
     end: collections.end[row],
@@ -98,8 +122,11 @@ function draftOf(model: Model, context: Context, process: ProcessRow): Draft[] {
     (row) => collections.end[row] > service.start && collections.start[row] < service.end,
   );
   const feltMs = sum(felt, msOf);
+  const ownShare =
+    felt.length > 0 ? ownMs(model, collections.thread[felt[0]], service) / lengthOf(service) : 0;
   const isHarmful =
-    felt.some(isLong) || feltMs >= Math.max(GC.totalMs, GC.share * lengthOf(service));
+    felt.some(isLong) ||
+    (feltMs * ownShare >= GC.totalMs && feltMs >= GC.share * lengthOf(service));
   const rows = isHarmful ? felt : all.filter(isLong);
   const worst = greatest(rows, msOf);
   if (worst === undefined) return [];
@@ -118,7 +145,7 @@ function draftOf(model: Model, context: Context, process: ProcessRow): Draft[] {
       summary: sentences(
         `Garbage collection stopped ${name} for up to ${formatDuration(msOf(worst))} at a time${inAll}.`,
         told,
-        stack !== NONE && `It was set off by allocation${at(model, stack)}.`,
+        isUserStack(model, stack) && `It was set off by allocation${at(model, stack)}.`,
       ),
       advice: adviceFor(runtime, grew),
       stack,

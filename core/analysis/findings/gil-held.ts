@@ -46,7 +46,7 @@ function findStalls(model: Model, gil: number): Stall[] {
   // Collections have a finding of their own.
   return [...stalls.values()].filter(
     (stall) =>
-      !wasDescheduled(model, holds.actor[stall.hold], stall) &&
+      !wasDescheduled(model, holds.actor[stall.hold], stall, GIL.longHoldMs) &&
       holdersOf(model, gil, stall.start, stall.end)[0].cause !== Cause.Gc,
   );
 }

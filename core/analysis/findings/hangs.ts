@@ -6,10 +6,13 @@ import { siteOf } from '../../model/names';
 import type { StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
+import { totalMs } from '../causes/blame-sums';
 import { Cause } from '../causes/cause';
+import { splitRequest } from '../causes/critical-path';
 import { codeDuring } from '../causes/running-code';
 import { lengthOf } from '../queries';
 import { whoIs } from '../requests/owners';
+import { SYMPTOM_SHARE } from '../thresholds';
 import { bestStack } from '../user-path';
 import { WaitClass, type WaitStory } from '../waits/story';
 import { at, inCode, sentences } from '../wording';
@@ -42,7 +45,7 @@ function endingOf({ request, outcome }: Hang): string {
 
 const NO_RESPONSE: Reason = {
   kind: 'hang',
-  sentence: 'Its handler had finished, and was not waiting for anything.',
+  sentence: 'Its handler had returned, and was not seen to wait for anything.',
   advice:
     'End the response on every path, or pass the request on: look for a branch or a caught error that does neither.',
 };
@@ -124,6 +127,15 @@ function awaitsHungChild(model: Model, hang: Hang, all: readonly Hang[]): boolea
   );
 }
 
+/** A request that an earlier finding held up until its client gave up is a symptom of that one. */
+function isExplained(model: Model, { earlier }: Context, hang: Hang): boolean {
+  const causes = earlier.filter(({ isHarmless, explains }) => !isHarmless && explains);
+  if (causes.length === 0) return false;
+  const blames = splitRequest(model, hang.request).causes;
+  const explained = blames.filter((blame) => causes.some(({ explains }) => explains?.(blame)));
+  return totalMs(explained) >= SYMPTOM_SHARE * lengthOf(hang);
+}
+
 export function hangs(model: Model, context: Context): Draft[] {
   const isHung = (hang: Hang): boolean => {
     const root = rootOf(hang);
@@ -133,7 +145,9 @@ export function hangs(model: Model, context: Context): Draft[] {
   };
   const isStalled = (hang: Hang): boolean => (rootOf(hang)?.class ?? Infinity) > WaitClass.System;
   const found = [
-    ...hungRequests(model, context.routes).filter(isStalled),
+    ...hungRequests(model, context.routes).filter(
+      (hang) => isStalled(hang) && !isExplained(model, context, hang),
+    ),
     ...timedOutWaits(model).filter(({ chain }) => chain.length > 0),
     ...endlessWaits(model).filter(isHung),
   ];

@@ -1,8 +1,10 @@
 /** Who cares about time. A delay that holds up none of them is a note, not a finding. */
 import type { Milliseconds, Model } from '../../model/model';
 import { framesOf, siteOf, textOf } from '../../model/names';
-import type { ActorRow, StackRow } from '../../model/rows';
+import type { ActorRow, RequestRow, StackRow } from '../../model/rows';
+import { RequestOrigin } from '../../model/schema';
 import { NONE } from '../../model/table';
+import { perModel } from '../per-model';
 import type { Series } from '../periodic/series';
 import { isUserStack } from '../queries';
 import { requestOf } from '../requests/owners';
@@ -30,6 +32,23 @@ export function caresAboutTime(
   time: Milliseconds,
 ): boolean {
   return requestOf(model, actor, time) !== NONE || ticks(context, actor);
+}
+
+/** For each process, when it had answered its first request; infinity if it never had. */
+export const warmFrom = perModel(({ requests, actors, processes }) => {
+  const times = processes.map(() => Infinity);
+  for (let row = 0; row < requests.length; row++) {
+    if (requests.origin[row] !== RequestOrigin.Request) continue;
+    const process = actors.process[requests.actor[row]];
+    times[process] = Math.min(times[process], requests.end[row]);
+  }
+  return times;
+});
+
+/** Libraries load and compile much of themselves during a process's first requests. */
+export function isColdStart(model: Model, request: RequestRow): boolean {
+  const { actor, start } = model.requests;
+  return start[request] < warmFrom(model)[model.actors.process[actor[request]]];
 }
 
 const LOADER_FILE = /^<frozen importlib|^node:internal\/modules\//;

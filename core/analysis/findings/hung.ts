@@ -83,9 +83,10 @@ function isStream(
 ): boolean {
   const { requests, spans } = model;
   const [start, end] = [requests.start[request], requests.end[request]];
-  const lastPart = { start: Math.max(start, end - HANG.ms), end: end - HANG.timeOutMs / 10 };
-  const isActive = spansDuring(model, requests.actor[request], lastPart).some(
-    (span) => spans.state[span] === State.Running && spans.start[span] > (start + end) / 2,
+  // Giving up wakes the request, so its last moments say nothing.
+  const late = { start: start + (end - start) / 2, end: end - (end - start) / 5 };
+  const isActive = spansDuring(model, requests.actor[request], late).some(
+    (span) => spans.state[span] === State.Running && spans.start[span] > late.start,
   );
   const root = chain.at(-1);
   if (isActive && root?.class !== WaitClass.Pool) return true;
@@ -109,8 +110,7 @@ export function hungRequests(model: Model, routes: readonly Route[]): Hang[] {
         )
         .flatMap((request) => {
           const stretch = { start: start[request], end: end[request] };
-          // Giving up wakes the request, so it is asked a little before its end.
-          const chain = chainAt(model, actor[request], stretch.end - lengthOf(stretch) / 10);
+          const chain = chainAt(model, actor[request], stretch.end - lengthOf(stretch) / 5);
           const hang = {
             ...stretch,
             actor: actor[request],

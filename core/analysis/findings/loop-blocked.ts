@@ -1,18 +1,20 @@
 import { greatest, sum } from 'd3-array';
 import type { Model } from '../../model/model';
 import { actorName } from '../../model/names';
+import type { FrameRow, StackRow } from '../../model/rows';
 import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
-import { formatDuration } from '../../text/units';
+import { formatCount, formatDuration } from '../../text/units';
 import { type Blame, Cause, isOthers } from '../causes/cause';
 import { lengthOf, nameKey, overlap } from '../queries';
 import { requestOf, whoIs } from '../requests/owners';
+import { BLOCK } from '../thresholds';
 import { bestStack } from '../user-path';
 import { at, describeBlame, howOften, inCode, otherName, sentences } from '../wording';
 import { type Block, findBlocks } from './blocks';
 import { offCpuNote } from './descheduled';
 import type { Context, Draft } from './finding';
-import { caresAboutTime, isLibrarysOwn, isLineTold } from './harm';
+import { caresAboutTime, isColdStart, isLibrarysOwn, isLineTold } from './harm';
 
 const ADVICE: Partial<Record<Cause, string>> = {
   [Cause.Timer]:
@@ -23,7 +25,6 @@ const ADVICE: Partial<Record<Cause, string>> = {
     'Do not wait for a thread or its lock on the loop: use an asynchronous lock, or move the call to a worker thread and await it.',
   [Cause.Gil]:
     'Move the work of the other threads to another process, so that they leave the GIL to the loop.',
-  [Cause.Gc]: 'Allocate less, or keep fewer objects alive, so that collections are shorter.',
 };
 const ADVICE_FOR_WORK =
   'Move this work to a worker or an executor, or cut it into pieces and yield to the loop between them.';
@@ -31,9 +32,7 @@ const ADVICE_FOR_WORK =
 /** What kept the step, if that was not its own code. */
 function obstacleOf(block: Block): Blame | undefined {
   const { main } = block;
-  return (isOthers(main.cause) || main.cause === Cause.Gc) && main.ms > lengthOf(block) / 2
-    ? main
-    : undefined;
+  return isOthers(main.cause) && main.ms > lengthOf(block) / 2 ? main : undefined;
 }
 
 function whereAndWhy(model: Model, block: Block): string {
@@ -45,11 +44,30 @@ function whereAndWhy(model: Model, block: Block): string {
   return where || (begins && ` (the task was started${begins})`);
 }
 
+/**
+ * A step that stands for very many awaits is a loop whose awaits never gave way. The line to change
+ * is then in the task's own function, wherever below it the time went.
+ */
+function starvingAwait(model: Model, { step, actor, code }: Block): StackRow {
+  const { holds, stacks, frames, actors } = model;
+  if (!code || holds.count[step] < BLOCK.starvingSteps) return NONE;
+  const isOwn = (frame: FrameRow): boolean =>
+    frames.isUser[frame] === 1 && frames.name[frame] === actors.name[actor];
+  let stack = code.stack;
+  while (stack !== NONE && !isOwn(stacks.frame[stack])) stack = stacks.caller[stack];
+  return stack === NONE ? code.stack : stack;
+}
+
+const ADVICE_FOR_AWAITS =
+  'Awaiting what is already settled does not let timers or I/O in. Await a timer in this loop, or an immediate now and then.';
+
 /** A library that loads or sets itself up harms nobody, unless a request or a tick waits for it. */
 function isHarmless(model: Model, context: Context, block: Block): boolean {
   const { actor, victim, code, start, end } = block;
   const middle = (start + end) / 2;
-  if (requestOf(model, actor, middle) !== NONE) return false;
+  const request = requestOf(model, actor, middle);
+  if (request !== NONE)
+    return isColdStart(model, request) && isLibrarysOwn(model, code?.stack ?? NONE);
   if (victim && caresAboutTime(model, context, victim.actor, middle)) return false;
   return code !== undefined && isLibrarysOwn(model, code.stack);
 }
@@ -61,20 +79,25 @@ function draftOf(model: Model, context: Context, blocks: readonly Block[]): Draf
   const victim = greatest(blocks, (block) => block.victim?.ms)?.victim;
   const obstacle = obstacleOf(worst);
   const costMs = sum(blocks, lengthOf);
-  const stacks = [code?.stack ?? NONE, actors.stack[actor], holds.stack[step]];
+  const awaitedAt = starvingAwait(model, worst);
+  const how =
+    awaitedAt === NONE
+      ? whereAndWhy(model, worst)
+      : ` with ${formatCount(holds.count[step], 'await')}${at(model, awaitedAt)} that never gave way`;
+  const stacks = [awaitedAt, code?.stack ?? NONE, actors.stack[actor], holds.stack[step]];
   const open = holds.flags[step] & HoldFlag.Open ? ', and still did when the recording ended' : '';
   const culprits = new Set(blocks.map((block) => nameKey(model, block.actor)));
   const threads = new Set(blocks.map((block) => block.thread));
   return {
     kind: 'loop-blocked',
     summary: sentences(
-      `${whoIs(model, actor, worst.start + lengthOf(worst) / 2)} blocked the event loop for ${formatDuration(lengthOf(worst))}${whereAndWhy(model, worst)}${open}.`,
+      `${whoIs(model, actor, worst.start + lengthOf(worst) / 2)} blocked the event loop for ${formatDuration(lengthOf(worst))}${how}${open}.`,
       main.cause === Cause.Work && offCpuNote(model, thread, worst),
       victim &&
         `That kept ${otherName(model, victim.actor, actor)} waiting for up to ${formatDuration(victim.ms)}.`,
       howOften(blocks.length, costMs),
     ),
-    advice: ADVICE[main.cause] ?? ADVICE_FOR_WORK,
+    advice: awaitedAt === NONE ? (ADVICE[main.cause] ?? ADVICE_FOR_WORK) : ADVICE_FOR_AWAITS,
     stack: bestStack(model, stacks),
     startMs: worst.start,
     endMs: worst.end,
@@ -91,7 +114,7 @@ function draftOf(model: Model, context: Context, blocks: readonly Block[]): Draf
 }
 
 export function blockedLoops(model: Model, context: Context): Draft[] {
-  return findBlocks(model, context)
+  return findBlocks(model)
     .map((blocks) => draftOf(model, context, blocks))
     .filter(({ stack }) => !isLineTold(model, context, stack));
 }

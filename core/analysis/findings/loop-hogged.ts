@@ -12,6 +12,7 @@ import { nameKey, resourcesOfKind, type Stretch } from '../queries';
 import { longReadySpans } from '../ready-spans';
 import { BLOCK, HOG } from '../thresholds';
 import { at, inCode } from '../wording';
+import { ownMs } from './descheduled';
 import type { Context, Draft } from './finding';
 import { caresAboutTime, isLibrarysOwn } from './harm';
 
@@ -31,6 +32,7 @@ function findRuns(model: Model, loop: number): Run[] {
     const isOther = hog.actor !== NONE && nameKey(model, hog.actor) !== nameKey(model, victim);
     if (hog.cause !== Cause.Loop || !isOther || hog.end - hog.start >= BLOCK.witnessedMs) continue;
     if (hog.ms < Math.max(HOG.ms, HOG.share * (end - start))) continue;
+    if (ownMs(model, model.resources.thread[loop], { start, end }) < HOG.ms) continue;
     runs.push({ victim, start, end, hog });
     reach = end;
   }

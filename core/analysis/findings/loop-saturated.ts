@@ -14,6 +14,7 @@ import { requestOf, servesRequests, whoIs } from '../requests/owners';
 import { BLOCK, SATURATED_LOOP, SYMPTOM_SHARE } from '../thresholds';
 import { bestStack } from '../user-path';
 import { inCode, percent } from '../wording';
+import { offCpuNote } from './descheduled';
 import type { Draft } from './finding';
 
 const BUCKET_MS = 100;
@@ -52,6 +53,8 @@ function draftOf(model: Model, loop: ResourceRow): Draft[] {
   const stretch = busiestStretch(model, loop);
   if (!stretch) return [];
   const thread = model.resources.thread[loop];
+  // A loop that hardly computes is kept by the machine, the GIL or blocking calls instead.
+  if (mostCpu(model, thread, stretch) < lengthOf(stretch) / 3) return [];
   const steps = holdsDuring(model, loop, stretch.start, stretch.end);
   const msOf = (some: Iterable<HoldRow>): number =>
     sum(some, (step) => overlap(holds.start[step], holds.end[step], stretch));
@@ -78,7 +81,6 @@ function draftOf(model: Model, loop: ResourceRow): Draft[] {
   const collecting = holdersOf(model, loop, stretch.start, stretch.end).find(
     ({ cause }) => cause === Cause.Gc,
   );
-  const cpuShare = mostCpu(model, thread, stretch) / lengthOf(stretch);
   return [
     {
       kind: 'loop-saturated',
@@ -86,9 +88,7 @@ function draftOf(model: Model, loop: ResourceRow): Draft[] {
         `The event loop was busy for ${percent(msOf(steps) / lengthOf(stretch))} of ${formatDuration(lengthOf(stretch))}, ` +
         `with ${formatCount(steps.length, 'step')} one after another, so new requests had to wait for it. ` +
         `${percent(msOf(own) / msOf(studied))} of that was ${name}${code ? `, mostly ${inCode(model, code, name)}` : ''}.` +
-        (cpuShare < 2 / 3
-          ? ` The thread had at most ${percent(cpuShare)} of a core: it waited in calls, or the machine was busy.`
-          : ''),
+        ` ${offCpuNote(model, thread, stretch)}`.trimEnd(),
       advice:
         'The requests need more time than one thread has. Make this work cheaper or cache its result, move it to workers, or run more processes.',
       stack,

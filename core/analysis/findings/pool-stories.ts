@@ -44,7 +44,7 @@ function thePool(pool: Pool, slots: string): { name: string; were: string } {
   if (peerKindOf(pool) !== PeerKind.Unknown) {
     return {
       name: `The ${capacity > 1 ? capacity : 'one'} ${name}`,
-      were: capacity > 1 ? 'were all' : 'was',
+      were: capacity > 1 ? 'were' : 'was',
     };
   }
   const size = capacity > 0 ? ` (${formatCount(capacity, slots)})` : '';

@@ -1,5 +1,5 @@
 /** A pool or semaphore that runs out gets one finding, placed on its holders' line. */
-import { greatest, sum } from 'd3-array';
+import { greatest, max, sum } from 'd3-array';
 import { Outcome, ResourceKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { firstAfter } from '../../model/row-index';
@@ -10,7 +10,7 @@ import { formatCount, formatDuration } from '../../text/units';
 import { holdsAt, INSTANT_MS } from '../causes/blockers';
 import { Cause } from '../causes/cause';
 import { type Contention, type LockGroup, lockGroups } from '../contention';
-import { hasHolders, isHeld, isKind, isMutex, lengthOf } from '../queries';
+import { hasHolders, isHeld, isKind, isMutex, isUserStack, lengthOf } from '../queries';
 import { whoIs } from '../requests/owners';
 import { median } from '../statistics';
 import { POOL } from '../thresholds';
@@ -47,6 +47,21 @@ function ofOtherKind(
     .filter((wait) => ownHoldMs(model, wait) * POOL.slowerKind < slowMs && isOther(wait));
 }
 
+/** Many quick holders came at once, and the queue was soon gone again. */
+function isBurst(
+  { holds }: Model,
+  waits: readonly Contention[],
+  filling: Filling | undefined,
+): boolean {
+  const holdMs = median(
+    filling?.culprits.map(({ hold }) => holds.end[hold] - holds.start[hold]) ?? [],
+  );
+  const lastEnd = max(waits, ({ end }) => end) ?? 0;
+  return (
+    filling !== undefined && holdMs < POOL.longWaitMs && lastEnd - waits[0].start < POOL.burstMs
+  );
+}
+
 function tellVictim(
   model: Model,
   wait: Contention,
@@ -60,7 +75,7 @@ function tellVictim(
     outcome === Outcome.TimedOut ? ', until its time ran out' : ', and it never got its turn';
   const isInferred = wait.wait !== NONE && model.waits.accuracy[wait.wait] !== Accuracy.Exact;
   return sentences(
-    `That kept ${isNamesake ? 'another ' : ''}${name}${at(model, wait.stack)} waiting for ` +
+    `That kept ${isNamesake ? 'another ' : ''}${name}${isUserStack(model, wait.stack) ? at(model, wait.stack) : ''} waiting for ` +
       `${formatDuration(lengthOf(wait))}${outcome === Outcome.Done ? '' : ending}${isInferred ? ' (inferred)' : ''}.`,
     all.length > 1 &&
       `${formatCount(all.length, 'wait')}, up to ${peakOf(all)} at a time, add up to ${formatDuration(sum(all, lengthOf))}.`,
@@ -98,14 +113,15 @@ function draftOf(model: Model, context: Context, group: LockGroup): Draft | unde
   let story = leaks ? leakStory(pool, leaked) : plainStory(pool);
   if (filling) story = fillingStory(pool, filling, quick.length > 0);
 
-  const isHarmless = !leaks && harmed.length + quick.length === 0;
+  const isHarmless =
+    !leaks && quick.length === 0 && (harmed.length === 0 || isBurst(model, harmed, filling));
   const members = new Set(group.resources);
   const main = filling?.culprits[0].spending?.blame;
   return {
     ...story,
     summary: sentences(story.summary, tellVictim(model, wait, all, story.culprit)),
     advice: isHarmless
-      ? 'Only work of the same kind waited, as in a batch that keeps to its own limit. Raise the limit if the whole should end sooner.'
+      ? 'Only work of the same kind waited, as in a short burst or a batch that keeps to its own limit. Raise the limit if the whole should end sooner.'
       : story.advice,
     startMs: wait.start,
     endMs: wait.end,

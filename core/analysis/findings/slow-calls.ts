@@ -53,7 +53,7 @@ function slowLine(
   const { start, end } = model.requests;
   const msOf = (request: RequestRow): Milliseconds => end[request] - start[request];
   const slow = route.requests
-    .filter((request) => msOf(request) >= bar && isFinished(model, request))
+    .filter((request) => msOf(request) >= bar && (wantsMany || isFinished(model, request)))
     .sort((a, b) => msOf(a) - msOf(b));
   if (slow.length === 0) return undefined;
   const blame = meanCauses(model, slow).find(

@@ -94,7 +94,8 @@ export class ChannelReader {
     const quickest = this.quickest.get(siteOfWait(model, wait)) ?? 0;
     const sent = Math.min(asked + unsent[wait], answered);
     const freed = woken[before.wait];
-    if (unsent[wait] >= SHORTEST_QUEUE_MS && sent >= freed) {
+    // A pool may send the next call just before it passes on the last answer.
+    if (unsent[wait] >= SHORTEST_QUEUE_MS && freed - sent <= HAND_OVER_SHARE * unsent[wait]) {
       const letGo = Math.max(freed, lastRan(model, before.user, sent));
       if (sent - letGo > HAND_OVER_SHARE * unsent[wait]) return undefined;
       return { wait, until: sent, waker: before.user };

@@ -92,7 +92,7 @@ function poolOf(model: Model, frame: FrameRow, all: readonly WaitRow[]): Inferre
   return [{ process, name, capacity: 0, peer: NONE, peerKind: PeerKind.Unknown, queued, holds }];
 }
 
-/** `taken` are the waits that another inference has explained. */
+/** `taken` are the waits that another inference has explained, and their call is its pool's. */
 export function findHandOffPools(model: Model, taken: ReadonlySet<WaitRow>): InferredPool[] {
   const { waits, actors, resources, frames } = model;
   const frameOf = new Map<StackRow, FrameRow>();
@@ -100,7 +100,7 @@ export function findHandOffPools(model: Model, taken: ReadonlySet<WaitRow>): Inf
   for (let wait = 0; wait < waits.length; wait++) {
     const stack = waits.stack[wait];
     if (waits.woken[wait] - waits.start[wait] < SHORTEST_QUEUE_MS || stack === NONE) continue;
-    if (!isUnexplained(model, wait) || taken.has(wait)) continue;
+    if (!isUnexplained(model, wait)) continue;
     if (resources.kind[waits.resource[wait]] === ResourceKind.Queue) continue;
     if (!frameOf.has(stack)) frameOf.set(stack, queueFrame(model, stack));
     const frame = frameOf.get(stack) ?? NONE;
@@ -111,7 +111,7 @@ export function findHandOffPools(model: Model, taken: ReadonlySet<WaitRow>): Inf
   const frameAt = (wait: WaitRow): FrameRow => frameOf.get(waits.stack[wait]) ?? NONE;
   const placeOf = (wait: WaitRow): string =>
     `${actors.process[waits.actor[wait]]} ${frames.name[frameAt(wait)]} ${frames.file[frameAt(wait)]}`;
-  return [...group(candidates, placeOf).values()].flatMap((all) =>
-    poolOf(model, frameAt(all[0]), all),
-  );
+  return [...group(candidates, placeOf).values()]
+    .filter((all) => !all.some((wait) => taken.has(wait)))
+    .flatMap((all) => poolOf(model, frameAt(all[0]), all));
 }

@@ -37,7 +37,7 @@ export class Observations {
 
     // It came before the trace began.
     if (event.time < this.fromNs) return;
-    const { collections, samples, cpu, marks, notices } = this.builder.tables;
+    const { collections, samples, cpu, coreWaits, marks, notices } = this.builder.tables;
     const actor = this.actors.row(event.a);
     const duration = event.value / NS_PER_MS;
     if (actor === NONE && event.kind !== EventKind.Notice) return void definitions.missing();
@@ -54,6 +54,9 @@ export class Observations {
       }
       case EventKind.Cpu:
         cpu.push({ thread: actor, time, used: duration || 0 });
+        break;
+      case EventKind.CoreWait:
+        coreWaits.push({ thread: actor, time, waited: duration || 0 });
         break;
       case EventKind.Mark:
       case EventKind.Tick: {
