@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
-import { Outcome, WaitReason } from '../../core/format/vocabulary';
+import { NoticeKind, Outcome, PeerKind, WaitReason } from '../../core/format/vocabulary';
 import type { Model } from '../../core/model/model';
 import { HoldFlag, WaitKind } from '../../core/model/schema';
 import { NATIVE_FILE } from '../../main/capture/python-native';
@@ -55,7 +55,8 @@ onEachPython((python) => {
     model = await attach(async () => {
       await run('gate.release()');
       await target.printed(/passed/);
-      await run('wait_for_beats()');
+      // Long enough for a full pipe to be noticed.
+      await run('[wait_for_beats() for _ in range(12)]');
     });
   });
   afterAll(() => void target.child.kill());
@@ -71,7 +72,8 @@ onEachPython((python) => {
       { actor: 'right-first', resource: 'left' },
       { actor: 'consume', resource: 'jobs', reason: WaitReason.Work, site: at('consume') },
       { actor: 'watch', resource: 'changed' },
-      { actor: 'listen', kind: WaitKind.Io, site: at('listen') },
+      { actor: 'listen', peerKind: PeerKind.Network, site: at('listen') },
+      { actor: 'export', peerKind: PeerKind.Child, peer: 'yes', site: at('export') },
       { actor: 'pool_0', reason: WaitReason.Work },
       { actor: 'stalled', kind: WaitKind.Sleep, site: at('stall') },
       { actor: 'MainThread', target: 'deposit', site: at('join') },
@@ -81,7 +83,11 @@ onEachPython((python) => {
     }
   });
 
-  test('and who holds it', () => {
+  test('a child that was already stuck on its pipe is noticed', () => {
+    expect([...model.notices.kind]).toEqual([NoticeKind.PipeFull]);
+  });
+
+  test('what they hold is found too', () => {
     const open = holdsOf(model).filter((hold) => hold.flags & HoldFlag.Open);
     const held = open.map(({ actor, resource }) => `${actor}: ${resource}`);
     expect(held.filter((hold) => !/GIL|serving|gate/.test(hold)).sort()).toEqual([

@@ -5,6 +5,7 @@ import asyncio
 import os
 import queue
 import socket
+import subprocess
 import sys
 import threading
 import time
@@ -20,6 +21,7 @@ ledger = threading.RLock()
 account = Account()
 left, right = threading.Lock(), threading.Lock()
 gate = threading.Lock()
+server = socket.create_server(("127.0.0.1", 0))
 jobs = queue.Queue()
 changed = threading.Condition()
 beats = {"thread": 0, "task": 0}
@@ -58,8 +60,12 @@ def watch():
 
 
 def listen():
-    ours, theirs = socket.socketpair()
+    ours = socket.create_connection(server.getsockname())
     ours.recv(1)  # line: listen
+
+
+def export():
+    subprocess.Popen(["yes"], stdout=subprocess.PIPE).wait()  # line: export
 
 
 def pass_gate():
@@ -122,7 +128,7 @@ gate.acquire()
 pool = ThreadPoolExecutor(1, "pool")
 pool.submit(int).result()
 stuck = start("deposit", deposit)
-for function in audit, consume, watch, listen, pass_gate, beat:
+for function in audit, consume, watch, listen, export, pass_gate, beat:
     start(function.__name__, function)
 start("left-first", by_hand, left, right)
 start("right-first", by_hand, right, left)

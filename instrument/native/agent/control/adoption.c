@@ -2,12 +2,14 @@
 // threads run meanwhile, so each checks that what it is told is still so.
 #include "control/exports.h"
 #include "interpreter/objects.h"
+#include "outside/blocked-calls.h"
 #include "probes/locks.h"
 #include "probes/pools.h"
 #include "probes/thread-starts.h"
 #include "state/awaits.h"
 #include "state/callbacks.h"
 #include "state/steps.h"
+#include "state/thread-io.h"
 
 static PyObject *done(void) { return new_reference(Py_None); }
 
@@ -126,10 +128,20 @@ static Event old_wait(Thread *thread, int what, PyObject *object) {
     thread->now.old_wait_for = object;
     return wait;
   }
-  if (entrance.role.action == JOINS || entrance.role.action == JOINS_SEVERAL) {
+  if (entrance.role.action == JOINS || entrance.role.action == JOINS_SEVERAL ||
+      has_resource(entrance.role)) {
     return wait_at(entrance, NO_TIME);
   }
   return (Event){.kind = EVENT_IO};
+}
+
+static void find_old_peer(Thread *thread) {
+  Peer peer = peer_of_blocked_thread(thread->tid);
+  if (peer.kind == NO_PEER) return;
+  emit_peer(thread->now.id, &peer, 0, false);
+  if (peer.kind != PEER_KIND_CHILD || !peer.number) return;
+  find_child_pipes(thread->now.io.old_child = peer.number);
+  note_child_awaited((ChildWaiter){peer.number, thread->now.id, thread->now.wait_stack, now()});
 }
 
 FUNCTION(add_wait) {
@@ -145,5 +157,6 @@ FUNCTION(add_wait) {
   wait.kind |= INFERRED;
   begin_wait(thread, wait);
   thread->now.in_old_wait = true;
+  if (wait.kind == (EVENT_IO | INFERRED) && !is_idle_loop(thread)) find_old_peer(thread);
   return done();
 }

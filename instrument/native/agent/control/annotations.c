@@ -1,6 +1,7 @@
 // Events that come from Python: the user's spans, marks and ticks, and garbage collections.
 #include <string.h>
 
+#include "base/digits.h"
 #include "control/exports.h"
 #include "interpreter/objects.h"
 #include "outside/system-files.h"
@@ -50,9 +51,8 @@ static void record_heap(bool after_full_collection) {
   char text[128];
   if (now() - recorded_at < (after_full_collection ? 10 : 1000) * MILLISECOND) return;
   recorded_at = now();
-  const char *digit = strchr(read_system_file("/proc/self/statm", text, sizeof text), ' ');
-  double pages = 0;
-  while (digit && *++digit >= '0') pages = pages * 10 + (*digit - '0');
+  const char *second = strchr(read_system_file("/proc/self/statm", text, sizeof text), ' ');
+  double pages = second ? number_in(second, 10) : 0;
   if (pages) EMIT(EVENT_COUNTER, .words = {text_id("heap bytes")}, .value = pages * getpagesize());
 }
 

@@ -116,6 +116,13 @@ Channel *channel_of(int descriptor) { return known_channel(descriptor) ?: descri
 
 int descriptor_of(const Channel *channel) { return channel - channels; }
 
+int rank_of(const Channel *channel) {
+  static const uint8_t RANKS[] = {[PEER_KIND_LISTENER] = 6, [PEER_KIND_NETWORK] = 5,
+                                  [PEER_KIND_CHILD] = 4,    [PEER_KIND_CLIENT] = 3,
+                                  [PEER_KIND_TERMINAL] = 2, [PEER_KIND_PIPE] = 1};
+  return channel && channel->peer.kind < sizeof RANKS ? RANKS[channel->peer.kind] : 0;
+}
+
 Channel *connecting_channel(int descriptor, const struct sockaddr *address, socklen_t length) {
   Address other = {.room = {0}};
   Channel *channel = renew(descriptor);

@@ -55,6 +55,8 @@ Channel *channel_of(int descriptor);
 /** NULL unless the entry is filled in already. */
 Channel *known_channel(int descriptor);
 int descriptor_of(const Channel *channel);
+/** A wait for several channels is said to be for the one that ranks highest. NULL ranks lowest. */
+int rank_of(const Channel *channel);
 
 /** Fills in the entry of a socket that is about to connect to `address`. */
 Channel *connecting_channel(int descriptor, const struct sockaddr *address, socklen_t length);

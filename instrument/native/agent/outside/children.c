@@ -69,6 +69,23 @@ void note_child_pipe(pid_t pid, int stream, int descriptor) {
   child->outputs[stream - 1] = (struct Output){link_to(channel), channel->reads, now()};
 }
 
+void find_child_pipes(pid_t pid) {
+  enum { SEARCHED = 1024 };
+  for (int stream = 1; stream <= OUTPUTS; stream++) {
+    // Both ends of a pipe have one name, such as `pipe:[4711]`.
+    char link[48], theirs[48] = "";
+    snprintf(link, sizeof link, "/proc/%d/fd/%d", pid, stream);
+    if (readlink(link, theirs, sizeof theirs - 1) < 0 || strncmp(theirs, "pipe:", 5)) continue;
+    for (int descriptor = 0; descriptor < SEARCHED; descriptor++) {
+      char ours[48] = "";
+      if ((fcntl(descriptor, F_GETFL) & O_ACCMODE) != O_RDONLY) continue;
+      snprintf(link, sizeof link, "/proc/self/fd/%d", descriptor);
+      if (readlink(link, ours, sizeof ours - 1) < 0 || strcmp(ours, theirs) != 0) continue;
+      note_child_pipe(pid, stream, descriptor);
+    }
+  }
+}
+
 void note_child_awaited(ChildWaiter waiter) {
   struct Child *child = find_child(waiter.pid);
   if (child) child->task = waiter;

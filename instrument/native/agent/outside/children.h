@@ -9,6 +9,8 @@
 void note_child(pid_t pid, const char *path);
 /** Notes the parent's end of a child's stdin (0), stdout (1) or stderr (2), or another pipe (3). */
 void note_child_pipe(pid_t pid, int stream, int descriptor);
+/** Looks for the pipes from a child that was started before the recording. */
+void find_child_pipes(pid_t pid);
 Peer child_peer(pid_t pid);
 
 typedef struct {
@@ -19,7 +21,7 @@ typedef struct {
   double since;
 } ChildWaiter;
 
-/** Remembers a task's wait for a child, since nothing else leads from the child to the task. */
+/** Remembers a wait that no system call shows: a task's, or one from before the recording. */
 void note_child_awaited(ChildWaiter waiter);
 void each_awaited_child(void (*visit)(ChildWaiter));
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/digits.h"
 #include "outside/paths.h"
 
 bool begins_request(Exchange *exchange, const char *bytes, size_t length) {
@@ -25,17 +26,6 @@ bool begins_request(Exchange *exchange, const char *bytes, size_t length) {
   exchange->stage = STATUS_LINE;
   exchange->status = exchange->line_length = 0;
   return true;
-}
-
-/** `strtoull` is not used, since newer glibc gives it a name that older ones lack. */
-static uint64_t number_in(const char *text, unsigned base) {
-  static const char DIGITS[] = "0123456789abcdef";
-  uint64_t number = 0;
-  text += strspn(text, " \t");
-  for (const char *digit; (digit = memchr(DIGITS, *text, base)); text++) {
-    number = number * base + (digit - DIGITS);
-  }
-  return number;
 }
 
 static const char *after(const char *line, const char *start) {

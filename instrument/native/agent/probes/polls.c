@@ -9,14 +9,6 @@
 /** A wait for many descriptors is described by its first ones, which bounds the cost. */
 enum { MAX_WATCHED = 1024 };
 
-/** Of several channels, a wait is taken to be for the one that ranks highest. */
-static int rank_of(const Channel *channel) {
-  static const uint8_t RANKS[] = {[PEER_KIND_LISTENER] = 6, [PEER_KIND_NETWORK] = 5,
-                                  [PEER_KIND_CHILD] = 4,    [PEER_KIND_CLIENT] = 3,
-                                  [PEER_KIND_TERMINAL] = 2, [PEER_KIND_PIPE] = 1};
-  return channel && channel->peer.kind < sizeof RANKS ? RANKS[channel->peer.kind] : 0;
-}
-
 typedef struct {
   Thread *thread;
   bool has_several;

@@ -24,6 +24,7 @@ void guess_peer(Thread *thread, Task *task, Entrance entrance, bool is_in_librar
   PyObject *self = entrance.role.action == READS ? variable(entrance.frame, words.self) : NULL;
   double pid = number_of(field(self, words.pid));
   if (pid > 0) {
+    if (!task->has_stepped) find_child_pipes(pid);
     Peer child = child_peer(pid);
     return give_peer(task, &child, 0, false);
   }

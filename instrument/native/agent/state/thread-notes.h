@@ -37,6 +37,8 @@ typedef struct {
 
   /** The latest child that it has seen end. */
   pid_t reaped;
+  /** The child that it was already waiting for when the recording began. */
+  pid_t old_child;
   ChildEnding failed_child;
 } ThreadIo;
 

@@ -1,6 +1,7 @@
 #include "state/waits.h"
 
 #include "interpreter/objects.h"
+#include "outside/children.h"
 
 Event wait_at(Entrance entrance, double timeout) {
   switch (entrance.role.action) {
@@ -43,6 +44,7 @@ void end_old_wait(Thread *thread) {
   struct Recorded *state = &thread->now;
   Resource *resource = find_resource(state->old_wait_for);
   state->in_old_wait = state->is_waiting = false;
+  if (state->io.old_child) note_child_awaited((ChildWaiter){.pid = state->io.old_child});
   bool gave_up = resource && !resource->handed_over;
   EMIT(EVENT_RESUME, .detail = gave_up ? OUTCOME_TIMED_OUT : OUTCOME_DONE, .words = {state->id});
   if (!resource) return;
