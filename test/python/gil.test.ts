@@ -110,3 +110,15 @@ test.skipIf(lacks('Python', PYTHON))(
     expectRow(holdsOf(model), { actor: 'MainThread', resource: 'Counter.values_lock' });
   },
 );
+
+test.skipIf(lacks('Python', PYTHON))("a thread's time without a core is the kernel's", async () => {
+  const { model, stdout } = await record([PYTHON!, '-B', program('crowded.py')]);
+  const [least, most, residentBytes] = stdout.split(' ').map(Number);
+  const { thread, waited } = model.coreWaits;
+  const own = [...waited.filter((_, row) => thread[row] === 0)];
+  expect(least).toBeGreaterThan(50);
+  // Up to half a millisecond is not recorded until more has added up.
+  expect(own.at(-1)! - own[0]).toBeGreaterThan(least - 1);
+  expect(own.at(-2)).toBeLessThanOrEqual(most);
+  expect(model.counterValues.value[0] / residentBytes).toBeCloseTo(1, 0);
+});

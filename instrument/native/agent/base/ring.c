@@ -116,7 +116,9 @@ static void publish(void) {
 }
 
 /** Later events make no sense without these, so the last eighth of the ring is kept for them. */
-static bool is_vital(unsigned kind) { return kind <= EVENT_SERVE || kind >= EVENT_WARNING; }
+static bool is_vital(unsigned kind) {
+  return kind <= EVENT_SERVE || (kind >= EVENT_WARNING && kind <= EVENT_FINISH);
+}
 
 static inline __attribute__((always_inline)) bool admit(Event *event, uint32_t records) {
   if (!ring.header) return false;

@@ -1,10 +1,9 @@
 // Events that come from Python: the user's spans, marks and ticks, and garbage collections.
 #include <string.h>
 
-#include "base/digits.h"
 #include "control/exports.h"
+#include "control/kernel-counts.h"
 #include "interpreter/objects.h"
-#include "outside/system-files.h"
 #include "state/threads.h"
 
 FUNCTION(text) {
@@ -45,17 +44,6 @@ FUNCTION(annotate) {
   return new_reference(Py_None);
 }
 
-/** Python keeps no total of its heap, so the resident size stands for it. */
-static void record_heap(bool after_full_collection) {
-  static double recorded_at;
-  char text[128];
-  if (now() - recorded_at < (after_full_collection ? 10 : 1000) * MILLISECOND) return;
-  recorded_at = now();
-  const char *second = strchr(read_system_file("/proc/self/statm", text, sizeof text), ' ');
-  double pages = second ? number_in(second, 10) : 0;
-  if (pages) EMIT(EVENT_COUNTER, .words = {text_id("heap bytes")}, .value = pages * getpagesize());
-}
-
 FUNCTION(on_collection) {
   static const char *const NAMES[] = {"generation 0", "generation 1", "generation 2"};
   static double started_at;
@@ -69,7 +57,7 @@ FUNCTION(on_collection) {
     Id name = generation >= 0 && generation < 3 ? text_id(NAMES[(int)generation]) : 0;
     EMIT(EVENT_GC, .time = started_at, .words = {thread->now.id, name},
          .value = now() - started_at);
-    record_heap(generation == 2);
+    if (generation == 2) ask_for_heap_size();
   }
   started_at = starts && thread ? now() : 0;
   return new_reference(Py_None);

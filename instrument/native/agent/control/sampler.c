@@ -1,25 +1,19 @@
 #include "control/sampler.h"
 
-#include <linux/futex.h>
-#include <sched.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <sys/syscall.h>
-#include <time.h>
-#include <unistd.h>
 
+#include "base/own-thread.h"
+#include "control/kernel-counts.h"
 #include "state/child-waits.h"
 #include "state/thread-io.h"
 #include "state/threads.h"
 
 // Not a round number, so that it does not fall into step with the program's own timers.
 #define INTERVAL (9.7 * MILLISECOND)
-enum { TURNS_PER_CPU_READING = 5, MAX_SAMPLED = 64, STACK_BYTES = 256 * 1024 };
+enum { TURNS_PER_CPU_READING = 5, MAX_SAMPLED = 64 };
 
 typedef struct {
-  pthread_t handle;
-  _Atomic pid_t tid;
-  _Atomic int stopping;
+  OwnThread thread;
   void (*on_stop)(void);
 } Sampler;
 
@@ -90,12 +84,11 @@ static void look_for_subinterpreters(void) {
 static void *run(void *context) {
   Sampler *sampler = context;
   ignore_this_thread();
-  sampler->tid = syscall(SYS_gettid);
+  OwnThread reader = {0};
+  bool has_reader = start_own_thread(&reader, read_kernel_counts, &reader), must_stop = false;
   uint32_t lease = 0, still_turns = 0;
   double last = now();
-  for (unsigned turn = 0; !sampler->stopping; turn++) {
-    syscall(SYS_futex, &sampler->stopping, FUTEX_WAIT_PRIVATE, 0, &(struct timespec){0, INTERVAL});
-    if (sampler->stopping) break;
+  for (unsigned turn = 0; !must_stop && pause_own_thread(&sampler->thread, INTERVAL); turn++) {
     double time = now();
     // After a suspension, one sample cannot speak for all the time that has passed.
     take_turn(time - last < 5 * INTERVAL ? time - last : 5 * INTERVAL,
@@ -106,11 +99,10 @@ static void *run(void *context) {
     still_turns = ring_header(RING_HEADER_LEASE) == lease ? still_turns + 1 : 0;
     lease = ring_header(RING_HEADER_LEASE);
     recorder_vanished = still_turns * INTERVAL > LEASE_MS * MILLISECOND;
-    if (recorder_vanished || ring_header(RING_HEADER_STOP)) {
-      sampler->on_stop();
-      break;
-    }
+    must_stop = recorder_vanished || ring_header(RING_HEADER_STOP);
   }
+  if (has_reader) stop_own_thread(&reader);
+  if (must_stop) sampler->on_stop();
   return NULL;
 }
 
@@ -120,20 +112,11 @@ bool start_sampler(void (*on_stop)(void)) {
   if (!sampler) return false;
   sampler->on_stop = on_stop;
   recorder_vanished = false;
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, STACK_BYTES);
-  // The thread inherits this mask, so no signal that is meant for the program can land on it.
-  sigset_t all, before;
-  sigfillset(&all);
-  pthread_sigmask(SIG_SETMASK, &all, &before);
-  if (pthread_create(&sampler->handle, &attributes, run, sampler) == 0) {
+  if (start_own_thread(&sampler->thread, run, sampler)) {
     current = sampler;
   } else {
     free(sampler);
   }
-  pthread_sigmask(SIG_SETMASK, &before, NULL);
-  pthread_attr_destroy(&attributes);
   return current;
 }
 
@@ -141,21 +124,18 @@ void stop_sampler(void) {
   Sampler *sampler = current;
   if (!sampler) return;
   current = NULL;
-  if (sampler->handle == pthread_self()) {
-    pthread_detach(sampler->handle);
+  if (sampler->thread.handle == pthread_self()) {
+    pthread_detach(sampler->thread.handle);
   } else {
-    sampler->stopping = true;
-    syscall(SYS_futex, &sampler->stopping, FUTEX_WAKE_PRIVATE, 1);
     // It may be waiting for the GIL, to end the recording.
     void *state = PyEval_SaveThread();
-    pthread_join(sampler->handle, NULL);
-    while (syscall(SYS_tgkill, getpid(), sampler->tid, 0) == 0) sched_yield();
+    stop_own_thread(&sampler->thread);
     PyEval_RestoreThread(state);
   }
   free(sampler);
 }
 
 void abandon_sampler(void) {
-  if (current) current->stopping = true;
+  if (current) current->thread.stopping = true;
   current = NULL;
 }

@@ -1,4 +1,4 @@
-// The agent's one thread. Python does not know of it, and it needs no GIL until the recording ends.
+// The agent's main thread. Python does not know of it, and it needs no GIL until the recording ends.
 // It samples stacks, reads CPU clocks, and watches for the recorder to stop or vanish.
 #pragma once
 #include <stdbool.h>

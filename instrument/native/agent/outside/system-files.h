@@ -1,7 +1,9 @@
-// Reads the small files in /proc. That takes a descriptor for an instant, so it is done rarely.
+// Reads the small files in /proc. That takes a descriptor for an instant: see kernel-counts.h.
 #pragma once
 #include <fcntl.h>
 #include <unistd.h>
+
+#include "base/digits.h"
 
 /** Returns `text`, which is empty if the file cannot be read. */
 static inline char *read_system_file(const char *path, char *text, size_t bytes) {
@@ -10,4 +12,11 @@ static inline char *read_system_file(const char *path, char *text, size_t bytes)
   if (descriptor >= 0) close(descriptor);
   text[length > 0 ? length : 0] = 0;
   return text;
+}
+
+/** For a file that is a line of numbers; -1 if it cannot be read. */
+static inline double second_number_in(const char *path) {
+  char text[128];
+  const char *second = strchr(read_system_file(path, text, sizeof text), ' ');
+  return second ? (double)number_in(second, 10) : -1;
 }

@@ -67,6 +67,7 @@ static void note_take(Thread *thread) {
   }
   state->awaits_gil = state->preempted = false;
   state->ran = state->has_run = true;
+  state->takes++;
   if (!thread->state) thread->state = PyGILState_GetThisThreadState();
   atomic_store_explicit(&gil_holder, thread, memory_order_release);
   if (state->in_old_wait) end_old_wait(thread);

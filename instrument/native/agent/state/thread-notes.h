@@ -56,3 +56,12 @@ typedef struct {
   double time;
   char template[NAME_BYTES];
 } UnplacedRoute;
+
+/** How long the thread has waited for a core: see core-waits.h. */
+typedef struct {
+  /** The latest reading, and the latest one that is in the trace. */
+  double waited, read_at, recorded, recorded_at;
+  /** The thread's count of `takes` at that reading. */
+  uint32_t takes;
+  bool was_central;
+} CoreWaits;

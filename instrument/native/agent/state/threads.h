@@ -95,6 +95,9 @@ typedef struct Thread {
     bool has_run, awaits_gil, preempted;
     double dropped_at;
 
+    /** How often it has taken the GIL. */
+    uint32_t takes;
+    CoreWaits core_waits;
     Usage usage;
     /** The sampler's latest reading, and whether it has had the GIL since. */
     double sampled_cpu;
