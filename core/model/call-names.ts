@@ -8,13 +8,21 @@ export function isUserStack(model: Model, stack: StackRow): boolean {
   return stack !== NONE && model.frames.isUser[model.stacks.site[stack]] === 1;
 }
 
+/** Python's own machinery, or a library's private class, between the user's line and the call. */
+function isAdapter(model: Model, frame: FrameRow): boolean {
+  return (
+    /[\\/]contextlib\.py$/.test(textOf(model, model.frames.file[frame])) ||
+    /^_\w+\.__(a?enter|await)__$/.test(textOf(model, model.frames.name[frame]))
+  );
+}
+
 /** The frame of the runtime or of a library that the user's innermost line called; or `NONE`. */
 export function calledFrame(model: Model, stack: StackRow): FrameRow {
   const { stacks, frames } = model;
   if (!isUserStack(model, stack)) return NONE;
   let called: FrameRow = NONE;
   for (let at = stack; !frames.isUser[stacks.frame[at]]; at = stacks.caller[at]) {
-    called = stacks.frame[at];
+    if (called === NONE || !isAdapter(model, stacks.frame[at])) called = stacks.frame[at];
   }
   return called;
 }
@@ -22,6 +30,7 @@ export function calledFrame(model: Model, stack: StackRow): FrameRow {
 /** `run` alone says little, and `subprocess.run` all. */
 function qualifiedName(model: Model, frame: FrameRow): string {
   const name = textOf(model, model.frames.name[frame]);
+  if (textOf(model, model.frames.file[frame]).startsWith('<frozen importlib')) return 'import';
   if (!/^\w+$/.test(name)) return /^[<(]/.test(name) ? '' : name;
   const [file = '', folder] = textOf(model, model.frames.file[frame])
     .split(/[\\/:]/)
@@ -31,23 +40,9 @@ function qualifiedName(model: Model, frame: FrameRow): string {
   return /^\w+$/.test(owner ?? '') && owner !== name ? `${owner}.${name}` : name;
 }
 
-/** Python's own machinery, or a library's private class, between the user's line and the call. */
-function isAdapter(model: Model, frame: FrameRow): boolean {
-  return (
-    /[\\/]contextlib\.py$/.test(textOf(model, model.frames.file[frame])) ||
-    /^_\w+\.__(a?enter|await)__$/.test(textOf(model, model.frames.name[frame]))
-  );
-}
-
 /** The name of that call, such as `requests.get`; empty if the line made none. */
 export function callName(model: Model, stack: StackRow): string {
-  const { stacks, frames } = model;
-  if (!isUserStack(model, stack)) return '';
-  let called: FrameRow = NONE;
-  for (let at = stack; !frames.isUser[stacks.frame[at]]; at = stacks.caller[at]) {
-    const frame = stacks.frame[at];
-    if (called === NONE || !isAdapter(model, frame)) called = frame;
-  }
+  const called = calledFrame(model, stack);
   return called === NONE ? '' : qualifiedName(model, called);
 }
 

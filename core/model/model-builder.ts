@@ -2,7 +2,7 @@ import type { Model, Process, Tables, TraceInfo } from './model';
 import { indexTables } from './model-index';
 import { SCHEMAS } from './schema';
 import { type GrowingTable, growingTable, NONE } from './table';
-import { isUserFile, startsPackage } from './user-code';
+import { isUserFrame, startsPackage } from './user-code';
 
 export type GrowingTables = {
   readonly [Name in keyof typeof SCHEMAS]: GrowingTable<(typeof SCHEMAS)[Name]>;
@@ -38,7 +38,9 @@ export class ModelBuilder {
     const key = `${name} ${file} ${line} ${column}`;
     let row = this.frameRows.get(key);
     if (row === undefined) {
-      const isUser = Number(file !== NONE && isUserFile(this.strings[file]));
+      const isUser = Number(
+        file !== NONE && isUserFrame(this.strings[name] ?? '', this.strings[file]),
+      );
       row = this.tables.frames.push({ name, file, line, column, isUser });
       this.frameRows.set(key, row);
     }

@@ -18,6 +18,14 @@ export function isUserFile(file: string): boolean {
 }
 
 /**
+ * Python calls both the text of `-c` and the functions that libraries make with `exec` `<string>`.
+ * Only the former is run as a module.
+ */
+export function isUserFrame(name: string, file: string): boolean {
+  return file === '<string>' ? name === '<module>' : isUserFile(file);
+}
+
+/**
  * Whether a call is that of a console script, such as `bin/gunicorn`, to the package that it starts.
  * Its path alone cannot tell such a script from one of the user's.
  */

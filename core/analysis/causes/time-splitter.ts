@@ -75,8 +75,8 @@ export class TimeSplitter {
   }
 
   /**
-   * Where a callback sent the response, the request's own task had nothing to wait for after its
-   * last step, and the rest of the time is that of the callback and of those that led to it.
+   * Where another task or a callback sent the response, the request's own task had at most its
+   * client to watch after its last step. The rest is the time of the sender, and of what led to it.
    */
   splitRequest(
     sink: BlameSink,
@@ -87,8 +87,10 @@ export class TimeSplitter {
     const { requests, spans } = this.model;
     const [actor, by] = [requests.actor[request], requests.by[request]];
     if (by === NONE) return this.split(sink, actor, from, to);
+    const readsClient = (span: SpanRow): boolean =>
+      this.model.waits.peerKind[spans.wait[span]] === PeerKind.Client;
     const known = spansDuring(this.model, actor, { start: from, end: to }).findLast(
-      (span) => spans.state[span] !== State.Unknown && spans.start[span] < to,
+      (span) => spans.state[span] !== State.Unknown && !readsClient(span) && spans.start[span] < to,
     );
     const handedOn = known === undefined ? from : Math.min(to, spans.end[known]);
     this.split(sink, actor, from, handedOn);

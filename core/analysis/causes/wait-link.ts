@@ -141,6 +141,8 @@ export function tellWaiting(model: Model, span: SpanRow, lead: Lead): Told {
   });
   if (story.class === WaitClass.Unobserved) return { words: `was not observed for ${length}` };
   if (story.class === WaitClass.System) return waited({ words: story.what });
+  if (story.class === WaitClass.Sleep && story.call !== '' && !story.isIdle && resource !== NONE)
+    return waited({ words: story.what });
   if (story.class === WaitClass.Sleep)
     return { words: `slept ${length}${at(model, stack)}`, stack };
   const isQueued = model.spans.state[span] === State.Ready;

@@ -12,6 +12,7 @@ import { LOCK } from '../thresholds';
 import { pastLockFunction } from '../user-path';
 import { at, howOften, otherName, sentences } from '../wording';
 import type { Draft } from './finding';
+import { TWICE_ADVICE } from './pool-stories';
 import { findCycle, type Link } from './wait-cycles';
 
 const MOST_LINKS_TOLD = 6;
@@ -61,7 +62,7 @@ function adviceFor(model: Model, cycle: readonly Link[]): string {
   const wanted = new Set(cycle.map(({ span }) => model.spans.resource[span]));
   const [only] = wanted;
   if (wanted.size === 1 && isHeld(model, only ?? NONE) && !isMutex(model, only)) {
-    return 'Each holder asks the same pool for a second, and none is left. Pass on the one that you hold, or give it back before you ask for another.';
+    return `Each holder asks the same pool for a second, and none is left. ${TWICE_ADVICE}`;
   }
   if (cycle.some(({ span }) => span === NONE)) {
     return 'Do not block a thread on work that needs the same thread or pool: await it, or run it elsewhere.';
@@ -131,8 +132,10 @@ function draftOf(model: Model, alike: readonly Deadlock[]): Draft {
   // The wait that closed the cycle comes first.
   const closing = worst.cycle.findIndex(({ span }) => spans.start[span] === start);
   const cycle = [...worst.cycle.slice(closing), ...worst.cycle.slice(0, closing)];
-  const told = cycle.slice(0, MOST_LINKS_TOLD).map((link) => describeLink(model, cycle, link));
-  if (cycle.length > told.length) told.push(`and so on through ${cycle.length - told.length} more`);
+  // Like jobs that all wait alike make one cycle with the same links again and again.
+  const links = [...new Set(cycle.map((link) => describeLink(model, cycle, link)))];
+  const told = links.slice(0, MOST_LINKS_TOLD);
+  if (links.length > told.length) told.push(`and so on through ${links.length - told.length} more`);
   const resources = cycle
     .map(({ span }) => spans.resource[span] ?? NONE)
     .filter((row) => row !== NONE);

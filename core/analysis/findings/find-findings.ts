@@ -8,6 +8,7 @@ import type { Series } from '../periodic/series';
 import type { Route } from '../requests/routes';
 import { DRIFT } from '../thresholds';
 import { busyMachine } from './busy-machine';
+import { busyServers } from './busy-server';
 import { deadThreads } from './dead-threads';
 import { deadlocks } from './deadlock';
 import { drifts } from './drift';
@@ -49,6 +50,7 @@ const DETECTORS: readonly Detector[] = [
   unwokenLoops,
   lockTrouble,
   poolTrouble,
+  busyServers,
   fullPipes,
   hangs,
   keptAlive,

@@ -22,6 +22,7 @@ export const FINDING_TITLES = {
   'pool-saturated': 'Saturated pool',
   'pool-held-waiting': 'Pool held across a slow call',
   'pool-leak': 'Taken and never given back',
+  'pool-taken-twice': 'Pool taken twice by each holder',
   hang: 'Hang',
   'full-pipe': 'Child stuck on a full pipe',
   'dead-worker': 'Waiting for a dead worker',

@@ -1,13 +1,15 @@
 import { greatest, rollup, sum } from 'd3-array';
 import type { Milliseconds, Model } from '../../model/model';
+import type { SpanRow } from '../../model/rows';
 import { State } from '../../model/schema';
-import { NONE } from '../../model/table';
 import { BlameSums } from '../causes/blame-sums';
 import { holdsDuring } from '../causes/blockers';
 import { type Blame, Cause } from '../causes/cause';
 import { TimeSplitter } from '../causes/time-splitter';
 import type { Contention } from '../contention';
-import { isHeld, lengthOf, overlap, spansDuring, type Stretch } from '../queries';
+import { isHeld, isUserStack, lengthOf, overlap, spansDuring, type Stretch } from '../queries';
+import { storyOf, WaitClass, type WaitStory } from '../waits/story';
+import { spendingOf } from './spending';
 
 /** What the holders of a lock did during one wait for it. */
 export interface Holding {
@@ -20,7 +22,7 @@ export interface Holding {
   readonly meanHoldMs: Milliseconds;
   readonly spent: readonly Blame[];
   /** The longest sleep, I/O or await, if the holders spent most of their time in such. */
-  readonly pause?: { readonly state: State; readonly stack: number };
+  readonly pause?: WaitStory;
   readonly pausedShare: number;
 }
 
@@ -30,8 +32,16 @@ interface Held extends Stretch {
 
 const MOST_HOLDS_STUDIED = 200;
 
+/** Where a holder awaits a task or a job, the wait of that one, if it is on a line of the user's. */
+function deepestWait(model: Model, span: SpanRow): WaitStory {
+  const own = storyOf(model, span);
+  const inner =
+    own.class === WaitClass.Result ? spendingOf(model, own.actor, own)?.story : undefined;
+  return inner && isUserStack(model, inner.stack) ? inner : own;
+}
+
 function studyPauses(model: Model, held: readonly Held[]): Pick<Holding, 'pause' | 'pausedShare'> {
-  const { spans, waits } = model;
+  const { spans } = model;
   const pauses = held.flatMap((each) =>
     Array.from(spansDuring(model, each.actor, each))
       .filter((span) => spans.state[span] >= State.Blocked && !isHeld(model, spans.resource[span]))
@@ -40,8 +50,7 @@ function studyPauses(model: Model, held: readonly Held[]): Pick<Holding, 'pause'
   const pausedShare = sum(pauses, ({ ms }) => ms) / sum(held, lengthOf);
   const span = greatest(pauses, ({ ms }) => ms)?.span;
   if (span === undefined || pausedShare <= 0.5) return { pausedShare };
-  const stack = spans.wait[span] === NONE ? NONE : waits.stack[spans.wait[span]];
-  return { pause: { state: spans.state[span], stack }, pausedShare };
+  return { pause: deepestWait(model, span), pausedShare };
 }
 
 /** Gives nothing where nobody else held the lock, as when it serves as a signal. */

@@ -9,7 +9,7 @@ import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { isInternal, isUserStack, noticesOfKind } from '../queries';
 import { HANG } from '../thresholds';
-import { stillWaiting } from '../waits/open-waits';
+import { dependsOnOthers, stillWaiting } from '../waits/open-waits';
 import { at, listOf, sentences } from '../wording';
 import type { Draft } from './finding';
 
@@ -37,11 +37,14 @@ function draftOf(model: Model, process: ProcessRow, rows: readonly NoticeRow[]):
   const { notices, actors } = model;
   const stale = rows.filter((row) => notices.kind[row] === NoticeKind.StaleTimer);
   const { end, name } = model.processes[process];
-  // A stale timer's own callback is the last to run, and is no work.
-  const start = lastWork(model, process, stale.length > 0 ? end - HANG.timeOutMs / 2 : Infinity);
+  // What runs last, such as that timer or a signal's handler, only ends the wait.
+  const start = lastWork(model, process, end - HANG.timeOutMs / 2);
   if (end - start < (stale.length > 0 ? HANG.timeOutMs : HANG.ms)) return [];
   const isAwaited = stillWaiting(model).some(
-    ({ actor, stack }) => actors.process[actor] === process && isUserStack(model, stack),
+    (story) =>
+      actors.process[story.actor] === process &&
+      dependsOnOthers(story) &&
+      isUserStack(model, story.stack),
   );
   if (isAwaited && stale.length === 0) return [];
   const handles = stale.length > 0 ? stale : rows;

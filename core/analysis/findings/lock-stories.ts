@@ -1,12 +1,14 @@
 /** The ways in which a lock costs time, from the most particular to the most general. */
 import type { Model } from '../../model/model';
-import { actorName } from '../../model/names';
-import { HoldFlag, State } from '../../model/schema';
+import { HoldFlag } from '../../model/schema';
+import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { Cause } from '../causes/cause';
 import { codeDuring } from '../causes/running-code';
 import { isUserStack } from '../queries';
+import { whoIs } from '../requests/owners';
 import { LOCK } from '../thresholds';
+import { WaitClass } from '../waits/story';
 import { at, describeBlame, inCode, percent, sentences } from '../wording';
 import type { Draft } from './finding';
 import type { Holding } from './holding';
@@ -37,8 +39,11 @@ function keptWaiting({ waiters, longestMs }: Queueing): string {
 
 function pauseOf({ model, holding: { pause } }: Case): string {
   if (!pause) return '';
-  const what = pause.state === State.Io ? 'waits for I/O' : 'waits for other work';
-  return `${pause.state === State.Sleeping ? 'sleeps' : what}${at(model, pause.stack)}`;
+  const what =
+    pause.class === WaitClass.Sleep && pause.resource === NONE
+      ? 'sleeps'
+      : `waits for ${pause.what}`;
+  return `${what}${at(model, pause.stack)}`;
 }
 
 function starvation(about: Case): Story | undefined {
@@ -47,7 +52,7 @@ function starvation(about: Case): Story | undefined {
   const dominant =
     queue.holders[0].ms >= LOCK.crowd.holderShare * queue.waitMs && holding.holderCount <= 2;
   if (holding.retakes < LOCK.fewestRetakes || (crowded && !dominant)) return undefined;
-  const waiter = actorName(model, queue.longest.actor);
+  const waiter = whoIs(model, queue.longest.actor, queue.longest.start);
   return {
     kind: 'lock-starvation',
     summary: sentences(
@@ -80,7 +85,7 @@ function convoy(about: Case): Story | undefined {
     advice: pause
       ? 'Do the waiting outside the lock, and take it only to read or update the shared data.'
       : 'Hold the lock for less, take it less often, or split it into one lock per key.',
-    stack: takenAt,
+    stack: holding.pause && isUserStack(model, holding.pause.stack) ? holding.pause.stack : takenAt,
   };
 }
 
@@ -128,7 +133,7 @@ function abandoned(about: Case): Story | undefined {
 }
 
 function heldLong(about: Case): Story | undefined {
-  const { model, queue, holding, holder, takenAt } = about;
+  const { model, lock, queue, holding, holder, takenAt } = about;
   const { start, end, actor } = model.holds;
   const isBusy =
     queue.count >= 5 &&
@@ -148,9 +153,11 @@ function heldLong(about: Case): Story | undefined {
       keptWaiting(queue),
       inAll(queue),
     ),
-    advice:
-      'Do the slow part outside the lock: copy what it needs, release, then work on the copy.',
-    stack: takenAt,
+    advice: lock.startsWith('import of ')
+      ? 'Import the module at start-up, before the threads that need it have work to do.'
+      : 'Do the slow part outside the lock: copy what it needs, release, then work on the copy.',
+    stack:
+      code && main.cause === Cause.Work && isUserStack(model, code.stack) ? code.stack : takenAt,
   };
 }
 

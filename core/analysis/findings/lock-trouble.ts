@@ -1,12 +1,12 @@
 /** A lock that costs time gets one finding, of the kind that tells its story best. */
 import { Outcome, ResourceKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
-import { actorName } from '../../model/names';
 import { NONE } from '../../model/table';
 import { totalMs } from '../causes/blame-sums';
 import { Cause } from '../causes/cause';
 import type { Contention, LockGroup } from '../contention';
 import { isKind, isMutex, stepOfThread } from '../queries';
+import { whoIs } from '../requests/owners';
 import { BLOCK, LOCK } from '../thresholds';
 import { pastLockFunction } from '../user-path';
 import type { Context, Draft } from './finding';
@@ -33,7 +33,7 @@ function draftOf(model: Model, group: LockGroup, queue: Queueing): Draft | undef
     lock: group.name,
     queue,
     holding,
-    holder: actorName(model, culprit),
+    holder: whoIs(model, culprit, model.holds.start[holding.hold]),
     takenAt,
     waitedAt,
   };

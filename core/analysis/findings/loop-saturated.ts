@@ -11,7 +11,7 @@ import { holdersOf } from '../causes/holders';
 import { mostCpu, sampledCode } from '../causes/running-code';
 import { lengthOf, overlap, resourcesOfKind, type Stretch } from '../queries';
 import { requestOf, servesRequests, whoIs } from '../requests/owners';
-import { BLOCK, SATURATED_LOOP, SYMPTOM_SHARE } from '../thresholds';
+import { BLOCK, GC, SATURATED_LOOP } from '../thresholds';
 import { bestStack } from '../user-path';
 import { inCode, percent } from '../wording';
 import { offCpuNote } from './descheduled';
@@ -101,8 +101,7 @@ function draftOf(model: Model, loop: ResourceRow): Draft[] {
         blame.cause === Cause.Loop &&
         blame.resource === loop &&
         overlap(blame.start, blame.end, stretch) > 0,
-      dueTo:
-        collecting && collecting.ms >= SYMPTOM_SHARE * lengthOf(stretch) ? collecting : undefined,
+      dueTo: collecting && collecting.ms >= GC.share * lengthOf(stretch) ? collecting : undefined,
     },
   ];
 }

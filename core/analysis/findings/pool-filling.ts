@@ -1,9 +1,10 @@
 /** What a pool was full of while others waited for it. */
 import { greatest, group, sum } from 'd3-array';
-import { Outcome } from '../../format/vocabulary';
+import { ActorKind, Outcome } from '../../format/vocabulary';
+import { descendsFrom } from '../../model/infer/lookups';
 import type { Milliseconds, Model } from '../../model/model';
 import { siteOf } from '../../model/names';
-import type { HoldRow, ResourceRow, StackRow } from '../../model/rows';
+import type { ActorRow, HoldRow, ResourceRow, StackRow } from '../../model/rows';
 import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { holdsAt } from '../causes/blockers';
@@ -91,4 +92,35 @@ export function leakedHolds(model: Model, pool: ResourceRow, time: Milliseconds)
     (hold) =>
       model.holds.flags[hold] & HoldFlag.Open && finishedAt(model, hold) < time - POOL.longWaitMs,
   );
+}
+
+/**
+ * The hold of one who also waited in vain, if most of the pool was in the hands of such. The
+ * waiting task may be one that the holder started, as a transaction's callback is.
+ */
+export function heldByWaiter(
+  model: Model,
+  unserved: readonly Contention[],
+): [Contention, HoldRow] | undefined {
+  const { holds, actors } = model;
+  const isOne = (holder: ActorRow, { actor, start }: Contention): boolean => {
+    const request = requestOf(model, actor, start);
+    if (request !== NONE) return request === requestOf(model, holder, start);
+    return actors.kind[holder] !== ActorKind.Thread
+      ? descendsFrom(model, actor, holder)
+      : actor === holder;
+  };
+  for (const wait of unserved.slice(0, MOST_WAITS_STUDIED)) {
+    const middle = (wait.start + wait.end) / 2;
+    const under = holdsAt(model, wait.resource, middle);
+    const own = under.find((hold) => isOne(holds.actor[hold], wait));
+    if (own === undefined) continue;
+    const waiting = unserved.filter(({ start, end }) => start <= middle && middle < end);
+    const stuck = under.filter((hold) => waiting.some((each) => isOne(holds.actor[hold], each)));
+    // One request's parallel calls can fill a pool too, but then that request has several holds.
+    const holders = new Set(stuck.map((hold) => requestOf(model, holds.actor[hold], middle)));
+    const isSpread = holders.has(NONE) || holders.size === stuck.length;
+    if (stuck.length > under.length / 2 && isSpread) return [wait, own];
+  }
+  return undefined;
 }

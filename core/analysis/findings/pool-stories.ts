@@ -10,7 +10,7 @@ import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { Cause } from '../causes/cause';
 import type { Contention, LockGroup } from '../contention';
-import { isKind, isThread } from '../queries';
+import { isKind, isThread, overlap } from '../queries';
 import { whoIs } from '../requests/owners';
 import { WaitClass } from '../waits/story';
 import { at, listOf } from '../wording';
@@ -28,6 +28,9 @@ export interface Pool {
   /** The wait that is told as the example. */
   readonly wait: Contention;
 }
+
+export const TWICE_ADVICE =
+  'Pass on the one that you hold, or give it back before you ask for another.';
 
 function isInferred({ model, wait: { wait } }: Pool): boolean {
   return wait !== NONE && model.waits.accuracy[wait] !== Accuracy.Exact;
@@ -77,6 +80,22 @@ export function leakStory(pool: Pool, leaked: readonly HoldRow[]): PoolStory {
   };
 }
 
+/** The pool's wait is that of one who has `hold` already. */
+export function twiceStory(pool: Pool, hold: HoldRow): PoolStory {
+  const { model, wait } = pool;
+  const { stack, actor } = model.holds;
+  const taken = at(model, stack[hold]);
+  return {
+    kind: 'pool-taken-twice',
+    summary:
+      `${thePool(pool, 'slot').name} ran out, because each ${whoIs(model, wait.actor, wait.start)} keeps one` +
+      `${taken && ` (taken${taken})`} while it asks for a second${at(model, wait.stack)}.`,
+    advice: TWICE_ADVICE,
+    stack: wait.stack,
+    culprit: actor[hold],
+  };
+}
+
 /** Whether the holder's time went to the pool's own connection or library. */
 function usesPool(pool: Pool, { spending }: Occupant): boolean {
   const { model, wait } = pool;
@@ -121,23 +140,17 @@ export function fillingStory(
   isMixed: boolean,
 ): PoolStory {
   const { model } = pool;
-  const [culprit] = culprits;
+  const { start, end } = model.holds;
+  const culprit =
+    greatest(culprits, ({ hold }) => overlap(start[hold], end[hold], pool.wait)) ?? culprits[0];
   const { hold, name, spending, stack } = culprit;
   const holder = model.holds.actor[hold];
   const isWorker = hasWorkers(pool, culprit);
   const slots = isWorker ? 'worker' : peerKindOf(pool) === PeerKind.Network ? 'connection' : 'slot';
   const { name: subject, were } = thePool(pool, slots);
-  const length = formatDuration(model.holds.end[hold] - model.holds.start[hold]);
+  const length = formatDuration(end[hold] - start[hold]);
   const doing = spending && spending.stack === stack ? describeSpending(model, spending) : '';
   const common = { stack, culprit: holder };
-  if (spending?.blame.cause === Cause.Lock && spending.blame.resource === pool.wait.resource) {
-    return {
-      ...common,
-      kind: 'pool-saturated',
-      summary: `${subject} ${were} taken by ${name}, which holds one and waits${at(model, stack)} for a second.`,
-      advice: 'Pass on the one that you hold, or give it back before you ask for another.',
-    };
-  }
   const waitsElsewhere = spending?.story !== undefined && doing !== '' && !usesPool(pool, culprit);
   if (waitsElsewhere && !isWorker && isInferred(pool)) {
     const taken = at(model, model.holds.stack[hold]);

@@ -17,8 +17,8 @@ import { POOL } from '../thresholds';
 import { at, sentences } from '../wording';
 import type { Context, Draft } from './finding';
 import { caresAboutTime } from './harm';
-import { type Filling, leakedHolds, studyFilling } from './pool-filling';
-import { fillingStory, leakStory, plainStory, type Pool } from './pool-stories';
+import { type Filling, heldByWaiter, leakedHolds, studyFilling } from './pool-filling';
+import { fillingStory, leakStory, plainStory, type Pool, twiceStory } from './pool-stories';
 
 const MOST_WAITS_COMPARED = 500;
 
@@ -105,16 +105,19 @@ function draftOf(model: Model, context: Context, group: LockGroup): Draft | unde
   const leaked = leakedHolds(model, longest.resource, longest.end);
   const holders = holdsAt(model, longest.resource, longest.end - INSTANT_MS).length;
   const leaks = leaked.length > 0 && leaked.length >= holders / 2;
-  const filling = leaks ? undefined : studyFilling(model, long);
-  if (!leaks && !filling && hasHolders(model, longest.resource)) return undefined;
+  const unserved = long.filter((wait) => outcomeOf(wait) !== Outcome.Done);
+  const twice = leaks ? undefined : heldByWaiter(model, unserved);
+  const filling = leaks || twice ? undefined : studyFilling(model, long);
+  if (!leaks && !twice && !filling && hasHolders(model, longest.resource)) return undefined;
   const quick = filling ? ofOtherKind(model, long, filling) : [];
-  const wait = greatest(quick, lengthOf) ?? greatest(harmed, lengthOf) ?? longest;
+  const wait = twice?.[0] ?? greatest(quick, lengthOf) ?? greatest(harmed, lengthOf) ?? longest;
   const pool: Pool = { model, group, wait };
   let story = leaks ? leakStory(pool, leaked) : plainStory(pool);
+  if (twice) story = twiceStory(pool, twice[1]);
   if (filling) story = fillingStory(pool, filling, quick.length > 0);
 
-  const isHarmless =
-    !leaks && quick.length === 0 && (harmed.length === 0 || isBurst(model, harmed, filling));
+  const isIntended = quick.length === 0 && (harmed.length === 0 || isBurst(model, harmed, filling));
+  const isHarmless = !leaks && !twice && isIntended;
   const members = new Set(group.resources);
   const main = filling?.culprits[0].spending?.blame;
   return {

@@ -1,10 +1,10 @@
 /** Measures the queue at a lock or a pool. */
 import type { Milliseconds, Model } from '../../model/model';
-import { actorName } from '../../model/names';
 import { peakOf } from '../../model/stretches';
 import { BlameSums } from '../causes/blame-sums';
 import type { Blame } from '../causes/cause';
 import { blameContention, type Contention, type LockGroup, lockGroups } from '../contention';
+import { whoIs } from '../requests/owners';
 import { listOf } from '../wording';
 
 export interface Queueing {
@@ -44,7 +44,7 @@ function measureQueue(model: Model, contentions: readonly Contention[]): Queuein
     longestMs: longest.end - longest.start,
     holders: holders.largestFirst(),
     waiters: listOf(
-      [longest, ...contentions].map(({ actor }) => actorName(model, actor)),
+      [longest, ...contentions].map(({ actor, start }) => whoIs(model, actor, start)),
       2,
     ),
   };

@@ -1,4 +1,5 @@
 /** Which request a thread or task works for. */
+import { ActorKind, Outcome } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName, textOf } from '../../model/names';
 import type { ActorRow, RequestRow } from '../../model/rows';
@@ -37,7 +38,9 @@ export function requestOf(model: Model, actor: ActorRow, time: Milliseconds): Re
     request = ownRequest(model, parent, actors.start[helper]);
     helper = parent;
   }
-  return request !== NONE && requests.end[request] >= time ? request : NONE;
+  // A task may live on in the background, but a job is done for its request whenever it runs.
+  const isJob = actors.kind[actor] === ActorKind.Job;
+  return request !== NONE && (isJob || requests.end[request] >= time) ? request : NONE;
 }
 
 export function routeName(model: Model, request: RequestRow): string {
@@ -46,6 +49,9 @@ export function routeName(model: Model, request: RequestRow): string {
 
 /** An actor as the user would name it: by the route, while it works for a request. */
 export function whoIs(model: Model, actor: ActorRow, time: Milliseconds): string {
-  const request = requestOf(model, actor, time);
+  const served = model.index.requestsByActor.of(actor);
+  // A thread that was started for one request goes by it even afterwards, as its task would.
+  const isDedicated = served.length === 1 && model.actors.outcome[actor] !== Outcome.Open;
+  const request = isDedicated ? served[0] : requestOf(model, actor, time);
   return request === NONE ? actorName(model, actor) : routeName(model, request);
 }

@@ -1,5 +1,5 @@
 /** What a thread or task waits for. Causes, findings, the report and the window all read this. */
-import { Outcome, ResourceKind } from '../../format/vocabulary';
+import { Outcome, ResourceKind, WaitReason } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import type { ResourceRow, SpanRow, WaitRow } from '../../model/rows';
 import { State, WaitKind } from '../../model/schema';
@@ -63,7 +63,8 @@ export function classifyWait(model: Model, wait: WaitRow): WaitClass {
   if (kind[wait] === WaitKind.Sleep) return WaitClass.Sleep;
   if (kind[wait] === WaitKind.Io) return WaitClass.Io;
   if (kind[wait] === WaitKind.Join) return WaitClass.Result;
-  if (isHeld(model, resource[wait])) return classifyHeld(model, resource[wait]);
+  const wantsWork = model.waits.reason[wait] === WaitReason.Work;
+  if (isHeld(model, resource[wait]) && !wantsWork) return classifyHeld(model, resource[wait]);
   if (isKind(model, resource[wait], ResourceKind.Future)) return WaitClass.Result;
   return outcome[wait] === Outcome.TimedOut ? WaitClass.Sleep : WaitClass.Signal;
 }

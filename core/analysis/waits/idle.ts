@@ -17,6 +17,10 @@ const LISTENING_CALL =
 /** `Queue.join` and `Barrier.wait` expect others to get somewhere; these calls expect nothing. */
 const SIGNAL_CALL = /(^|\.)(Event|Condition|\w*Queue|threading|locks|queues?)\.(wait(_for)?|get)$/;
 
+export function isSignalCall(call: string): boolean {
+  return SIGNAL_CALL.test(call);
+}
+
 const PEERS_THAT_BRING_WORK = [PeerKind.Listener, PeerKind.Client, PeerKind.Terminal];
 
 export function isIdle(model: Model, facts: WaitFacts, call: string): boolean {
@@ -27,7 +31,10 @@ export function isIdle(model: Model, facts: WaitFacts, call: string): boolean {
   if (!isUserStack(model, stack)) return true;
   if (wait !== NONE && model.waits.reason[wait] === WaitReason.Work) return true;
   if (wait !== NONE && PEERS_THAT_BRING_WORK.includes(model.waits.peerKind[wait])) return true;
-  if (facts.class === WaitClass.Signal && (call === '' || SIGNAL_CALL.test(call)))
+  const isSignal =
+    facts.class === WaitClass.Signal ||
+    (facts.class === WaitClass.Sleep && facts.resource !== NONE);
+  if (isSignal && (call === '' || isSignalCall(call)))
     return wait === NONE || model.waits.reason[wait] !== WaitReason.Room;
   const isChild = wait !== NONE && model.waits.peerKind[wait] === PeerKind.Child;
   return !isChild && facts.other === NONE && LISTENING_CALL.test(call);

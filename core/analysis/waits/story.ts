@@ -5,11 +5,12 @@ import type { Model } from '../../model/model';
 import { actorName, resourceName, textOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
 import type { ActorRow, ResourceRow, SpanRow, StackRow, WaitRow } from '../../model/rows';
+import { Accuracy } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { gilOf, joinsAtExit, wakerOf } from '../causes/wakers';
 import { isKind, isThread, type Stretch } from '../queries';
 import { classifySpan, classifyWait, WaitClass } from './classify';
-import { isIdle } from './idle';
+import { isIdle, isSignalCall } from './idle';
 
 export { classifySpan, WAIT_CLASS_NAMES, WaitClass, waitsForHolders } from './classify';
 
@@ -72,6 +73,11 @@ function describeIo(model: Model, wait: WaitRow, call: string): string {
   return isRemote ? `${operation} to ${peer}` : `${peer} in ${operation}`;
 }
 
+/** A signal inside a library means nothing to the user, who knows only the call. */
+function signalName(model: Model, resource: ResourceRow, call: string): string {
+  return call === '' || isSignalCall(call) ? theResource(model, resource) : call;
+}
+
 function describe(model: Model, facts: WaitFacts, call: string): string {
   const { wait, resource, other } = facts;
   switch (facts.class) {
@@ -86,7 +92,7 @@ function describe(model: Model, facts: WaitFacts, call: string): string {
     case WaitClass.Io:
       return describeIo(model, wait, call);
     case WaitClass.Sleep:
-      if (resource !== NONE) return `${theResource(model, resource)}, until its time limit`;
+      if (resource !== NONE) return `${signalName(model, resource, call)}, until its time limit`;
       return peerOf(model, wait) ? describeIo(model, wait, call) : 'a timer';
     case WaitClass.Result:
       if (joinsAtExit(model, wait)) return 'the other threads to end';
@@ -94,8 +100,12 @@ function describe(model: Model, facts: WaitFacts, call: string): string {
         return actorName(model, other);
       return call || (other === NONE ? 'a result' : actorName(model, other));
     default: {
-      const isOwn = isUserStack(model, model.resources.stack[resource]);
-      if (facts.class === WaitClass.Signal && call && !isOwn) return call;
+      if (
+        facts.class === WaitClass.Signal &&
+        wait !== NONE &&
+        model.waits.reason[wait] !== WaitReason.Room
+      )
+        return signalName(model, resource, call);
       const wantsRoom = wait !== NONE && model.waits.reason[wait] === WaitReason.Room;
       return `${wantsRoom ? 'room in ' : ''}${theResource(model, resource)}`;
     }
@@ -113,6 +123,8 @@ export function stackOfSpan(model: Model, span: SpanRow): StackRow {
   const [actor, wait] = [spans.actor[span], spans.wait[span]];
   if (wait !== NONE) return waits.stack[wait];
   if (!isThread(model, actor) || classifySpan(model, span) !== WaitClass.Io) return NONE;
+  // A loop that polls for work is on no line of the user's. Only that I/O is known for certain.
+  if (spans.accuracy[span] === Accuracy.Exact) return NONE;
   const rows = model.index.holdsByResource.of(gilOf(model, actor));
   const last = firstAfter(rows, holds.start, spans.start[span]) - 1;
   // The next holder may have taken the GIL in the very instant of the drop.

@@ -120,7 +120,7 @@ export class ChannelReader {
     const named =
       kind[wait] === WaitKind.Join && target[wait] !== NONE ? target[wait] : waker[wait];
     const by = principalOf(model, named, woken[wait]);
-    if (by !== NONE && descendsFrom(model, by, actor[wait]) && by !== before.user) return undefined;
+    if (by !== NONE && descendsFrom(model, by, actor[wait])) return undefined;
     // Where a socket's callback gave the connection back, only the timing is left to go by.
     const sinceFreed = woken[wait] - woken[before.wait];
     const isInStep =

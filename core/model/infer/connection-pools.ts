@@ -15,14 +15,31 @@ import { waitBefore } from './lookups';
 /** A call that has got nowhere for this long is starved, not merely about to be sent. */
 const SHORTEST_STARVATION_MS = 100;
 
-/** A line, a call's name and a package are each a sign of where a call was heading. */
-function headings(model: Model, wait: WaitRow): string[] {
-  const called = calledFrame(model, model.waits.stack[wait]);
+const POOL_WORD = /pool/i;
+
+/**
+ * The signs of where a call was heading, the surest first: its line, its name and its package. A
+ * call through something named a pool may also go by the function that it is in.
+ */
+function headings(model: Model, wait: WaitRow, asksPool: boolean): string[] {
+  const { frames, actors, waits } = model;
+  const called = calledFrame(model, waits.stack[wait]);
   if (called === NONE) return [];
-  const owner = packageOf(model, called);
-  const process = model.actors.process[model.waits.actor[wait]];
-  const signs = [siteOfWait(model, wait), `call ${model.frames.name[called]}`, owner];
+  const site = siteOfWait(model, wait);
+  const signs = [site, `call ${frames.name[called]}`];
+  // A library's own sleeps are many, so only the line or the call speaks for one of those.
+  if (waits.kind[wait] !== WaitKind.Sleep) signs.push(packageOf(model, called));
+  if (asksPool) signs.push(`in ${frames.name[site]} ${frames.file[site]}`, 'anywhere');
+  const process = actors.process[waits.actor[wait]];
   return signs.filter((sign) => sign !== '').map((sign) => `${process} ${sign}`);
+}
+
+function namesPool(model: Model, wait: WaitRow): boolean {
+  const called = calledFrame(model, model.waits.stack[wait]);
+  return (
+    called !== NONE &&
+    POOL_WORD.test(textOf(model, model.frames.name[called]) + packageOf(model, called))
+  );
 }
 
 /** A wait in a library's call that sent nothing, and was never satisfied. */
@@ -42,18 +59,20 @@ function isStarved(model: Model, wait: WaitRow): boolean {
 /** The starved waits by the peer that their like reached, where that is only one. */
 function findStarved(model: Model, byPeer: Map<string, WaitRow[]>): Map<string | null, WaitRow[]> {
   const { waits } = model;
+  const isNetwork = (wait: WaitRow): boolean => waits.peerKind[wait] === PeerKind.Network;
   const reached = new Map<string, string | null>();
   for (const [peer, calls] of byPeer) {
     const byStack = new Map(calls.map((wait) => [waits.stack[wait], wait]));
-    for (const heading of [...byStack.values()].flatMap((wait) => headings(model, wait))) {
+    for (const heading of [...byStack.values()].flatMap((wait) =>
+      headings(model, wait, isNetwork(wait)),
+    )) {
       reached.set(heading, reached.has(heading) && reached.get(heading) !== peer ? null : peer);
     }
   }
   const starved = [];
   for (let wait = 0; wait < waits.length; wait++) if (isStarved(model, wait)) starved.push(wait);
   const peerOf = (wait: WaitRow): string | null => {
-    // A library's own sleeps are many, so only the line or the call speaks for one of those.
-    const signs = headings(model, wait).slice(0, waits.kind[wait] === WaitKind.Sleep ? 2 : 3);
+    const signs = headings(model, wait, namesPool(model, wait));
     return signs.map((sign) => reached.get(sign)).find((peer) => peer !== undefined) ?? null;
   };
   return group(starved, peerOf);
@@ -118,7 +137,7 @@ function poolOf(
   if (channels.length === 0) return [];
   const queued: Queued[] = [
     ...channels.flatMap((uses) => uses.flatMap((use) => use.queued ?? [])),
-    ...starved.map((wait) => ({ wait, until: waits.woken[wait], waker: NONE })),
+    ...starved.map((wait) => ({ wait, until: waits.woken[wait], waker: NONE, wasStarved: true })),
   ];
   const asked = new Set(
     queued.filter(({ wait }) => !usesChannel(model, wait)).map(({ wait }) => waits.stack[wait]),

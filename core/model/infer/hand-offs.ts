@@ -30,7 +30,9 @@ export function queueFrame(model: Model, stack: StackRow): FrameRow {
 
 /** Such as `QueuePool of sqlalchemy`, or `pool of getClient` for a queue of the user's own. */
 export function poolName(model: Model, frame: FrameRow): string {
-  const parts = textOf(model, model.frames.name[frame]).split('.');
+  const parts = textOf(model, model.frames.name[frame])
+    .replace(/\.<locals>.*/, '')
+    .split('.');
   const owner = parts.length > 1 ? parts[parts.length - 2] : `pool of ${parts[0] || 'a library'}`;
   const library = packageOf(model, frame);
   return library ? `${owner} of ${library}` : owner;

@@ -13,6 +13,8 @@ export interface Queued {
   readonly until: Milliseconds;
   /** Who made room, or `NONE`. */
   readonly waker: ActorRow;
+  /** It never got its turn. If it ended all the same, the library's own timer ended it. */
+  readonly wasStarved?: boolean;
 }
 
 export interface InferredHold {
@@ -62,18 +64,12 @@ function queue(
   draft: Model,
   pool: InferredPool,
   resource: ResourceRow,
-  { wait, until, waker }: Queued,
+  { wait, until, waker, wasStarved }: Queued,
 ): void {
   const { waits, spans } = builder.tables;
   const since = waits.start[wait];
   const inLine = until < waits.woken[wait] ? splitWait(builder, wait, until) : wait;
-  // Whoever was woken by a timer of the library's ran into the pool's time limit.
-  if (
-    waits.kind[inLine] === WaitKind.Sleep &&
-    inLine === wait &&
-    waits.outcome[wait] === Outcome.Done
-  )
-    waits.outcome[wait] = Outcome.TimedOut;
+  if (wasStarved && waits.outcome[wait] === Outcome.Done) waits.outcome[wait] = Outcome.TimedOut;
   waits.kind[inLine] = WaitKind.Resource;
   waits.reason[inLine] = WaitReason.Turn;
   waits.resource[inLine] = resource;

@@ -1,0 +1,13 @@
+"""A long job and quick ones share one process."""
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+from support import timed, times
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(1) as pool:
+        pool.submit(abs, 1).result()
+        pool.submit(time.sleep, 0.7)  # culprit
+        with timed():
+            pool.submit(abs, 1).result()
+    print(f"longest {times[0] * 1000} ms")

@@ -1,0 +1,201 @@
+/** Each kind of fault on a real library: the first finding has its kind, its line and its story. */
+import { describe, expect, test } from 'vitest';
+import { checkBudgets } from '../../core/analysis/budgets/check';
+import type { FindingKind } from '../../core/analysis/findings/finding';
+import { cannotStage, stage, type Traffic } from './stage';
+
+type Fault = [program: string, kind: FindingKind, summary: RegExp, ...traffic: Traffic[]];
+
+const STATS: Traffic = ['/stats', 8, 80, 100];
+
+const POOLS: Fault[] = [
+  [
+    'pg-leak.mjs',
+    'pool-leak',
+    /^The 3 connections to 127.* GET \/users\/:id took 3 .* without giving them back/,
+    ['/users/:id', 20, 40],
+    ['/stats', 2, 50, 700],
+  ],
+  [
+    'asyncpg_leak.py',
+    'pool-leak',
+    /GET \/users\/:id took 3 .* without giving them back/,
+    ['/users/:id', 20, 40],
+  ],
+  [
+    'pg-held-across-fetch.mjs',
+    'pool-held-waiting',
+    /GET \/pay keeps one .* waits for fetch to 127.* kept GET \/stats/,
+    ['/pay', 2, 10],
+    STATS,
+  ],
+  [
+    'sqlalchemy_held.py',
+    'pool-held-waiting',
+    /GET \/pay keeps one .* waits for requests.get to 127.* kept GET \/stats/,
+    ['/pay', 2, 10],
+    STATS,
+  ],
+  [
+    'knex-twice.mjs',
+    'pool-taken-twice',
+    /each GET \/transfer keeps one .* asks for a second/,
+    ['/stats', 1, 0],
+    ['/transfer', 2, 10, 200],
+  ],
+  [
+    'redis-shared-connection.mjs',
+    'pool-saturated',
+    /^The one connection to 127.* client.blpop .* kept GET \/profile/,
+    ['/next-job', 1, 0],
+    ['/profile', 8, 80, 100],
+  ],
+  [
+    'piscina-mixed.mjs',
+    'pool-saturated',
+    /^The one worker .* GET \/report.* kept GET \/thumbnail/,
+    ['/report', 1, 0],
+    ['/thumbnail', 8, 80, 100],
+  ],
+  [
+    'bcrypt-fills-libuv.mjs',
+    'pool-saturated',
+    /libuv thread pool \(4 workers\) .* GET \/sign-up.* bcrypt.hash .* kept GET \/page/,
+    ['/sign-up', 12, 2],
+    ['/page', 8, 50, 50],
+  ],
+  [
+    'fastapi_threads.py',
+    'pool-saturated',
+    /CapacityLimiter of anyio .* GET \/report.* requests.get to 127.* kept GET \/health/,
+    ['/report', 50, 4],
+    ['/health', 4, 50, 350],
+  ],
+  [
+    'waitress_threads.py',
+    'pool-saturated',
+    /^The server's 2 workers were taken up by GET \/report.* kept GET \/health/,
+    ['/report', 2, 5],
+    ['/health', 3, 50, 100],
+  ],
+  [
+    'asgiref_one_thread.py',
+    'pool-saturated',
+    /\(1 worker\) was full of export_rows.* sleeps .* kept load_user/,
+  ],
+  ['process_pool_mixed.py', 'pool-saturated', /\(1 worker\) was full of sleep.* kept abs/],
+  ['import_lock.py', 'lock-held-long', /held import of sqlalchemy/],
+];
+
+const HANGS: Fault[] = [
+  [
+    'stream-never-ends.mjs',
+    'hang',
+    /^GET \/export\/:id had no complete response .* for pipeline. Nothing settled it/,
+    ['/export/:id', 8, 30],
+  ],
+  [
+    'response-forgotten.mjs',
+    'hang',
+    /^GET \/items\/:id had no complete response .* handler had returned/,
+    ['/items/:id', 8, 30],
+  ],
+  ['silent-peer.mjs', 'hang', /for fetch to 127.* until the end. No answer came/],
+  ['stale-timer.mjs', 'kept-alive', /because of the timer made at .* nobody waited for any more/],
+  ['open-connection.mjs', 'kept-alive', /because of the socket to 127/],
+  ['full_pipe.py', 'full-pipe', /child process seq to end.* stdout was full/],
+  ['dead_worker.py', 'dead-worker', /until its time ran out.* was killed \(SIGKILL\)/],
+  ['forked_lock.py', 'inherited-lock', /flusher held it .* when the process was forked/],
+  ['unwoken_loop.py', 'loop-not-woken', /^listener called Queue.put_nowait .* main was ready for/],
+];
+
+const SLOW_CALLS: Fault[] = [
+  [
+    'slow-fetch.mjs',
+    'slow-call',
+    /^4 of 20 requests to GET \/quote\/:id took 7\d\d ms .* was fetch to 127/,
+    ['/quote/:id', 20, 30],
+  ],
+  [
+    'slow_await.py',
+    'slow-call',
+    /^GET \/home took 5\d\d ms .* was ClientSession.\w+ to 127/,
+    ['/home', 3, 100],
+  ],
+  [
+    'query-per-row.mjs',
+    'many-calls',
+    /^GET \/authors makes 80 round trips .* pool.query to 127/,
+    ['/authors', 2, 500],
+  ],
+  [
+    'query_per_row.py',
+    'many-calls',
+    /^GET \/authors makes 80 round trips .* cursor.execute to 127/,
+    ['/authors', 2, 500],
+  ],
+];
+
+const LOOPS_AND_THREADS: Fault[] = [
+  ['sync-call-in-listener.mjs', 'loop-blocked', /blocked the event loop .* calling .*execSync/],
+  [
+    'settled-awaits.mjs',
+    'loop-blocked',
+    /^sendWithRetry blocked .* awaits at .* that never gave way/,
+  ],
+  [
+    'saturated-loop.mjs',
+    'loop-saturated',
+    /^The event loop was busy .* was GET \/posts/,
+    ['/posts', 70, 15],
+  ],
+  ['gil_bound.py', 'gil-bound', /^8 threads computed in Python at the same time/],
+  ['gc_pause.py', 'gc-pauses', /^Garbage collection stopped .* The heap was about [\d,]+ MB/],
+  [
+    'thread_dies.py',
+    'thread-died',
+    /^checker died of AssertionError .* counter had been pre-empted in mid-work in count/,
+  ],
+];
+
+describe.each(Object.entries({ POOLS, HANGS, SLOW_CALLS, LOOPS_AND_THREADS }))(
+  '%s',
+  (_, faults) => {
+    for (const [program, kind, summary, ...traffic] of faults) {
+      test.skipIf(cannotStage(program))(`${kind} in ${program}`, async () => {
+        const run = await stage(program, ...traffic);
+        const [first] = run.report.findings;
+        expect(first).toMatchObject({
+          kind,
+          site: run.culprits[0],
+          summary: expect.stringMatching(summary),
+        });
+        // The program times its whole call, of which the wait is all but a little.
+        const longestMs = run.longestMs || first.endMs - first.startMs;
+        expect((first.endMs - first.startMs) / longestMs).toBeGreaterThan(0.85);
+        expect(first.endMs - first.startMs).toBeLessThan(longestMs + 50);
+        if (faults !== POOLS || run.analysis.findings[0].resources.length === 0) return;
+        const [{ status, actualMs }] = checkBudgets(run, { maxLockWait: 100 });
+        expect([status, actualMs! >= first.endMs - first.startMs]).toEqual(['failed', true]);
+      });
+    }
+  },
+);
+
+const HEALTHY: [program: string, notes: FindingKind[], ...traffic: Traffic[]][] = [
+  ['healthy-pg.mjs', [], ['/users/:id', 60, 25], ['/events', 2, 10]],
+  ['healthy-batch.mjs', ['pool-saturated', 'serial-awaits', 'drift']],
+  ['healthy_workers.py', ['pool-saturated']],
+];
+
+describe('what a program means to do is at most a note', () => {
+  for (const [program, notes, ...traffic] of HEALTHY) {
+    test.skipIf(cannotStage(program))(program, async () => {
+      const { report } = await stage(program, ...traffic);
+      expect(report.findings.map(({ summary }) => summary)).toEqual([]);
+      expect(report.notes.map(({ kind }) => kind)).toEqual(expect.arrayContaining(notes));
+      expect(report.notes.filter(({ costMs }) => costMs > report.durationMs)).toEqual([]);
+      expect(report.waits[0].site).toContain(program);
+    });
+  }
+});
