@@ -82,7 +82,7 @@ async function send(port: string, [path, count, everyMs, afterMs = 0]: Traffic) 
 
 /** A server prints its port, and stops when its input ends. */
 export async function stage(program: string, ...traffic: Traffic[]) {
-  const file = join(scratch(), 'trace.weft');
+  const file = join(process.env.WEFT_KEEP_TRACES ?? scratch(), `${program}.weft`);
   const command = [program.endsWith('.py') ? PYTHON : process.execPath, join(PROGRAMS, program)];
   const around = await surroundings();
   const env = { ...process.env, ...around, PYTHONDONTWRITEBYTECODE: '1' };

@@ -19,7 +19,7 @@ const POOLS: Fault[] = [
   [
     'asyncpg_leak.py',
     'pool-leak',
-    /GET \/users\/:id took 3 .* without giving them back/,
+    /Pool of asyncpg \(3 slots\) .* GET \/users\/{id} took 3 .* without giving them back/,
     ['/users/:id', 20, 40],
   ],
   [

@@ -38,8 +38,6 @@ export interface Call extends Stretch {
 export interface Row {
   readonly calls: readonly Call[];
   readonly savingMs: Milliseconds;
-  /** The calls come from one line, in a loop. */
-  readonly inLoop: boolean;
 }
 
 /** A first wait also has on its stack whoever started the function, which later waits lack. */
@@ -133,7 +131,7 @@ function rowsAmong(model: Model, calls: readonly Call[], inLoop: boolean): Row[]
     const [shortest, longest] = [min(run, lengthOf) ?? 0, max(run, lengthOf) ?? 0];
     const savingMs = sum(run, lengthOf) - longest;
     const isRow = run.length >= SERIAL_AWAITS.fewestCalls && longest <= MOST_UNEVEN * shortest;
-    return isRow && savingMs >= SERIAL_AWAITS.leastSavingMs ? { calls: run, savingMs, inLoop } : [];
+    return isRow && savingMs >= SERIAL_AWAITS.leastSavingMs ? { calls: run, savingMs } : [];
   });
 }
 

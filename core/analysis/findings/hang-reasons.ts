@@ -5,7 +5,7 @@ import { actorName, resourceName, textOf } from '../../model/names';
 import type { NoticeRow, ProcessRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
-import { holdsAt } from '../causes/blockers';
+import { holdsAt, holdsDuring } from '../causes/blockers';
 import { isThread, noticesOfKind, observes, resourcesOfKind } from '../queries';
 import { WaitClass, type WaitStory } from '../waits/story';
 import { at } from '../wording';
@@ -19,6 +19,9 @@ export interface Reason extends Pick<Draft, 'kind' | 'advice'> {
 export const NEVER_SETTLED_ADVICE =
   'Look for a path on which a callback is not called, or the promise or future is neither resolved nor rejected.';
 
+/** A child's first event comes at most this long after the fork. */
+const FORKING_MS = 100;
+
 function childrenOf({ processes }: Model, parent: ProcessRow): ProcessRow[] {
   return [...processes.keys()].filter((row) => processes[row].parentPid === processes[parent].pid);
 }
@@ -30,11 +33,11 @@ function inheritedLock(model: Model, root: WaitStory): Reason | undefined {
   if (root.class !== WaitClass.Lock || holdsAt(model, root.resource, root.start).length > 0)
     return undefined;
   if (!observes(model, child, Feature.Forked)) return undefined;
-  const name = resourceName(model, root.resource);
+  const [name, { start }] = [resourceName(model, root.resource), processes[child]];
   const [hold] = resourcesOfKind(model, resources.kind[root.resource])
     .filter((lock) => processes[resources.process[lock]].pid === processes[child].parentPid)
     .filter((lock) => resourceName(model, lock) === name)
-    .flatMap((lock) => holdsAt(model, lock, processes[child].start));
+    .flatMap((lock) => Array.from(holdsDuring(model, lock, start - FORKING_MS, start)).slice(-1));
   const holder =
     hold === undefined
       ? 'Nobody in this forked process holds it, so it was most likely taken when the process was forked'

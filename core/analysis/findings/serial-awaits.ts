@@ -19,7 +19,7 @@ function stackOf({ stacks, waits }: Model, call: Call): number {
 }
 
 function draftOf(model: Model, rows: readonly Row[]): Draft {
-  const { calls, savingMs, inLoop } = greatest(rows, (row) => row.savingMs) ?? rows[0];
+  const { calls, savingMs } = greatest(rows, (row) => row.savingMs) ?? rows[0];
   const [first, last] = [calls[0], calls[calls.length - 1]];
   const actor = model.waits.actor[first.awaits[0].wait];
   const until =
@@ -40,7 +40,7 @@ function draftOf(model: Model, rows: readonly Row[]): Draft {
     actors: [actor],
     resources: [],
     // A loop over pages often needs each answer to ask for the next, and no request waits for it.
-    isHarmless: inLoop && requestOf(model, actor, first.start) === NONE,
+    isHarmless: until === '' && requestOf(model, actor, first.start) === NONE,
   };
 }
 
