@@ -7,8 +7,10 @@ import { UserError } from '../../core/user-error';
 import { systemReason } from '../file-error';
 import { titleOf } from './command-title';
 import { nodeEnvironment } from './node-launch';
+import { runsIsolatedPython } from './python-isolation';
 import { pythonEnvironment } from './python-launch';
 import { Recording, type RecordingOptions } from './recording';
+import { UnrecordedWatch } from './unrecorded';
 
 /** How long children get to end on their own after the program that started them. */
 const STRAGGLER_PATIENCE_MS = 500;
@@ -26,6 +28,8 @@ export interface Launched {
   readonly recording: Recording;
   readonly child: ChildProcess;
   readonly exited: Promise<Exit>;
+  /** Sentences on the processes that went unrecorded. Whole once the recording is saved. */
+  readonly unrecorded: readonly string[];
 }
 
 /** The command could not be started. `status` is what a shell exits with in that case. */
@@ -42,7 +46,7 @@ export class LaunchError extends UserError {
   }
 }
 
-async function stopAfter(recording: Recording, { signal }: Exit): Promise<void> {
+async function stopAfter(recording: Recording, watch: UnrecordedWatch, { signal }: Exit): Promise<void> {
   for (
     let waited = 0;
     recording.pids.length > 0 && waited < STRAGGLER_PATIENCE_MS;
@@ -56,6 +60,9 @@ async function stopAfter(recording: Recording, { signal }: Exit): Promise<void> 
       `${formatCount(left, 'process', 'processes')} outlived the command and went on unrecorded.`,
     );
   }
+  // An agent that came and went within one poll has yet to be found.
+  if (watch.hasSuspects) await sleep(2 * POLL_MS);
+  watch.finish();
   await recording.stop(signal);
 }
 
@@ -66,7 +73,10 @@ export async function launch(
 ): Promise<Launched> {
   const { cwd, detached, env = process.env, stdio = 'inherit' } = options;
   const [program, ...args] = command;
-  const withAgents = pythonEnvironment(nodeEnvironment(env));
+  const withAgents = pythonEnvironment(
+    nodeEnvironment(env),
+    runsIsolatedPython(command, env, cwd?.toString()),
+  );
   const recording = new Recording({ ...options, title: titleOf(command) });
   let child: ChildProcess;
   try {
@@ -84,7 +94,10 @@ export async function launch(
   const exited = new Promise<Exit>((resolve) => {
     child.once('exit', (status, signal) => resolve({ status, signal }));
   });
+  const watch = new UnrecordedWatch(child.pid!, recording);
+  const stopWatching = (): void => watch.stop();
+  recording.saved.then(stopWatching, stopWatching);
   // A failure to save reaches the caller through `recording.saved`.
-  exited.then((exit) => stopAfter(recording, exit)).catch(() => {});
-  return { recording, child, exited };
+  exited.then((exit) => stopAfter(recording, watch, exit)).catch(() => {});
+  return { recording, child, exited, unrecorded: watch.sentences };
 }

@@ -7,6 +7,7 @@ import { dirname, join } from 'node:path';
 import { installedPath } from '../install-paths';
 
 export const NATIVE_FILE = `native-${process.platform}-${process.arch}.so`;
+export const ISOLATED_FILE = `isolated-${process.platform}-${process.arch}.so`;
 
 // It is linked against nothing, so that one build loads with any version of glibc, and with musl.
 const FLAGS = [
@@ -63,9 +64,18 @@ export function buildNative(sources: string, extraFlags: readonly string[] = [])
 }
 
 /** The library that came with this installation, or else one built on this machine. */
+function shippedOrBuilt(file: string, sources: string): NativeLibrary {
+  const shipped = installedPath('dist', 'python', file);
+  if (existsSync(shipped)) return { path: shipped };
+  return buildNative(installedPath('dist', 'python', sources));
+}
+
 export function nativeLibrary(environment = process.env): NativeLibrary {
   if (environment.WEFT_PYTHON_PURE) return { problem: 'WEFT_PYTHON_PURE is set' };
-  const shipped = installedPath('dist', 'python', NATIVE_FILE);
-  if (existsSync(shipped)) return { path: shipped };
-  return buildNative(installedPath('dist', 'python', 'native'));
+  return shippedOrBuilt(NATIVE_FILE, 'native');
+}
+
+/** The library that starts the agent in a Python that skips `sitecustomize`. */
+export function isolatedLibrary(): NativeLibrary {
+  return shippedOrBuilt(ISOLATED_FILE, 'isolated');
 }

@@ -108,6 +108,11 @@ export class Recording {
     return this.collector.pids;
   }
 
+  /** Whether a process has had an agent, now or earlier. */
+  hasRecorded(pid: number): boolean {
+    return this.collector.seenPids.has(pid);
+  }
+
   /** The latest stretch as a `.weft` file. It needs the `live` or the `lastSeconds` option. */
   window(): Uint8Array<ArrayBuffer> {
     this.collector.flush();

@@ -26,6 +26,8 @@ export class RingCollector {
   /** Whether a process ended without its agent's goodbye. */
   someVanished = false;
   readonly warnings: string[] = [];
+  /** Every process that has had an agent. */
+  readonly seenPids = new Set<number>();
   private readonly streams = new Map<string, AgentStream>();
   private readonly unreadable = new Set<string>();
 
@@ -76,6 +78,7 @@ export class RingCollector {
         const ring = new RingReader(join(folder, name), origin);
         this.streams.set(name, new AgentStream(ring, writer.addStream(), filters));
         this.streamCount++;
+        this.seenPids.add(ring.pid);
       } catch (error) {
         this.unreadable.add(name);
         this.warnings.push(`A process was not recorded: ${systemReason(error)}.`);

@@ -10,7 +10,7 @@ const SAMPLES: readonly Pick<Sample, 'id' | 'title' | 'description'>[] = [
   {
     id: 'heartbeat/lock.py',
     title: 'A starving heartbeat',
-    description: 'Another thread keeps taking its lock back.',
+    description: 'Another thread keeps its lock from it.',
   },
   {
     id: 'heartbeat/interval.js',

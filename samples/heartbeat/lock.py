@@ -1,6 +1,8 @@
 """Two threads share a list under a lock.
 
 The check passes, but the heartbeat starves: the counter takes the lock again as soon as it lets go.
+From Python 3.13.1 on, a lock goes to whoever has waited for it, so nobody starves. There the
+counter makes the other classic mistake, and keeps the lock for a whole batch of passes.
 
 Usage: python3 lock.py [SECONDS]
 """
@@ -10,6 +12,7 @@ import time
 
 SECONDS = float(sys.argv[1]) if len(sys.argv) > 1 else 6
 MIN_BEATS = 4
+BATCH_SECONDS = 0.7 if sys.version_info >= (3, 13, 1) else 0
 
 
 class Counter:
@@ -20,8 +23,14 @@ class Counter:
     def count(self) -> None:
         while time.monotonic() < deadline:
             with self.values_lock:
-                for index in range(len(self.values)):
-                    self.values[index] += 1
+                batch_end = time.monotonic() + BATCH_SECONDS
+                self.add_one()
+                while time.monotonic() < batch_end:
+                    self.add_one()
+
+    def add_one(self) -> None:
+        for index in range(len(self.values)):
+            self.values[index] += 1
 
     def is_consistent(self) -> bool:
         with self.values_lock:

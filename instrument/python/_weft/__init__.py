@@ -78,7 +78,7 @@ def stop(detached: bool = True) -> None:
 
 def _at_exit() -> None:
     if agent:
-        agent.stop(detached=False)
+        agent.at_exit()
 
 
 def _restart_in_child() -> None:

@@ -87,6 +87,10 @@ class Agent:
                 pass
         return True
 
+    def at_exit(self) -> None:
+        """Python has run the program's exit handlers, and will now finalise its objects."""
+        self.stop(detached=False)
+
     def on_stop(self, undo: Callable[[], object]) -> None:
         self._undo.append(undo)
 

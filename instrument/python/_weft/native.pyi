@@ -16,6 +16,9 @@ def begin(is_light: bool, hides_this_thread: bool, /) -> None: ...
 def end(detached: bool, /) -> bool:
     """Returns whether the recorder had vanished."""
 
+def outlast_python() -> None:
+    """Goes on recording this thread, with no help from Python, until the interpreter is gone."""
+
 def provide(name: str, value: object, /) -> None:
     """Hands over one of the objects that objects.h lists."""
 

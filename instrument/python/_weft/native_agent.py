@@ -25,8 +25,6 @@ _FEATURES = (
     f.FEATURE_LOCKS | f.FEATURE_ALL_STEPS | f.FEATURE_GC | f.FEATURE_PEERS | f.FEATURE_REQUESTS
 )
 _library: Any = None
-#: Watchers borrow what they are given, and may still be running after they were removed.
-_kept: dict[tuple[int, str], tuple[object, ...]] = {}
 
 
 class NativeAgent(Agent):
@@ -105,7 +103,6 @@ class NativeAgent(Agent):
         # A module can be run twice, and find its classes watched already.
         if owner and not (found and type(found[0]).__module__ == "_weft"):
             descriptor = self.native.watcher(watcher, attribute, reads, *found)
-            _kept[id(owner), attribute] = (attribute, *found)
             self.replace(owner, attribute, descriptor)
 
     def text(self, string: str) -> int:
@@ -116,6 +113,11 @@ class NativeAgent(Agent):
 
     def annotate(self, kind: int, name: str, value: float) -> None:
         self.native.annotate(kind, name, value, API_DEPTH)
+
+    def at_exit(self) -> None:
+        # No more probes can be added, since this package is about to be taken apart.
+        self.native.provide("on_import", {})
+        self.native.outlast_python()
 
     def finish(self, detached: bool) -> None:
         if self.native.end(detached):

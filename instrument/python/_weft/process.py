@@ -41,6 +41,9 @@ def process_name() -> str:
     # A program that embeds Python, or that has changed its title, has arguments of its own kind.
     if not program.lower().startswith(("python", "pypy")):
         return program or "python"
+    # A program that embeds Python has arguments of its own.
+    if rest and not getattr(sys, "orig_argv", None) and "py" not in os.path.basename(program):
+        return os.path.basename(program)
     arguments = iter(rest)
     for argument in arguments:
         if not argument.startswith("-"):

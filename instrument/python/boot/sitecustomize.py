@@ -1,6 +1,7 @@
 """Starts Weft's agent, then steps aside for the sitecustomize that it hides, if there is one.
 
-Every Python under `weft record` runs this file, so its syntax is that of 2.7 too.
+Every Python under `weft record` runs this file, so its syntax is that of 2.7 too. One that skips
+sitecustomize runs it under another name, from instrument/native/isolated.
 """
 
 import os
@@ -28,6 +29,7 @@ sys.path[:] = [entry for entry in sys.path if os.path.normpath(entry) != os.path
 sys.path_importer_cache.pop(_folder, None)
 _start_agent(os.path.dirname(_folder))
 
-# Where there is no other, this raises the ImportError that Python's `site` expects and ignores.
-_this_module = sys.modules.pop("sitecustomize")
-__import__("sitecustomize")
+if globals().get("__name__") == "sitecustomize":
+    # Where there is no other, this raises the ImportError that Python's `site` expects and ignores.
+    _this_module = sys.modules.pop("sitecustomize")
+    __import__("sitecustomize")

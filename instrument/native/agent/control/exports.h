@@ -4,7 +4,7 @@
 
 // clang-format off
 #define FUNCTIONS(X) \
-  X(hookable) X(switch_tracer) \
+  X(outlast_python) X(hookable) X(switch_tracer) \
   X(prepare) X(check_layout) X(open_ring) X(begin) X(end) X(provide) X(hook) X(watcher) X(role) \
   X(hide_lock) X(text) X(emit) X(annotate) X(on_collection) X(add_thread) X(add_loop) X(add_task) \
   X(add_step) X(add_hold) X(add_task_hold) X(add_wait) X(stack_values) X(local_value) \

@@ -7,6 +7,7 @@
 #include "control/sampler.h"
 #include "interpreter/objects.h"
 #include "probes/gil.h"
+#include "probes/greenlets.h"
 #include "probes/handles.h"
 #include "probes/pools.h"
 #include "probes/system-calls.h"
@@ -27,8 +28,24 @@ extern int __register_atfork(void (*)(void), void (*)(void), void (*)(void), voi
     __attribute__((weak));
 extern int pthread_atfork(void (*)(void), void (*)(void), void (*)(void)) __attribute__((weak));
 
+static void call_python(PyObject *function) {
+  PyError error = set_error_aside();
+  ask(function, NULL);
+  restore_error(error);
+}
+
+static int restart_in_child(void *unused) {
+  (void)unused;
+  call_python(known.on_fork);
+  return 0;
+}
+
 /** The child shares the parent's ring, and must not write one event into it. */
 static void in_forked_child(void) {
+  // A server that embeds Python, as uWSGI does, forks outside any Python code and may never tell
+  // the interpreter. The child gets its own recording if it goes on to run Python.
+  void *state = recording ? PyGILState_GetThisThreadState() : NULL;
+  if (state && !top_frame(state)) Py_AddPendingCall(restart_in_child, NULL);
   recording = false;
   gil_holder = NULL;
   ring_abandon();
@@ -45,12 +62,12 @@ static void stop_observing(bool detached) {
   EMIT(EVENT_FINISH, .detail = detached);
 }
 
-static bool python_was_finalized;
+static bool is_shutting_down, python_was_finalized;
 
-/** The agent has stopped by now, unless the program cleared `atexit`. */
 static void after_python(void) {
   python_was_finalized = true;
   stop_observing(false);
+  unwatch_system_calls();
   abandon_sampler();
   ring_close();
 }
@@ -67,14 +84,10 @@ const char *prepare_process(void) {
   return find_gil() ? NULL : "the GIL of this Python is not built as expected";
 }
 
-static void call_python(PyObject *function) {
-  PyError error = set_error_aside();
-  ask(function, NULL);
-  restore_error(error);
-}
-
 static void on_recorder_gone(void) {
   stop_observing(true);
+  // A thread that asks for the GIL now is never given it. The hooks do nothing from here on.
+  if (is_shutting_down) return ring_close();
   int state = PyGILState_Ensure();
   call_python(known.on_stop);
   PyGILState_Release(state);
@@ -111,6 +124,20 @@ void end_recording(bool detached) {
   unwatch_system_calls();
   ring_close();
   forget_everything();
+}
+
+void record_through_shutdown(void) {
+  // It may be on its way into Python, to end the recording.
+  stop_sampler();
+  is_shutting_down = true;
+  Thread *thread = gil_holder_if_caller();
+  if (!thread) return end_recording(false);
+  leave_greenlets(thread);
+  leave_other_threads();
+  // Tasks that are still waiting stay so in the trace, though Python now throws them away.
+  forget_tasks();
+  forget_hub_callbacks();
+  start_sampler(on_recorder_gone);
 }
 
 /** Makes a call without the sampler's thread, of which Python would warn or the kernel complain. */

@@ -11,6 +11,9 @@ bool begin_recording(bool is_light);
 /** Call with the GIL. It may be called again, and when nothing is being recorded. */
 void end_recording(bool detached);
 
+/** Call with the GIL, as the last exit handler. The recording then ends when Python does. */
+void record_through_shutdown(void);
+
 /** The probes that start or stop the recording itself. */
 #define PROCESS_PROBES(X) \
   X(process_forks) X(process_needs_one_thread) X(process_ends) X(process_is_replaced)

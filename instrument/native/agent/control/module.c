@@ -70,6 +70,12 @@ FUNCTION(end) {
   return new_reference(recorder_vanished ? Py_True : Py_False);
 }
 
+FUNCTION(outlast_python) {
+  PARSE("");
+  record_through_shutdown();
+  return new_reference(Py_None);
+}
+
 FUNCTION(provide) {
   const char *name;
   PyObject *object;

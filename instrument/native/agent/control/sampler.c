@@ -75,7 +75,8 @@ static void take_turn(double weight, bool reads_cpu) {
 }
 
 static void look_for_subinterpreters(void) {
-  if (PyInterpreterState_Head() == main_interpreter) return;
+  void *newest = PyInterpreterState_Head();
+  if (!newest || newest == main_interpreter) return;
   warn(
       "The program runs subinterpreters, as InterpreterPoolExecutor does. Their code, locks and "
       "GILs are not recorded: a thread shows only as inside the call that entered one.");

@@ -54,12 +54,12 @@ static PyTypeSpec specs[] = {
     {"_weft.Watcher", sizeof(Watch), 0, TPFLAGS_DEFAULT, slots + 1},
 };
 
-/** The result borrows `name` and `slot`: the caller keeps them for as long as the process lives. */
+/** It never lets go of `name` and `slot`: a watcher may run until the interpreter is gone. */
 PyObject *new_watcher(Watcher watcher, PyObject *name, PyObject *slot, bool on_read) {
   static PyObject *types[2];
   int kind = !slot && !on_read;
   if (!types[kind] && !(types[kind] = PyType_FromSpec(&specs[kind]))) return NULL;
   Watch *watch = (Watch *)PyType_GenericAlloc((PyType *)types[kind], 0);
-  if (watch) *watch = (Watch){watch->head, watcher, name, slot, on_read};
+  if (watch) *watch = (Watch){watch->head, watcher, new_reference(name), new_reference(slot), on_read};
   return (PyObject *)watch;
 }

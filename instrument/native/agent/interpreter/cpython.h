@@ -231,4 +231,5 @@ void *PyInterpreterState_ThreadHead(void *);
 void *PyThreadState_Next(void *);
 PyObject *_PyType_Lookup(PyType *, PyObject *);
 void *PyThreadState_Get(void);
+int Py_AddPendingCall(int (*)(void *), void *);
 int Py_AtExit(void (*)(void));

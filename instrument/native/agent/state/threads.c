@@ -16,6 +16,7 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static Thread threads = {.next = &threads, .previous = &threads};
 static Thread ignored;
 static pthread_key_t key;
+static _Atomic pthread_t last_thread;
 
 double holder_now(void) {
   static QuickClock clock;
@@ -110,7 +111,23 @@ static Thread *identify(const Birth *birth) {
 
 Thread *this_thread(void) {
   static const Birth unknown;
-  return identify(&unknown);
+  return last_thread && last_thread != pthread_self() ? NULL : identify(&unknown);
+}
+
+static void leave_thread(Thread *thread, void *unused) {
+  (void)unused;
+  if (thread->handle == last_thread) return;
+  thread->state = NULL;
+  // Shutting down is not what keeps it from the GIL: it has been stopped for good.
+  if (!thread->now.awaits_gil && !thread->now.preempted) return;
+  EMIT(EVENT_GIL_DROP, .words = {thread->now.id});
+  EMIT(EVENT_END, .detail = OUTCOME_CANCELLED, .words = {thread->now.id});
+  thread->recording_number = 0;
+}
+
+void leave_other_threads(void) {
+  last_thread = pthread_self();
+  each_thread(leave_thread, NULL);
 }
 
 Thread *known_thread(void) {

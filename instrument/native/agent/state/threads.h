@@ -187,6 +187,11 @@ Thread *known_thread(void);
 void begin_this_thread(const Birth *birth);
 void end_thread(Thread *thread);
 void ignore_this_thread(void);
+/**
+ * Call as Python shuts down. It frees the frames of every other thread and never lets them run
+ * again, so from now on `this_thread` is NULL on those.
+ */
+void leave_other_threads(void);
 
 /** The CPU time that a thread has used, or `NO_TIME` if it is gone. */
 double cpu_time(const Thread *thread);
