@@ -46,7 +46,11 @@ export class LaunchError extends UserError {
   }
 }
 
-async function stopAfter(recording: Recording, watch: UnrecordedWatch, { signal }: Exit): Promise<void> {
+async function stopAfter(
+  recording: Recording,
+  watch: UnrecordedWatch,
+  { signal }: Exit,
+): Promise<void> {
   for (
     let waited = 0;
     recording.pids.length > 0 && waited < STRAGGLER_PATIENCE_MS;
@@ -94,7 +98,7 @@ export async function launch(
   const exited = new Promise<Exit>((resolve) => {
     child.once('exit', (status, signal) => resolve({ status, signal }));
   });
-  const watch = new UnrecordedWatch(child.pid!, recording);
+  const watch = new UnrecordedWatch(child.pid ?? 0, recording);
   const stopWatching = (): void => watch.stop();
   recording.saved.then(stopWatching, stopWatching);
   // A failure to save reaches the caller through `recording.saved`.

@@ -15,7 +15,10 @@ function forIsolatedPython(environment: NodeJS.ProcessEnv, boot: string): NodeJS
 }
 
 /** Returns `environment` with what makes every Python process started under it load the agent. */
-export function pythonEnvironment(environment: NodeJS.ProcessEnv, isIsolated = false): NodeJS.ProcessEnv {
+export function pythonEnvironment(
+  environment: NodeJS.ProcessEnv,
+  isIsolated = false,
+): NodeJS.ProcessEnv {
   const boot = installedPath('dist', 'python', 'boot');
   const others = environment.PYTHONPATH?.split(delimiter).filter((entry) => entry !== boot);
   const library = nativeLibrary(environment);

@@ -4,7 +4,13 @@ import { formatDuration } from '../../core/text/units';
 import { type Machine, readMachine } from '../attach/system/machine';
 import { readWords } from '../attach/system/proc';
 import { describeRuntime, isAtLeast, type Runtime } from '../attach/system/runtime';
-import { childrenOf, isNeighbour, isRunning, readTarget, type Target } from '../attach/system/target';
+import {
+  childrenOf,
+  isNeighbour,
+  isRunning,
+  readTarget,
+  type Target,
+} from '../attach/system/target';
 import { titleOf } from './command-title';
 import { ISOLATED_VARIABLE, isolatingFlag } from './python-isolation';
 import type { Recording } from './recording';
@@ -33,7 +39,8 @@ function obstacleIn(target: Target, runtime: Runtime): string | undefined {
   if (runtime.kind === 'python' && !isAtLeast(runtime, '3.8')) return 'Weft needs Python 3.8';
   if (!target.isVisible || !isNeighbour(target)) return 'it ran as another user or in a container';
   const words = readWords(`${target.folder}/environ`);
-  const variable = (name: string): string => words.find((each) => each.startsWith(`${name}=`)) ?? '';
+  const variable = (name: string): string =>
+    words.find((each) => each.startsWith(`${name}=`)) ?? '';
   if (!variable(SESSION_VARIABLE)) return 'it was started with a cleared environment';
   if (runtime.kind === 'node') {
     return /preload\.cjs/.test(variable('NODE_OPTIONS')) ? undefined : 'NODE_OPTIONS was replaced';

@@ -13,7 +13,10 @@ import { scriptHint } from './script-hint';
 import { exitLike, relaySignals } from './signal-relay';
 
 /** Says how the recording went, and returns its file. No fault of Weft's changes how the run ends. */
-async function conclude({ recording, unrecorded }: Launched, program: string): Promise<string | undefined> {
+async function conclude(
+  { recording, unrecorded }: Launched,
+  program: string,
+): Promise<string | undefined> {
   try {
     const result = await recording.saved;
     unrecorded.forEach((sentence) => say(sentence));

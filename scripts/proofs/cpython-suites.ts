@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { findPythonVersion, ROOT } from '../../test/support/needs';
 
 const SUITES = ['test_threading', 'test_queue', 'test_concurrent_futures', 'test_asyncio'];
-const VERSIONS = ['3.11', '3.13'];
+const VERSIONS = ['3.11', '3.13', '3.14', '3.15'];
 
 function chosen(pattern: RegExp, otherwise: string[]): string[] {
   const named = process.argv.slice(2).filter((argument) => pattern.test(argument));

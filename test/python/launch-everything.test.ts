@@ -90,18 +90,17 @@ for child in [
 
   test('a shutdown that outlasts the pure agent is told of', async () => {
     const { model } = await record([python, program('slow_shutdown.py'), '2.5'], { env: PURE });
-    expect(model.info.warnings).toContainEqual(expect.stringMatching(/more, unrecorded: its agent/));
+    expect(model.info.warnings).toContainEqual(
+      expect.stringMatching(/more, unrecorded: its agent/),
+    );
   });
 
-  test.skipIf(lacks('uWSGI', onPath('uwsgi_python3')))(
-    "uWSGI's workers are recorded",
-    async () => {
-      const file = program('under_uwsgi.py');
-      const { model, stdout, stderr } = await record([python, file, scratch()]);
-      const sleeps = waitsOf(model).filter(({ site }) => site === marked(file, 'handler'));
-      expect(sleeps, stderr).toHaveLength(4);
-      const pids = model.processes.map(({ pid }) => Number(pid));
-      expect(pids).toEqual(expect.arrayContaining(JSON.parse(stdout) as number[]));
-    },
-  );
+  test.skipIf(lacks('uWSGI', onPath('uwsgi_python3')))("uWSGI's workers are recorded", async () => {
+    const file = program('under_uwsgi.py');
+    const { model, stdout, stderr } = await record([python, file, scratch()]);
+    const sleeps = waitsOf(model).filter(({ site }) => site === marked(file, 'handler'));
+    expect(sleeps, stderr).toHaveLength(4);
+    const pids = model.processes.map(({ pid }) => Number(pid));
+    expect(pids).toEqual(expect.arrayContaining(JSON.parse(stdout) as number[]));
+  });
 });

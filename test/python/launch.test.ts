@@ -10,6 +10,7 @@ import { record } from '../support/record';
 import { scratch } from '../support/weft';
 import { onEachPython, program, PURE, PYTHON, waitsOf } from './support';
 
+const WITHOUT_BOOT = ['env', '-u', 'PYTHONPATH'];
 const NAP = 'import time; time.sleep(0.001)';
 
 function sleeps(model: Model): number[] {
@@ -122,7 +123,7 @@ import _weft; _weft.start(os.environ["WEFT_SESSION"], os.environ["WEFT_PYTHON_NA
           /not laid out as expected/,
         ],
       ])('with %s, records the rest and says what is missing', async (pretence, reason) => {
-        const { model } = await record([python, '-E', '-c', pretending(pretence)]);
+        const { model } = await record([...WITHOUT_BOOT, python, '-c', pretending(pretence)]);
         expect(sleeps(model)).toEqual([1]);
         expect(model.info.warnings).toEqual([expect.stringMatching(reason)]);
       });

@@ -70,7 +70,7 @@ export function totalGil(model: Model): GilTotals | null {
     let holder = NONE;
     for (const hold of model.index.holdsByResource.of(gil)) {
       if (holder !== NONE && holds.actor[hold] !== holder) handoffs++;
-      if (holds.accuracy[hold] === Accuracy.Sampled) exact = false;
+      if (holds.accuracy[hold] !== Accuracy.Exact) exact = false;
       holder = holds.flags[hold] & HoldFlag.Lost ? NONE : holds.actor[hold];
     }
   }

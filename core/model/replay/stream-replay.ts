@@ -193,7 +193,9 @@ export class StreamReplay {
     thread.settle(time);
   }
 
-  private useGil({ kind, a: id, b: stack, detail }: TraceEvent, time: Milliseconds): void {
+  private useGil(event: TraceEvent, time: Milliseconds): void {
+    const { kind, a: id, b: stack, detail } = event;
+    const accuracy = accuracyOf(event);
     const { gil } = this.resources;
     const thread = this.actors.thread(id, time);
     if (kind === EventKind.GilDrop) {
@@ -201,11 +203,13 @@ export class StreamReplay {
       const at = this.definitions.stack(stack);
       if (gil.holder === thread.row) gil.release(thread.row, time, at, flags);
       if (!detail) thread.droppedAt = at;
-      thread.useGil(time, detail ? GilUse.Wanted : GilUse.Released, gil.row, false);
+      // An agent that only infers will not say when the thread has the GIL back.
+      const next = event.inferred ? GilUse.Unseen : GilUse.Wanted;
+      thread.useGil(time, detail ? next : GilUse.Released, gil.row, false, accuracy);
     } else {
       const takes = kind === EventKind.GilTake;
-      if (takes && gil.holder !== thread.row) gil.acquire(thread.row, time, NONE, Accuracy.Exact);
-      thread.useGil(time, takes ? GilUse.Held : GilUse.Wanted, gil.row, detail !== 0);
+      if (takes && gil.holder !== thread.row) gil.acquire(thread.row, time, NONE, accuracy);
+      thread.useGil(time, takes ? GilUse.Held : GilUse.Wanted, gil.row, detail !== 0, accuracy);
     }
     if (thread.ended) this.actors.forget(thread);
   }

@@ -20,6 +20,7 @@ export class ThreadTrack extends ActorTrack {
   readonly steps: StepStack;
   private gilUse = GilUse.Unseen;
   private gil = NONE;
+  private gilAccuracy = Accuracy.Exact;
   private endsWithGil = false;
   /** Where it last let go of the GIL of its own accord. */
   droppedAt: StackRow = NONE;
@@ -43,10 +44,10 @@ export class ThreadTrack extends ActorTrack {
 
   /** Enters the state that follows from all that is known at `time`. */
   settle(time: Milliseconds): void {
-    const { gilUse, steps } = this;
+    const { gilUse, gilAccuracy, steps } = this;
     const { features } = this.stream;
-    if (gilUse === GilUse.Held) return this.enter(time, State.Running);
-    if (gilUse === GilUse.Wanted) return this.enter(time, State.Ready, this.gil);
+    if (gilUse === GilUse.Held) return this.enter(time, State.Running, NONE, gilAccuracy);
+    if (gilUse === GilUse.Wanted) return this.enter(time, State.Ready, this.gil, gilAccuracy);
     if (this.wait !== NONE) return this.enterWaitState(time);
 
     const idleLoop =
@@ -65,7 +66,13 @@ export class ThreadTrack extends ActorTrack {
   }
 
   /** `computed` says that the time without the GIL was spent on the CPU. */
-  useGil(time: Milliseconds, use: GilUse, gil: number, computed: boolean): void {
+  useGil(
+    time: Milliseconds,
+    use: GilUse,
+    gil: number,
+    computed: boolean,
+    accuracy: Accuracy,
+  ): void {
     const returns = this.gilUse === GilUse.Released || this.gilUse === GilUse.Unseen;
     if (returns && this.wait !== NONE) this.noteFreed(time);
     else if (returns && computed) this.enter(this.since, State.Running, NONE, Accuracy.Inferred);
@@ -74,6 +81,7 @@ export class ThreadTrack extends ActorTrack {
     const wasIo = returns && this.state === State.Io && time > this.since;
     this.gilUse = use;
     this.gil = gil;
+    this.gilAccuracy = accuracy;
     this.settle(time);
     if (returns) this.lastIo = wasIo ? this.lastSpan : NONE;
     if (this.endsWithGil && use === GilUse.Released) this.end(time);

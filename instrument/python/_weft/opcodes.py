@@ -13,6 +13,10 @@ from __future__ import annotations
 
 import sys
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _MEANINGS = {
     "c": "CALL CALL_FUNCTION CALL_METHOD",
     "k": "CALL_KW CALL_FUNCTION_KW",
@@ -27,14 +31,19 @@ _MEANINGS = {
 }
 
 
-def opcode_table() -> bytes:
+def load_opcodes() -> Any:
+    """The `opcode` module, which is not left among those that the program sees."""
     before = set(sys.modules)
     import opcode
 
     for name in set(sys.modules) - before:
         if "opcode" in name:
             del sys.modules[name]
+    return opcode
 
+
+def opcode_table() -> bytes:
+    opcode = load_opcodes()
     meanings = {name: letter for letter, names in _MEANINGS.items() for name in names.split()}
     if sys.version_info >= (3, 11):
         meanings.update(LOAD_GLOBAL="G", LOAD_DEREF="v")

@@ -10,10 +10,11 @@ from ..agent import UNKNOWN_LOOPS, Agent
 from ..process import existing_threads
 from ..roles import roles_in
 from ..session import Session
-from .interception import ImportWatcher, set_in_builtin_type
+from .interception import ImportWatcher, like_builtin, set_in_builtin_type
 from .locks import probe_locks, probe_simple_queue
 from .loop_probes import probe_asyncio, probe_uvloop
-from .ring import Ring
+from .ring import Ring, fork_witness, get_ident, now
+from .sampler import Sampler, current_frames
 from .stream import Stream
 from .threads import probe_sleep, probe_threading, thread_name
 
@@ -21,7 +22,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Callable
 
-    from .loops import Loops
+    from .steps import Steps
 
 _INSTALLERS: dict[str, Callable[[PureAgent, Any], None] | None] = {
     "_frozen_importlib": None,
@@ -32,7 +33,10 @@ _INSTALLERS: dict[str, Callable[[PureAgent, Any], None] | None] = {
     "asyncio": probe_asyncio,
     "uvloop": probe_uvloop,
 }
+_FORK_NS = 50e6
 _watches_forks = False
+#: Handlers of forks cannot be taken back, so they serve whichever agent is the latest.
+_latest: Any = None
 
 
 class PureAgent(Agent):
@@ -44,21 +48,30 @@ class PureAgent(Agent):
         on_fork: Callable[[], None],
     ) -> None:
         super().__init__(session)
-        self.loops: Loops | None = None
+        self.steps: Steps | None = None
         self._reason, self._on_stop = reason, on_stop
         self._codes: list[object] = []
-        self.stream = Stream(Ring(session, on_stop))
-        global _watches_forks
+        self._ring, self._unforked = Ring(session, on_stop), fork_witness()
+        self.stream = Stream(self._ring)
+        self.sampler = Sampler(self.stream, self.safely)
+        self._forks_until = 0.0
+        global _watches_forks, _latest
+        _latest = self
         self._is_early = not session.attached and not _watches_forks
         if not _watches_forks and hasattr(os, "register_at_fork"):
             _watches_forks = True
-            os.register_at_fork(after_in_child=on_fork)
+            os.register_at_fork(
+                before=lambda: _latest.before_fork(),
+                after_in_parent=lambda: _latest.after_fork(),
+                after_in_child=on_fork,
+            )
 
     def start(self) -> None:
-        self.describe_process(f.FEATURE_LOCKS | f.FEATURE_ALL_STEPS)
+        self.describe_process(f.FEATURE_LOCKS | f.FEATURE_ALL_STEPS | f.FEATURE_SAMPLES)
         self.warn(
-            "GIL data is absent, as are stack samples, collections, pool jobs and semaphore holds: "
-            f"the native part of the Python agent is not in use, because {self._reason}."
+            "GIL data is absent, except for waits inferred from samples. Collections, peers, "
+            "requests, pool jobs and semaphore holds are not recorded. The native part of the "
+            f"Python agent is not in use, because {self._reason}."
         )
         for ident, tid, flags, thread in existing_threads(self.session.attached):
             name = thread if isinstance(thread, str) else thread_name(thread)
@@ -75,6 +88,30 @@ class PureAgent(Agent):
         self.install("_thread", lambda _: probe_locks(self))
         if self.session.attached:
             self.safely(self._describe_parked_threads)
+        self.replace(sys, "_current_frames", like_builtin(current_frames, self._program_frames))
+        self.stream.ring.on_look = self._resume_sampler
+        self.sampler.start()
+
+    def _program_frames(self) -> dict[int, Any]:
+        tops = current_frames()
+        tops.pop(self.sampler.ident, None)
+        tops[get_ident()] = sys._getframe(1)
+        return tops
+
+    def before_fork(self) -> None:
+        """Python warns of a fork in a process with threads, and the sampler must not count."""
+        if self.pid == os.getpid():
+            self._forks_until = float("inf")
+            self.sampler.stop()
+
+    def after_fork(self) -> None:
+        # From 3.12 on, Python may count the threads only after this handler.
+        self._forks_until = now() + _FORK_NS if sys.version_info >= (3, 12) else 0
+        self._resume_sampler()
+
+    def _resume_sampler(self) -> None:
+        if now() > self._forks_until and self.pid == os.getpid():
+            self.sampler.start()
 
     def _add_probes(self, name: str) -> None:
         def add(module: Any) -> None:
@@ -96,12 +133,13 @@ class PureAgent(Agent):
                 stack = stream.stack_of(stream.frames(thread, top))
                 self.emit(f.EVENT_MARK, 0, thread.id, stack, self.text("here when Weft attached"))
 
-    def safely(self, probe: Callable[..., Any], /, *args: object, **kwargs: object) -> Any:
+    def safely(self, probe: Callable[..., Any], *args: object) -> Any:
         """Runs a probe. An error of its own switches the agent off, unseen by the program."""
-        if not self.stream.ring.is_open or self.pid != os.getpid():
+        page = self._unforked
+        if not (self._ring.is_open and (page[0] if page else self.pid == os.getpid())):
             return None
         try:
-            return probe(*args, **kwargs)
+            return probe(*args)
         except (RecursionError, MemoryError):
             return None
         except Exception as error:
@@ -144,6 +182,8 @@ class PureAgent(Agent):
     def finish(self, detached: bool) -> None:
         ring, is_ours = self.stream.ring, self.pid == os.getpid()
         if is_ours:
+            self._forks_until = float("inf")
+            self.sampler.stop()
             self.emit(f.EVENT_FINISH, detached)
         ring.close(is_ours)
         self.stream.forget()

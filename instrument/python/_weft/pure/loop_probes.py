@@ -7,80 +7,68 @@ import sys
 from .. import format as f
 from ..task_adoption import existing_tasks
 from .interception import Watcher, without_own_frame
-from .loops import Loops
+from .steps import Steps
+from .tasks import Tasks
 from .threads import nanoseconds
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Callable
+    from typing import Any
 
     from .agent import PureAgent
-    from .loops import Schedule
+    from .steps import Schedule
 
 _MAX_HANDLES = 100_000
 
 
-def _step(agent: PureAgent, loops: Loops) -> Callable[..., Any]:
-    def begin(callback: object, schedule: Schedule | None) -> Callable[[], None]:
-        # Under attach, and on uvloop, a loop is first seen when it runs something.
-        if not agent.stream.thread().loop:
-            loops.serve(True)
-        return loops.begin(callback, schedule)
-
-    def run(call: Any, args: Any, callback: object, schedule: Schedule | None) -> object:
-        end = agent.safely(begin, callback, schedule)
-        try:
-            return call(*args)
-        except BaseException as error:
-            without_own_frame(error)
-            raise
-        finally:
-            if end:
-                agent.safely(end)
-
-    return run
-
-
 def probe_asyncio(agent: PureAgent, asyncio: Any) -> None:
-    stream = agent.stream
-    loops = agent.loops = Loops(stream, asyncio)
+    stream, safely = agent.stream, agent.safely
+    tasks = Tasks(stream, asyncio)
+    steps = agent.steps = Steps(tasks)
     schedules: dict[int, Schedule] = {}
-    base, run_step = asyncio.BaseEventLoop, _step(agent, loops)
+    base = asyncio.BaseEventLoop
     run_handle, make_handle = asyncio.Handle._run, asyncio.Handle.__init__
     thread_safe_handle = getattr(asyncio.events, "_ThreadSafeHandle", None)
-    set_loop = asyncio.events._set_running_loop
+    call_soon_code, set_loop = base._call_soon.__code__, asyncio.events._set_running_loop
 
-    def note_handle(handle: Any, callback: object) -> None:
-        schedules.pop(id(handle), None)
-        # Above this are `safely`, the probe, and then the loop's own methods.
-        maker = sys._getframe(3)
-        if len(schedules) > _MAX_HANDLES:
-            schedules.clear()
-        if maker.f_code is base._call_soon.__code__ or type(handle) is thread_safe_handle:
-            schedule = loops.schedule(callback)
+    def note_handle(handle: Any, callback: object, maker: Any) -> None:
+        if maker.f_code is call_soon_code or type(handle) is thread_safe_handle:
+            schedule = steps.schedule(callback)
         elif isinstance(handle, asyncio.TimerHandle):
             later = maker.f_back and maker.f_back.f_back
             if later and later.f_code is base.call_later.__code__:
                 delay = later.f_locals["delay"]
             else:
                 delay = maker.f_locals["when"] - handle._loop.time()
-            schedule = loops.schedule(callback, max(0, nanoseconds(delay)))
+            schedule = steps.schedule(callback, max(0, nanoseconds(delay)))
         else:
+            schedule = None
+        if not schedule:
+            schedules.pop(id(handle), None)
             return
-        if schedule:
-            schedules[id(handle)] = schedule
+        if len(schedules) > _MAX_HANDLES:
+            schedules.clear()
+        schedules[id(handle)] = schedule
 
-    def __init__(handle: Any, callback: object, *args: object, **kwargs: object) -> None:
-        make_handle(handle, callback, *args, **kwargs)
+    def __init__(handle: Any, callback: object, args: Any, loop: Any, context: Any = None) -> None:
+        make_handle(handle, callback, args, loop, context)
         if handle._source_traceback:
             del handle._source_traceback[-1]
-        agent.safely(note_handle, handle, callback)
+        safely(note_handle, handle, callback, sys._getframe(1))
 
     def _run(handle: Any) -> None:
-        run_step(run_handle, (handle,), handle._callback, schedules.pop(id(handle), None))
+        step = safely(steps.begin, handle._callback, schedules.pop(id(handle), None))
+        try:
+            run_handle(handle)
+        except BaseException as error:
+            without_own_frame(error)
+            raise
+        finally:
+            if step:
+                safely(steps.end, step)
 
     def _set_running_loop(loop: object) -> None:
-        agent.safely(loops.serve, loop is not None)
+        agent.safely(steps.serve, loop is not None)
         set_loop(loop)
 
     def note_lock(lock: object, locked: bool) -> None:
@@ -99,16 +87,15 @@ def probe_asyncio(agent: PureAgent, asyncio: Any) -> None:
     watcher = Watcher("_locked", lambda lock, locked: agent.safely(note_lock, lock, locked))
     agent.replace(asyncio.Lock, "_locked", watcher)
     for task in existing_tasks():
-        known = loops.task(task)
+        known = tasks.add(task)
         known.woken = False
-        loops.suspend(task, known, is_old=True)
+        tasks.suspend(task, known, is_old=True)
 
 
 def probe_uvloop(agent: PureAgent, uvloop: Any) -> None:
-    loops = agent.loops
-    if not loops:
+    steps = agent.steps
+    if not steps:
         return
-    run_step = _step(agent, loops)
 
     class StandIn:
         """uvloop calls this in place of the callback, and prints it in the callback's place."""
@@ -117,7 +104,15 @@ def probe_uvloop(agent: PureAgent, uvloop: Any) -> None:
             self._weft = callback, schedule
 
         def __call__(self, *args: object) -> object:
-            return run_step(self._weft[0], args, *self._weft)
+            step = agent.safely(steps.begin, *self._weft)
+            try:
+                return self._weft[0](*args)
+            except BaseException as error:
+                without_own_frame(error)
+                raise
+            finally:
+                if step:
+                    agent.safely(steps.end, step)
 
         def __getattr__(self, name: str) -> object:
             return getattr(self._weft[0], name)
@@ -131,7 +126,7 @@ def probe_uvloop(agent: PureAgent, uvloop: Any) -> None:
         def schedule(loop: object, *args: Any, **kwargs: object) -> object:
             if len(args) > position and not isinstance(args[position], StandIn):
                 callback, delay = args[position], max(0, nanoseconds(args[0])) if position else 0
-                stand_in = StandIn(callback, agent.safely(loops.schedule, callback, delay))
+                stand_in = StandIn(callback, agent.safely(steps.schedule, callback, delay))
                 args = (*args[:position], stand_in, *args[position + 1:])
             return original(loop, *args, **kwargs)
 

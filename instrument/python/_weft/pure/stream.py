@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import _thread
 import sys
 from _weakref import ref
 from itertools import count
@@ -10,7 +9,7 @@ from itertools import count
 from .. import format as f
 from ..process import native_id
 from .names import name_of
-from .ring import Ring
+from .ring import Ring, get_ident
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,8 +26,16 @@ _OWN_FILES = __file__.rpartition("pure")[0]
 class Actor:
     """A thread, and the step that it is in."""
 
-    def __init__(self, number: int, name: str) -> None:
-        self.id, self.name = number, name
+    def __init__(self, number: int, name: str, ident: int, tid: int) -> None:
+        self.id, self.name, self.ident, self.tid = number, name, ident, tid
+        self.is_waiting = False
+        #: What the sampler last read: CPU time, its growth since the turn before, and when.
+        self.cpu, self.cpu_gain, self.read_at, self.recorded_cpu = -1, 0, 0, 0
+        self.place: object = None
+        #: Above zero if it was lately seen pre-empted.
+        self.computes = 0
+        #: By function: its actor, whether it is asyncio's own, and its code.
+        self.callbacks: dict[object, tuple[int, bool, object]] = {}
         self.step = self.cause = self.loop = 0
         #: The frame that runs the step. Stacks stop short of it.
         self.base: FrameType | None = None
@@ -109,13 +116,13 @@ class Stream:
 
     def add_thread(self, ident: int, tid: int, flags: int, name: str, *origin: int) -> Actor:
         """`origin` is the stack that started it, and the parent."""
-        thread = self.threads[ident] = Actor(next(self.actor_ids), name)
+        thread = self.threads[ident] = Actor(next(self.actor_ids), name, ident, tid)
         stack, parent = origin or (0, 0)
         self.ring.emit(f.EVENT_THREAD | flags << 8, thread.id, self.text(name), stack, parent, tid)
         return thread
 
     def thread(self) -> Actor:
-        ident = _thread.get_ident()
+        ident = get_ident()
         return self.threads.get(ident) or self.add_thread(ident, native_id(), 0, "")
 
     def resource(self, subject: object) -> Resource:

@@ -10,7 +10,7 @@ from .. import format as f
 from ..process import native_id
 from .interception import like_builtin, without_own_frame
 from .names import function_behind, function_name, variables_of
-from .ring import now
+from .ring import get_ident, now
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from typing import Any, Callable, Optional, Sequence, Tuple
 
     from .agent import PureAgent
-    from .stream import Stream
+    from .stream import Actor, Stream
 
     #: A wait event's kind with its detail, and its third word.
     Wait = Tuple[int, int]
@@ -55,7 +55,7 @@ def waiting(
     """`call`, recorded as the wait that `describe` makes of the same arguments."""
     stream = agent.stream
 
-    def begin(*args: object, **kwargs: object) -> tuple[int, int, float] | None:
+    def begin(args: Any, kwargs: Any) -> tuple[Actor, int, int, float] | None:
         try:
             described = describe(*args, **kwargs)
         except TypeError as error:
@@ -67,17 +67,21 @@ def waiting(
             return None
         ((kind, subject), timeout), thread = described, stream.thread()
         stream.ring.emit_value(kind, thread.id, stream.stack(thread), subject, timeout)
-        due = now() + timeout if timeout >= 0 and kind != f.EVENT_SLEEP else float("inf")
-        return thread.id, subject if kind == f.EVENT_JOIN else 0, due
+        thread.is_waiting, thread.computes = True, 0
+        return thread, kind, subject, now() + timeout if timeout >= 0 else float("inf")
 
-    def end(wait: tuple[int, int, float], outcome: int) -> None:
-        thread, joined, due = wait
+    def end(wait: tuple[Actor, int, int, float], outcome: int) -> None:
+        thread, kind, subject, due = wait
+        thread.is_waiting, joined = False, subject if kind == f.EVENT_JOIN else 0
         if now() >= due:
-            outcome, joined = f.OUTCOME_TIMED_OUT, 0
-        stream.ring.emit(f.EVENT_RESUME | outcome << 8, thread, joined)
+            if kind == f.EVENT_SLEEP or outcome != f.OUTCOME_DONE:
+                agent.sampler.gil.after_wait(thread, int(due))
+            if kind != f.EVENT_SLEEP:
+                outcome, joined = f.OUTCOME_TIMED_OUT, 0
+        stream.ring.emit(f.EVENT_RESUME | outcome << 8, thread.id, joined)
 
     def probe(*args: object, **kwargs: object) -> object:
-        wait, outcome = agent.safely(begin, *args, **kwargs), f.OUTCOME_FAILED
+        wait, outcome = agent.safely(begin, args, kwargs), f.OUTCOME_FAILED
         try:
             result = call(*args, **kwargs)
             outcome = f.OUTCOME_TIMED_OUT if result is False else f.OUTCOME_DONE
@@ -117,21 +121,26 @@ def probe_threading(agent: PureAgent, threading: Any) -> None:
         parent = stream.thread()
         return stream.stack(parent), parent.step or parent.id
 
-    def begin(thread: Any, origin: tuple[int, int]) -> int:
+    def begin(thread: Any, origin: tuple[int, int]) -> None:
         flags = f.ACTOR_FLAG_DAEMON if thread.daemon else 0
-        ident, name = _thread.get_ident(), thread_name(thread)
-        return stream.add_thread(ident, native_id(), flags, name, *origin).id
+        ident, name = get_ident(), thread_name(thread)
+        stream.add_thread(ident, native_id(), flags, name, *origin).cpu = 0
+
+    def end() -> None:
+        thread = stream.threads.pop(get_ident(), None)
+        if thread:
+            stream.ring.emit_value(f.EVENT_CPU, thread.id, 0, 0, time.thread_time_ns())
+            stream.ring.emit(f.EVENT_END, thread.id)
 
     def start(bootstrap: Any, *args: object, **kwargs: object) -> object:
         started_at = agent.safely(origin)
 
         def run() -> None:
-            number = agent.safely(begin, bootstrap.__self__, started_at)
+            agent.safely(begin, bootstrap.__self__, started_at)
             try:
                 bootstrap()
             finally:
-                stream.threads.pop(_thread.get_ident(), None)
-                agent.safely(stream.ring.emit, f.EVENT_END, number)
+                agent.safely(end)
 
         return original(run, *args, **kwargs)
 
