@@ -38,8 +38,8 @@ const POOLS: Fault[] = [
   ],
   [
     'knex-twice.mjs',
-    'pool-taken-twice',
-    /each GET \/transfer keeps one .* asks for a second/,
+    'deadlock',
+    /^GET \/transfer waits at .* for connections to 127.* which it already holds/,
     ['/stats', 1, 0],
     ['/transfer', 2, 10, 200],
   ],

@@ -2,15 +2,17 @@ import { greatest, group, max, min, sum } from 'd3-array';
 import { Outcome, WaitReason } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName, resourceName } from '../../model/names';
+import type { ActorRow } from '../../model/rows';
 import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { INSTANT_MS } from '../causes/blockers';
 import { Cause } from '../causes/cause';
 import { isHeld, isMutex, isThread, lengthOf, overlap, type Stretch } from '../queries';
+import { whoIs } from '../requests/owners';
 import { LOCK } from '../thresholds';
 import { pastLockFunction } from '../user-path';
-import { at, howOften, otherName, sentences } from '../wording';
+import { at, howOften, sentences } from '../wording';
 import type { Draft } from './finding';
 import { TWICE_ADVICE } from './pool-stories';
 import { findCycle, type Link } from './wait-cycles';
@@ -43,10 +45,13 @@ function lockName(model: Model, cycle: readonly Link[], resource: number): strin
 }
 
 function describeLink(model: Model, cycle: readonly Link[], link: Link): string {
-  const [waiter, blocker] = [
-    actorName(model, link.actor),
-    otherName(model, link.blocker, link.actor),
-  ];
+  const nameOf = (actor: ActorRow): string =>
+    link.span === NONE
+      ? actorName(model, actor)
+      : whoIs(model, actor, model.spans.start[link.span]);
+  const waiter = nameOf(link.actor);
+  const isNamesake = link.blocker !== link.actor && nameOf(link.blocker) === waiter;
+  const blocker = `${isNamesake ? 'another ' : ''}${nameOf(link.blocker)}`;
   if (link.span === NONE) return `${waiter} needs the thread ${blocker} to go on`;
   const waits = `${waiter} waits${at(model, stackOf(model, link))} for`;
   const resource = model.spans.resource[link.span];

@@ -10,9 +10,9 @@ import { lengthOf, noticesOfKind, type Stretch } from '../queries';
 import { whoIs } from '../requests/owners';
 import { HANG } from '../thresholds';
 import { bestStack } from '../user-path';
+import { chainAt } from '../waits/chain-at';
 import { at, howOften, sentences } from '../wording';
 import type { Draft } from './finding';
-import { chainAt } from './hung';
 
 interface Stall extends Stretch {
   readonly notice: NoticeRow;

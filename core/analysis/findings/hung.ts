@@ -1,18 +1,18 @@
-/** Finds who hung, and follows each down to the wait at the root of it. */
+/** Finds who hung: requests without an answer, waits that timed out, and waits that never end. */
 import { ActorKind, Outcome, PeerKind, WaitReason } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import type { ActorRow, FrameRow, RequestRow, WaitRow } from '../../model/rows';
 import { State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
-import { INSTANT_MS, spanAt } from '../causes/blockers';
-import { wakerOf } from '../causes/wakers';
+import { INSTANT_MS } from '../causes/blockers';
 import { perModel } from '../per-model';
-import { isUserStack, lengthOf, siteFrame, spansDuring, type Stretch, threadOf } from '../queries';
+import { isUserStack, lengthOf, siteFrame, spansDuring, type Stretch } from '../queries';
 import { requestOf } from '../requests/owners';
 import { isFinished, type Route } from '../requests/routes';
 import { HANG } from '../thresholds';
+import { chainAt } from '../waits/chain-at';
 import { dependsOnOthers, stillWaiting } from '../waits/open-waits';
-import { storyOf, storyOfWait, WaitClass, type WaitStory } from '../waits/story';
+import { storyOfWait, WaitClass, type WaitStory } from '../waits/story';
 
 /** Someone who waited in vain. */
 export interface Hang extends Stretch {
@@ -22,44 +22,6 @@ export interface Hang extends Stretch {
   readonly outcome: Outcome;
   /** Its own wait first, then that of whom it waits for, and so on. Empty if it waits for nothing. */
   readonly chain: readonly WaitStory[];
-}
-
-const LONGEST_CHAIN = 16;
-
-/** Where a task waits for all that it started, the one child that is still there is the reason. */
-function awaitedChild(model: Model, story: WaitStory, time: Milliseconds): ActorRow {
-  const { actors, index } = model;
-  const children = index.childrenByActor.of(story.actor);
-  const isPending = (child: ActorRow): boolean =>
-    actors.start[child] <= story.start + 1 && actors.end[child] >= time && !actors.flags[child];
-  return children.findLast(isPending) ?? NONE;
-}
-
-/** What a thread or task waits for at `time`; for a task in a step, what its thread does. */
-function storyAt(model: Model, actor: ActorRow, time: Milliseconds): WaitStory | undefined {
-  let span = spanAt(model, actor, time);
-  if (span !== NONE && model.spans.state[span] === State.Running) {
-    const inner = spanAt(model, threadOf(model, actor, time), time);
-    if (inner !== NONE) span = inner;
-  }
-  if (span === NONE) return undefined;
-  const story = storyOf(model, span);
-  const isJoin = story.wait !== NONE && model.waits.target[story.wait] !== NONE;
-  return isJoin ? { ...story, other: wakerOf(model, span) } : story;
-}
-
-export function chainAt(model: Model, actor: ActorRow, time: Milliseconds): WaitStory[] {
-  const chain: WaitStory[] = [];
-  for (let next = actor; next !== NONE && chain.length < LONGEST_CHAIN;) {
-    const story = storyAt(model, next, time);
-    if (!story || chain.some((link) => link.actor === story.actor)) break;
-    chain.push(story);
-    if (story.class !== WaitClass.Result) break;
-    const target = story.wait === NONE ? NONE : model.waits.target[story.wait];
-    const isThere = target !== NONE && model.actors.start[target] <= story.start + 1;
-    next = isThere ? target : awaitedChild(model, story, time);
-  }
-  return chain;
 }
 
 function hangOf(model: Model, story: WaitStory): Hang {

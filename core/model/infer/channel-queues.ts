@@ -8,7 +8,7 @@
  * B asked at once but was sent only when A had its answer, on the same channel: it queued behind A.
  * A client that pipelines sends B at once, but B's answer still comes right behind A's.
  */
-import { Outcome, PeerKind, ResourceKind } from '../../format/vocabulary';
+import { ActorFlag, Outcome, PeerKind, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../model';
 import type { ActorRow, FrameRow, WaitRow } from '../rows';
 import { WaitKind } from '../schema';
@@ -36,8 +36,13 @@ export interface Use {
   readonly queued?: Queued;
 }
 
-export function usesChannel({ waits }: Model, wait: WaitRow): boolean {
+/** A library's own tasks only repeat the wait of the user's task that they work for. */
+export function usesChannel({ waits, actors, stacks, frames }: Model, wait: WaitRow): boolean {
   const kind = waits.peerKind[wait];
+  const isEcho =
+    actors.flags[waits.actor[wait]] & ActorFlag.Internal &&
+    !frames.isUser[stacks.site[waits.stack[wait]]];
+  if (isEcho) return false;
   return waits.channel[wait] !== 0 && (kind === PeerKind.Network || kind === PeerKind.Worker);
 }
 
@@ -69,7 +74,9 @@ export class ChannelReader {
     const { model } = this;
     const { actor, start, unsent } = model.waits;
     const sentAt = (wait: WaitRow): Milliseconds => start[wait] + unsent[wait];
-    const overtaken = calls.filter((wait, at) => at > 0 && sentAt(wait) < start[calls[at - 1]]);
+    const overtaken = calls.filter(
+      (wait, at) => at > 0 && sentAt(wait) < start[calls[at - 1]] - SHORTEST_QUEUE_MS,
+    );
     const keepsOrder = overtaken.length <= MOST_OVERTAKEN * calls.length;
     const uses: Use[] = [];
     for (const wait of calls) {

@@ -51,8 +51,13 @@ export function waitBefore({ waits, index }: Model, wait: WaitRow): WaitRow {
 
 /** Equal for the moments of an actor that belong to one piece of work: one request, or none. */
 export function pieceOfWork(model: Model, actor: ActorRow, time: Milliseconds): number {
-  const request = rowAt(model.index.requestsByActor.of(actor), model.requests, time);
-  return request === NONE ? actor : -2 - request;
+  const { actors, requests, index } = model;
+  for (let at = actor, hops = 0; at !== NONE && hops <= FARTHEST_PRINCIPAL; hops++) {
+    const request = rowAt(index.requestsByActor.of(at), requests, time);
+    if (request !== NONE) return -2 - request;
+    at = actors.kind[at] === ActorKind.Thread ? NONE : actors.parent[at];
+  }
+  return actor;
 }
 
 /** When an actor last stopped running, up to `time`. */
