@@ -77,9 +77,7 @@ def _threading(agent: NativeAgent, threading: Any) -> None:
 
 
 def _queue(agent: NativeAgent, queue: Any) -> None:
-    plain, simple = unpatched(queue, "Queue"), unpatched(queue, "SimpleQueue")
-    agent.watch("queue_gives", plain, "not_full", reads=True)
-    agent.watch("queue_takes", plain, "unfinished_tasks")
+    simple = unpatched(queue, "SimpleQueue")
     agent.hook("simple_queue_put", simple, "put put_nowait")
     agent.native.provide("simple_queue_empty", simple.empty)
     agent.native.hook("simple_queue_made", simple, "TP_ALLOC")

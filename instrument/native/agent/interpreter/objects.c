@@ -19,6 +19,15 @@ static bool may_run_python(PyObject *found) {
   return found->type != &PyMemberDescr_Type && found->type != &PyGetSetDescr_Type;
 }
 
+/** The last argument spares it the making of an exception, which costs ten times the look-up. */
+extern PyObject *_PyObject_GenericGetAttrWithDict(PyObject *, PyObject *, PyObject *, int)
+    __attribute__((weak));
+
+static PyObject *look_up(PyObject *object, PyObject *name) {
+  return _PyObject_GenericGetAttrWithDict ? _PyObject_GenericGetAttrWithDict(object, name, NULL, 1)
+                                          : PyObject_GenericGetAttr(object, name);
+}
+
 /** Every step reads several attributes of C types, so their getters are called directly. */
 static PyObject *get_attribute(PyObject *object, PyObject *name) {
   static struct Getter {
@@ -28,8 +37,7 @@ static PyObject *get_attribute(PyObject *object, PyObject *name) {
   } getters[256];
   PyType *type = object->type;
   if (type->flags & TPFLAGS_HEAPTYPE && !(type->flags & TPFLAGS_IMMUTABLE)) {
-    return may_run_python(_PyType_Lookup(type, name)) ? NULL
-                                                      : PyObject_GenericGetAttr(object, name);
+    return may_run_python(_PyType_Lookup(type, name)) ? NULL : look_up(object, name);
   }
   struct Getter *getter = &getters[((uintptr_t)type + (uintptr_t)name) * 0x9e3779b97f4a7c15 >> 56];
   if (getter->type != type || getter->name != name) {
@@ -41,7 +49,7 @@ static PyObject *get_attribute(PyObject *object, PyObject *name) {
   }
   PyGetSetDef *definition = getter->definition;
   return definition && definition->get ? definition->get(object, definition->closure)
-                                       : PyObject_GenericGetAttr(object, name);
+                                       : look_up(object, name);
 }
 
 PyObject *field(PyObject *object, PyObject *name) {

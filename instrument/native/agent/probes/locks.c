@@ -4,6 +4,7 @@
 #include "interpreter/objects.h"
 #include "probes/pools.h"
 #include "probes/probes.h"
+#include "probes/queues.h"
 #include "state/holds.h"
 #include "state/import-locks.h"
 
@@ -105,7 +106,12 @@ PyObject *lock_acquired(Call *call) {
   if (!lock || lock->visibility != HIDDEN || lock->kind != RESOURCE_KIND_LOCK) return acquire(call);
   bool is_free = lock->is_free && !lock->waiters;
   lock->is_free = false;
-  return is_free || argument(call, 0, NULL) == Py_False ? proceed(call) : acquire(call);
+  if (is_free) return proceed(call);
+  // Python 3.8 says 0 for False.
+  PyObject *blocking = argument(call, 0, NULL);
+  if (blocking != Py_False && (!blocking || number_of(blocking) != 0)) return acquire(call);
+  if (!lock->never_lends) note_ownership_check(call->thread, lock);
+  return proceed(call);
 }
 
 /** Recorded before it happens, so that it comes before the waiter's return. */

@@ -25,8 +25,8 @@ typedef struct {
   bool handed_over;
   /** For a plain lock: whether the last thing seen of it was a release. */
   bool is_free;
-  /** For a queue: see queues.c. */
-  bool has_given;
+  /** For a queue, and for the lock inside it: see queues.h. */
+  bool has_given, never_lends;
   uint8_t gifts;
 } Resource;
 

@@ -22,13 +22,17 @@ static void give_peer(Task *task, const Peer *peer, double sent_at, bool is_infe
 
 void guess_peer(Thread *thread, Task *task, Entrance entrance, bool is_in_library) {
   PyObject *self = entrance.role.action == READS ? variable(entrance.frame, words.self) : NULL;
-  double pid = number_of(field(self, words.pid));
+  Channel *stream = self && self == task->io.stream ? follow_link(task->io.stream_channel) : NULL;
+  double pid = stream ? 0 : number_of(field(self, words.pid));
   if (pid > 0) {
     if (!task->has_stepped) find_child_pipes(pid);
     Peer child = child_peer(pid);
     return give_peer(task, &child, 0, false);
   }
-  Channel *stream = self ? channel_of_stream(self) : NULL;
+  if (self && !stream) {
+    task->io.stream = self;
+    task->io.stream_channel = link_to(stream = channel_of_stream(self));
+  }
   Channel *asked = follow_link(task->io.asked);
   // An earlier step's question counts only while it has had no answer.
   if (asked && !asked->sent_at && !follow_link(thread->now.io.asked)) asked = NULL;
@@ -42,7 +46,9 @@ void guess_peer(Thread *thread, Task *task, Entrance entrance, bool is_in_librar
 Id note_answer(Thread *thread, Task *task, bool is_cancelled) {
   TaskIo io = task->io;
   if (io.child) note_child_awaited((ChildWaiter){.pid = io.child});
-  task->io = (TaskIo){.asked = io.has_peer ? (ChannelLink){0} : io.asked};
+  task->io.has_peer = task->io.may_be_io = false;
+  task->io.child = 0;
+  if (io.has_peer) task->io.asked.serial = 0;
   Channel *channel = input_of(thread);
   if (is_cancelled || !channel || !channel->serial) return waker_of(thread);
   take_up_request(channel, task->id);
@@ -51,7 +57,8 @@ Id note_answer(Thread *thread, Task *task, bool is_cancelled) {
   bool is_others = channel->caller && channel->caller != task->id && task->wait_kind != EVENT_IO &&
                    follow_link(io.asked) != channel && channel->peer.kind == PEER_KIND_NETWORK;
   if (is_others) return channel->caller;
-  emit_peer(task->id, &channel->peer, channel->sent_at, false);
+  bool is_known = io.has_peer && follow_link(io.asked) == channel;
+  if (!is_known) emit_peer(task->id, &channel->peer, channel->sent_at, false);
   task->io.has_peer = true;
   channel->sent_at = 0;
   channel->caller = task->id;

@@ -9,6 +9,9 @@ typedef struct {
   /** Whether its wait is of a kind that libraries use for I/O, and whether a peer is on record. */
   bool may_be_io, has_peer;
   pid_t child;
+  /** The stream that it last waited on, which saves looking up its channel again. */
+  const void *stream;
+  ChannelLink stream_channel;
 } TaskIo;
 
 typedef struct {
