@@ -4,7 +4,6 @@ import { FindingBanner } from './panels/finding-banner';
 import { Panels } from './panels/panels';
 import type { Store } from './store/store';
 import './theme/theme.css';
-import { legible } from './timeline/time-window';
 import { Timeline } from './timeline/timeline';
 import './trace-view.css';
 
@@ -20,10 +19,10 @@ export function TraceView({ store, live = false }: TraceViewProps): JSX.Element 
     if (live) view.following.value = true;
     else if (view.following.peek()) view.show(view.whole);
   }, [store, live]);
-  const hasFindings = store.outline.value.findings.length > 0;
+  const { isAnalysed } = store.outline.value;
   useEffect(() => {
-    if (hasFindings && !live) void openOnWorstFinding(store);
-  }, [store, hasFindings, live]);
+    if (isAnalysed && !live) void openOnTheAnswer(store);
+  }, [store, isAnalysed, live]);
 
   return (
     <div class="trace-view">
@@ -39,20 +38,18 @@ export function TraceView({ store, live = false }: TraceViewProps): JSX.Element 
   );
 }
 
-/** Selects the worst finding, unless the reader selected or zoomed while the analysis ran. */
-async function openOnWorstFinding(store: Store): Promise<void> {
+/** Shows the worst finding, unless the reader selected or zoomed while the analysis ran. */
+async function openOnTheAnswer(store: Store): Promise<void> {
   const { view } = store;
   const { start, end } = view.window.peek();
   if (view.selection.peek() || view.range.peek() || end - start < view.whole.end) return;
+  const { findings, opening } = store.outline.peek();
+  if (opening.end - opening.start < view.whole.end && view.leastEnd.peek() === 0)
+    view.show(opening);
+  if (findings.length === 0) return;
   const finding = { kind: 'finding', row: 0 } as const;
   view.select(finding);
-  const [{ startMs, endMs }] = store.outline.peek().findings;
-  view.show(legible({ start: startMs, end: endMs }, view.whole));
-  const relations = await store.ask('relations', finding);
-  // Groups stay folded: the first look is a calm one, and their own lanes show the stretch.
-  if (relations)
-    view.scrollTarget.value = [
-      ...relations.culprits.slice(0, 2),
-      ...relations.selected.slice(0, 1),
-    ];
+  // Its lanes are on the first screen, so this scrolls only in a very small window.
+  const { culprits = [], selected = [] } = (await store.ask('relations', finding)) ?? {};
+  view.scrollTarget.value = [...selected.slice(0, 1), ...culprits.slice(0, 2)];
 }

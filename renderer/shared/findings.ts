@@ -17,3 +17,8 @@ export function titleOf(conclusions: Conclusions, row: FindingRow): string {
   const title = FINDING_TITLES[findingsAndNotes(conclusions)[row].kind];
   return isNote(conclusions, row) ? `Note: ${title}` : title;
 }
+
+/** Whether a finding is about where requests spend their own time, with nobody in their way. */
+export function isAboutRequests({ kind }: Finding): boolean {
+  return kind === 'slow-call' || kind === 'many-calls';
+}

@@ -1,9 +1,10 @@
 import { classifySpan, waitsForHolders } from '../../core/analysis/waits/story';
-import { WaitReason } from '../../core/format/vocabulary';
+import { ResourceKind, WaitReason } from '../../core/format/vocabulary';
 import type { Model } from '../../core/model/model';
 import { State } from '../../core/model/schema';
 import { NONE } from '../../core/model/table';
 import { AWAITING, COLLECTING, type Tone } from '../shared/colors';
+import { waitsForWork, waitWithin } from './step-waits';
 
 /** The states from the bottom of a column to its top: the busiest first. */
 export const STATE_STACKING: readonly Tone[] = [
@@ -20,15 +21,27 @@ export const STATE_STACKING: readonly Tone[] = [
 export const LOST_TONES = (1 << State.Ready) | (1 << State.Blocked);
 export const LOUD_TONES = LOST_TONES | (1 << State.Running);
 
-/** The tone of every span: its state, or `AWAITING` if it is blocked with nobody in its way. */
+/**
+ * The tone of every span: its state, or `AWAITING` if it is blocked with nobody in its way. A job
+ * whose thread waits looks as if it waited itself. A step that does so on a loop keeps the loop, and
+ * so still looks like running.
+ */
 export function spanTones(model: Model): Uint8Array {
-  const { spans, waits } = model;
+  const { spans, waits, resources } = model;
   const tones = spans.state.slice();
   for (let span = 0; span < tones.length; span++) {
-    if (tones[span] !== State.Blocked) continue;
-    const wait = spans.wait[span];
-    const wantsRoom = wait !== NONE && waits.reason[wait] === WaitReason.Room;
-    if (!wantsRoom && !waitsForHolders(classifySpan(model, span))) tones[span] = AWAITING;
+    if (tones[span] === State.Blocked) {
+      const wait = spans.wait[span];
+      const wantsRoom = wait !== NONE && waits.reason[wait] === WaitReason.Room;
+      const wantsTurn = waitsForHolders(classifySpan(model, span)) && !waitsForWork(model, span);
+      if (!wantsRoom && !wantsTurn) tones[span] = AWAITING;
+    } else if (tones[span] === State.Running) {
+      const resource = spans.resource[span];
+      if (resource !== NONE && resources.kind[resource] !== ResourceKind.Pool) continue;
+      const inner = waitWithin(model, span);
+      if (inner !== NONE)
+        tones[span] = spans.state[inner] === State.Blocked ? AWAITING : spans.state[inner];
+    }
   }
   return tones;
 }

@@ -1,10 +1,12 @@
 import { analyse, analyseInParts } from '../../core/analysis/analyse';
 import type { Finding } from '../../core/analysis/findings/finding';
+import type { Stretch } from '../../core/analysis/queries';
 import type { Milliseconds, TraceInfo } from '../../core/model/model';
 import type { TraceInput } from '../host';
 import { type Gap, gapsOf } from './gaps';
 import { type Gist, gistOf, notableStallMs } from './gist';
 import { OpenTrace } from './open-trace';
+import { openingOf } from './opening';
 import { QUERIES, type QueryName } from './queries';
 import { type LoadProgress, readInputs } from '../shared/read-inputs';
 import { carry } from './subjects/carry';
@@ -21,6 +23,7 @@ export interface Outline {
   readonly gist?: Gist;
   /** Shorter stalls get no flag: they are nothing beside what the analysis found. */
   readonly notableStallMs: Milliseconds;
+  readonly opening: Stretch;
   readonly seriesCount: number;
   /** False for a trace of calls alone, as most other tools write. */
   readonly hasStates: boolean;
@@ -84,6 +87,7 @@ export class TraceHolder {
       findings,
       notes,
       blindSpots,
+      opening: openingOf(model, analysis),
       notableStallMs: notableStallMs(analysis),
       gist: gistOf(analysis),
       seriesCount: series.length,

@@ -46,8 +46,12 @@ test('the lanes of the worst finding come first when the first screen would lack
       [0, 'Wait', { actor: 't1', resource }],
       [0, 'Release', { actor: 't0', resource }],
     ])
-    .map((line, at): Line => [9000 + at, line[1], line[2]]);
-  const open = opened([...starvingHeartbeat(), ...threads(2, (at) => 'xy'[at]), ...otherLocks]);
+    .map((line, at): Line => [9000 + 120 * at, line[1], line[2]]);
+  const open = opened([
+    ...starvingHeartbeat(11_000),
+    ...threads(2, (at) => 'xy'[at]),
+    ...otherLocks,
+  ]);
   const told = [
     'Lock starvation',
     'heartbeat: held up',
@@ -81,6 +85,14 @@ test('like threads share a lane, and a few of one name are told apart', () => {
     'pool (50)',
     'pool (51)',
   ]);
+});
+
+test("threads that never enter the user's code share a lane", () => {
+  const waits = ['/app/jobs.py', '/usr/lib/python3.11/pool.py', '/usr/lib/python3.11/queue.py'].map(
+    (file, at): Line => [1, 'Io', { actor: `t${at}`, stack: `run ${file}:1` }],
+  );
+  const open = opened([...threads(3, (at) => ['mine', 'results', 'feeder'][at]), ...waits, END]);
+  expect(lanesOf(open)).toEqual(['app', 'mine', 'threads of libraries']);
 });
 
 test('processes of one name are told apart', () => {
@@ -129,11 +141,13 @@ test('libraries fold into one lane, and their timers get an overlay only if badl
   expect(lanesOf(withPlumbing(1400), { expanded })).toContain('every 500 ms');
 });
 
-test('the loop delay counts a long step that nothing was seen to wait for', () => {
+test('the loop delay counts a long step that nothing was seen to wait for, but not start-up', () => {
   const open = opened([
     ...LOOP,
-    [1000, 'Task', { task: 'handler' }],
-    ...step('handler', 1000, 2200, Between.Done),
+    [0, 'Task', { task: 'start-up' }],
+    ...step('start-up', 0, 3000, Between.Done),
+    [3000, 'Task', { task: 'handler' }],
+    ...step('handler', 3000, 4200, Between.Done),
     END,
   ]);
   const { id } = ask.rows(open, AS_RECORDED).find(({ kind }) => kind === 'delay')!;

@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { ActorKind, Between, ResourceKind } from '../../core/format/vocabulary';
 import { State } from '../../core/model/schema';
 import { spanWords } from '../../renderer/worker/subjects/span-words';
-import { type Line, trace } from '../support/trace';
+import { spanTones } from '../../renderer/worker/tones';
+import { actorNamed, type Line, trace } from '../support/trace';
 
 function wordsOf(...lines: Line[]): string[] {
   const threads = ['main', 'worker'].map((thread): Line => [0, 'Thread', { thread }]);
@@ -44,6 +45,26 @@ test('a signal names who gave it, and is not called blocked', () => {
       [20, 'Resume', { actor: 'main', waker: 'worker' }],
     ),
   ).toEqual(['waits for worker, through loaded', 'waits for worker', 'waits']);
+});
+
+test('a step that is stuck in a call is not said to run', () => {
+  const stuck = (kind: ResourceKind) => {
+    const model = trace(
+      [0, 'Thread', { thread: 'worker' }],
+      [0, 'Resource', { id: 'home', kind, capacity: 1 }],
+      [0, 'Serve', { thread: 'worker', resource: 'home' }],
+      [0, 'Task', { task: 'report' }],
+      [0, 'StepBegin', { task: 'report', thread: 'worker' }],
+      [1, 'Io', { actor: 'worker', name: 'recv' }],
+      [99, 'Resume', { actor: 'worker' }],
+      [100, 'StepEnd', { thread: 'worker', next: Between.Done }],
+      [100, 'Finish'],
+    );
+    const span = model.index.spansByActor.of(actorNamed(model, 'report')).at(-1)!;
+    return [spanWords(model, span)[0], spanTones(model)[span]];
+  };
+  expect(stuck(ResourceKind.Pool)).toEqual(['I/O: recv', State.Io]);
+  expect(stuck(ResourceKind.Loop)).toEqual(['keeps the loop, I/O: recv', State.Running]);
 });
 
 test('a pool is filled rather than held, and a namesake is another', () => {

@@ -24,7 +24,9 @@ function NoFinding({ panels }: PanelProps): JSX.Element {
     );
   }
   const isClear =
-    contents.hasWaits && blindSpots.length + info.warnings.length + contents.openWaits === 0;
+    contents.hasWaits &&
+    !contents.hasBadRequests &&
+    blindSpots.length + info.warnings.length + contents.openWaits === 0;
   const silence = contents.hasWaits
     ? 'Among what this trace recorded, nothing was held up for long enough to report.'
     : 'This trace records no waits, so it cannot show who was held up by whom.';

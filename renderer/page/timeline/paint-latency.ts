@@ -29,7 +29,7 @@ export function paintLatency(
   const { bandTop, bandHeight } = placed;
   const yAt = (height: number): CssPixels => bandTop + (1 - height) * bandHeight;
   const yOf: Scale = (ms) => yAt(heightOf(latency.axis, ms));
-  const ticks = powersOfTen(latency.axis, yOf);
+  const ticks = ticksOf(latency.axis, yOf);
   surface.use('--border');
   for (const ms of ticks) surface.fill(0, yOf(ms), surface.width, 0);
   const areRound = latency.layers[0].places.length <= 2 * ROUND_DOTS;
@@ -50,13 +50,13 @@ export function paintLatency(
   paintRequest(surface, scene.selected.value, yOf, '--text');
 }
 
-function powersOfTen({ least, most }: LatencyAxis, yOf: Scale): Milliseconds[] {
-  const powers = range(Math.floor(Math.log10(most)), Math.log10(least) - 1e-9, -1).map(
-    (power) => 10 ** power,
-  );
-  return powers.length > 1 && yOf(powers[1]) - yOf(powers[0]) < LABEL_GAP
-    ? powers.filter((_, at) => at % 2 === 0)
-    : powers;
+/** Powers of ten: every other one where they are close, and three times each too where they are far. */
+function ticksOf({ least, most }: LatencyAxis, yOf: Scale): Milliseconds[] {
+  const decade: CssPixels = yOf(most / 10) - yOf(most);
+  const factors = decade >= 2.2 * LABEL_GAP ? [3, 1] : [1];
+  return range(Math.floor(Math.log10(most)), Math.log10(least) - 1, decade < LABEL_GAP ? -2 : -1)
+    .flatMap((power) => factors.map((factor) => factor * 10 ** power))
+    .filter((ms) => ms >= least && ms <= most);
 }
 
 function paintDots(

@@ -8,7 +8,6 @@ export type CssPixels = number;
 const NARROWEST_MS = 1e-4;
 /** A selection narrower than this share of the window is too small to make out. */
 const PLAIN_SHARE = 1 / 400;
-const LEGIBLE_SHARE = 1 / 12;
 const PADDING = 0.15;
 /** Pictures reach this share of the window past each side, and begin on a multiple of `CHUNK`. */
 const MARGIN = 0.2;
@@ -48,12 +47,6 @@ export function showing(range: Stretch, window: Stretch): Stretch {
   if (share > 0 && share < PLAIN_SHARE) return centered(range, lengthOf(range) * 10);
   const isInside = range.start >= window.start && range.end <= window.end;
   return isInside ? window : centered(range, lengthOf(window));
-}
-
-/** The whole, unless a range would be too narrow in it for words; then the range's surroundings. */
-export function legible(range: Stretch, whole: Stretch): Stretch {
-  const share = lengthOf(range) / lengthOf(whole);
-  return share > 0 && share < LEGIBLE_SHARE ? centered(range, lengthOf(range) * 3) : whole;
 }
 
 /** One or two pixels to a bucket. A small pan or zoom gives the same buckets again. */

@@ -56,7 +56,8 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly ActorRo
   };
   const slices = lazy(() => sliceLanes(model, id, depths()).slice(showsSlices ? 1 : 0));
   const collections = lazy(() => (isThread ? collectionsLanes(model, id, first) : []));
-  const tucksCollections = hasSamples && !collectsNotably(model, first);
+  const tucksCollections =
+    isThread && index.collectionsByThread.count(first) > 0 && !collectsNotably(model, first);
   const samples = lazy(() => [
     ...(tucksCollections ? collections() : []),
     ...sampleLanes(model, id, first),
@@ -76,7 +77,7 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly ActorRo
       ...(tucksCollections ? [] : collections()),
     ]),
     slices: hasDeeper ? { lanes: slices, startsOpen: true } : undefined,
-    samples: hasSamples ? { lanes: samples, startsOpen: !hasStates } : undefined,
+    samples: hasSamples || tucksCollections ? { lanes: samples, startsOpen: !hasStates } : undefined,
   };
 }
 
@@ -115,9 +116,9 @@ export function groupLane(
   };
 }
 
-/** Most such tasks only wait to be called, so the chart leaves their waiting out. */
-export function plumbingLane(trace: OpenTrace, id: string, actors: readonly ActorRow[]): Lane {
-  const lane = groupLane(trace, id, 'runtime and libraries', actors, [State.Running, State.Ready]);
+/** Most such threads and tasks only wait to be called, so the chart leaves their waiting out. */
+export function plumbingLane(trace: OpenTrace, id: string, name: string, actors: readonly ActorRow[]): Lane {
+  const lane = groupLane(trace, id, name, actors, [State.Running, State.Ready]);
   return { ...lane, detail: undefined, identity: undefined };
 }
 

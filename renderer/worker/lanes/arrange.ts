@@ -44,22 +44,25 @@ function rootOf(lane: Lane): Lane {
 }
 
 /** Folding their heading sends the lanes back to their usual places. */
-function findingRows(maker: RowMaker, wishes: Arrangement, told: FindingLanes): Row[] {
-  const { heading, members } = told;
+function findingRows(
+  maker: RowMaker,
+  wishes: Arrangement,
+  { heading, members }: FindingLanes,
+): Row[] {
   if (wishes.hidden.includes(heading.id)) return [];
   const expanded = wishes.expanded[heading.id] ?? true;
   const top = { depth: 0, parent: '', process: heading.id, pinned: false };
   const elsewhere = new Set([...wishes.hidden, ...wishes.pinned]);
   const shown = members.filter(({ lane }) => expanded && !elsewhere.has(lane.id));
-  // There is room for one overlay, and for no call stacks.
+  // There is room for one overlay, and for no call stacks or marks.
   const withOverlay = shown.find(({ lane }) => lane.series?.startsOpen)?.lane;
   return [
     ...maker.rowsOf(heading, top, expanded),
-    ...shown.flatMap(({ lane, role }) => {
+    ...shown.flatMap(({ lane, ...told }) => {
       const place = { ...top, depth: 1, parent: heading.id, process: rootOf(lane).id };
       const defaults = { calls: false, overlay: lane === withOverlay };
       const [own, ...parts] = maker.rowsOf(lane, place, undefined, defaults);
-      return [{ ...own, role }, ...parts];
+      return [{ ...own, ...told }, ...parts.filter(({ kind }) => kind !== 'marks')];
     }),
   ];
 }

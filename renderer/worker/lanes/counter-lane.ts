@@ -1,11 +1,13 @@
+import { HEAP_BYTES } from '../../../core/format/vocabulary';
 import { textOf } from '../../../core/model/names';
 import type { Model } from '../../../core/model/model';
 import { firstAfter } from '../../../core/model/row-index';
 import type { CounterRow } from '../../../core/model/rows';
+import { formatBytes } from '../../../core/text/units';
 import { FIRST_IDENTITY } from '../../shared/colors';
 import { lazy } from '../../shared/lazy';
 import { emptyColumns, fillColumn } from '../pictures/columns';
-import type { Buckets, Picture } from '../../shared/picture';
+import { type Buckets, FAINT, type Picture } from '../../shared/picture';
 import type { Subject } from '../../shared/subject';
 import { nameShades } from './call-lanes';
 import type { Lane, LaneContent } from './lane';
@@ -23,7 +25,11 @@ export function counterLane(model: Model, id: string, counter: CounterRow): Lane
 function counterContent(model: Model, counter: CounterRow): LaneContent {
   const { time, value } = model.counterValues;
   const rows = model.index.valuesByCounter.of(counter);
-  const tone = FIRST_IDENTITY + nameShades(model)(model.counters.name[counter]);
+  const name = model.counters.name[counter];
+  // The agents read the size of the heap only now and then.
+  const isHeap = textOf(model, name) === HEAP_BYTES;
+  const tone = (FIRST_IDENTITY + nameShades(model)(name)) | (isHeap ? FAINT : 0);
+  const format = isHeap ? formatBytes : (figure: number): string => numbers().format(figure);
   let [low, high] = [0, 0];
   for (const row of rows) {
     if (!Number.isFinite(value[row])) continue;
@@ -45,7 +51,7 @@ function counterContent(model: Model, counter: CounterRow): LaneContent {
       const level = 1 + Math.round(((peak - low) / (high - low || 1)) * (LEVELS - 1));
       fillColumn(columns, bucket, 0, level, tone);
     }
-    return { buckets, columns, scale: `${numbers().format(low)} to ${numbers().format(high)}` };
+    return { buckets, columns, scale: `${low && format(low)} to ${format(high)}` };
   };
 
   const readingAt = (at: number): Subject | undefined =>

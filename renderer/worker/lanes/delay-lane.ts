@@ -3,7 +3,10 @@
  * the longest, or the length so far of the step that is running, whichever is more. A long step
  * counts even if no task is seen to wait, since a request that lies unread in its socket does.
  */
-import type { ResourceRow } from '../../../core/model/rows';
+import { isInternal, observes } from '../../../core/analysis/queries';
+import { ActorFlag, Feature } from '../../../core/format/vocabulary';
+import type { Model } from '../../../core/model/model';
+import type { HoldRow, ResourceRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatDuration } from '../../../core/text/units';
@@ -19,10 +22,22 @@ import type { Lane, LaneContent } from './lane';
 
 const NOTABLE_DELAY_MS = 25;
 
-export function delayLane({ pyramids }: OpenTrace, owner: string, loop: ResourceRow): Lane {
+/** The step that starts the program delays nothing: the loop has not begun to turn. */
+function startUpStep(model: Model, loop: ResourceRow): HoldRow {
+  const steps = model.index.holdsByResource.of(loop);
+  const first = steps.find((step) => !isInternal(model, model.holds.actor[step]));
+  if (first === undefined) return NONE;
+  const isMidway =
+    observes(model, model.resources.process[loop], Feature.Attached) ||
+    model.actors.flags[model.holds.actor[first]] & ActorFlag.Existing;
+  return isMidway ? NONE : first;
+}
+
+export function delayLane({ model, pyramids }: OpenTrace, owner: string, loop: ResourceRow): Lane {
   const content = (): LaneContent => {
     const [waiters, steps] = [pyramids.waitersOf(loop), pyramids.holdsOf(loop)];
-    const draw = (buckets: Buckets): Picture => drawDelay([waiters, steps], buckets);
+    const startUp = startUpStep(model, loop);
+    const draw = (buckets: Buckets): Picture => drawDelay(waiters, steps, startUp, buckets);
     const [ofWaiters, ofSteps] = [
       pyramidContent(waiters, 'span', draw),
       pyramidContent(steps, 'hold', draw),
@@ -33,9 +48,10 @@ export function delayLane({ pyramids }: OpenTrace, owner: string, loop: Resource
 }
 
 /** Raises each bucket to the greatest age that a row of the pyramid reaches in it. */
-function climb(delays: Float64Array, pyramid: Pyramid, buckets: Buckets): void {
+function climb(delays: Float64Array, pyramid: Pyramid, buckets: Buckets, except: AnyRow): void {
   const { start, end } = pyramid.stretches;
   const add = (row: AnyRow): void => {
+    if (row === except) return;
     const first = Math.max(0, Math.floor((start[row] - buckets.start) / buckets.step));
     for (let bucket = first; bucket < buckets.count; bucket++) {
       const edge = buckets.start + (bucket + 1) * buckets.step;
@@ -47,9 +63,10 @@ function climb(delays: Float64Array, pyramid: Pyramid, buckets: Buckets): void {
   for (const row of pyramid.summarize(buckets).longest.rows) if (row !== NONE) add(row);
 }
 
-function drawDelay(pyramids: readonly Pyramid[], buckets: Buckets): Picture {
+function drawDelay(waiters: Pyramid, steps: Pyramid, startUp: HoldRow, buckets: Buckets): Picture {
   const delays = new Float64Array(buckets.count);
-  for (const pyramid of pyramids) climb(delays, pyramid, buckets);
+  climb(delays, waiters, buckets, NONE);
+  climb(delays, steps, buckets, startUp);
 
   // A delay that is nothing beside the stretch in sight should not fill the chart.
   const least = Math.min(NOTABLE_DELAY_MS, 32 * buckets.step);

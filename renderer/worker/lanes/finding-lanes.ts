@@ -1,16 +1,30 @@
 /** The few lanes that tell a finding: who was held up, at which resource, and who was in the way. */
 import { FINDING_TITLES, type Finding } from '../../../core/analysis/findings/finding';
-import { nameKey, spansDuring } from '../../../core/analysis/queries';
+import { isMainThread, spansDuring } from '../../../core/analysis/queries';
+import { whoIs } from '../../../core/analysis/requests/owners';
+import { HEAP_BYTES } from '../../../core/format/vocabulary';
 import type { Milliseconds } from '../../../core/model/model';
+import { actorName, textOf } from '../../../core/model/names';
 import type { ActorRow } from '../../../core/model/rows';
 import type { OpenTrace } from '../open-trace';
 import { overlapOf } from '../panels/places';
 import { LOST_TONES } from '../tones';
 import type { Lane } from './lane';
+import { patternOf } from './task-groups';
+
+export interface FindingLane {
+  readonly lane: Lane;
+  readonly role?: Role;
+  /** What to call it here, where its own name says too little. */
+  readonly name?: string;
+  readonly detail?: string;
+}
 
 export interface FindingLanes {
   readonly heading: Lane;
-  readonly members: readonly { readonly lane: Lane; readonly role?: Role }[];
+  readonly members: readonly FindingLane[];
+  /** Whose waits tell the finding: those who were held up. */
+  readonly waiters: readonly ActorRow[];
 }
 
 export type Role = 'held up' | 'in the way';
@@ -41,37 +55,62 @@ function victimsOf(trace: OpenTrace, finding: Finding): ActorRow[] {
   const others = finding.actors.slice(1, MOST_CANDIDATES);
   if (finding.kind === 'deadlock') return others.slice(0, MOST_DEADLOCKED - 1);
   const lost = new Map(others.map((actor) => [actor, lostDuring(trace, actor, finding)]));
-  const byName = new Map<number, ActorRow>();
+  const byName = new Map<string, ActorRow>();
   for (const actor of others.toSorted((a, b) => (lost.get(b) ?? 0) - (lost.get(a) ?? 0))) {
-    const name = nameKey(trace.model, actor);
+    const name = patternOf(whoIs(trace.model, actor, finding.startMs));
     if (!byName.has(name)) byName.set(name, actor);
   }
   return [...byName.values()].slice(0, MOST_VICTIMS);
 }
 
+/** The size of the heap tells why collections are slow. */
+function heapLane({ model, lanes }: OpenTrace, finding: Finding): Lane | undefined {
+  if (finding.kind !== 'gc-pauses') return undefined;
+  const { name, process } = model.counters;
+  const home = model.actors.process[finding.actors[0]];
+  return lanes.byCounter.get(
+    name.findIndex(
+      (text, counter) => process[counter] === home && textOf(model, text) === HEAP_BYTES,
+    ),
+  );
+}
+
 export function findingLanes(trace: OpenTrace, finding: Finding): FindingLanes {
-  const { lanes } = trace;
-  const victims = victimsOf(trace, finding);
+  const { model, lanes } = trace;
+  const { kind, actors, resources, startMs, endMs } = finding;
   const isHeldUp = (actor: ActorRow): boolean =>
-    lostDuring(trace, actor, finding) > (finding.endMs - finding.startMs) * HELD_UP_SHARE;
-  const hasCulprit = finding.kind !== 'deadlock' && victims.some(isHeldUp);
-  const wanted: { lane?: Lane; role?: Role }[] = [
-    ...victims.map((actor) => ({
-      lane: lanes.laneOf(actor),
-      role: hasCulprit && isHeldUp(actor) ? ('held up' as const) : undefined,
-    })),
-    ...finding.resources
-      .slice(0, MOST_RESOURCES)
-      .map((resource) => ({ lane: lanes.byResource.get(resource) })),
-    ...finding.actors.slice(0, 1).map((actor) => ({
-      lane: lanes.laneOf(actor),
-      role: hasCulprit ? ('in the way' as const) : undefined,
-    })),
+    lostDuring(trace, actor, finding) > (endMs - startMs) * HELD_UP_SHARE;
+  const others = victimsOf(trace, finding);
+  // In these, everyone is in the way of everyone else.
+  const hasCulprit = kind !== 'deadlock' && kind !== 'gil-bound' && others.some(isHeldUp);
+  const victims = hasCulprit ? others.filter(isHeldUp) : others;
+  const cast = [...victims, ...actors.slice(0, 1)];
+  const spansProcesses = new Set(cast.map((actor) => model.actors.process[actor])).size > 1;
+  const memberOf = (actor: ActorRow, role: Role | false): Partial<FindingLane> => {
+    const lane = lanes.laneOf(actor);
+    // A worker thread or a job goes by the route that it works for.
+    const name = isMainThread(model, actor)
+      ? actorName(model, actor)
+      : whoIs(model, actor, Math.min((startMs + endMs) / 2, model.actors.end[actor]));
+    const pid = model.processes[model.actors.process[actor]]?.pid;
+    return {
+      lane,
+      role: role || undefined,
+      ...(name !== actorName(model, actor) && { name, detail: lane?.name }),
+      ...(spansProcesses && { detail: `pid ${pid}` }),
+    };
+  };
+  const wanted: Partial<FindingLane>[] = [
+    ...victims.map((actor) => memberOf(actor, hasCulprit && 'held up')),
+    ...resources.slice(0, MOST_RESOURCES).map((row) => ({ lane: lanes.byResource.get(row) })),
+    ...actors.slice(0, 1).map((actor) => memberOf(actor, hasCulprit && 'in the way')),
+    { lane: heapLane(trace, finding) },
   ];
   return {
-    heading: { id: 'finding', kind: 'heading', name: FINDING_TITLES[finding.kind] },
-    members: wanted.flatMap(({ lane, role }, at) =>
-      lane && wanted.findLastIndex((other) => other.lane === lane) === at ? { lane, role } : [],
+    heading: { id: 'finding', kind: 'heading', name: FINDING_TITLES[kind] },
+    members: wanted.flatMap(({ lane, ...rest }, at) =>
+      lane && wanted.findLastIndex((other) => other.lane === lane) === at ? { lane, ...rest } : [],
     ),
+    waiters: (hasCulprit ? victims : [...actors.slice(0, 1), ...victims]).filter(isHeldUp),
   };
 }

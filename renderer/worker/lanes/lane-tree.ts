@@ -11,7 +11,7 @@ import type { OpenTrace } from '../open-trace';
 import { counterLane } from './counter-lane';
 import { Directory } from './directory';
 import { findingLanes } from './finding-lanes';
-import { firstFew, withChildren } from './folders';
+import { firstFew, folder, withChildren } from './folders';
 import type { Lane } from './lane';
 import { latencyLane } from './latency-lane';
 import { Members } from './members';
@@ -22,6 +22,8 @@ import { groupTasks } from './task-groups';
 /** How many of each are in plain sight at first. The rest are a click away. */
 const OPEN_LOCKS = 4;
 const OPEN_COUNTERS = 4;
+/** A lock whose waiters lost less than this share of the trace is folded away. */
+const NOTABLE_LOCK_SHARE = 0.01;
 
 /** Every lane of a trace: by process, its resources, its threads with their tasks, and its counters. */
 export class LaneTree extends Directory {
@@ -121,12 +123,14 @@ export class LaneTree extends Directory {
       lostTo[resource] > 0 || this.named.has(resource);
     const locks = all
       .filter((resource) => isLock(resource) && matters(resource) && isHeld(model, resource))
-      .map(laneOf)
-      .sort((a, b) => (b.lostMs ?? 0) - (a.lostMs ?? 0));
-    return [
-      ...runtimes.map(laneOf),
-      ...firstFew(`${process}/locks`, 'more contended lock', locks, OPEN_LOCKS),
-    ];
+      .sort((a, b) => lostTo[b] - lostTo[a]);
+    const isNotable = (resource: ResourceRow, rank: number): boolean =>
+      rank < OPEN_LOCKS &&
+      (lostTo[resource] >= NOTABLE_LOCK_SHARE * model.info.durationMs || this.named.has(resource));
+    const shown = [...runtimes, ...locks.filter(isNotable)].map(laneOf);
+    const rest = locks.filter((resource, rank) => !isNotable(resource, rank)).map(laneOf);
+    const noun = rest.length < locks.length ? 'more contended lock' : 'briefly contended lock';
+    return rest.length > 0 ? [...shown, folder(`${process}/locks`, noun, rest)] : shown;
   }
 
   private counters(process: string, all: readonly CounterRow[]): readonly Lane[] {

@@ -1,8 +1,9 @@
 /** The lanes of the threads and tasks of a process, with like ones grouped. */
-import { group, min, sum } from 'd3-array';
+import { ascending, group, groups, min, sum } from 'd3-array';
 import { isMainThread } from '../../../core/analysis/queries';
 import { actorName, baseName, textOf } from '../../../core/model/names';
 import type { ActorRow } from '../../../core/model/rows';
+import { findingsAndNotes } from '../../shared/findings';
 import { lazy } from '../../shared/lazy';
 import type { SeriesRow } from '../../shared/rows';
 import { shownSite } from '../../shared/text';
@@ -12,7 +13,7 @@ import type { Directory } from './directory';
 import { withChildren } from './folders';
 import type { Lane } from './lane';
 import { type Member, ordered } from './ordering';
-import { isPlumbing, servesRequests } from './plumbing';
+import { isLibraryThread, isPlumbing, servesRequests } from './plumbing';
 import { seriesLane, seriesToOpen } from './series-lane';
 import { overlapInTime, packTasks, patternOf, type TaskGroup } from './task-groups';
 
@@ -36,6 +37,7 @@ function gathered(lane: Lane, members: readonly Member[]): Member {
 export class Members {
   private readonly seriesByActor: Map<ActorRow, SeriesRow[]>;
   private readonly involved: ReadonlySet<ActorRow>;
+  private readonly named: ReadonlySet<ActorRow>;
   private readonly openSeries: ReadonlySet<SeriesRow>;
 
   constructor(
@@ -45,6 +47,9 @@ export class Members {
     const { series, findings } = trace.analysis;
     this.seriesByActor = group(series.keys(), (row) => series[row].actor);
     this.involved = new Set(findings.flatMap((finding) => finding.actors));
+    this.named = new Set(
+      findingsAndNotes(trace.analysis).flatMap(({ actors }) => actors.slice(0, UNPACKED_TASKS)),
+    );
     this.openSeries = seriesToOpen(trace, this.involved);
   }
 
@@ -65,22 +70,30 @@ export class Members {
       );
     const isAlone = (thread: ActorRow): boolean =>
       isMainThread(model, thread) || pyramids.totals().known[thread] === 0;
-    const alike = group(threads, (thread) =>
-      isAlone(thread) ? thread : patternOf(nameOf(thread)),
+    const runsOwnTasks = (thread: ActorRow): boolean =>
+      tasksOf?.get(thread)?.some((tasks) => !isPlumbing(model, tasks)) ?? false;
+    const alike = groups(threads, (thread) => (isAlone(thread) ? thread : patternOf(nameOf(thread))));
+    const few = alike.flatMap(([, all]) => (all.length < LIKE_THREADS ? all : []));
+    const plumbing = few.filter(
+      (thread) => !isAlone(thread) && !runsOwnTasks(thread) && isLibraryThread(model, thread),
     );
-    return [...alike].flatMap(([pattern, all]) => {
-      const members = all.map(memberOf);
-      if (all.length < LIKE_THREADS) return members;
+    const folded = new Set(plumbing.length > 1 && plumbing.length < threads.length ? plumbing : []);
+    const crowds = alike.flatMap(([pattern, all]) => {
+      if (all.length < LIKE_THREADS) return [];
       const name = namesakes.get(nameOf(all[0]))?.length === all.length ? nameOf(all[0]) : pattern;
       const id = this.directory.uniqueId(`${process}/threads ${pattern}`);
-      return gathered(groupLane(this.trace, id, String(name), all), members);
+      return gathered(groupLane(this.trace, id, String(name), all), all.map(memberOf));
     });
+    const shown = [...few.filter((thread) => !folded.has(thread)).sort(ascending).map(memberOf), ...crowds];
+    if (folded.size === 0) return shown;
+    const lane = plumbingLane(this.trace, `${process}/library threads`, 'threads of libraries', plumbing);
+    return [...shown, { ...gathered(lane, plumbing.map(memberOf)), rank: Infinity, isLast: true }];
   }
 
   /** The user's tasks, and then one lane for those of the runtime and of libraries. */
-  tasks(owner: string, groups: readonly TaskGroup[]): Member[] {
+  tasks(owner: string, all: readonly TaskGroup[]): Member[] {
     const { trace } = this;
-    const namesakes = group(groups, ({ name }) => name);
+    const namesakes = group(all, ({ name }) => name);
     const memberOf = (tasks: TaskGroup): Member => {
       const member = this.taskGroup(owner, tasks);
       if (tasks.site && namesakes.get(tasks.name)?.length !== 1) {
@@ -95,11 +108,11 @@ export class Members {
           }
         : member;
     };
-    const kinds = group(groups, (tasks) => isPlumbing(trace.model, tasks));
+    const kinds = group(all, (tasks) => isPlumbing(trace.model, tasks));
     const [own, plumbing] = [kinds.get(false) ?? [], kinds.get(true) ?? []];
-    if (plumbing.length < 2) return groups.map(memberOf);
+    if (plumbing.length < 2) return all.map(memberOf);
     const actors = plumbing.flatMap((tasks) => tasks.actors);
-    const lane = plumbingLane(trace, `${owner}/plumbing`, actors);
+    const lane = plumbingLane(trace, `${owner}/plumbing`, 'runtime and libraries', actors);
     const folded = gathered(lane, plumbing.map(memberOf));
     return [...own.map(memberOf), { ...folded, rank: Infinity, isLast: true }];
   }
@@ -107,7 +120,7 @@ export class Members {
   private thread(
     process: string,
     thread: ActorRow,
-    groups: readonly TaskGroup[],
+    all: readonly TaskGroup[],
     hasNamesake: boolean,
   ): Member {
     const { model } = this.trace;
@@ -115,7 +128,7 @@ export class Members {
     const id = this.directory.uniqueId(`${process}/thread ${tid || actorName(model, thread)}`);
     const lane = actorLane(this.trace, id, [thread]);
     if (hasNamesake && tid) Object.assign(lane, { name: `${lane.name} (${tid})` });
-    const tasks = this.tasks(id, groups);
+    const tasks = this.tasks(id, all);
     const own = this.member(withChildren(lane, ordered(id, tasks, OPEN_TASK_LANES), true), [
       thread,
     ]);
@@ -134,7 +147,15 @@ export class Members {
     const lane = groupLane(trace, id, name, actors);
     const lanes = lazy(() => {
       const isFew = actors.length <= UNPACKED_TASKS;
-      const rows = isFew ? actors.map((actor) => [actor]) : packTasks(trace.model, actors);
+      // Whoever a finding names has a row alone, so that it shows nobody else's waits.
+      const isAlone = (actor: ActorRow): boolean => isFew || this.named.has(actor);
+      const rows = [
+        ...actors.filter(isAlone).map((actor) => [actor]),
+        ...packTasks(
+          trace.model,
+          actors.filter((actor) => !isAlone(actor)),
+        ),
+      ];
       return rows.map((row, at) => {
         const child = actorLane(trace, `${id}/${at}`, row);
         const packed = { ...child, name: row.length > 1 ? name : child.name, parent: lane };

@@ -1,6 +1,8 @@
 /** Who has the GIL, a loop or a lock, and under that, who waits for it. */
+import { rollups } from 'd3-array';
 import { whoIs } from '../../../core/analysis/requests/owners';
 import { ResourceKind } from '../../../core/format/vocabulary';
+import type { Milliseconds, Model } from '../../../core/model/model';
 import { RESOURCE_KIND_NAMES, resourceName } from '../../../core/model/names';
 import type { HoldRow, ResourceRow, SpanRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
@@ -16,6 +18,8 @@ import { pyramidContent, statesContent, withDuration } from './contents';
 import { delayLane } from './delay-lane';
 import type { Lane, LaneContent } from './lane';
 
+/** Of the holders of a full pool, so many are looked at to name it. */
+const MOST_NAMED = 100;
 const ALL_SHADES = [0, 1, 2, 3, 4, 5, 6, 7];
 
 export function resourceLane(trace: OpenTrace, id: string, resource: ResourceRow): Lane {
@@ -51,6 +55,11 @@ function overlaps({ stretches: { rows, start, end } }: Pyramid): boolean {
   return sorted.some((row, at) => at > 0 && start[row] < end[sorted[at - 1]]);
 }
 
+function holderName(model: Model, hold: HoldRow, time: Milliseconds): string {
+  const actor = model.holds.actor[hold];
+  return actor === NONE ? 'someone unseen' : whoIs(model, actor, time);
+}
+
 function holdersContent({ model, pyramids }: OpenTrace, resource: ResourceRow): LaneContent {
   const { holds, resources } = model;
   const pyramid = pyramids.holdsOf(resource);
@@ -64,13 +73,22 @@ function holdersContent({ model, pyramids }: OpenTrace, resource: ResourceRow): 
       levels: LEVELS,
       least: least || 1,
       scaleOf,
+      fullTextsOf(rows, time) {
+        const named = rows.slice(0, MOST_NAMED).map((hold) => holderName(model, hold, time));
+        const [[name, count]] = rollups(
+          named,
+          (alike) => alike.length,
+          (name) => name,
+        ).sort((a, b) => b[1] - a[1]);
+        const others = count < named.length ? ' and others' : '';
+        return [`held by ${name}${others}`, `${name}${others}`];
+      },
     };
     return pyramidContent(pyramid, 'hold', (buckets) => drawCrowd(crowd, buckets));
   }
   const verb = resources.kind[resource] === ResourceKind.Loop ? 'runs' : 'held by';
   const wordsOf = (hold: HoldRow): string[] => {
-    const actor = holds.actor[hold];
-    const name = actor === NONE ? 'someone unseen' : whoIs(model, actor, holds.start[hold]);
+    const name = holderName(model, hold, holds.start[hold]);
     return [`${verb} ${name}`, name];
   };
   const band: Band = {

@@ -2,7 +2,7 @@
 import { bisectLeft, bisectRight } from 'd3-array';
 import { CAUSE_NAMES, type Cause } from '../../../core/analysis/causes/cause';
 import { partsOf, type Series } from '../../../core/analysis/periodic/series';
-import { isInternal, isUserStack } from '../../../core/analysis/queries';
+import { isInternal } from '../../../core/analysis/queries';
 import type { ActorRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { formatDuration } from '../../../core/text/units';
@@ -36,9 +36,8 @@ export function seriesToOpen(
 ): Set<SeriesRow> {
   const rowsWhere = (fits: (series: Series) => boolean): SeriesRow[] =>
     analysis.series.flatMap((series, row) => (fits(series) ? row : []));
-  const isOwn = ({ origin, actor, stack }: Series): boolean =>
-    origin === 'declared' ||
-    (!isInternal(model, actor) && (stack === NONE || isUserStack(model, stack)));
+  const isOwn = ({ origin, actor, inLibrary }: Series): boolean =>
+    origin === 'declared' || (!inLibrary && !isInternal(model, actor));
   const wasBadlyLate = ({ jitterMs, periodMs }: Series): boolean =>
     jitterMs.max >= Math.max(periodMs, BADLY_LATE_MS);
   const troubled = rowsWhere(

@@ -17,6 +17,8 @@ export interface Contents {
   readonly routes?: Route['origin'];
   readonly hasLines: boolean;
   readonly openWaits: number;
+  /** Whether any request failed or was never answered. */
+  readonly hasBadRequests: boolean;
   readonly slices: number;
   readonly marks: number;
   readonly samples: number;
@@ -37,6 +39,9 @@ export function contentsOf({ model, analysis }: OpenTrace): Contents {
     routes: analysis.routes.at(0)?.origin,
     hasLines: analysis.waits.length + analysis.lines.length + analysis.openWaits.length > 0,
     openWaits: sum(analysis.openWaits, ({ count }) => count),
+    hasBadRequests: analysis.routes.some(
+      ({ origin, failed, unfinished }) => origin === 'request' && failed + unfinished > 0,
+    ),
     slices: model.slices.length,
     marks: model.marks.length,
     samples: model.samples.length,

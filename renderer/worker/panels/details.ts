@@ -6,14 +6,15 @@ import type { Finding } from '../../../core/analysis/findings/finding';
 import type { TickPick } from '../../../core/analysis/periodic/marked-beats';
 import { partsOf } from '../../../core/analysis/periodic/series';
 import type { Stretch } from '../../../core/analysis/queries';
+import { requestOf } from '../../../core/analysis/requests/owners';
 import { classifySpan, storyOf, waitsForHolders } from '../../../core/analysis/waits/story';
 import { ResourceKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName, resourceName } from '../../../core/model/names';
-import type { SpanRow, StackRow } from '../../../core/model/rows';
+import type { RequestRow, SpanRow, StackRow } from '../../../core/model/rows';
 import { HoldFlag, State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
-import { findingsAndNotes } from '../../shared/findings';
+import { findingsAndNotes, isAboutRequests } from '../../shared/findings';
 import type { AnyRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
 import { describe, type Description } from '../subjects/describe';
@@ -43,7 +44,8 @@ export interface Details extends Stretch {
   readonly chain: readonly ChainLink[];
   readonly hasPath: boolean;
   readonly stack?: Stack;
-
+  /** For a finding about slow requests: the one that shows it. */
+  readonly request?: RequestRow;
   /** How to make ticks of it and its like. */
   readonly pick?: TickPick;
 }
@@ -186,6 +188,14 @@ function involvedIn(model: Model, finding: Finding): Fact[] {
     .map((text) => ({ label: '', text, subject: firstByName.get(text) }));
 }
 
+function exampleRequest(model: Model, finding: Finding): RequestRow | undefined {
+  if (!isAboutRequests(finding)) return undefined;
+  const middle = (finding.startMs + finding.endMs) / 2;
+  return finding.actors
+    .map((actor) => requestOf(model, actor, middle))
+    .findLast((row) => row !== NONE);
+}
+
 export function detailsOf(trace: OpenTrace, subject: Subject): Details | undefined {
   if (!trace.has(subject)) return undefined;
   const { model, analysis, pyramids } = trace;
@@ -204,6 +214,8 @@ export function detailsOf(trace: OpenTrace, subject: Subject): Details | undefin
     breakdowns: breakdownsOf(trace, subject, { start, end }).filter(
       ({ shares }) => shares.length > 0,
     ),
+    request:
+      kind === 'finding' ? exampleRequest(model, findingsAndNotes(analysis)[row]) : undefined,
     chain: chainOf(trace, subject),
     hasPath: !!stretch && stretch.end > stretch.start && pyramids.totals().known[stretch.actor] > 0,
     stack: stackOfSubject(trace, subject),

@@ -5,7 +5,7 @@ import type { Finding } from '../../../core/analysis/findings/finding';
 import { partsOf } from '../../../core/analysis/periodic/series';
 import { WaitReason } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
-import type { SpanRow } from '../../../core/model/rows';
+import type { ActorRow, SpanRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { findingsAndNotes } from '../../shared/findings';
@@ -32,14 +32,14 @@ function explainMiddle(model: Model, { actor, start, end }: ActorStretch): WaitL
 }
 
 /** The wait that shows a finding best. Where nobody waited for long, what its culprit ran. */
-function explainFinding(model: Model, { actors, startMs, endMs }: Finding): WaitLink[] {
+function explainFinding(model: Model, { actors, startMs, endMs }: Finding, waiters: readonly ActorRow[]): WaitLink[] {
   const { spans, waits } = model;
   const range = { start: startMs, end: endMs };
   const isCostly = (span: SpanRow): boolean =>
     spans.state[span] === State.Ready ||
     (spans.state[span] === State.Blocked && waits.reason[spans.wait[span]] !== WaitReason.Work);
   const worst = greatest(
-    actors
+    (waiters.length > 0 ? waiters : actors)
       .slice(0, MOST_VICTIMS)
       .map((actor) => longestSpan(model, actor, range, isCostly))
       .filter((span) => span !== NONE),
@@ -61,7 +61,7 @@ function explain(trace: OpenTrace, subject: Subject): WaitLink[] {
     case 'actor':
       return explainWait(model, row);
     case 'finding':
-      return explainFinding(model, findingsAndNotes(analysis)[row]);
+      return explainFinding(model, findingsAndNotes(analysis)[row], trace.lanes.findingLanes(row)?.waiters ?? []);
     case 'span':
       return explainMiddle(model, { ...locate(trace, subject), actor: model.spans.actor[row] });
     case 'request':

@@ -1,11 +1,13 @@
 /** The picture of rows that overlap: how many there are at a time, stacked by shade. */
 import { maxIndex } from 'd3-array';
+import type { Milliseconds } from '../../../core/model/model';
 import type { Tone } from '../../shared/colors';
-import { emptyColumns, fillColumn, TRACE_AMOUNT } from './columns';
+import { emptyColumns, fillColumn, totalCover, TRACE_AMOUNT } from './columns';
 import { outliers, stalls } from './outliers';
-import { type Buckets, type Picture, styled } from '../../shared/picture';
+import { type Buckets, type Label, type Picture, styled } from '../../shared/picture';
+import type { AnyRow } from '../../shared/rows';
 import type { Pyramid } from './pyramid';
-import { SHADES } from './summary';
+import { SHADES, type Summary } from './summary';
 
 export interface Crowd {
   readonly pyramid: Pyramid;
@@ -18,9 +20,14 @@ export interface Crowd {
   readonly scaleOf: (most: number) => string;
   /** The height stands for at least this many. */
   readonly least?: number;
+  /** What to call a stretch in which the chart is full, given the rows in the middle of it. */
+  readonly fullTextsOf?: (rows: readonly AnyRow[], time: Milliseconds) => readonly string[];
 }
 
 const SAMPLES = 256;
+/** In buckets: the narrowest stretch to get a label. */
+const LABEL_WIDTH = 50;
+const FULL_SHARE = 0.75;
 
 /** By shade. A column mixes many rows, so each shade has the look of most of its rows. */
 function usualTones({ pyramid, accuracy, firstTone }: Crowd): Tone[] {
@@ -31,6 +38,23 @@ function usualTones({ pyramid, accuracy, firstTone }: Crowd): Tone[] {
     votes[pyramid.shadeOf(rows[at])][accuracy[rows[at]]]++;
   }
   return votes.map((counts, shade) => styled(firstTone + shade, maxIndex(counts)));
+}
+
+function fullLabels(crowd: Crowd, { buckets, cover }: Summary, most: number): Label[] {
+  const { pyramid, firstTone, fullTextsOf } = crowd;
+  const labels: Label[] = [];
+  for (let bucket = 0, first = 0; fullTextsOf && bucket <= buckets.count; bucket++) {
+    if (bucket < buckets.count && totalCover(cover, bucket) >= FULL_SHARE * most) continue;
+    if (bucket - first >= LABEL_WIDTH) {
+      const [start, end] = [first, bucket].map((edge) => buckets.start + edge * buckets.step);
+      const [middle, rows] = [(start + end) / 2, [] as AnyRow[]];
+      pyramid.each(middle, middle, (row) => rows.push(row));
+      const tone = firstTone + pyramid.shadeOf(rows[0]);
+      if (rows.length > 0) labels.push({ start, end, tone, texts: fullTextsOf(rows, middle) });
+    }
+    first = bucket + 1;
+  }
+  return labels;
 }
 
 export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
@@ -69,6 +93,7 @@ export function drawCrowd(crowd: Crowd, buckets: Buckets): Picture {
     buckets,
     columns,
     boxes: Float64Array.from(boxes),
+    labels: fullLabels(crowd, summary, most),
     scale: crowd.scaleOf(most),
     stalls: stalls(summary, pyramid.stretches),
   };

@@ -44,7 +44,7 @@ export interface RequestReport {
 }
 
 /** A request is slower than usual from this many times the typical one. */
-const SLOWER = 1.1;
+const SLOWER = 1.5;
 
 /** The first of these that is given decides which request is meant. */
 export interface RequestChoice {

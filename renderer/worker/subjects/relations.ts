@@ -1,17 +1,17 @@
 import { Cause } from '../../../core/analysis/causes/cause';
 import { partsOf } from '../../../core/analysis/periodic/series';
-import { isThread, nameKey, rowAt, type Stretch } from '../../../core/analysis/queries';
-import { firstAfter } from '../../../core/model/row-index';
+import { isThread, rowAt, type Stretch } from '../../../core/analysis/queries';
 import type { SpanRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { findingsAndNotes } from '../../shared/findings';
 import type { FindingRow, SeriesRow, TickRow } from '../../shared/rows';
 import type { OpenTrace } from '../open-trace';
+import { longestSpan } from '../panels/places';
 import { LOST_TONES } from '../tones';
 import { holdersDuring } from './blockers';
-import { actorSpot, locate } from './locate';
-import { MOST_HOLDERS, type Relations, Sketch, spanBefore } from './sketch';
+import { actorSpot, locate, type Spot } from './locate';
+import { type Relations, Sketch, spanBefore } from './sketch';
 import { isWholeLane, type Subject } from '../../shared/subject';
 import { sketchFlow, sketchFlows, sketchHold, sketchRunning } from './wake-ups';
 
@@ -36,33 +36,25 @@ export function relationsOf(trace: OpenTrace, subject: Subject): Relations {
   return sketch.relations;
 }
 
+/** It keeps to the lanes that tell the finding, so that no arrow leads off the first screen. */
 function sketchFinding(sketch: Sketch, row: FindingRow): void {
   const { trace, relations } = sketch;
-  const { spans, index } = trace.model;
-  const { kind, actors, startMs, endMs } = findingsAndNotes(trace.analysis)[row];
+  const { model } = trace;
+  const { actors, startMs, endMs } = findingsAndNotes(trace.analysis)[row];
+  const { members = [], waiters = [] } = trace.lanes.findingLanes(row) ?? {};
   const tones = trace.pyramids.tones();
-  const overlap = (span: SpanRow): number =>
-    Math.min(endMs, spans.end[span]) - Math.max(startMs, spans.start[span]);
-  const victims = new Set<number>();
-  for (const actor of actors.slice(0, MOST_HOLDERS)) {
-    const rows = index.spansByActor.of(actor);
-    let worst = NONE;
-    for (let at = firstAfter(rows, spans.end, startMs); spans.start[rows[at]] < endMs; at++) {
-      const isLost = (LOST_TONES >> tones[rows[at]]) & 1;
-      if (isLost && (worst === NONE || overlap(rows[at]) > overlap(worst))) worst = rows[at];
-    }
-    // A short wait, such as the culprit has too, does not make a victim.
-    if (worst === NONE || overlap(worst) < (endMs - startMs) / 4) continue;
-    // Of several victims with one name only the first is drawn, except in a deadlock.
-    if (victims.has(nameKey(trace.model, actor)) && kind !== 'deadlock') continue;
-    victims.add(nameKey(trace.model, actor));
+  const isLost = (span: SpanRow): boolean => ((LOST_TONES >> tones[span]) & 1) === 1;
+  for (const actor of waiters) {
+    const worst = longestSpan(model, actor, { start: startMs, end: endMs }, isLost);
     relations.selected.push(locate(trace, { kind: 'span', row: worst }));
     sketch.wait(worst);
   }
-  if (victims.size === 0 && actors.length > 0) {
-    relations.culprits.push(actorSpot(trace, actors[0], startMs, endMs));
-    relations.holder = spanBefore(trace.model, actors[0], (startMs + endMs) / 2);
-  }
+  const isTold = ({ path }: Spot): boolean => members.some(({ lane }) => lane.id === path[0]);
+  relations.culprits = relations.culprits.filter(isTold);
+  relations.arrows = relations.arrows.filter(({ from, to }) => isTold(from) && isTold(to));
+  if (actors.length === 0 || waiters.length > 0) return;
+  relations.culprits.push(actorSpot(trace, actors[0], startMs, endMs));
+  relations.holder = spanBefore(model, actors[0], (startMs + endMs) / 2);
 }
 
 /** The culprit of one cause of a tick's jitter; of the largest, if none is named. */

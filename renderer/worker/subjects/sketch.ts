@@ -21,15 +21,15 @@ export interface Relations {
   /** The selection itself. A finding has one for each of its victims. */
   readonly selected: Spot[];
   /** Where others held what it waited for. */
-  readonly culprits: Spot[];
-  readonly arrows: Arrow[];
+  culprits: Spot[];
+  arrows: Arrow[];
   /** Where the key for the holder leads. */
   holder?: Subject;
 }
 
 /** More than these would be a hairball. */
 export const MOST_ARROWS = 12;
-export const MOST_HOLDERS = 6;
+const MOST_HOLDERS = 6;
 const MOST_STRETCHES = 60;
 /** A holder with less than this share of the longest holder's time is left out. */
 const NOTABLE_SHARE = 0.1;
@@ -76,7 +76,11 @@ export class Sketch {
           holds === 1
             ? locate(trace, { kind: 'hold', row: longest })
             : { ...resourceSpot(trace, resource, start, end), texts };
-        relations.culprits.push(inResource, actorSpot(trace, actor, start, end));
+        // A holder may have ended without letting go.
+        const { start: born, end: died } = trace.model.actors;
+        const from = died[actor] <= start ? born[actor] : inResource.start;
+        const inOwnLane = actorSpot(trace, actor, from, Math.min(inResource.end, died[actor]));
+        relations.culprits.push(inResource, inOwnLane);
       }
     }
     if (holders.length > 0) relations.holder ??= { kind: 'hold', row: holders[0].longest };

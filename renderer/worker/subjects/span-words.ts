@@ -17,6 +17,7 @@ import type { ActorRow, SpanRow } from '../../../core/model/rows';
 import type { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount } from '../../../core/text/units';
+import { waitsForWork, waitWithin } from '../step-waits';
 
 /** What the waiter of a story calls `other`, who may have the same name. */
 function nameFor(model: Model, story: WaitStory, other: ActorRow, time: Milliseconds): string {
@@ -50,7 +51,6 @@ function holderWords(model: Model, story: WaitStory): string[] {
 function awaitingWords(model: Model, story: WaitStory): string[] {
   const { waits, actors } = model;
   const { actor, wait, resource, other, what } = story;
-  if (wait !== NONE && waits.reason[wait] === WaitReason.Work) return ['waits for work', 'idle'];
   const wants = `waits for ${what}`;
   if (other === NONE || waits.reason[wait] === WaitReason.Room) return [wants, 'waits'];
   const forOther = `waits for ${nameFor(model, story, other, story.end)}`;
@@ -70,12 +70,16 @@ function awaitingWords(model: Model, story: WaitStory): string[] {
 
 function wordsOf(model: Model, span: SpanRow, story: WaitStory): string[] {
   const plain = STATE_NAMES[model.spans.state[span] as State];
+  if (waitsForWork(model, span)) return ['waits for work', 'idle'];
   if (waitsForHolders(story.class)) return [...holderWords(model, story), plain];
   switch (story.class) {
     case WaitClass.Unobserved:
       return ['not observed', plain];
     case WaitClass.Io:
-      return story.what === plain ? [plain] : [`I/O: ${story.what}`, plain];
+      if (story.what !== plain) return [`I/O: ${story.what}`, story.call, plain].filter(Boolean);
+      return story.isIdle && model.index.stepsByThread.count(story.actor) > 0
+        ? ['idle: its loop waits for events', 'idle']
+        : [plain];
     case WaitClass.Sleep:
       return story.resource === NONE ? [plain] : [`waits for ${story.what}`, plain];
     case WaitClass.Result:
@@ -86,15 +90,28 @@ function wordsOf(model: Model, span: SpanRow, story: WaitStory): string[] {
   }
 }
 
-/** What an actor does during a span, the fullest words first. */
-export function spanWords(model: Model, span: SpanRow): string[] {
-  return wordsOf(model, span, storyOf(model, span));
-}
-
-/** The same for a lane. A wait with no holder to name gets the user's line where there is room. */
-export function spanLabels(model: Model, span: SpanRow): string[] {
+/** With `withLine`, a wait that has no holder to name gets the user's line where there is room. */
+function tell(model: Model, span: SpanRow, withLine: boolean): string[] {
+  const inner = waitWithin(model, span);
+  if (inner !== NONE) {
+    const words = tell(model, inner, withLine);
+    return isKind(model, model.spans.resource[span], ResourceKind.Loop)
+      ? [...words.map((text) => `keeps the loop, ${text}`), 'keeps the loop']
+      : words;
+  }
   const story = storyOf(model, span);
   const words = wordsOf(model, span, story);
-  const wantsLine = story.class > WaitClass.Sleep && isUserStack(model, story.stack);
-  return wantsLine ? [`${words[0]}${at(model, story.stack)}`, ...words] : words;
+  const wantsLine = withLine && story.class >= WaitClass.Sleep && !story.isIdle && isUserStack(model, story.stack);
+  const isPlainSleep = story.class === WaitClass.Sleep && story.resource === NONE;
+  return wantsLine && !isPlainSleep ? [`${words[0]}${at(model, story.stack)}`, ...words] : words;
+}
+
+/** What an actor does during a span, the fullest words first. */
+export function spanWords(model: Model, span: SpanRow): string[] {
+  return tell(model, span, false);
+}
+
+/** The same for a lane, which has no other place to name the line. */
+export function spanLabels(model: Model, span: SpanRow): string[] {
+  return tell(model, span, true);
 }

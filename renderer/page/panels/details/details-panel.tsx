@@ -4,6 +4,7 @@ import { Pane } from '../pane';
 import type { PanelProps } from '../panel-state';
 import type { Contents } from '../../../worker/panels/contents';
 import { RangePanel } from '../range/range-panel';
+import { Waterfall } from '../requests/waterfall';
 import { CodePane } from './code-pane';
 import { FactList, FactsPane } from './facts-pane';
 import { TraceSummary } from './trace-summary';
@@ -19,6 +20,12 @@ export function DetailsPanel({
   const subject = panels.detailed.value;
   const range = store.view.range.value;
   const { answer: details, isBusy } = useQuery(store, 'details', subject && [subject]);
+  const request = details?.request;
+  const example = useQuery(
+    store,
+    'requestReport',
+    request === undefined ? undefined : [{ request }],
+  );
   if (!subject && range) return <RangePanel panels={panels} contents={contents} range={range} />;
   if (!subject) return <TraceSummary panels={panels} contents={contents} />;
 
@@ -29,7 +36,10 @@ export function DetailsPanel({
   return (
     <div class="panes details" aria-busy={isBusy}>
       {details && <FactsPane panels={panels} details={details} />}
-      {details && <WhyPane panels={panels} details={details} />}
+      {example.answer && (
+        <Waterfall panels={panels} report={example.answer} isBusy={example.isBusy} />
+      )}
+      {details && request === undefined && <WhyPane panels={panels} details={details} />}
       {details && details.args.length > 0 && (
         <Pane label="Arguments">
           <h2 class="subject">Arguments</h2>

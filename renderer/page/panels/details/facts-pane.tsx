@@ -54,21 +54,29 @@ export function FactList({
   );
 }
 
+/** A cost this many times the length of a finding's stretch is a sum over waiters or repeats. */
+const SUM_FROM = 1.1;
+
 export function FindingHeading({
   finding,
   isNote = false,
 }: {
-  readonly finding: Pick<Finding, 'kind' | 'costMs'>;
+  readonly finding: Pick<Finding, 'kind' | 'costMs' | 'startMs' | 'endMs'>;
   /** Nobody lost the time of a note. */
   readonly isNote?: boolean;
 }): JSX.Element {
+  const isSum = finding.costMs > SUM_FROM * (finding.endMs - finding.startMs);
   return (
     <h2 class="subject">
       <span>
         {isNote && 'Note: '}
         {FINDING_TITLES[finding.kind]}
       </span>{' '}
-      {finding.costMs > 0 && !isNote && <span>{formatDuration(finding.costMs)} lost</span>}
+      {finding.costMs > 0 && !isNote && (
+        <span title="Added up over all who were held up, each time that it happened">
+          {formatDuration(finding.costMs)} lost{isSum && ' in all'}
+        </span>
+      )}
     </h2>
   );
 }

@@ -1,6 +1,5 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { RequestRow } from '../../../../core/model/rows';
 import { formatCount, formatDuration, formatNumber } from '../../../../core/text/units';
 import type { RequestBox } from '../../../shared/latency';
 import type { Place } from '../../../worker/panels/places';
@@ -11,7 +10,7 @@ import { CodePane } from '../details/code-pane';
 import type { PanelProps } from '../panel-state';
 import { Sentence } from '../sentence';
 import { DataTable } from '../tables/data-table';
-import { Waterfall } from './waterfall';
+import { currentStep, Waterfall } from './waterfall';
 import './requests.css';
 
 type RouteProps = PanelProps & { readonly route: RouteReport };
@@ -86,10 +85,8 @@ export function RequestsPanel({ panels }: PanelProps): JSX.Element {
       view.wish('route', report.route.key);
   }, [report, isBusy]);
 
-  const [visited, setVisited] = useState<{ request: RequestRow; step: number }>();
-  const step =
-    visited && visited.request === report?.request ? visited.step : (report?.worstStep ?? 0);
-  const stack = report?.steps.at(step)?.place?.stack ?? report?.handler;
+  const stack =
+    report && (report.steps.at(currentStep(panels, report))?.place?.stack ?? report.handler);
   const select = ({ subject }: Place): void => view.select(subject);
   return (
     <div class="panel-stack">
@@ -109,16 +106,7 @@ export function RequestsPanel({ panels }: PanelProps): JSX.Element {
             {report && <RouteFacts route={report.route} />}
           </div>
         )}
-        {report && (
-          <Waterfall
-            {...{ panels, report, step, isBusy }}
-            onStep={(at) => {
-              setVisited({ request: report.request, step: at });
-              const { place } = report.steps[at];
-              if (place) panels.visit(place);
-            }}
-          />
-        )}
+        {report && <Waterfall panels={panels} report={report} isBusy={isBusy} />}
         {stack && (
           <CodePane
             key={JSON.stringify(stack)}

@@ -6,15 +6,20 @@ import { shown } from '../../../shared/text';
 import type { RequestReport } from '../../../worker/requests/request-report';
 import type { Spent } from '../../../worker/requests/waterfall';
 import { Pane } from '../pane';
-import type { PanelProps } from '../panel-state';
+import type { PanelProps, PanelState } from '../panel-state';
 import { pressNeighbor } from '../roving';
+import './requests.css';
 
 interface WaterfallProps extends PanelProps {
   readonly report: RequestReport;
-  /** The step whose line is shown. */
-  readonly step: number;
   readonly isBusy: boolean;
-  readonly onStep: (step: number) => void;
+}
+
+/** The step whose line is shown: the one that the reader went to, or else the worst. */
+export function currentStep(panels: PanelState, { steps, worstStep }: RequestReport): number {
+  const visited = JSON.stringify(panels.visited.value);
+  const at = steps.findIndex(({ place }) => place && JSON.stringify(place) === visited);
+  return at < 0 ? worstStep : at;
 }
 
 function Track({
@@ -37,8 +42,9 @@ function Track({
 }
 
 /** Each step has a thick bar for this request and a thin one for a typical request, on one scale. */
-export function Waterfall({ panels, report, step, isBusy, onStep }: WaterfallProps): JSX.Element {
+export function Waterfall({ panels, report, isBusy }: WaterfallProps): JSX.Element {
   const { route, request, ms, typicalMs, outcome, socketMs, steps } = report;
+  const step = currentStep(panels, report);
   const scaleMs = Math.max(ms, typicalMs) || 1;
   const notes = [
     request === route.slowest && route.count > 1 && 'the slowest',
@@ -71,13 +77,13 @@ export function Waterfall({ panels, report, step, isBusy, onStep }: WaterfallPro
         </span>
       </div>
       <ol aria-label="Steps and waits" onKeyDown={pressNeighbor}>
-        {steps.map(({ text, token, count, own, typical }, at) => (
+        {steps.map(({ text, token, count, own, typical, place }, at) => (
           <li key={at}>
             <button
               class="list-row waterfall-row"
               style={{ '--bar-color': cssColor(token) }}
               aria-current={at === step}
-              onClick={() => onStep(at)}
+              onClick={() => place && panels.visit(place)}
             >
               <span class="share-text">
                 {shown(text)}
