@@ -1,6 +1,18 @@
 import type { Cause } from '../../core/analysis/causes/cause';
 import type { Milliseconds } from '../../core/model/model';
-import type { ActorRow, CollectionRow, FlowRow, GapRow, HoldRow, MarkRow, RequestRow, ResourceRow, SliceRow, SpanRow, StackRow } from '../../core/model/rows';
+import type {
+  ActorRow,
+  CollectionRow,
+  FlowRow,
+  GapRow,
+  HoldRow,
+  MarkRow,
+  RequestRow,
+  ResourceRow,
+  SliceRow,
+  SpanRow,
+  StackRow,
+} from '../../core/model/rows';
 import type { FindingRow, ReadingRow, SeriesRow, TickRow } from './rows';
 
 /** The subjects that are one row of a table of the model. */

@@ -17,7 +17,8 @@ const SHORTEST_MS = 1;
 export function waitWithin(model: Model, span: SpanRow): SpanRow {
   const { actor, state, start, end } = model.spans;
   const length = end[span] - start[span];
-  if (state[span] !== State.Running || length < SHORTEST_MS || isThread(model, actor[span])) return NONE;
+  if (state[span] !== State.Running || length < SHORTEST_MS || isThread(model, actor[span]))
+    return NONE;
   const middle = start[span] + length / 2;
   const thread = threadOf(model, actor[span], middle);
   const inner = thread === NONE ? NONE : spanAt(model, thread, middle);

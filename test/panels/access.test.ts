@@ -128,7 +128,7 @@ describe.skipIf(lacks('Chromium', findChromium()))('at 1024 by 700', { timeout: 
     await panels.press('ArrowUp');
     expect(await height()).toBeGreaterThan(usual + 20);
     await panels.press('Tab', 'ArrowLeft');
-    await saidIn(current).toBe('Threads');
+    await saidIn(current).toBe('Locks');
     await panels.press('q');
     expect(await height()).toBeLessThan(40);
     await panels.press('q');

@@ -81,7 +81,8 @@ function Verdict({ panels }: PanelProps): JSX.Element {
 function FirstWarning({ panels }: PanelProps): JSX.Element | null {
   const { info, findings, blindSpots, hasStates } = panels.store.outline.value;
   // Beside a finding, what was not seen can wait in its panel. Beside silence it cannot.
-  const warnings = [...info.warnings, ...(findings.length === 0 && hasStates ? blindSpots : [])];
+  const unseen = findings.length === 0 && hasStates ? blindSpots : [];
+  const warnings = info.warnings.length > 0 ? info.warnings : unseen;
   const [isDismissed, setDismissed] = useState(false);
   if (warnings.length === 0 || isDismissed) return null;
   return (

@@ -19,14 +19,17 @@ export function WarningList({ warnings }: { readonly warnings: readonly string[]
 
 export function WarningsPanel({ panels: { store } }: PanelProps): JSX.Element {
   const { blindSpots, info } = store.outline.value;
+  const pane = (label: string, title: string, sentences: readonly string[]): JSX.Element | false =>
+    sentences.length > 0 && (
+      <Pane label={label}>
+        <h2 class="pane-title">{title}</h2>
+        <WarningList warnings={sentences} />
+      </Pane>
+    );
   return (
-    <Pane label="Warnings">
-      {info.warnings.length > 0 && (
-        <h2 class="pane-title">What was repaired, skipped or not observed</h2>
-      )}
-      <WarningList warnings={info.warnings} />
-      {blindSpots.length > 0 && <h2 class="pane-title">What Weft could not see</h2>}
-      <WarningList warnings={blindSpots} />
-    </Pane>
+    <div class="panes">
+      {pane('Warnings', 'What was repaired, skipped or not observed', info.warnings)}
+      {pane('Not seen', 'What Weft could not see', blindSpots)}
+    </div>
   );
 }

@@ -77,7 +77,8 @@ export function actorLane(trace: OpenTrace, id: string, actors: readonly ActorRo
       ...(tucksCollections ? [] : collections()),
     ]),
     slices: hasDeeper ? { lanes: slices, startsOpen: true } : undefined,
-    samples: hasSamples || tucksCollections ? { lanes: samples, startsOpen: !hasStates } : undefined,
+    samples:
+      hasSamples || tucksCollections ? { lanes: samples, startsOpen: !hasStates } : undefined,
   };
 }
 
@@ -117,7 +118,12 @@ export function groupLane(
 }
 
 /** Most such threads and tasks only wait to be called, so the chart leaves their waiting out. */
-export function plumbingLane(trace: OpenTrace, id: string, name: string, actors: readonly ActorRow[]): Lane {
+export function plumbingLane(
+  trace: OpenTrace,
+  id: string,
+  name: string,
+  actors: readonly ActorRow[],
+): Lane {
   const lane = groupLane(trace, id, name, actors, [State.Running, State.Ready]);
   return { ...lane, detail: undefined, identity: undefined };
 }

@@ -72,7 +72,9 @@ export class Members {
       isMainThread(model, thread) || pyramids.totals().known[thread] === 0;
     const runsOwnTasks = (thread: ActorRow): boolean =>
       tasksOf?.get(thread)?.some((tasks) => !isPlumbing(model, tasks)) ?? false;
-    const alike = groups(threads, (thread) => (isAlone(thread) ? thread : patternOf(nameOf(thread))));
+    const alike = groups(threads, (thread) =>
+      isAlone(thread) ? thread : patternOf(nameOf(thread)),
+    );
     const few = alike.flatMap(([, all]) => (all.length < LIKE_THREADS ? all : []));
     const plumbing = few.filter(
       (thread) => !isAlone(thread) && !runsOwnTasks(thread) && isLibraryThread(model, thread),
@@ -84,9 +86,20 @@ export class Members {
       const id = this.directory.uniqueId(`${process}/threads ${pattern}`);
       return gathered(groupLane(this.trace, id, String(name), all), all.map(memberOf));
     });
-    const shown = [...few.filter((thread) => !folded.has(thread)).sort(ascending).map(memberOf), ...crowds];
+    const shown = [
+      ...few
+        .filter((thread) => !folded.has(thread))
+        .sort(ascending)
+        .map(memberOf),
+      ...crowds,
+    ];
     if (folded.size === 0) return shown;
-    const lane = plumbingLane(this.trace, `${process}/library threads`, 'threads of libraries', plumbing);
+    const lane = plumbingLane(
+      this.trace,
+      `${process}/library threads`,
+      'threads of libraries',
+      plumbing,
+    );
     return [...shown, { ...gathered(lane, plumbing.map(memberOf)), rank: Infinity, isLast: true }];
   }
 

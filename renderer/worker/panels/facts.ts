@@ -5,7 +5,13 @@ import { peerOf } from '../../../core/analysis/waits/story';
 import { ActorKind, Outcome, type ResourceKind } from '../../../core/format/vocabulary';
 import type { Model } from '../../../core/model/model';
 import { actorName, RESOURCE_KIND_NAMES, resourceName, textOf } from '../../../core/model/names';
-import type { ActorRow, ProcessRow, RequestRow, ResourceRow, SpanRow } from '../../../core/model/rows';
+import type {
+  ActorRow,
+  ProcessRow,
+  RequestRow,
+  ResourceRow,
+  SpanRow,
+} from '../../../core/model/rows';
 import { State, WaitKind } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatCount, formatDuration, formatNumber } from '../../../core/text/units';

@@ -32,7 +32,11 @@ function explainMiddle(model: Model, { actor, start, end }: ActorStretch): WaitL
 }
 
 /** The wait that shows a finding best. Where nobody waited for long, what its culprit ran. */
-function explainFinding(model: Model, { actors, startMs, endMs }: Finding, waiters: readonly ActorRow[]): WaitLink[] {
+function explainFinding(
+  model: Model,
+  { actors, startMs, endMs }: Finding,
+  waiters: readonly ActorRow[],
+): WaitLink[] {
   const { spans, waits } = model;
   const range = { start: startMs, end: endMs };
   const isCostly = (span: SpanRow): boolean =>
@@ -61,7 +65,11 @@ function explain(trace: OpenTrace, subject: Subject): WaitLink[] {
     case 'actor':
       return explainWait(model, row);
     case 'finding':
-      return explainFinding(model, findingsAndNotes(analysis)[row], trace.lanes.findingLanes(row)?.waiters ?? []);
+      return explainFinding(
+        model,
+        findingsAndNotes(analysis)[row],
+        trace.lanes.findingLanes(row)?.waiters ?? [],
+      );
     case 'span':
       return explainMiddle(model, { ...locate(trace, subject), actor: model.spans.actor[row] });
     case 'request':

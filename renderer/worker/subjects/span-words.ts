@@ -101,7 +101,8 @@ function tell(model: Model, span: SpanRow, withLine: boolean): string[] {
   }
   const story = storyOf(model, span);
   const words = wordsOf(model, span, story);
-  const wantsLine = withLine && story.class >= WaitClass.Sleep && !story.isIdle && isUserStack(model, story.stack);
+  const wantsLine =
+    withLine && story.class >= WaitClass.Sleep && !story.isIdle && isUserStack(model, story.stack);
   const isPlainSleep = story.class === WaitClass.Sleep && story.resource === NONE;
   return wantsLine && !isPlainSleep ? [`${words[0]}${at(model, story.stack)}`, ...words] : words;
 }

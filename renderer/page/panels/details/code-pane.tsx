@@ -7,7 +7,6 @@ import { Icon } from '../../theme/icon';
 import type { Frame, Stack } from '../../../worker/panels/stack';
 import { pressNeighbor } from '../roving';
 import { shown, shownSite } from '../../../shared/text';
-import { Site } from '../site';
 import { Source } from './source';
 
 interface CodePaneProps {
@@ -16,13 +15,9 @@ interface CodePaneProps {
   readonly recordedAt?: number;
 }
 
-function siteOf({ file, line }: Frame): string {
-  return file && line ? `${file}:${line}` : file;
-}
-
 /** Such as `app.py:12`. */
-export function shortSite(frame: Frame): string {
-  return shownSite(siteOf(frame));
+export function shortSite({ file, line }: Frame): string {
+  return shownSite(file && line ? `${file}:${line}` : file);
 }
 
 /** Whether a frame names a line of a file, rather than `node:fs` or `<frozen abc>`, and we have a host. */
@@ -89,9 +84,7 @@ export function CodePane({
                   onClick={() => choose(at)}
                 >
                   <span class="ellipsis">{shown(each.name)}</span>{' '}
-                  <span class="stack-site muted">
-                    <Site site={siteOf(each)} />
-                  </span>
+                  <span class="ellipsis muted"><bdi>{shortSite(each)}</bdi></span>
                 </button>
               </li>
             ))}

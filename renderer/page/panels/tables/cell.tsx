@@ -2,9 +2,8 @@ import type { JSX } from 'preact';
 import { formatDuration, formatNumber } from '../../../../core/text/units';
 import { cssColor } from '../../../shared/colors';
 import type { CellValue, ColumnHeading } from '../../../worker/tables/paging';
-import { formatShare, shown } from '../../../shared/text';
+import { formatShare, shown, shownSite } from '../../../shared/text';
 import { ShareBar } from '../shares';
-import { Site } from '../site';
 
 interface CellProps {
   readonly column: ColumnHeading;
@@ -21,9 +20,12 @@ export function Cell({ column: { kind, token, most }, value }: CellProps): JSX.E
     );
   }
   if (typeof value === 'string' && kind === 'site') {
+    // Where room is short, the file's name gives way and the line stays.
+    const [file, line] = shownSite(value).split(/(:\d+)$/);
     return (
       <div class="site-cell muted" role="gridcell" title={shown(value)}>
-        <Site site={value} />
+        <span class="ellipsis">{file}</span>
+        {line}
       </div>
     );
   }
