@@ -3,7 +3,7 @@ import { Agent, type ClientRequest } from 'node:http';
 import { ActorKind, Outcome, ResourceKind } from '../../../core/format/vocabulary';
 import { guarded } from '../lifetime';
 import { step } from '../loop/steps';
-import { Adopts, endTask, Task, writeIo } from '../loop/tasks';
+import { Adopts, endTask, Task, writeIo, writeWake } from '../loop/tasks';
 import { requestFamily } from '../requests/request-names';
 import { now } from '../ring/stream';
 import { wrap } from '../wrap';
@@ -51,7 +51,10 @@ function added(lock: Lock, _result: unknown, agent: Agent, [request]: Arguments)
     'close',
     guarded(() => {
       const at = now();
-      if (!turn.endWait(Outcome.Cancelled, at)) turn.release(at);
+      if (!turn.endWait(Outcome.Cancelled, at)) {
+        turn.release(at);
+        writeWake(job, at);
+      }
       endTask(job, at, Outcome.Done);
     }),
   );

@@ -4,6 +4,7 @@ import { ActorKind, Outcome, type ResourceKind } from '../../../core/format/voca
 import { Budget, currentSite } from '../code/capture';
 import { type Site, stackId } from '../code/sites';
 import { newResourceId } from '../identity';
+import { orAwaitedAt } from '../loop/callback-names';
 import { claimNextChain } from '../loop/chains';
 import { commitContinuation } from '../loop/promises';
 import { step } from '../loop/steps';
@@ -14,7 +15,8 @@ const budget = new Budget(5000, 1000);
 
 /** The line that is using a lock, unless too many have been asked for lately. */
 export function lockSite(): Site | undefined {
-  return (step.task?.family ?? NODE_ITSELF).mayCapture(budget) ? currentSite() : undefined;
+  const mayCapture = (step.task?.family ?? NODE_ITSELF).mayCapture(budget);
+  return orAwaitedAt(mayCapture ? currentSite() : undefined);
 }
 
 export interface LockFacts {
@@ -79,6 +81,7 @@ export class Turn {
     const { lock, askedAt } = this;
     if (this.task || !(lock.waiters.has(this) || lock.holders.has(this))) return this;
     this.task = task;
+    task.isPinned = true;
     if (task.id === 0) task.createdAt = askedAt;
     if (this.grantedAt !== NO_TIME) {
       this.write(this.grantedAt, EventKind.Acquire, task);

@@ -50,6 +50,8 @@ export class CallbackChains {
   readonly deferred: (() => void)[] = [];
   /** The chain of the latest `await`, unless it has been merged into a task. */
   latest: Task | undefined;
+  /** In the job that subscribes to a promise which a function returned: the task that awaits that. */
+  returnsTo: Task | undefined;
   hasAwaited = false;
   /** An older promise was settled after the latest `await`, as when a resumed function returns. */
   hasReturned = false;

@@ -5,8 +5,9 @@ import { type Boundary, Budget, captureSite, HIDDEN } from '../code/capture';
 import { Author, type Place, placeAt, type Site, siteOf } from '../code/sites';
 import { calleeAt } from '../code/source-names';
 import { transport } from '../ring/stream';
+import { workingFor } from './steps';
 import { Family } from './tasks';
-import { isUsers } from './user-awaits';
+import { isUsers, pendingUserAwait, waitSiteOf } from './user-awaits';
 
 export type Callback = (...args: never[]) => unknown;
 
@@ -86,6 +87,12 @@ export function schedulingSite(above: Boundary, withAwaiters = true): Site | und
   return site;
 }
 
+/** Deep in a library, the user's line is out of sight, but it is where the running task awaits. */
+export function orAwaitedAt(site: Site | undefined): Site | undefined {
+  const task = isUsers(site) ? undefined : workingFor();
+  return (task && pendingUserAwait(task) && waitSiteOf(task)) ?? site;
+}
+
 /** Names a call into one of Node's modules, such as `fs`, after the function that was called. */
 export function operationAt(module: string, site: Site | undefined): string {
   while (site?.caller?.place.author === Author.Node) site = site.caller;
@@ -141,7 +148,7 @@ export interface Placed {
 }
 
 /** The same, but placed on the very line that is scheduling it, as far as the budget allows. */
-export function placeCallback(source: Source, call: string): Placed {
+export function placeCallback(source: Source, call: string, isJob = false): Placed {
   const usual = callbackFamily(source, call);
   if (!usual.mayCapture(schedulingBudget)) {
     // With more than one line to choose from, none is given.
@@ -150,7 +157,8 @@ export function placeCallback(source: Source, call: string): Placed {
     source.placed.set(undefined, unplaced);
     return { family: unplaced, site: undefined };
   }
-  const site = schedulingSite(placeCallback);
+  const scheduledAt = schedulingSite(placeCallback);
+  const site = isJob ? orAwaitedAt(scheduledAt) : scheduledAt;
   const family = source.placed.get(site?.own) ?? describeCallback(source, call, site);
   source.placed.set(site?.own, family);
   return { family, site };

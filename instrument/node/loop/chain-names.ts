@@ -1,6 +1,7 @@
 /** Names a chain of awaits after the outermost of its async functions, the user's if it has one. */
 import { basename } from 'node:path';
 import { EventKind, INFERRED } from '../../../core/format/events';
+import { ActorKind } from '../../../core/format/vocabulary';
 import { Author, type Place, type Site, siteOf, stackId } from '../code/sites';
 import { withoutValues } from '../code/source-maps';
 import { now, text, warn, write } from '../ring/stream';
@@ -49,6 +50,7 @@ function describe(site: Site, builtin: string | undefined): Family {
   if (!family) {
     family = new Family(name, siteOf(where), where.author !== Author.User);
     family.isPlumbing = where.author === Author.Node;
+    family.isTopLevel = isTopLevel && !builtin;
     family.rank = 1 + place.author * 2 + (builtin || isTopLevel ? 0 : 1);
     if (families.size >= MAX_FAMILIES) families.clear();
     families.set(key, family);
@@ -73,10 +75,16 @@ export function nameChain(chain: Task, site: Site | undefined, family: Family): 
     chain.suspendedAt = site;
 }
 
-/** A task that began without a name takes that of the first chain of its own that has one. */
+/**
+ * A task that began without a name takes that of the first chain of its own that has one. A module
+ * that only awaits `main()` is named after that, but one that awaits again is named after itself.
+ */
 export function passName(chain: Task, task: Task): void {
-  if (task.family !== UNNAMED || chain.family === UNNAMED || chain.family.isPlumbing) return;
-  const { name, site } = (task.family = chain.family);
+  const outermost = chain.outermostAwait?.family;
+  const isModule = outermost?.isTopLevel && task.kind === ActorKind.Coroutine && !task.family.isTopLevel;
+  const family = isModule ? outermost : chain.family;
+  if (!isModule && (task.family !== UNNAMED || family === UNNAMED || family.isPlumbing)) return;
+  const { name, site } = (task.family = family);
   write(now(), EventKind.Rename, task.id, text(name), stackId(site));
 }
 

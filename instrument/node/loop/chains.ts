@@ -5,7 +5,7 @@ import { now } from '../ring/stream';
 import { awaits, CallbackChains } from './awaits';
 import { nameChain, OF_ENGINE, passName, settleName, UNNAMED } from './chain-names';
 import type { Link } from './links';
-import { step } from './steps';
+import { step, workingFor } from './steps';
 import { Adopts, endWork, NODE_ITSELF, Task } from './tasks';
 import { noteUnstarted } from './unstarted';
 import {
@@ -150,8 +150,22 @@ function noteWait(chain: Task, awaited: Link, site: Site | undefined): void {
   if (cause && !chains.combining && !awaited.isSettled) chains.waits.push({ chain, cause, site });
 }
 
+/**
+ * `return load()` looks like a call that nobody awaits, until V8 subscribes to its promise in a job
+ * of its own. If the chain of `load` has not been written by then, it joins the task after all.
+ */
+function joinReturned({ settler, reactions }: Link, task: Task): void {
+  if (settler === undefined || reactions > 0 || settler === task || !isUnstarted(settler)) return;
+  if (task.kind === ActorKind.Callback || task.adopts !== Adopts.Any || task.isArmed) return;
+  if (settler.isPinned || (task.family.isInternal && !settler.family.isInternal)) return;
+  merge(settler, task);
+  adoptUserAwaits(settler, task);
+}
+
 export function addContinuation(link: Link, awaited: Link): void {
   const { chains } = awaits;
+  if (chains.returnsTo !== undefined && link.family === OF_ENGINE) joinReturned(awaited, chains.returnsTo);
+  chains.returnsTo = undefined;
   const isWrapper = link.site?.place.author === Author.Node && isWaitSite(awaited);
   const chain =
     isWrapper || chains.carried ? chainForWrapped(awaited, isWrapper) : chainFor(awaited);
@@ -164,7 +178,11 @@ export function addContinuation(link: Link, awaited: Link): void {
   }
   chains.hasAwaited = true;
   chains.hasReturned = false;
-  if (awaited.isSettled) step.hasMicrotasks = true;
+  if (awaited.isSettled) {
+    step.hasMicrotasks = link.wasReady = true;
+    link.settledBy = workingFor();
+    link.settledAfter = step.wakes;
+  }
   if (link.family !== undefined) nameChain(chain, link.site, link.family);
   if (isInUsersCode(link)) {
     addUserAwait(chain, link);
@@ -198,6 +216,7 @@ function announceWaits(): void {
   for (const { chain, cause, site } of awaits.chains.waits.splice(0)) {
     // A wait inside a package is placed on the line of the user's that awaits the package.
     const task = taskOf(chain);
+    task.isPinned = true;
     cause.awaitedBy(
       task,
       isUsers(site) ? site : (pendingUserAwait(task)?.site ?? task.suspendedAt ?? site),
@@ -251,6 +270,7 @@ function soleAwaiterOf({ userAwaits }: CallbackChains): Task | undefined {
 export function finishChains(wasResumed: boolean): void {
   const { chains } = awaits;
   while (chains.open.length > 0) (chains.open.pop() as Link).isOpen = false;
+  chains.returnsTo = undefined;
   if (chains.hasAwaited) assignChains(wasResumed);
   if (step.task && chains.userAwaits.length > 0) step.task.soleAwaiter = soleAwaiterOf(chains);
   if (chains.claims.length + chains.deferred.length > 0) runDeferred(chains);

@@ -29,11 +29,15 @@ export class Link {
   settledAfter = BY_TASK;
   /** The continuations that this `Promise.race` or the like has put on its inputs. */
   inputs: Link[] | undefined;
+  /** It is an input of `Promise.all` or the like. */
+  isCombined = false;
   /** It was in a race that another has won. */
   hasLost = false;
 
   // A promise made by `await` or `then` stands for the continuation, until that has run.
   awaited: Link | undefined;
+  /** That was settled already. Until it runs, its `settledBy` is then who made it. */
+  wasReady = false;
   /** Its stack showed that `await` made it. */
   isOfAwait = false;
   /** Which made it, of those that may settle without it: `all`, `any` or `race`. */

@@ -22,7 +22,7 @@ import { leaveCallback, running } from './running';
 import { beginCountedStep, beginStep, endStepUnlessMore, step, workingFor } from './steps';
 import { Adopts, NODE_ITSELF, Task, taskId } from './tasks';
 import { isInUsersCode } from './user-awaits';
-import { BY_IO, BY_TASK, BY_YIELD } from './wakes';
+import { BY_IO, BY_TASK } from './wakes';
 
 /** With this on top of the stack, it is V8 that made the continuation. */
 const MICROTASK_RUNNER = 'node:internal/process/task_queues';
@@ -82,6 +82,7 @@ function onInit(promise: Promise<unknown>, parent: Promise<unknown> | undefined)
     link.site = site?.place.script === MICROTASK_RUNNER ? undefined : site;
     link.isOfAwait = link.site !== undefined && builtin === undefined;
     if (builtin === 'race' || builtin === 'any' || builtin === 'all') link.combinator = builtin;
+    awaited.isCombined ||= link.combinator !== undefined || builtin === 'allSettled';
     link.family = stack.family ??= familyAt(link.site, builtin);
   } catch (error) {
     fail(error);
@@ -101,36 +102,44 @@ function onSettled(promise: Promise<unknown>): void {
     link.isSettled = true;
     if (link.inputs !== undefined) releaseInputs(link);
     link.onSettled?.();
-    if (link.waiter === undefined || link.reactions === 0) return;
-    step.hasMicrotasks = true;
-    if (link.reactions === 1 && taskOf(link.waiter) === step.task) return;
-    link.settledAt = now();
     link.settledBy = workingFor();
     link.settledAfter = step.task === undefined ? BY_IO : step.wakes;
+    if (link.waiter === undefined || link.reactions === 0) return;
+    step.hasMicrotasks = true;
+    if (link.reactions > 1 || taskOf(link.waiter) !== step.task) link.settledAt = now();
   } catch (error) {
     fail(error);
   }
 }
 
+/** Library code passes on what woke it, so that the user's task at the end of the line learns it. */
+function passOn({ settledBy, settledAfter }: Link, task: Task, isSwitch: boolean): void {
+  if (task.family.isInternal) {
+    step.wakes = settledAfter.was === Between.Io ? settledAfter : BY_TASK;
+    step.waker = settledBy;
+  } else if (isSwitch) {
+    step.wakes = BY_TASK;
+  }
+}
+
 function resume(link: Link, awaited: Link, task: Task): void {
-  const { settledAt, settledBy, settledAfter } = awaited;
+  const cause = link.wasReady ? link : awaited;
+  const { settledAt, settledBy, settledAfter } = cause;
   // If the task's own step settled the promise, the task was ready all along.
-  const isOwnDoing =
-    settledAt === NO_TIME || (settledBy === task && settledAfter.was !== Between.Io);
-  const wakes = isOwnDoing ? BY_YIELD : settledAfter;
-  if (task !== step.task) {
-    if (task.id === 0 && !isOwnDoing) taskId(task, now());
-    wakes.reach?.(task);
-    // If library code was waiting for I/O, then so were the tasks that it goes on to wake.
-    step.wakes = task.family.isInternal && wakes.was === Between.Io ? wakes : BY_TASK;
+  const isOwnDoing = settledAt === NO_TIME || (settledBy === task && settledAfter.was !== Between.Io);
+  const isSwitch = task !== step.task;
+  if (isSwitch && !isOwnDoing) {
+    if (task.id === 0) taskId(task, now());
+    settledAfter.reach?.(task);
   }
   if (isInUsersCode(link)) task.suspendedAt = undefined;
   step.lineage = link.lineage;
   link.awaited = link.lineage = undefined;
-  // A promise that the program keeps must not keep a line of tasks that woke each other.
-  if (--awaited.reactions === 0) awaited.settledBy = undefined;
+  awaited.reactions--;
   task.pending--;
-  beginCountedStep(task, wakes.was, settledBy, settledAt);
+  if (isOwnDoing) beginCountedStep(task, Between.Ready, undefined, NO_TIME);
+  else beginCountedStep(task, settledAfter.was, settledBy, settledAt);
+  passOn(cause, task, isSwitch);
 }
 
 /**
@@ -143,7 +152,12 @@ function runJob(link: Link): void {
   const chain = link.settler ?? link.waiter;
   let task = chain && taskOf(chain);
   if (link.order === 0) task ??= new Task(ActorKind.Coroutine, UNNAMED, 0, 0, Adopts.Any);
-  beginStep(task && !task.isOver ? task : NODE_ITSELF.callback(), Between.Unknown);
+  if (!task || task.isOver) task = NODE_ITSELF.callback();
+  const isSwitch = task !== step.task;
+  beginStep(task, Between.Unknown);
+  const isItsOwn = link.settler !== undefined || (link.reactions === 1 && !link.isCombined);
+  awaits.chains.returnsTo = isItsOwn ? task : undefined;
+  passOn(link, task, isSwitch);
 }
 
 /** A `vm` context can have a queue of its own, whose jobs run inside the callback that uses it. */

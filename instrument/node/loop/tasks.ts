@@ -24,6 +24,7 @@ export class Family {
   reserve = RESERVE;
   /** Of the names that a chain of awaits could have, the last with the highest rank wins. */
   rank = 0;
+  isTopLevel = false;
   /** It is a callback of Node's or a package's that only carries on the work of another task. */
   isPlumbing = false;
   /** The family of the latest task that one of these began, and how many in a row were of it. */
@@ -64,6 +65,8 @@ export class Task {
   /** Continuations, ticks and timers that will run as this task. It is over when none is left. */
   pending = 0;
   isOver = false;
+  /** A timer or a lock refers to it, so it can no longer become part of another. */
+  isPinned = false;
   /** It may be in `work`. */
   isWork = false;
   /** It was in a race that another has won. */
@@ -107,6 +110,9 @@ export function endWork(task: Task): void {
 export function markOver(task: Task): void {
   task.isOver = true;
   endWork(task);
+  // A promise that the program keeps must not keep a whole line of tasks in memory.
+  task.innermostAwait = task.outermostAwait = undefined;
+  if (task.kind !== ActorKind.Timer) task.soleAwaiter = undefined;
 }
 
 /** An async function runs up to its first `await` in its caller's step, so it begins suspended. */
@@ -128,7 +134,7 @@ export function taskId(task: Task, time: Nanoseconds): number {
     const isAsync = task.kind === ActorKind.Coroutine || task.kind === ActorKind.Job;
     task.isWork = isAsync && !family.isInternal && !task.hasLost && !task.isOver;
     if (task.isWork && work.size < MAX_WORK) work.add(task);
-    if (task.kind === ActorKind.Coroutine) writeFirstSuspension(task, task.createdAt || time);
+    if (task.isWork) writeFirstSuspension(task, task.createdAt || time);
   }
   return task.id;
 }
@@ -141,6 +147,11 @@ export function writeIo(
   accuracy: number,
 ): void {
   write(time, EventKind.Io | accuracy, taskId(task, time), stackId(site), text(name));
+}
+
+/** What a task that has no step to come was waiting for has come about. */
+export function writeWake(task: Task, time: Nanoseconds): void {
+  if (task.id !== 0 && !task.isOver) write(time, EventKind.Wake, task.id);
 }
 
 /** Ends a task that is not running. */

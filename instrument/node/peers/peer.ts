@@ -84,7 +84,7 @@ export abstract class Peer {
   /** The tasks that have asked, and have not moved on from the `await` that followed. */
   askers(): Task[] {
     this.forgetAnswered();
-    return this.questions.map(({ task }) => task);
+    return this.questions.map(({ task }) => taskOf(task));
   }
 
   write(task: Task, sentAt: Nanoseconds, accuracy: number): void {
@@ -99,7 +99,8 @@ export abstract class Peer {
   writeOverdue(time: Nanoseconds): void {
     this.forgetAnswered();
     if (this.questions.length === 0) withQuestions.delete(this);
-    for (const { task, sentAt } of this.questions) {
+    for (const { task: asker, sentAt } of this.questions) {
+      const task = taskOf(asker);
       if (time - sentAt < OVERDUE || task.isWaitKnown || task === step.task) continue;
       // Once the peer has answered and nothing more was sent, the task waits for something else.
       if (this.sentAt === NO_TIME || task.isOver) continue;
@@ -114,7 +115,8 @@ export abstract class Peer {
    */
   private noteQuestion(sender: Task, made: number, sentAt: Nanoseconds): void {
     const next = awaits.chains.userAwaits.find(({ order }) => order > made);
-    const task = next?.settler ? taskOf(next.settler) : sender.soleAwaiter;
+    const chain = next?.settler ?? sender.soleAwaiter;
+    const task = chain && taskOf(chain);
     const link = next ?? (task && pendingUserAwait(task));
     if (!task || !link || this.questions.at(-1)?.link === link) return;
     this.questions.push({ task, link, sentAt });

@@ -110,7 +110,7 @@ export class PoolJob implements Scheduled {
 
 export function newJob(module: string): PoolJob {
   const source = call?.source ?? NO_CALLBACK;
-  const placed = placeCallback(source, call?.name ?? module);
+  const placed = placeCallback(source, call?.name ?? module, !(running instanceof PoolJob));
   // One call, such as `readFile`, can be several jobs, each queued by the callback of the last.
   if (running instanceof PoolJob && placed.family.isInternal) {
     return new PoolJob(running.operation, running.placed, false);

@@ -7,7 +7,7 @@ import { type Callback, sourceOf } from '../loop/callback-names';
 import { scheduledFor } from '../loop/callbacks';
 import { finishCallback } from '../loop/promises';
 import { beginStep, step, workingFor } from '../loop/steps';
-import { Adopts, endTask, Task } from '../loop/tasks';
+import { Adopts, endTask, Task, writeWake } from '../loop/tasks';
 import { isUsers } from '../loop/user-awaits';
 import { BY_TASK } from '../loop/wakes';
 import { type Emitter, IoCallback, listenerOf } from '../probes/io';
@@ -109,7 +109,10 @@ export class ServedRequest implements Arrived {
     const ender = workingFor();
     const isOwn = task === step.task;
     // A handler in the style of callbacks has awaited nothing, but was waiting for this answer.
-    if (!isOwn && outcome === Outcome.Done && task.pending === 1) step.wakes.reach?.(task);
+    if (!isOwn && outcome === Outcome.Done && task.pending === 1 && step.wakes.reach) {
+      step.wakes.reach(task);
+      writeWake(task, now());
+    }
     const time = now();
     const by = isOwn || ender === task ? 0 : (ender?.id ?? 0);
     write(time, EventKind.Response | (outcome << 8), task.id, status, by);

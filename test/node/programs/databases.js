@@ -30,9 +30,7 @@ async function transact() {
   });
 }
 async function built() {
-  await db('pg_class') //
-    .where('relname', 'a (name')
-    .first(); // @built
+  await db('pg_class').where('relname', 'a (name').first(); // @built
 }
 async function pop() {
   await redis.blpop('jobs', 0.1); // @pop
@@ -52,7 +50,7 @@ await Promise.all([holder(), waiter()]);
 await Promise.all([pooled(), pooled()]);
 await Promise.all([transact(), sleep(20).then(built)]);
 await Promise.all([pop(), get()]);
-await many();
+await Promise.all([many()]);
 stuck();
 await sleep(400);
 console.log(JSON.stringify(measured));

@@ -26,8 +26,7 @@ function withExpress(express, name) {
     await sleep(request.body.ms);
     response.status(201).end();
   });
-  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- Express counts the parameters
-  app.use((error, request, response, next) => response.status(500).end());
+  app.use((error, request, response, next) => (response.headersSent ? next(error) : response.status(500).end()));
   return http.createServer(app);
 }
 
