@@ -23,6 +23,7 @@ import { writeOverduePeers } from './peers/peer';
 import { watchForAddonJob } from './probes/addon-jobs';
 import { apiHooks } from './probes/annotations';
 import { probeCrashes } from './probes/crash';
+import { probeFoundAwaits } from './probes/found-awaits';
 import { probeHeap } from './probes/heap';
 import { adoptIo, describeIo } from './probes/io';
 import { followParentProcess, probeIpc } from './probes/ipc';
@@ -33,7 +34,7 @@ import { probeSyncCalls } from './probes/sync-calls';
 import { probeThreadPool } from './probes/thread-pool';
 import { adoptTimer, isOfNode, OF_NODE, probeTimers } from './probes/timers';
 import { probeFastify } from './requests/fastify';
-import { describeConnection, probeHttpServers } from './requests/http-server';
+import { describeConnection, probeFoundRequests, probeHttpServers } from './requests/http-server';
 import { probeHttp2 } from './requests/http2';
 
 const PROBES = [
@@ -79,6 +80,8 @@ function follow({ time, isAttached, ownTimer, running, waitingAt, handoff }: Beg
   const adopts = isAttached ? Adopts.Nothing : Adopts.Internal;
   if (running && isTimeout(resource)) enterUnhookedTimer(adoptTimer(resource, time));
   else if (running) enterUnhooked(new Task(ActorKind.Coroutine, running, 0, 0, adopts));
+  if (isAttached) probeFoundAwaits();
+  if (isAttached) probeFoundRequests();
   if (waitingAt) writeFoundWait(waitingAt);
   if (!isMainThread) adoptFirstPorts(handoff);
 }

@@ -100,6 +100,7 @@ function startChores(ringPath: string): Timeout {
     if (!isInCallback()) endAbandonedStep();
     doChores(now());
   });
+  const before = now();
   const timer = setInterval(onTime, CHORES_MS);
   // Node's timers share their lists, so the program could feel this one in the order of its own.
   if (transport.repeat?.(onTime, CHORES_MS)) {
@@ -109,7 +110,7 @@ function startChores(ringPath: string): Timeout {
     timer.unref();
     atStop(() => clearInterval(timer));
   }
-  calibrate(timer as unknown as Timeout);
+  calibrate(timer as unknown as Timeout, before);
   return timer as unknown as Timeout;
 }
 

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { Outcome, ResourceKind } from '../../core/format/vocabulary';
 import { Accuracy } from '../../core/model/schema';
@@ -26,5 +27,24 @@ onEachNode('an agent that arrives late', (node) => {
     expect(model.info.warnings).toEqual([
       expect.stringMatching(/^Waits for p-limit were not observed/),
     ]);
+  });
+});
+
+onEachNode('an agent that arrives in a process that hangs', (node) => {
+  test('finds its open requests, and the lines that it awaits on', async () => {
+    const file = join(scratch(), 'trace.weft');
+    const hung = start([node, program('hung.js'), file]);
+    await hung.printed(/recording/);
+    await setTimeout(1500);
+    hung.child.stdin.write('go on\n');
+    expect(await hung.finished).toMatchObject({ status: 0, stderr: '' });
+    const { waits, requests, collections } = factsOf(sound(await loadTrace(file)));
+    const request = { name: 'GET /users/:name', outcome: Outcome.Open };
+    expect(requests).toMatchObject([request, request]);
+    expect(where(waits, { at: 'load' })).toMatchObject([
+      { actor: 'show', call: 'pool.take', outcome: Outcome.Open },
+    ]);
+    expect(where(waits, { at: 'job' })).toMatchObject([{ actor: 'job', outcome: Outcome.Done }]);
+    expect(collections).not.toContain('major');
   });
 });

@@ -44,12 +44,11 @@ describe.skipIf(lacks('PostgreSQL and Redis', findPostgres() && findRedis()))('d
     expect(second.ms).toBeLessThan(JSON.parse(run.stdout).pooledMs);
   });
 
-  test('a thenable has its line, and shows that it queued', () => {
+  test('a thenable has its line, and the connection that it queued for', () => {
     const waits = where(run.waits, { at: 'built', call: 'db.where.first' });
-    expect(waits.map(({ peer }) => peer)).toContain(postgres);
-    // It either waited for the transaction's task, or was not sent until that had its answer.
-    const queued = waits.filter(({ waker, unsent }) => /ransact/.test(waker ?? '') || unsent > 20);
-    expect(queued).not.toEqual([]);
+    const { channel, woken } = longestAt('transaction');
+    expect(waits.at(-1)).toMatchObject({ peer: postgres, channel });
+    expect(waits.at(-1)?.woken).toBeGreaterThan(woken);
   });
 
   test('calls that share a connection have one channel', () => {

@@ -37,6 +37,9 @@ test.each([
   ['await |new Promise(run)', 'new Promise'],
   ['await Promise.all([...|tasks()])', 'tasks'],
   ['for await (const |line of lines)', 'for await'],
+  ['await pipeline(a, b).catch|(ignore)', 'pipeline'],
+  ['await cache.delete|(key)', 'cache.delete'],
+  ['|await pool.connect()', 'pool.connect'],
   ['|await ready;', undefined],
 ])('the callee in %j is %s', (code, callee) => {
   const [before, after] = code.split('|');

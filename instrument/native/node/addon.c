@@ -3,11 +3,6 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/mman.h>
-#include <time.h>
-#include <unistd.h>
-#ifdef __linux__
-#include <sys/syscall.h>
-#endif
 
 #include "watch.h"
 
@@ -16,12 +11,6 @@
 #define MAJOR_GC 4
 
 _Thread_local Watch *current_watch;
-
-static Value number(Env env, double value) {
-  Value result = NULL;
-  napi_create_double(env, value, &result);
-  return result;
-}
 
 static void before_collection(Isolate isolate, int type, int flags) {
   (void)isolate, (void)type, (void)flags;
@@ -193,111 +182,25 @@ static Value close_ring(Env env, CallInfo call) {
   return NULL;
 }
 
-static Value address_of(Env env, CallInfo call) {
-  size_t count = 1;
-  Value array;
-  void *data = NULL;
-  napi_get_cb_info(env, call, &count, &array, NULL, NULL);
-  napi_get_typedarray_info(env, array, NULL, NULL, &data, NULL, NULL);
-  return number(env, (double)(uintptr_t)data);
-}
+static const Export LIFECYCLE[] = {
+    {"reserve", reserve},
+    {"open", open_ring},
+    {"watch", watch_steps},
+    {"watchLoop", watch_loop},
+    {"repeat", repeat_every},
+    {"close", close_ring},
+    {NULL, NULL},
+};
 
-static Value locate(Env env, CallInfo call) {
-  size_t count = 2;
-  Value arguments[2];
-  int32_t *position;
-  napi_get_cb_info(env, call, &count, arguments, NULL, NULL);
-  if (!current_watch || !current_watch->isolate ||
-      napi_get_typedarray_info(env, arguments[1], NULL, NULL, (void **)&position, NULL, NULL)) {
-    return NULL;
+static void add_exports(Env env, Value exports, const Export *next) {
+  for (Value function; next->name; next++) {
+    napi_create_function(env, next->name, SIZE_MAX, next->method, NULL, &function);
+    napi_set_named_property(env, exports, next->name, function);
   }
-  position[0] = v8.function_line(arguments[0]) + 1;
-  position[1] = v8.function_column(arguments[0]) + 1;
-  if (position[0] == 0) return NULL;
-  // The script's name comes first, or up to V8 11 after the isolate.
-  Origin origin = v8.function_origin(arguments[0]);
-  return origin.fields[origin.fields[0] == current_watch->isolate];
-}
-
-static Value queue_microtask(Env env, CallInfo call) {
-  size_t count = 1;
-  Value callback, is_queued = NULL;
-  Watch *watch = current_watch;
-  napi_get_cb_info(env, call, &count, &callback, NULL, NULL);
-  if (watch && watch->isolate) v8.enqueue_microtask(watch->isolate, callback);
-  napi_get_boolean(env, watch && watch->isolate, &is_queued);
-  return is_queued;
-}
-
-static Value unfinished_at(Env env, CallInfo call) {
-  (void)call;
-  return number(env, current_watch ? last_found_unfinished(current_watch) : uv_hrtime());
-}
-
-// Fingerprints are good only until the next major collection, so those must be watched.
-static Value calibrate(Env env, CallInfo call) {
-  (void)call;
-  return number(env, current_watch && current_watch->isolate && find_interpreter(current_watch));
-}
-
-static Value recognise(Env env, CallInfo call) {
-  (void)call;
-  Value slot = NULL;
-  napi_create_int32(env, current_watch ? recognise_stack(current_watch) : ~0, &slot);
-  return slot;
-}
-
-static Value silence(Env env, CallInfo call) {
-  size_t count = 1;
-  Value argument;
-  uint32_t descriptor = -1;
-  napi_get_cb_info(env, call, &count, &argument, NULL, NULL);
-  napi_get_value_uint32(env, argument, &descriptor);
-  return number(env, socket_silence(descriptor));
-}
-
-static Value requests(Env env, CallInfo call) {
-  (void)call;
-  return number(env, active_requests(env));
-}
-
-static Value cpu_time(Env env, CallInfo call) {
-  (void)call;
-  struct timespec used;
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
-  return number(env, used.tv_sec * 1e9 + used.tv_nsec);
-}
-
-static Value thread_id(Env env, CallInfo call) {
-  (void)call;
-#ifdef __linux__
-  return number(env, syscall(SYS_gettid));
-#else
-  uint64_t id;
-  pthread_threadid_np(NULL, &id);
-  return number(env, (uint32_t)id);
-#endif
 }
 
 __attribute__((visibility("default"))) Value napi_register_module_v1(Env env, Value exports) {
-  const struct {
-    const char *name;
-    Method method;
-  } methods[] = {
-      {"reserve", reserve},     {"open", open_ring},
-      {"watch", watch_steps},   {"watchLoop", watch_loop},
-      {"repeat", repeat_every}, {"queueMicrotask", queue_microtask},
-      {"close", close_ring},    {"addressOf", address_of},
-      {"locate", locate},       {"cpuTime", cpu_time},
-      {"threadId", thread_id},  {"unfinishedAt", unfinished_at},
-      {"silenceOf", silence},   {"findInterpreter", calibrate},
-      {"activeRequests", requests}, {"recogniseStack", recognise},
-  };
-  for (size_t index = 0; index < sizeof methods / sizeof *methods; index++) {
-    Value function;
-    const char *name = methods[index].name;
-    napi_create_function(env, name, SIZE_MAX, methods[index].method, NULL, &function);
-    napi_set_named_property(env, exports, name, function);
-  }
+  add_exports(env, exports, LIFECYCLE);
+  add_exports(env, exports, QUERIES);
   return exports;
 }

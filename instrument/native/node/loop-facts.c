@@ -1,8 +1,11 @@
 // What the system and libuv know, and Node does not tell.
 #define _GNU_SOURCE
+#include <fcntl.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <stdio.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
 #include "watch.h"
 
@@ -21,6 +24,24 @@ double socket_silence(int descriptor) {
   (void)descriptor;
 #endif
   return -1;
+}
+
+// Reading it takes some microseconds.
+#define CORE_WAIT_EVERY_NS 5e6
+
+void write_core_wait(Watch *watch) {
+  double now = uv_hrtime();
+  if (now - watch->core_wait_at < CORE_WAIT_EVERY_NS || !has_room(watch, 1)) return;
+  watch->core_wait_at = now;
+  char line[80] = {0};
+  int file = open("/proc/thread-self/schedstat", O_RDONLY | O_CLOEXEC);
+  if (file < 0) return;
+  unsigned long long running, waiting;
+  if (read(file, line, sizeof line - 1) > 0 && sscanf(line, "%llu %llu", &running, &waiting) == 2) {
+    double waited = waiting;
+    write_event(watch, now, EVENT_CORE_WAIT, (uint32_t[5]){watch->words[WORD_THREAD]}, &waited);
+  }
+  close(file);
 }
 
 uint32_t active_requests(Env env) {

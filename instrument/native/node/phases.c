@@ -40,6 +40,7 @@ static void next_phase(void *handle) {
     if (watch->words[WORD_LONG_TASK]) {
       uint32_t thread[5] = {watch->words[WORD_THREAD]};
       write_event(watch, now, EVENT_STEP_END | BETWEEN_DONE << 8, thread, NULL);
+      write_core_wait(watch);
     }
   }
   watch->first_name[0] = 0;

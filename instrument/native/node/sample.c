@@ -123,12 +123,14 @@ static bool write_note(Watch *watch, Frame *frames, int count, double now, doubl
 }
 
 // A step of the light level is named after the outermost of the user's functions that has a name.
-static void name_long_step(Watch *watch, Frame *frames, int count, double now) {
+// If none of the user's is running, that is left to a later sample, unless the step may never end.
+static void name_long_step(Watch *watch, Frame *frames, int count, double now, bool is_stuck) {
   Frame *named = NULL;
   for (Frame *frame = frames; frame < frames + count; frame++) {
     bool is_users = strncmp(frame->file, "node:", 5) != 0 && !strstr(frame->file, "node_modules");
     if (is_users && (frame->name[0] || !named)) named = frame;
   }
+  if (!named && !is_stuck) return;
   uint32_t stack = named ? write_stack(watch, named, 1, now) : 0;
   write_long_step(watch, named && named->name[0] ? named->name : UNNAMED_STEP, stack);
 }
@@ -158,7 +160,7 @@ static void sample(Watch *watch) {
   watch->sampled_at = now;
   if (watch->words[WORD_WAIT_LINE] && is_still_waiting(watch, frames, count, now)) return;
   bool is_stuck = now - began_at > STUCK_NS;
-  if (watch->words[WORD_UNWRITTEN]) name_long_step(watch, frames, count, now);
+  if (watch->words[WORD_UNWRITTEN]) name_long_step(watch, frames, count, now, is_stuck);
 
   for (int index = 0; index < count; index++) is_generated |= frames[index].is_generated;
   // Notes are read when the step ends. In case it never does, an outline is written now and then.
@@ -181,6 +183,9 @@ void take_sample(Isolate isolate, void *unused) {
     double cost = uv_hrtime() - began_at;
     watch->sample_cost = cost < watch->last_sample_cost ? cost : watch->last_sample_cost;
     watch->last_sample_cost = cost;
+    write_core_wait(watch);
+    // So that the end of the step gets a reading too.
+    watch->words[WORD_ATTENTION] = 1;
   }
   watch->is_requested = false;
 }

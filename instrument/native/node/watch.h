@@ -56,7 +56,7 @@ typedef struct {
 
   // The lesser of the last two, since the first sight of a script or a lost CPU says nothing.
   volatile double sample_cost;
-  double last_sample_cost, sampled_at, outlined_at, collection_began_at;
+  double last_sample_cost, sampled_at, outlined_at, collection_began_at, core_wait_at;
   struct {
     uint64_t hash;
     uint32_t id;
@@ -65,6 +65,13 @@ typedef struct {
 
 // Callbacks from V8 find their state here, so that one which comes after `close` finds none.
 extern _Thread_local Watch *current_watch;
+
+typedef struct {
+  const char *name;
+  Method method;
+} Export;
+extern const Export QUERIES[];
+Value number(Env, double);
 
 bool start_watchdog(Watch *);
 void stop_watchdog(Watch *);
@@ -84,6 +91,8 @@ int32_t recognise_stack(Watch *);
 // Nanoseconds since data last reached a TCP socket, or -1.
 double socket_silence(int descriptor);
 uint32_t active_requests(Env);
+// Writes how long this thread has waited for a core so far, unless it did so a moment ago.
+void write_core_wait(Watch *);
 
 void watch_phases(Watch *);
 double step_began_at(const Watch *);

@@ -64,6 +64,11 @@ function withoutArguments(text: string): string {
  */
 export function calleeBetween(before: string, after: string): string | undefined {
   if (/\bfor\s+await\s*\([^)]*$/.test(before.slice(-200))) return 'for await';
+  // A call of a method that is named like a keyword, as `catch` is, is placed at its parenthesis.
+  const keyword = after.startsWith('(') && /\.(\w+)$/.exec(before.slice(-40))?.[1];
+  if (keyword) return calleeBetween(before.slice(0, -keyword.length), keyword + after);
+  // The frame of a suspended function is placed at its `await`.
+  if (/^await\s/.test(after)) return calleeBetween('', after.slice(5).trimStart());
   const [, isNew, last] = /^(new\s+)?([\w$#.]+)\s*(?:<[^()]*>)?(?:\?\.)?[(`]/.exec(after) ?? [];
   if (!last) return undefined;
   if (isNew) return `new ${last}`;

@@ -5,8 +5,8 @@ import { variableAt } from '../code/source-names';
 import { linkOf } from '../loop/links';
 import { commitContinuation } from '../loop/promises';
 import { step } from '../loop/steps';
-import { atCallbackEnd, taskOf } from '../loop/chains';
-import { NODE_ITSELF } from '../loop/tasks';
+import { atCallbackEnd } from '../loop/chain-owners';
+import { NODE_ITSELF, taskOf } from '../loop/tasks';
 import { THREW, wrap } from '../wrap';
 import { Lock, lockSite, Turn } from './lock';
 

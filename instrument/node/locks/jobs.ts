@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { ActorKind, Outcome } from '../../../core/format/vocabulary';
 import { guarded } from '../lifetime';
 import { type Callback, placeCallback, sourceOf } from '../loop/callback-names';
-import { setChainsAside } from '../loop/chains';
+import { setChainsAside } from '../loop/chain-owners';
 import { commitContinuation, finishCallback, whenSettled } from '../loop/promises';
 import { nestStep, step } from '../loop/steps';
 import { Adopts, endTask, Task } from '../loop/tasks';

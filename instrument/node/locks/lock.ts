@@ -5,7 +5,7 @@ import { Budget, currentSite } from '../code/capture';
 import { type Site, stackId } from '../code/sites';
 import { newResourceId } from '../identity';
 import { orAwaitedAt } from '../loop/callback-names';
-import { claimNextChain } from '../loop/chains';
+import { claimNextChain } from '../loop/chain-owners';
 import { commitContinuation } from '../loop/promises';
 import { step } from '../loop/steps';
 import { NODE_ITSELF, type Task, taskId } from '../loop/tasks';

@@ -1,6 +1,7 @@
 /**
  * All that the agent knows, at one moment, of the promises and awaits under way. promises.ts feeds
- * it from V8's hooks, and chains.ts works out from it which task each `await` belongs to.
+ * it from V8's hooks, chains.ts groups the awaits into chains, and chain-owners.ts gives those
+ * to tasks.
  *
  * V8 does not say which function an `await` is in, but the order of its events does. Take:
  *
@@ -50,6 +51,11 @@ export class CallbackChains {
   readonly deferred: (() => void)[] = [];
   /** The chain of the latest `await`, unless it has been merged into a task. */
   latest: Task | undefined;
+  /**
+   * The promise that the latest `await` was of, if a newer one was taken for its function's own. That
+   * may instead be one which a library made and dropped.
+   */
+  doubted: Link | undefined;
   /** In the job that subscribes to a promise which a function returned: the task that awaits that. */
   returnsTo: Task | undefined;
   hasAwaited = false;

@@ -81,7 +81,8 @@ export function nameChain(chain: Task, site: Site | undefined, family: Family): 
  */
 export function passName(chain: Task, task: Task): void {
   const outermost = chain.outermostAwait?.family;
-  const isModule = outermost?.isTopLevel && task.kind === ActorKind.Coroutine && !task.family.isTopLevel;
+  const isModule =
+    outermost?.isTopLevel && task.kind === ActorKind.Coroutine && !task.family.isTopLevel;
   const family = isModule ? outermost : chain.family;
   if (!isModule && (task.family !== UNNAMED || family === UNNAMED || family.isPlumbing)) return;
   const { name, site } = (task.family = family);

@@ -1,27 +1,14 @@
-/** Groups continuations into chains, and chains into tasks. awaits.ts has a worked example. */
+/** Groups the continuations that a callback makes into chains. awaits.ts has a worked example. */
 import { ActorKind } from '../../../core/format/vocabulary';
 import { Author, type Site } from '../code/sites';
-import { now } from '../ring/stream';
-import { awaits, CallbackChains } from './awaits';
-import { nameChain, OF_ENGINE, passName, settleName, UNNAMED } from './chain-names';
+import { awaits } from './awaits';
+import { nameChain, OF_ENGINE, UNNAMED } from './chain-names';
 import type { Link } from './links';
 import { step, workingFor } from './steps';
-import { Adopts, endWork, NODE_ITSELF, Task } from './tasks';
-import { noteUnstarted } from './unstarted';
-import {
-  addUserAwait,
-  adoptUserAwaits,
-  isInUsersCode,
-  isUsers,
-  pendingUserAwait,
-} from './user-awaits';
+import { Adopts, merge, Task, taskOf } from './tasks';
+import { addUserAwait, adoptUserAwaits, isInUsersCode } from './user-awaits';
 
 const MAX_OPEN = 1024;
-
-export function taskOf(chain: Task): Task {
-  while (chain.mergedInto !== undefined) chain = chain.mergedInto;
-  return chain;
-}
 
 export function openPromise(link: Link): void {
   const { chains } = awaits;
@@ -44,29 +31,6 @@ export function innermostOpenPromise(): Link | undefined {
 export function promiseSettled(link: Link): void {
   if (link.isOpen) link.isOpen = false;
   else awaits.chains.hasReturned = true;
-}
-
-function markLost(loser: Link, racer: Task): void {
-  loser.hasLost = true;
-  const task = loser.settler && taskOf(loser.settler);
-  if (task === undefined || task === racer || loser.isSettled || loser.reactions > 1) return;
-  task.hasLost = true;
-  endWork(task);
-}
-
-/**
- * A `Promise.race` or the like has its result, so its task no longer waits for the other inputs.
- * Their continuations will do nothing, if they ever run.
- */
-export function releaseInputs(combined: Link): void {
-  for (const input of combined.inputs ?? []) {
-    if (input.awaited === undefined || input.settler === undefined) continue;
-    taskOf(input.settler).pending--;
-    if (input.combinator !== 'all') markLost(input.awaited, taskOf(input.settler));
-    input.awaited.reactions--;
-    input.awaited = input.settler = undefined;
-  }
-  combined.inputs = undefined;
 }
 
 /** What comes next is an `await` of a plain value, which no combinator does. */
@@ -101,12 +65,14 @@ function chainForWrapped(awaited: Link, isWrapper: boolean): Task {
   }
   for (const link of chains.open) link.isOpen &&= link.order < awaited.order;
   awaited.settler = chains.latest;
-  return chainFor(awaited);
+  return chainFor(awaited, false);
 }
 
 /** The chain that an `await` or `then` of this promise belongs to. */
-function chainFor(awaited: Link): Task {
+function chainFor(awaited: Link, isOfAwait: boolean): Task {
   const { chains } = awaits;
+  if (awaited.isOpen && awaited.order < (chains.doubted?.order ?? 0))
+    awaited.settler ??= chains.latest;
   awaited.isOpen = false;
   const owner = innermostOpenPromise();
   if (
@@ -118,7 +84,9 @@ function chainFor(awaited: Link): Task {
     if (isInput && (owner === undefined || owner.order < chains.combining.order))
       return chains.latest;
   }
-  chains.combining = owner !== undefined && awaited.order < owner.order ? owner : undefined;
+  const isOwnerNewer = owner !== undefined && awaited.order < owner.order;
+  chains.combining = isOwnerNewer && !isOfAwait ? owner : undefined;
+  chains.doubted = isOwnerNewer && isOfAwait ? awaited : undefined;
 
   let chain = awaited.settler;
   if (
@@ -164,11 +132,14 @@ function joinReturned({ settler, reactions }: Link, task: Task): void {
 
 export function addContinuation(link: Link, awaited: Link): void {
   const { chains } = awaits;
-  if (chains.returnsTo !== undefined && link.family === OF_ENGINE) joinReturned(awaited, chains.returnsTo);
+  if (chains.returnsTo !== undefined && link.family === OF_ENGINE)
+    joinReturned(awaited, chains.returnsTo);
   chains.returnsTo = undefined;
   const isWrapper = link.site?.place.author === Author.Node && isWaitSite(awaited);
   const chain =
-    isWrapper || chains.carried ? chainForWrapped(awaited, isWrapper) : chainFor(awaited);
+    isWrapper || chains.carried
+      ? chainForWrapped(awaited, isWrapper)
+      : chainFor(awaited, link.isOfAwait);
   chain.pending++;
   awaited.reactions++;
   link.settler = awaited.waiter = chains.latest = chain;
@@ -190,116 +161,4 @@ export function addContinuation(link: Link, awaited: Link): void {
   }
   if (link.combinator && chains.combining) (chains.combining.inputs ??= []).push(link);
   if (isWaitSite(awaited)) noteWait(chain, awaited, link.site);
-}
-
-function merge(chain: Task, task: Task): void {
-  chain.mergedInto = task;
-  task.pending += chain.pending;
-}
-
-/** The module loader's chains stay with the main script, since one of them will run its code. */
-function isLoader({ family }: Task, creator: Task | undefined): creator is Task {
-  return creator?.adopts === Adopts.Internal && !family.site?.place.script.includes('node_modules');
-}
-
-/** Whether the last chain of a callback is the running task going on, and not a new one. */
-function mayAdopt(task: Task, chain: Task, wasResumed: boolean): boolean {
-  if (task === chain || task.isArmed || task.adopts === Adopts.Nothing) return false;
-  if (task.adopts === Adopts.Internal) {
-    return chain.family.isPlumbing || chain.family === UNNAMED;
-  }
-  return task.kind === ActorKind.Coroutine ? wasResumed && !awaits.chains.hasReturned : true;
-}
-
-function announceWaits(): void {
-  const time = now();
-  for (const { chain, cause, site } of awaits.chains.waits.splice(0)) {
-    // A wait inside a package is placed on the line of the user's that awaits the package.
-    const task = taskOf(chain);
-    task.isPinned = true;
-    cause.awaitedBy(
-      task,
-      isUsers(site) ? site : (pendingUserAwait(task)?.site ?? task.suspendedAt ?? site),
-      time,
-    );
-  }
-}
-
-function assignChains(wasResumed: boolean): void {
-  const { chains } = awaits;
-  chains.hasAwaited = false;
-  chains.combining = chains.carried = undefined;
-
-  const { task } = step;
-  if (
-    task !== undefined &&
-    chains.latest !== undefined &&
-    mayAdopt(task, chains.latest, wasResumed)
-  ) {
-    merge(chains.latest, task);
-    if (chains.latest.family !== OF_ENGINE) adoptUserAwaits(chains.latest, task);
-    passName(chains.latest, task);
-    chains.latest = undefined;
-  }
-  let time = 0;
-  for (let index = 0; index < chains.begun.length; index++) {
-    const chain = chains.begun[index];
-    if (chain.mergedInto !== undefined) continue;
-    chain.createdAt = time ||= now();
-    settleName(chain, task?.family ?? NODE_ITSELF);
-    if (!chain.family.isInternal) noteUnstarted(chain);
-    else if (chain.family.isPlumbing) {
-      merge(chain, isLoader(chain, task) ? task : NODE_ITSELF.callback());
-    }
-  }
-  while (chains.begun.length > 0) chains.begun.pop();
-  if (chains.waits.length > 0) announceWaits();
-}
-
-function soleAwaiterOf({ userAwaits }: CallbackChains): Task | undefined {
-  let sole: Task | undefined;
-  for (const { settler } of userAwaits) {
-    const task = settler && taskOf(settler);
-    if (sole !== undefined && task !== undefined && task !== sole) return undefined;
-    sole ??= task;
-  }
-  return sole;
-}
-
-/** Decides whose the chains are that a callback made. `wasResumed` if it was a continuation. */
-export function finishChains(wasResumed: boolean): void {
-  const { chains } = awaits;
-  while (chains.open.length > 0) (chains.open.pop() as Link).isOpen = false;
-  chains.returnsTo = undefined;
-  if (chains.hasAwaited) assignChains(wasResumed);
-  if (step.task && chains.userAwaits.length > 0) step.task.soleAwaiter = soleAwaiterOf(chains);
-  if (chains.claims.length + chains.deferred.length > 0) runDeferred(chains);
-  while (chains.userAwaits.length > 0) chains.userAwaits.pop();
-}
-
-function runDeferred(chains: CallbackChains): void {
-  for (const action of chains.deferred.splice(0)) action();
-  for (const claim of chains.claims.splice(0)) claim(step.task ?? NODE_ITSELF.callback());
-}
-
-export function atCallbackEnd(action: () => void): void {
-  step.hasChains = true;
-  awaits.chains.deferred.push(action);
-}
-
-/** Gives `claim` the task that awaits next in this callback, or else the running one. */
-export function claimNextChain(claim: (task: Task) => void): void {
-  step.hasChains = true;
-  awaits.chains.claims.push(claim);
-}
-
-/** Sets the callback's chains aside while a nested step runs. Returns what brings them back. */
-export function setChainsAside(): () => void {
-  const outer = awaits.chains;
-  awaits.chains = new CallbackChains();
-  return () => {
-    outer.combining = outer.carried = undefined;
-    awaits.chains = outer;
-    step.hasChains = true;
-  };
 }

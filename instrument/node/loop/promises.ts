@@ -1,28 +1,20 @@
 /** Follows promises through V8's promise hooks. awaits.ts has a worked example. */
 import { promiseHooks } from 'node:v8';
-import { ActorKind, Between } from '../../../core/format/vocabulary';
 import { Budget } from '../code/capture';
 import { beginRecognisingStacks, knownStack } from '../code/known-stacks';
 import { atStop, fail, guarded } from '../lifetime';
-import { NO_TIME, now, transport } from '../ring/stream';
+import { now, transport } from '../ring/stream';
 import { awaits } from './awaits';
-import { familyAt, UNNAMED } from './chain-names';
-import {
-  addContinuation,
-  finishChains,
-  isWaitSite,
-  openPromise,
-  promiseSettled,
-  releaseInputs,
-  taskOf,
-  valueAwaited,
-} from './chains';
+import { familyAt } from './chain-names';
+import { finishChains } from './chain-owners';
+import { addContinuation, isWaitSite, openPromise, promiseSettled, valueAwaited } from './chains';
 import { Link, Linked, linkOf } from './links';
+import { releaseInputs } from './races';
+import { resume, runJob } from './resuming';
 import { leaveCallback, running } from './running';
-import { beginCountedStep, beginStep, endStepUnlessMore, step, workingFor } from './steps';
-import { Adopts, NODE_ITSELF, Task, taskId } from './tasks';
-import { isInUsersCode } from './user-awaits';
-import { BY_IO, BY_TASK } from './wakes';
+import { endStepUnlessMore, step, workingFor } from './steps';
+import { NODE_ITSELF, type Task, taskOf } from './tasks';
+import { BY_IO } from './wakes';
 
 /** With this on top of the stack, it is V8 that made the continuation. */
 const MICROTASK_RUNNER = 'node:internal/process/task_queues';
@@ -112,54 +104,6 @@ function onSettled(promise: Promise<unknown>): void {
   }
 }
 
-/** Library code passes on what woke it, so that the user's task at the end of the line learns it. */
-function passOn({ settledBy, settledAfter }: Link, task: Task, isSwitch: boolean): void {
-  if (task.family.isInternal) {
-    step.wakes = settledAfter.was === Between.Io ? settledAfter : BY_TASK;
-    step.waker = settledBy;
-  } else if (isSwitch) {
-    step.wakes = BY_TASK;
-  }
-}
-
-function resume(link: Link, awaited: Link, task: Task): void {
-  const cause = link.wasReady ? link : awaited;
-  const { settledAt, settledBy, settledAfter } = cause;
-  // If the task's own step settled the promise, the task was ready all along.
-  const isOwnDoing = settledAt === NO_TIME || (settledBy === task && settledAfter.was !== Between.Io);
-  const isSwitch = task !== step.task;
-  if (isSwitch && !isOwnDoing) {
-    if (task.id === 0) taskId(task, now());
-    settledAfter.reach?.(task);
-  }
-  if (isInUsersCode(link)) task.suspendedAt = undefined;
-  step.lineage = link.lineage;
-  link.awaited = link.lineage = undefined;
-  awaited.reactions--;
-  task.pending--;
-  if (isOwnDoing) beginCountedStep(task, Between.Ready, undefined, NO_TIME);
-  else beginCountedStep(task, settledAfter.was, settledBy, settledAt);
-  passOn(cause, task, isSwitch);
-}
-
-/**
- * Runs a job that is no known continuation. Either V8 is subscribing a promise to the one that it
- * was resolved with, or the promise is older than the recording.
- */
-function runJob(link: Link): void {
-  link.isSettled = false;
-  link.settledAt = NO_TIME;
-  const chain = link.settler ?? link.waiter;
-  let task = chain && taskOf(chain);
-  if (link.order === 0) task ??= new Task(ActorKind.Coroutine, UNNAMED, 0, 0, Adopts.Any);
-  if (!task || task.isOver) task = NODE_ITSELF.callback();
-  const isSwitch = task !== step.task;
-  beginStep(task, Between.Unknown);
-  const isItsOwn = link.settler !== undefined || (link.reactions === 1 && !link.isCombined);
-  awaits.chains.returnsTo = isItsOwn ? task : undefined;
-  passOn(link, task, isSwitch);
-}
-
 /** A `vm` context can have a queue of its own, whose jobs run inside the callback that uses it. */
 function isNestedJob(): boolean {
   return running !== undefined && running.hasJobsAhead !== true;
@@ -206,17 +150,24 @@ const SETTLED = Promise.resolve();
 export function whenSettled(
   promise: Promise<unknown>,
   task: Task,
-  callback: (result: unknown) => void,
-): void {
+  callback: (result: unknown) => unknown,
+): Promise<unknown> {
   commitContinuation();
   awaits.isMuted = true;
   try {
     const link = new Link(++awaits.made);
     link.settler = task;
-    new Linked(then.call(promise, callback, callback), link);
+    const derived = then.call(promise, callback, callback);
+    new Linked(derived, link);
+    return derived;
   } finally {
     awaits.isMuted = false;
   }
+}
+
+/** Queues a microtask of the agent's own, whose promise is returned. */
+export function unseenThen(callback: () => unknown): Promise<unknown> {
+  return whenSettled(SETTLED, NODE_ITSELF.callback(), callback);
 }
 
 const onMarker = guarded(() => {

@@ -31,6 +31,8 @@ export const step = {
   beganAt: NO_TIME,
   /** How many of the callbacks folded into it the programmer would call steps. */
   count: 0,
+  /** How many steps the user's tasks have had. */
+  ofUsers: 0,
   /** What a task that this step wakes has been waiting for. */
   wakes: BY_TASK,
   /** The task that woke this one, or scheduled it. */
@@ -83,6 +85,7 @@ function writeBegin(
   const kind = EventKind.StepBegin | (before << 8);
   writeValue(time, kind, taskId(task, time), pulse[Word.Thread], waker?.id ?? 0, readyAt);
   task.isWaitKnown = false;
+  if (!task.family.isInternal) step.ofUsers++;
   step.waker = waker;
   step.task = task;
   step.beganAt = time;

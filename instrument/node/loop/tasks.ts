@@ -77,6 +77,8 @@ export class Task {
   isArmed = false;
   /** `INFERRED` if the family is a deduction. */
   accuracy = 0;
+  /** `ActorFlag` bits beside `Internal`, which its family decides. */
+  flags = 0;
   /** Where it last awaited, for when none of the user's own awaits is pending. */
   suspendedAt: Site | undefined;
   /** The ends of its list of the user's awaits. See user-awaits.ts. */
@@ -96,6 +98,16 @@ export class Task {
     public createdAt: Nanoseconds,
     readonly adopts: Adopts,
   ) {}
+}
+
+export function taskOf(chain: Task): Task {
+  while (chain.mergedInto !== undefined) chain = chain.mergedInto;
+  return chain;
+}
+
+export function merge(chain: Task, task: Task): void {
+  chain.mergedInto = task;
+  task.pending += chain.pending;
 }
 
 /** The user's chains of awaits and jobs that are under way, or the oldest of them. */
@@ -128,7 +140,7 @@ export function taskId(task: Task, time: Nanoseconds): number {
   const name = (family.nameId ||= text(family.name));
   const id = ++pulse[Word.Actors];
   const kind = EventKind.Task | task.accuracy | (task.kind << 8);
-  const flags = family.isInternal ? ActorFlag.Internal : 0;
+  const flags = task.flags | (family.isInternal ? ActorFlag.Internal : 0);
   if (write(task.createdAt || time, kind, id, name, stackId(family.site), task.parentId, flags)) {
     task.id = id;
     const isAsync = task.kind === ActorKind.Coroutine || task.kind === ActorKind.Job;

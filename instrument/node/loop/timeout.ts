@@ -1,4 +1,4 @@
-import { clock, type Nanoseconds, NS_PER_MS } from '../ring/stream';
+import { type Nanoseconds, NS_PER_MS } from '../ring/stream';
 import type { Callback } from './callback-names';
 
 /** The fields of Node's `Timeout` that have been there since version 11. */
@@ -21,9 +21,9 @@ export function isTimeout(resource: object): resource is Timeout {
 const SLACK = 3 * NS_PER_MS;
 let loopEpoch = 0;
 
-/** Relates the loop's clock to ours, from a timer that was armed a moment ago. */
-export function calibrate(timeout: Timeout): void {
-  loopEpoch = clock() - (timeout._idleStart ?? 0) * NS_PER_MS;
+/** Relates the loop's clock to ours, from a timer that was armed just after `before`. */
+export function calibrate(timeout: Timeout, before: Nanoseconds): void {
+  loopEpoch = before - (timeout._idleStart ?? 0) * NS_PER_MS;
 }
 
 /** A time at which the timer had not yet been armed for the last time; `refresh()` moves it. */

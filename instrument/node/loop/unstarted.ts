@@ -9,7 +9,8 @@ const unstarted: Task[] = [];
 
 function writeUnstarted(): void {
   const time = now();
-  for (const task of unstarted.splice(0)) if (task.pending > 0 && !task.mergedInto) taskId(task, time);
+  for (const task of unstarted.splice(0))
+    if (task.pending > 0 && !task.mergedInto) taskId(task, time);
 }
 
 chores.push(writeUnstarted);

@@ -67,6 +67,11 @@ export class Child extends NamedPeer {
     writeNotice(NoticeKind.PipeFull, task?.id || this.starter, site, name, pipe, INFERRED);
   }
 
+  /** Whatever a child prints, its last answer is its exit. */
+  protected override owesAnswer(): boolean {
+    return running.has(this) && this.sentAt !== NO_TIME;
+  }
+
   noteExit(): void {
     const { exitCode, signalCode, killed } = this.child;
     if ((exitCode === null && signalCode === null) || !running.delete(this)) return;

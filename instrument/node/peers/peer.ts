@@ -5,10 +5,10 @@
 import { EventKind, INFERRED } from '../../../core/format/events';
 import { ActorKind, Between, type PeerKind } from '../../../core/format/vocabulary';
 import { awaits } from '../loop/awaits';
-import { atCallbackEnd, taskOf } from '../loop/chains';
+import { atCallbackEnd } from '../loop/chain-owners';
 import type { Link } from '../loop/links';
 import { step, workingFor } from '../loop/steps';
-import { type Task, taskId } from '../loop/tasks';
+import { type Task, taskId, taskOf } from '../loop/tasks';
 import { pendingUserAwait } from '../loop/user-awaits';
 import type { Wakes } from '../loop/wakes';
 import { clock, type Nanoseconds, NO_TIME, now, NS_PER_MS, text, writeValue } from '../ring/stream';
@@ -102,11 +102,15 @@ export abstract class Peer {
     for (const { task: asker, sentAt } of this.questions) {
       const task = taskOf(asker);
       if (time - sentAt < OVERDUE || task.isWaitKnown || task === step.task) continue;
-      // Once the peer has answered and nothing more was sent, the task waits for something else.
-      if (this.sentAt === NO_TIME || task.isOver) continue;
+      if (task.isOver || !this.owesAnswer()) continue;
       task.isWaitKnown = true;
       this.write(task, this.sentAt, INFERRED);
     }
+  }
+
+  /** Once the peer has answered and nothing more was sent, its askers may wait for anything. */
+  protected owesAnswer(): boolean {
+    return this.latest?.nextSentAt !== NO_TIME;
   }
 
   /**

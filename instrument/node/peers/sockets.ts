@@ -1,6 +1,7 @@
 /** The peers of sockets and pipes, seen at Node's native handles, under every library. */
 import { PeerKind } from '../../../core/format/vocabulary';
 import { isInCallback } from '../loop/callbacks';
+import { BY_IO, BY_TASK, type Wakes } from '../loop/wakes';
 import { wrap } from '../wrap';
 import { type Address, Peer } from './peer';
 
@@ -21,6 +22,7 @@ export interface StreamHandle {
 /** The fields of a `net.Socket` that tell what it is connected to. */
 interface Socket {
   readonly server?: object | null;
+  readonly destroyed?: boolean;
   readonly _host?: string | null;
 }
 
@@ -65,12 +67,14 @@ class SocketPeer extends Peer {
   target: Endpoint | undefined;
   private known: Address | undefined;
 
-  constructor(private readonly handle: StreamHandle) {
+  /** `handle` is let go once it has been read, since a promise that the program keeps may keep this. */
+  constructor(private handle: StreamHandle | undefined) {
     super();
   }
 
   address(): Address | undefined {
-    return (this.known ??= this.describe());
+    if (this.handle && (this.known = this.describe(this.handle))) this.handle = undefined;
+    return this.known;
   }
 
   /** Nobody waits for an answer to a response, or to what is printed. */
@@ -79,8 +83,7 @@ class SocketPeer extends Peer {
     if (kind === PeerKind.Network) super.ask();
   }
 
-  private describe(): Address | undefined {
-    const { handle } = this;
+  private describe(handle: StreamHandle): Address | undefined {
     const socket = ownerOf<Socket>(handle);
     if (!socket) return undefined;
     if (handle.fd === 0) return { kind: PeerKind.Terminal, name: '', channel: 0 };
@@ -112,6 +115,25 @@ export function peerOf(handle: StreamHandle): Peer {
 /** For the pipes of a child process, whose peer is the child. */
 export function setPeer(handle: object, peer: Peer): void {
   peers.set(handle, peer);
+}
+
+export const onClientGone: ((socket: object) => void)[] = [];
+
+/** What a callback of a socket, a pipe or a child process means to the tasks that it wakes. */
+export function wakesOf(handle: object): Wakes {
+  const peer = peerOf(handle);
+  if (peer.address()?.kind !== PeerKind.Client) return peer.answer();
+  const socket = ownerOf<Socket>(handle);
+  if (!socket?.destroyed) return peer.answer();
+  // A task that is woken by its client's giving up was waiting for something else.
+  for (const listener of onClientGone) listener(socket);
+  return BY_TASK;
+}
+
+/** The same for a write that had to wait, as one to a client that reads slowly does. */
+export function wakesOfWrite(handle: object): Wakes {
+  const peer = peerOf(handle);
+  return peer.address()?.kind === PeerKind.Client ? wakesOf(handle) : BY_IO;
 }
 
 type Connecting = [request: object, address: string, port?: number];

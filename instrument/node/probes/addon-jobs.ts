@@ -5,7 +5,7 @@
  */
 import * as asyncHooks from 'node:async_hooks';
 import { beforeNextResource, schedule } from '../loop/callbacks';
-import { atCallbackEnd } from '../loop/chains';
+import { atCallbackEnd } from '../loop/chain-owners';
 import { transport } from '../ring/stream';
 import { newJob } from './thread-pool';
 

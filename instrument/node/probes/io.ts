@@ -8,7 +8,7 @@ import { beginStep, step } from '../loop/steps';
 import { Family } from '../loop/tasks';
 import { BY_IO } from '../loop/wakes';
 import { childOf } from '../peers/children';
-import { ownerOf, peerOf, probeHandleClass, streamCreated } from '../peers/sockets';
+import { ownerOf, probeHandleClass, streamCreated, wakesOf, wakesOfWrite } from '../peers/sockets';
 
 /** What to call the callback of a type of resource, and the event in which the program gets it. */
 type Kind = readonly [call: string, event?: string];
@@ -99,7 +99,8 @@ export class IoCallback implements Scheduled {
   }
 
   enter(): void {
-    step.wakes = WITH_PEER.has(this.kind[0]) ? peerOf(this.handle).answer() : BY_IO;
+    if (this.kind === KINDS.WRITEWRAP) step.wakes = wakesOfWrite(this.handle);
+    else step.wakes = WITH_PEER.has(this.kind[0]) ? wakesOf(this.handle) : BY_IO;
     step.lineage = this.lineage;
     beginStep(this.family().callback(), Between.Unknown);
   }

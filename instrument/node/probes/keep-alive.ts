@@ -4,6 +4,7 @@ import { Socket as DatagramSocket } from 'node:dgram';
 import { Server, Socket } from 'node:net';
 import { isMainThread } from 'node:worker_threads';
 import { NoticeKind, PeerKind } from '../../../core/format/vocabulary';
+import { activeHandles } from '../active-handles';
 import type { Site } from '../code/sites';
 import { chores } from '../lifetime';
 import { scheduledFor } from '../loop/callbacks';
@@ -65,7 +66,7 @@ function look(time: Nanoseconds): void {
   if (time < watch.nextLookAt) return;
   watch.nextLookAt = time + LOOK_EVERY;
 
-  const owners = (process as { _getActiveHandles?(): Owner[] })._getActiveHandles?.() ?? [];
+  const owners = activeHandles<Owner>();
   if (owners.some((owner) => owner instanceof Server || owner instanceof DatagramSocket)) return;
   for (const owner of owners) {
     const keeper = describe(owner);

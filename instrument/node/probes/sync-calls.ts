@@ -7,6 +7,7 @@ import { EventKind } from '../../../core/format/events';
 import { PeerKind } from '../../../core/format/vocabulary';
 import { Budget, currentSite } from '../code/capture';
 import { type Site, stackId } from '../code/sites';
+import { withCallee } from '../loop/user-awaits';
 import { programAt, programInCommand } from '../peers/children';
 import { Word } from '../ring/pulse';
 import {
@@ -41,7 +42,7 @@ const budget = new Budget(5000, 500);
 let isWritten = false;
 
 function begin(time: Nanoseconds, name: string, isIo: boolean, site: Site | undefined): void {
-  const stack = stackId(site);
+  const stack = stackId(site && withCallee(site));
   write(time, EventKind.SliceBegin, pulse[Word.Thread], stack, text(name), SLICE_ID);
   if (isIo) write(time, EventKind.Io, pulse[Word.Thread], stack, text(name));
 }

@@ -9,7 +9,7 @@ import fs from 'node:fs';
 import zlib from 'node:zlib';
 import { INFERRED } from '../../../core/format/events';
 import { ActorKind, Between, Outcome, ResourceKind } from '../../../core/format/vocabulary';
-import { Author } from '../code/sites';
+import { Author, type Site } from '../code/sites';
 import { Lock, Turn } from '../locks/lock';
 import {
   type Callback,
@@ -21,10 +21,11 @@ import {
   sourceOf,
 } from '../loop/callback-names';
 import { onResource, schedule } from '../loop/callbacks';
-import { atCallbackEnd } from '../loop/chains';
+import { atCallbackEnd } from '../loop/chain-owners';
 import { running, type Scheduled } from '../loop/running';
-import { beginStep, step } from '../loop/steps';
+import { beginStep, step, workingFor } from '../loop/steps';
 import { Adopts, endTask, Task, writeIo } from '../loop/tasks';
+import { withCallee } from '../loop/user-awaits';
 import { BY_IO } from '../loop/wakes';
 import { Word } from '../ring/pulse';
 import { type Nanoseconds, NO_TIME, now, pulse, transport } from '../ring/stream';
@@ -56,6 +57,7 @@ function thePool(): Lock {
 export class PoolJob implements Scheduled {
   private readonly task: Task;
   private readonly lineage = step.lineage;
+  private readonly site: Site | undefined;
   private turn: Turn | undefined;
   private startedAt: Nanoseconds = NO_TIME;
 
@@ -64,15 +66,16 @@ export class PoolJob implements Scheduled {
     readonly placed: Placed,
     isAsync: boolean,
   ) {
+    this.site = placed.site && withCallee(placed.site);
     const adopts = isAsync ? Adopts.Any : Adopts.Nothing;
-    this.task = new Task(ActorKind.Job, placed.family, step.task?.id ?? 0, now(), adopts);
+    this.task = new Task(ActorKind.Job, placed.family, workingFor()?.id ?? 0, now(), adopts);
   }
 
   queue(): void {
     const lock = (pool ??= thePool());
     const { isFull } = lock;
     const time = this.task.createdAt;
-    this.turn = new Turn(lock, this.placed.site, isFull, time).of(this.task);
+    this.turn = new Turn(lock, this.site, isFull, time).of(this.task);
     jobs.set(this.turn, this);
     if (!isFull) this.start(time);
   }
@@ -104,7 +107,7 @@ export class PoolJob implements Scheduled {
   private start(earliest: Nanoseconds): void {
     const time = (this.startedAt = Math.max(earliest, this.task.createdAt));
     this.turn?.grant(time);
-    writeIo(this.task, time, this.operation, this.placed.site, INFERRED);
+    writeIo(this.task, time, this.operation, this.site, INFERRED);
   }
 }
 

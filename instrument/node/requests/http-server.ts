@@ -1,15 +1,17 @@
 /** Requests to `http` and `https` servers. A connection serves one after the other. */
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { INFERRED } from '../../../core/format/events';
 import { Between, Outcome, PeerKind } from '../../../core/format/vocabulary';
+import { activeHandles } from '../active-handles';
 import { beforeStop, chores, subscribe } from '../lifetime';
 import { onResource } from '../loop/callbacks';
 import { running, type Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
-import { Family } from '../loop/tasks';
-import { BY_IO, BY_TASK } from '../loop/wakes';
+import { Family, type Task } from '../loop/tasks';
+import { BY_TASK } from '../loop/wakes';
 import { NamedPeer } from '../peers/peer';
-import { endpointOf, type StreamHandle } from '../peers/sockets';
+import { endpointOf, onClientGone, type StreamHandle } from '../peers/sockets';
 import { NO_TIME } from '../ring/stream';
 import { type Client, meetServer, ServedRequest, type Server } from './requests';
 
@@ -35,6 +37,7 @@ class Connection implements Scheduled, Client {
   readonly server: Server | undefined;
   readonly port: number;
   readonly descriptor: number;
+  private wasHeldUp = false;
 
   constructor(readonly socket: ServerSocket) {
     this.server = socket.server;
@@ -44,19 +47,34 @@ class Connection implements Scheduled, Client {
   }
 
   enter(): void {
-    const task = this.requests.at(-1)?.task;
+    const request = this.requests.at(-1);
     step.lineage = undefined;
-    step.wakes = task ? BY_TASK : BY_IO;
-    if (!task) return beginStep(PARSER.callback(), Between.Unknown);
-    // More of the body has come. That is what the request waited for, unless it is known better.
-    if (task !== step.task && !task.isWaitKnown) {
-      new NamedPeer({ kind: PeerKind.Client, name: '', channel: this.port }).write(
-        task,
-        NO_TIME,
-        0,
-      );
+    step.wakes = BY_TASK;
+    if (!request || (request.message as IncomingMessage).complete) {
+      return beginStep(PARSER.callback(), Between.Unknown);
     }
-    beginStep(task, Between.Io);
+    this.blameClient(request.task, 0);
+    beginStep(request.task, Between.Io);
+  }
+
+  /** In case the client never sends the rest of its body, or never reads the response. */
+  lookAtClient(): void {
+    const request = this.requests.at(0);
+    const message = request?.message as IncomingMessage | undefined;
+    const isOwedBody = message?.complete === false && message.readableFlowing === true;
+    const isHeldUp = isOwedBody || this.socket.writableNeedDrain;
+    if (request && isHeldUp && this.wasHeldUp) this.blameClient(request.task, INFERRED);
+    this.wasHeldUp = isHeldUp;
+  }
+
+  private blameClient(task: Task, accuracy: number): void {
+    if (task === step.task || task.isWaitKnown) return;
+    task.isWaitKnown = true;
+    new NamedPeer({ kind: PeerKind.Client, name: '', channel: this.port }).write(
+      task,
+      NO_TIME,
+      accuracy,
+    );
   }
 
   /** Ends the requests of a client that has gone. */
@@ -70,7 +88,7 @@ class Connection implements Scheduled, Client {
   }
 }
 
-const connections = new Map<Socket, Connection>();
+const connections = new Map<object, Connection>();
 
 function connectionOf(socket: ServerSocket): Connection {
   let connection = connections.get(socket);
@@ -82,7 +100,7 @@ function started({ request, socket }: Message): void {
   const connection =
     running instanceof Connection && running.socket === socket ? running : connectionOf(socket);
   connection.requests.push(
-    new ServedRequest(request.method ?? '', request.url ?? '', request, connection),
+    new ServedRequest(request.method ?? '', request.url ?? '', request, connection).begin(),
   );
 }
 
@@ -90,12 +108,17 @@ function finished({ socket, response }: Message): void {
   connections.get(socket)?.requests.shift()?.end(Outcome.Done, response.statusCode);
 }
 
+function closed(socket: object): void {
+  connections.get(socket)?.close();
+  connections.delete(socket);
+}
+
 function sweep(): void {
-  for (const [socket, connection] of connections) {
+  for (const connection of connections.values()) {
+    const { socket } = connection;
     for (const request of connection.requests) request.lookForRoute();
-    if (!socket.destroyed) continue;
-    connections.delete(socket);
-    connection.close();
+    if (socket.destroyed) closed(socket);
+    else connection.lookAtClient();
   }
 }
 
@@ -108,12 +131,31 @@ export function describeConnection(resource: {
     : undefined;
 }
 
+/** After an attach: the requests that were open then, and still are a moment later. */
+export function probeFoundRequests(): void {
+  let hasLooked = false;
+  chores.push(() => {
+    for (const socket of hasLooked ? [] : activeHandles<ServerSocket>()) {
+      const request = socket.server && socket._httpMessage?.req;
+      const connection = request && connectionOf(socket);
+      if (!connection || connection.requests.length > 0) continue;
+      // Express's routers rewrite `url`.
+      const url = (request as { originalUrl?: string }).originalUrl ?? request.url ?? '';
+      connection.requests.push(
+        new ServedRequest(request.method ?? '', url, request, connection).beginLate(),
+      );
+    }
+    hasLooked = true;
+  });
+}
+
 export function probeHttpServers(): void {
   onResource(['HTTPINCOMINGMESSAGE'], describeConnection);
   // Its callbacks are always inside those of the socket.
   onResource(['HTTPCLIENTREQUEST'], () => null);
   subscribe('http.server.request.start', started);
   subscribe('http.server.response.finish', finished);
+  onClientGone.push(closed);
   chores.push(sweep);
   beforeStop.push(sweep);
 }

@@ -75,7 +75,12 @@ function announced({ args = [] }: TickResource): void {
   const port = endpointOf(handleOf(session), 'getpeername').port ?? 0;
   const client = { server: session.server, port, descriptor: -1 };
   meetServer(client.server);
-  opening.request = new ServedRequest(headers[':method'], headers[':path'] ?? '', stream, client);
+  opening.request = new ServedRequest(
+    headers[':method'],
+    headers[':path'] ?? '',
+    stream,
+    client,
+  ).begin();
   streams.requests.set(stream, opening.request);
   streams.opening = undefined;
 }

@@ -1,13 +1,13 @@
 /** A request to a server is a task, from its headers until its response and its work are done. */
-import { EventKind } from '../../../core/format/events';
-import { ActorKind, Between, Outcome } from '../../../core/format/vocabulary';
+import { EventKind, INFERRED } from '../../../core/format/events';
+import { ActorFlag, ActorKind, Between, Outcome } from '../../../core/format/vocabulary';
 import { Budget } from '../code/capture';
 import { type Site, siteOf, stackId } from '../code/sites';
 import { type Callback, sourceOf } from '../loop/callback-names';
 import { scheduledFor } from '../loop/callbacks';
 import { finishCallback } from '../loop/promises';
 import { beginStep, step, workingFor } from '../loop/steps';
-import { Adopts, endTask, Task, writeWake } from '../loop/tasks';
+import { Adopts, endTask, Task, taskId, writeWake } from '../loop/tasks';
 import { isUsers } from '../loop/user-awaits';
 import { BY_TASK } from '../loop/wakes';
 import { type Emitter, IoCallback, listenerOf } from '../probes/io';
@@ -68,23 +68,53 @@ export class ServedRequest implements Arrived {
   readonly listener: Callback | undefined;
   private template: string | undefined;
 
-  /** The rest of the running callback is the first step of the request. */
   constructor(
     readonly method: string,
     readonly url: string,
     readonly message: object,
-    client: Client,
+    private readonly client: Client,
   ) {
-    const { server, port } = client;
+    const { server } = client;
     this.listener = listenerOf(server, 'request');
     const family = requestFamily(method, url, () => siteOfServer(server));
-    const task = (this.task = new Task(ActorKind.Request, family, 0, 0, Adopts.Any));
-    task.pending++;
+    this.task = new Task(ActorKind.Request, family, 0, 0, Adopts.Any);
+    this.task.pending++;
+  }
+
+  /** The rest of the running callback is the first step of the request. */
+  begin(): this {
+    const { task, client } = this;
     finishCallback(false);
     beginStep(task, Between.Unknown);
     step.wakes = BY_TASK;
     const time = step.beganAt;
-    writeValue(time, EventKind.Request, task.id, family.nameId, port, arrivalAt(client, time));
+    writeValue(
+      time,
+      EventKind.Request,
+      task.id,
+      task.family.nameId,
+      client.port,
+      arrivalAt(client, time),
+    );
+    return this;
+  }
+
+  /** For one that is older than the recording, and counts from now. */
+  beginLate(): this {
+    const { task, client } = this;
+    const time = now();
+    task.flags = ActorFlag.Existing;
+    write(time, EventKind.Suspend, taskId(task, time));
+    writeValue(
+      time,
+      EventKind.Request | INFERRED,
+      task.id,
+      task.family.nameId,
+      client.port,
+      NO_TIME,
+    );
+    this.lookForRoute();
+    return this;
   }
 
   /** A framework may choose the route at any time, and pass the request on to another. */
@@ -114,7 +144,7 @@ export class ServedRequest implements Arrived {
       writeWake(task, now());
     }
     const time = now();
-    const by = isOwn || ender === task ? 0 : (ender?.id ?? 0);
+    const by = isOwn || ender === task || outcome === Outcome.Cancelled ? 0 : (ender?.id ?? 0);
     write(time, EventKind.Response | (outcome << 8), task.id, status, by);
     task.isAbandoned = outcome === Outcome.Cancelled;
     if (--task.pending === 0 && !isOwn) endTask(task, time, outcome);

@@ -23,6 +23,7 @@ export interface Addon {
   recogniseStack(): number;
   silenceOf(descriptor: number): number;
   activeRequests(): number;
+  writeCoreWait(): void;
   cpuTime(): number;
   threadId(): number;
 }
@@ -67,6 +68,7 @@ export function nativeTransport(
     recogniseStack: addon.recogniseStack,
     silenceOf: addon.silenceOf,
     activeRequests: addon.activeRequests,
+    writeCoreWait: addon.writeCoreWait,
     cpuTime: addon.cpuTime,
     close: addon.close,
   };

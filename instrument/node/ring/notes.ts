@@ -34,6 +34,14 @@ function readCollections(): void {
   collections.read = count;
 }
 
+/** Leaves out of the trace the collections that `work`, which is the agent's own, brings about. */
+export function skipCollections<Result>(work: () => Result): Result {
+  readCollections();
+  const result = work();
+  collections.read = pulse[Word.Collections];
+  return result;
+}
+
 /** A note ends with NUL. RS divides its heading and its frames, and US the fields of each. */
 function readSamples(): void {
   const { memory, pulseOffset } = transport;
@@ -54,6 +62,7 @@ function readSamples(): void {
 
 export function readNotes(): void {
   pulse[Word.Attention] = 0;
+  transport.writeCoreWait?.();
   readCollections();
   if (pulse[Word.NoteBytes] > 0) readSamples();
 }

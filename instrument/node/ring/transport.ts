@@ -41,6 +41,8 @@ export interface Transport {
   silenceOf?(descriptor: number): number;
   /** How many requests libuv has under way for this loop, among them jobs of its thread pool. */
   activeRequests?(): number;
+  /** Writes how long the thread has waited for a core so far, unless it did so a moment ago. */
+  writeCoreWait?(): void;
   cpuTime?(): number;
   close(): void;
 }

@@ -26,7 +26,7 @@ async function pooled() {
 }
 async function transact() {
   await db.transaction(async function inTransaction(work) {
-    await work.raw('select pg_sleep(0.1)');
+    await work.raw('select pg_sleep(0.1)'); // @transaction
   });
 }
 async function built() {

@@ -26,7 +26,9 @@ function withExpress(express, name) {
     await sleep(request.body.ms);
     response.status(201).end();
   });
-  app.use((error, request, response, next) => (response.headersSent ? next(error) : response.status(500).end()));
+  app.use((error, request, response, next) =>
+    response.headersSent ? next(error) : response.status(500).end(),
+  );
   return http.createServer(app);
 }
 
