@@ -5,6 +5,9 @@ import { bundle, DIST, ROOT } from '../bundle';
 import { compileC } from '../compile-c';
 
 const SOURCES = join(ROOT, 'instrument', 'native', 'inject');
+const AGENT = join(ROOT, 'instrument', 'native', 'agent');
+/** `weft dump` reads Python by the agent's offsets. */
+const FROM_AGENT = [`-I${AGENT}`, join(AGENT, 'interpreter', 'layout.c')];
 const FLAGS = [
   '-std=gnu11',
   '-D_GNU_SOURCE',
@@ -20,7 +23,7 @@ async function buildInjector(): Promise<void> {
   if (process.platform !== 'linux' || process.arch !== 'x64') return;
   const output = join(DIST, INJECTOR_FILE);
   const units = readdirSync(SOURCES).filter((file) => /\.[cS]$/.test(file));
-  await compileC('The injector, which attaches to Python,', SOURCES, [...FLAGS, ...units], output);
+  await compileC('The injector, which attaches to Python,', SOURCES, [...FLAGS, ...FROM_AGENT, ...units], output);
 }
 
 export async function build(): Promise<void> {

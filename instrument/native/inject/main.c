@@ -24,6 +24,12 @@ int main(int count, char **arguments) {
     enter_network(pid);
   else if (strcmp(command, "relay") == 0 && count == 5)
     relay(pid, arguments[3], atoi(arguments[4]));
+  else if (strcmp(command, "read-stack") == 0 && count == 4)
+    read_stack(pid, atoi(arguments[3]));
+  else if (strcmp(command, "python-layout") == 0 && count == 3)
+    print_python_layout(atoi(arguments[2]));
   else
-    fail("usage", "run-python PID SCRIPT | free-port PID PORT | relay PID [ADDRESS PORT]");
+    fail("usage",
+         "run-python PID SCRIPT | free-port PID PORT | relay PID [ADDRESS PORT] | "
+         "read-stack PID THREAD | python-layout MINOR");
 }

@@ -1,10 +1,10 @@
 /** SIGUSR1 opens Node's inspector. It kills most other programs, and means other things to some. */
-import { closeSync, openSync, readSync } from 'node:fs';
 import { constants } from 'node:os';
 import { parse } from 'shell-quote';
 import type { Refusal } from '../refusals';
-import { ElfFile } from '../system/elf-file';
-import { hasBit, readLink, readStatus, readWords } from '../system/proc';
+import { hasBit, readStatus, readWords } from '../system/proc';
+import { ProcessMemory } from '../system/process-memory';
+import { runtimeSymbols } from '../system/runtime-symbols';
 import type { Target } from '../system/target';
 
 const { SIGUSR1 } = constants.signals;
@@ -12,7 +12,8 @@ const DEFAULT_PORT = 9229;
 const CURE = 'start it with --inspect=127.0.0.1:0, or with "weft record"';
 
 /** The layout of libuv's uv_signal_t, which is part of its binary interface. */
-const HANDLE = { signal: 104, left: 112, right: 120, bytes: 128 };
+const HANDLE = { signal: 104, children: 112 };
+const SIGNAL_TREE = 'uv__signal_tree';
 const MOST_HANDLES = 256;
 
 function optionsOf({ folder, commandLine }: Target): string[] {
@@ -44,45 +45,21 @@ export function signalRefusal(target: Target): Refusal | undefined {
   return undefined;
 }
 
-function signalTreeAt({ folder, files }: Target): bigint | undefined {
-  const program = readLink(`${folder}/exe`);
-  const start = files.find(({ path }) => path === program)?.range.split('-')[0];
-  return ElfFile.read(`${folder}/exe`, (file) => {
-    const address = file.internal('uv__signal_tree');
-    return address && address + (file.isRelocatable ? BigInt(`0x${start}`) : 0n);
-  });
-}
-
 /**
  * `process.on('SIGUSR1')` takes the signal from the inspector, and /proc shows the same handler
- * either way. libuv's list of watched signals tells, where Node has its symbols and Weft may read.
+ * either way. libuv's tree of watched signals tells them apart. Where Node has no symbols, or Weft
+ * may not read its memory, the handler is taken to be Node's own, as it nearly always is.
  */
 export function listenerRefusal(target: Target): Refusal | undefined {
-  const tree = signalTreeAt(target);
-  let memory: number | undefined;
-  try {
-    if (!tree) return undefined;
-    const descriptor = (memory = openSync(`${target.folder}/mem`, 'r'));
-    const read = (address: bigint, bytes: number): Buffer => {
-      const buffer = Buffer.alloc(bytes);
-      readSync(descriptor, buffer, 0, bytes, address);
-      return buffer;
-    };
-    const handles = [read(tree, 8).readBigUInt64LE()];
-    for (let at = 0; at < handles.length && at < MOST_HANDLES; at++) {
-      if (!handles[at]) continue;
-      const handle = read(handles[at], HANDLE.bytes);
-      if (handle.readInt32LE(HANDLE.signal) === SIGUSR1)
-        return {
-          cause: 'it uses SIGUSR1, which opens the inspector, for a purpose of its own',
-          cure: CURE,
-        };
-      handles.push(handle.readBigUInt64LE(HANDLE.left), handle.readBigUInt64LE(HANDLE.right));
-    }
-  } catch {
-    // Yama, most likely. The handler is then taken to be Node's own, as it nearly always is.
-  } finally {
-    if (memory !== undefined) closeSync(memory);
+  const tree = runtimeSymbols(target, SIGNAL_TREE, 'internal').get(SIGNAL_TREE);
+  const memory = tree && ProcessMemory.open(target.folder);
+  if (!tree || !memory) return undefined;
+  const handles = [memory.address(tree.address)];
+  for (let at = 0; at < handles.length && at < MOST_HANDLES; at++) {
+    if (handles[at]) handles.push(...memory.addresses(handles[at] + HANDLE.children, 2));
   }
-  return undefined;
+  const isWatched = handles.some((handle) => memory.int(handle + HANDLE.signal) === SIGUSR1);
+  memory.close();
+  if (!isWatched) return undefined;
+  return { cause: 'it uses SIGUSR1, which opens the inspector, for a purpose of its own', cure: CURE };
 }

@@ -11,6 +11,13 @@ const LARGEST_TABLE = 256 << 20;
 const MAGIC_64_LITTLE = Buffer.from('\x7fELF\x02\x01', 'latin1');
 const FIXED_ADDRESS_TYPE = 2;
 
+const SYMBOL_TABLES = { exported: ['.dynsym', '.dynstr'], internal: ['.symtab', '.strtab'] };
+
+export interface ElfSymbol {
+  readonly address: number;
+  readonly size: number;
+}
+
 interface Section {
   readonly offset: number;
   readonly size: number;
@@ -58,14 +65,27 @@ export class ElfFile {
     }
   }
 
-  /** The address of a symbol that the file exports. */
-  exported(name: string): bigint | undefined {
-    return this.symbol(name, '.dynsym', '.dynstr');
+  exports(name: string): boolean {
+    return this.symbols(`${name}\0`, 'exported').size > 0;
   }
 
-  /** The address of any symbol, unless the file is stripped. */
-  internal(name: string): bigint | undefined {
-    return this.symbol(name, '.symtab', '.strtab');
+  /** The symbols whose names begin with `prefix`. A stripped file has no internal ones. */
+  symbols(prefix: string, which: keyof typeof SYMBOL_TABLES): Map<string, ElfSymbol> {
+    const found = new Map<string, ElfSymbol>();
+    const [tableSection, namesSection] = SYMBOL_TABLES[which].map((n) => this.sections.get(n));
+    if (!tableSection || !namesSection) return found;
+    const names = this.bytes(namesSection);
+    // A name may be stored as the end of a longer one.
+    const places = new Set<number>();
+    for (let at = -1; (at = names.indexOf(prefix, at + 1)) >= 0;) places.add(at);
+    const table = this.bytes(places.size > 0 ? tableSection : { offset: 0, size: 0 });
+    for (let at = 0; at + SYMBOL_BYTES <= table.length; at += SYMBOL_BYTES) {
+      const place = table.readUInt32LE(at);
+      if (!places.has(place) || table.readUInt16LE(at + 6) === 0) continue;
+      const [address, size] = [8, 16].map((field) => Number(table.readBigUInt64LE(at + field)));
+      found.set(names.toString('latin1', place, names.indexOf(0, place)), { address, size });
+    }
+    return found;
   }
 
   /** The first group of the first match among the file's constants. */
@@ -75,21 +95,6 @@ export class ElfFile {
       const piece = this.bytes({ offset: offset + done, size: PIECE_BYTES + LONGEST_MATCH });
       const found = pattern.exec(piece.toString('latin1'));
       if (found) return found[1];
-    }
-    return undefined;
-  }
-
-  private symbol(name: string, tableName: string, namesName: string): bigint | undefined {
-    const [tableSection, namesSection] = [tableName, namesName].map((n) => this.sections.get(n));
-    if (!tableSection || !namesSection) return undefined;
-    const names = this.bytes(namesSection);
-    // A name may be stored as the end of a longer one.
-    const places = new Set<number>();
-    for (let at = -1; (at = names.indexOf(`${name}\0`, at + 1)) >= 0;) places.add(at);
-    const table = this.bytes(places.size > 0 ? tableSection : { offset: 0, size: 0 });
-    for (let at = 0; at + SYMBOL_BYTES <= table.length; at += SYMBOL_BYTES) {
-      const isDefined = places.has(table.readUInt32LE(at)) && table.readUInt16LE(at + 6) !== 0;
-      if (isDefined) return table.readBigUInt64LE(at + 8);
     }
     return undefined;
   }

@@ -19,7 +19,7 @@ const RUNTIME_NAMES: Readonly<Record<RuntimeKind, string>> = {
 /** `node::Start`. Bun and Deno export Node's addon interface too, but not this. */
 const NODE_SYMBOL = '_ZN4node5StartEiPPc';
 const PYTHON_SYMBOL = 'PyGILState_Ensure';
-const RUNTIME_LIBRARY = /\/lib(python\d\.\d+\w*|node)\.so[^/]*$/;
+export const RUNTIME_LIBRARY = /\/lib(python\d\.\d+\w*|node)\.so[^/]*$/;
 const ELECTRON_FILE = /\/(v8_context_snapshot\.bin|resources\.pak|libffmpeg\.so)\b/;
 
 const recognised = new Map<string, Runtime | undefined>();
@@ -31,8 +31,8 @@ function pythonVersion(file: ElfFile, path: string): string | undefined {
 }
 
 function recognise(file: ElfFile, path: string): Runtime | undefined {
-  if (file.exported(PYTHON_SYMBOL)) return { kind: 'python', version: pythonVersion(file, path) };
-  if (!file.exported(NODE_SYMBOL)) return undefined;
+  if (file.exports(PYTHON_SYMBOL)) return { kind: 'python', version: pythonVersion(file, path) };
+  if (!file.exports(NODE_SYMBOL)) return undefined;
   return { kind: 'node', version: file.constant(/node\.js\/v(\d+\.\d+\.\d+)[\0-]/) };
 }
 
