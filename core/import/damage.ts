@@ -1,12 +1,7 @@
 import type { TraceInfo } from '../model/model';
 
-/** What damage did to a file: `mended` if every event was still read, `lossy` if some were not. */
-export type Damage = 'mended' | 'lossy';
+export type Damage = TraceInfo['damage'];
 
-export function damageOf(info: TraceInfo): Damage | undefined {
-  return (info as { damage?: Damage }).damage;
-}
-
-export function worstDamage(all: readonly (Damage | undefined)[]): Damage | undefined {
+export function worstDamage(all: readonly Damage[]): Damage {
   return all.includes('lossy') ? 'lossy' : all.find(Boolean);
 }

@@ -4,7 +4,7 @@ import { ModelBuilder } from '../model/model-builder';
 import { baseName } from '../model/names';
 import { SCHEMAS } from '../model/schema';
 import { NONE, type Schema } from '../model/table';
-import { damageOf, worstDamage } from './damage';
+import { worstDamage } from './damage';
 
 export interface NamedModel {
   readonly name: string;
@@ -104,9 +104,8 @@ export function mergeModels(traces: readonly NamedModel[]): Model {
     for (const warning of warnings) builder.warn(`${names[at]}: ${warning}`);
   }
   const { clockStartMs, wallStartMs } = infos[0];
-  const damage = worstDamage(infos.map(damageOf));
   return builder.finish({
-    ...(damage && { damage }),
+    damage: worstDamage(infos.map(({ damage }) => damage)),
     format: [...new Set(infos.map(({ format }) => format))].join(', '),
     title: '',
     durationMs,

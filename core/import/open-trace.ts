@@ -46,11 +46,11 @@ async function* watched(source: TraceSource, options: OpenOptions): AsyncGenerat
 export async function openTrace(source: TraceSource, options: OpenOptions = {}): Promise<Model> {
   const chunks = watched(source, options);
   const damage: string[] = [];
-  let lost: { damage: Damage } | undefined;
+  let lost: Damage;
   try {
     const input = await unwrap(chunks, (sentence, isCut) => {
       damage.push(sentence);
-      if (!isCut) lost = { damage: 'lossy' };
+      if (!isCut) lost = 'lossy';
     });
     refuseLookAlike(input.head);
     const importer = IMPORTERS.find((each) => each.matches(input.head));
@@ -62,7 +62,7 @@ export async function openTrace(source: TraceSource, options: OpenOptions = {}):
       ...model.info,
       warnings,
       complete: false,
-      ...lost,
+      damage: lost ?? model.info.damage,
     };
     return { ...model, info };
   } catch (error) {

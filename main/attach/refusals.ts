@@ -18,8 +18,17 @@ const OLDEST = { node: '20', python: '3.8' } as const;
 export const RECORD_INSTEAD = 'start the program with "weft record"';
 const WRAPPER_DEPTH = 3;
 
-export function refused(pid: number, { cause, cure }: Refusal): UserError {
-  return new UserError(`cannot attach to process ${pid}: ${cause}; ${cure}`);
+export class Refused extends UserError {
+  constructor(
+    pid: number,
+    readonly refusal: Refusal,
+  ) {
+    super(`cannot attach to process ${pid}: ${refusal.cause}; ${refusal.cure}`);
+  }
+}
+
+export function refused(pid: number, refusal: Refusal): Refused {
+  return new Refused(pid, refusal);
 }
 
 export const NO_PROCESS: Refusal = {
@@ -105,13 +114,21 @@ function hasOwnClock({ proc }: Machine, { folder }: Target): boolean {
   return offset(folder) !== offset(`${proc}/self`);
 }
 
-export function refusalOf(machine: Machine, target: Target): Refusal | undefined {
-  const { pid, leader, state, runtime, tracer, recorder } = target;
+/** Why Weft cannot even look at a process from outside. */
+export function unreadable(machine: Machine, target: Target | undefined): Refusal | undefined {
+  if (!target) return NO_PROCESS;
+  const { pid, leader, state, runtime } = target;
   if (pid === process.pid) return { cause: 'it is Weft itself', cure: NO_PROCESS.cure };
   if (leader !== pid) return { cause: 'it is a thread', cure: `give its process, ${leader}` };
   if (/[ZX]/.test(state)) return EXITED;
   if (!target.isVisible && target.commandLine.length > 0) return hiddenRefusal(machine, target);
-  if (!runtime || !target.isVisible) return foreignRefusal(machine, target);
+  return runtime && target.isVisible ? undefined : foreignRefusal(machine, target);
+}
+
+export function refusalOf(machine: Machine, target: Target): Refusal | undefined {
+  const { pid, state, runtime, tracer, recorder } = target;
+  const hidden = unreadable(machine, target);
+  if (hidden || !runtime) return hidden;
   if (!isAtLeast(runtime, OLDEST[runtime.kind])) {
     const oldest = describeRuntime({ ...runtime, version: OLDEST[runtime.kind] });
     return {

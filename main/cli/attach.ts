@@ -1,6 +1,7 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { UserError } from '../../core/user-error';
 import type { Recording } from '../capture/recording';
+import { processId } from './process-id';
 import {
   addRecordingFlags,
   announce,
@@ -9,13 +10,6 @@ import {
 } from './recording-flags';
 import { say } from './say';
 import { ENDING_SIGNALS } from '../host/ending';
-
-const LARGEST_PID = 2 ** 22;
-
-function processId(text: string): number {
-  if (/^[1-9]\d*$/.test(text) && Number(text) <= LARGEST_PID) return Number(text);
-  throw new InvalidArgumentError('Give the id of a process; "weft ps" lists them.');
-}
 
 function untilWhen({ duration, untilStall }: RecordingFlags): string {
   const ends = [

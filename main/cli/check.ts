@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { type Budgets, checkBudgets, type Verdict } from '../../core/analysis/budgets/check';
-import { damageOf } from '../../core/import/damage';
 import { formatDuration } from '../../core/text/units';
 import { UserError } from '../../core/user-error';
 import { addTickOptions, analyseFile, parseMilliseconds, type TickOptions } from './analyse-file';
@@ -34,7 +33,7 @@ async function check(file: string, options: Budgets & TickOptions): Promise<void
   const trace = await analyseFile(file, options);
   const verdicts = checkBudgets(trace, options);
   const { info } = trace.model;
-  const isDamaged = damageOf(info) === 'lossy';
+  const isDamaged = info.damage === 'lossy';
   const cutShort =
     info.complete || isDamaged
       ? []

@@ -7,6 +7,7 @@ import { addAttachCommand } from './attach';
 import { addCheckCommand } from './check';
 import { addCompareCommand } from './compare';
 import { addDoctorCommand } from './doctor';
+import { addDumpCommand } from './dump';
 import { addExportCommand } from './export';
 import { explainMemory, guardMemory } from './memory-guard';
 import { addOpenCommand } from './open';
@@ -18,6 +19,7 @@ import { say } from './say';
 const COMMANDS = [
   addRecordCommand,
   addAttachCommand,
+  addDumpCommand,
   addPsCommand,
   addOpenCommand,
   addReportCommand,

@@ -24,7 +24,7 @@ export interface RecordingFlags {
   readonly open?: boolean;
 }
 
-function positive(text: string): number {
+export function positive(text: string): number {
   const value = Number(text);
   if (value > 0 && value < Infinity) return value;
   throw new InvalidArgumentError('Give a number above zero, without a unit.');

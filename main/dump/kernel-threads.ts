@@ -1,5 +1,5 @@
 /** What the kernel says of each thread of a process. */
-import { numbersIn, readStat, readStatus, readText } from '../attach/system/proc';
+import { numbersIn, readStat, readStatus, readText, TICK_MS } from '../attach/system/proc';
 import type { Address } from '../attach/system/process-memory';
 import type { Target } from '../attach/system/target';
 
@@ -39,7 +39,7 @@ export interface KernelThread {
   readonly state: string;
   /** Undefined while it runs, and without the right to use ptrace. */
   readonly call: SystemCall | undefined;
-  readonly children: readonly number[];
+  readonly cpuMs: number;
 }
 
 function callOf(folder: string): SystemCall | undefined {
@@ -52,13 +52,20 @@ function callOf(folder: string): SystemCall | undefined {
   return { name: name as SystemCall['name'], args: rest, sp, pc };
 }
 
+export function readKernelThread(target: Target, id: number): KernelThread | undefined {
+  const folder = `${target.folder}/task/${id}`;
+  const stat = readStat(folder);
+  if (!stat) return undefined;
+  return {
+    id,
+    innerId: target.innerPid === target.pid ? id : Number(readStatus(folder)('NSpid').at(-1) ?? id),
+    name: stat.name,
+    state: stat.state,
+    cpuMs: stat.cpuTicks * TICK_MS,
+    call: callOf(folder),
+  };
+}
+
 export function readKernelThreads(target: Target): KernelThread[] {
-  return numbersIn(`${target.folder}/task`).flatMap((id) => {
-    const folder = `${target.folder}/task/${id}`;
-    const stat = readStat(folder);
-    if (!stat) return [];
-    const innerId = Number(readStatus(folder)('NSpid').at(-1) ?? id);
-    const children = readText(`${folder}/children`).split(' ').filter(Boolean).map(Number);
-    return [{ id, innerId, name: stat.name, state: stat.state, call: callOf(folder), children }];
-  });
+  return numbersIn(`${target.folder}/task`).flatMap((id) => readKernelThread(target, id) ?? []);
 }

@@ -23,7 +23,12 @@ async function buildInjector(): Promise<void> {
   if (process.platform !== 'linux' || process.arch !== 'x64') return;
   const output = join(DIST, INJECTOR_FILE);
   const units = readdirSync(SOURCES).filter((file) => /\.[cS]$/.test(file));
-  await compileC('The injector, which attaches to Python,', SOURCES, [...FLAGS, ...FROM_AGENT, ...units], output);
+  await compileC(
+    'The injector, which attaches to Python,',
+    SOURCES,
+    [...FLAGS, ...FROM_AGENT, ...units],
+    output,
+  );
 }
 
 export async function build(): Promise<void> {

@@ -6,7 +6,6 @@ import { Session } from 'node:inspector/promises';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { damageOf } from '../../core/import/damage';
 import { findPython, lacks } from '../support/needs';
 import { scratch } from '../support/weft';
 import { fixture, imported, slicesOf } from './imported';
@@ -71,7 +70,7 @@ test('an event that is cut in its name does not swallow the next', async () => {
     `[${event('a')},{"ph":"X","name":"cu${event('b', 1000)},${event('c', 2000)}]`,
   );
   expect(slicesOf(model).join()).not.toContain('cu');
-  expect(damageOf(model.info)).toBe('lossy');
+  expect(model.info.damage).toBe('lossy');
 });
 
 test.each([
@@ -81,7 +80,7 @@ test.each([
   ['cut-mid-event', undefined],
   ['end-without-begin', undefined],
 ])('the damage of %s is %s', async (name, damage) => {
-  expect(damageOf((await imported(fixture(name))).info)).toBe(damage);
+  expect((await imported(fixture(name))).info.damage).toBe(damage);
 });
 
 test("the inspector's own answers: a CPU profile opens, and those of memory are named", async () => {

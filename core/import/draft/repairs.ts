@@ -52,7 +52,7 @@ export class Repairs {
   private readonly counts = new Map<Repair, number>();
   private readonly unread = new Map<string, number>();
 
-  get damage(): Damage | undefined {
+  get damage(): Damage {
     if (LOSSES.some((repair) => this.counts.has(repair))) return 'lossy';
     return this.counts.has('unescapedName') ? 'mended' : undefined;
   }

@@ -132,9 +132,8 @@ export class TraceDraft {
       (time) => time > EPOCH_RANGE_MS[0] && time < EPOCH_RANGE_MS[1],
     );
     const { format, title, eventCount, isComplete: complete } = this;
-    const damage = this.isDamaged ? 'lossy' : repairs.damage;
     return builder.finish({
-      ...(damage && { damage }),
+      damage: this.isDamaged ? 'lossy' : repairs.damage,
       format,
       title,
       durationMs,

@@ -61,5 +61,8 @@ export function listenerRefusal(target: Target): Refusal | undefined {
   const isWatched = handles.some((handle) => memory.int(handle + HANDLE.signal) === SIGUSR1);
   memory.close();
   if (!isWatched) return undefined;
-  return { cause: 'it uses SIGUSR1, which opens the inspector, for a purpose of its own', cure: CURE };
+  return {
+    cause: 'it uses SIGUSR1, which opens the inspector, for a purpose of its own',
+    cure: CURE,
+  };
 }

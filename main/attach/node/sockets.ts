@@ -10,6 +10,7 @@ export interface Socket {
   readonly inode: number;
   readonly address: string;
   readonly port: number;
+  readonly peer: string;
   readonly peerPort: number;
   readonly isListening: boolean;
 }
@@ -27,20 +28,21 @@ function addressOf(hex: string): string {
 }
 
 /** Every TCP socket in the target's network namespace. */
-function socketsAround({ folder }: Target): Socket[] {
+export function socketsAround({ folder }: Target): Socket[] {
   const table = readText(`${folder}/net/tcp`) + readText(`${folder}/net/tcp6`);
-  const rows = table.matchAll(/^ *\d+: (\w+):(\w+) \w+:(\w+) (\w+)(?: +\S+){5} +(\d+)/gm);
-  return [...rows].map(([, address, port, peerPort, state, inode]) => ({
+  const rows = table.matchAll(/^ *\d+: (\w+):(\w+) (\w+):(\w+) (\w+)(?: +\S+){5} +(\d+)/gm);
+  return [...rows].map(([, address, port, peer, peerPort, state, inode]) => ({
     inode: Number(inode),
     address: addressOf(address),
     port: parseInt(port, 16),
+    peer: addressOf(peer),
     peerPort: parseInt(peerPort, 16),
     isListening: state === LISTENING,
   }));
 }
 
 /** What each descriptor stands for, such as `socket:[12]`. */
-function linksOf({ folder }: Target): Map<number, string> {
+export function linksOf({ folder }: Target): Map<number, string> {
   return new Map(numbersIn(`${folder}/fd`).map((n) => [n, readLink(`${folder}/fd/${n}`) ?? '']));
 }
 

@@ -6,7 +6,6 @@ import { DRIFT } from '../../../core/analysis/thresholds';
 import { type Finding, FINDING_TITLES } from '../../../core/analysis/findings/finding';
 import { partsOf, type Series } from '../../../core/analysis/periodic/series';
 import { describeBlame, describeCauses, listOf, sentences } from '../../../core/analysis/wording';
-import { damageOf } from '../../../core/import/damage';
 import type { Model } from '../../../core/model/model';
 import { baseName } from '../../../core/model/names';
 import { formatCount, formatDuration } from '../../../core/text/units';
@@ -30,8 +29,7 @@ function more(hidden: number, noun: string, plural?: string): string[] {
 }
 
 function heading(model: Model, { threads, tasks }: Analysis): string {
-  const { title, durationMs, complete, droppedEvents } = model.info;
-  const damage = damageOf(model.info);
+  const { title, durationMs, complete, damage, droppedEvents } = model.info;
   const taskCount = tasks.reduce((count, { actors }) => count + actors.length, 0);
   const facts = [
     formatDuration(durationMs),

@@ -2,12 +2,18 @@
  * Reads a thread's JavaScript stack from outside. V8 links its frames by frame pointers. Each has,
  * just below that link, either a context and its function, or a mark of its kind.
  */
-import { type Address, addressIn, type ProcessMemory, WORD_BYTES } from '../../attach/system/process-memory';
+import {
+  type Address,
+  addressIn,
+  type ProcessMemory,
+  WORD_BYTES,
+} from '../../attach/system/process-memory';
 import { runtimeSymbols } from '../../attach/system/runtime-symbols';
 import type { Target } from '../../attach/system/target';
 import { type Frame, MOST_FRAMES } from '../frame';
 import { Functions } from './functions';
 import { V8Heap } from './heap';
+import { notedByIsolate } from './isolate';
 import { type Position, Positions } from './positions';
 import type { StackCopy } from './stack-copy';
 
@@ -28,7 +34,7 @@ export class NodeFrames {
   private readonly heap: V8Heap;
   private readonly functions: Functions;
   private readonly knowsLines: boolean;
-  private positions: Positions | undefined;
+  private readonly positions: Positions;
 
   constructor(
     private readonly target: Target,
@@ -36,6 +42,7 @@ export class NodeFrames {
   ) {
     this.heap = new V8Heap(target, memory);
     this.functions = new Functions(this.heap);
+    this.positions = new Positions(this.heap, () => this.readBytecodeSizes());
     this.knowsLines = parseInt(target.runtime?.version ?? '') <= LAST_KNOWN_NODE;
   }
 
@@ -48,17 +55,19 @@ export class NodeFrames {
     // frame that is marked as a call out of JavaScript.
     const fromPointer = this.walk(stack, stack.fp);
     if (fromPointer) return fromPointer;
-    for (let at = 2 * WORD_BYTES; at < stack.bytes.length; at += WORD_BYTES) {
-      const found = this.isExit(stack, stack.sp + at) && this.walk(stack, stack.sp + at);
-      if (found) return found;
+    const exits = [];
+    for (let fp = stack.sp; fp < stack.sp + stack.bytes.length; fp += WORD_BYTES) {
+      if (this.isExit(stack, fp)) exits.push(fp);
     }
-    return { frames: [], nativeCall: 0 };
+    const noted = exits.length > 0 ? notedByIsolate(this.heap.memory, stack) : undefined;
+    const live = exits.find((fp) => noted?.has(fp));
+    return (live && this.walk(stack, live)) || { frames: [], nativeCall: 0 };
   }
 
   private isMarked({ bytes, sp }: StackCopy, fp: Address, ...kinds: string[]): boolean {
     const at = fp - sp - WORD_BYTES;
     if (at < 0 || at + WORD_BYTES > bytes.length) return false;
-    // The mark is the kind doubled, or a small integer where the frame is built by the interpreter.
+    // The mark is the kind, doubled.
     const [low, high] = [bytes.readInt32LE(at), bytes.readInt32LE(at + WORD_BYTES / 2)];
     const mark = high === 0 ? low / 2 : NaN;
     return mark > 0 && kinds.some((kind) => mark === this.heap.constant(`frametype_${kind}Frame`));
@@ -92,14 +101,18 @@ export class NodeFrames {
     }
     if (calls.length === MOST_FRAMES) sound = calls.length;
     if (sound === 0) return undefined;
-    const frames = calls.slice(0, sound).flatMap((positions) => positions().map((position) => this.functions.frameAt(position)));
+    const frames = calls
+      .slice(0, sound)
+      .flatMap((positions) => positions().map((position) => this.functions.frameAt(position)));
     return { frames: frames.filter(({ name }) => name), nativeCall };
   }
 
   private builtinOf(stack: StackCopy, fp: Address): Address | undefined {
     if (!this.isMarked(stack, fp, 'BuiltinExit')) return undefined;
     for (let word = 2; word < BUILTIN_WORDS; word++) {
-      const shared = this.functions.sharedOf(addressIn(stack.bytes, fp - stack.sp + word * WORD_BYTES));
+      const shared = this.functions.sharedOf(
+        addressIn(stack.bytes, fp - stack.sp + word * WORD_BYTES),
+      );
       if (shared) return shared;
     }
     return undefined;
@@ -110,9 +123,8 @@ export class NodeFrames {
     { fp, pc }: { fp: Address; pc: Address },
     shared: Address,
   ): Position[] {
-    const { heap } = this;
+    const { heap, positions } = this;
     if (!this.knowsLines) return [{ shared, offset: NaN }];
-    const positions = (this.positions ??= new Positions(heap, this.readBytecodeSizes()));
     const bytecode = addressIn(bytes, fp - sp + heap.constant('off_fp_bytecode_array'));
     const placeAt = fp - sp + heap.constant('off_fp_bytecode_offset');
     if (placeAt < 0 || !heap.is(bytecode, 'BytecodeArray')) return positions.optimised(shared, pc);

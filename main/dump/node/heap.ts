@@ -100,16 +100,21 @@ export class V8Heap {
     const type = this.typeOf(string);
     const at = string - STRONG;
     const length = Math.min(LONGEST_TEXT, this.memory.int(at + this.offset('String__length')));
-    const part = (field: string): string => this.text(this.field(string, this.offset(field)), budget);
+    const part = (field: string): string =>
+      this.text(this.field(string, this.offset(field)), budget);
     const isNarrow = (type & this.constant('StringEncodingMask')) !== 0;
     const characters = (from: Address): string =>
-      this.memory.bytes(from, isNarrow ? length : 2 * length).toString(isNarrow ? 'latin1' : 'utf16le');
+      this.memory
+        .bytes(from, isNarrow ? length : 2 * length)
+        .toString(isNarrow ? 'latin1' : 'utf16le');
     switch (type & this.constant('StringRepresentationMask')) {
       case this.constant('SeqStringTag'):
         return characters(at + this.offset('SeqOneByteString__chars'));
       case this.constant('ExternalStringTag'):
         // The address of the characters is kept after that of their owner.
-        return characters(this.memory.address(at + this.offset('ExternalString__resource') + WORD_BYTES));
+        return characters(
+          this.memory.address(at + this.offset('ExternalString__resource') + WORD_BYTES),
+        );
       case this.constant('ConsStringTag'):
         return part('ConsString__first') + part('ConsString__second');
       case this.constant('SlicedStringTag'): {

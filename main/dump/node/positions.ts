@@ -53,10 +53,12 @@ function unpack(packed: number): { offset: number; inlining: number } {
 }
 
 export class Positions {
-  /** `bytecodeSizes` is V8's table of them: three rows, one for each width of operands. */
+  private sizes: Uint8Array | undefined;
+
+  /** `readBytecodeSizes` gives V8's table of them: three rows, one for each width of operands. */
   constructor(
     private readonly heap: V8Heap,
-    private readonly bytecodeSizes: Uint8Array,
+    private readonly readBytecodeSizes: () => Uint8Array,
   ) {}
 
   /** For a frame of the interpreter, which keeps its place as an offset from the array's reference. */
@@ -66,7 +68,8 @@ export class Positions {
 
   /** For baseline code, which has a piece of machine code for each bytecode, and a table of sizes. */
   baseline(bytecode: Reference, pc: Address): number {
-    const { heap, bytecodeSizes: sizes } = this;
+    const { heap } = this;
+    const sizes = (this.sizes ??= this.readBytecodeSizes());
     const code = this.codeAt(pc);
     if (!code || sizes.length === 0) return NaN;
     const data = bytecode - 1 + heap.offset('BytecodeArray__data');
@@ -110,7 +113,6 @@ export class Positions {
     const { heap } = this;
     // The table follows the wrapper. Before there was one, it was the array's fourth field.
     const place = heap.offset('BytecodeArray__wrapper') + WORD_BYTES || 4 * WORD_BYTES;
-    // A prefix is at the position of the bytecode that it widens.
     return unpack(packedAt(heap.bytes(heap.field(bytecode, place)), offset)).offset;
   }
 
@@ -125,10 +127,16 @@ export class Positions {
       const code = addressIn(before, at + WORD_BYTES);
       const start = heap.memory
         .addresses(code - 1, CODE_FIELDS)
-        .find((each) => each % CODE_ALIGNMENT === 0 && each > page + at && each <= page + at + LONGEST_CODE_HEADER);
+        .find(
+          (each) =>
+            each % CODE_ALIGNMENT === 0 &&
+            each > page + at &&
+            each <= page + at + LONGEST_CODE_HEADER,
+        );
       if (!start || !heap.is(code, 'Code')) return undefined;
       // Newer versions name neither field, and keep the two just before the wrapper.
-      const tableAt = heap.offset('Code__source_position_table') || heap.offset('Code__wrapper') - WORD_BYTES;
+      const tableAt =
+        heap.offset('Code__source_position_table') || heap.offset('Code__wrapper') - WORD_BYTES;
       const table = heap.bytes(heap.field(code, tableAt));
       return { start, table, deoptimisation: heap.field(code, tableAt - WORD_BYTES) };
     }

@@ -1,7 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { injectorPath } from '../../attach/injector';
 import { readText } from '../../attach/system/proc';
-import { type Address, addressIn, type ProcessMemory, WORD_BYTES } from '../../attach/system/process-memory';
+import {
+  type Address,
+  addressIn,
+  type ProcessMemory,
+  WORD_BYTES,
+} from '../../attach/system/process-memory';
 import type { Target } from '../../attach/system/target';
 import type { KernelThread } from '../kernel-threads';
 

@@ -21,15 +21,11 @@ const TID_PLACES = [0x2d0, 0x30];
 const GIL_BYTES = 208;
 const LONGEST_SWITCH_INTERVAL_US = 1e9;
 
-export interface PythonThread {
-  /** The kernel's id, as the process sees it. */
-  readonly tid: number;
-  readonly frames: readonly Frame[];
-  readonly hasGil: boolean;
-}
-
+/** A thread is known by the kernel's id for it, as the process sees it. */
 export interface Interpreter {
-  readonly threads: readonly PythonThread[];
+  /** Each thread's frames, innermost first. */
+  stacks(): Map<number, Frame[]>;
+  gilHolder(): number | undefined;
   /** Whether a thread that sleeps on this address waits for the GIL. */
   isGil(address: Address): boolean;
   /** Grows whenever the GIL changes hands; undefined if the GIL was not found. */
@@ -80,7 +76,7 @@ function findGil(memory: ProcessMemory, within: Address, states: Address[]): Add
 }
 
 /** Undefined if this Python is not one that Weft knows. `tids` are the process's own ids. */
-export function readInterpreter(
+export function findInterpreter(
   target: Target,
   memory: ProcessMemory,
   tids: readonly number[],
@@ -96,14 +92,18 @@ export function readInterpreter(
   const found = findStates(memory, layout, runtime, tidOf);
   if (!found) return undefined;
   const gil = findGil(memory, minor >= 12 ? found.interpreter : runtime, found.states);
-  const [, lastHolder, isTaken] = gil ? memory.addresses(gil, 3) : [];
   const frames = new PythonFrames(memory, layout);
   return {
-    threads: found.states.flatMap((state) => {
-      const tid = tidOf(state);
-      const hasGil = isTaken === 1 && state === lastHolder;
-      return tid ? [{ tid, frames: frames.of(state), hasGil }] : [];
-    }),
+    stacks: () =>
+      new Map(
+        found.states
+          .map((state) => [tidOf(state) ?? 0, frames.of(state)] as const)
+          .filter(([, stack]) => stack.length > 0),
+      ),
+    gilHolder() {
+      const [, lastHolder, isTaken] = gil ? memory.addresses(gil, 3) : [];
+      return isTaken === 1 ? tidOf(lastHolder) : undefined;
+    },
     isGil: (address) => gil !== undefined && address >= gil && address < gil + GIL_BYTES,
     countSwitches: () => gil && memory.address(gil + 3 * WORD_BYTES),
   };

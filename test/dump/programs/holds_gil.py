@@ -1,4 +1,4 @@
-"""One thread keeps the GIL in a regular expression. The others want it, or wait for other things."""
+"""One thread keeps the GIL in a regular expression. The others want it, or are blocked."""
 import os
 import re
 import socket
