@@ -11,6 +11,7 @@ const EXPORT_STARTS = [
   /^\{"traceEvents":\[\n(\{"ph":"M","pid":.*,"ts":0,"name":"\w+","cat":"__metadata"|\n?\],"displayTimeUnit":"ms","otherData":\{"exporter":"Weft")/,
   // eslint-disable-next-line no-control-regex -- the packet that opens a Perfetto export
   /^\n\x04\x68\x01\x50\x01/,
+  /^\{"resourceSpans":\[(\]\}|\{"resource":\{"attributes":\[\{"key":"telemetry.sdk.name","value":\{"stringValue":"weft")/,
   /^<!doctype html>\s*<html [^>]*\bdata-export\b[^]*<title>Weft/,
   /^\xef\xbb\xbftype,pid,name,site,start_ms,/,
 ];

@@ -11,7 +11,7 @@ import { systemReason } from './file-error';
 import { ENDING_SIGNALS } from './host/ending';
 import { STANDARD_STREAM, wantsGzip } from './standard-streams';
 
-type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+export type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 async function replace(path: string, existing: Stats | undefined, chunks: Chunks): Promise<void> {
   // A link stays a link, and the file that it points to is replaced.

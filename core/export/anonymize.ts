@@ -22,7 +22,12 @@ export function anonymousModel(model: Model, knownUsers?: readonly string[]): Mo
     ...model,
     info: { ...info, title: hide(info.title), warnings: info.warnings.map(hide) },
     strings: model.strings.map(hide),
-    processes: model.processes.map((process) => ({ ...process, name: hide(process.name), pid: hide(process.pid), runtime: hide(process.runtime) })),
+    processes: model.processes.map((process) => ({
+      ...process,
+      name: hide(process.name),
+      pid: hide(process.pid),
+      runtime: hide(process.runtime),
+    })),
     slices: { ...slices, ...withoutArguments(slices.length) },
     marks: { ...marks, ...withoutArguments(marks.length) },
   };
@@ -45,9 +50,14 @@ function payloadOf({ type, payload }: Chunk, hide: (text: string) => string): Ui
   return new TextEncoder().encode(JSON.stringify(facts ?? null));
 }
 
-async function* anonymousRecording(source: TraceSource, hide: (text: string) => string): AsyncIterable<Uint8Array> {
+async function* anonymousRecording(
+  source: TraceSource,
+  hide: (text: string) => string,
+): AsyncIterable<Uint8Array> {
   const ready = [fileHeader()];
-  const reader = new ChunkReader((chunk) => ready.push(encodeChunk({ ...chunk, payload: payloadOf(chunk, hide) })));
+  const reader = new ChunkReader((chunk) =>
+    ready.push(encodeChunk({ ...chunk, payload: payloadOf(chunk, hide) })),
+  );
   // The model has told of any damage.
   for await (const bytes of (await unwrap(source.chunks(), () => {})).chunks) {
     reader.push(bytes);
@@ -61,10 +71,17 @@ async function* anonymousRecording(source: TraceSource, hide: (text: string) => 
  * For a web page, which holds files. `model` is that of `source` alone. A recording stays a whole
  * recording, and another tool's trace becomes an export.
  */
-export function anonymousSource(source: TraceSource, model: Model, knownUsers?: readonly string[]): TraceSource {
+export function anonymousSource(
+  source: TraceSource,
+  model: Model,
+  knownUsers?: readonly string[],
+): TraceSource {
   const { format } = model.info;
   if (format === 'weft') {
-    return { name: 'trace.weft', chunks: () => anonymousRecording(source, anonymizer(model, knownUsers)) };
+    return {
+      name: 'trace.weft',
+      chunks: () => anonymousRecording(source, anonymizer(model, knownUsers)),
+    };
   }
   return {
     name: 'trace.json',

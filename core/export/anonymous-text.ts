@@ -5,7 +5,8 @@ import { textOf } from '../model/names';
 
 const USER = 'user';
 /** The name in `/home/ann`, `/Users/ann`, `C:\Users\ann`, `/var/home/ann` and the like. */
-const HOME = /(?<=[\\/](?:home|users|documents and settings)[\\/]+)[^\\/\s:]+(?: [^\\/\s:]+(?=[\\/]))*/gi;
+const HOME =
+  /(?<=[\\/](?:home|users|documents and settings)[\\/]+)[^\\/\s:]+(?: [^\\/\s:]+(?=[\\/]))*/gi;
 const ROOT_HOME = /(?<![\w.-])\/root(?=\/)/g;
 /** A route is no path, even if it has `/users/` in it. */
 const ROUTE = /\b[A-Z]{3,7} \/\S*/;
@@ -27,7 +28,12 @@ const HOSTS = new RegExp(
 const escaped = (text: string): string => text.replace(/[^\w]/g, '\\$&');
 
 function anyOf(texts: Iterable<string>): string {
-  return [...texts].sort((a, b) => b.length - a.length).map(escaped).join('|') || '(?!)';
+  return (
+    [...texts]
+      .sort((a, b) => b.length - a.length)
+      .map(escaped)
+      .join('|') || '(?!)'
+  );
 }
 
 function peersOf(model: Model): Set<string> {
@@ -44,9 +50,15 @@ function peersOf(model: Model): Set<string> {
  * on, the same one everywhere, and keeps its port. `knownUsers` are names to remove from paths besides
  * those that the trace shows to have a home.
  */
-export function anonymizer(model: Model, knownUsers: readonly string[] = []): (text: string) => string {
+export function anonymizer(
+  model: Model,
+  knownUsers: readonly string[] = [],
+): (text: string) => string {
   const homes = model.strings.flatMap((text) => text.replace(ROUTE, '').match(HOME) ?? []);
-  const users = new RegExp(String.raw`(?<=[\\/~-])(?:${anyOf(new Set([...homes, ...knownUsers]))})(?=[\\/-]|$)`, 'g');
+  const users = new RegExp(
+    String.raw`(?<=[\\/~-])(?:${anyOf(new Set([...homes, ...knownUsers]))})(?=[\\/-]|$)`,
+    'g',
+  );
   const peers = peersOf(model);
   // A host such as `redis` is also a word, so only with its port is it replaced within other text.
   const unmistakable = [...peers].filter((peer) => /[.:/]/.test(peer));
@@ -57,13 +69,18 @@ export function anonymizer(model: Model, knownUsers: readonly string[] = []): (t
     if (!standIns.has(host)) standIns.set(host, `host-${standIns.size + 1}`);
     return standIns.get(host) as string;
   };
-  const hidePeer = (peer: string): string => peer.replace(/^(.+?)(:\d+)?$/s, (_, host, port = '') => standIn(host) + port);
+  const hidePeer = (peer: string): string =>
+    peer.replace(/^(.+?)(:\d+)?$/s, (_, host, port = '') => standIn(host) + port);
 
   return (text) => {
     if (peers.has(text)) return hidePeer(text);
-    const withoutHosts = text.replace(knownPeers, hidePeer).replace(HOSTS, (host) => (/^host-\d+$/.test(host) ? host : standIn(host)));
+    const withoutHosts = text
+      .replace(knownPeers, hidePeer)
+      .replace(HOSTS, (host) => (/^host-\d+$/.test(host) ? host : standIn(host)));
     if (!/[\\/]/.test(withoutHosts)) return withoutHosts;
-    const withoutHomes = ROUTE.test(withoutHosts) ? withoutHosts : withoutHosts.replace(HOME, USER).replace(ROOT_HOME, `/home/${USER}`);
+    const withoutHomes = ROUTE.test(withoutHosts)
+      ? withoutHosts
+      : withoutHosts.replace(HOME, USER).replace(ROOT_HOME, `/home/${USER}`);
     return withoutHomes.replace(users, USER);
   };
 }

@@ -2,6 +2,7 @@ import type { Series } from '../analysis/periodic/series';
 import type { Model } from '../model/model';
 import { chromeJson } from './chrome';
 import { csvTable } from './csv';
+import { otlpJson } from './otlp';
 import { perfettoTrace } from './perfetto';
 
 export interface ModelFormat {
@@ -15,6 +16,7 @@ export interface ModelFormat {
 export const MODEL_FORMATS = {
   chrome: { extension: '.json', mediaType: 'application/json', write: chromeJson },
   perfetto: { extension: '.pftrace', mediaType: 'application/octet-stream', write: perfettoTrace },
+  otlp: { extension: '.json', mediaType: 'application/json', write: otlpJson },
   csv: { extension: '.csv', mediaType: 'text/csv', write: csvTable },
 } as const satisfies Record<string, ModelFormat>;
 

@@ -49,16 +49,27 @@ function placeAttributes(model: Model, stack: StackRow): Attributes {
 
 function causeAttributes(model: Model, request: RequestRow): Attributes {
   const { causes } = splitRequest(model, request);
-  const byKind = rollup(causes, (alike) => sum(alike, ({ ms }) => ms), ({ cause }) => `weft.cause.${CAUSE_NAMES[cause]}_ms`);
-  const told = causes.slice(0, MOST_CAUSES).map((blame) => `${formatDuration(blame.ms)} ${describeCause(model, blame)}`);
+  const byKind = rollup(
+    causes,
+    (alike) => sum(alike, ({ ms }) => ms),
+    ({ cause }) => `weft.cause.${CAUSE_NAMES[cause]}_ms`,
+  );
+  const told = causes
+    .slice(0, MOST_CAUSES)
+    .map((blame) => `${formatDuration(blame.ms)} ${describeCause(model, blame)}`);
   return { ...Object.fromEntries(byKind), 'weft.causes': told };
 }
 
 /** The calls over the network that a request's own task made. */
 function callsOf({ requests, waits, index }: Model, request: RequestRow): WaitRow[] {
   const rows = index.waitsByActor.of(requests.actor[request]);
-  const during = rows.subarray(firstAfter(rows, waits.end, requests.start[request]), firstAfter(rows, waits.start, requests.end[request]));
-  return [...during].filter((wait) => waits.peerKind[wait] === PeerKind.Network && waits.peer[wait] !== NONE);
+  const during = rows.subarray(
+    firstAfter(rows, waits.end, requests.start[request]),
+    firstAfter(rows, waits.start, requests.end[request]),
+  );
+  return [...during].filter(
+    (wait) => waits.peerKind[wait] === PeerKind.Network && waits.peer[wait] !== NONE,
+  );
 }
 
 class SpanMaker {
@@ -73,7 +84,8 @@ class SpanMaker {
       for (const wait of callsOf(model, request)) {
         const served = servingRequest(model, wait);
         // Only a later request counts, so that following callers comes to an end.
-        if (served !== NONE && requests.start[served] > requests.start[request]) this.callers.set(served, { wait, request });
+        if (served !== NONE && requests.start[served] > requests.start[request])
+          this.callers.set(served, { wait, request });
       }
     }
   }
@@ -82,7 +94,8 @@ class SpanMaker {
     const { model, callers } = this;
     const { requests, waits } = model;
     let first = request;
-    for (let caller = callers.get(first); caller; caller = callers.get(first)) first = caller.request;
+    for (let caller = callers.get(first); caller; caller = callers.get(first))
+      first = caller.request;
     // Ids come from the start of the trace and the rows, so exporting twice gives the same spans.
     const traceId = hex(this.clock(0)) + hex(BigInt(first + 1));
     const idOfCall = (wait: WaitRow): string => hex(BigInt(requests.length + wait + 1));
@@ -98,7 +111,10 @@ class SpanMaker {
       kind: [SpanKind.Server, SpanKind.Consumer, SpanKind.Internal][requests.origin[request]],
       ...this.times(requests.start[request], requests.end[request]),
       attributes: keyValues({
-        ...(requests.origin[request] === RequestOrigin.Request && { 'http.request.method': method, 'http.route': route }),
+        ...(requests.origin[request] === RequestOrigin.Request && {
+          'http.request.method': method,
+          'http.route': route,
+        }),
         'http.response.status_code': BigInt(status) || undefined,
         ...placeAttributes(model, requests.stack[request]),
         'weft.unfinished': !isFinished(model, request) || undefined,
@@ -116,13 +132,20 @@ class SpanMaker {
         name: storyOfWait(model, wait).call || textOf(model, waits.name[wait]) || 'call',
         kind: SpanKind.Client,
         ...this.times(waits.start[wait], waits.woken[wait]),
-        attributes: keyValues({ 'server.address': host, 'server.port': port && BigInt(port), ...placeAttributes(model, waits.stack[wait]) }),
+        attributes: keyValues({
+          'server.address': host,
+          'server.port': port && BigInt(port),
+          ...placeAttributes(model, waits.stack[wait]),
+        }),
       };
     }
   }
 
   private times(start: Milliseconds, end: Milliseconds): object {
-    return { startTimeUnixNano: String(this.clock(start)), endTimeUnixNano: String(this.clock(end)) };
+    return {
+      startTimeUnixNano: String(this.clock(start)),
+      endTimeUnixNano: String(this.clock(end)),
+    };
   }
 }
 
@@ -135,7 +158,10 @@ function* document(model: Model): Iterable<string> {
   const maker = new SpanMaker(model);
   let beforeService = '';
   yield '{"resourceSpans":[';
-  for (const [process, rows] of group(requests.actor.keys(), (row) => actors.process[requests.actor[row]])) {
+  for (const [process, rows] of group(
+    requests.actor.keys(),
+    (row) => actors.process[requests.actor[row]],
+  )) {
     const { name, pid, runtime } = processes[process];
     const attributes = keyValues({
       'telemetry.sdk.name': 'weft',

@@ -3,7 +3,7 @@ import { UserError } from '../user-error';
 import { isSpace } from './json/scanner';
 
 export const WHAT_OPENS =
-  'Weft opens .weft files, Chrome trace JSON, Perfetto traces, .cpuprofile files and speedscope JSON';
+  'Weft opens .weft files, Chrome trace JSON, Perfetto traces, OTLP, .cpuprofile files and speedscope JSON';
 
 const UNPACK = 'unpack it first, since Weft only undoes gzip';
 const RECORD_PYTHON = 'record the program with "weft record -- python3 app.py"';

@@ -8,10 +8,11 @@ import type { Importer } from './importer';
 import type { JsonFormat, JsonFormatClass } from './json/json-format';
 import { JsonReader } from './json/json-reader';
 import { BAD_SYNTAX, Char, isSpace, OUT_OF_BYTES } from './json/scanner';
+import { OtlpJson } from './otlp/otlp-json';
 import { SpeedscopeJson } from './speedscope-json';
 
 /** Beside Chrome's, which is the only one that may also be a bare list of events. */
-const OBJECT_FORMATS: readonly JsonFormatClass[] = [CpuProfileJson, SpeedscopeJson];
+const OBJECT_FORMATS: readonly JsonFormatClass[] = [CpuProfileJson, SpeedscopeJson, OtlpJson];
 
 async function readObject(json: JsonReader, formats: readonly JsonFormat[]): Promise<void> {
   for await (const key of json.members()) {
@@ -22,19 +23,22 @@ async function readObject(json: JsonReader, formats: readonly JsonFormat[]): Pro
   }
 }
 
+const mayGoOn = (format: JsonFormat): boolean =>
+  format.isRecognised && (format instanceof ChromeJson || format instanceof OtlpJson);
+
 async function readJson(json: JsonReader, head: Uint8Array, fileBytes = 0): Promise<Model> {
   const chrome = new ChromeJson(json, fileBytes);
   const formats = [chrome, ...OBJECT_FORMATS.map((Format) => new Format(json))];
   let failure: unknown;
   let hasLeftovers: boolean | undefined;
   try {
-    // Chrome traces may follow one another, as `cat` leaves them.
+    // Chrome traces may follow one another, as `cat` leaves them, and OTLP has one to a line.
     let byte = await json.next();
     do {
       if (byte === Char.OpenArray || chrome.isAtEvent()) await chrome.readEvents();
       else await readObject(json, formats);
       byte = await json.next();
-    } while (chrome.isRecognised && (byte === Char.OpenArray || byte === Char.OpenObject));
+    } while (formats.some(mayGoOn) && (byte === Char.OpenArray || byte === Char.OpenObject));
     hasLeftovers = byte !== undefined;
   } catch (error) {
     if (error !== OUT_OF_BYTES && error !== BAD_SYNTAX) throw error;

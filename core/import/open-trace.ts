@@ -6,11 +6,12 @@ import { foreignFile, refuseLookAlike } from './foreign';
 import type { Importer } from './importer';
 import { jsonFile } from './json-file';
 import { mergeModels } from './merge-models';
+import { otlpProtobuf } from './otlp/otlp-protobuf';
 import { perfettoFile } from './perfetto/perfetto-file';
 import { weftFile } from './weft-file';
 
 /** The first that matches reads the file. Formats written in JSON are listed in json-file.ts. */
-const IMPORTERS: readonly Importer[] = [weftFile, perfettoFile, jsonFile];
+const IMPORTERS: readonly Importer[] = [weftFile, otlpProtobuf, perfettoFile, jsonFile];
 
 /** A file, wherever it is. */
 export interface TraceSource {

@@ -1,6 +1,6 @@
 /** What `report`, `compare` and `check` share: the file, and the choice of extra ticks. */
 import { type Command, InvalidArgumentError } from 'commander';
-import { type Analysed, analyse } from '../../core/analysis/analyse';
+import { type Analysed, analyse, type Analysis } from '../../core/analysis/analyse';
 import { pickSeries } from '../../core/analysis/periodic/marked-beats';
 import type { Series } from '../../core/analysis/periodic/series';
 import type { Milliseconds, Model } from '../../core/model/model';
@@ -31,10 +31,18 @@ function pickedSeries(model: Model, file: string, { ticks, period }: TickOptions
   );
 }
 
-export async function analyseFile(file: string, options: TickOptions): Promise<Analysed> {
-  if (options.period !== undefined && options.ticks === undefined) {
+export function checkTickOptions({ ticks, period }: TickOptions): void {
+  if (period !== undefined && ticks === undefined) {
     throw new UserError('--period needs --ticks, to say which slice or mark has that period');
   }
+}
+
+export function analyseModel(model: Model, file: string, options: TickOptions): Analysis {
+  return analyse(model, pickedSeries(model, file, options));
+}
+
+export async function analyseFile(file: string, options: TickOptions): Promise<Analysed> {
+  checkTickOptions(options);
   const model = await loadWithProgress(file);
-  return { model, analysis: analyse(model, pickedSeries(model, file, options)) };
+  return { model, analysis: analyseModel(model, file, options) };
 }

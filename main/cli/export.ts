@@ -2,7 +2,14 @@ import { type Command, Option } from 'commander';
 import { addTickOptions } from './analyse-file';
 import type { ExportOptions } from './export-file';
 
-const FORMATS: readonly ExportOptions['format'][] = ['chrome', 'perfetto', 'html', 'csv'];
+const FORMATS: readonly ExportOptions['format'][] = [
+  'chrome',
+  'perfetto',
+  'html',
+  'csv',
+  'otlp',
+  'weft',
+];
 
 export function addExportCommand(program: Command): void {
   const command = program
@@ -16,6 +23,7 @@ export function addExportCommand(program: Command): void {
       '-o, --output <file>',
       'where to write it; - is standard output, and .gz compresses',
     )
+    .option('--anonymize', "take out the names of users in paths, and peers' addresses")
     .option('--force', 'replace the output even if it is not an export');
   addTickOptions(command).action(async (file: string, options: ExportOptions) => {
     const { exportFile } = await import('./export-file');

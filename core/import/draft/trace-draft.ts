@@ -40,6 +40,8 @@ export class TraceDraft {
   readonly slices = new SlicePairs(this.tables.slices, this.texts);
   readonly flows = new FlowPoints();
   title = '';
+  /** Whether the format lets slices of one actor run side by side, so that this needs no warning. */
+  allowsOverlaps = false;
   /** The time since the Unix epoch at which the file's clock reads 0, if the file says. */
   epochMs: Milliseconds = NaN;
   private readonly parts: DraftPart[] = [];
@@ -117,7 +119,8 @@ export class TraceDraft {
       );
     }
     for (const part of parts) part.place?.();
-    repairs.add('overlap', nestSlices(tables.slices, tables.actors.length));
+    const overlaps = nestSlices(tables.slices, tables.actors.length);
+    if (!this.allowsOverlaps) repairs.add('overlap', overlaps);
     this.flows.link(tables, repairs);
     weighSamples(builder);
     this.cast.measure(durationMs);

@@ -12,7 +12,9 @@ export function firstText(attributes: Fields, ...keys: string[]): string {
 }
 
 export function methodOf({ attributes, name }: OtlpSpan): string {
-  return firstText(attributes, 'http.request.method', 'http.method') || (METHOD.exec(name)?.[1] ?? '');
+  return (
+    firstText(attributes, 'http.request.method', 'http.method') || (METHOD.exec(name)?.[1] ?? '')
+  );
 }
 
 /** Such as `GET /orders/:id`. Many servers name a span by its method alone. */
@@ -24,7 +26,9 @@ export function routeOf(span: OtlpSpan): string {
   if (template) return `${method} ${template}`;
   const rest = name.replace(METHOD, '').trim();
   const path = rest || firstText(attributes, 'url.path', 'http.target');
-  return path.startsWith('/') ? `${method} ${path.replace(/[?;#].*/s, '').replace(ID_SEGMENT, ':id')}` : name;
+  return path.startsWith('/')
+    ? `${method} ${path.replace(/[?;#].*/s, '').replace(ID_SEGMENT, ':id')}`
+    : name;
 }
 
 export function statusOf({ attributes }: OtlpSpan): number {
@@ -40,7 +44,13 @@ export function isCall({ kind, attributes }: OtlpSpan): boolean {
 
 /** The host and port that a call goes to, or else the name of that service; or nothing. */
 export function peerOf({ attributes }: OtlpSpan): string {
-  const host = firstText(attributes, 'server.address', 'net.peer.name', 'network.peer.address', 'net.peer.ip');
+  const host = firstText(
+    attributes,
+    'server.address',
+    'net.peer.name',
+    'network.peer.address',
+    'net.peer.ip',
+  );
   const port = firstText(attributes, 'server.port', 'net.peer.port', 'network.peer.port');
   if (host) return port ? `${host.includes(':') ? `[${host}]` : host}:${port}` : host;
   const authority = URL_AUTHORITY.exec(firstText(attributes, 'url.full', 'http.url'))?.[1];

@@ -31,12 +31,18 @@ function valueOf(any: unknown): unknown {
 }
 
 function attributesOf(list: unknown): Fields {
-  return Object.fromEntries(asList(list).map(asFields).map(({ key, value }) => [asText(key), valueOf(value)]));
+  return Object.fromEntries(
+    asList(list)
+      .map(asFields)
+      .map(({ key, value }) => [asText(key), valueOf(value)]),
+  );
 }
 
 /** The standard asks for a number, but general protobuf libraries write the name. */
 function kindOf(value: unknown): SpanKind {
-  const name = asText(value).replace(/^SPAN_KIND_/, '').toLowerCase();
+  const name = asText(value)
+    .replace(/^SPAN_KIND_/, '')
+    .toLowerCase();
   const named = Object.entries(SpanKind).find(([key]) => key.toLowerCase() === name)?.[1];
   return typeof named === 'number' ? named : asNumber(value) || SpanKind.Unspecified;
 }
@@ -85,7 +91,8 @@ export class OtlpJson implements JsonFormat {
     const { json } = this;
     const service: Service = { attributes: {} };
     for await (const key of json.members()) {
-      if (key === 'resource') service.attributes = attributesOf(asFields(await json.read(() => json.value())).attributes);
+      if (key === 'resource')
+        service.attributes = attributesOf(asFields(await json.read(() => json.value())).attributes);
       else if (SCOPE_SPANS.test(key)) await json.largeElements(() => this.readScope(service));
       else await json.skip();
     }

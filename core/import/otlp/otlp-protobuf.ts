@@ -19,7 +19,11 @@ const ANY_VALUE = {
   map: [6, { values: [1, KEY_VALUE, 'repeated'] }],
   bytes: [7, 'bytes'],
 } as const;
-const EVENT = { time: [1, 'fixed64'], name: [2, 'string'], attributes: [3, KEY_VALUE, 'repeated'] } as const;
+const EVENT = {
+  time: [1, 'fixed64'],
+  name: [2, 'string'],
+  attributes: [3, KEY_VALUE, 'repeated'],
+} as const;
 const SPAN = {
   traceId: [1, 'bytes'],
   id: [2, 'bytes'],
@@ -46,7 +50,9 @@ const DEEPEST_VALUE = 16;
 const SPAN_START = /^([\0-\x03][^]{3})?\n[^]*\x12[\x80-\xff]{0,3}[\0-\x7f]\n\x10[^]{16}\x12\x08/;
 
 function hex(bytes: Uint8Array = new Uint8Array(0)): string {
-  return bytes.some(Boolean) ? Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('') : '';
+  return bytes.some(Boolean)
+    ? Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('')
+    : '';
 }
 
 function valueOf(bytes: Uint8Array | undefined, depth: number): unknown {
@@ -54,7 +60,8 @@ function valueOf(bytes: Uint8Array | undefined, depth: number): unknown {
   const any = decode(ANY_VALUE, bytes);
   if (any.array) return (any.array.values ?? []).map((each) => valueOf(each, depth + 1));
   if (any.map) return attributesOf(any.map.values, depth + 1);
-  if (any.int !== undefined) return Number.isSafeInteger(Number(any.int)) ? Number(any.int) : String(any.int);
+  if (any.int !== undefined)
+    return Number.isSafeInteger(Number(any.int)) ? Number(any.int) : String(any.int);
   if (any.bool !== undefined) return any.bool !== 0;
   return any.string ?? any.double ?? (any.bytes && hex(any.bytes));
 }
@@ -76,7 +83,11 @@ function spanOf(service: Service, span: Message<typeof SPAN>): OtlpSpan {
     end,
     hasFailed: span.status?.code === STATUS_ERROR,
     attributes: attributesOf(span.attributes),
-    events: events.map((event) => ({ time: event.time ?? 0n, name: event.name ?? '', attributes: attributesOf(event.attributes) })),
+    events: events.map((event) => ({
+      time: event.time ?? 0n,
+      name: event.name ?? '',
+      attributes: attributesOf(event.attributes),
+    })),
   };
 }
 
@@ -92,7 +103,8 @@ function addService(trees: SpanTrees, bytes: Uint8Array): void {
   orSkip(() => {
     const { resource, scopes = [] } = decode(RESOURCE_SPANS, bytes);
     const service = { attributes: attributesOf(resource?.attributes) };
-    for (const span of scopes.flatMap(({ spans = [] }) => spans)) orSkip(() => trees.add(spanOf(service, decode(SPAN, span))));
+    for (const span of scopes.flatMap(({ spans = [] }) => spans))
+      orSkip(() => trees.add(spanOf(service, decode(SPAN, span))));
   });
 }
 
@@ -121,7 +133,8 @@ async function readOtlp(chunks: AsyncIterable<Uint8Array>): Promise<Model> {
     }
     [pending, pendingBytes] = [[bytes], bytes.length];
   }
-  if (pendingBytes > 0) trees.draft.cutShort('The file ends in a batch of spans; every whole one was read.');
+  if (pendingBytes > 0)
+    trees.draft.cutShort('The file ends in a batch of spans; every whole one was read.');
   return trees.draft.finish();
 }
 

@@ -18,7 +18,10 @@ export interface PathPiece<Node> {
  * on. For a request from 0 to 10 with calls at 1-4 and 2-8, that gives the request 0-1, the first
  * call 1-2, the second 2-8, and the request again 8-10. It does not go into a span that `isLeaf`.
  */
-export function spanPath<Node extends Timed<Node>>(root: Node, isLeaf: (node: Node) => boolean): PathPiece<Node>[] {
+export function spanPath<Node extends Timed<Node>>(
+  root: Node,
+  isLeaf: (node: Node) => boolean,
+): PathPiece<Node>[] {
   const pieces: PathPiece<Node>[] = [];
   const enter = (node: Node, start: Milliseconds) => ({
     node,
@@ -32,7 +35,11 @@ export function spanPath<Node extends Timed<Node>>(root: Node, isLeaf: (node: No
     const { node, start, waiting } = open[open.length - 1];
     const child = waiting.pop();
     // Work that lies mostly after the end of its parent was not waited for.
-    if (child && (child.start >= time || child.end <= start || child.end - node.end > node.end - child.start)) continue;
+    if (
+      child &&
+      (child.start >= time || child.end <= start || child.end - node.end > node.end - child.start)
+    )
+      continue;
     const until = child ? Math.min(time, child.end) : start;
     if (until < time) pieces.push({ node, start: until, end: time });
     time = until;

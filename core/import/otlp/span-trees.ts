@@ -37,7 +37,8 @@ interface SpanNode {
   channel: number;
 }
 
-const serves = ({ kind }: SpanNode): boolean => kind === SpanKind.Server || kind === SpanKind.Consumer;
+const serves = ({ kind }: SpanNode): boolean =>
+  kind === SpanKind.Server || kind === SpanKind.Consumer;
 
 export class SpanTrees implements DraftPart {
   readonly draft = new TraceDraft('otlp');
@@ -45,7 +46,12 @@ export class SpanTrees implements DraftPart {
   private readonly nodes: SpanNode[] = [];
   /** Apart from the nodes, so that the draft can move them to its axis. */
   private readonly times = growingTable({ node: 'row', start: 'float', end: 'float' });
-  private readonly events = growingTable({ node: 'row', time: 'float', name: 'string row', args: 'string row' });
+  private readonly events = growingTable({
+    node: 'row',
+    time: 'float',
+    name: 'string row',
+    args: 'string row',
+  });
   private readonly processes = new Map<Service, ProcessRow>();
   private calls = 0;
 
@@ -59,7 +65,9 @@ export class SpanTrees implements DraftPart {
     const { draft, nodes } = this;
     const { texts, axis, repairs } = draft;
     draft.countEvent();
-    const [start, end] = [span.start, span.end].map((time) => (time > 0n ? axis.fromNanoseconds(time) : NaN));
+    const [start, end] = [span.start, span.end].map((time) =>
+      time > 0n ? axis.fromNanoseconds(time) : NaN,
+    );
     if (Number.isNaN(start + end)) return repairs.add('noTime');
     const key = `${span.traceId} ${span.id}`;
     // An exporter that tries again sends a batch twice.
@@ -76,7 +84,9 @@ export class SpanTrees implements DraftPart {
       name: texts.name(span.name),
       route: texts.name(call ? span.name : routeOf(span)),
       peer: texts.name(peer),
-      stack: hasFrame ? texts.stack(texts.frame(peer ? `${span.name} to ${peer}` : span.name, file, line), NONE) : NONE,
+      stack: hasFrame
+        ? texts.stack(texts.frame(peer ? `${span.name} to ${peer}` : span.name, file, line), NONE)
+        : NONE,
       args: this.argumentsOf(span.attributes),
       isCall: call,
       isHttp: methodOf(span) !== '',
@@ -93,7 +103,12 @@ export class SpanTrees implements DraftPart {
     for (const { time, name, attributes } of span.events) {
       if (time <= 0n) continue;
       const args = this.argumentsOf(attributes);
-      this.events.push({ node: nodes.length, time: axis.fromNanoseconds(time), name: texts.name(name), args });
+      this.events.push({
+        node: nodes.length,
+        time: axis.fromNanoseconds(time),
+        name: texts.name(name),
+        args,
+      });
     }
     nodes.push(node);
   }
@@ -120,7 +135,8 @@ export class SpanTrees implements DraftPart {
       if (actor !== NONE) draft.mark(actor, events.time[row], events.name[row], events.args[row]);
     }
     draft.repairs.add('spanInCircle', kept.filter(({ actor }) => actor === NONE).length);
-    if (orphans > 0) draft.builder.warn(`Found no parent for ${formatCount(orphans, 'span')}, now shown alone.`);
+    if (orphans > 0)
+      draft.builder.warn(`Found no parent for ${formatCount(orphans, 'span')}, now shown alone.`);
   }
 
   private argumentsOf(attributes: Fields): StringRow {
@@ -162,7 +178,18 @@ export class SpanTrees implements DraftPart {
     const process = this.processOf(root.service);
     const actor = actors.push({ kind: ActorKind.Request, process, name, stack, start, end });
     const origin = this.originOf(root, hasServers);
-    requests.push({ origin, actor, name, stack, start, end, queued: NaN, outcome, status, channel: root.isCall ? 0 : channel });
+    requests.push({
+      origin,
+      actor,
+      name,
+      stack,
+      start,
+      end,
+      queued: NaN,
+      outcome,
+      status,
+      channel: root.isCall ? 0 : channel,
+    });
     const under = [root];
     for (const node of under) {
       node.actor = actor;
@@ -185,9 +212,18 @@ export class SpanTrees implements DraftPart {
       const { name, peer, stack, channel } = node;
       const outcome = node.hasFailed ? Outcome.Failed : Outcome.Done;
       const facts = { name, peer, stack, channel, outcome, peerKind: PeerKind.Network };
-      const wait = waits.push({ ...facts, actor, kind: WaitKind.Io, start, woken: end, end, timeout: NaN });
+      const wait = waits.push({
+        ...facts,
+        actor,
+        kind: WaitKind.Io,
+        start,
+        woken: end,
+        end,
+        timeout: NaN,
+      });
       spans.push({ actor, start, end, state: State.Io, wait });
     }
-    if (actors.end[actor] > root.end) spans.push({ actor, start: root.end, end: actors.end[actor], state: State.Unknown });
+    if (actors.end[actor] > root.end)
+      spans.push({ actor, start: root.end, end: actors.end[actor], state: State.Unknown });
   }
 }

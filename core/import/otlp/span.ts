@@ -30,5 +30,9 @@ export interface OtlpSpan {
   readonly end: bigint;
   readonly hasFailed: boolean;
   readonly attributes: Fields;
-  readonly events: readonly { readonly time: bigint; readonly name: string; readonly attributes: Fields }[];
+  readonly events: readonly {
+    readonly time: bigint;
+    readonly name: string;
+    readonly attributes: Fields;
+  }[];
 }

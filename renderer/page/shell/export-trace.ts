@@ -15,6 +15,7 @@ const ENDINGS: Record<ExportFormat, string> = {
   chrome: '.chrome.json',
   perfetto: '.perfetto.pftrace',
   csv: '.csv',
+  otlp: '.otlp.json',
 };
 
 export async function exportTrace(trace: ShownTrace, format: ExportFormat): Promise<void> {
