@@ -9,6 +9,8 @@ const SAMPLE_MS = 250;
 
 export interface ListedProcess {
   readonly pid: number;
+  /** The nearest listed process above it, such as the master of a worker. */
+  readonly parentPid: number | undefined;
   readonly user: string;
   readonly command: string;
   readonly runtime: RuntimeKind;
@@ -40,9 +42,20 @@ async function measureCpu(targets: readonly Target[]): Promise<number[]> {
   return after.map((now, at) => Math.round((100 * TICK_MS * (now - before[at])) / elapsed) || 0);
 }
 
+function listedAbove(
+  { proc }: Machine,
+  { parentPid }: Target,
+  listed: ReadonlySet<number>,
+): number | undefined {
+  let pid: number | undefined = parentPid;
+  while (pid && !listed.has(pid)) pid = readStat(`${proc}/${pid}`)?.parentPid;
+  return pid || undefined;
+}
+
 /** The Node and Python processes, busiest first. It only reads /proc. */
 export async function listProcesses(machine = readMachine()): Promise<ListedProcess[]> {
   const targets = await findTargets(machine);
+  const pids = new Set(targets.map(({ pid }) => pid));
   const cpu = await measureCpu(targets);
   return targets
     .flatMap((target, at): ListedProcess[] => {
@@ -50,6 +63,7 @@ export async function listProcesses(machine = readMachine()): Promise<ListedProc
       return [
         {
           pid: target.pid,
+          parentPid: listedAbove(machine, target, pids),
           user: userName(target.uid),
           command: target.commandLine.join(' ').trim() || target.name,
           runtime: target.runtime.kind,

@@ -6,7 +6,7 @@ import { mayHaveInspector } from './node/sockets';
 import { type Machine, userName } from './system/machine';
 import { readStat, readText } from './system/proc';
 import { describeRuntime, isAtLeast } from './system/runtime';
-import { childrenOf, readTarget, sharesNamespace, type Target } from './system/target';
+import { runtimesBelow, sharesNamespace, type Target } from './system/target';
 
 export interface Refusal {
   /** A short phrase, such as `it belongs to postgres`. */
@@ -16,7 +16,6 @@ export interface Refusal {
 
 const OLDEST = { node: '20', python: '3.8' } as const;
 export const RECORD_INSTEAD = 'start the program with "weft record"';
-const WRAPPER_DEPTH = 3;
 
 export class Refused extends UserError {
   constructor(
@@ -61,17 +60,8 @@ function hiddenRefusal(machine: Machine, { uid }: Target): Refusal {
   return { cause: `it belongs to another user, ${userName(uid)}`, cure };
 }
 
-function runtimeBelow(machine: Machine, parent: Target, depth: number): Target | undefined {
-  for (const pid of depth > 0 ? childrenOf(parent) : []) {
-    const child = pid === process.pid ? undefined : readTarget(machine, pid);
-    const found = child?.runtime ? child : child && runtimeBelow(machine, child, depth - 1);
-    if (found) return found;
-  }
-  return undefined;
-}
-
 function foreignRefusal(machine: Machine, target: Target): Refusal {
-  const below = runtimeBelow(machine, target, WRAPPER_DEPTH);
+  const below = runtimesBelow(machine, target).at(0);
   return {
     cause: `it runs ${target.name}, which is neither Node nor CPython`,
     cure: below?.runtime

@@ -5,6 +5,7 @@ import type { Nanoseconds } from '../../core/format/trace-event';
 import { TraceWriter } from '../../core/format/trace-writer';
 import type { Milliseconds } from '../../core/model/model';
 import { formatDuration } from '../../core/text/units';
+import { UserError } from '../../core/user-error';
 import { isAlive } from './is-alive';
 import { RingCollector } from './ring-collector';
 import { makeSessionFolder, removeSessionFile, type SessionFolder } from './session-folder';
@@ -58,6 +59,9 @@ export class Recording {
   readonly saved: Promise<RecordingResult>;
   private readonly origin = Number(process.hrtime.bigint());
   private readonly session: SessionFolder;
+  private readonly sessionOptions: SessionOptions;
+  /** Every folder in use, with whether it may go once its agents have. */
+  private readonly folders = new Map<SessionFolder, { isRetired: boolean }>();
   private readonly sink: TraceSink;
   private readonly writer: TraceWriter;
   private readonly collector: RingCollector;
@@ -73,7 +77,8 @@ export class Recording {
     const ringRecords =
       2 ** Math.max(8, Math.round(Math.log2((bufferMb * 2 ** 20) / RECORD_BYTES)));
     const start = { title, originNs: this.origin, wallMs: Date.now(), fromNs: 0 };
-    this.session = (options.makeFolder ?? makeSessionFolder)({ level, ringRecords });
+    this.sessionOptions = { level, ringRecords };
+    this.session = (options.makeFolder ?? makeSessionFolder)(this.sessionOptions);
     try {
       this.sink = new TraceSink(start, options);
     } catch (error) {
@@ -84,18 +89,37 @@ export class Recording {
     this.trigger =
       stallMs === undefined ? undefined : new StallTrigger(stallMs, options.lastSeconds);
     this.collector = new RingCollector({
-      folder: this.folder,
       origin: this.origin,
       writer: this.writer,
       filters: this.trigger ? [this.trigger.watch] : [],
       isAlive: options.isAlive ?? isAlive,
     });
+    this.addFolder(() => this.session);
     this.saved = this.run();
   }
 
   /** Where agents put their rings. */
   get folder(): string {
     return this.session.path;
+  }
+
+  /** Adds a folder for an agent that cannot use the first one. It is removed at the end. */
+  addFolder<Folder extends SessionFolder>(make: (options: SessionOptions) => Folder): Folder {
+    if (this.stopping) throw new UserError('the recording has stopped');
+    const folder = make(this.sessionOptions);
+    this.folders.set(folder, { isRetired: false });
+    this.collector.watch(folder.path);
+    return folder;
+  }
+
+  /** Has a folder removed sooner: as soon as no agent writes to it. */
+  retireFolder(folder: SessionFolder): void {
+    if (this.folders.has(folder)) this.folders.set(folder, { isRetired: true });
+  }
+
+  /** Whether an agent has come to a folder. */
+  hasAgentIn(folder: SessionFolder): boolean {
+    return this.collector.hasHadRing(folder.path);
   }
 
   /** How many agents have come so far. */
@@ -142,6 +166,7 @@ export class Recording {
       await sleep(POLL_MS);
       const { now } = this;
       collector.collect(now);
+      this.removeRetiredFolders();
       if (poll % FLUSH_EVERY_POLLS === 0) collector.flush();
       if (collector.streamCount > 0)
         this.stopAt = Math.min(this.stopAt, now + durationSeconds * 1e9);
@@ -152,9 +177,18 @@ export class Recording {
     return this.finish();
   }
 
+  private removeRetiredFolders(): void {
+    for (const [folder, { isRetired }] of this.folders) {
+      if (!isRetired || this.collector.isReading(folder.path)) continue;
+      this.collector.unwatch(folder.path);
+      this.folders.delete(folder);
+      folder.remove();
+    }
+  }
+
   private async dismissAgents(): Promise<void> {
     const { collector } = this;
-    removeSessionFile(join(this.folder, OPTIONS_FILE));
+    for (const { path } of this.folders.keys()) removeSessionFile(join(path, OPTIONS_FILE));
     for (let waited = 0; ; waited += POLL_MS) {
       collector.collect(this.now);
       collector.askToStop();
@@ -162,7 +196,7 @@ export class Recording {
       await sleep(POLL_MS);
     }
     collector.closeAll();
-    this.session.remove();
+    for (const folder of this.folders.keys()) folder.remove();
   }
 
   private finish(): RecordingResult {

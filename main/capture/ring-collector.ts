@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { RING_SUFFIX } from '../../core/format/ring';
 import type { Nanoseconds } from '../../core/format/trace-event';
 import type { TraceWriter } from '../../core/format/trace-writer';
@@ -8,14 +8,13 @@ import { AgentStream, type FilterFactory } from './agent-stream';
 import { RingReader } from './ring-reader';
 
 export interface CollectorOptions {
-  readonly folder: string;
   readonly origin: Nanoseconds;
   readonly writer: TraceWriter;
   readonly filters: readonly FilterFactory[];
   readonly isAlive: (pid: number) => boolean;
 }
 
-/** Finds the rings of a session folder as they appear, and empties them until their agents are gone. */
+/** Finds the rings of session folders as they appear, and empties them until their agents are gone. */
 export class RingCollector {
   /** How many agents have been seen. */
   streamCount = 0;
@@ -29,6 +28,8 @@ export class RingCollector {
   /** Every process that has had an agent. */
   readonly seenPids = new Set<number>();
   private readonly streams = new Map<string, AgentStream>();
+  /** The folders that are searched, each with the number of rings that it has had. */
+  private readonly folders = new Map<string, number>();
   private readonly unreadable = new Set<string>();
 
   constructor(private readonly options: CollectorOptions) {}
@@ -38,9 +39,25 @@ export class RingCollector {
     return [...new Set([...this.streams.values()].map(({ ring }) => ring.pid))];
   }
 
+  watch(folder: string): void {
+    this.folders.set(folder, 0);
+  }
+
+  unwatch(folder: string): void {
+    this.folders.delete(folder);
+  }
+
+  hasHadRing(folder: string): boolean {
+    return Boolean(this.folders.get(folder));
+  }
+
+  isReading(folder: string): boolean {
+    return [...this.streams.keys()].some((path) => dirname(path) === folder);
+  }
+
   collect(now: Nanoseconds): void {
-    this.discover();
-    for (const [name, stream] of this.streams) {
+    for (const folder of this.folders.keys()) this.discover(folder);
+    for (const [path, stream] of this.streams) {
       // Asked first: a process that is gone by now has nothing to add after the drain.
       const alive = this.options.isAlive(stream.ring.pid);
       try {
@@ -53,7 +70,7 @@ export class RingCollector {
         );
         stream.ring.askToStop();
       }
-      this.close(name, stream);
+      this.close(path, stream);
     }
   }
 
@@ -66,37 +83,39 @@ export class RingCollector {
   }
 
   closeAll(): void {
-    for (const [name, stream] of this.streams) this.close(name, stream);
+    for (const [path, stream] of this.streams) this.close(path, stream);
   }
 
-  private discover(): void {
-    const { folder, origin, writer, filters } = this.options;
-    for (const name of this.list()) {
-      if (!name.endsWith(RING_SUFFIX) || this.streams.has(name) || this.unreadable.has(name))
+  private discover(folder: string): void {
+    const { origin, writer, filters } = this.options;
+    for (const name of this.list(folder)) {
+      const path = join(folder, name);
+      if (!name.endsWith(RING_SUFFIX) || this.streams.has(path) || this.unreadable.has(path))
         continue;
       try {
-        const ring = new RingReader(join(folder, name), origin);
-        this.streams.set(name, new AgentStream(ring, writer.addStream(), filters));
+        const ring = new RingReader(path, origin);
+        this.folders.set(folder, (this.folders.get(folder) ?? 0) + 1);
+        this.streams.set(path, new AgentStream(ring, writer.addStream(), filters));
         this.streamCount++;
         this.seenPids.add(ring.pid);
       } catch (error) {
-        this.unreadable.add(name);
+        this.unreadable.add(path);
         this.warnings.push(`A process was not recorded: ${systemReason(error)}.`);
       }
     }
   }
 
-  private list(): string[] {
+  private list(folder: string): string[] {
     try {
-      return readdirSync(this.options.folder).sort();
+      return readdirSync(folder).sort();
     } catch {
       // The folder went with its container, or was cleaned away. Open rings can still be read.
       return [];
     }
   }
 
-  private close(name: string, stream: AgentStream): void {
-    this.streams.delete(name);
+  private close(path: string, stream: AgentStream): void {
+    this.streams.delete(path);
     this.endedAt = Math.max(this.endedAt, stream.close());
     this.eventCount += stream.eventCount;
     this.droppedEvents += stream.droppedEvents;

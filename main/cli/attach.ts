@@ -20,7 +20,11 @@ function untilWhen({ duration, untilStall }: RecordingFlags): string {
   return `until ${ends.join(', ')} or you press Ctrl+C`;
 }
 
-async function recordUntilStopped(pid: number, flags: RecordingFlags): Promise<string> {
+interface AttachFlags extends RecordingFlags {
+  readonly children?: boolean;
+}
+
+async function recordUntilStopped(pid: number, flags: AttachFlags): Promise<string> {
   const { attach } = await import('../attach/attach');
   const stop = new AbortController();
   let recording: Recording | undefined;
@@ -31,10 +35,19 @@ async function recordUntilStopped(pid: number, flags: RecordingFlags): Promise<s
   };
   for (const signal of ENDING_SIGNALS) process.on(signal, onSignal);
   try {
-    const options = { ...recordingOptions(flags), signal: stop.signal, onWaiting: say };
+    const options = {
+      ...recordingOptions(flags),
+      children: flags.children,
+      signal: stop.signal,
+      onWaiting: say,
+      onNotice: say,
+    };
     recording = await attach(pid, options);
     if (stop.signal.aborted) onSignal();
-    else say(`attached to process ${pid}; recording ${untilWhen(flags)}`);
+    else {
+      const whom = `process ${pid}${flags.children ? ' and those under it' : ''}`;
+      say(`attached to ${whom}; recording ${untilWhen(flags)}`);
+    }
     const result = await recording.saved;
     if (!result.path) throw new UserError(`${result.failure}; nothing was recorded`);
     announce(result.path, result);
@@ -49,7 +62,8 @@ export function addAttachCommand(program: Command): void {
   addRecordingFlags(program.command('attach'))
     .description('record a Node.js or Python process that is already running')
     .argument('<pid>', 'the id of the process; "weft ps" lists them', processId)
-    .action(async (pid: number, flags: RecordingFlags) => {
+    .option('--children', 'also record the processes under it, such as workers, now and later')
+    .action(async (pid: number, flags: AttachFlags) => {
       const path = await recordUntilStopped(pid, flags);
       if (!flags.open) return;
       const { openViewer } = await import('./open-viewer');

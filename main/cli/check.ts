@@ -30,6 +30,9 @@ async function check(file: string, options: Budgets & TickOptions): Promise<void
   ) {
     throw new UserError('--series needs --max-jitter or --max-drift');
   }
+  if (options.route !== undefined && options.maxP99 === undefined) {
+    throw new UserError('--route needs --max-p99');
+  }
   const trace = await analyseFile(file, options);
   const verdicts = checkBudgets(trace, options);
   const { info } = trace.model;
@@ -62,10 +65,12 @@ export function addCheckCommand(program: Command): void {
     .command('check')
     .description('exit with 1 if a trace has a deadlock or goes over a budget')
     .argument('<file>', 'a trace in any format that Weft opens')
+    .option('--max-p99 <ms>', 'the most that the p99 of any route may be', parseMilliseconds)
+    .option('--route <name>', 'check the p99 of this route only')
     .option('--max-jitter <ms>', 'the most that one tick may be late', parseMilliseconds)
     .option('--max-drift <ms>', 'the most that a series may drift', parseMilliseconds)
     .option('--max-block <ms>', 'the longest that a step may keep an event loop', parseMilliseconds)
-    .option('--max-lock-wait <ms>', 'the longest wait for a lock', parseMilliseconds)
+    .option('--max-lock-wait <ms>', 'the longest wait for a lock or a pool', parseMilliseconds)
     .option('--series <name>', 'check jitter and drift for this series only');
   addTickOptions(command).action(check);
 }

@@ -2,11 +2,11 @@
 import { analyse } from '../../core/analysis/analyse';
 import { type Report, reportFinding } from '../../core/analysis/report';
 import { UserError } from '../../core/user-error';
+import { titleOfTarget } from '../attach/attach';
 import { refusalOf, unreadable } from '../attach/refusals';
 import { readMachine } from '../attach/system/machine';
 import { describeRuntime } from '../attach/system/runtime';
 import { isRunning, readTarget } from '../attach/system/target';
-import { titleOf } from '../capture/command-title';
 import { type Connection, Descriptors } from './descriptors';
 import { combine, type Entry, entriesOf, fold } from './entries';
 import { lookInside } from './inside';
@@ -75,7 +75,7 @@ export async function dump(pid: number, options: DumpOptions): Promise<Dump> {
     return {
       schema: 1,
       pid,
-      title: titleOf(target.commandLine.length > 0 ? target.commandLine : [target.name]),
+      title: titleOfTarget(target),
       runtime: describeRuntime(target.runtime),
       seenFrom: isIn ? 'inside' : 'outside',
       findings: findings

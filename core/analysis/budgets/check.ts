@@ -4,12 +4,16 @@ import type { Milliseconds, Model } from '../../model/model';
 import type { Analysed } from '../analyse';
 import { unobserved, type Worst, worstBlock, worstDrift, worstJitter } from './worst-cases';
 import { worstLockWait } from './worst-lock-wait';
+import { worstRoute } from './worst-route';
 
 export interface Budgets {
   readonly maxJitter?: Milliseconds;
   readonly maxDrift?: Milliseconds;
   readonly maxBlock?: Milliseconds;
   readonly maxLockWait?: Milliseconds;
+  readonly maxP99?: Milliseconds;
+  /** Holds only the route of this name to the budget for the p99. */
+  readonly route?: string;
   /** Holds only the series of this name to the budgets for jitter and drift. */
   readonly series?: string;
 }
@@ -55,6 +59,7 @@ function judgeDeadlocks({ model, analysis }: Analysed): Verdict {
 /** A verdict for each budget that was set, and last the one on deadlocks. */
 export function checkBudgets(trace: Analysed, budgets: Budgets): Verdict[] {
   const measures: [string, Milliseconds | undefined, () => Worst][] = [
+    ['p99', budgets.maxP99, () => worstRoute(trace, budgets.route)],
     ['jitter', budgets.maxJitter, () => worstJitter(trace, budgets.series)],
     ['drift', budgets.maxDrift, () => worstDrift(trace, budgets.series)],
     ['loop block', budgets.maxBlock, () => worstBlock(trace)],

@@ -18,6 +18,7 @@ import {
   type Measure,
   noChange,
 } from './noise';
+import { compareRoutes } from './routes';
 import { quantileOf, type SeriesDigest } from './series-digest';
 import { tellChanges } from './story';
 
@@ -152,6 +153,7 @@ export function compare(before: Digest, after: Digest): Comparison {
     before: sideOf(before),
     after: sideOf(after),
     totals: compareTotals(before, after, locks),
+    requests: compareRoutes(before.requests, after.requests),
     periodic: match(before.periodic, after.periodic, samePeriod).map((pair) =>
       compareSeries(pair, byChance),
     ),

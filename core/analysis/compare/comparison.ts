@@ -2,6 +2,7 @@
 import type { Digest, LockDigest, TaskDigest } from './digest';
 import type { Pair } from './matching';
 import type { Measure } from './noise';
+import type { RouteComparison } from './routes';
 import type { SeriesDigest } from './series-digest';
 
 export interface SeriesComparison extends Pair<SeriesDigest> {
@@ -33,6 +34,7 @@ export interface Changes {
   readonly before: Side;
   readonly after: Side;
   readonly totals: Record<'cpuMs' | 'gilWaitMs' | 'lockWaitMs' | 'longestBlockMs', Measure>;
+  readonly requests: readonly RouteComparison[];
   readonly periodic: readonly SeriesComparison[];
   readonly locks: readonly LockComparison[];
   readonly tasks: readonly TaskComparison[];

@@ -10,6 +10,7 @@ import { type Report, reportFinding } from '../report';
 import type { ThreadTotals } from '../totals/totals';
 import { functionName } from '../wording';
 import { type Identity, plainName } from './matching';
+import { digestRoutes, type RouteDigest } from './routes';
 import { digestSeries, type SeriesDigest } from './series-digest';
 
 export interface LockDigest extends Identity {
@@ -41,6 +42,7 @@ export interface Digest {
   readonly gilWaitMs: Milliseconds | null;
   readonly lockWaitMs: Milliseconds | null;
   readonly longestBlockMs: Milliseconds | null;
+  readonly requests: readonly RouteDigest[];
   readonly periodic: readonly SeriesDigest[];
   readonly locks: readonly LockDigest[];
   readonly tasks: readonly TaskDigest[];
@@ -113,6 +115,7 @@ export function digest(model: Model, analysis: Analysis): Digest {
     gilWaitMs: total('gilWaitMs'),
     lockWaitMs: total('lockWaitMs') === null ? null : sum(locks, ({ waitMs }) => waitMs),
     longestBlockMs: hasLoop ? (longestBlock(model, analysis).counted?.ms ?? 0) : null,
+    requests: digestRoutes(model, analysis.routes),
     periodic: digestSeries(model, series),
     locks,
     tasks: digestTasks(model, analysis),

@@ -1,5 +1,6 @@
 /** Tells a change from the difference that any two runs of one program show. */
 import type { Milliseconds } from '../../model/model';
+import { formatDuration } from '../../text/units';
 import { type Distribution, quantileOf } from './series-digest';
 
 /** `same` is a difference that noise could explain, and `unknown` a figure that one side lacks. */
@@ -18,6 +19,8 @@ export interface Margin {
 export const MARGINS = {
   /** CPU time is steady from run to run. */
   cpu: { factor: 1.25, amount: 30 },
+  /** The median of many requests moves little by chance. */
+  median: { factor: 1.5, amount: 5 },
   /** Waits and running time depend on what else the machine does. */
   total: { factor: 2, amount: 50 },
   /** The worst case of a run is a single draw. */
@@ -38,6 +41,11 @@ export function noChange(measure: Measure): Measure {
 
 export function isChange({ change }: Measure): boolean {
   return change === 'lower' || change === 'higher';
+}
+
+/** Such as `fell from 1.20 s to 14.0 ms`. */
+export function moved({ before, after, change }: Measure): string {
+  return `${change === 'lower' ? 'fell' : 'rose'} from ${formatDuration(before ?? 0)} to ${formatDuration(after ?? 0)}`;
 }
 
 function measured(before: number, after: number, differs: boolean): Measure {

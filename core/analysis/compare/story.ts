@@ -4,7 +4,8 @@ import { FINDING_TITLES } from '../findings/finding';
 import { listOf } from '../wording';
 import type { Changes, SeriesComparison, TaskComparison } from './comparison';
 import type { TaskDigest } from './digest';
-import { compareFigures, isChange, MARGINS, type Measure } from './noise';
+import { compareFigures, isChange, MARGINS, type Measure, moved } from './noise';
+import { tellRoute } from './routes';
 
 const MOST_OF_A_KIND = 3;
 
@@ -14,10 +15,6 @@ const TOTAL_NAMES: Record<keyof Changes['totals'], string> = {
   gilWaitMs: 'Waiting for the GIL',
   longestBlockMs: 'The longest block of the event loop',
 };
-
-function moved({ before, after, change }: Measure): string {
-  return `${change === 'lower' ? 'fell' : 'rose'} from ${formatDuration(before ?? 0)} to ${formatDuration(after ?? 0)}`;
-}
 
 function tellSeries(series: SeriesComparison): string[] {
   const { name, before, after, meanJitterMs, maxJitterMs, roundMs, roundSpreadMs } = series;
@@ -96,6 +93,7 @@ export function tellChanges(changes: Changes): string[] {
   const moves = changes.tasks.flatMap(tellKind);
   const threads = compareFigures(before.threads, after.threads, { factor: 2, amount: 4 });
   return [
+    ...changes.requests.flatMap(tellRoute).slice(0, MOST_OF_A_KIND),
     ...changes.periodic.flatMap(tellSeries).slice(0, MOST_OF_A_KIND),
     ...tellFindings('New', findings.new),
     ...tellFindings('Gone', findings.gone),

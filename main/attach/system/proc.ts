@@ -37,6 +37,7 @@ export function numbersIn(folder: string): number[] {
 export interface Stat {
   readonly name: string;
   readonly state: string;
+  readonly parentPid: number;
   readonly cpuTicks: number;
   /** Since boot. With the id, it tells a process from a later one that has the same id. */
   readonly startTicks: number;
@@ -49,7 +50,14 @@ export function readStat(folder: string): Stat | undefined {
   if (!rest) return undefined;
   const fields = rest.split(' ');
   const [user, system, startTicks, stackStart] = [11, 12, 19, 25].map((at) => Number(fields[at]));
-  return { name, state: fields[0], cpuTicks: user + system, startTicks, stackStart };
+  return {
+    name,
+    state: fields[0],
+    parentPid: Number(fields[1]),
+    cpuTicks: user + system,
+    startTicks,
+    stackStart,
+  };
 }
 
 /** Looks up a line of a process's `status`, as a list of words. */

@@ -75,7 +75,7 @@ export function isRunning({ folder, startTicks, stackStart }: Identity): boolean
   return now.stackStart === stackStart || !now.stackStart || !stackStart;
 }
 
-export function ageMs({ proc }: Machine, target: Target): number {
+export function ageMs({ proc }: Machine, target: Stat): number {
   return parseFloat(readText(`${proc}/uptime`)) * 1000 - target.startTicks * TICK_MS;
 }
 
@@ -96,4 +96,23 @@ export function childrenOf({ folder }: Pick<Target, 'folder'>): number[] {
   return numbersIn(`${folder}/task`).flatMap((thread) =>
     readText(`${folder}/task/${thread}/children`).split(' ').filter(Boolean).map(Number),
   );
+}
+
+/** These processes and all under them, parents first. Weft itself and its own children are left out. */
+export function descendantsOf({ proc }: Machine, pids: readonly number[]): Set<number> {
+  const found = new Set(pids);
+  for (const pid of found) {
+    for (const child of childrenOf({ folder: `${proc}/${pid}` })) {
+      if (child !== process.pid) found.add(child);
+    }
+  }
+  return found;
+}
+
+/** The Node and Python processes under a process, the nearest first. */
+export function runtimesBelow(machine: Machine, { pid }: Target): Target[] {
+  return [...descendantsOf(machine, [pid])].slice(1).flatMap((each) => {
+    const target = readTarget(machine, each);
+    return target?.runtime ? target : [];
+  });
 }

@@ -3,7 +3,8 @@ import { quantileOf, type SeriesDigest } from '../../../core/analysis/compare/se
 import { isChange, type Measure } from '../../../core/analysis/compare/noise';
 import { formatCount, formatDuration } from '../../../core/text/units';
 import { page, paragraph, style, table } from './layout';
-import { findingText, warningsText } from './summary';
+import { findingText } from './findings';
+import { warningsText } from './summary';
 import { NOTABLE_MS } from './tables';
 
 const MOST_SERIES = 3;
@@ -43,7 +44,7 @@ export function comparisonText(
   beforeFile: string,
   afterFile: string,
 ): string {
-  const { summary, totals, periodic, locks, tasks, findings } = comparison;
+  const { summary, totals, requests, periodic, locks, tasks, findings } = comparison;
   const side = (
     label: string,
     file: string,
@@ -52,6 +53,12 @@ export function comparisonText(
     paragraph(
       `${label} ${file}${title && ` (${title})`}, ${formatDuration(durationMs)}, ${formatCount(threads, 'thread')}`,
     );
+  const routeRows = requests
+    .slice(0, MOST_ROWS)
+    .flatMap(({ name, p50Ms, p99Ms }) => [
+      ...row(`${name}, p50`, p50Ms),
+      ...row(`${name}, p99`, p99Ms),
+    ]);
   const lockRows = locks
     .filter(({ waitMs }) => Math.max(waitMs.before ?? 0, waitMs.after ?? 0) >= NOTABLE_MS)
     .flatMap(({ name, waitMs }) => row(name, waitMs));
@@ -67,6 +74,7 @@ export function comparisonText(
     [...(summary.length > 0 ? summary : ['Nothing changed beyond noise.']), ...kept]
       .map((sentence) => `- ${paragraph(sentence, 2).trimStart()}`)
       .join('\n'),
+    section('Routes', routeRows),
     ...periodic.slice(0, MOST_SERIES).map(seriesText),
     section('Totals', [
       ...row('CPU time', totals.cpuMs),

@@ -6,8 +6,9 @@ import type { Connection } from '../../dump/descriptors';
 import type { Dump } from '../../dump/dump';
 import type { Entry } from '../../dump/entries';
 import type { Frame } from '../../dump/frame';
-import { page, paragraph, style } from './layout';
-import { findingText } from './summary';
+import { findingText } from './findings';
+import { page, paragraph, pathLine, section, style } from './layout';
+import { blindSpotsText } from './summary';
 
 const MOST_CONNECTIONS = 8;
 
@@ -20,7 +21,7 @@ function doing({ state, what, call, holders, hasGil, isIdle }: Entry): string {
 }
 
 function frameText({ name, file, line }: Frame): string {
-  return paragraph(file ? `${file}${line ? `:${line}` : ''}${name && ` in ${name}`}` : name, 6);
+  return pathLine(file ? `${file}${line ? `:${line}` : ''}${name && ` in ${name}`}` : name, 6);
 }
 
 function entryText(entry: Entry, showsStacks: boolean): string {
@@ -45,8 +46,6 @@ function connectionText({ kind, peer, count }: Connection): string {
 
 export function dumpText(dump: Dump, showsStacks = false): string {
   const { pid, title, runtime, findings, threads, tasks, connections, blindSpots } = dump;
-  const section = (heading: string, lines: readonly string[]): string =>
-    lines.length > 0 ? [style.bold(heading), ...lines].join('\n') : '';
   const entries = (noun: string, all: readonly Entry[]): string =>
     section(
       formatCount(
@@ -65,9 +64,6 @@ export function dumpText(dump: Dump, showsStacks = false): string {
     entries('thread', threads),
     entries('task', tasks),
     section('Open', open ? [paragraph(open, 2)] : []),
-    section(
-      'Not seen',
-      blindSpots.map((sentence) => paragraph(sentence, 2)),
-    ),
+    blindSpotsText(blindSpots),
   );
 }

@@ -1,32 +1,31 @@
-/** The report for people: the worst thing first, and no more than fits on a screen or two. */
-import { group } from 'd3-array';
+/** The report for people: the worst thing first, and no more than fits on a screen. */
 import type { Analysis } from '../../../core/analysis/analyse';
-import { excuseFor } from '../../../core/analysis/findings/drift';
-import { DRIFT } from '../../../core/analysis/thresholds';
-import { type Finding, FINDING_TITLES } from '../../../core/analysis/findings/finding';
-import { partsOf, type Series } from '../../../core/analysis/periodic/series';
-import { describeBlame, describeCauses, listOf, sentences } from '../../../core/analysis/wording';
+import { listOf } from '../../../core/analysis/wording';
 import type { Model } from '../../../core/model/model';
-import { baseName } from '../../../core/model/names';
 import { formatCount, formatDuration } from '../../../core/text/units';
 import { tickChoices } from '../tick-choices';
-import { page, paragraph, style } from './layout';
-import { NOTABLE_MS, recordsWaits, totalsTables } from './tables';
+import { findingsTexts, notesText } from './findings';
+import { type Detail, more, page, paragraph, section, style } from './layout';
+import { periodicText } from './periodic';
+import { linesTable, openWaitsTable, routeTables, waitsTable } from './places';
+import { functionsTable, recordsWaits, totalsTables } from './tables';
 
-const MOST_FINDINGS = 5;
-const MOST_SERIES = 5;
 const MOST_WARNINGS = 5;
 const DAMAGE_WORDS = { mended: 'damaged but mended', lossy: 'damaged' };
 
-function more(hidden: number, noun: string, plural?: string): string[] {
-  return hidden > 0
-    ? [
-        style.dim(
-          `  and ${formatCount(hidden, `more ${noun}`, plural && `more ${plural}`)}; --json has them all`,
-        ),
-      ]
-    : [];
-}
+const WHOLE: Detail = { findings: Infinity, rows: Infinity, isWhole: true };
+/** The first that fits the screen is used, or else the last. */
+const DETAILS: readonly Detail[] = [
+  { findings: 5, rows: 6 },
+  { findings: 3, rows: 5 },
+  { findings: 2, rows: 4 },
+  { findings: 2, rows: 3 },
+  { findings: 1, rows: 3 },
+  { findings: 1, rows: 2 },
+  { findings: 1, rows: 1 },
+];
+/** For a pipe, which has no height. */
+const USUAL_ROWS = 50;
 
 function heading(model: Model, { threads, tasks }: Analysis): string {
   const { title, durationMs, complete, damage, droppedEvents } = model.info;
@@ -43,74 +42,6 @@ function heading(model: Model, { threads, tasks }: Analysis): string {
   return paragraph(`${title && `${title}: `}${facts.filter(Boolean).join(', ')}`);
 }
 
-export function findingText(
-  finding: Pick<Finding, 'kind' | 'summary' | 'advice' | 'site' | 'costMs'>,
-): string {
-  const cost =
-    finding.costMs > 0 && finding.kind !== 'serial-awaits'
-      ? `, ${formatDuration(finding.costMs)} lost`
-      : '';
-  return [
-    style.bold(style.yellow(FINDING_TITLES[finding.kind]) + cost),
-    paragraph(finding.summary, 2),
-    style.cyan(paragraph(`Try: ${finding.advice}`, 2)),
-    ...(finding.site ? [style.dim(paragraph(finding.site, 2))] : []),
-  ].join('\n');
-}
-
-function noFindingsText(model: Model, { series: [latest] }: Analysis): string {
-  if (!recordsWaits(model)) {
-    return 'No findings, but this trace does not record who waited for whom.';
-  }
-  const excuse = latest?.driftMs >= DRIFT.notableMs && excuseFor(model, latest);
-  const drift =
-    excuse && `The largest drift, ${formatDuration(latest.driftMs)} in ${latest.name}, ${excuse}.`;
-  return style.green(paragraph(sentences('No findings.', drift)));
-}
-
-function findingsText(model: Model, analysis: Analysis): string[] {
-  const { findings } = analysis;
-  if (findings.length === 0) return [noFindingsText(model, analysis)];
-  return [
-    ...findings.slice(0, MOST_FINDINGS).map(findingText),
-    ...more(findings.length - MOST_FINDINGS, 'finding'),
-  ];
-}
-
-function seriesText(model: Model, [series, ...alike]: readonly Series[]): string[] {
-  const { name, site, periodMs, ticks, jitterMs, driftMs, causes, overdue } = series;
-  const rate =
-    series.schedule === 'fixed-rate' && series.origin === 'found' ? ' at a fixed rate' : '';
-  const inferred = series.periodInferred && !rate ? ' (inferred)' : '';
-  const lines = [
-    `${name}${site ? ` (${baseName(site)})` : ''}, every ${formatDuration(periodMs)}${rate}${inferred}, ` +
-      `${formatCount(ticks.length, 'tick')}${alike.length > 0 ? `; the worst of ${alike.length + 1} on that line` : ''}`,
-    `drift ${formatDuration(driftMs)}; jitter ${formatDuration(jitterMs.p50)} typically, ${formatDuration(jitterMs.max)} at worst`,
-  ];
-  const byDrift = driftMs >= jitterMs.max / 2;
-  if (Math.max(driftMs, jitterMs.max) >= NOTABLE_MS) {
-    const shares = describeCauses(model, byDrift ? causes : partsOf(series, series.worstTick));
-    lines.push(`${byDrift ? 'causes' : 'worst tick'}: ${shares}`);
-  }
-  if (overdue) {
-    lines.push(
-      `at the end a tick was ${formatDuration(overdue.ms)} overdue: ${describeBlame(model, overdue.causes[0])}`,
-    );
-  }
-  return lines.map((line, at) => paragraph(line, at === 0 ? 2 : 4));
-}
-
-function periodicText(model: Model, { series }: Analysis): string {
-  if (series.length === 0) return '';
-  const groups = [...group(series, ({ site, name }) => site ?? name).values()];
-  const shown = groups.slice(0, MOST_SERIES).flatMap((alike) => seriesText(model, alike));
-  return [
-    style.bold('Periodic work'),
-    ...shown,
-    ...more(groups.length - MOST_SERIES, 'series', 'series'),
-  ].join('\n');
-}
-
 /** A trace of another tool has no timers to find periodic work by, but the reader may know better. */
 function ticksHint(model: Model, { series }: Analysis): string {
   const names =
@@ -121,23 +52,50 @@ function ticksHint(model: Model, { series }: Analysis): string {
   return names.length > 0 ? style.dim(paragraph(hint)) : '';
 }
 
-export function warningsText(warnings: readonly string[]): string {
-  if (warnings.length === 0) return '';
-  const shown = warnings.slice(0, MOST_WARNINGS).map((warning) => paragraph(warning, 2));
-  return [
-    style.bold('Warnings'),
-    ...shown,
-    ...more(warnings.length - MOST_WARNINGS, 'warning'),
-  ].join('\n');
+export function warningsText(warnings: readonly string[], most = MOST_WARNINGS): string {
+  const shown = warnings.slice(0, most).map((warning) => paragraph(warning, 2));
+  return section('Warnings', [...shown, ...more(warnings.length - most, 'warning')]);
 }
 
-export function summaryText(model: Model, analysis: Analysis): string {
-  return page(
-    heading(model, analysis),
-    ...findingsText(model, analysis),
-    periodicText(model, analysis),
-    ...totalsTables(model, analysis),
-    ticksHint(model, analysis),
-    warningsText(model.info.warnings),
+export function blindSpotsText(blindSpots: readonly string[]): string {
+  return section(
+    'Not seen',
+    blindSpots.map((sentence) => paragraph(sentence, 2)),
   );
+}
+
+export function summaryText(model: Model, analysis: Analysis, isWhole = false): string {
+  const { findings, blindSpots } = analysis;
+  const [title, hint] = [heading(model, analysis), ticksHint(model, analysis)];
+  const textOf = (detail: Detail): string => {
+    const places = [
+      waitsTable(analysis, detail),
+      recordsWaits(model) ? linesTable(analysis, detail) : functionsTable(analysis, detail),
+    ];
+    // Without a line to point at, the totals by thread and task are all there is to tell.
+    const showsTotals = detail.isWhole || !places.some(Boolean) || !recordsWaits(model);
+    return page(
+      title,
+      ...findingsTexts(model, analysis, detail),
+      openWaitsTable(analysis, detail),
+      ...routeTables(analysis, detail),
+      periodicText(model, analysis, detail),
+      ...places,
+      ...(showsTotals ? totalsTables(model, analysis, detail) : []),
+      notesText(analysis, detail),
+      hint,
+      // "No findings" has said them already.
+      blindSpotsText(findings.length > 0 ? blindSpots : []),
+      warningsText(model.info.warnings, detail.isWhole ? Infinity : MOST_WARNINGS),
+      detail.isWhole ? '' : style.dim('--all shows more.'),
+    );
+  };
+  if (isWhole) return textOf(WHOLE);
+  const height = (process.stdout.isTTY && process.stdout.rows) || USUAL_ROWS;
+  let text = '';
+  for (const detail of DETAILS) {
+    text = textOf(detail);
+    if (text.split('\n').length <= height) break;
+  }
+  return text;
 }

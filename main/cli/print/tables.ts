@@ -1,14 +1,15 @@
-/** The totals at the foot of a report: only the largest, and only those that the trace has. */
+/** Totals by function, lock, thread and task: only the largest, and only those that the trace has. */
 import type { Analysis } from '../../../core/analysis/analyse';
 import { isHeld, isInternal, observes } from '../../../core/analysis/queries';
 import { Feature } from '../../../core/format/vocabulary';
 import type { Milliseconds, Model } from '../../../core/model/model';
 import { baseName } from '../../../core/model/names';
+import type { ActorRow, ProcessRow } from '../../../core/model/rows';
 import { formatDuration } from '../../../core/text/units';
-import { table } from './layout';
+import { type Detail, table } from './layout';
 
-const MOST_ROWS = 5;
-const MOST_FUNCTIONS = 10;
+/** A trace may have a million functions or tasks. */
+const MOST_ROWS = 50;
 /** Less than this is not worth a line. */
 export const NOTABLE_MS = 1;
 /** The runtime's own tasks are listed only if they took this share of the time. */
@@ -28,10 +29,10 @@ export function recordsWaits({ info, processes }: Model): boolean {
   );
 }
 
-function locksTable(model: Model, { locks }: Analysis): string {
+function locksTable(model: Model, { locks }: Analysis, detail: Detail): string {
   const rows = locks
     .filter(({ resources, waitMs }) => waitMs >= NOTABLE_MS && isHeld(model, resources[0]))
-    .slice(0, MOST_ROWS)
+    .slice(0, Math.min(MOST_ROWS, detail.rows))
     .map(({ name, contended, waitMs, longestWaitMs, waits: [{ waiter, holder }] }) => [
       name,
       String(contended),
@@ -42,12 +43,12 @@ function locksTable(model: Model, { locks }: Analysis): string {
   return table('lrrrl', ['Locks', 'waits', 'in all', 'longest', 'mostly'], rows);
 }
 
-function threadsTable(model: Model, { threads }: Analysis): string {
-  const processOf = (actor: number): number => model.actors.process[actor];
+function threadsTable(model: Model, { threads }: Analysis, detail: Detail): string {
+  const processOf = (actor: ActorRow): ProcessRow => model.actors.process[actor];
   const own = threads.filter(({ actor }) => !observes(model, processOf(actor), Feature.Launcher));
   const isSeveral = own.some(({ actor }) => processOf(actor) !== processOf(own[0].actor));
   const rows = (own.length > 1 ? own : [])
-    .slice(0, MOST_ROWS)
+    .slice(0, Math.min(MOST_ROWS, detail.rows))
     .map((thread) => [
       thread.name,
       isSeveral ? model.processes[processOf(thread.actor)].pid : '',
@@ -62,26 +63,26 @@ function threadsTable(model: Model, { threads }: Analysis): string {
   );
 }
 
-function tasksTable(model: Model, { tasks }: Analysis): string {
+function tasksTable(model: Model, { tasks }: Analysis, detail: Detail): string {
   const rows = tasks
     .filter(({ actors, runningMs, readyMs }) =>
       isInternal(model, actors[0])
         ? runningMs >= NOTABLE_INTERNAL_SHARE * model.info.durationMs
         : runningMs + readyMs >= NOTABLE_MS,
     )
-    .slice(0, MOST_ROWS)
+    .slice(0, Math.min(MOST_ROWS, detail.rows))
     .map((task) => [
       withSite(task),
       String(task.actors.length),
       String(task.steps),
-      ...[task.runningMs, task.readyMs, task.blockedMs].map(duration),
+      ...[task.runningMs, task.readyMs, task.blockedMs, task.ioMs].map(duration),
     ]);
-  return table('lrrrrr', ['Tasks', 'count', 'steps', 'running', 'ready', 'blocked'], rows);
+  return table('lrrrrrr', ['Tasks', 'count', 'steps', 'running', 'ready', 'blocked', 'I/O'], rows);
 }
 
-function functionsTable(model: Model, { functions }: Analysis): string {
-  const rows = (recordsWaits(model) ? [] : functions)
-    .slice(0, MOST_FUNCTIONS)
+export function functionsTable({ functions }: Analysis, detail: Detail): string {
+  const rows = functions
+    .slice(0, Math.min(MOST_ROWS, 2 * detail.rows))
     .map((each) => [
       withSite(each),
       duration(each.selfMs),
@@ -92,8 +93,6 @@ function functionsTable(model: Model, { functions }: Analysis): string {
   return table('lrrr', ['Where the time went', 'self', 'slices', 'samples'], rows);
 }
 
-export function totalsTables(model: Model, analysis: Analysis): string[] {
-  return [functionsTable, locksTable, threadsTable, tasksTable].map((tableOf) =>
-    tableOf(model, analysis),
-  );
+export function totalsTables(model: Model, analysis: Analysis, detail: Detail): string[] {
+  return [locksTable, threadsTable, tasksTable].map((tableOf) => tableOf(model, analysis, detail));
 }

@@ -1,4 +1,4 @@
-"""Holds a secret in every place that it can. Each comes from the environment, and names its place."""
+"""Holds a secret in every place that it can. Each is from the environment, and names its place."""
 import asyncio
 import concurrent.futures
 import os
