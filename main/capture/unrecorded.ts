@@ -2,7 +2,7 @@
 import { SESSION_VARIABLE } from '../../core/format/ring';
 import { formatDuration } from '../../core/text/units';
 import { type Machine, readMachine } from '../attach/system/machine';
-import { readWords } from '../attach/system/proc';
+import { readLink, readWords } from '../attach/system/proc';
 import { describeRuntime, isAtLeast, type Runtime } from '../attach/system/runtime';
 import {
   childrenOf,
@@ -37,7 +37,8 @@ interface Sighting {
 
 function obstacleIn(target: Target, runtime: Runtime): string | undefined {
   if (runtime.kind === 'python' && !isAtLeast(runtime, '3.8')) return 'Weft needs Python 3.8';
-  if (!target.isVisible || !isNeighbour(target)) return 'it ran as another user or in a container';
+  if (target.uid !== process.geteuid?.()) return 'it ran as another user';
+  if (!isNeighbour(target)) return 'it ran in a container';
   const words = readWords(`${target.folder}/environ`);
   const variable = (name: string): string =>
     words.find((each) => each.startsWith(`${name}=`)) ?? '';
@@ -127,7 +128,8 @@ export class UnrecordedWatch {
       until: now,
     };
     // What is read of a process as it ends or execs is nonsense.
-    if (!isRunning(target)) return;
+    const isOurs = target.uid === process.geteuid?.();
+    if (!isRunning(target) || (isOurs && !readLink(`${target.folder}/exe`))) return;
     sighting.until = now;
     this.sightings.set(key, sighting);
   }

@@ -12,13 +12,15 @@ from types import BuiltinFunctionType, CodeType, FrameType, FunctionType
 from types import MethodDescriptorType, MethodType
 
 from .bytecode import Bytecode
+from .process import is_visiting_thread, unpatched
 from .task_adoption import adopt_tasks, entered_managers, frames_from
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Iterator
 
-_LOCKS = (_thread.LockType, _thread.RLock)
+_LOCK, _sleep = unpatched(_thread, "LockType"), unpatched(time, "sleep")
+_LOCKS = (_LOCK, _thread.RLock)
 _TAKING = ("acquire", "acquire_lock", "__enter__", "_acquire_restore")
 
 
@@ -37,10 +39,10 @@ class _Survey:
     def __init__(self, native: Any) -> None:
         self.native = native
         self.bytecode: dict[CodeType, Bytecode] = {}
-        self.simple_queue = getattr(sys.modules.get("_queue"), "SimpleQueue", _thread.LockType)
+        self.simple_queue = getattr(sys.modules.get("_queue"), "SimpleQueue", _LOCK)
         builtins = (BuiltinFunctionType, *BuiltinFunctionType.__subclasses__())
         self.types = (*builtins, MethodDescriptorType, MethodType, *_LOCKS, self.simple_queue)
-        condition = getattr(sys.modules.get("threading"), "Condition", _thread.LockType)
+        condition = getattr(sys.modules.get("threading"), "Condition", _LOCK)
         self.unbound_types = (FunctionType, condition, *condition.__subclasses__())
 
     def read(self, frame: FrameType) -> Bytecode:
@@ -63,7 +65,7 @@ class _Survey:
             return "l", subject
         if issubclass(type(subject), self.simple_queue) and name == "get":
             return "q", subject
-        return "s" if function is time.sleep else "-", None
+        return "s" if function is _sleep else "-", None
 
     def entered_locks(self, frame: FrameType, offset: int) -> Iterator[object]:
         kept, _ = self.read(frame).stack_at(offset)
@@ -91,7 +93,7 @@ class _Survey:
             for lock in (*self.entered_locks(frame, offset), *self.acquired_locks(frame, offset)):
                 if lock is None or lock is wanted or any(lock is each for each in given_up):
                     continue
-                is_plain = isinstance(lock, _thread.LockType)
+                is_plain = isinstance(lock, _LOCK)
                 owner, depth = (ident, int(lock.locked())) if is_plain else _owner_and_depth(lock)
                 if owner == ident and depth:
                     self.native.add_hold(ident, lock, frame, offset, depth)
@@ -111,9 +113,13 @@ def _stored_attribute(owner: object, name: str) -> object:
 
 def adopt(native: Any) -> None:
     # Threads that only want the GIL show themselves within a switch interval or two.
-    time.sleep(0.012)
+    _sleep(0.012)
     tops = sys._current_frames()
-    del tops[_thread.get_ident()]
+    own = unpatched(_thread, "get_ident")()
+    # From 3.14 on, the program's own main thread may be the one that starts the agent.
+    tops[own] = sys._getframe(1)
+    if is_visiting_thread():
+        del tops[own]
     adopt_tasks(native, {ident: list(frames_from(top)) for ident, top in tops.items()})
     survey = _Survey(native)
     calls = {ident: survey.blocking_call(top) for ident, top in tops.items()}

@@ -66,7 +66,7 @@ def _locks(agent: NativeAgent, module: Any) -> None:
 
 def _hide_locks(agent: NativeAgent, module: Any) -> None:
     for value in list(vars(module).values()):
-        if type(value) in (_thread.LockType, _thread.RLock):
+        if type(value) in (unpatched(_thread, "LockType"), _thread.RLock):
             agent.native.hide_lock(value)
 
 

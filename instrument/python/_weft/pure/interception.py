@@ -29,7 +29,8 @@ def set_in_builtin_type(owner: type, name: str, value: object, is_early: bool = 
     _installed.extend((attributes[name], value))
     attributes[name] = value
     # From 3.14 on, even importing `_ctypes` makes libffi open a descriptor.
-    if is_early and sys.version_info >= (3, 14):
+    # Without a GIL, only `PyType_Modified` takes the lock that guards a type's version.
+    if is_early and sys.version_info >= (3, 14) and "t" not in getattr(sys, "abiflags", ""):
         getattr(sys, "_clear_internal_caches")()
     else:
         c_function("PyType_Modified", "iO")(owner)
