@@ -17,6 +17,10 @@ def _subprocess(agent: NativeAgent, subprocess: Any) -> None:
     agent.hook("child_starts", sys.modules["_posixsubprocess"], "fork_exec")
 
 
+def _process(agent: NativeAgent, process: Any) -> None:
+    agent.watch("native_id_set", sys.modules["threading"].Thread, "_native_id")
+
+
 def _popen(agent: NativeAgent, popen_fork: Any) -> None:
     agent.watch("sentinel_made", popen_fork.Popen, "sentinel")
 
@@ -53,6 +57,7 @@ def _only_roles(agent: NativeAgent, module: Any) -> None:
 PROCESS_INSTALLERS: dict[str, Callable[[NativeAgent, Any], None]] = {
     "subprocess": _subprocess,
     "selectors": _only_roles,
+    "multiprocessing.process": _process,
     "multiprocessing.connection": _only_roles,
     "multiprocessing.popen_fork": _popen,
     "multiprocessing.synchronize": _synchronize,

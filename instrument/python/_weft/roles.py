@@ -10,6 +10,8 @@ thread being joined, and which object the program knows it by.
     SUBMITS        as OWNS, and queues a job
     WORKS          a pool's worker
     WORKS_ON_TUPLES  a worker of multiprocessing's pools
+    SENDS_RESULT   sends the result of the job `work_id` to the parent process
+    STARTS_PROCESS  runs the `Process` `self`, in the child
     PASSES         only passes a call on, so that its caller's role counts
     HIDES          its locks are the library's own business
     IMPORTS        waits for another thread to import a module
@@ -109,6 +111,7 @@ def _by_module(module: str) -> dict[str, Role]:
         return {
             "ProcessPoolExecutor.__init__": _role("BUILDS", f.RESOURCE_KIND_POOL),
             "ProcessPoolExecutor.submit": _role("SUBMITS", f.RESOURCE_KIND_POOL),
+            **_all("SENDS_RESULT", "_sendback_result"),
         }
     if module == "selectors":
         return _all("PASSES", "_PollLikeSelector.select")
@@ -120,6 +123,8 @@ def _by_module(module: str) -> dict[str, Role]:
 
 
 def _multiprocessing_roles(module: str) -> dict[str, Role]:
+    if module == "process":
+        return _all("STARTS_PROCESS", "BaseProcess._bootstrap")
     if module == "connection":
         return _all("PASSES", "wait Connection.* _ConnectionBase.*")
     if module == "queues":

@@ -1,5 +1,5 @@
 // adoption.py finds what the threads are in the middle of, and these functions record it. Other
-// threads run meanwhile, so each checks that what it is told is still so.
+// threads run meanwhile, so each checks that what it was told still holds.
 #include "control/exports.h"
 #include "interpreter/objects.h"
 #include "outside/blocked-calls.h"
@@ -13,7 +13,7 @@
 
 static PyObject *done(void) { return new_reference(Py_None); }
 
-/** A thread whose `state` can be used. */
+/** The recorded thread with this ident, with its Python state filled in; NULL if it has ended. */
 static Thread *adopted(unsigned long ident) {
   Thread *thread = recording ? recorded_thread((pthread_t)ident) : NULL;
   void *state = PyInterpreterState_ThreadHead(main_interpreter);

@@ -12,7 +12,8 @@ PyObject *wait_in(Call *call, Event wait) {
   // A lock says so by returning False, a queue by raising, a poll by an empty list, and a join not
   // at all.
   bool is_empty = result && result->type == &PyList_Type && !PyList_Size(result);
-  bool gave_up = !result || result == Py_False || is_empty || (result == Py_None && wait.kind == EVENT_JOIN);
+  bool gave_up =
+      !result || result == Py_False || is_empty || (result == Py_None && wait.kind == EVENT_JOIN);
   int outcome = expired && gave_up ? OUTCOME_TIMED_OUT : result ? OUTCOME_DONE : OUTCOME_FAILED;
   Id joined = wait.kind == EVENT_JOIN && outcome == OUTCOME_DONE ? wait.words[2] : 0;
   EMIT(EVENT_RESUME, .time = time, .detail = outcome, .words = {thread->now.id, joined});

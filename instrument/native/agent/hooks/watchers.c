@@ -16,11 +16,14 @@ static bool has_slot(const Watch *watch) { return watch->slot && watch->slot->ty
 static PyObject *get_from_dictionary(Watch *watch, PyObject *object, PyType *type) {
   PyObject *dictionary = object ? PyObject_GenericGetDict(object, NULL) : NULL;
   if (object && !dictionary) return NULL;
-  PyObject *value = new_reference((object ? PyDict_GetItem(dictionary, watch->name) : NULL) ?: watch->slot);
+  PyObject *value =
+      new_reference((object ? PyDict_GetItem(dictionary, watch->name) : NULL) ?: watch->slot);
   Py_DecRef(dictionary);
   const char *problem =
       object ? "'%s' object has no attribute '%U'" : "type object '%s' has no attribute '%U'";
-  return value ?: PyErr_Format(PyExc_AttributeError, problem, (object ? object->type : type)->name, watch->name);
+  return value
+             ?: PyErr_Format(PyExc_AttributeError, problem, (object ? object->type : type)->name,
+                             watch->name);
 }
 
 static PyObject *get(Watch *watch, PyObject *object, PyObject *type) {
@@ -60,6 +63,7 @@ PyObject *new_watcher(Watcher watcher, PyObject *name, PyObject *slot, bool on_r
   int kind = !slot && !on_read;
   if (!types[kind] && !(types[kind] = PyType_FromSpec(&specs[kind]))) return NULL;
   Watch *watch = (Watch *)PyType_GenericAlloc((PyType *)types[kind], 0);
-  if (watch) *watch = (Watch){watch->head, watcher, new_reference(name), new_reference(slot), on_read};
+  if (watch)
+    *watch = (Watch){watch->head, watcher, new_reference(name), new_reference(slot), on_read};
   return (PyObject *)watch;
 }

@@ -20,7 +20,9 @@
   X(route) X(_route) X(_resource) X(_formatter) X(_path) X(_prefix) X(_handler) X(scope) \
   X(root_path) X(path) \
   X(_inqueue) X(_pool) X(_processes) X(_number_left) X(length) X(_success) X(_job) X(INIT) \
-  X(TERMINATE) X(kind) X(maxvalue) X(owner) X(wakeup)
+  X(TERMINATE) X(kind) X(maxvalue) X(owner) X(wakeup) \
+  X(_wlock) X(_semlock) X(_result_queue) X(_queue_count) X(_outqueue) X(work_id) X(job) \
+  X(i)
 // clang-format on
 
 /** Interned strings, so that they compare by address. */

@@ -4,8 +4,8 @@
 #include "interpreter/frames.h"
 
 /**
- * A name such as `Counter.values_lock`, `forks[2]` or `jobs`; 0 if none is found. A local variable
- * misleads in a function that is handed many such objects, so it counts only in `maker`, the frame
- * that made the object, or when the line that made it is not known either.
+ * A name such as `Counter.values_lock`, `forks[2]` or `jobs`; 0 if none is found. A parameter such
+ * as `lock` would give many objects one name, so a local variable counts only in `maker`, the frame
+ * that made the object, or else when `made_at` is unknown and there is nothing better.
  */
 Id name_of(const void *object, Id made_at, Frame *frame, Frame *maker);

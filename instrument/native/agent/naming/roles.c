@@ -22,7 +22,8 @@ Role role_of(Frame *frame) {
 
 /** Whether a function with this role only uses what it calls, as the program's own would. */
 static bool is_caller(Action action) {
-  return action == LIMITS || action == CHAINS || action == ROUTES || action == WORKS_ON_TUPLES;
+  return action == LIMITS || action == CHAINS || action == ROUTES || action == WORKS_ON_TUPLES ||
+         action == SENDS_RESULT || action == STARTS_PROCESS;
 }
 
 Entrance entrance_from(Frame *frame) {

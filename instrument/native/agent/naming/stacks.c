@@ -165,7 +165,8 @@ Id stack_of_frames(Frame **frames, int count) {
 Id stack_of_traceback(const PyTraceback *outermost) {
   enum { LONGEST = 1 << 16 };
   int length = 0;
-  for (const PyTraceback *entry = outermost; entry && length < LONGEST; entry = entry->inner) length++;
+  for (const PyTraceback *entry = outermost; entry && length < LONGEST; entry = entry->inner)
+    length++;
   Place *places = malloc(length * sizeof *places);
   if (!places) return 0;
   for (int at = length - 1; at >= 0; at--, outermost = outermost->inner) {

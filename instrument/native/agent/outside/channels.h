@@ -11,7 +11,8 @@ enum { PEER_NAME_BYTES = 112, NO_PEER = 255 };
 typedef struct {
   /** A `PeerKind`, or `NO_PEER` for such things as an eventfd. */
   uint8_t kind;
-  /** The TCP port of the side that connected, a child's pid, or else a number that is unique in this process. */
+  /** The TCP port of the side that connected, a child's pid, or else a number that is unique in
+   * this process. */
   uint32_t number;
   char name[PEER_NAME_BYTES];
 } Peer;

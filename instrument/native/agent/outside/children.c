@@ -118,7 +118,8 @@ static bool is_full(int descriptor, pid_t writer) {
 static bool is_stuck(struct Output *output, pid_t writer, double time) {
   Channel *channel = follow_link(output->pipe);
   if (!channel) return false;
-  if (channel->reads != output->reads) *output = (struct Output){output->pipe, channel->reads, time};
+  if (channel->reads != output->reads)
+    *output = (struct Output){output->pipe, channel->reads, time};
   return time - output->unread_since > PATIENCE && is_full(descriptor_of(channel), writer);
 }
 

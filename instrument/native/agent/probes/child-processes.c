@@ -10,7 +10,8 @@
 #include "probes/system-probes.h"
 #include "state/thread-io.h"
 
-/** The path in a `bytes` or a `str`, if it is a program. What is not may be a whole command line. */
+/** The path in a `bytes` or a `str`, if it is a program. What is not may be a whole command line.
+ */
 static const char *program_in(PyObject *path, char *buffer) {
   bool is_bytes = path && path->type == &PyBytes_Type;
   const char *text =
@@ -60,7 +61,8 @@ PyObject *child_spawns(Call *call) {
   return result;
 }
 
-/** multiprocessing waits for a process by polling a pipe, its sentinel, that closes when it ends. */
+/** multiprocessing waits for a process by polling a pipe, its sentinel, that closes when it ends.
+ */
 void sentinel_made(Thread *thread, PyObject *popen, PyObject *sentinel) {
   char name[NAME_BYTES];
   Frame *frame = frame_of(thread);

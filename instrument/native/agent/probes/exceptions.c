@@ -4,7 +4,8 @@
 #include "probes/probes.h"
 #include "state/mistakes.h"
 
-/** `sys.exc_info`, which threading calls just before its `excepthook`, whoever has replaced that. */
+/** `sys.exc_info`, which threading calls just before its `excepthook`, whoever has replaced that.
+ */
 PyObject *exception_is_read(Call *call) {
   PyObject *info = proceed(call);
   if (info && role_of(frame_of(call->thread)).action == DIES) {

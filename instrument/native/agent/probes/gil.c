@@ -105,7 +105,7 @@ static int on_signal(pthread_cond_t *condition) {
     atomic_store_explicit(&gil_holder, NULL, memory_order_release);
     if (thread) note_drop(thread, __builtin_frame_address(0));
     if (thread && thread->now.is_pythons && !thread->state) {
-      // Said now, since the process may exit before this thread gets to run again.
+      // Its end is recorded now, since the process may exit before this thread runs again.
       end_thread(thread);
     }
   } else if (recording && condition == switched) {

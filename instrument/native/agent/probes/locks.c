@@ -24,8 +24,7 @@ static bool is_parking(Frame *frame, PyObject *lock) {
   return (variable(frame, words.waiter) ?: variable(frame, words.lock)) == lock;
 }
 
-/** A lock is the user's unless the library takes it for its own ends. A condition's is the user's.
- */
+/** A lock is shown unless it is a part of a queue, event or the like. A condition's is shown. */
 Resource *lock_entry(Frame *frame, PyObject *object) {
   Resource *lock = resource_for(object, kind_of(object));
   if (lock->visibility != UNDECIDED) return lock;
@@ -58,12 +57,12 @@ Event wait_for_lock(Thread *thread, PyObject *object, double timeout) {
   if (lock->visibility == VISIBLE) {
     return wait_for_resource(resource_id(lock, frame), WAIT_REASON_TURN, timeout);
   }
-  bool is_import =
-      role_of(frame).action == IMPORTS && field(variable(frame, words.self), words.wakeup) == object;
+  bool is_import = role_of(frame).action == IMPORTS &&
+                   field(variable(frame, words.self), words.wakeup) == object;
   if (is_import) return wait_for_import(frame, lock);
   Event wait = wait_at(entrance_from(frame), timeout);
   bool parks = is_parking(frame, object);
-  // Otherwise it waits only for another thread to be done with the object's insides.
+  // A wait for the mutex inside a queue is a wait for a turn, and not for an item or for room.
   if (!parks) wait.detail = WAIT_REASON_TURN;
   lock = lock_entry(frame, object);
   lock->id = wait.kind == EVENT_WAIT ? wait.words[2] : 0;
@@ -100,8 +99,9 @@ static __attribute__((noinline)) PyObject *acquire(Call *call) {
 }
 
 PyObject *lock_acquired(Call *call) {
-  // A queue takes its mutex twice for each `get` or `put`, and neither time is there a wait or a
-  // hold to record: once it is free, and once the queue only makes sure that it is not.
+  // The quick path for a queue's mutex, which each `get` or `put` acquires twice: first when it is
+  // free, and then without blocking, to check that it is held. Neither is a wait or a hold to
+  // record.
   Resource *lock = find_resource(call->self);
   if (!lock || lock->visibility != HIDDEN || lock->kind != RESOURCE_KIND_LOCK) return acquire(call);
   bool is_free = lock->is_free && !lock->waiters;
@@ -146,7 +146,7 @@ PyObject *lock_released(Call *call) { return release(call, false); }
 /** `Condition.wait` lets go of its RLock altogether. */
 PyObject *rlock_saved(Call *call) { return release(call, true); }
 
-/** Then it takes it back, as deep as it had it. */
+/** `Condition.wait` then takes the RLock back, with the count that it had. */
 PyObject *rlock_restored(Call *call) {
   bool is_held = lock_entry(frame_of(call->thread), call->self)->holder;
   PyObject *result = is_held ? block_on_lock(call, NO_TIME) : proceed(call);

@@ -55,8 +55,10 @@ void work_is_sent(Thread *thread, PyObject *item, PyObject *function) {
   Frame *frame = frame_of(thread), *caller = frame ? caller_of(frame) : NULL;
   PyObject *future = field(item, words.future);
   if (!future || role_of(caller).action != SUBMITS) return;
-  submit_remote_job(thread, future, describe_function(function), variable(caller, words.self),
-                    words._max_workers, 1);
+  PyObject *pool = variable(caller, words.self);
+  submit_remote_job(
+      thread, (RemoteWork){future, function, pool, words._max_workers,
+                           field(pool, words._result_queue), field(pool, words._queue_count), 1});
 }
 
 PyObject *simple_queue_put(Call *call) {
@@ -74,7 +76,8 @@ static void begin_work_item(Thread *thread, Resource *queue, PyObject *item) {
   PyObject *future = item == Py_None ? NULL : field(item, words.future);
   if (!future || field(future, words._state) != words.PENDING) return;
   Job *queued = map_get(&jobs, future);
-  Job job = queued ? *queued : define_job(thread, item, executor_id(queue, frame_of(thread)), false);
+  Job job =
+      queued ? *queued : define_job(thread, item, executor_id(queue, frame_of(thread)), false);
   map_free(&jobs, future);
   begin_job(thread, job);
 }
@@ -124,10 +127,10 @@ void future_changes(Thread *thread, PyObject *future, PyObject *state) {
     PyObject *error = field(future, words._exception);
     Id name = error ? text_id(type_name(error->type)) : 0;
     if (thread->now.job.future == future) thread->now.job.error = name;
-    end_remote_part(future, error ? OUTCOME_FAILED : OUTCOME_DONE, name);
+    end_remote_part(future, 0, error ? OUTCOME_FAILED : OUTCOME_DONE, name);
   }
   if (state != words.CANCELLED) return;
-  end_remote_part(future, OUTCOME_CANCELLED, 0);
+  end_remote_part(future, 0, OUTCOME_CANCELLED, 0);
   Job *queued = map_get(&jobs, future);
   if (queued) cancel_job(queued->id);
   map_free(&jobs, future);

@@ -29,7 +29,8 @@
   X(flask_routes) X(django_routes) X(aiohttp_routes) X(starlette_routes) \
   X(semlock_made) X(work_is_sent) X(pool_changes) X(result_numbered) X(result_arrives) \
   X(result_counts_down) \
-  X(queue_gives) X(queue_takes)
+  X(queue_gives) X(queue_takes) \
+  X(native_id_set)
 // clang-format on
 
 #define DECLARE_WATCHER(name) void name(Thread *thread, PyObject *object, PyObject *value);

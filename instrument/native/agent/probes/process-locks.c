@@ -1,23 +1,10 @@
 // multiprocessing's locks and semaphores, and the queues, events and conditions built from them.
 // All of them are one C type, `SemLock`, inside an object that the program knows.
-#include <stdio.h>
-#include <unistd.h>
-
-#include "base/address-map.h"
 #include "hooks/waiting-calls.h"
 #include "interpreter/objects.h"
 #include "probes/probes.h"
 #include "state/holds.h"
-
-typedef struct {
-  const void *wrapper;
-  uint32_t capacity;
-  /** The same in every process that has the lock. */
-  char key[48];
-} Identity;
-
-/** By `SemLock`. A fork keeps this, unlike all else, since it has the same locks. */
-static AddressMap identities;
+#include "state/shared-locks.h"
 
 static int kind_of(PyObject *lock) {
   if (number_of(field(lock, words.kind)) == 0) return RESOURCE_KIND_REENTRANT_LOCK;
@@ -26,19 +13,10 @@ static int kind_of(PyObject *lock) {
 
 /** `_semlock`, which is set when a lock is made, and when a spawned process receives one. */
 void semlock_made(Thread *thread, PyObject *wrapper, PyObject *lock) {
-  static unsigned made;
   Frame *frame = frame_of(thread);
-  Identity *identity = frame ? map_allocate(&identities, lock, sizeof *identity) : NULL;
-  if (!identity) return;
+  if (!frame) return;
   double count = number_of(variable(frame, words.value));
-  *identity = (Identity){wrapper, count >= 1 && count < UINT32_MAX ? count : 0, ""};
-  // Only a lock that may be sent to a spawned process keeps a name in the system.
-  PyObject *name = PyObject_GenericGetAttr(lock, words.name);
-  if (!name) PyErr_Clear();
-  if (!copy_text(STEADY, name, identity->key, sizeof identity->key)[0]) {
-    snprintf(identity->key, sizeof identity->key, "/%d-%u", getpid(), made++);
-  }
-  Py_DecRef(name);
+  remember_shared_lock(lock, wrapper, count >= 1 && count < UINT32_MAX ? count : 0);
   // One that was received was made elsewhere, so it goes by the name that it is used under.
   if (!variable(frame, words.value)) return (void)renew_resource(lock, kind_of(lock));
   // It may be a part of a queue or an event, which is then what the program knows.
@@ -52,18 +30,18 @@ void semlock_made(Thread *thread, PyObject *wrapper, PyObject *lock) {
   renew_resource(lock, kind_of(lock))->made_at = made_at;
 }
 
-/** A lock is the user's unless a queue or the like takes it. A condition's lock is the user's. */
+/** A lock is shown unless it is a part of a queue, event or the like. A condition's is shown. */
 static Resource *entry_of(const Call *call) {
   Resource *lock = resource_for(call->self, kind_of(call->self));
   if (lock->visibility != UNDECIDED) return lock;
   Entrance entrance = entrance_from(frame_of(call->thread));
   bool in_condition = entrance.role.kind == RESOURCE_KIND_CONDITION && lock->capacity == 1;
   lock->visibility = !has_resource(entrance.role) || in_condition ? VISIBLE : HIDDEN;
-  Identity *identity = map_get(&identities, call->self);
-  if (!identity) return lock;
-  lock->owner = in_condition ? variable(entrance.frame, words.self) : identity->wrapper;
-  lock->capacity = lock->capacity ?: identity->capacity;
-  if (lock->visibility == VISIBLE) lock->key = text_id(identity->key);
+  const SharedLock *shared = find_shared_lock(call->self);
+  if (!shared) return lock;
+  lock->owner = in_condition ? variable(entrance.frame, words.self) : shared->wrapper;
+  lock->capacity = lock->capacity ?: shared->capacity;
+  if (lock->visibility == VISIBLE) lock->key = text_id(shared->key);
   return lock;
 }
 
@@ -76,11 +54,26 @@ static PyObject *block_on(Call *call, double timeout) {
   return wait_among_waiters(call, entry_of(call), wait);
 }
 
+/** A pool's worker takes the lock of a queue to send a result back, which ends a job in its parent.
+ */
+static void note_result_sent(Thread *thread) {
+  Entrance entrance = entrance_from(frame_of(thread));
+  Frame *sender = entrance.role.reason == WAIT_REASON_ROOM ? caller_of(entrance.frame) : NULL;
+  Action action = role_of(sender).action;
+  if (action != SENDS_RESULT && action != WORKS_ON_TUPLES) return;
+  double number = number_of(variable(sender, action == SENDS_RESULT ? words.work_id : words.job));
+  Id channel = name_of_shared_queue(variable(entrance.frame, words.self));
+  if (!channel || !(number >= 0)) return;
+  EMIT(EVENT_SEND, .words = {thread->now.id, channel,
+                             answer_number(number, number_of(variable(sender, words.i)))});
+}
+
 static void note_acquired(Call *call, bool waited) {
   Thread *thread = call->thread;
   Resource *lock = entry_of(call);
+  if (lock->visibility == HIDDEN) return note_result_sent(thread);
   // A semaphore that starts at zero carries signals: nobody holds it.
-  if (lock->visibility != VISIBLE || !lock->capacity) return;
+  if (!lock->capacity) return;
   if (lock->kind == RESOURCE_KIND_SEMAPHORE) {
     Id id = resource_id(lock, frame_of(thread));
     EMIT(EVENT_ACQUIRE, .words = {thread->now.id, id, stack_of(thread)});
@@ -115,7 +108,8 @@ PyObject *semlock_released(Call *call) {
   if (lock->visibility != VISIBLE) return proceed(call);
   if (lock->kind == RESOURCE_KIND_SEMAPHORE) {
     Id id = resource_id(lock, frame_of(thread));
-    EMIT(lock->capacity ? EVENT_RELEASE : EVENT_SIGNAL, .words = {thread->now.id, id, stack_of(thread)});
+    EMIT(lock->capacity ? EVENT_RELEASE : EVENT_SIGNAL,
+         .words = {thread->now.id, id, stack_of(thread)});
   } else if (lock->holder == thread->now.id && --lock->depth == 0) {
     end_hold(thread, lock);
   } else if (lock->kind == RESOURCE_KIND_LOCK && lock->holder) {

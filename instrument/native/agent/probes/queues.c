@@ -8,9 +8,7 @@
 enum { MOST_GIFTS = 64, LOANS = 4096 };
 
 /** How much each actor has taken from each queue and not put back. A collision forgets one. */
-static struct Loans {
-  uint32_t key, count;
-} loans[LOANS];
+static struct Loans { uint32_t key, count; } loans[LOANS];
 
 static struct Loans *loans_of(Id actor, const Resource *queue) {
   uint64_t hash = mix(actor, queue->serial);
@@ -19,7 +17,8 @@ static struct Loans *loans_of(Id actor, const Resource *queue) {
   return entry;
 }
 
-/** `frame` is the queue's own `get` or `put`. Returns whether the queue may still be one that lends. */
+/** `frame` is the queue's own `get` or `put`. Returns whether the queue may still be one that
+ * lends. */
 static bool note_use(Thread *thread, PyObject *object, Frame *frame, bool is_get) {
   Resource *queue = resource_for(object, RESOURCE_KIND_QUEUE);
   if (queue->gifts > MOST_GIFTS) return false;
@@ -35,7 +34,8 @@ static bool note_use(Thread *thread, PyObject *object, Frame *frame, bool is_get
     queue->gifts++;
   }
   thread->now.signalled = resource_id(queue, frame);
-  EMIT(EVENT_SIGNAL, .words = {actor_of(thread), queue->id, stack_from(frame, thread->now.step.base)});
+  EMIT(EVENT_SIGNAL,
+       .words = {actor_of(thread), queue->id, stack_from(frame, thread->now.step.base)});
   return true;
 }
 
@@ -50,7 +50,8 @@ void note_ownership_check(Thread *thread, Resource *lock) {
     lock->never_lends = entrance_from(check).role.kind != RESOURCE_KIND_QUEUE;
   } else if (role.reason != WAIT_REASON_TURN && variable(frame, words.self)) {
     const void *object = lock->object;
-    bool may_lend = note_use(thread, variable(frame, words.self), frame, role.reason == WAIT_REASON_WORK);
+    bool may_lend =
+        note_use(thread, variable(frame, words.self), frame, role.reason == WAIT_REASON_WORK);
     if (lock->object == object) lock->never_lends = !may_lend;
   }
 }

@@ -1,6 +1,6 @@
 // Libraries keep their connections in a queue: a `get` borrows one, and a `put` gives it back. Each
-// is recorded as a signal, from which the holders follow, until a queue shows that it passes work on
-// instead.
+// is recorded as a signal, from which the holders follow, until a queue shows that it passes work
+// on instead.
 #pragma once
 #include "state/resources.h"
 

@@ -43,10 +43,12 @@ static PyObject *submitted_function(Frame *frame) {
   return NULL;
 }
 
-static void submit_to_processes(Thread *thread, PyObject *result, uint32_t parts) {
+static void submit_to_processes(Thread *thread, PyObject *result, PyObject *number,
+                                uint32_t parts) {
   PyObject *pool = field(result, words._pool), *function = submitted_function(frame_of(thread));
   if (!pool || !function || thread_queue_of(pool)) return;
-  submit_remote_job(thread, result, describe_function(function), pool, words._processes, parts);
+  submit_remote_job(thread, (RemoteWork){result, function, pool, words._processes,
+                                         field(pool, words._outqueue), number, parts});
 }
 
 /** `_job`, the number. */
@@ -55,13 +57,13 @@ void result_numbered(Thread *thread, PyObject *result, PyObject *number) {
   PyObject *function = submitted_function(frame_of(thread));
   bool is_single = is_named(result, "ApplyResult");
   Resource *awaited = renew_resource(result, RESOURCE_KIND_FUTURE);
-  if (!queue) return is_single ? submit_to_processes(thread, result, 1) : (void)0;
+  if (!queue) return is_single ? submit_to_processes(thread, result, number, 1) : (void)0;
   Submission *made =
       function && key_of(number) ? map_allocate(&submissions, key_of(number), sizeof *made) : NULL;
   if (!made) return;
   Id id = pool_id(pool, words._processes, frame_of(thread));
-  *made = (Submission){pool, describe_function(function), id, waker_of(thread), stack_of(thread), 0,
-                       actors_recycled(), now()};
+  *made = (Submission){pool, describe_function(function), id,   waker_of(thread), stack_of(thread),
+                       0,    actors_recycled(),           now()};
   if (is_single) awaited->actor = made->job = queue_job(thread, made->function, id);
   // From now on, an idle worker is said to wait for work from the pool.
   Resource *inner = resource_for(queue, RESOURCE_KIND_QUEUE);
@@ -71,12 +73,16 @@ void result_numbered(Thread *thread, PyObject *result, PyObject *number) {
 
 /** `_number_left` of a `map`: first its number of parts, then one less as each comes back. */
 void result_counts_down(Thread *thread, PyObject *result, PyObject *left) {
+  Frame *frame = frame_of(thread);
   double parts = number_of(left);
-  if (parts >= 1 && variable(frame_of(thread), words.length)) {
-    return submit_to_processes(thread, result, parts < UINT32_MAX ? parts : UINT32_MAX);
+  if (!frame) return;
+  if (parts >= 1 && variable(frame, words.length)) {
+    return submit_to_processes(thread, result, field(result, words._job),
+                               parts < UINT32_MAX ? parts : UINT32_MAX);
   }
   bool has_failed = field(result, words._success) == Py_False;
-  end_remote_part(result, has_failed ? OUTCOME_FAILED : OUTCOME_DONE, 0);
+  end_remote_part(result, number_of(variable(frame, words.i)),
+                  has_failed ? OUTCOME_FAILED : OUTCOME_DONE, 0);
   if (parts == 0) map_free(&submissions, key_of(field(result, words._job)) ?: result);
 }
 
@@ -84,7 +90,7 @@ void result_counts_down(Thread *thread, PyObject *result, PyObject *left) {
 void result_arrives(Thread *thread, PyObject *result, PyObject *success) {
   (void)thread;
   if (!is_named(result, "ApplyResult")) return;
-  end_remote_part(result, success == Py_False ? OUTCOME_FAILED : OUTCOME_DONE, 0);
+  end_remote_part(result, 0, success == Py_False ? OUTCOME_FAILED : OUTCOME_DONE, 0);
   map_free(&submissions, key_of(field(result, words._job)) ?: result);
 }
 
@@ -122,13 +128,15 @@ void begin_numbered_job(Thread *thread, PyObject *item) {
   const void *key = key_of(part_of(item, 0));
   Submission *submission = key ? map_get(&submissions, key) : NULL;
   if (!submission) return;
-  begin_job(thread, (Job){.id = submission->job ?: define_part(submission), .pool = submission->pool});
+  begin_job(thread,
+            (Job){.id = submission->job ?: define_part(submission), .pool = submission->pool});
   submission->job = 0;
 }
 
 void note_numbered_result(Thread *thread, PyObject *item) {
   PyObject *outcome = part_of(item, 2), *error = part_of(outcome, 1);
-  if (error && part_of(outcome, 0) == Py_False) thread->now.job.error = text_id(type_name(error->type));
+  if (error && part_of(outcome, 0) == Py_False)
+    thread->now.job.error = text_id(type_name(error->type));
 }
 
 void forget_submissions(void) { map_free_all(&submissions); }

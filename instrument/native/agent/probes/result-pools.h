@@ -3,7 +3,8 @@
 #pragma once
 #include "state/threads.h"
 
-/** A thread of a `ThreadPool` has taken `item` from its queue, or is putting back what came of it. */
+/** A thread of a `ThreadPool` has taken `item` from its queue, or is putting back what came of it.
+ */
 void begin_numbered_job(Thread *thread, PyObject *item);
 void note_numbered_result(Thread *thread, PyObject *item);
 

@@ -51,7 +51,8 @@ void flask_routes(Thread *thread, PyObject *request, PyObject *rule) {
 /** `request.resolver_match`. */
 void django_routes(Thread *thread, PyObject *request, PyObject *match) {
   (void)request;
-  if (match != Py_None) found_route(thread, "", field(match, words.route), field(match, words.func));
+  if (match != Py_None)
+    found_route(thread, "", field(match, words.route), field(match, words.func));
 }
 
 /** `request._match_info`. */

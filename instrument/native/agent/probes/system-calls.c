@@ -59,7 +59,8 @@ void watch_system_calls(void) {
 void unwatch_system_calls(void) {
   forget_channels();
   forget_children();
-  // In a fork, a thread that is gone may have left the loader locked. The probes stay, and are idle.
+  // In a fork, a thread that is gone may have left the loader locked. The probes stay, and are
+  // idle.
   if (changed_in != getpid()) return;
   changed_in = 0;
   restore_in_libraries(imports, IMPORT_COUNT);

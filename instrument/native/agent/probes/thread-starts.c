@@ -93,3 +93,20 @@ void thread_renamed(Thread *thread, PyObject *object, PyObject *value) {
   rename_thread((pthread_t)PyLong_AsUnsignedLongMask(ident),
                 copy_text(STEADY, value, name, sizeof name));
 }
+
+/** A child of multiprocessing sets this first. Its main thread goes by the name of its `Process`.
+ */
+void native_id_set(Thread *thread, PyObject *object, PyObject *value) {
+  (void)object, (void)value;
+  Frame *frame = frame_of(thread), *caller = frame ? caller_of(frame) : NULL;
+  if (role_of(caller).action != STARTS_PROCESS) return;
+  PyObject *process = variable(caller, words.self), *target = field(process, words._target);
+  char *name = thread->now.name, detail[NAME_BYTES / 2];
+  size_t length = strlen(copy_text(STEADY, field(process, words._name), name, NAME_BYTES / 4));
+  // A default name, such as `ForkProcess-2`, gains the target if that is the user's.
+  if (target && strstr(name, "Process-") && describe_function(target).origin == USER_CODE) {
+    snprintf(name + length, NAME_BYTES - length, " (%s)",
+             function_name(target, detail, sizeof detail));
+  }
+  EMIT(EVENT_RENAME, .words = {thread->now.id, text_id(name)});
+}

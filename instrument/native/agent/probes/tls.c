@@ -1,5 +1,5 @@
-// Requests over TLS. The connection's own bytes are encrypted, so they are followed one layer up, in
-// the `read` and `write` of the ssl module's C object, which sockets and loops all use.
+// Requests over TLS. The connection's own bytes are encrypted, so they are followed one layer up,
+// in the `read` and `write` of the ssl module's C object, which sockets and loops all use.
 #include "probes/tls.h"
 
 #include "base/address-map.h"

@@ -28,7 +28,8 @@ static PyObject *call_stand_in(StandIn *self, PyObject *arguments, PyObject *key
   PyObject *task = task_stepped_by(self->callback);
   if (task && !begin_task_step(thread, task, &outer))
     return PyObject_Call(self->callback, arguments, keywords);
-  if (!task) outer = begin_callback(thread, forwarded_with(self->callback, arguments), &self->schedule);
+  if (!task)
+    outer = begin_callback(thread, forwarded_with(self->callback, arguments), &self->schedule);
   PyObject *result = PyObject_Call(self->callback, arguments, keywords);
   if (recording && number == recording_number)
     task ? end_task_step(thread, task, outer) : end_callback(thread, outer);
@@ -116,7 +117,8 @@ PyObject *uvloop_call_at(Call *call) {
 }
 
 static Channel *channel_of_transport(PyObject *transport) {
-  PyObject *socket = PyObject_CallMethodObjArgs(transport, words.get_extra_info, words.socket, NULL);
+  PyObject *socket =
+      PyObject_CallMethodObjArgs(transport, words.get_extra_info, words.socket, NULL);
   PyObject *number = socket ? PyObject_CallMethodObjArgs(socket, words.fileno, NULL) : NULL;
   if (!number) PyErr_Clear();
   double descriptor = number_of(number);

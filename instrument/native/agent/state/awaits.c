@@ -19,7 +19,7 @@ static Id task_id(PyObject *object) {
   return task ? task->id : 0;
 }
 
-/** A wait for a bare future, about which only its type can tell. */
+/** Describes a wait for a future that is inside none of asyncio's primitives. */
 static Event wait_for_future(Thread *thread, PyObject *future, double timeout) {
   if (future == thread->now.chained_future) return wait_for_actor(thread->now.chained_job, timeout);
   if (future == thread->now.step.timed.future) return sleep_on(thread, future);
@@ -165,10 +165,10 @@ void note_woken(Thread *thread, PyObject *object, Task *task) {
   bool cancelled = field(field(object, words._fut_waiter), words._state) == words.CANCELLED;
   if (task->wait_kind == EVENT_SLEEP && !cancelled) return;
   const Step *step = &thread->now.step;
-  // The clock cannot tell, since uvloop's timers count from the start of its turn and fire early.
+  // A time-out is told by its waker and not by the clock, since uvloop's timers can fire early.
   bool by_timer = step->is_timeout || step->is_timer || step->gave_up_on == task->id;
-  task->timed_out = cancelled ? by_timer
-                              : step->is_timeout && task->has_timeout && task->wait_kind == EVENT_JOIN;
+  task->timed_out =
+      cancelled ? by_timer : step->is_timeout && task->has_timeout && task->wait_kind == EVENT_JOIN;
   int outcome = task->timed_out ? OUTCOME_TIMED_OUT : cancelled ? OUTCOME_CANCELLED : OUTCOME_DONE;
   bool had_peer = task->io.has_peer;
   Id waker = note_answer(thread, task, cancelled);

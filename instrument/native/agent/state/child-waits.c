@@ -2,6 +2,7 @@
 
 #include <signal.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "interpreter/objects.h"
 #include "outside/children.h"
@@ -42,9 +43,12 @@ static void check_pipes(ChildWaiter waiter) {
 
 static void check_pipes_for_thread(Thread *thread, void *unused) {
   (void)unused;
+  // asyncio's own thread waits for a child from its start, whether or not the program does.
+  if (strstr(thread->now.name, "waitpid-")) return;
   ChildWait wait = thread->now.child_wait;
-  check_pipes(wait.frame ? (ChildWaiter){wait.pid, thread->now.id, thread->now.wait_stack, wait.since}
-                         : child_in_io(thread));
+  check_pipes(wait.frame
+                  ? (ChildWaiter){wait.pid, thread->now.id, thread->now.wait_stack, wait.since}
+                  : child_in_io(thread));
 }
 
 void report_full_pipes(void) {

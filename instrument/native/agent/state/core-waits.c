@@ -40,7 +40,8 @@ static void record(Thread *thread, void *context) {
   struct Reading *reading = turn->readings, *end = turn->readings + turn->count;
   while (reading < end && reading->id != thread->now.id) reading++;
   if (reading == end) return;
-  if (reading->waited >= 0 && (!known->read_at || reading->waited - known->recorded > WORTH_RECORDING)) {
+  if (reading->waited >= 0 &&
+      (!known->read_at || reading->waited - known->recorded > WORTH_RECORDING)) {
     // The reading before this one shows that the wait is recent, and not spread over a quiet time.
     if (known->read_at > known->recorded_at) {
       EMIT(EVENT_CORE_WAIT, .time = known->read_at, .words = {reading->id}, .value = known->waited);

@@ -1,6 +1,6 @@
 // A lock can be taken ten million times a second, which no ring could carry. Past an allowance for
-// each lock and line, a hold is put off, and is left out if it ends quickly with no other thread
-// having run. Such a hold cannot have been in anybody's way.
+// each lock and line, a hold's event is kept back. If the hold ends quickly and no other thread has
+// run meanwhile, it cannot have been in anybody's way, and it is left out.
 #include "state/holds.h"
 
 #include "base/id-cache.h"

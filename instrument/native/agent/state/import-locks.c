@@ -8,7 +8,8 @@
 static Id import_site(Thread *thread, PyObject *name) {
   Frame *base = thread->now.step.base, *site = frame_of(thread);
   for (Frame *frame = site; frame && frame != base; frame = caller_of(frame)) {
-    if (origin_of(code_of(frame)) == STANDARD_CODE && variable(frame, words.name) == name) site = frame;
+    if (origin_of(code_of(frame)) == STANDARD_CODE && variable(frame, words.name) == name)
+      site = frame;
   }
   return stack_from(site, base);
 }
@@ -23,7 +24,8 @@ Event wait_for_import(Frame *frame, Resource *wakeup) {
   Thread *holder = has_owner ? recorded_thread((pthread_t)PyLong_AsUnsignedLongMask(owner)) : NULL;
   if (holder && !wakeup->holder) {
     wakeup->holder = holder->now.id;
-    EMIT(EVENT_ACQUIRE | INFERRED, .words = {wakeup->holder, wakeup->id, import_site(holder, name)});
+    EMIT(EVENT_ACQUIRE | INFERRED,
+         .words = {wakeup->holder, wakeup->id, import_site(holder, name)});
   }
   return wait_for_resource(wakeup->id, WAIT_REASON_TURN, NO_TIME);
 }

@@ -1,14 +1,18 @@
 #include "state/remote-jobs.h"
 
 #include "base/address-map.h"
+#include "interpreter/objects.h"
+#include "state/shared-locks.h"
 #include "state/thread-io.h"
 
 typedef struct RemoteJob {
-  /** The pool's jobs are a ring in the order of their submission, with the pool's own node in it. */
+  /** The pool's jobs are a ring in the order of their submission, with the pool's own node in it.
+   */
   struct RemoteJob *next, *previous;
   const PyObject *result;
   struct RemotePool *pool;
-  Id id, stack;
+  Id id, stack, channel;
+  uint32_t number;
   uint32_t queued, running;
   bool has_started;
 } RemoteJob;
@@ -24,7 +28,7 @@ typedef struct RemotePool {
 static AddressMap jobs, pools;
 
 static void start_part(RemoteJob *job, Id waker) {
-  static const Peer WORKER = {PEER_KIND_WORKER, 0, "worker process"};
+  static const Peer WORKER = {PEER_KIND_WORKER, 0, "process"};
   job->queued--, job->running++, job->pool->free_workers--;
   if (!job->has_started) EMIT(EVENT_WAKE, .words = {job->id, waker});
   EMIT(EVENT_ACQUIRE | INFERRED, .words = {job->id, job->pool->id, job->stack});
@@ -35,7 +39,8 @@ static void start_part(RemoteJob *job, Id waker) {
 }
 
 static void start_parts(RemotePool *pool, Id waker) {
-  for (RemoteJob *job = pool->jobs.next; job != &pool->jobs && pool->free_workers; job = job->next) {
+  for (RemoteJob *job = pool->jobs.next; job != &pool->jobs && pool->free_workers;
+       job = job->next) {
     while (job->queued && pool->free_workers) start_part(job, waker);
   }
 }
@@ -48,17 +53,25 @@ static RemotePool *pool_for(PyObject *object, Id id) {
   return pool;
 }
 
-void submit_remote_job(Thread *thread, PyObject *result, Function function, PyObject *object,
-                       PyObject *size, uint32_t parts) {
-  end_remote_part(result, OUTCOME_CANCELLED, 0);
-  Id resource = pool_id(object, size, frame_of(thread));
-  RemotePool *pool = pool_for(object, resource);
-  RemoteJob *job = pool ? map_allocate(&jobs, result, sizeof *job) : NULL;
+void submit_remote_job(Thread *thread, RemoteWork work) {
+  // An earlier result at this address was thrown away before its job came back.
+  end_remote_part(work.result, 0, OUTCOME_CANCELLED, 0);
+  Id resource = pool_id(work.pool, work.size, frame_of(thread));
+  RemotePool *pool = pool_for(work.pool, resource);
+  RemoteJob *job = pool ? map_allocate(&jobs, work.result, sizeof *job) : NULL;
   if (!job) return;
-  Id id = queue_job(thread, function, resource);
-  *job = (RemoteJob){&pool->jobs, pool->jobs.previous, result, pool, id, stack_of(thread), parts, 0, 0};
+  double number = number_of(work.number);
+  *job = (RemoteJob){.next = &pool->jobs,
+                     .previous = pool->jobs.previous,
+                     .result = work.result,
+                     .pool = pool,
+                     .id = queue_job(thread, describe_function(work.function), resource),
+                     .stack = stack_of(thread),
+                     .channel = number >= 0 ? name_of_shared_queue(work.answers) : 0,
+                     .number = number >= 0 ? (uint64_t)number : 0,
+                     .queued = work.parts};
   pool->jobs.previous = pool->jobs.previous->next = job;
-  resource_for(result, RESOURCE_KIND_FUTURE)->actor = id;
+  resource_for(work.result, RESOURCE_KIND_FUTURE)->actor = job->id;
   start_parts(pool, 0);
 }
 
@@ -77,11 +90,14 @@ static void end_job(RemoteJob *job, int outcome, Id error) {
   map_free(&jobs, job->result);
 }
 
-void end_remote_part(const PyObject *result, int outcome, Id error) {
+void end_remote_part(const PyObject *result, double part, int outcome, Id error) {
   RemoteJob *job = map_get(&jobs, result);
   if (!job) return;
   RemotePool *pool = job->pool;
   Id id = job->id;
+  if (job->channel && outcome != OUTCOME_CANCELLED) {
+    EMIT(EVENT_RECEIVE, .words = {id, job->channel, answer_number(job->number, part)});
+  }
   // A part can overtake the one that was taken to be running in its place.
   job->running ? release_worker(job) : (void)job->queued--;
   if (outcome == OUTCOME_CANCELLED || !(job->queued + job->running)) end_job(job, outcome, error);

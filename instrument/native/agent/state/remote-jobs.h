@@ -4,14 +4,21 @@
 #pragma once
 #include "state/jobs.h"
 
-/**
- * `result` is the object through which the job's end will be known. A job has several `parts` if
- * it is a `map`, and each part takes a worker.
- */
-void submit_remote_job(Thread *thread, PyObject *result, Function function, PyObject *pool,
-                       PyObject *size, uint32_t parts);
-/** One part is back. `error` names the exception, if it failed and that is known. */
-void end_remote_part(const PyObject *result, int outcome, Id error);
+typedef struct {
+  /** The object through which the job's end will be known. */
+  PyObject *result;
+  PyObject *function, *pool;
+  /** The attribute of the pool that holds its number of workers. */
+  PyObject *size;
+  /** The queue on which a worker sends the answer, and the number that the answer has. */
+  PyObject *answers, *number;
+  /** A `map` has several parts, and each takes a worker. */
+  uint32_t parts;
+} RemoteWork;
+
+void submit_remote_job(Thread *thread, RemoteWork work);
+/** One part is back, by its number. `error` names the exception, if it failed and that is known. */
+void end_remote_part(const PyObject *result, double part, int outcome, Id error);
 /** The pool was terminated, and none of its jobs will come back. */
 void cancel_remote_jobs(const PyObject *pool);
 

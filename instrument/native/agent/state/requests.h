@@ -11,7 +11,8 @@ void note_writer(Thread *thread, Channel *channel);
 /** Ends the open request, if any, because its connection has closed or broken. */
 void note_client_gone(Channel *channel);
 
-/** If a loop has just read a request from the channel, the first task to be given work serves it. */
+/** If a loop has just read a request from the channel, the first task to be given work serves it.
+ */
 void take_up_request(Channel *channel, Id actor);
 /** A task that is made for a request works for it too, and may be the one that finds its route. */
 void inherit_request(Id parent, Id child);

@@ -26,7 +26,7 @@ Resource *find_resource(const void *object) {
   return NULL;
 }
 
-/** The higher, the less is lost by forgetting the entry. */
+/** Ranks entries for eviction: empty ones first, then idle, then unrecorded, then the oldest. */
 static uint64_t staleness(const Resource *resource) {
   bool idle = !resource->holder && !resource->waiters;
   return (uint64_t)!resource->object << 34 | (uint64_t)idle << 33 | (uint64_t)!resource->id << 32 |

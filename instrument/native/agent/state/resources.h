@@ -36,7 +36,7 @@ Resource *resource_for(const void *object, int kind);
 /** A blank entry, for an object that was just made. */
 Resource *renew_resource(const void *object, int kind);
 
-/** Notes where `object` was made, and what is being built around it. */
+/** Notes where `object` was made, and whether it is a part of a queue, event or the like. */
 Resource *note_made(Thread *thread, const void *object, int kind);
 
 /** The same for an object that the standard library makes in several calls, for their caller. */
@@ -50,7 +50,7 @@ void name_new_resources(Thread *thread);
 
 /** Defines the resource on first use, under the name that it has in the frames from `frame` on. */
 Id resource_id(Resource *resource, Frame *frame);
-/** The resource that an entrance's `self` is. */
+/** The entry of the object whose method the program called, such as the queue of a `get`. */
 Resource *resource_at(Entrance entrance);
 
 /** One resource per process that stands for a kind of wait inside the runtime. */

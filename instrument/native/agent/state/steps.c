@@ -17,14 +17,15 @@ static Id user_stack(Thread *thread) {
 }
 
 Id define_task(Thread *thread, int kind, Function function, Id name) {
-  // Outside any step, a running loop's own frames lead back only to the line that started it.
+  // Between steps, the stack shows only the line that started the loop, which is no site for a
+  // task.
   bool by_loop = thread->now.loop_running && !thread->now.step.actor;
   name_new_resources(thread);
   Id created_at = by_loop ? 0 : user_stack(thread);
   int flags = function.origin != USER_CODE && !created_at && kind != ACTOR_KIND_COROUTINE
                   ? ACTOR_FLAG_INTERNAL
                   : 0;
-  // A coroutine that was handed to the loop has been waiting for it since then.
+  // With `run_coroutine_threadsafe`, the task has been ready since the other thread asked for it.
   double time = thread->now.step.cause ? thread->now.step.caused_at : 0;
   Id id = DEFINE(EVENT_TASK, .time = time, .detail = kind,
                  .words = {0, name ?: function.name, created_at ?: function.site},
@@ -49,7 +50,7 @@ Step begin_step(Thread *thread, Step step, Id waker, double ready_at) {
 
 void end_step(Thread *thread, Step outer, int next, Id stack) {
   thread->now.step = outer;
-  // Where a wait event says what comes next, it has only just read the clock.
+  // If a wait event has just been written, its time is reused, which saves reading the clock.
   EMIT(EVENT_STEP_END, .time = next == BETWEEN_UNKNOWN && stack ? SAME_INSTANT : 0, .detail = next,
        .words = {thread->now.id, stack});
 }

@@ -8,7 +8,8 @@
 /** The channel of a stream on the standard loop, whose transports are written in Python. */
 static Channel *channel_of_stream(PyObject *stream) {
   PyObject *transport = field(stream, words._transport);
-  double descriptor = number_of(field(transport, words._sock_fd) ?: field(transport, words._fileno));
+  double descriptor =
+      number_of(field(transport, words._sock_fd) ?: field(transport, words._fileno));
   return descriptor >= 0 ? channel_of(descriptor) : NULL;
 }
 

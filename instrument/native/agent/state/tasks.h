@@ -23,7 +23,7 @@ typedef struct {
   bool has_stepped, in_step, woken;
   /** The wait event that describes what it awaits; of kind 0 if none does. */
   uint8_t wait_kind;
-  /** Whether the resource that it waits for is one that is signalled, or a semaphore. */
+  /** Whether it waits for an event, condition or queue; and whether it waits for a semaphore. */
   bool signalled, may_be_handed;
   /** Set when its waker took a semaphore on its behalf. */
   bool handed_over;

@@ -85,7 +85,8 @@ void report_lasting_io(Thread *thread) {
   Id stack = io->stack ?: stack_of_running_thread(thread->state, thread->now.step.base);
   Event event = peer_event(id, &peer, io->sent_at);
   int expected = IN_IO;
-  if (calls != io->calls || !atomic_compare_exchange_strong(&io->phase, &expected, BEING_REPORTED)) {
+  if (calls != io->calls ||
+      !atomic_compare_exchange_strong(&io->phase, &expected, BEING_REPORTED)) {
     return;
   }
   if (!has_gil_events) EMIT(EVENT_IO, .time = io->since, .words = {id, stack});

@@ -1,6 +1,6 @@
 // Says who is at the other end while a thread is without the GIL. The thread only takes notes in
-// its system calls, which may be made from a signal handler. The event is written when it comes back
-// for the GIL, or by the sampler if it is still away.
+// its system calls, which may be made from a signal handler. The event is written when it comes
+// back for the GIL, or by the sampler if it is still away.
 #pragma once
 #include "outside/children.h"
 #include "state/threads.h"

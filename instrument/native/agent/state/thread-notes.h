@@ -16,7 +16,8 @@ typedef struct {
 typedef struct {
   /** How far the recording of its present time without the GIL has got. */
   _Atomic int phase;
-  /** Whether it is inside a probed call, and the count of those, by which the sampler sees it stay. */
+  /** Whether it is inside a probed call, and the count of those, by which the sampler sees it stay.
+   */
   volatile bool is_in_call;
   volatile uint32_t calls;
   uint32_t calls_at_last_turn;

@@ -16,7 +16,8 @@ typedef struct {
 /** The innermost step that a thread is in. */
 typedef struct {
   Id actor;
-  /** Who is credited with what the step wakes: asyncio's plumbing acts for whoever scheduled it. */
+  /** For a callback of asyncio's own: who scheduled it, and so counts as the waker of what it
+   * wakes. */
   Id cause;
   /** When the cause scheduled it. */
   double caused_at;
