@@ -77,7 +77,9 @@ try {
   }
   show('making nothing but tasks, locks, jobs and threads', await cost('churn.py', 50, 1));
   const pure = ['env', 'WEFT_PYTHON_PURE=1', ...RECORDED];
-  show('the echo server with the pure-Python agent', await cost('echo.py', 40, 1, pure));
+  show('the echo server with the pure-Python agent', await cost('echo.py', 40, 1, pure), {
+    atMost: 2,
+  });
   await showMemory('to the echo server', 'echo.py', 2500);
   await showMemory('while 60,000 tasks come and go', 'churn.py', 1200);
   await showMemory('while 300,000 do', 'churn.py', 6000);

@@ -67,12 +67,12 @@ class _Survey:
             return "q", subject
         return "s" if function is _sleep else "-", None
 
-    def entered_locks(self, frame: FrameType, offset: int) -> Iterator[object]:
+    def entered_locks(self, frame: FrameType, offset: int) -> Iterator[Any]:
         kept, _ = self.read(frame).stack_at(offset)
         values = self.native.stack_values(frame, offset, kept, self.types + self.unbound_types)
         return (_lock_behind(manager) for manager in entered_managers(values, "__exit__"))
 
-    def acquired_locks(self, frame: FrameType, offset: int) -> Iterator[object]:
+    def acquired_locks(self, frame: FrameType, offset: int) -> Iterator[Any]:
         for first, *attributes in self.read(frame).unreleased(offset):
             value = self.native.local_value(frame, first)
             if value is None:
