@@ -3,7 +3,7 @@ import { analyse } from '../../core/analysis/analyse';
 import { type Blame, CAUSE_NAMES } from '../../core/analysis/causes/cause';
 import { toReport } from '../../core/analysis/report';
 import { culpritName } from '../../core/analysis/wording';
-import { ActorFlag, Between, ResourceKind } from '../../core/format/vocabulary';
+import { ActorFlag, Between, PeerKind, ResourceKind } from '../../core/format/vocabulary';
 import type { Model } from '../../core/model/model';
 import { type Line, trace } from '../support/trace';
 
@@ -91,3 +91,53 @@ export function told(model: Model, blames: readonly Blame[]): string[] {
       .join(' '),
   );
 }
+
+export interface Call {
+  readonly stack?: string;
+  readonly peer?: string;
+  readonly channel?: number;
+  readonly sentAt?: number;
+}
+
+/** A task asks a peer at `from`, in a step of no length, and has its answer at `to`. */
+export const call = (task: string, from: number, to: number, about: Call = {}): Line[] => {
+  const {
+    stack = 'get a.js:1 > query /node_modules/db/index.js',
+    peer = 'db:1',
+    channel = 1,
+    sentAt,
+  } = about;
+  return [
+    [from, 'StepBegin', { task, thread: 'main' }],
+    [from, 'StepEnd', { thread: 'main', stack }],
+    [from, 'Peer', { actor: task, kind: PeerKind.Network, peer, channel, sentAt }],
+    ...(to < Infinity ? [[to, 'Wake', { actor: task }] as const] : []),
+  ];
+};
+
+/** A task that serves a request, and ends with it. */
+export const request = (
+  task: string,
+  name: string,
+  from: number,
+  to: number,
+  channel = 0,
+): Line[][] => [
+  [
+    [from, 'Task', { task }],
+    [from, 'Request', { actor: task, name, channel }],
+  ],
+  to < Infinity ? [[to, 'Response', { actor: task, status: 200 }], ...step(task, to, to)] : [],
+];
+
+/** A request that makes one call, which takes all of its time. */
+export const served = (
+  task: string,
+  name: string,
+  from: number,
+  to: number,
+  about?: Call,
+): Line[] => {
+  const [begin, end] = request(task, name, from, to);
+  return [...begin, ...call(task, from, to, about), ...end];
+};

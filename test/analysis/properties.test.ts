@@ -74,6 +74,10 @@ function expectSums(model: Model): void {
       expect(parts.filter(({ ms }) => ms * jitter < 0)).toEqual([]);
     }
   }
+  for (const { causes, meanMs, slowCauses, slowMs, typicalMs } of analysis.routes) {
+    expect(totalMs(causes)).toBeCloseTo(meanMs, 4);
+    expect(totalMs(slowCauses)).toBeCloseTo(slowMs - typicalMs, 4);
+  }
   for (const { waits, waitMs } of analysis.locks)
     expect(sum(waits, (pair) => pair.waitMs)).toBeCloseTo(waitMs, 4);
   for (let actor = 0; actor < model.actors.length; actor++) {

@@ -11,6 +11,7 @@ import { requestOf } from '../requests/owners';
 import { isFinished, type Route } from '../requests/routes';
 import { HANG } from '../thresholds';
 import { chainAt } from '../waits/chain-at';
+import { isSignalCall } from '../waits/idle';
 import { dependsOnOthers, stillWaiting } from '../waits/open-waits';
 import { storyOfWait, WaitClass, type WaitStory } from '../waits/story';
 
@@ -104,7 +105,10 @@ export function timedOutWaits(model: Model): Hang[] {
       continue;
     if (waits.kind[wait] === WaitKind.Sleep || waits.reason[wait] === WaitReason.Work) continue;
     const story = storyOfWait(model, wait);
-    if (story.isIdle || !isUserStack(model, story.stack)) continue;
+    // A request that waits for a signal until its time limit is a long poll.
+    const awaitsSignal =
+      story.class === WaitClass.Sleep && (story.call === '' || isSignalCall(story.call));
+    if (story.isIdle || awaitsSignal || !isUserStack(model, story.stack)) continue;
     const line = `${story.actor} ${siteFrame(model, story.stack)}`;
     if (!byLine.get(line)?.push(story)) byLine.set(line, [story]);
   }

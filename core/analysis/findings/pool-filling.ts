@@ -101,6 +101,7 @@ export function leakedHolds(model: Model, pool: ResourceRow, time: Milliseconds)
 export function heldByWaiter(
   model: Model,
   unserved: readonly Contention[],
+  all: readonly Contention[],
 ): [Contention, HoldRow] | undefined {
   const { holds, actors } = model;
   const isOne = (holder: ActorRow, { actor, start }: Contention): boolean => {
@@ -115,7 +116,7 @@ export function heldByWaiter(
     const under = holdsAt(model, wait.resource, middle);
     const own = under.find((hold) => isOne(holds.actor[hold], wait));
     if (own === undefined) continue;
-    const waiting = unserved.filter(({ start, end }) => start <= middle && middle < end);
+    const waiting = all.filter(({ start, end }) => start <= middle && middle < end);
     const stuck = under.filter((hold) => waiting.some((each) => isOne(holds.actor[hold], each)));
     // One request's parallel calls can fill a pool too, but then that request has several holds.
     const holders = new Set(stuck.map((hold) => requestOf(model, holds.actor[hold], middle)));

@@ -106,7 +106,7 @@ function draftOf(model: Model, context: Context, group: LockGroup): Draft | unde
   const holders = holdsAt(model, longest.resource, longest.end - INSTANT_MS).length;
   const leaks = leaked.length > 0 && leaked.length >= holders / 2;
   const unserved = long.filter((wait) => outcomeOf(wait) !== Outcome.Done);
-  const twice = leaks ? undefined : heldByWaiter(model, unserved);
+  const twice = leaks ? undefined : heldByWaiter(model, unserved, long);
   const filling = leaks || twice ? undefined : studyFilling(model, long);
   if (!leaks && !twice && !filling && hasHolders(model, longest.resource)) return undefined;
   const quick = filling ? ofOtherKind(model, long, filling) : [];

@@ -8,14 +8,15 @@ import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { type Blame, Cause } from '../causes/cause';
 import { splitRequest } from '../causes/critical-path';
-import { isUserStack, lengthOf, siteFrame } from '../queries';
+import { isThread, isUserStack, lengthOf, siteFrame } from '../queries';
+import { requestOf } from '../requests/owners';
 import { meanCauses, storyBehind } from '../requests/request-causes';
 import { isFinished, type Route } from '../requests/routes';
 import { SLOW_REQUEST } from '../thresholds';
 import { storyOf, WaitClass, type WaitStory } from '../waits/story';
 import { at, listOf, percent, sentences } from '../wording';
 import type { Context, Draft } from './finding';
-import { isLineTold } from './harm';
+import { caresAboutTime, isLineTold } from './harm';
 
 /** The next part of one answer cannot be asked for sooner, or together with the rest. */
 const READS_A_STREAM =
@@ -110,7 +111,16 @@ function adviceFor({ story, isMany }: SlowLine): string {
     : 'The time goes to the other end, not to this program. Make that call faster or cache its answer, and give it a time-out.';
 }
 
-function draftOf(model: Model, lines: readonly SlowLine[]): Draft {
+/** A long poll waits for news, and whoever brings that may well sleep in between. */
+function awaitsNews(model: Model, context: Context, story: WaitStory): boolean {
+  const { actor, start, resource } = story;
+  if (story.class !== WaitClass.Sleep) return false;
+  if (resource !== NONE) return true;
+  const isOthers = requestOf(model, actor, start) === NONE;
+  return isOthers && (!isThread(model, actor) || caresAboutTime(model, context, actor, start));
+}
+
+function draftOf(model: Model, context: Context, lines: readonly SlowLine[]): Draft {
   const { requests, waits } = model;
   const costOf = ({ ms, slow }: SlowLine): Milliseconds => ms * slow.length;
   const worst = greatest(lines, costOf) ?? lines[0];
@@ -132,7 +142,7 @@ function draftOf(model: Model, lines: readonly SlowLine[]): Draft {
     actors: [greatest(calls, lengthOf)?.actor ?? NONE, requests.actor[example]],
     resources: [],
     subject: worst.route.name,
-    isHarmless: isPaced || isClients,
+    isHarmless: isPaced || isClients || awaitsNews(model, context, story),
     explains: ({ cause, stack }) =>
       cause === blame.cause && siteFrame(model, stack) === siteFrame(model, blame.stack),
   };
@@ -152,5 +162,5 @@ export function slowCalls(model: Model, context: Context): Draft[] {
     )
     .filter(({ blame }) => !isLineTold(model, context, blame.stack));
   const byLine = group(lines, ({ blame }) => siteOf(model, blame.stack));
-  return Array.from(byLine.values(), (alike) => draftOf(model, alike));
+  return Array.from(byLine.values(), (alike) => draftOf(model, context, alike));
 }

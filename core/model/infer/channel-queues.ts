@@ -126,10 +126,14 @@ export class ChannelReader {
     if (ms < SHORTEST_QUEUE_MS) return undefined;
     const named =
       kind[wait] === WaitKind.Join && target[wait] !== NONE ? target[wait] : waker[wait];
-    const by = principalOf(model, named, woken[wait]);
+    const principal = principalOf(model, named, woken[wait]);
+    const isPlumbing =
+      principal !== before.user && model.actors.flags[principal] & ActorFlag.Internal;
+    const by = isPlumbing ? NONE : principal;
     if (by !== NONE && descendsFrom(model, by, actor[wait])) return undefined;
-    // Where a socket's callback gave the connection back, only the timing is left to go by.
-    const sinceFreed = woken[wait] - woken[before.wait];
+    // Where a library's own callback passed the connection on, only the timing is left to go by.
+    const sinceFreed =
+      woken[wait] - Math.max(woken[before.wait], lastRan(model, before.user, woken[wait]));
     const isInStep =
       by === NONE &&
       siteOfWait(model, wait) === siteOfWait(model, use) &&

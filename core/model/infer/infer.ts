@@ -2,6 +2,7 @@
 import type { ModelBuilder } from '../model-builder';
 import type { WaitRow } from '../rows';
 import { findConnectionPools } from './connection-pools';
+import { openContainingCalls } from './containing-calls';
 import { findHandOffPools } from './hand-offs';
 import { addPool, type InferredPool } from './inferred-pool';
 import { findLendingQueues } from './lending-queues';
@@ -13,6 +14,7 @@ const POOL_FINDERS = [findLendingQueues, findConnectionPools, findHandOffPools];
 export function infer(builder: ModelBuilder): void {
   const draft = builder.peek();
   nameWrappedTasks(builder, draft);
+  openContainingCalls(builder, draft);
   const taken = new Set<WaitRow>();
   const pools: InferredPool[] = [];
   for (const find of POOL_FINDERS) {
