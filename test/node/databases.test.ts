@@ -56,6 +56,14 @@ describe.skipIf(lacks('PostgreSQL and Redis', findPostgres() && findRedis()))('d
     expect(longestAt('get')).toMatchObject({ actor: 'get', peer: redis, channel });
   });
 
+  test("a callback that a library runs is a task with the user's name", () => {
+    expect(longestAt('transaction').actor).toMatch(/^(inTransaction|transact)$/);
+  });
+
+  test('a promise that is handed to a helper keeps its line', () => {
+    expect(longestAt('helped')).toMatchObject({ peer: redis });
+  });
+
   test('every one of thousands of awaits has its line', () => {
     const waits = where(run.waits, { actor: 'many' });
     expect(where(ioAt('many'), { actor: 'many', peer: postgres }).length).toBeGreaterThan(1499);

@@ -20,7 +20,10 @@ function mayAdopt(task: Task, chain: Task, wasResumed: boolean): boolean {
   if (task.adopts === Adopts.Internal) {
     return chain.family.isPlumbing || chain.family === UNNAMED;
   }
-  return task.kind === ActorKind.Coroutine ? wasResumed && !awaits.chains.hasReturned : true;
+  if (task.kind !== ActorKind.Coroutine) return true;
+  // An async function of the user's that a library calls back is a task of the user's.
+  if (task.family.isInternal && chain.outermostAwait !== undefined) return false;
+  return wasResumed && !awaits.chains.hasReturned;
 }
 
 function announceWaits(): void {

@@ -6,7 +6,7 @@ import { nameChain, OF_ENGINE, UNNAMED } from './chain-names';
 import type { Link } from './links';
 import { step, workingFor } from './steps';
 import { Adopts, merge, Task, taskOf } from './tasks';
-import { addUserAwait, adoptUserAwaits, isInUsersCode } from './user-awaits';
+import { addUserAwait, adoptUserAwaits, isInUsersCode, placeOnCaller } from './user-awaits';
 
 const MAX_OPEN = 1024;
 
@@ -156,6 +156,7 @@ export function addContinuation(link: Link, awaited: Link): void {
   }
   if (link.family !== undefined) nameChain(chain, link.site, link.family);
   if (isInUsersCode(link)) {
+    if (chains.doubted === awaited) placeOnCaller(link);
     addUserAwait(chain, link);
     chains.userAwaits.push(link);
   }

@@ -18,6 +18,12 @@ export function isInUsersCode({ site }: Link): boolean {
   return site !== undefined && site.place.author === Author.User;
 }
 
+/** A helper that awaits a promise which it was given, as in `timed(get())`, tells less than its caller. */
+export function placeOnCaller(link: Link): void {
+  const { site } = link;
+  if (site?.caller?.place.author === Author.User && !calleeAt(site.place)) link.site = site.caller;
+}
+
 /** A new chain grows outwards: a function suspends before its caller does. */
 export function addUserAwait(chain: Task, link: Link): void {
   if (chain.outermostAwait === undefined) chain.innermostAwait = link;

@@ -4,12 +4,13 @@
  */
 import { EventKind, INFERRED } from '../../../core/format/events';
 import { ActorKind, Between, type PeerKind } from '../../../core/format/vocabulary';
+import type { Site } from '../code/sites';
 import { awaits } from '../loop/awaits';
 import { atCallbackEnd } from '../loop/chain-owners';
 import type { Link } from '../loop/links';
 import { step, workingFor } from '../loop/steps';
 import { type Task, taskId, taskOf } from '../loop/tasks';
-import { pendingUserAwait } from '../loop/user-awaits';
+import { pendingUserAwait, waitSiteOf } from '../loop/user-awaits';
 import type { Wakes } from '../loop/wakes';
 import { clock, type Nanoseconds, NO_TIME, now, NS_PER_MS, text, writeValue } from '../ring/stream';
 
@@ -50,6 +51,7 @@ class Answer implements Wakes {
     this.peer.write(task, this.sentAt, 0);
     if (this.hasWoken || task.family.isInternal) return;
     this.hasWoken = true;
+    this.peer.firstUse ??= waitSiteOf(task);
     this.peer.sentAt = this.nextSentAt;
   }
 }
@@ -57,6 +59,8 @@ class Answer implements Wakes {
 export abstract class Peer {
   /** When the first thing was sent since the last answer that woke a task. */
   sentAt = NO_TIME;
+  /** The first call of the user's that it answered. */
+  firstUse: Site | undefined;
   private latest: Answer | undefined;
   /** Tasks that may be waiting for this peer. Nothing tells which of them an answer is for. */
   private readonly questions: Question[] = [];

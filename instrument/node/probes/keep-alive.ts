@@ -11,6 +11,7 @@ import { scheduledFor } from '../loop/callbacks';
 import { writeNotice } from '../loop/notices';
 import { work } from '../loop/tasks';
 import type { Timer } from '../loop/timers';
+import { isUsers } from '../loop/user-awaits';
 import { childOf } from '../peers/children';
 import { peerOf, type StreamHandle } from '../peers/sockets';
 import { Word } from '../ring/pulse';
@@ -49,7 +50,8 @@ function describe(owner: Owner): Keeper | undefined {
     const peer = handle?.reading ? peerOf(handle) : undefined;
     // A child's pipes go with the child.
     if (!peer || peer.address()?.kind === PeerKind.Child) return undefined;
-    return [handle?.fd === 0 ? 'standard input' : 'socket', peer.address()?.name, site];
+    const name = handle?.fd === 0 ? 'standard input' : 'socket';
+    return [name, peer.address()?.name, isUsers(site) ? site : (peer.firstUse ?? site)];
   }
   return /Watcher$/.test(owner.constructor?.name) ? ['file watcher', '', site] : undefined;
 }

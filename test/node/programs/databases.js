@@ -38,6 +38,12 @@ async function pop() {
 async function get() {
   await redis.get('key'); // @get
 }
+async function timed(promise) {
+  await promise;
+}
+async function helped() {
+  await timed(redis.blpop('jobs', 0.05)); // @helped
+}
 async function many() {
   for (let round = 0; round < 1500; round++) await db.raw('select 1'); // @many
 }
@@ -50,6 +56,7 @@ await Promise.all([holder(), waiter()]);
 await Promise.all([pooled(), pooled()]);
 await Promise.all([transact(), sleep(20).then(built)]);
 await Promise.all([pop(), get()]);
+await helped();
 await Promise.all([many()]);
 stuck();
 await sleep(400);
