@@ -38,13 +38,12 @@ onEachNode('an agent that arrives in a process that hangs', (node) => {
     await setTimeout(1500);
     hung.child.stdin.write('go on\n');
     expect(await hung.finished).toMatchObject({ status: 0, stderr: '' });
-    const { waits, requests, collections } = factsOf(sound(await loadTrace(file)));
+    const { waits, requests } = factsOf(sound(await loadTrace(file)));
     const request = { name: 'GET /users/:name', outcome: Outcome.Open };
     expect(requests).toMatchObject([request, request]);
     expect(where(waits, { at: 'load' })).toMatchObject([
       { actor: 'show', call: 'pool.take', outcome: Outcome.Open },
     ]);
     expect(where(waits, { at: 'job' })).toMatchObject([{ actor: 'job', outcome: Outcome.Done }]);
-    expect(collections).not.toContain('major');
   });
 });

@@ -52,8 +52,8 @@ export class CallbackChains {
   /** The chain of the latest `await`, unless it has been merged into a task. */
   latest: Task | undefined;
   /**
-   * The promise that the latest `await` was of, if a newer one was taken for its function's own. That
-   * may instead be one which a library made and dropped.
+   * The promise that the latest `await` took for its function's own, if it is newer than the awaited
+   * one. Either that was passed in, or this is one that was made and put aside.
    */
   doubted: Link | undefined;
   /** In the job that subscribes to a promise which a function returned: the task that awaits that. */

@@ -86,15 +86,12 @@ function chainFor(awaited: Link, isOfAwait: boolean): Task {
   }
   const isOwnerNewer = owner !== undefined && awaited.order < owner.order;
   chains.combining = isOwnerNewer && !isOfAwait ? owner : undefined;
-  chains.doubted = isOwnerNewer && isOfAwait ? awaited : undefined;
+  chains.doubted = isOwnerNewer && isOfAwait ? owner : undefined;
 
   let chain = awaited.settler;
-  if (
-    chain === undefined ||
-    chain !== chains.latest ||
-    !isUnstarted(chain) ||
-    chains.combining !== undefined
-  ) {
+  // A call of the user's whose promise is passed on, or combined, is a task of its own.
+  const isApart = isOwnerNewer && (!isOfAwait || chain?.outermostAwait !== undefined);
+  if (chain === undefined || chain !== chains.latest || !isUnstarted(chain) || isApart) {
     chain = beginChain();
   }
   if (owner !== undefined) {
@@ -156,7 +153,7 @@ export function addContinuation(link: Link, awaited: Link): void {
   }
   if (link.family !== undefined) nameChain(chain, link.site, link.family);
   if (isInUsersCode(link)) {
-    if (chains.doubted === awaited) placeOnCaller(link);
+    if (chains.doubted !== undefined) placeOnCaller(link);
     addUserAwait(chain, link);
     chains.userAwaits.push(link);
   }
