@@ -102,13 +102,13 @@ export class UnrecordedWatch {
       if (target?.runtime && !target.recorder) this.see(target, target.runtime, now);
     }
     for (const [key, sighting] of this.sightings) {
+      // An agent that has only just started may not have been found yet, so judgement waits.
+      const isOver = now - sighting.until > GRACE_MS;
       // A recording may end at any time, so one that is still there is told of in due course.
-      if (sighting.until === now && !sighting.isLeft && now - sighting.from > SURE_MS) {
-        this.judge(sighting);
-      }
-      if (sighting.until === now) continue;
-      this.sightings.delete(key);
-      if (!recorded.has(sighting.pid)) this.judge(sighting);
+      const isSure = !sighting.isLeft && sighting.until - sighting.from > SURE_MS;
+      const hasAgent = recorded.has(sighting.pid);
+      if (!hasAgent && (isOver || (isSure && sighting.until === now))) this.judge(sighting);
+      if (hasAgent || isOver) this.sightings.delete(key);
     }
     return family.length;
   }
