@@ -29,5 +29,6 @@ export function waitWithin(model: Model, span: SpanRow): SpanRow {
 
 /** Whether a span is that of a worker with nothing to do. */
 export function waitsForWork({ spans, waits }: Model, span: SpanRow): boolean {
-  return spans.wait[span] !== NONE && waits.reason[spans.wait[span]] === WaitReason.Work;
+  const wait = spans.wait[span];
+  return spans.state[span] === State.Blocked && wait !== NONE && waits.reason[wait] === WaitReason.Work;
 }

@@ -1,6 +1,6 @@
 /** What a wait is called on the timeline claims no more than the trace shows. */
 import { expect, test } from 'vitest';
-import { ActorKind, Between, ResourceKind } from '../../core/format/vocabulary';
+import { ActorKind, Between, ResourceKind, WaitReason } from '../../core/format/vocabulary';
 import { State } from '../../core/model/schema';
 import { spanWords } from '../../renderer/worker/subjects/span-words';
 import { spanTones } from '../../renderer/worker/tones';
@@ -65,6 +65,19 @@ test('a step that is stuck in a call is not said to run', () => {
   };
   expect(stuck(ResourceKind.Pool)).toEqual(['I/O: recv', State.Io]);
   expect(stuck(ResourceKind.Loop)).toEqual(['keeps the loop, I/O: recv', State.Running]);
+});
+
+test('a worker waits for work until it is woken, and then for its turn', () => {
+  const model = trace(
+    [0, 'Thread', { thread: 'worker' }],
+    [0, 'Resource', { id: 'jobs', kind: ResourceKind.Queue }],
+    [10, 'Wait', { actor: 'worker', resource: 'jobs', reason: WaitReason.Work }],
+    [20, 'Wake', { actor: 'worker' }],
+    [90, 'Resume', { actor: 'worker' }],
+    [100, 'Finish'],
+  );
+  const wordsIn = (state: State) => spanWords(model, model.spans.state.indexOf(state))[0];
+  expect([State.Blocked, State.Ready].map(wordsIn)).toEqual(['waits for work', 'ready']);
 });
 
 test('a pool is filled rather than held, and a namesake is another', () => {

@@ -5,7 +5,7 @@ import type { Model } from '../../../core/model/model';
 import type { RequestRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { formatDuration, formatNumber } from '../../../core/text/units';
-import { DOT_TOKENS, heightOf } from '../../shared/latency';
+import { DOT_TOKENS, durationAt, heightOf } from '../../shared/latency';
 import { lazy } from '../../shared/lazy';
 import type { Subject } from '../../shared/subject';
 import type { OpenTrace } from '../open-trace';
@@ -70,9 +70,13 @@ function latencyContent(model: Model, route: Route): LaneContent {
     }),
     pick({ time, reach, height = { at: 1, reach: Infinity } }) {
       let [nearest, least] = [NONE, REACHES];
+      const [shortest, longest] = [-REACHES, REACHES].map((side) => durationAt(axis, height.at + side * height.reach));
       all.each(time - REACHES * reach, time + REACHES * reach, (request, ms) => {
+        if (ms < shortest || ms > longest) return;
         const across = (model.requests.start[request] - time) / reach;
-        const away = Math.hypot(across, (heightOf(axis, ms) - height.at) / height.reach);
+        if (Math.abs(across) >= least) return;
+        const up = (heightOf(axis, ms) - height.at) / height.reach;
+        const away = Math.sqrt(across * across + up * up);
         if (away < least) [nearest, least] = [request, away];
       });
       return subjectOf(nearest);

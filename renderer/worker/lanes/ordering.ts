@@ -37,7 +37,8 @@ export function ordered(
     .filter(({ isLast }) => !isLast)
     .sort((a, b) => a.rank - b.rank || magnitude(a) - magnitude(b));
   const idle = sorted.filter(isIdle).map(({ lane }) => lane);
-  const folds = members.length > FEW_LANES && idle.length > 1 && idle.length < members.length;
+  const isCrowded = members.length > FEW_LANES || sorted.length < members.length;
+  const folds = isCrowded && idle.length > 1 && idle.length < members.length;
   const shown = sorted.filter((member) => !folds || !isIdle(member)).map(({ lane }) => lane);
   return [
     ...firstFew(`${owner}/more`, 'more lane', shown, most),
