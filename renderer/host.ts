@@ -54,6 +54,8 @@ export interface CommandToRecord {
 
 export interface ListedProcess {
   readonly pid: number;
+  /** Of the process that started it, which may or may not be listed. */
+  readonly parentPid?: number;
   readonly command: string;
   /** Such as `Python 3.11.7`. */
   readonly runtime: string;

@@ -8,21 +8,34 @@ import { openInChromium, settled, type ViewerOptions } from '../test/support/vie
 import { DIST, ROOT } from './bundle';
 
 const PICTURES = join(ROOT, 'docs', 'pictures');
+/** One answer of the worker leads to the next question, so the page is calm only after a few. */
+const LAST_PAINT_MS = 1000;
 const folder = mkdtempSync(join(tmpdir(), 'weft-pictures-'));
 
-function record(sample: string): string {
-  const file = join(folder, `${sample}.weft`);
-  const command = ['python3', `samples/heartbeat/${sample}.py`, '10'];
+function record(name: string, command: string[], cwd = ROOT): string {
+  const file = join(folder, `${name}.weft`);
   execFileSync(process.execPath, [join(DIST, 'cli.cjs'), 'record', '-o', file, '--', ...command], {
-    cwd: ROOT,
+    cwd,
     stdio: 'inherit',
   });
   return file;
 }
 
-async function picture(name: string, files: string[], options: ViewerOptions): Promise<void> {
+const heartbeat = (sample: string): string =>
+  record(sample, ['python3', `samples/heartbeat/${sample}.py`, '10']);
+
+async function picture(
+  name: string,
+  files: string[],
+  options: ViewerOptions,
+  tab?: string,
+): Promise<void> {
   const viewer = await openInChromium(files, { width: 1280, height: 800, scale: 1.5, ...options });
   try {
+    await viewer.page.getByRole('tab').first().waitFor();
+    await settled(viewer.page);
+    if (tab) await viewer.page.getByRole('tab', { name: tab }).click();
+    await viewer.page.waitForTimeout(LAST_PAINT_MS);
     await settled(viewer.page);
     await viewer.page.screenshot({ path: join(PICTURES, `${name}.png`) });
   } finally {
@@ -32,9 +45,15 @@ async function picture(name: string, files: string[], options: ViewerOptions): P
 
 try {
   mkdirSync(PICTURES, { recursive: true });
-  const [lock, tasks] = ['lock', 'tasks'].map(record);
+  const [lock, tasks] = ['lock', 'tasks'].map(heartbeat);
   await picture('starving-heartbeat', [lock], {});
   await picture('comparison', [lock, tasks], { args: ['--compare'], theme: 'dark' });
+  const service = record(
+    'quotes',
+    ['node', 'quotes.mjs', '200'],
+    join(ROOT, 'test/panels/programs'),
+  );
+  await picture('slow-route', [service], {}, 'Requests');
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -30,5 +30,7 @@ export function waitWithin(model: Model, span: SpanRow): SpanRow {
 /** Whether a span is that of a worker with nothing to do. */
 export function waitsForWork({ spans, waits }: Model, span: SpanRow): boolean {
   const wait = spans.wait[span];
-  return spans.state[span] === State.Blocked && wait !== NONE && waits.reason[wait] === WaitReason.Work;
+  return (
+    spans.state[span] === State.Blocked && wait !== NONE && waits.reason[wait] === WaitReason.Work
+  );
 }

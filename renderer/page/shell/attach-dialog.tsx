@@ -5,6 +5,7 @@ import { Icon } from '../theme/icon';
 import { host } from './connect-host';
 import { Modal, Problem } from './modal';
 import { showRecording } from './navigation';
+import { asTree, type PlacedProcess } from './process-tree';
 import { attempt, closeDialog, sentenceOf } from './shell-state';
 import { useHostAnswer } from './use-host-answer';
 import { useSubmit } from './use-submit';
@@ -33,14 +34,14 @@ function shortened(command: string): string {
 }
 
 interface RowProps {
-  readonly process: ListedProcess;
+  readonly process: PlacedProcess;
   readonly chosen: boolean;
   onChoose(): void;
   onAttach(event: Event): void;
 }
 
 function ProcessLine({ process, chosen, onChoose, onAttach }: RowProps): JSX.Element {
-  const { pid, command, runtime, cpuPercent, refusal } = process;
+  const { pid, command, runtime, cpuPercent, refusal, depth } = process;
   return (
     <label class="process" onDblClick={refusal ? undefined : onAttach}>
       <input
@@ -51,7 +52,7 @@ function ProcessLine({ process, chosen, onChoose, onAttach }: RowProps): JSX.Ele
         onChange={onChoose}
       />
       <span class="number">{pid}</span>
-      <code class="ellipsis" title={command}>
+      <code class="ellipsis" title={command} data-depth={depth} style={{ '--depth': depth }}>
         {shortened(command)}
       </code>
       <span class="ellipsis">{runtime}</span>
@@ -74,8 +75,10 @@ export function AttachDialog(): JSX.Element {
   const listing = useHostAnswer(host.processes, REFRESH_MS);
   const [filter, setFilter] = useState('');
   const [chosenPid, setChosenPid] = useState<number>();
-  const [attempted, setAttempted] = useState<ListedProcess>();
-  const listed = useSteadyOrder(listing.value ?? []).filter((each) => matches(each, filter));
+  const [attempted, setAttempted] = useState<PlacedProcess>();
+  const listed = asTree(
+    useSteadyOrder(listing.value ?? []).filter((each) => matches(each, filter)),
+  );
   const possible = listed.filter((each) => !each.refusal);
   const onlyMatch = filter && possible.length === 1 ? possible[0] : undefined;
   const chosen = possible.find((each) => each.pid === chosenPid) ?? onlyMatch;
@@ -84,7 +87,7 @@ export function AttachDialog(): JSX.Element {
     if (chosen) showRecording(await host.attach(chosen.pid));
   });
   // The list is hidden while attaching: it would show this process as already being recorded.
-  const shown = busy && attempted ? [attempted] : listed;
+  const shown = busy && attempted ? [{ ...attempted, depth: 0 }] : listed;
   const cancel = () => {
     if (busy) attempt(host.cancelAttach());
     closeDialog();

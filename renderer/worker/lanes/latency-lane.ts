@@ -70,7 +70,9 @@ function latencyContent(model: Model, route: Route): LaneContent {
     }),
     pick({ time, reach, height = { at: 1, reach: Infinity } }) {
       let [nearest, least] = [NONE, REACHES];
-      const [shortest, longest] = [-REACHES, REACHES].map((side) => durationAt(axis, height.at + side * height.reach));
+      const [shortest, longest] = [-REACHES, REACHES].map((side) =>
+        durationAt(axis, height.at + side * height.reach),
+      );
       all.each(time - REACHES * reach, time + REACHES * reach, (request, ms) => {
         if (ms < shortest || ms > longest) return;
         const across = (model.requests.start[request] - time) / reach;
