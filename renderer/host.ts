@@ -54,7 +54,7 @@ export interface CommandToRecord {
 
 export interface ListedProcess {
   readonly pid: number;
-  /** Of the process that started it, which may or may not be listed. */
+  /** The nearest listed process above it, such as the master of a worker. */
   readonly parentPid?: number;
   readonly command: string;
   /** Such as `Python 3.11.7`. */
@@ -117,7 +117,7 @@ export interface HostCalls {
   recordSample(id: string): Promise<RecordingStatus>;
   recordCommand(command: CommandToRecord): Promise<RecordingStatus>;
   /** May take any time: a process that is stuck in native code lets nobody in. */
-  attach(pid: number): Promise<RecordingStatus>;
+  attach(pid: number, options?: { readonly children: boolean }): Promise<RecordingStatus>;
   /** What an `attach` that is under way waits for, if that is known. */
   attachDelay(): Promise<string | undefined>;
   cancelAttach(): Promise<void>;
@@ -170,6 +170,9 @@ export const COMMANDS = {
   save: { label: 'Save Recording…', key: 'S' },
   'export-png': { label: 'Picture of the Timeline…' },
   'export-html': { label: 'Web Page with the Viewer…' },
+  'export-anonymous-html': { label: 'Anonymized Web Page…' },
+  'export-anonymous': { label: 'Anonymized Trace…' },
+  'export-otlp': { label: 'Requests as OTLP JSON…' },
   'export-perfetto': { label: 'Perfetto Trace…' },
   'export-chrome': { label: 'Chrome Trace JSON…' },
   'export-csv': { label: 'Ticks and Waits as CSV…' },

@@ -26,7 +26,7 @@ export const HOST_SIGNATURES: Signatures<HostCalls> = {
   processes: NOTHING,
   recordSample: ONE_STRING,
   recordCommand: z.tuple([COMMAND_TO_RECORD]),
-  attach: z.tuple([z.int().check(z.positive())]),
+  attach: z.tuple([z.int().check(z.positive()), z.optional(z.object({ children: z.boolean() }))]),
   attachDelay: NOTHING,
   cancelAttach: NOTHING,
   recordingStatus: ONE_STRING,

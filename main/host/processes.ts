@@ -9,8 +9,9 @@ import { titleOf } from '../capture/command-title';
 /** Those that can be attached to come first, and then the busiest. */
 export async function listedProcesses(): Promise<ListedProcess[]> {
   return (await listProcesses())
-    .map(({ pid, command, runtime, version, cpuPercent, refusal }) => ({
+    .map(({ pid, parentPid, command, runtime, version, cpuPercent, refusal }) => ({
       pid,
+      parentPid,
       command,
       cpuPercent,
       runtime: describeRuntime({ kind: runtime, version }),

@@ -87,13 +87,18 @@ export class WindowHost implements HostCalls {
     return status;
   }
 
-  async attach(pid: number): Promise<RecordingStatus> {
+  async attach(pid: number, { children = false } = {}): Promise<RecordingStatus> {
     await this.cancelAttach();
     const attempt: AttachAttempt = { canceller: new AbortController() };
     this.attaching = attempt;
     const onWaiting = (why: string) => (attempt.delay = why);
     return this.record(processTitle(pid), async (options) => ({
-      recording: await attach(pid, { ...options, onWaiting, signal: attempt.canceller.signal }),
+      recording: await attach(pid, {
+        ...options,
+        children,
+        onWaiting,
+        signal: attempt.canceller.signal,
+      }),
     }));
   }
 

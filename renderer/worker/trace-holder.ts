@@ -27,6 +27,7 @@ export interface Outline {
   readonly seriesCount: number;
   /** False for a trace of calls alone, as most other tools write. */
   readonly hasStates: boolean;
+  readonly hasRequests: boolean;
   readonly gaps: readonly Gap[];
 }
 
@@ -92,6 +93,7 @@ export class TraceHolder {
       gist: gistOf(analysis),
       seriesCount: series.length,
       hasStates: trace.pyramids.totals().known.some((ms) => ms > 0),
+      hasRequests: model.requests.length > 0,
       gaps: gapsOf(trace),
     };
   }

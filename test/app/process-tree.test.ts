@@ -1,8 +1,10 @@
-import { expect, test } from 'vitest';
-import { listedProcesses } from '../../main/host/processes';
+import { expect, onTestFinished, test } from 'vitest';
 import { asTree } from '../../renderer/page/shell/process-tree';
-import { lacks } from '../support/needs';
+import { lacksPtrace, PYTHON } from '../attach/support';
+import { findChromium, lacks } from '../support/needs';
+import { openInChromium } from '../support/viewer';
 import { start } from '../support/weft';
+import { button, using, violations } from './steps';
 
 const placesOf = (...pairs: [pid: number, parentPid: number][]) =>
   asTree(pairs.map(([pid, parentPid]) => ({ pid, parentPid, command: '', runtime: '' }))).map(
@@ -23,17 +25,43 @@ test('processes that seem to have started each other are still listed', () => {
   expect(placesOf([5, 6], [6, 5])).toEqual(['5', ' 6']);
 });
 
-test.skipIf(lacks('Linux', process.platform === 'linux'))(
-  'the host says who started a process',
+/** Both end when the test closes their input. The word is for the dialog's filter. */
+const MASTER = `
+import os, sys
+word = "tree-of-${process.pid}"
+worker = os.fork()
+if worker: print("worker", worker, flush=True)
+sys.stdin.read()`;
+
+test.skipIf(lacksPtrace || lacks('Chromium', findChromium()))(
+  'the dialog shows a master above its worker, and attaches to both',
   async () => {
-    const { child, printed, finished } = start([
-      process.execPath,
-      '-e',
-      'console.log("up"); process.stdin.resume()',
+    const master = start([PYTHON, '-c', MASTER]);
+    onTestFinished(async () => void (master.child.stdin.end(), await master.finished));
+    const [, worker] = await master.printed(/worker (\d+)/);
+    const { page } = await using(openInChromium([]));
+    await button(page, /^Attach to a process/).click();
+    await page.getByRole('searchbox').fill(`tree-of-${process.pid}`);
+    await page.getByRole('radio', { name: new RegExp(`^${master.child.pid} `) }).check();
+    const rows = await page
+      .locator('label.process')
+      .evaluateAll((all) =>
+        all.map((row) => [
+          row.querySelector('.number')?.textContent,
+          row.querySelector('code')?.dataset.depth,
+        ]),
+      );
+    expect(rows).toEqual([
+      [`${master.child.pid}`, '0'],
+      [worker, '1'],
     ]);
-    await printed(/up/);
-    const listed = await listedProcesses().finally(() => child.stdin.end());
-    await finished;
-    expect(listed.find(({ pid }) => pid === child.pid)?.parentPid).toBe(process.pid);
+    expect(
+      await page.getByRole('checkbox', { name: /^With the processes under it/ }).isChecked(),
+    ).toBe(true);
+    expect(await violations(page)).toEqual([]);
+    await button(page.getByRole('dialog'), 'Attach').click();
+    for (const pid of [master.child.pid, worker])
+      await page.getByRole('treeitem', { name: new RegExp(`\\(${pid}\\)$`) }).waitFor();
+    await button(page, 'Stop').click();
   },
 );

@@ -76,7 +76,7 @@ function Story({ comparison, files }: Pick<ChangesProps, 'comparison' | 'files'>
 
 export function Changes(props: ChangesProps): JSX.Element {
   const { comparison, files, onShow } = props;
-  const { totals, periodic, locks, tasks } = comparison;
+  const { totals, periodic, requests, locks, tasks } = comparison;
   const [seriesCount, setSeriesCount] = useState(FIRST_SERIES);
   const totalRows = [
     { label: 'CPU time', measure: totals.cpuMs },
@@ -84,6 +84,10 @@ export function Changes(props: ChangesProps): JSX.Element {
     { label: 'Waiting for the GIL', measure: totals.gilWaitMs },
     { label: 'Longest loop block', measure: totals.longestBlockMs },
   ].filter(({ measure }) => measure.before !== null || measure.after !== null);
+  const routeRows = requests.flatMap(({ name, p50Ms, p99Ms }) => [
+    { label: name, detail: 'p99', measure: p99Ms },
+    { label: name, detail: 'p50', measure: p50Ms },
+  ]);
   const lockRows = locks.flatMap(({ name, waitMs, longestWaitMs }) => [
     { label: name, detail: 'in all', measure: waitMs },
     { label: name, detail: 'longest', measure: longestWaitMs },
@@ -96,6 +100,7 @@ export function Changes(props: ChangesProps): JSX.Element {
   return (
     <div class="changes" role="group" aria-label="What changed" tabIndex={0}>
       <Story comparison={comparison} files={files} />
+      <MeasureTable title="Routes" rows={routeRows} lacking="absent" />
       {periodic.slice(0, seriesCount).map((series, at) => (
         <SeriesCard key={at} series={series} onShow={onShow} />
       ))}

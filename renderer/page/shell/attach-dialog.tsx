@@ -82,9 +82,13 @@ export function AttachDialog(): JSX.Element {
   const possible = listed.filter((each) => !each.refusal);
   const onlyMatch = filter && possible.length === 1 ? possible[0] : undefined;
   const chosen = possible.find((each) => each.pid === chosenPid) ?? onlyMatch;
+  const [takesChildren, setTakesChildren] = useState(true);
+  const hasChildren =
+    chosen !== undefined && (listing.value ?? []).some((each) => each.parentPid === chosen.pid);
   const { submit, busy, problem } = useSubmit(async () => {
     setAttempted(chosen);
-    if (chosen) showRecording(await host.attach(chosen.pid));
+    if (chosen)
+      showRecording(await host.attach(chosen.pid, { children: hasChildren && takesChildren }));
   });
   // The list is hidden while attaching: it would show this process as already being recorded.
   const shown = busy && attempted ? [{ ...attempted, depth: 0 }] : listed;
@@ -141,6 +145,16 @@ export function AttachDialog(): JSX.Element {
         <Problem text={problem ?? listing.problem} />
         <div class="dialog-buttons">
           {busy && <Delay />}
+          {!busy && hasChildren && (
+            <label class="with-children">
+              <input
+                type="checkbox"
+                checked={takesChildren}
+                onChange={() => setTakesChildren(!takesChildren)}
+              />
+              With the processes under it, also later ones
+            </label>
+          )}
           <button type="button" onClick={cancel}>
             Cancel
           </button>

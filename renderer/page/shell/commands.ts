@@ -6,7 +6,7 @@ import { host } from './connect-host';
 import { type ExportFormat, exportTrace } from './export-trace';
 import { job } from './long-job';
 import { chooseFiles, goHome, mayLeave, openFiles } from './navigation';
-import { attempt, dialog, recording, screen, wholeTrace } from './shell-state';
+import { attempt, dialog, recording, screen, type ShownTrace, wholeTrace } from './shell-state';
 
 interface Behaviour {
   applies(): unknown;
@@ -32,9 +32,18 @@ function startRecording(kind: 'record' | 'attach'): Behaviour {
   };
 }
 
+function canExport({ files, store }: ShownTrace, format: ExportFormat): boolean {
+  if (format === 'otlp') return store.outline.value.hasRequests;
+  // A page needs the host's copy of the viewer, and a file is anonymized by its own model.
+  return (
+    (!format.endsWith('html') || hasHost()) &&
+    (!format.startsWith('anonymous') || files.length === 1)
+  );
+}
+
 function exportAs(format: ExportFormat): Behaviour {
   return {
-    applies: () => wholeTrace.value && (format !== 'html' || hasHost()),
+    applies: () => wholeTrace.value && canExport(wholeTrace.value, format),
     run: () => wholeTrace.value && exportTrace(wholeTrace.value, format),
   };
 }
@@ -54,6 +63,9 @@ const BEHAVIOURS: Record<Command, Behaviour> = {
   },
   'export-png': exportAs('png'),
   'export-html': exportAs('html'),
+  'export-anonymous-html': exportAs('anonymous-html'),
+  'export-anonymous': exportAs('anonymous'),
+  'export-otlp': exportAs('otlp'),
   'export-perfetto': exportAs('perfetto'),
   'export-chrome': exportAs('chrome'),
   'export-csv': exportAs('csv'),

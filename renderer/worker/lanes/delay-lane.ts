@@ -3,10 +3,10 @@
  * the longest, or the length so far of the step that is running, whichever is more. A long step
  * counts even if no task is seen to wait, since a request that lies unread in its socket does.
  */
-import { isInternal, observes } from '../../../core/analysis/queries';
+import { isInternal, isUserStack, observes } from '../../../core/analysis/queries';
 import { ActorFlag, Feature } from '../../../core/format/vocabulary';
-import type { Model } from '../../../core/model/model';
-import type { HoldRow, ResourceRow } from '../../../core/model/rows';
+import type { Milliseconds, Model } from '../../../core/model/model';
+import type { ResourceRow } from '../../../core/model/rows';
 import { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { formatDuration } from '../../../core/text/units';
@@ -22,21 +22,28 @@ import type { Lane, LaneContent } from './lane';
 
 const NOTABLE_DELAY_MS = 25;
 
-/** The step that starts the program delays nothing: the loop has not begun to turn. */
-function startUpStep(model: Model, loop: ResourceRow): HoldRow {
-  const steps = model.index.holdsByResource.of(loop);
-  const first = steps.find((step) => !isInternal(model, model.holds.actor[step]));
-  if (first === undefined) return NONE;
-  const isMidway =
-    observes(model, model.resources.process[loop], Feature.Attached) ||
-    model.actors.flags[model.holds.actor[first]] & ActorFlag.Existing;
-  return isMidway ? NONE : first;
+/**
+ * When the program has started: its first task reaches an await of the user's, or another task
+ * runs. The steps before that delay nothing, since the loop has not begun to turn.
+ */
+function startUpEnd(model: Model, loop: ResourceRow): Milliseconds {
+  const { holds, actors, resources } = model;
+  if (observes(model, resources.process[loop], Feature.Attached)) return -Infinity;
+  let [first, end] = [NONE, -Infinity];
+  for (const step of model.index.holdsByResource.of(loop)) {
+    const actor = holds.actor[step];
+    if (isInternal(model, actor)) continue;
+    if (actors.flags[actor] & ActorFlag.Existing || (first !== NONE && actor !== first)) break;
+    [first, end] = [actor, holds.end[step]];
+    if (isUserStack(model, holds.stack[step])) break;
+  }
+  return end;
 }
 
 export function delayLane({ model, pyramids }: OpenTrace, owner: string, loop: ResourceRow): Lane {
   const content = (): LaneContent => {
     const [waiters, steps] = [pyramids.waitersOf(loop), pyramids.holdsOf(loop)];
-    const startUp = startUpStep(model, loop);
+    const startUp = startUpEnd(model, loop);
     const draw = (buckets: Buckets): Picture => drawDelay(waiters, steps, startUp, buckets);
     const [ofWaiters, ofSteps] = [
       pyramidContent(waiters, 'span', draw),
@@ -48,10 +55,15 @@ export function delayLane({ model, pyramids }: OpenTrace, owner: string, loop: R
 }
 
 /** Raises each bucket to the greatest age that a row of the pyramid reaches in it. */
-function climb(delays: Float64Array, pyramid: Pyramid, buckets: Buckets, except: AnyRow): void {
+function climb(
+  delays: Float64Array,
+  pyramid: Pyramid,
+  buckets: Buckets,
+  since: Milliseconds,
+): void {
   const { start, end } = pyramid.stretches;
   const add = (row: AnyRow): void => {
-    if (row === except) return;
+    if (end[row] <= since) return;
     const first = Math.max(0, Math.floor((start[row] - buckets.start) / buckets.step));
     for (let bucket = first; bucket < buckets.count; bucket++) {
       const edge = buckets.start + (bucket + 1) * buckets.step;
@@ -63,9 +75,14 @@ function climb(delays: Float64Array, pyramid: Pyramid, buckets: Buckets, except:
   for (const row of pyramid.summarize(buckets).longest.rows) if (row !== NONE) add(row);
 }
 
-function drawDelay(waiters: Pyramid, steps: Pyramid, startUp: HoldRow, buckets: Buckets): Picture {
+function drawDelay(
+  waiters: Pyramid,
+  steps: Pyramid,
+  startUp: Milliseconds,
+  buckets: Buckets,
+): Picture {
   const delays = new Float64Array(buckets.count);
-  climb(delays, waiters, buckets, NONE);
+  climb(delays, waiters, buckets, -Infinity);
   climb(delays, steps, buckets, startUp);
 
   // A delay that is nothing beside the stretch in sight should not fill the chart.

@@ -18,7 +18,7 @@ const OUTSIDE = `
     await Promise.all(answers);
     process.exit();
   });`;
-const env = { ...process.env, NODE_OPTIONS: '' };
+const env = { PATH: process.env.PATH };
 const outside = spawn(process.execPath, ['-e', OUTSIDE], { env, stdio: [0, 1, 2, 'ipc'] });
 const [port] = await once(outside, 'message');
 
