@@ -38,7 +38,9 @@ def blocker():
 
 def holder():
     with guard:  # line: hold
-        gevent.sleep(0.02)
+        # The others get to their waits in a few turns, however slow the machine is.
+        for _ in range(20):
+            gevent.sleep(0.001)
     ready.set()
     inbox.put(1)
     letters.put(1)

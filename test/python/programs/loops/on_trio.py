@@ -2,6 +2,7 @@
 
 import beats
 import trio
+import trio.testing
 
 guard = trio.Lock()
 ready = trio.Event()
@@ -24,6 +25,7 @@ async def holder():
     async with guard:  # line: hold
         while not guard.statistics().tasks_waiting or not outbox.statistics().tasks_waiting_receive:
             await trio.sleep(0.02)
+    await trio.testing.wait_all_tasks_blocked()
     ready.set()
     await outbox.send(1)
     await far.send(b"x")
