@@ -1,6 +1,6 @@
 """Two threads share a list with no lock.
 
-The heartbeat is nearly on time, but its check fails: the counter is pre-empted in mid-pass.
+The heartbeat is nearly on time, but it dies of its assertion: the counter is pre-empted in mid-pass.
 
 Usage: python3 no_lock.py [SECONDS]
 """
@@ -30,10 +30,8 @@ def heartbeat(counter: Counter) -> None:
     while len(ticks) < MIN_BEATS or ticks[-1] < deadline:
         ticks.append(time.monotonic())
         time.sleep(1)
-        check = "ok" if counter.is_consistent() else "FAILED"
-        print(f"beat {len(ticks)} at {time.monotonic() - ticks[0]:.3f} s, check {check}")
-    drift = ticks[-1] - ticks[0] - (len(ticks) - 1)
-    print(f"drift {drift:.4f} s over {len(ticks)} ticks")
+        assert counter.is_consistent(), "the values differ"
+        print(f"beat {len(ticks)} at {time.monotonic() - ticks[0]:.3f} s, check ok")
 
 
 deadline = time.monotonic() + SECONDS

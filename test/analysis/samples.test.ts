@@ -40,7 +40,7 @@ describe.concurrent('each finding has a sample, and a cure', () => {
 });
 
 describe.concurrent('the drift of a heartbeat is what it printed, and is explained', () => {
-  for (const sample of ['no_lock.py', 'lock.py', 'lock_yield.py', 'tasks.py', 'interval.js']) {
+  for (const sample of ['lock.py', 'lock_yield.py', 'tasks.py', 'interval.js']) {
     test.skipIf(cannotRun(sample))(sample, async () => {
       const { report, stdout } = await recorded(`samples/heartbeat/${sample}`, '3');
       const [, seconds, ticks] = /drift (\S+) s over (\d+) ticks/.exec(stdout)!.map(Number);

@@ -1,6 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import * as http from 'node:http';
-import * as https from 'node:https';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Outcome } from '../../core/format/vocabulary';
@@ -9,12 +7,10 @@ import { baseName, siteOf, textOf } from '../../core/model/names';
 import { loadTrace } from '../../main/trace-file';
 import { lacks, onPath } from '../support/needs';
 import { sound } from '../support/trace';
-import { scratch, startWeft } from '../support/weft';
-import { marked, program, pythonWith, rowsOf } from './support';
+import { scratch } from '../support/weft';
+import { marked, rowsOf } from './support';
+import { recordServer, WEB, WEB_PACKAGES, WEB_PYTHON } from './web-support';
 
-const WEB = program('web.py');
-const PACKAGES = 'flask django fastapi aiohttp gunicorn uvicorn uvloop waitress'.split(' ');
-const python = pythonWith(...PACKAGES);
 const ORDERS = 7;
 
 function certificate(): string {
@@ -24,24 +20,6 @@ function certificate(): string {
     stdio: 'pipe',
   });
   return file;
-}
-
-/** Returns how long each took, as the client saw it. */
-async function visit(port: string, isSecure: boolean, calls: string[]): Promise<number[]> {
-  const client = isSecure ? https : http;
-  const agent = new client.Agent({ keepAlive: true, rejectUnauthorized: false });
-  const durations = [];
-  for (const [method, path] of calls.map((call) => call.split(' '))) {
-    const began = performance.now();
-    await new Promise((resolve, reject) => {
-      const options = { host: '127.0.0.1', port, method, path, agent };
-      const request = client.request(options, (response) => response.resume().on('end', resolve));
-      request.on('error', reject).end(method === 'POST' ? 'SECRET' : undefined);
-    });
-    durations.push(performance.now() - began);
-  }
-  agent.destroy();
-  return durations;
 }
 
 function requestsOf(model: Model) {
@@ -57,7 +35,7 @@ function requestsOf(model: Model) {
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-test.skipIf(lacks(`${PACKAGES.join(', ')} and openssl`, python && onPath('openssl'))).for([
+test.skipIf(lacks(`${WEB_PACKAGES.join(', ')} and openssl`, WEB_PYTHON && onPath('openssl'))).for([
   ['flask', 'gunicorn-sync', ''],
   ['django', 'gunicorn-gthread', ''],
   ['flask', 'gunicorn-sync', 'with TLS'],
@@ -67,19 +45,14 @@ test.skipIf(lacks(`${PACKAGES.join(', ')} and openssl`, python && onPath('openss
   ['fastapi', 'uvicorn-uvloop', 'with TLS'],
   ['aiohttp', 'aiohttp', ''],
 ])('requests to %s on %s %s have their routes and durations', async ([framework, name, tls]) => {
-  const file = join(scratch(), 'trace.weft');
-  const command = [python!, '-B', WEB, framework, name, ...(tls ? [certificate()] : [])];
-  const server = startWeft(['record', '-o', file, '--', ...command]);
   const orders = Array<string>(ORDERS).fill('GET /orders/alice?key=SECRET');
   const others = ['GET /stream', 'HEAD /v2/no-such/42;jsessionid=SECRET/aB3SECRET', 'POST /broken'];
-  let seen: number[];
-  try {
-    const [, port] = await server.printed(/port (\d+)\n/);
-    seen = await visit(port, tls !== '', [...orders, ...others]);
-  } finally {
-    server.child.stdin.end();
-  }
-  const { stdout } = await server.finished;
+  const { file, seen, own } = await recordServer(
+    framework,
+    name,
+    [...orders, ...others],
+    tls ? certificate() : undefined,
+  );
   const model = sound(await loadTrace(file));
   const requests = requestsOf(model).filter(({ name }) => /^[A-Z]+ /.test(name));
 
@@ -95,7 +68,6 @@ test.skipIf(lacks(`${PACKAGES.join(', ')} and openssl`, python && onPath('openss
   expect(model.strings.join()).not.toContain('SECRET');
 
   // A request lasts from before the application is called until before the client has the answer.
-  const own = [...stdout.matchAll(/^ms (.*)/gm)].map(([, ms]) => Number(ms));
   const recorded = requests.slice(0, ORDERS).map(({ ms }) => ms);
   expect(median(recorded.map((ms, at) => ms / own[at]))).toBeGreaterThan(0.95);
   expect(median(recorded.map((ms, at) => ms / seen[at]))).toBeLessThan(1.05);

@@ -26,9 +26,13 @@ async function run(runner: string[], sample: string, seconds: number) {
 
 // Who wins a lock is chance, and on a busy machine a program may be paused between two readings.
 describe.skipIf(lacks('Python', python))('Python', { retry: 2 }, () => {
-  test('without a lock the check fails, and the GIL is the only delay', async () => {
-    const { stdout, report } = await run([python!], 'no_lock.py', 3);
-    expect(stdout).toContain('FAILED');
+  test('without a lock the heartbeat dies, and the thread that it interrupted is named', async () => {
+    const sample = join(ROOT, 'samples', 'heartbeat', 'no_lock.py');
+    const { stderr, file } = await record([python!, sample, '3']);
+    const report = JSON.parse((await weft(['report', file, '--json'])).stdout);
+    expect(stderr).toContain('AssertionError');
+    expect(report.findings[0]).toMatchObject({ kind: 'thread-died' });
+    expect(report.findings[0].summary).toMatch(/heartbeat.*AssertionError.*counter/);
     expect(report.gil.accuracy).toBe('exact');
     expect(report.gil.handoffs).toBeGreaterThan(3);
   });

@@ -45,6 +45,11 @@ def timed_asgi(app):
     return timed
 
 
+def delay_for(name):
+    """An order whose name is a number takes that many milliseconds."""
+    return int(name) / 1000 if name.isdigit() else DELAY
+
+
 def parts():
     yield b"first"
     time.sleep(DELAY)
@@ -57,7 +62,7 @@ def with_flask():
     app = flask.Flask(__name__)
 
     def order(name):  # line: flask
-        time.sleep(DELAY)
+        time.sleep(delay_for(name))
         return "ok"
 
     app.get("/orders/<name>")(order)
@@ -71,7 +76,7 @@ def with_django():
     from django.core.wsgi import get_wsgi_application
 
     def order(request, name):  # line: django
-        time.sleep(DELAY)
+        time.sleep(delay_for(name))
         return http.HttpResponse("ok")
 
     global urlpatterns
@@ -84,19 +89,24 @@ def with_django():
     return timed_wsgi(get_wsgi_application())
 
 
-def with_fastapi():
+def with_bare_fastapi():
+    return with_fastapi(has_middleware=False)
+
+
+def with_fastapi(has_middleware=True):
     import fastapi
 
     app, orders = fastapi.FastAPI(), fastapi.FastAPI()
 
     def order(name):  # line: fastapi
-        time.sleep(DELAY)
+        time.sleep(delay_for(name))
         return "ok"
 
-    @app.middleware("http")
     async def in_another_task(request, call_next):
         return await call_next(request)
 
+    if has_middleware:
+        app.middleware("http")(in_another_task)
     orders.get("/{name}")(order)
     app.mount("/orders", orders)
     app.get("/stream")(lambda: fastapi.responses.StreamingResponse(parts()))
@@ -109,7 +119,7 @@ def with_aiohttp():
 
     async def order(request):  # line: aiohttp
         began = time.monotonic()
-        await asyncio.sleep(DELAY)
+        await asyncio.sleep(delay_for(request.match_info["name"]))
         report(request.path, began)
         return web.Response(text="ok")
 

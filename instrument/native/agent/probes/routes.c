@@ -60,8 +60,8 @@ void aiohttp_routes(Thread *thread, PyObject *request, PyObject *match) {
   (void)request;
   PyObject *route = match == Py_None ? NULL : field(match, words._route);
   PyObject *resource = field(route, words._resource);
-  PyObject *text =
-      field(resource, words._formatter) ?: field(resource, words._path) ?: field(resource, words._prefix);
+  PyObject *text = field(resource, words._formatter) ?: field(resource, words._path);
+  if (!text) text = field(resource, words._prefix);
   found_route(thread, "", text, field(route, words._handler));
 }
 
