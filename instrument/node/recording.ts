@@ -60,7 +60,7 @@ function stop(isDetaching: boolean): void {
   if (!isRecording) return;
   undoAll();
   try {
-    if (isDetaching && step.task) step.task.pending++;
+    if (isDetaching && step.task) Object.assign(step.task, { pending: Infinity, hasResult: false });
     endLongStep();
     endStep();
     writeLastFacts();

@@ -46,6 +46,11 @@ onEachNode('waits', (node) => {
     expect(where(run.actors, { name: 'racing' })).toMatchObject([{ outcome: Outcome.Done }]);
   });
 
+  test('end with the job that returned their promise', () => {
+    expect(where(run.waits, { actor: 'limited', peer: `127.0.0.1:${ports.http}` })).not.toEqual([]);
+    expect(where(run.actors, { name: 'limited' })).toMatchObject([{ outcome: Outcome.Done }]);
+  });
+
   test('for a child whose pipe is full, or that is killed, are noticed', () => {
     expect(run.notices).toMatchObject([
       { kind: NoticeKind.ChildKilled, error: 'SIGKILL', at: 'killed' },

@@ -36,6 +36,7 @@ export function queueJob(
   const turn = new Turn(lock, site, mustWait).of(job);
   const finish = guarded(() => {
     job.pending--;
+    job.hasResult = true;
     turn.release();
   });
 

@@ -17,8 +17,8 @@ export const OF_ENGINE = Object.assign(new Family('promise job', undefined, true
 const CONVINCING_RUN = 16;
 /** A library's function is the user's own task if the user called it from at most this far out. */
 const NEAR_FRAMES = 4;
-/** Each `fetch` starts several chains of its own, which would mean nothing to the user. */
-const FETCH = /[\\/]undici[\\/]/;
+/** `fetch` and `navigator.locks` start chains of their own, which would mean nothing to the user. */
+const NEVER_USERS = /[\\/]undici[\\/]|^node:internal\/locks$/;
 const MAX_FAMILIES = 20_000;
 
 const families = new Map<string, Family>();
@@ -35,7 +35,7 @@ function nearUsersPlace(site: Site, frames: number): Place {
 
 function describe(site: Site, builtin: string | undefined): Family {
   const { place } = site;
-  const near = FETCH.test(place.script) ? 0 : NEAR_FRAMES - (builtin ? 1 : 0);
+  const near = NEVER_USERS.test(place.script) ? 0 : NEAR_FRAMES - (builtin ? 1 : 0);
   const own = nearUsersPlace(site, near);
   const start = place.functionStart ?? place;
   const isTopLevel = start.name === '' && start.line === 1 && start.column === 1;

@@ -14,7 +14,7 @@ import {
   write,
   writeValue,
 } from '../ring/stream';
-import { endTask, markOver, type Task, taskId } from './tasks';
+import { endTask, isFinished, markOver, type Task, taskId } from './tasks';
 import { waitSiteOf } from './user-awaits';
 import { BY_TASK } from './wakes';
 
@@ -97,7 +97,7 @@ function writeEnd(task: Task, time: Nanoseconds): void {
   let next = Between.Unknown;
   if (task.kind === ActorKind.Callback) {
     next = Between.Idle;
-  } else if (task.pending === 0 && !task.isAbandoned) {
+  } else if (isFinished(task) && !task.isAbandoned) {
     next = Between.Done;
     markOver(task);
   }
@@ -109,7 +109,7 @@ function writeEnd(task: Task, time: Nanoseconds): void {
     stack,
     Math.max(0, step.count - 1),
   );
-  if (task.isAbandoned && task.pending === 0) endTask(task, time, Outcome.Cancelled);
+  if (task.isAbandoned && isFinished(task)) endTask(task, time, Outcome.Cancelled);
 }
 
 /**

@@ -5,7 +5,7 @@ import { type Site, stackId } from '../code/sites';
 import { Word } from '../ring/pulse';
 import { type Nanoseconds, pulse, text, write } from '../ring/stream';
 import type { Link } from './links';
-import { waitSiteOf } from './user-awaits';
+import { pendingUserAwait, waitSiteOf } from './user-awaits';
 
 /** Which of the chains of awaits that begin in a task's step may go on as that task. */
 export enum Adopts {
@@ -65,6 +65,8 @@ export class Task {
   /** Continuations, ticks and timers that will run as this task. It is over when none is left. */
   pending = 0;
   isOver = false;
+  /** It is a request whose response is over, or a job whose promise is settled. */
+  hasResult = false;
   /** A timer or a lock refers to it, so it can no longer become part of another. */
   isPinned = false;
   /** It may be in `work`. */
@@ -119,7 +121,16 @@ export function endWork(task: Task): void {
   task.isWork = false;
 }
 
+/**
+ * Whether nothing more will run as this task. Once it has its result, what a library still has
+ * pending in it, such as a wait for a connection to close, does not keep it going.
+ */
+export function isFinished(task: Task): boolean {
+  return task.pending === 0 || (task.hasResult && !task.isArmed && !pendingUserAwait(task));
+}
+
 export function markOver(task: Task): void {
+  if (task.hasResult && task.pending > 0) task.mergedInto = NODE_ITSELF.callback();
   task.isOver = true;
   endWork(task);
   // A promise that the program keeps must not keep a whole line of tasks in memory.

@@ -9,7 +9,7 @@ import { expectEnd, finishCallback } from './promises';
 import { enterCallback, leaveCallback, running, type Scheduled } from './running';
 import { Soon } from './soon';
 import { beginStep, step } from './steps';
-import { NODE_ITSELF, type Task } from './tasks';
+import { NODE_ITSELF, type Task, taskOf } from './tasks';
 
 export interface TickResource {
   readonly callback: Callback;
@@ -55,7 +55,7 @@ class Run implements Scheduled {
     if (own !== undefined) return own.enter();
     step.wakes = this.wakes;
     step.lineage = this.lineage;
-    beginStep(this.task, Between.Ready);
+    beginStep(taskOf(this.task), Between.Ready);
     step.waker = this.waker;
   }
 

@@ -73,7 +73,8 @@ export class Timer implements Scheduled, Cause {
   }
 
   enter(): void {
-    if (this.isBorrowed && (this.task?.isOver || this.promise?.isSettled)) {
+    const isSleep = !this.task?.isOver && !this.promise?.isSettled && !this.housekeeping();
+    if (this.isBorrowed && !isSleep) {
       this.task = undefined;
       this.isBorrowed = this.isWritten = false;
     }
@@ -122,9 +123,14 @@ export class Timer implements Scheduled, Cause {
     endTask(task, Math.min(time, this.since + this.delay), Outcome.Cancelled);
   }
 
+  /** A library's unreferenced timer is its own affair, whichever call of the user's first armed it. */
+  private housekeeping(): Family | undefined {
+    return this.timeout.hasRef() ? undefined : this.family.housekeeping;
+  }
+
   private newTask(kind: ActorKind): Task {
     const adopts = kind === ActorKind.Timer && this.source.isAsync ? Adopts.Any : Adopts.Nothing;
-    const family = (!this.timeout.hasRef() && this.family.housekeeping) || this.family;
+    const family = this.housekeeping() ?? this.family;
     if (family !== this.family) this.site = family.site;
     const task = new Task(kind, family, this.parentId, this.since, adopts);
     task.accuracy = this.accuracy;

@@ -7,7 +7,7 @@ import { type Callback, sourceOf } from '../loop/callback-names';
 import { scheduledFor } from '../loop/callbacks';
 import { finishCallback } from '../loop/promises';
 import { beginStep, step, workingFor } from '../loop/steps';
-import { Adopts, endTask, Task, taskId, writeWake } from '../loop/tasks';
+import { Adopts, endTask, isFinished, Task, taskId, writeWake } from '../loop/tasks';
 import { isUsers } from '../loop/user-awaits';
 import { BY_TASK } from '../loop/wakes';
 import { type Emitter, IoCallback, listenerOf } from '../probes/io';
@@ -147,6 +147,8 @@ export class ServedRequest implements Arrived {
     const by = isOwn || ender === task || outcome === Outcome.Cancelled ? 0 : (ender?.id ?? 0);
     write(time, EventKind.Response | (outcome << 8), task.id, status, by);
     task.isAbandoned = outcome === Outcome.Cancelled;
-    if (--task.pending === 0 && !isOwn) endTask(task, time, outcome);
+    task.pending--;
+    task.hasResult = true;
+    if (!isOwn && isFinished(task)) endTask(task, time, outcome);
   }
 }

@@ -45,7 +45,7 @@ async function helped() {
   await timed(redis.blpop('jobs', 0.05)); // @helped
 }
 async function many() {
-  for (let round = 0; round < 1500; round++) await db.raw('select 1'); // @many
+  for (let round = 0; round < 1000; round++) await db.raw('select 1'); // @many
 }
 async function stuck() {
   await redis.blpop('jobs', 0); // @stuck

@@ -12,6 +12,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
 import bcrypt from 'bcrypt';
+import pLimit from 'p-limit';
 
 const self = fileURLToPath(import.meta.url);
 const later = (action) => setTimeout(action, 30);
@@ -37,6 +38,9 @@ async function main() {
   await listen(net.createServer(echo), path);
 
   for (const round of [1, 2]) await fetch(`http://127.0.0.1:${ports.http}/${round}`); // @fetch
+  await pLimit(1)(function limited() {
+    return fetch(`http://127.0.0.1:${ports.http}/limited`);
+  });
   await once(http.get({ host: 'localhost', family: 4, port: ports.http }), 'response'); // @http
   const session = http2.connect(`http://127.0.0.1:${ports.http2}`);
   await once(session.request(), 'response'); // @http2
