@@ -1,6 +1,6 @@
 """Two threads share a list with no lock.
 
-The heartbeat is nearly on time, but it dies of its assertion: the counter is pre-empted in mid-pass.
+The heartbeat is nearly on time, but dies of its assertion: the counter is pre-empted in mid-pass.
 
 Usage: python3 no_lock.py [SECONDS]
 """
