@@ -1,8 +1,9 @@
 import { resourcesOfKind } from '../analysis/queries';
 import { ResourceKind } from '../format/vocabulary';
-import type { Model } from '../model/model';
+import type { Milliseconds, Model } from '../model/model';
 import { textOf } from '../model/names';
 import { firstAfter } from '../model/row-index';
+import type { ActorRow, SpanRow } from '../model/rows';
 import { HoldFlag, State } from '../model/schema';
 import { NONE } from '../model/table';
 import type { Arrow, Lane } from './lane';
@@ -10,7 +11,7 @@ import type { Arrow, Lane } from './lane';
 /** Messages, wake-ups whose waker is known, and the GIL going to a thread that waited for it. */
 export function* arrowsOf(model: Model, laneOf: readonly Lane[]): Iterable<Arrow> {
   const { flows, waits, holds, index } = model;
-  const arrow = (name: string, from: number, start: number, to: number, end: number): Arrow[] =>
+  const arrow = (name: string, from: ActorRow, start: Milliseconds, to: ActorRow, end: Milliseconds): Arrow[] =>
     from === NONE || to === NONE ? [] : [{ name, from: laneOf[from], start, to: laneOf[to], end }];
   for (let row = 0; row < flows.length; row++) {
     yield* arrow(
@@ -47,7 +48,7 @@ export function* arrowsOf(model: Model, laneOf: readonly Lane[]): Iterable<Arrow
 }
 
 /** The ready span that an actor had last left at `time`, or `NONE`. */
-function readyBefore({ spans, index }: Model, actor: number, time: number): number {
+function readyBefore({ spans, index }: Model, actor: ActorRow, time: Milliseconds): SpanRow {
   const rows = index.spansByActor.of(actor);
   const row = rows[firstAfter(rows, spans.end, time) - 1];
   return spans.state[row] === State.Ready ? row : NONE;

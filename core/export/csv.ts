@@ -8,6 +8,7 @@ import { culpritName } from '../analysis/wording';
 import { Outcome } from '../format/vocabulary';
 import type { Milliseconds, Model } from '../model/model';
 import { actorName, resourceName, siteOf, STATE_NAMES, textOf } from '../model/names';
+import type { ActorRow, ResourceRow } from '../model/rows';
 import type { WaitKind } from '../model/schema';
 import { Accuracy, State, WAIT_STATES } from '../model/schema';
 import { NONE } from '../model/table';
@@ -55,13 +56,13 @@ function cellOf(value: Row[keyof Row]): string | number | undefined {
   return value ? printable(value).replace(FORMULA_START, "$1'") : undefined;
 }
 
-function whoOf(model: Model, actor: number): Row {
+function whoOf(model: Model, actor: ActorRow): Row {
   return { pid: model.processes[model.actors.process[actor]]?.pid, name: actorName(model, actor) };
 }
 
 function longestHolder(
   model: Model,
-  resource: number,
+  resource: ResourceRow,
   start: Milliseconds,
   end: Milliseconds,
 ): string | null {
@@ -90,7 +91,7 @@ function* tickRows(model: Model, series: Series): Iterable<Row> {
 }
 
 /** A wait ends where it is satisfied. The time from there to running again is a ready wait. */
-function* waitRows(model: Model, actor: number): Iterable<Row> {
+function* waitRows(model: Model, actor: ActorRow): Iterable<Row> {
   const { waits, spans, index } = model;
   const who = { type: 'wait', ...whoOf(model, actor) };
   for (const wait of index.waitsByActor.of(actor)) {

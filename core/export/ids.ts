@@ -1,4 +1,5 @@
 import type { Model } from '../model/model';
+import type { ProcessRow } from '../model/rows';
 import type { Lane } from './lane';
 
 /** Above any id that Linux gives, so that a made-up one is not taken for a real one. */
@@ -28,7 +29,7 @@ export class Ids {
     }
   }
 
-  pid(process: number): string {
+  pid(process: ProcessRow): string {
     if (!this.pids.has(process)) this.pids.set(process, this.madeUp(''));
     return this.pids.get(process) as string;
   }
@@ -39,7 +40,7 @@ export class Ids {
   }
 
   /** Where an id had to go, it stands in for a missing name. */
-  processName(process: number): string {
+  processName(process: ProcessRow): string {
     const { name, pid } = this.model.processes[process];
     return name || (this.pid(process) === pid ? '' : pid);
   }

@@ -1,5 +1,6 @@
 /** A model as other viewers know one: lanes of named slices. Both trace exports are made of this. */
 import type { Milliseconds } from '../model/model';
+import type { ProcessRow } from '../model/rows';
 
 export interface Instant {
   readonly start: Milliseconds;
@@ -14,7 +15,7 @@ export interface Slice extends Instant {
 }
 
 export interface Lane {
-  readonly process: number;
+  readonly process: ProcessRow;
   /** Empty for a thread without a name. */
   readonly name: string;
   /** Only a real thread has one. */
@@ -36,7 +37,7 @@ export interface Arrow {
 
 export interface Counter {
   /** `NONE` for the whole trace. */
-  readonly process: number;
+  readonly process: ProcessRow;
   readonly name: string;
   values(): Iterable<readonly [time: Milliseconds, value: number]>;
 }

@@ -3,6 +3,7 @@ import type { Series } from '../analysis/periodic/series';
 import { isThread } from '../analysis/queries';
 import type { Model } from '../model/model';
 import { actorName, resourceName, textOf } from '../model/names';
+import type { ActorRow, ResourceRow } from '../model/rows';
 import { NONE } from '../model/table';
 import { arrowsOf } from './arrows';
 import type { Lane, Layout } from './lane';
@@ -19,8 +20,8 @@ import {
 } from './slices';
 
 function* each<Item>(
-  actors: readonly number[],
-  itemsOf: (actor: number) => Iterable<Item>,
+  actors: readonly ActorRow[],
+  itemsOf: (actor: ActorRow) => Iterable<Item>,
 ): Iterable<Item> {
   for (const actor of actors) yield* itemsOf(actor);
 }
@@ -31,7 +32,7 @@ function* each<Item>(
  */
 function actorLanes(
   model: Model,
-  actors: readonly number[],
+  actors: readonly ActorRow[],
   place: Pick<Lane, 'tid' | 'asyncUnder'>,
 ): Lane[] {
   const { index } = model;
@@ -59,7 +60,7 @@ function actorLanes(
   return lanes;
 }
 
-function resourceLanes(model: Model, resource: number): Lane[] {
+function resourceLanes(model: Model, resource: ResourceRow): Lane[] {
   return packRows(model.index.holdsByResource.of(resource), model.holds).map((rows) => ({
     process: model.resources.process[resource],
     name: `${resourceName(model, resource)} (holder)`,
@@ -83,14 +84,14 @@ export function layOut(model: Model, allSeries: readonly Series[]): Layout {
   const { actors, resources, index } = model;
   const lanes: Lane[] = [];
   const laneOf: Lane[] = [];
-  const add = (members: readonly number[], place: Pick<Lane, 'tid' | 'asyncUnder'> = {}): void => {
+  const add = (members: readonly ActorRow[], place: Pick<Lane, 'tid' | 'asyncUnder'> = {}): void => {
     const own = actorLanes(model, members, place);
     for (const actor of members) laneOf[actor] = own[0];
     lanes.push(...own);
   };
 
-  const tasks: number[] = [];
-  const operations: number[] = [];
+  const tasks: ActorRow[] = [];
+  const operations: ActorRow[] = [];
   for (let actor = 0; actor < actors.length; actor++) {
     const hasOnlySlices =
       index.spansByActor.count(actor) === 0 && index.slicesByActor.count(actor) > 0;

@@ -1,6 +1,7 @@
 /** The rows of a model as slices and instants, with what they know in their arguments. */
 import type { Model } from '../model/model';
 import { actorName, frameSite, resourceName, siteOf, STATE_NAMES, textOf } from '../model/names';
+import type { ActorRow, GapRow, HoldRow, StackRow } from '../model/rows';
 import { Accuracy, State } from '../model/schema';
 import { NONE } from '../model/table';
 import type { Instant, Slice } from './lane';
@@ -18,9 +19,9 @@ function argsOf(facts: Record<string, unknown>, given = ''): string | undefined 
   return given && given !== '{}' ? `${given.slice(0, -1)},${added.slice(1)}` : added;
 }
 
-export function* stateSlices(model: Model, actor: number): Iterable<Slice> {
+export function* stateSlices(model: Model, actor: ActorRow): Iterable<Slice> {
   const { spans, waits } = model;
-  const nameOf = (other: number): string | undefined =>
+  const nameOf = (other: ActorRow): string | undefined =>
     other === NONE ? undefined : actorName(model, other);
   for (const row of model.index.spansByActor.of(actor)) {
     const [state, wait, resource] = [
@@ -47,7 +48,7 @@ export function* stateSlices(model: Model, actor: number): Iterable<Slice> {
   }
 }
 
-export function* holdSlices(model: Model, rows: Iterable<number>): Iterable<Slice> {
+export function* holdSlices(model: Model, rows: Iterable<HoldRow>): Iterable<Slice> {
   const { start, end, actor, stack, accuracy } = model.holds;
   for (const row of rows) {
     const args = argsOf({
@@ -64,7 +65,7 @@ export function* holdSlices(model: Model, rows: Iterable<number>): Iterable<Slic
   }
 }
 
-export function* namedSlices(model: Model, actor: number): Iterable<Slice> {
+export function* namedSlices(model: Model, actor: ActorRow): Iterable<Slice> {
   const { start, end, depth, name, category, args, open, accuracy, stack } = model.slices;
   const rows = model.index.slicesByActor.of(actor);
   for (const row of rows.toSorted(
@@ -86,7 +87,7 @@ export function* namedSlices(model: Model, actor: number): Iterable<Slice> {
   }
 }
 
-export function* markInstants(model: Model, actor: number): Iterable<Instant> {
+export function* markInstants(model: Model, actor: ActorRow): Iterable<Instant> {
   const { time, name, args, stack } = model.marks;
   for (const row of model.index.marksByActor.of(actor)) {
     const json = argsOf({ site: siteOf(model, stack[row]) }, textOf(model, args[row]));
@@ -94,7 +95,7 @@ export function* markInstants(model: Model, actor: number): Iterable<Instant> {
   }
 }
 
-export function* collectionSlices(model: Model, thread: number): Iterable<Slice> {
+export function* collectionSlices(model: Model, thread: ActorRow): Iterable<Slice> {
   const { start, end, name } = model.collections;
   for (const row of model.index.collectionsByThread.of(thread)) {
     yield {
@@ -106,7 +107,7 @@ export function* collectionSlices(model: Model, thread: number): Iterable<Slice>
   }
 }
 
-export function* gapSlices({ gaps }: Model, rows: Iterable<number>): Iterable<Slice> {
+export function* gapSlices({ gaps }: Model, rows: Iterable<GapRow>): Iterable<Slice> {
   for (const row of rows) {
     const args = argsOf({ events: gaps.count[row] || undefined });
     yield {
@@ -120,10 +121,10 @@ export function* gapSlices({ gaps }: Model, rows: Iterable<number>): Iterable<Sl
 }
 
 /** A frame that is on the stack in sample after sample is one slice. */
-export function sampledSlices(model: Model, thread: number): Slice[] {
+export function sampledSlices(model: Model, thread: ActorRow): Slice[] {
   const { samples, stacks, frames } = model;
   const all: Slice[] = [];
-  const open: { stack: number; slice: { end: number } }[] = [];
+  const open: { stack: StackRow; slice: { end: number } }[] = [];
   let previous = 0;
   for (const sample of model.index.samplesByThread.of(thread)) {
     const [end, weight] = [samples.time[sample], samples.weight[sample]];

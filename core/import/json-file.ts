@@ -11,7 +11,7 @@ import { BAD_SYNTAX, Char, isSpace, OUT_OF_BYTES } from './json/scanner';
 import { OtlpJson } from './otlp/otlp-json';
 import { SpeedscopeJson } from './speedscope-json';
 
-/** Beside Chrome's, which is the only one that may also be a bare list of events. */
+/** The formats whose file is an object. Chrome's is handled apart, since it may be a bare list too. */
 const OBJECT_FORMATS: readonly JsonFormatClass[] = [CpuProfileJson, SpeedscopeJson, OtlpJson];
 
 async function readObject(json: JsonReader, formats: readonly JsonFormat[]): Promise<void> {
@@ -57,7 +57,7 @@ async function readJson(json: JsonReader, head: Uint8Array, fileBytes = 0): Prom
 
   const draft = format.toDraft();
   if (failure === OUT_OF_BYTES) {
-    // Damage that reaches the end hides the brackets, and has its own warning.
+    // If damage runs to the end of the file, the closing bracket is in it, and that has been said.
     if (!chrome.isLost)
       draft.cutShort(
         'The file ends early, without its closing bracket; every whole event was read.',

@@ -30,7 +30,7 @@ const SAME_CLOCK_MS = 1000;
 function offsetOf(first: TraceInfo, other: TraceInfo): Milliseconds | undefined {
   const byClock = other.clockStartMs - first.clockStartMs;
   const byWall = (other.wallStartMs ?? NaN) - (first.wallStartMs ?? NaN);
-  // The wall clock is the coarser, but it is all there is for files that count from their own start.
+  // Prefer the files' own clock, which is finer. Files that count from their own start share none.
   const hasOneClock =
     Math.abs(byWall - byClock) <= SAME_CLOCK_MS &&
     Math.min(first.clockStartMs, other.clockStartMs) > SAME_CLOCK_MS;

@@ -1,4 +1,5 @@
 /** speedscope's own format, which py-spy, rbspy, pyinstrument and others write. */
+import type { FrameRow } from '../model/rows';
 import { growingTable, NONE } from '../model/table';
 import { CallTree } from './draft/call-tree';
 import { Keys } from './draft/keys';
@@ -18,7 +19,7 @@ const US_PER_UNIT = new Map([
 ]);
 const PY_SPY_NAME = /^(?:Process (\d+) )?Thread (\w+) "(.*)"$/;
 
-/** Its rows among the events and samples of all profiles run from those of the one before. */
+/** All profiles share one list of events and one of samples. A profile's part ends where the next begins. */
 interface Profile {
   readonly fields: Map<string, unknown>;
   readonly firstEvent: number;
@@ -29,7 +30,7 @@ interface Profile {
 export class SpeedscopeJson implements JsonFormat {
   private readonly draft = new TraceDraft('speedscope');
   private readonly profiles: Profile[] = [];
-  private readonly frames: number[] = [];
+  private readonly frames: FrameRow[] = [];
   /** Frames may come after the profiles, so until the end a stack is a node: a frame and a caller. */
   private readonly nodes = new Keys<string>('call stacks');
   private readonly samples: number[] = [];
@@ -127,7 +128,7 @@ export class SpeedscopeJson implements JsonFormat {
     this.samples.push(node);
   }
 
-  private frameOf(index: number): number {
+  private frameOf(index: number): FrameRow {
     if (this.frames[index] !== undefined) return this.frames[index];
     this.draft.repairs.add('unknownFrame');
     return this.draft.texts.frame('(unknown)');

@@ -1,4 +1,5 @@
 /** V8's CPU profiles, whether in a file of their own or inside a Chrome trace. */
+import type { ActorRow } from '../model/rows';
 import { NONE } from '../model/table';
 import { CallTree } from './draft/call-tree';
 import { type DraftTime, NS_PER_US } from './draft/time-axis';
@@ -66,7 +67,7 @@ export class V8Profile {
     }
   }
 
-  addSamples(thread: number, start: DraftTime): void {
+  addSamples(thread: ActorRow, start: DraftTime): void {
     const { draft } = this;
     let elapsed = 0;
     for (const [at, node] of this.samples.entries()) {

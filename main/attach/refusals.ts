@@ -92,7 +92,7 @@ export function ptraceRefusal({
   };
 }
 
-/** Yama's part in it, which a target can waive for itself: a reason to list, and not to stop at. */
+/** What Yama probably forbids. A process can exempt itself, so `weft ps` shows this, but attach still tries. */
 export function likelyRefusal(machine: Machine, target: Target): Refusal | undefined {
   // The owner of a user namespace has every capability in it.
   const mayTraceAll = machine.mayTraceAll || !sharesNamespace(target, 'user');

@@ -65,7 +65,7 @@ function sweep(parent: string): void {
 
 /** It never throws, since the trace has yet to be saved. */
 function removeFolder(path: string): void {
-  // A thread that is just starting its agent may be adding a ring. It cannot under another name.
+  // An agent that is just starting may be adding a ring. Renaming the folder first stops that.
   const hidden = `${path}_removed`;
   try {
     renameSync(path, hidden);

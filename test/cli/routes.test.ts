@@ -11,7 +11,13 @@ import { shorten } from '../../main/cli/print/shorten';
 import { eventsOf, fileOf, type Line, trace } from '../support/trace';
 import { scratch, weft } from '../support/weft';
 
-const SEES_ALL = Feature.Locks | Feature.AllSteps | Feature.Samples | Feature.Gc | Feature.Peers | Feature.Requests;
+const SEES_ALL =
+  Feature.Locks |
+  Feature.AllSteps |
+  Feature.Samples |
+  Feature.Gc |
+  Feature.Peers |
+  Feature.Requests;
 
 /** Requests a second apart, which spend these times in a call. */
 function serving(routes: Record<string, number[]>, status = 200): Line[] {
@@ -47,7 +53,9 @@ const QUICK = { 'GET /quote/:id': times(40, 10), 'GET /health': times(20, 1) };
 const SLOW = { ...QUICK, 'GET /quote/:id': [...times(38, 10), 900, 900] };
 
 function compared(before: Line[], after: Line[]) {
-  const [a, b] = [before, after].map((lines) => trace(...lines)).map((model) => digest(model, analyse(model)));
+  const [a, b] = [before, after]
+    .map((lines) => trace(...lines))
+    .map((model) => digest(model, analyse(model)));
   return compare(a, b);
 }
 
@@ -66,7 +74,10 @@ describe('compare', () => {
   test('a small difference is noise, and a route that got quick by failing is not simply better', () => {
     const alike = { 'GET /quote/:id': times(40, 13), 'GET /health': times(20, 3) };
     expect(compared(serving(QUICK), serving(alike)).summary).toEqual([]);
-    const [told] = compared(serving({ a: times(20, 50) }), serving({ a: times(20, 1) }, 500)).summary;
+    const [told] = compared(
+      serving({ a: times(20, 50) }),
+      serving({ a: times(20, 1) }, 500),
+    ).summary;
     expect(told).toMatch(/p50 fell .* 20 of 20 requests failed or did not finish, against 0 of 20/);
   });
 
@@ -84,14 +95,22 @@ test.each([
   ['--route /health', 2, '--route needs --max-p99'],
 ])('check %s exits with %i', async (flags, status, said) => {
   const finished = await weft(['check', saved(serving(SLOW)), ...flags.split(' ')]);
-  expect([finished.status, status === 2 ? finished.stderr : finished.stdout]).toEqual([status, expect.stringContaining(said)]);
+  expect([finished.status, status === 2 ? finished.stderr : finished.stdout]).toEqual([
+    status,
+    expect.stringContaining(said),
+  ]);
 });
 
 describe('the summary', () => {
   test.each([40, 80])('of many routes fits a screen of %i columns', async (columns) => {
-    const routes = Array.from({ length: 60 }, (_, at) => [`GET /api/v2/注文/customers/:id/invoices/kind${at}`, [5, 5, 500]]);
+    const routes = Array.from({ length: 60 }, (_, at) => [
+      `GET /api/v2/注文/customers/:id/invoices/kind${at}`,
+      [5, 5, 500],
+    ]);
     const file = saved(serving(Object.fromEntries(routes)));
-    const { stdout } = await weft(['report', file], { env: { ...process.env, COLUMNS: `${columns}` } });
+    const { stdout } = await weft(['report', file], {
+      env: { ...process.env, COLUMNS: `${columns}` },
+    });
     const lines = stdout.split('\n');
     expect(lines.filter((line) => stringWidth(line) > columns)).toEqual([]);
     expect(lines.length).toBeLessThanOrEqual(50);
@@ -100,7 +119,11 @@ describe('the summary', () => {
   });
 
   test('"No findings" comes with what was not seen', async () => {
-    const blind = saved([[0, 'Process', { pid: 1, name: 'app' }], [0, 'Thread', { thread: 'main' }], [9, 'Alive']]);
+    const blind = saved([
+      [0, 'Process', { pid: 1, name: 'app' }],
+      [0, 'Thread', { thread: 'main' }],
+      [9, 'Alive'],
+    ]);
     const { stdout } = await weft(['report', blind], { env: { ...process.env, FORCE_COLOR: '1' } });
     expect(stdout).toMatch(/\nNo findings in what Weft could see\. Not recorded: waits for locks/);
   });
@@ -118,12 +141,18 @@ describe('the summary', () => {
         [from + 1000, 'Resume', { actor: 'beat' }],
       ];
     });
-    expect((await weft(['report', saved([[0, 'Thread', { thread: 'beat' }], ...rounds])])).stdout).toMatch(told);
+    expect(
+      (await weft(['report', saved([[0, 'Thread', { thread: 'beat' }], ...rounds])])).stdout,
+    ).toMatch(told);
   });
 });
 
 test.each([
-  ['Thread-2 (Counter.heartbeat) behind Thread-1 (Counter.count)', 40, 'Counter.heartbeat behind Counter.count'],
+  [
+    'Thread-2 (Counter.heartbeat) behind Thread-1 (Counter.count)',
+    40,
+    'Counter.heartbeat behind Counter.count',
+  ],
   ['Thread-2 (Counter.heartbeat) behind Thread-1 (Counter.count)', 25, 'heartbeat behind count'],
   ['RequestResponseCycle.run_asgi (h11_impl.py:364)', 30, 'run_asgi (h11_impl.py:364)'],
   ['main.<locals>.worker', 10, 'worker'],

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join, sep } from 'node:path';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { totalThreads } from '../../core/analysis/totals/thread-totals';
 import { Between, ResourceKind } from '../../core/format/vocabulary';
@@ -17,6 +17,7 @@ import {
   REAL_TRACES,
   slicesOf,
 } from '../import/imported';
+import { REAL_TRACE_NAMES } from '../import/real-trace-names';
 import { type Line, trace } from '../support/trace';
 import { exported, lateHeartbeat } from './exported';
 
@@ -131,10 +132,7 @@ describe.each(['chrome', 'perfetto'] as const)('%s', (format) => {
   test.each(readdirSync(FIXTURES))('%s comes back the same', (name) => expectSame(fixture(name)));
 
   describe.skipIf(lacksRealTraces())('real traces', () => {
-    const names = lacksRealTraces()
-      ? []
-      : readdirSync(REAL_TRACES, { recursive: true, encoding: 'utf8' });
-    test.each(names.filter((name) => name.includes(sep)))('%s comes back the same', (name) =>
+    test.each(REAL_TRACE_NAMES)('%s comes back the same', (name) =>
       expectSame(readFileSync(join(REAL_TRACES, name))),
     );
   });

@@ -6,6 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { analyse } from '../../core/analysis/analyse';
 import { toReport } from '../../core/analysis/report';
 import { imported, lacksRealTraces, REAL_TRACES, slicesOf } from './imported';
+import { COUNTED, REAL_TRACE_NAMES } from './real-trace-names';
 
 interface Expected {
   truncated: boolean;
@@ -28,11 +29,8 @@ async function open(name: string) {
 }
 
 describe.skipIf(lacksRealTraces())('real traces', () => {
-  const expected: Record<string, Expected> = lacksRealTraces()
-    ? {}
-    : JSON.parse(read('expected.json').toString());
-
-  test.each(Object.entries(expected))('%s has the counts of the file', async (name, facts) => {
+  test.each(COUNTED)('%s has the counts of the file', async (name) => {
+    const facts: Expected = JSON.parse(read('expected.json').toString())[name];
     const { model, report } = await open(name);
     const { B = 0, X = 0 } = facts.phases;
     expect(sum(report.threads, ({ slices }) => slices)).toBe(B + X);
@@ -90,7 +88,8 @@ describe.skipIf(lacksRealTraces())('real traces', () => {
     const files = readdirSync(REAL_TRACES, { recursive: true, encoding: 'utf8' }).filter((name) =>
       name.includes(sep),
     );
-    expect(files.sort()).toEqual(Object.keys({ ...expected, ...OTHERS }).sort());
+    expect(files.sort()).toEqual(REAL_TRACE_NAMES.toSorted());
+    expect(files).toEqual([...COUNTED, ...Object.keys(OTHERS)].sort());
   });
 
   test('events on another clock do not stretch the trace', async () => {

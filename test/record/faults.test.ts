@@ -1,6 +1,9 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { sum } from 'd3-array';
 import { describe, expect, test } from 'vitest';
+import { analyse } from '../../core/analysis/analyse';
+import { overlap } from '../../core/analysis/queries';
 import { WaitKind } from '../../core/model/schema';
 import { loadTrace } from '../../main/trace-file';
 import { findPython, lacks } from '../support/needs';
@@ -97,17 +100,29 @@ for (const [runtime, executable, extension] of [
       });
     });
 
-    test('a storm that overflows the ring is counted, leaves gaps and makes no finding', async () => {
+    test('a storm that overflows the ring is counted, and its gap makes no finding', async () => {
+      const file = join(scratch(), 't.weft');
       const storm = [executable, program(`storm.${extension}`)];
-      const { stdout, stderr, model, file } = await record(storm, { flags: ['--buffer', '0.01'] });
-      expect(stdout).toBe('done\n');
-      expect(stderr).toMatch(/dropped [\d,]+ events/);
-      expect(model.gaps.count.reduce((sum, count) => sum + count, 0)).toBe(
-        model.info.droppedEvents,
+      const run = startWeft(['record', '-o', file, '--buffer', '0.01', '--', ...storm]);
+      await run.printed(/ready/);
+      // On a busy machine a storm may be slower than the recorder, so the recorder is paused for it.
+      run.child.kill('SIGSTOP');
+      run.child.stdin.write('\n');
+      await run.printed(/stormed/).finally(() => run.child.kill('SIGCONT'));
+      run.child.stdin.end();
+      expect((await run.finished).stderr).toMatch(/dropped [\d,]+ events/);
+
+      const model = sound(await loadTrace(file));
+      const { gaps, info } = model;
+      expect(sum(gaps.count)).toBe(info.droppedEvents);
+      expect(info.droppedEvents).toBeGreaterThan(1000);
+      // A busy machine makes real stalls too, but nothing is known of the time in a gap.
+      const msInGaps = (start: number, end: number) =>
+        sum(gaps.start, (from, gap) => overlap(from, gaps.end[gap], { start, end }));
+      const unfounded = analyse(model).findings.filter(
+        ({ startMs, endMs }) => msInGaps(startMs, endMs) > (endMs - startMs) / 2,
       );
-      const report = JSON.parse((await weft(['report', file, '--json'])).stdout);
-      expect(report.droppedEvents).toBeGreaterThan(1000);
-      expect(report.findings).toEqual([]);
+      expect(unfounded).toEqual([]);
     });
 
     test('--duration ends the recording and not the target', async () => {

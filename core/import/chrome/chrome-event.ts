@@ -1,3 +1,4 @@
+import type { ActorRow, ProcessRow, StackRow, StringRow } from '../../model/rows';
 import type { DraftTime } from '../draft/time-axis';
 
 export enum IdScope {
@@ -17,9 +18,9 @@ export interface ChromeEvent {
   readonly time: DraftTime;
   readonly duration: DraftTime;
   readonly threadDuration: DraftTime;
-  readonly name: number;
-  readonly category: number;
-  readonly stack: number;
+  readonly name: StringRow;
+  readonly category: StringRow;
+  readonly stack: StackRow;
   readonly id: string;
   readonly idScope: IdScope;
   /** Sets ids apart that would otherwise be equal. */
@@ -28,9 +29,9 @@ export interface ChromeEvent {
   /** `FlowRole` bits, for `bindId`. */
   readonly flowRole: number;
   readonly bindsToEnclosing: boolean;
-  process(): number;
-  thread(): number;
+  process(): ProcessRow;
+  thread(): ActorRow;
   /** Keeps the arguments in the model, and gives their row. */
-  keepArguments(): number;
+  keepArguments(): StringRow;
   parseArguments(): unknown;
 }

@@ -141,7 +141,10 @@ export class ChromeEvents {
     this.bindFlow(event);
   }
 
-  /** Processes may use one plain id each for itself, or one may end what another began. */
+  /**
+   * A plain id may be local to its process, or shared so that one process ends what another began. A
+   * begin therefore starts a track of its own process, and an end without one joins the shared track.
+   */
   private asyncTrack(event: ChromeEvent): number {
     const { async } = this;
     const { phase, idScope } = event;

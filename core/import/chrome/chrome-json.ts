@@ -23,7 +23,7 @@ const EPOCH_UNITS = new Map([
 const MIN_BYTES_PER_SLICE = 70;
 const MAX_RESERVED_SLICES = 1 << 24;
 
-/** With more, the rest of the file is given up. */
+/** After this many damaged places, the rest of the file is skipped. */
 const MAX_DAMAGED_PLACES = 10_000;
 
 export class ChromeJson implements JsonFormat {
@@ -37,7 +37,7 @@ export class ChromeJson implements JsonFormat {
   private readonly event: EventScanner;
   private damagedPlaces = 0;
   private attempts = 0;
-  /** After damage, until an event is read: what looks like one may be part of another. */
+  /** True from damage until the next whole event. Meanwhile an object may be only part of an event. */
   isLost = false;
 
   constructor(

@@ -1,3 +1,4 @@
+import type { ActorRow } from '../../model/rows';
 import { Keys } from '../draft/keys';
 import type { DraftTime } from '../draft/time-axis';
 import type { DraftPart, TraceDraft } from '../draft/trace-draft';
@@ -8,7 +9,7 @@ import type { ChromeEvent } from './chrome-event';
 
 interface Embedded {
   /** That of the `Profile` event. Chunks are written by the profiler's own thread. */
-  thread: number;
+  thread: ActorRow;
   start: DraftTime;
   readonly chunks: { readonly time: number; readonly data: Fields }[];
 }

@@ -1,4 +1,5 @@
 /** The hot path of a Chrome trace: one event from bytes to fields, with no object or string made. */
+import type { ActorRow, ProcessRow, StringRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { FlowRole } from '../draft/flow-points';
 import { NS_PER_US } from '../draft/time-axis';
@@ -108,13 +109,13 @@ export class EventScanner implements ChromeEvent {
     this.duration = Math.round(startNs + this.durationUs * NS_PER_US) - Math.round(startNs);
   }
 
-  process(): number {
+  process(): ProcessRow {
     const { cast, texts, builder } = this.draft;
     if (this.pid !== MISSING) return cast.process(texts.of(this.pid));
     return this.isInstant && builder.processes.length > 0 ? 0 : cast.process('0');
   }
 
-  thread(): number {
+  thread(): ActorRow {
     const ids = this.pid * 2 ** 26 + this.tid;
     if (ids === this.lastIds) return this.lastThread;
     const { cast, texts } = this.draft;
@@ -127,7 +128,7 @@ export class EventScanner implements ChromeEvent {
     return (this.lastThread = thread);
   }
 
-  keepArguments(): number {
+  keepArguments(): StringRow {
     const { json } = this;
     if (this.argumentsTo === 0) return NONE;
     json.from = this.argumentsFrom;
@@ -246,7 +247,7 @@ export class EventScanner implements ChromeEvent {
     return true;
   }
 
-  private nameRow(otherwise: number): number {
+  private nameRow(otherwise: number): StringRow {
     return this.token() ? this.names.get() : otherwise;
   }
 
@@ -256,7 +257,7 @@ export class EventScanner implements ChromeEvent {
     return this.token() ? json.text.ofString(json.bytes, json.from, json.to) : '';
   }
 
-  private likelyRow(last: LastToken, otherwise: number): number {
+  private likelyRow(last: LastToken, otherwise: number): StringRow {
     if (last.takeAgain()) return last.answer;
     const from = this.json.at;
     const row = this.nameRow(otherwise);
@@ -276,7 +277,7 @@ export class EventScanner implements ChromeEvent {
     this.argumentsTo = json.at;
   }
 
-  private storeArguments(): number {
+  private storeArguments(): StringRow {
     const { json, draft } = this;
     const text = json.text.ofValue(json.bytes, json.from, json.to);
     if (text !== undefined)

@@ -1,4 +1,5 @@
 import { ActorKind, Outcome } from '../../format/vocabulary';
+import type { ActorRow, StringRow } from '../../model/rows';
 import { growingTable, NONE } from '../../model/table';
 import { Keys } from '../draft/keys';
 import { LoopSteps } from '../draft/loop-steps';
@@ -21,7 +22,7 @@ const FEWEST_FIRINGS = 3;
 interface Meaning {
   readonly isStep: boolean;
   readonly kind: ActorKind;
-  readonly typeName: number;
+  readonly typeName: StringRow;
 }
 
 /**
@@ -90,7 +91,7 @@ export class NodeAsyncHooks implements DraftPart {
     loops.finish();
   }
 
-  private resourceOf(thread: number, id: number): number {
+  private resourceOf(thread: ActorRow, id: number): number {
     const { resources } = this;
     let byId = this.resourcesByThread.get(thread);
     if (!byId) this.resourcesByThread.set(thread, (byId = new Keys('async ids')));
@@ -104,7 +105,7 @@ export class NodeAsyncHooks implements DraftPart {
     return row;
   }
 
-  private meaningOf(name: number): Meaning {
+  private meaningOf(name: StringRow): Meaning {
     return this.meanings.obtain(name, () => {
       const text = this.draft.texts.of(name);
       const isStep = text.endsWith(STEP_SUFFIX);
@@ -117,7 +118,7 @@ export class NodeAsyncHooks implements DraftPart {
     });
   }
 
-  private addTask(resource: number, rows: Uint32Array, loops: LoopSteps): number {
+  private addTask(resource: number, rows: Uint32Array, loops: LoopSteps): ActorRow {
     const { draft, resources } = this;
     const { actors } = draft.tables;
     const { name, start, end, open } = this.pairs.slices;

@@ -1,6 +1,7 @@
 /** What VizTracer's conventions tell: the place of each function, and the asyncio tasks. */
 import { ActorFlag, ActorKind, Feature } from '../../format/vocabulary';
 import { firstAfter, type RowIndex } from '../../model/row-index';
+import type { ActorRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { NS_PER_MS } from '../../text/units';
 import { LoopSteps } from '../draft/loop-steps';
@@ -60,13 +61,13 @@ function hostOf(
 function findTasks(draft: TraceDraft): void {
   const { tables, texts, builder } = draft;
   const { actors, slices, stacks, frames } = tables;
-  const mayBeTask = (actor: number): boolean =>
+  const mayBeTask = (actor: ActorRow): boolean =>
     actors.kind[actor] === ActorKind.Thread &&
     !(actors.flags[actor] & ActorFlag.Main) &&
     Number(texts.of(actors.tid[actor])) % TASK_ALIGNMENT === 0;
-  const hasTaskName = (actor: number): boolean =>
+  const hasTaskName = (actor: ActorRow): boolean =>
     DEFAULT_TASK_NAME.test(texts.of(actors.name[actor]));
-  const hasLoop = (actor: number): boolean =>
+  const hasLoop = (actor: ActorRow): boolean =>
     (builder.processes[actors.process[actor]].features & Feature.LongSteps) !== 0;
   const all = Array.from({ length: actors.length }, (_, actor) => actor);
   const candidates = all.filter(

@@ -1,3 +1,4 @@
+import type { ActorRow, ProcessRow, StringRow } from '../../model/rows';
 import { growingTable, NONE } from '../../model/table';
 import { Keys } from './keys';
 import { groupRows, outermostOrder, reorderRows } from './rows';
@@ -5,11 +6,14 @@ import { SlicePairs } from './slice-pairs';
 import type { DraftTime } from './time-axis';
 import type { DraftPart, TraceDraft } from './trace-draft';
 
-/** Slices and instants that share an id rather than a thread. Each outermost slice becomes a task. */
+/**
+ * Async slices and instants, which belong together by an id rather than by a thread. Those of one id
+ * are a track, and each outermost slice of a track becomes a task.
+ */
 export class AsyncTracks implements DraftPart {
   readonly pairs: SlicePairs;
   /** The thread on which each track was first seen. */
-  private readonly threads: number[] = [];
+  private readonly threads: ActorRow[] = [];
   private readonly instants = growingTable({
     track: 'row',
     time: 'float',
@@ -28,15 +32,15 @@ export class AsyncTracks implements DraftPart {
     return this.tracks.get(key);
   }
 
-  track(key: string, thread: number): number {
+  track(key: string, thread: ActorRow): number {
     return this.tracks.obtain(key, () => this.threads.push(thread) - 1);
   }
 
-  processOf(track: number): number {
+  processOf(track: number): ProcessRow {
     return this.draft.tables.actors.process[this.threads[track]];
   }
 
-  instant(track: number, time: DraftTime, name: number, args: number): void {
+  instant(track: number, time: DraftTime, name: StringRow, args: StringRow): void {
     this.instants.push({ track, time, name, args });
   }
 

@@ -1,3 +1,4 @@
+import type { FrameRow, StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { Keys } from './keys';
 import type { TraceDraft } from './trace-draft';
@@ -17,7 +18,7 @@ export class CallTree {
   }
 
   /** A node whose frame is `NONE`, such as the root, is left out of stacks. */
-  add(id: NodeId, frame: number): void {
+  add(id: NodeId, frame: FrameRow): void {
     this.frames.set(id, frame);
   }
 
@@ -26,7 +27,7 @@ export class CallTree {
   }
 
   /** Ask only when all nodes have been added. */
-  stackOf(id: NodeId): number {
+  stackOf(id: NodeId): StackRow {
     const { stacks, draft } = this;
     const path: NodeId[] = [];
     let at: NodeId | undefined = id;

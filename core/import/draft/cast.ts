@@ -1,5 +1,6 @@
 import { ActorFlag, ActorKind } from '../../format/vocabulary';
 import type { ModelBuilder } from '../../model/model-builder';
+import type { ActorRow, CounterRow, ProcessRow, StringRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { MAX_THREADS } from '../limits';
 import { Keys } from './keys';
@@ -12,30 +13,30 @@ export class Cast {
   private readonly processRows = new Keys<string>('process ids', MAX_THREADS);
   private readonly threadRows = new Keys<string>('threads', MAX_THREADS);
   private readonly counterRows = new Keys<string>('counters', MAX_THREADS);
-  private readonly firstThreads: number[] = [];
+  private readonly firstThreads: ActorRow[] = [];
 
   constructor(
     private readonly builder: ModelBuilder,
     private readonly texts: Texts,
   ) {}
 
-  process(pid: string): number {
+  process(pid: string): ProcessRow {
     return this.processRows.obtain(pid, () => {
       const process = { pid, name: '', runtime: '', features: 0, start: 0, end: 0 };
       return this.builder.processes.push(process) - 1;
     });
   }
 
-  findProcess(pid: string): number | undefined {
+  findProcess(pid: string): ProcessRow | undefined {
     return this.processRows.get(pid);
   }
 
-  nameProcess(process: number, name: string): void {
+  nameProcess(process: ProcessRow, name: string): void {
     if (name) this.builder.processes[process].name = this.texts.shortened(name);
   }
 
-  /** `actor` is a task that has turned out to be this thread; it is used if the thread is new. */
-  thread(process: number, tid: string, actor?: number): number {
+  /** Finds or adds a thread. If a row was first made for it as a task, `actor` is that row, and is reused. */
+  thread(process: ProcessRow, tid: string, actor?: ActorRow): ActorRow {
     return this.threadRows.obtain(`${process} ${tid}`, () => {
       const { actors } = this.builder.tables;
       const row = actor ?? actors.push({});
@@ -48,17 +49,17 @@ export class Cast {
     });
   }
 
-  findThread(process: number, tid: string): number | undefined {
+  findThread(process: ProcessRow, tid: string): ActorRow | undefined {
     return this.threadRows.get(`${process} ${tid}`);
   }
 
   /** Where to show what belongs to a whole process. */
-  anyThread(process: number): number {
+  anyThread(process: ProcessRow): ActorRow {
     const { pid } = this.builder.processes[process];
     return this.findThread(process, pid) ?? this.firstThreads[process] ?? this.thread(process, pid);
   }
 
-  nameActor(actor: number, name: string): void {
+  nameActor(actor: ActorRow, name: string): void {
     if (name) this.builder.tables.actors.name[actor] = this.texts.name(name);
   }
 
@@ -66,11 +67,11 @@ export class Cast {
    * Work that is not bound to a thread. It is shown under `parent`, but its slices are not among
    * that thread's own.
    */
-  job(process: number, name: number, parent = NONE): number {
+  job(process: ProcessRow, name: StringRow, parent: ActorRow = NONE): ActorRow {
     return this.builder.tables.actors.push({ kind: ActorKind.Job, process, name, parent });
   }
 
-  counter(process: number, label: string): number {
+  counter(process: ProcessRow, label: string): CounterRow {
     const name = this.texts.name(label);
     return this.counterRows.obtain(`${process} ${name}`, () =>
       this.builder.tables.counters.push({ process, name }),

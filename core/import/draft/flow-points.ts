@@ -1,6 +1,7 @@
 import { group } from 'd3-array';
 import type { GrowingTables } from '../../model/model-builder';
 import { firstAfter } from '../../model/row-index';
+import type { ActorRow, StringRow } from '../../model/rows';
 import { growingTable, NONE } from '../../model/table';
 import { Keys } from './keys';
 import type { Repairs } from './repairs';
@@ -31,7 +32,7 @@ export class FlowPoints {
   });
   private readonly flows = new Keys<string | bigint>('flows');
 
-  add(id: string | bigint, role: number, actor: number, time: DraftTime, name: number): void {
+  add(id: string | bigint, role: number, actor: ActorRow, time: DraftTime, name: StringRow): void {
     const flow = this.flows.obtain(id, () => this.flows.size);
     this.points.push({ flow, actor, time, name, role });
   }

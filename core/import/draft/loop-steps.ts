@@ -1,6 +1,7 @@
 import { Feature, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds } from '../../model/model';
 import type { ModelBuilder } from '../../model/model-builder';
+import type { ActorRow } from '../../model/rows';
 import { HoldFlag, State } from '../../model/schema';
 import { growingTable, NONE } from '../../model/table';
 import { outermostOrder } from './rows';
@@ -25,7 +26,7 @@ export class LoopSteps {
   constructor(private readonly builder: ModelBuilder) {}
 
   /** In any order. Each lies within its task's lifetime, and a task's are all on one thread. */
-  add(thread: number, task: number, start: Milliseconds, end: Milliseconds, open: number): void {
+  add(thread: ActorRow, task: ActorRow, start: Milliseconds, end: Milliseconds, open: number): void {
     const { steps } = this;
     const row = steps.add();
     steps.thread[row] = thread;
@@ -99,7 +100,7 @@ export class LoopSteps {
     this.time = statedUntil[actor] = end;
   }
 
-  private enter(actor: number, state: State, start: Milliseconds, end: Milliseconds): void {
+  private enter(actor: ActorRow, state: State, start: Milliseconds, end: Milliseconds): void {
     const { spans } = this.builder.tables;
     const row = spans.add();
     spans.actor[row] = actor;

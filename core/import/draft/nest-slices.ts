@@ -23,7 +23,7 @@ export function nestSlices(slices: SliceTable, actorCount: number): number {
       if (open[row]) end[row] = busyUntil[top];
       else {
         overlaps++;
-        // Without the reuse of free rows, a run of overlaps would be a staircase without end.
+        // Take a row that has become free. Otherwise each overlap would be one row lower than the last.
         for (let free = Math.min(top, SEARCH_DEPTH) - 1; free >= 0; free--) {
           if (busyUntil[free] <= start[row]) place = free;
         }

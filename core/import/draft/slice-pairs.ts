@@ -1,4 +1,5 @@
 import type { GrowingTables } from '../../model/model-builder';
+import type { SliceRow, StringRow } from '../../model/rows';
 import { SCHEMAS } from '../../model/schema';
 import { growingTable, NONE } from '../../model/table';
 import { groupRows } from './rows';
@@ -49,10 +50,10 @@ export class SlicePairs {
     track: number,
     start: DraftTime,
     end: DraftTime,
-    name: number,
-    category: number,
-    args: number,
-  ): number {
+    name: StringRow,
+    category: StringRow,
+    args: StringRow,
+  ): SliceRow {
     const { slices } = this;
     const row = slices.add();
     slices.actor[row] = track;
@@ -73,7 +74,7 @@ export class SlicePairs {
   }
 
   /** Without a name, it ends the innermost slice. */
-  end(track: number, time: DraftTime, name: number, args: number): void {
+  end(track: number, time: DraftTime, name: StringRow, args: StringRow): void {
     const { ends } = this;
     const row = ends.add();
     ends.track[row] = track;
@@ -150,7 +151,8 @@ export class SlicePairs {
       }
       let at = name === NONE ? open.length - 1 : this.findOpen(open, name);
       if (at === NONE && open.length > 0) {
-        // The end is misnamed if the innermost slice has no end of its own to come; else surplus.
+        // No open slice has this name. If the file has too few ends named like the innermost slice,
+        // this is one of them under a wrong name. Otherwise it is an end too many.
         owed ??= this.endsOwed(begins, closers);
         const innermost = slices.name[open[open.length - 1]];
         const missing = owed.get(innermost) ?? 0;
@@ -190,7 +192,7 @@ export class SlicePairs {
     });
   }
 
-  private findOpen(open: readonly number[], name: number): number {
+  private findOpen(open: readonly number[], name: StringRow): number {
     const lowest = Math.max(0, open.length - SEARCH_DEPTH);
     for (let at = open.length - 1; at >= lowest; at--) {
       if (this.slices.name[open[at]] === name) return at;
@@ -201,7 +203,7 @@ export class SlicePairs {
   /** For each name, how many more begins than ends bear it. */
   private endsOwed(begins: Uint32Array, closers: Uint32Array): Map<number, number> {
     const owed = new Map<number, number>();
-    const add = (name: number, count: number): unknown =>
+    const add = (name: StringRow, count: number): unknown =>
       owed.set(name, (owed.get(name) ?? 0) + count);
     for (const row of begins) add(this.slices.name[row], 1);
     for (const end of closers) add(this.ends.name[end], -1);

@@ -21,12 +21,12 @@ const MINUTE = 60e9;
 /** A stray is at least this far from the rest, and `STRAY_FACTOR` times as far as the rest is long. */
 const STRAY_DISTANCE = 60 * MINUTE;
 const STRAY_FACTOR = 100;
-/** Time 0 is what a writer puts when it has no time, so less is asked of events there. */
+/** Writers put 0 for a missing time, so events at exactly 0 are strays at a shorter distance. */
 const ZERO_DISTANCE = MINUTE;
 const ZERO_FACTOR = 10;
 /** More than this share are not strays but a second part of the recording. */
 const MOST_STRAYS = 0.25;
-/** Within a day, a burst is as likely to be a quiet program's next request. */
+/** Events less than a day away may be a quiet program's next request, so fewer of them count as strays. */
 const DAY = 24 * 60 * MINUTE;
 const MOST_NEAR_STRAYS = 0.01;
 const MEDIAN_SAMPLES = 1001;

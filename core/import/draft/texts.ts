@@ -1,4 +1,5 @@
 import type { ModelBuilder } from '../../model/model-builder';
+import type { FrameRow, StackRow, StringRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import {
   MAX_ARGUMENT_BYTES,
@@ -18,7 +19,7 @@ const ESCAPED = /[\b\f\n\r\t]/g;
 export class Texts {
   private nameBytes = 0;
   /** The rows of names in which a backslash and a letter may have been read as an escape. */
-  private readonly withEscapes: number[] = [];
+  private readonly withEscapes: StringRow[] = [];
   private argumentCount = 0;
   private argumentBytes = 0;
 
@@ -28,7 +29,7 @@ export class Texts {
   ) {}
 
   /** The row of a name; `NONE` if it is empty. */
-  name(text: string): number {
+  name(text: string): StringRow {
     if (text === '') return NONE;
     const { strings } = this.builder;
     const count = strings.length;
@@ -56,18 +57,18 @@ export class Texts {
     return [name.slice(0, MAX_NAME_LENGTH - 1), '…'].join('');
   }
 
-  of(row: number): string {
+  of(row: StringRow): string {
     return row === NONE ? '' : this.builder.strings[row];
   }
 
   /** `line` and `column` count from 1; anything else is unknown. */
-  frame(name: string, file = '', line = 0, column = 0): number {
+  frame(name: string, file = '', line = 0, column = 0): FrameRow {
     if (this.builder.tables.frames.length > MAX_DISTINCT) throw tooMany(MAX_DISTINCT, 'functions');
     const known = (place: number): number => (place >= 1 && place < 2 ** 32 ? place >>> 0 : 0);
     return this.builder.frame(this.name(name), this.name(file), known(line), known(column));
   }
 
-  stack(frame: number, caller: number): number {
+  stack(frame: FrameRow, caller: StackRow): StackRow {
     if (this.builder.tables.stacks.length > MAX_DISTINCT)
       throw tooMany(MAX_DISTINCT, 'call stacks');
     return this.builder.stack(frame, caller);
@@ -78,7 +79,7 @@ export class Texts {
   }
 
   /** The row for the text of a JSON object. Most differ, so they are not looked up. */
-  arguments(json: string): number {
+  arguments(json: string): StringRow {
     if (!this.hasRoomForArguments) {
       this.repairs.add('tooManyArguments');
       return NONE;
@@ -89,7 +90,7 @@ export class Texts {
   }
 
   /** The arguments of a slice's begin and end, as one object. */
-  mergeArguments(first: number, second: number): number {
+  mergeArguments(first: StringRow, second: StringRow): StringRow {
     if (first === NONE || second === NONE) return Math.max(first, second);
     if (this.of(first) === this.of(second)) return first;
     const merged = this.arguments(`${this.of(first).slice(0, -1)},${this.of(second).slice(1)}`);

@@ -91,7 +91,7 @@ export class TimeAxis {
     return 'time' in table ? [start] : [start, end];
   }
 
-  /** The first time that is not 0 chooses, since events at 0 are often strays. */
+  /** The origin is the first time in the file other than 0, since writers put 0 for a missing time. */
   private chooseOrigin(originUs: number): void {
     this.hasOrigin = true;
     if (Math.abs(originUs) < FAR_US) return;

@@ -1,5 +1,6 @@
 import type { Milliseconds, Model } from '../../model/model';
 import { ModelBuilder } from '../../model/model-builder';
+import type { ActorRow, CounterRow, StackRow, StringRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { MAX_EVENTS, tooMany } from '../limits';
@@ -63,7 +64,7 @@ export class TraceDraft {
     if (++this.eventCount > MAX_EVENTS) throw tooMany(MAX_EVENTS, 'events');
   }
 
-  mark(actor: number, time: DraftTime, name: number, args: number, stack = NONE): void {
+  mark(actor: ActorRow, time: DraftTime, name: StringRow, args: StringRow, stack = NONE): void {
     const { marks } = this.tables;
     const row = marks.add();
     marks.actor[row] = actor;
@@ -75,7 +76,7 @@ export class TraceDraft {
   }
 
   /** Without a weight, it stands for the time since the thread's last sample. */
-  sample(thread: number, time: DraftTime, stack: number, weight: Milliseconds = NaN): void {
+  sample(thread: ActorRow, time: DraftTime, stack: StackRow, weight: Milliseconds = NaN): void {
     if (!Number.isFinite(time)) return this.repairs.add('sampleWithoutTime');
     const { samples } = this.tables;
     const row = samples.add();
@@ -85,7 +86,7 @@ export class TraceDraft {
     samples.weight[row] = weight;
   }
 
-  counterValue(counter: number, time: DraftTime, value: number): void {
+  counterValue(counter: CounterRow, time: DraftTime, value: number): void {
     if (Number.isFinite(value)) this.tables.counterValues.push({ counter, time, value });
     else this.repairs.add('notANumber');
   }

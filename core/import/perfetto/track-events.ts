@@ -1,3 +1,4 @@
+import type { StringRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { IdScope } from '../chrome/chrome-event';
 import { ChromeEvents } from '../chrome/chrome-events';
@@ -68,7 +69,7 @@ export class TrackEvents {
   }
 
   /** Events of any type or phase may have flows, in the present form or in that with `bindId`. */
-  private addFlows(event: TrackEvent, actor: () => number, time: DraftTime, name: number): void {
+  private addFlows(event: TrackEvent, actor: () => number, time: DraftTime, name: StringRow): void {
     const add = (ids: bigint[] = [], role: number): void =>
       ids.forEach((id) => this.draft.flows.add(id, role, actor(), time, name));
     const { bindId, flowDirection = 0 } = event.legacy ?? {};

@@ -1,4 +1,5 @@
 import { ActorKind } from '../../format/vocabulary';
+import type { ActorRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { Keys } from '../draft/keys';
 import type { DraftPart, TraceDraft } from '../draft/trace-draft';
@@ -59,7 +60,7 @@ export class Tracks implements DraftPart {
     { pid = 0, tid = 0n, name }: NonNullable<Packet['thread']>,
     trackName = '',
     job?: number,
-  ): number {
+  ): ActorRow {
     const { cast } = this.draft;
     const thread = cast.thread(cast.process(String(pid)), String(tid), job);
     cast.nameActor(thread, name || trackName);

@@ -19,7 +19,7 @@ export async function firstInspector(target: Target, listeners: readonly Listene
   return undefined;
 }
 
-/** Made before the signal. The inspector comes on a new loop, which rules out running workers. */
+/** Made before the signal is sent. The inspector gets a new event loop, so older loops are ignored. */
 export class InspectorSearch {
   /** The descriptor that the injector saw a new thread bind to the inspector's port. */
   boundDescriptor: number | undefined;
@@ -51,7 +51,7 @@ export class InspectorSearch {
       this.asked.add(listener.inode);
       const inspector = await firstInspector(target, [listener]);
       if (!inspector) continue;
-      // The injector's word may have come only now.
+      // The injector may have named the descriptor while this was being asked.
       return { inspector, formerPort: port === 0 || isExpected(listener) ? port : listener.port };
     }
     return undefined;

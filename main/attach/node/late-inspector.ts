@@ -9,9 +9,9 @@ import type { InspectorSearch } from './inspector-search';
 async function closeOnceOpen(entry: Entry, search: InspectorSearch): Promise<void> {
   const { machine, target } = entry;
   const opened = await waitFor({ target, signal: undefined }, async () => {
-    // This attach frees the claim once its session folder is gone, so no agent can start here.
+    // Without a claim, our session folder is gone too, so entering can only close the inspector.
     if (!(await isClaimed(target))) return search.look(true);
-    // A later attach may need the inspector. Once it is in, the signal has had its effect.
+    // Another attach has the claim and may need the inspector, so wait until its agent is in.
     if (!readTarget(machine, target.pid)?.recorder) return undefined;
     return (await search.look(true)) ?? null;
   });

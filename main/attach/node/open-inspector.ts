@@ -57,7 +57,7 @@ async function openBySignal(
   const { port } = search;
   const untried = earlier.filter((listener) => listener.port !== port);
   const injector = await makeWay(entry, search);
-  // Then nothing tells the inspector from a new worker's server, short of asking.
+  // Without the injector or a known port, only asking tells the inspector from a worker's server.
   const isUnmarked = !injector && port === 0;
   let signalledAt = 0;
   let signalsLeft = injector ? 0 : MORE_SIGNALS;

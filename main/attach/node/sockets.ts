@@ -70,7 +70,7 @@ export function isSideLoop(target: Target, descriptor: number): boolean {
   return sideLoops(target).some((loop) => loop.descriptor === descriptor);
 }
 
-/** Tells today's loops from later ones: a descriptor is used again, but each has a pipe of its own. */
+/** Identifies the present side loops by their pipes and sockets, since their descriptors may be reused. */
 export function sideChannels(target: Target): Set<string> {
   return new Set(sideLoops(target).flatMap(({ channels }) => [...channels.keys()]));
 }

@@ -2,7 +2,12 @@
 const cluster = require('node:cluster');
 
 if (cluster.isPrimary) {
-  const start = () => new Promise((done) => cluster.fork().once('online', function () { done(this); }));
+  const start = () =>
+    new Promise((done) =>
+      cluster.fork().once('online', function () {
+        done(this);
+      }),
+    );
   Promise.all([start(), start()]).then((workers) => {
     console.log(`workers ${workers.map((worker) => worker.process.pid).join(' ')}\nready`);
     process.stdin.once('data', async () => {

@@ -1,11 +1,15 @@
-// Two tasks take turns as fast as they can, beside a heartbeat.
-const stop = performance.now() + 1500;
+// At a line of input, two tasks take turns as fast as they can, beside a heartbeat.
+import { once } from 'node:events';
+
 const timer = setInterval(function heartbeat() {}, 50);
 
 async function storm() {
-  while (performance.now() < stop) await new Promise(setImmediate);
+  for (let round = 0; round < 2000; round++) await new Promise(setImmediate);
 }
 
+console.log('ready');
+await once(process.stdin, 'data');
 await Promise.all([storm(), storm()]);
+console.log('stormed');
+await once(process.stdin, 'end');
 clearInterval(timer);
-console.log('done');

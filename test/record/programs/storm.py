@@ -1,23 +1,30 @@
-"""Three threads pass a lock around as fast as they can, beside a heartbeat."""
+"""At a line of input, three threads pass a lock around as fast as they can, beside a heartbeat."""
+import sys
 import threading
 import time
 
 lock = threading.Lock()
-stop = time.monotonic() + 1.5
 
 
 def storm():
-    while time.monotonic() < stop:
+    for _ in range(500):
         with lock:
             pass
         time.sleep(0)
 
 
+def heartbeat():
+    while True:
+        time.sleep(0.05)
+
+
+threading.Thread(target=heartbeat, daemon=True).start()
+print("ready", flush=True)
+sys.stdin.readline()
 threads = [threading.Thread(target=storm) for _ in range(3)]
 for thread in threads:
     thread.start()
-while time.monotonic() < stop:
-    time.sleep(0.05)
 for thread in threads:
     thread.join()
-print("done")
+print("stormed", flush=True)
+sys.stdin.read()
