@@ -11,7 +11,13 @@ import type { Arrow, Lane } from './lane';
 /** Messages, wake-ups whose waker is known, and the GIL going to a thread that waited for it. */
 export function* arrowsOf(model: Model, laneOf: readonly Lane[]): Iterable<Arrow> {
   const { flows, waits, holds, index } = model;
-  const arrow = (name: string, from: ActorRow, start: Milliseconds, to: ActorRow, end: Milliseconds): Arrow[] =>
+  const arrow = (
+    name: string,
+    from: ActorRow,
+    start: Milliseconds,
+    to: ActorRow,
+    end: Milliseconds,
+  ): Arrow[] =>
     from === NONE || to === NONE ? [] : [{ name, from: laneOf[from], start, to: laneOf[to], end }];
   for (let row = 0; row < flows.length; row++) {
     yield* arrow(

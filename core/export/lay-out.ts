@@ -84,7 +84,10 @@ export function layOut(model: Model, allSeries: readonly Series[]): Layout {
   const { actors, resources, index } = model;
   const lanes: Lane[] = [];
   const laneOf: Lane[] = [];
-  const add = (members: readonly ActorRow[], place: Pick<Lane, 'tid' | 'asyncUnder'> = {}): void => {
+  const add = (
+    members: readonly ActorRow[],
+    place: Pick<Lane, 'tid' | 'asyncUnder'> = {},
+  ): void => {
     const own = actorLanes(model, members, place);
     for (const actor of members) laneOf[actor] = own[0];
     lanes.push(...own);

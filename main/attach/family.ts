@@ -97,7 +97,9 @@ export class Family {
       if (!target.runtime || this.isRecorded(target)) continue;
       while (this.underWay.size >= AT_ONCE) await Promise.race(this.underWay);
       if (this.over.signal.aborted || this.options.signal?.aborted) break;
-      const entry = this.enterPatiently(target, member).catch((error: unknown) => this.tell(target, error));
+      const entry = this.enterPatiently(target, member).catch((error: unknown) =>
+        this.tell(target, error),
+      );
       // One that is stuck in a native call must not keep the others waiting.
       const turn = Promise.race([entry, sleep(USUAL_MS, undefined, { ref: false })]).then(() =>
         this.underWay.delete(turn),

@@ -116,7 +116,7 @@ describe.skipIf(lacksPtrace)('weft dump', () => {
     expect(stdout).toMatch(/audit \[\d+]: waiting for accounts, held by deposit/);
   });
 
-  for (const major of ['20', '22', '24']) {
+  for (const major of ['20', '22', '24', '26']) {
     const node = findNodeVersion(major);
     test.skipIf(lacks(`Node ${major}`, node)).each([
       ['interpreted', [], ['child'], 'io', 'the child process cat in child_process.execSync'],

@@ -26,7 +26,13 @@ export class LoopSteps {
   constructor(private readonly builder: ModelBuilder) {}
 
   /** In any order. Each lies within its task's lifetime, and a task's are all on one thread. */
-  add(thread: ActorRow, task: ActorRow, start: Milliseconds, end: Milliseconds, open: number): void {
+  add(
+    thread: ActorRow,
+    task: ActorRow,
+    start: Milliseconds,
+    end: Milliseconds,
+    open: number,
+  ): void {
     const { steps } = this;
     const row = steps.add();
     steps.thread[row] = thread;

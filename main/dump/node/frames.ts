@@ -14,12 +14,10 @@ import { type Frame, MOST_FRAMES } from '../frame';
 import { Functions } from './functions';
 import { V8Heap } from './heap';
 import { notedByIsolate } from './isolate';
-import { type Position, Positions } from './positions';
+import { type Position, Positions, stepReaderOf } from './positions';
 import type { StackCopy } from './stack-copy';
 
 const BYTECODE_SIZES = '_ZN2v88internal11interpreter9Bytecodes14kBytecodeSizesE';
-/** The tables of positions are private to V8. Past this Node, frames have no line rather than a wrong one. */
-const LAST_KNOWN_NODE = 24;
 /** A built-in written in C++ has its function among the first words above its frame. */
 const BUILTIN_WORDS = 5;
 
@@ -33,8 +31,7 @@ export interface JavaScriptStack {
 export class NodeFrames {
   private readonly heap: V8Heap;
   private readonly functions: Functions;
-  private readonly knowsLines: boolean;
-  private readonly positions: Positions;
+  private readonly positions: Positions | undefined;
 
   constructor(
     private readonly target: Target,
@@ -42,8 +39,8 @@ export class NodeFrames {
   ) {
     this.heap = new V8Heap(target, memory);
     this.functions = new Functions(this.heap);
-    this.positions = new Positions(this.heap, () => this.readBytecodeSizes());
-    this.knowsLines = parseInt(target.runtime?.version ?? '') <= LAST_KNOWN_NODE;
+    const stepOf = stepReaderOf(parseInt(target.runtime?.version ?? ''));
+    this.positions = stepOf && new Positions(this.heap, stepOf, () => this.readBytecodeSizes());
   }
 
   get isReadable(): boolean {
@@ -124,7 +121,7 @@ export class NodeFrames {
     shared: Address,
   ): Position[] {
     const { heap, positions } = this;
-    if (!this.knowsLines) return [{ shared, offset: NaN }];
+    if (!positions) return [{ shared, offset: NaN }];
     const bytecode = addressIn(bytes, fp - sp + heap.constant('off_fp_bytecode_array'));
     const placeAt = fp - sp + heap.constant('off_fp_bytecode_offset');
     if (placeAt < 0 || !heap.is(bytecode, 'BytecodeArray')) return positions.optimised(shared, pc);

@@ -32,14 +32,22 @@ function* varints(bytes: Uint8Array): Generator<number, undefined> {
 
 const unzigzag = (value: number): number => (value % 2 ? -(value + 1) / 2 : value / 2);
 
+/** Takes the step in the code from the first number of an entry, whose low bits are flags. */
+export type StepReader = (value: number) => number;
+
+/** The tables are private to V8, so a Node that is not known here gets no lines rather than wrong ones. */
+export function stepReaderOf(nodeMajor: number): StepReader | undefined {
+  if (nodeMajor <= 24) return (value) => value >>> 1;
+  return nodeMajor === 26 ? (value) => value >>> 2 : undefined;
+}
+
 /** The packed source position of the last entry at or before `codeOffset`; 0 if there is none. */
-function packedAt(table: Uint8Array, codeOffset: number): number {
+function packedAt(table: Uint8Array, codeOffset: number, stepOf: StepReader): number {
   const numbers = varints(table);
-  let [offset, packed] = [0, 0];
+  // Offsets count from -1, which stands for the entry into the function.
+  let [offset, packed] = [-1, 0];
   for (let next = numbers.next(); !next.done; next = numbers.next()) {
-    // The sign of the step says whether the entry is a statement.
-    const step = unzigzag(next.value);
-    offset += step < 0 ? -step - 1 : step;
+    offset += stepOf(next.value);
     if (offset > codeOffset) break;
     packed += unzigzag(numbers.next().value ?? 0);
   }
@@ -58,6 +66,7 @@ export class Positions {
   /** `readBytecodeSizes` gives V8's table of them: three rows, one for each width of operands. */
   constructor(
     private readonly heap: V8Heap,
+    private readonly stepOf: StepReader,
     private readonly readBytecodeSizes: () => Uint8Array,
   ) {}
 
@@ -95,7 +104,7 @@ export class Positions {
     const calls = heap.bytes(part('InliningPositions'));
     const positions: Position[] = [];
     // A return address is just past its call.
-    let { offset, inlining } = unpack(packedAt(code.table, pc - code.start - 1));
+    let { offset, inlining } = unpack(packedAt(code.table, pc - code.start - 1, this.stepOf));
     while (inlining >= 0) {
       const entry = inlining * INLINING_ENTRY_BYTES;
       if (entry + INLINING_ENTRY_BYTES > calls.length || positions.length > DEEPEST_INLINING) {
@@ -113,7 +122,7 @@ export class Positions {
     const { heap } = this;
     // The table follows the wrapper. Before there was one, it was the array's fourth field.
     const place = heap.offset('BytecodeArray__wrapper') + WORD_BYTES || 4 * WORD_BYTES;
-    return unpack(packedAt(heap.bytes(heap.field(bytecode, place)), offset)).offset;
+    return unpack(packedAt(heap.bytes(heap.field(bytecode, place)), offset, this.stepOf)).offset;
   }
 
   /** Looks back from `pc` for the header of the machine code that it is in. */

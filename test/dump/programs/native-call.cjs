@@ -8,7 +8,10 @@ const cell = new Int32Array(new SharedArrayBuffer(4));
 
 function hash(isLast) {
   const rounds = isLast ? 2 ** 31 - 1 : 1;
-  return pbkdf2Sync('a', 'b', rounds, 8, 'sha256'); // hash
+  // prettier-ignore
+  return pbkdf2Sync( // hash
+    'a', 'b', rounds, 8, String('sha256'),
+  );
 }
 
 function child() {
@@ -35,5 +38,9 @@ function handler(isLast) {
 setTimeout(function timer() {
   for (let round = 0; round < warmRounds; round++) handler(false);
   writeSync(1, READY);
-  handler(true); // timer
+  // The line of a call is not that of its last argument.
+  // prettier-ignore
+  handler( // timer
+    Boolean(READY.length),
+  );
 });
