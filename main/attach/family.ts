@@ -101,7 +101,7 @@ export class Family {
         this.tell(target, error),
       );
       // One that is stuck in a native call must not keep the others waiting.
-      const turn = Promise.race([entry, sleep(USUAL_MS, undefined, { ref: false })]).then(() =>
+      const turn: Promise<unknown> = Promise.race([entry, sleep(USUAL_MS, undefined, { ref: false })]).then(() =>
         this.underWay.delete(turn),
       );
       this.underWay.add(turn);
