@@ -101,9 +101,10 @@ export class Family {
         this.tell(target, error),
       );
       // One that is stuck in a native call must not keep the others waiting.
-      const turn: Promise<unknown> = Promise.race([entry, sleep(USUAL_MS, undefined, { ref: false })]).then(() =>
-        this.underWay.delete(turn),
-      );
+      const turn: Promise<unknown> = Promise.race([
+        entry,
+        sleep(USUAL_MS, undefined, { ref: false }),
+      ]).then(() => this.underWay.delete(turn));
       this.underWay.add(turn);
       entries.push(entry);
     }
