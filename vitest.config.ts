@@ -9,8 +9,6 @@ export default defineConfig({
     // Generous, because tests start real processes and browsers on small, noisy machines.
     testTimeout: 90_000,
     hookTimeout: 90_000,
-    // A real program can lose a race to the machine's scheduler. Seeded tests fail alike each time.
-    retry: 2,
     projects: [
       {
         extends: true,

@@ -3,6 +3,7 @@ import { group } from 'd3-array';
 import { Outcome, ResourceKind, WaitReason } from '../format/vocabulary';
 import type { Milliseconds, Model } from '../model/model';
 import { RESOURCE_KIND_NAMES, resourceName, siteOf } from '../model/names';
+import type { ActorRow, ResourceRow, StackRow, WaitRow } from '../model/rows';
 import { WaitKind } from '../model/schema';
 import { NONE } from '../model/table';
 import type { BlameSums } from './causes/blame-sums';
@@ -14,10 +15,10 @@ import { queuedSpans } from './ready-spans';
 
 /** A stretch in which an actor could not have a resource. `wait` is a row, or `NONE` for a job. */
 export interface Contention {
-  readonly actor: number;
-  readonly resource: number;
-  readonly wait: number;
-  readonly stack: number;
+  readonly actor: ActorRow;
+  readonly resource: ResourceRow;
+  readonly wait: WaitRow;
+  readonly stack: StackRow;
   readonly start: Milliseconds;
   readonly end: Milliseconds;
 }
@@ -27,13 +28,13 @@ export interface LockGroup {
   readonly name: string;
   readonly kind: string;
   readonly site?: string;
-  readonly resources: readonly number[];
+  readonly resources: readonly ResourceRow[];
   /** In time order. */
   readonly contentions: readonly Contention[];
 }
 
 /** A wait for a lock, a semaphore or a pool, which idle waiting for a signal or for work is not. */
-export function isLockWait(model: Model, wait: number): boolean {
+export function isLockWait(model: Model, wait: WaitRow): boolean {
   const { kind, reason, resource } = model.waits;
   if (kind[wait] !== WaitKind.Resource || reason[wait] === WaitReason.Work) return false;
   if (isHeld(model, resource[wait])) return true;
@@ -42,7 +43,7 @@ export function isLockWait(model: Model, wait: number): boolean {
   return woken && isKind(model, resource[wait], ResourceKind.Atomics);
 }
 
-function contentionsOf(model: Model, resource: number): Contention[] {
+function contentionsOf(model: Model, resource: ResourceRow): Contention[] {
   const { waits, spans, actors, index } = model;
   const found: Contention[] = [];
   for (const wait of index.waitsByResource.of(resource)) {
@@ -66,13 +67,13 @@ export const lockGroups = perModel((model): LockGroup[] => {
       resources.kind[resource] > ResourceKind.Loop &&
       index.holdsByResource.count(resource) + index.waitsByResource.count(resource) > 0,
   );
-  const describe = (resource: number): Pick<LockGroup, 'name' | 'kind' | 'site'> => ({
+  const describe = (resource: ResourceRow): Pick<LockGroup, 'name' | 'kind' | 'site'> => ({
     name: resourceName(model, resource),
     kind: RESOURCE_KIND_NAMES[resources.kind[resource] as ResourceKind],
     site: siteOf(model, resources.stack[resource]),
   });
   const labels = new Map<string, string>();
-  const labelOf = (resource: number): string => {
+  const labelOf = (resource: ResourceRow): string => {
     const rows = `${resources.name[resource]} ${resources.kind[resource]} ${resources.stack[resource]}`;
     const label = labels.get(rows) ?? JSON.stringify(describe(resource));
     labels.set(rows, label);

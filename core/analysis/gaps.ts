@@ -1,5 +1,6 @@
 import type { Milliseconds, Model } from '../model/model';
 import { firstAfter, RowIndex } from '../model/row-index';
+import type { ProcessRow } from '../model/rows';
 import { perModel } from './per-model';
 
 /** The gaps of each process, and for each gap the latest end so far: gaps of two streams overlap. */
@@ -16,7 +17,7 @@ const indexGaps = perModel(({ gaps, processes }) => {
 /** Whether events of a process were dropped at some moment between two times. */
 export function crossesGap(
   model: Model,
-  process: number,
+  process: ProcessRow,
   from: Milliseconds,
   to: Milliseconds,
 ): boolean {

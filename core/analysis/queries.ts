@@ -3,7 +3,16 @@ import { group } from 'd3-array';
 import { ActorFlag, ActorKind, type NoticeKind, Outcome, ResourceKind } from '../format/vocabulary';
 import type { Milliseconds, Model } from '../model/model';
 import { firstAfter, rowAt } from '../model/row-index';
-import type { NoticeRow } from '../model/rows';
+import type {
+  ActorRow,
+  FrameRow,
+  HoldRow,
+  NoticeRow,
+  ProcessRow,
+  ResourceRow,
+  StackRow,
+  WaitRow,
+} from '../model/rows';
 import { HoldFlag, WaitKind } from '../model/schema';
 import type { Stretch } from '../model/stretches';
 import { NONE } from '../model/table';
@@ -13,24 +22,24 @@ export { isUserStack } from '../model/call-names';
 export { rowAt } from '../model/row-index';
 export { lengthOf, overlap, type Stretch } from '../model/stretches';
 
-export function isMainThread(model: Model, actor: number): boolean {
+export function isMainThread(model: Model, actor: ActorRow): boolean {
   return (model.actors.flags[actor] & ActorFlag.Main) !== 0;
 }
 
-export function isThread(model: Model, actor: number): boolean {
+export function isThread(model: Model, actor: ActorRow): boolean {
   return model.actors.kind[actor] === ActorKind.Thread;
 }
 
-export function isInternal(model: Model, actor: number): boolean {
+export function isInternal(model: Model, actor: ActorRow): boolean {
   return (model.actors.flags[actor] & ActorFlag.Internal) !== 0;
 }
 
-export function isKind(model: Model, resource: number, kind: ResourceKind): boolean {
+export function isKind(model: Model, resource: ResourceRow, kind: ResourceKind): boolean {
   return resource !== NONE && model.resources.kind[resource] === kind;
 }
 
 /** Whether a resource is a lock that one at a time may hold. */
-export function isMutex(model: Model, resource: number): boolean {
+export function isMutex(model: Model, resource: ResourceRow): boolean {
   if (resource === NONE) return false;
   switch (model.resources.kind[resource]) {
     case ResourceKind.Lock:
@@ -46,7 +55,7 @@ export function isMutex(model: Model, resource: number): boolean {
 }
 
 /** Whether those who wait for a resource wait for its holders, rather than for a signal. */
-export function isHeld(model: Model, resource: number): boolean {
+export function isHeld(model: Model, resource: ResourceRow): boolean {
   return (
     isMutex(model, resource) ||
     isKind(model, resource, ResourceKind.Semaphore) ||
@@ -55,31 +64,31 @@ export function isHeld(model: Model, resource: number): boolean {
 }
 
 /** Whether the trace shows who held a resource that others waited for. */
-export function hasHolders(model: Model, resource: number): boolean {
+export function hasHolders(model: Model, resource: ResourceRow): boolean {
   return isHeld(model, resource) && model.index.holdsByResource.count(resource) > 0;
 }
 
 /** Whether any of the `Feature` bits was observed in a process. */
-export function observes(model: Model, process: number, features: number): boolean {
+export function observes(model: Model, process: ProcessRow, features: number): boolean {
   return process !== NONE && (model.processes[process].features & features) !== 0;
 }
 
 /** A number from 0 that is equal for actors of equal names. */
-export function nameKey(model: Model, actor: number): number {
+export function nameKey(model: Model, actor: ActorRow): number {
   if (actor === NONE) return 0;
   const { name, tid } = model.actors;
   return 2 + (name[actor] === NONE ? tid[actor] : name[actor]);
 }
 
 /** The frame of the user's own code in a stack, or `NONE`. */
-export function siteFrame(model: Model, stack: number): number {
+export function siteFrame(model: Model, stack: StackRow): FrameRow {
   return stack === NONE ? NONE : model.stacks.site[stack];
 }
 
 /** The spans of an actor that touch a stretch. */
 export function spansDuring(
   { spans, index }: Model,
-  actor: number,
+  actor: ActorRow,
   { start, end }: Stretch,
 ): Uint32Array {
   const rows = index.spansByActor.of(actor);
@@ -87,7 +96,7 @@ export function spansDuring(
 }
 
 /** The step that a thread is in at `time`, as a row of the holds; or `NONE`. */
-export function stepOfThread(model: Model, thread: number, time: Milliseconds): number {
+export function stepOfThread(model: Model, thread: ActorRow, time: Milliseconds): HoldRow {
   return rowAt(model.index.stepsByThread.of(thread), model.holds, time);
 }
 
@@ -102,7 +111,7 @@ const migrants = perModel(({ holds, actors }) => {
 });
 
 /** The thread on which a task runs at `time`, or last ran before it. */
-export function threadOf(model: Model, actor: number, time: Milliseconds): number {
+export function threadOf(model: Model, actor: ActorRow, time: Milliseconds): ActorRow {
   const { actors, holds, index } = model;
   if (isThread(model, actor)) return actor;
   if (!migrants(model).has(actor)) return actors.thread[actor];
@@ -114,11 +123,11 @@ export function threadOf(model: Model, actor: number, time: Milliseconds): numbe
 }
 
 /** Whether a wait is a sleep, or ran into its time-out. */
-export function endsByTimer({ waits }: Model, wait: number): boolean {
+export function endsByTimer({ waits }: Model, wait: WaitRow): boolean {
   return waits.kind[wait] === WaitKind.Sleep || waits.outcome[wait] === Outcome.TimedOut;
 }
 
-export function resourcesOfKind({ resources }: Model, kind: ResourceKind): number[] {
+export function resourcesOfKind({ resources }: Model, kind: ResourceKind): ResourceRow[] {
   const rows = [];
   for (let row = 0; row < resources.length; row++) if (resources.kind[row] === kind) rows.push(row);
   return rows;

@@ -1,6 +1,7 @@
 /** The few ready spans that findings look at. One pass finds them for less than an index costs. */
 import { ResourceKind } from '../format/vocabulary';
 import type { Model } from '../model/model';
+import type { ResourceRow, SpanRow } from '../model/rows';
 import { State } from '../model/schema';
 import { NONE } from '../model/table';
 import { perModel } from './per-model';
@@ -22,12 +23,12 @@ const byResource = perModel((model) => {
 });
 
 /** The noticeable waits of the program's own threads and tasks for a loop or a GIL, in time order. */
-export function longReadySpans(model: Model, resource: number): readonly number[] {
+export function longReadySpans(model: Model, resource: ResourceRow): readonly SpanRow[] {
   return byResource(model).get(resource) ?? [];
 }
 
 /** The time that jobs spent ready for a pool, where no waiting call describes it. */
-export function queuedSpans(model: Model, resource: number): readonly number[] {
+export function queuedSpans(model: Model, resource: ResourceRow): readonly SpanRow[] {
   if (model.resources.kind[resource] !== ResourceKind.Pool) return [];
   return longReadySpans(model, resource).filter((span) => model.spans.wait[span] === NONE);
 }

@@ -80,6 +80,8 @@ export const POOL = {
   longWaitMs: 100,
   /** A semaphore is there to make some wait, so unless a request waits it takes more. */
   longSemaphoreWaitMs: 500,
+  /** One holder with this many from one line does not need them all, but has forgotten some. */
+  hoarded: 3,
   /** Work that holds a pool this many times longer than a waiter will is work of another kind. */
   slowerKind: 5,
   /** A queue of quick work of one kind that is gone within this time was a burst, as at a cold start. */
@@ -95,6 +97,8 @@ export const HANG = {
   pollingTimeOuts: 3,
   /** A wait this many times longer than any that its line saw through is not like them. */
   unusual: 3,
+  /** A program that is told to stop cancels or breaks its waits, and is gone within this time. */
+  shutdownMs: 500,
 } as const;
 
 export const SLOW_REQUEST = {
@@ -110,6 +114,9 @@ export const SLOW_REQUEST = {
   /** A request that sleeps this often paces a stream. */
   pacingSleeps: 5,
 } as const;
+
+/** One call that takes this long, and as long as this many rounds, is no part of a poller's plan. */
+export const STALLED_ROUND = { ms: 1000, times: 5 } as const;
 
 export const SERIAL_AWAITS = {
   /** Two calls in a row are most code, and a quick call gains nothing from company. */

@@ -3,6 +3,7 @@ import { group, sum } from 'd3-array';
 import { ResourceKind } from '../format/vocabulary';
 import type { Milliseconds, Model } from '../model/model';
 import { actorName, baseName, resourceName, siteOf, textOf } from '../model/names';
+import type { ActorRow, StackRow } from '../model/rows';
 import { NONE } from '../model/table';
 import { formatCount, formatDuration } from '../text/units';
 import { type Blame, Cause, isOthers } from './causes/cause';
@@ -11,7 +12,7 @@ import { hasHolders } from './queries';
 import { whoIs } from './requests/owners';
 
 /** Such as ` at app.py:12`, or nothing where the line is not known. */
-export function at(model: Model, stack: number): string {
+export function at(model: Model, stack: StackRow): string {
   return atSite(siteOf(model, stack));
 }
 
@@ -20,7 +21,7 @@ export function atSite(site: string | undefined): string {
 }
 
 /** The function of the user's that a stack is in; empty where it has no name. */
-export function functionName(model: Model, stack: number): string {
+export function functionName(model: Model, stack: StackRow): string {
   const name = stack === NONE ? '' : textOf(model, model.frames.name[model.stacks.site[stack]]);
   return name.replace(/(^|\.<locals>\.)[<(]\w+[>)]$/, '');
 }
@@ -69,7 +70,7 @@ export function culpritName(model: Model, { cause, actor, start, end }: Blame): 
 }
 
 /** The name of `actor` in a sentence about `subject`, who may have the same name. */
-export function otherName(model: Model, actor: number, subject: number): string {
+export function otherName(model: Model, actor: ActorRow, subject: ActorRow): string {
   const name = actorName(model, actor);
   return subject !== NONE && subject !== actor && actorName(model, subject) === name
     ? `another ${name}`

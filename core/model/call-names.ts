@@ -1,11 +1,21 @@
 /** Which call the user's line made, read from a stack. */
 import type { Model } from './model';
 import { textOf } from './names';
-import type { FrameRow, StackRow } from './rows';
+import type { ActorRow, FrameRow, StackRow, StringRow } from './rows';
 import { NONE } from './table';
 
 export function isUserStack(model: Model, stack: StackRow): boolean {
   return stack !== NONE && model.frames.isUser[model.stacks.site[stack]] === 1;
+}
+
+const userFunctions = new WeakMap<Model, ReadonlySet<StringRow>>();
+
+/** Whether an actor goes by one of the user's functions, rather than by a library's. */
+export function hasUsersName(model: Model, actor: ActorRow): boolean {
+  const { name, isUser } = model.frames;
+  let names = userFunctions.get(model);
+  if (!names) userFunctions.set(model, (names = new Set(name.filter((_, frame) => isUser[frame]))));
+  return names.has(model.actors.name[actor]);
 }
 
 /** Python's own machinery, or a library's private class, between the user's line and the call. */

@@ -1,5 +1,6 @@
 import type { Model, Process, Tables, TraceInfo } from './model';
 import { indexTables } from './model-index';
+import type { FrameRow, StackRow } from './rows';
 import { SCHEMAS } from './schema';
 import { type GrowingTable, growingTable, NONE } from './table';
 import { isUserFrame, startsPackage } from './user-code';
@@ -47,7 +48,7 @@ export class ModelBuilder {
     return row;
   }
 
-  stack(frame: number, caller: number): number {
+  stack(frame: FrameRow, caller: StackRow): number {
     const key = `${frame} ${caller}`;
     let row = this.stackRows.get(key);
     if (row === undefined) {
@@ -87,7 +88,7 @@ export class ModelBuilder {
     };
   }
 
-  private isUsersCall(caller: number, callee: number): boolean {
+  private isUsersCall(caller: FrameRow, callee: FrameRow): boolean {
     const { name, file, isUser } = this.tables.frames;
     const text = (row: number): string => this.strings[row] ?? '';
     return (

@@ -1,6 +1,7 @@
 /** What things are called, in the report and on screen alike. */
 import { ActorKind, ResourceKind } from '../format/vocabulary';
 import type { Model } from './model';
+import type { ActorRow, FrameRow, ResourceRow, StackRow, StringRow } from './rows';
 import { State } from './schema';
 import { NONE } from './table';
 
@@ -29,7 +30,7 @@ export const RESOURCE_KIND_NAMES: Readonly<Record<ResourceKind, string>> = {
 };
 
 /** The string in a text column; empty for `NONE`. */
-export function textOf(model: Model, row: number): string {
+export function textOf(model: Model, row: StringRow): string {
   return row === NONE ? '' : model.strings[row];
 }
 
@@ -38,7 +39,7 @@ export function baseName(path: string): string {
 }
 
 /** A frame's `file:line`. */
-export function frameSite(model: Model, frame: number): string | undefined {
+export function frameSite(model: Model, frame: FrameRow): string | undefined {
   const file = textOf(model, model.frames.file[frame]);
   const line = model.frames.line[frame];
   if (!file) return undefined;
@@ -46,12 +47,12 @@ export function frameSite(model: Model, frame: number): string | undefined {
 }
 
 /** The `file:line` of the user's own code in a stack. */
-export function siteOf(model: Model, stack: number): string | undefined {
+export function siteOf(model: Model, stack: StackRow): string | undefined {
   return stack === NONE ? undefined : frameSite(model, model.stacks.site[stack]);
 }
 
 /** The frames of a stack, innermost first. */
-export function framesOf(model: Model, stack: number): number[] {
+export function framesOf(model: Model, stack: StackRow): FrameRow[] {
   const frames = [];
   for (let at = stack; at !== NONE; at = model.stacks.caller[at]) {
     frames.push(model.stacks.frame[at]);
@@ -59,7 +60,7 @@ export function framesOf(model: Model, stack: number): number[] {
   return frames;
 }
 
-export function actorName(model: Model, actor: number): string {
+export function actorName(model: Model, actor: ActorRow): string {
   const { name, kind, tid } = model.actors;
   const given = textOf(model, name[actor]);
   if (given) return given;
@@ -68,7 +69,7 @@ export function actorName(model: Model, actor: number): string {
 }
 
 /** A resource's own name, or else its kind and the line that made it. */
-export function resourceName(model: Model, resource: number): string {
+export function resourceName(model: Model, resource: ResourceRow): string {
   const { name, kind, stack } = model.resources;
   const given = textOf(model, name[resource]);
   if (given) return given;

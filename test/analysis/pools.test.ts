@@ -120,7 +120,7 @@ describe('a pool whose calls starve', () => {
       [2100, 'Alive'],
     );
     expect(findings).toMatchObject([{ kind: 'pool-leak', site: 'a.js:1', costMs: 2000 }]);
-    expect(findings[0].summary).toContain('because GET /a took 2 at a.js:1 and finished without');
+    expect(findings[0].summary).toContain('because GET /a took 2 at a.js:1 and went on without');
     expect(openWaits).toEqual([
       { name: 'GET /b', count: 1, site: 'a.js:1', what: 'connections to db:1', longestMs: 2000 },
     ]);

@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { checkBudgets } from '../../core/analysis/budgets/check';
 import type { FindingKind } from '../../core/analysis/findings/finding';
+import { DEPENDS_ON_SCHEDULER } from '../support/scheduler';
 import { cannotStage, stage, type Traffic } from './stage';
 
 type Fault = [program: string, kind: FindingKind, summary: RegExp, ...traffic: Traffic[]];
@@ -190,7 +191,8 @@ const HEALTHY: [program: string, notes: FindingKind[], ...traffic: Traffic[]][] 
 
 describe('what a program means to do is at most a note', () => {
   for (const [program, notes, ...traffic] of HEALTHY) {
-    test.skipIf(cannotStage(program))(program, async () => {
+    // A machine that stalls makes any program ill for a moment, but not three times running.
+    test.skipIf(cannotStage(program))(program, DEPENDS_ON_SCHEDULER, async () => {
       const { report } = await stage(program, ...traffic);
       expect(report.findings.map(({ summary }) => summary)).toEqual([]);
       expect(report.notes.map(({ kind }) => kind)).toEqual(expect.arrayContaining(notes));

@@ -1,5 +1,6 @@
 import { ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
+import type { HoldRow } from '../../model/rows';
 import type { Analysis } from '../analyse';
 import { findVictims } from '../findings/loop-victims';
 import { isMainThread, resourcesOfKind } from '../queries';
@@ -8,7 +9,7 @@ import { NOTICED_DELAY_MS } from '../thresholds';
 
 export interface Block {
   /** A row of the holds. */
-  readonly step: number;
+  readonly step: HoldRow;
   readonly ms: Milliseconds;
 }
 

@@ -1,5 +1,5 @@
 import type { Milliseconds, Model } from '../../model/model';
-import type { ActorRow, StackRow } from '../../model/rows';
+import type { ActorRow, ResourceRow, StackRow } from '../../model/rows';
 import { nameKey, siteFrame } from '../queries';
 import { type Blame, Cause, CAUSE_NAMES, isOthers } from './cause';
 
@@ -13,9 +13,9 @@ export interface BlameSink {
     ms: Milliseconds,
     start: Milliseconds,
     end: Milliseconds,
-    actor: number,
-    resource: number,
-    stack: number,
+    actor: ActorRow,
+    resource: ResourceRow,
+    stack: StackRow,
   ): void;
 }
 
@@ -40,9 +40,9 @@ export class BlameSums implements BlameSink {
     ms: Milliseconds,
     start: Milliseconds,
     end: Milliseconds,
-    actor: number,
-    resource: number,
-    stack: number,
+    actor: ActorRow,
+    resource: ResourceRow,
+    stack: StackRow,
   ): void {
     const key = this.keyOf(this.model, cause, actor, stack);
     const known = this.find(key);
@@ -79,7 +79,7 @@ export class BlameSums implements BlameSink {
 }
 
 /** Equal for blames that are added up: of one cause and, where others are to blame, of one name. */
-export function blameKey(model: Model, cause: Cause, actor: number): number {
+export function blameKey(model: Model, cause: Cause, actor: ActorRow): number {
   return isOthers(cause) ? nameKey(model, actor) * CAUSE_NAMES.length + cause : cause;
 }
 

@@ -2,6 +2,7 @@
 import { ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { firstAfter } from '../../model/row-index';
+import type { ActorRow, HoldRow, ResourceRow, SpanRow } from '../../model/rows';
 import { isMutex, rowAt } from '../queries';
 
 /** How far back to look for the holders of a resource whose capacity is not known. */
@@ -10,12 +11,12 @@ const FARTHEST_HOLD = 4096;
 /** Far less than any event lasts: to look just before a moment, go back by this. */
 export const INSTANT_MS = 1e-3;
 
-export function spanAt(model: Model, actor: number, time: Milliseconds): number {
+export function spanAt(model: Model, actor: ActorRow, time: Milliseconds): SpanRow {
   return rowAt(model.index.spansByActor.of(actor), model.spans, time);
 }
 
 /** The holds of a resource that are under way at `time`. */
-export function holdsAt(model: Model, resource: number, time: Milliseconds): number[] {
+export function holdsAt(model: Model, resource: ResourceRow, time: Milliseconds): HoldRow[] {
   const { holds } = model;
   const rows = model.index.holdsByResource.of(resource);
   const isExclusive =
@@ -33,7 +34,7 @@ export function holdsAt(model: Model, resource: number, time: Milliseconds): num
 /** The holds of a resource that one at a time may have, which overlap a stretch. */
 export function holdsDuring(
   model: Model,
-  resource: number,
+  resource: ResourceRow,
   from: Milliseconds,
   to: Milliseconds,
 ): Uint32Array {

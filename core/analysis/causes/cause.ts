@@ -1,4 +1,5 @@
 import type { Milliseconds } from '../../model/model';
+import type { ActorRow, ResourceRow, StackRow } from '../../model/rows';
 
 /** Why time passed. The order is that of a stacked bar, from its base. */
 export enum Cause {
@@ -22,10 +23,10 @@ export interface Blame {
   readonly cause: Cause;
   readonly ms: Milliseconds;
   /** The thread or task that was in the way; for `work` and `io`, the one that did it. */
-  readonly actor: number;
-  readonly resource: number;
+  readonly actor: ActorRow;
+  readonly resource: ResourceRow;
   /** Where the culprit took the lock, or the call that waited. */
-  readonly stack: number;
+  readonly stack: StackRow;
   /** The longest single stretch among `ms`: where to take the reader. */
   readonly start: Milliseconds;
   readonly end: Milliseconds;

@@ -1,5 +1,6 @@
 import type { Milliseconds, Model } from '../../model/model';
 import { firstAfter } from '../../model/row-index';
+import type { ActorRow, ResourceRow, StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import type { BlameSink } from './blame-sums';
 import { Cause } from './cause';
@@ -8,13 +9,13 @@ import { Cause } from './cause';
 export function blameAroundCollections(
   model: Model,
   sink: BlameSink,
-  thread: number,
+  thread: ActorRow,
   cause: Cause,
   from: Milliseconds,
   to: Milliseconds,
-  actor: number,
-  resource: number,
-  stack: number,
+  actor: ActorRow,
+  resource: ResourceRow,
+  stack: StackRow,
 ): void {
   const { collections } = model;
   let time = from;

@@ -1,5 +1,5 @@
 import type { Milliseconds, Model } from '../../model/model';
-import type { RequestRow, SpanRow } from '../../model/rows';
+import type { ActorRow, RequestRow, ResourceRow, SpanRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import type { Stretch } from '../queries';
 import { addBlame, type BlameSink, BlameSums, lineKey } from './blame-sums';
@@ -8,12 +8,12 @@ import { ALONG_THE_PATH, TimeSplitter } from './time-splitter';
 
 export interface PathSegment extends Stretch {
   /** On whose lane the path runs. */
-  readonly actor: number;
+  readonly actor: ActorRow;
   /** What most of the segment went to. A sleep counts as `timer`. */
   readonly cause: Cause;
   /** Who was in the way, and at which resource; either may be `NONE`. */
-  readonly culprit: number;
-  readonly resource: number;
+  readonly culprit: ActorRow;
+  readonly resource: ResourceRow;
   /** The span at which the path stops, whose story has the line and what was waited for. */
   readonly span: SpanRow;
 }
@@ -32,8 +32,8 @@ class PathSplitter extends TimeSplitter {
 
   protected override splitSpan(
     sink: BlameSink,
-    span: number,
-    owner: number,
+    span: SpanRow,
+    owner: ActorRow,
     start: Milliseconds,
     end: Milliseconds,
   ): void {
@@ -72,7 +72,7 @@ class PathSplitter extends TimeSplitter {
  */
 export function criticalPath(
   model: Model,
-  actor: number,
+  actor: ActorRow,
   { start, end }: Stretch = { start: model.actors.start[actor], end: model.actors.end[actor] },
 ): CriticalPath {
   const splitter = new PathSplitter(model, ALONG_THE_PATH);

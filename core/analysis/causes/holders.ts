@@ -2,6 +2,7 @@
 import { Feature, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { firstAfter } from '../../model/row-index';
+import type { HoldRow, ResourceRow } from '../../model/rows';
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { perModel } from '../per-model';
@@ -36,7 +37,7 @@ class Turns {
 
   constructor(
     private readonly model: Model,
-    private readonly resource: number,
+    private readonly resource: ResourceRow,
   ) {
     const { end } = model.holds;
     const rows = model.index.holdsByResource.of(resource);
@@ -86,7 +87,7 @@ class Turns {
     if (end > start) this.blameHold(sink, hold, start, end);
   }
 
-  private blameHold(sink: BlameSink, hold: number, from: Milliseconds, to: Milliseconds): void {
+  private blameHold(sink: BlameSink, hold: HoldRow, from: Milliseconds, to: Milliseconds): void {
     const { model, cause, resource } = this;
     const actor = model.holds.actor[hold];
     const stack = model.holds.stack[hold];
@@ -118,7 +119,7 @@ class Turns {
 function blameFreeLoop(
   model: Model,
   sink: BlameSink,
-  loop: number,
+  loop: ResourceRow,
   from: Milliseconds,
   to: Milliseconds,
 ): void {
@@ -150,7 +151,7 @@ const turnsByResource = perModel(() => new Map<number, Turns>());
 export function blameHolders(
   model: Model,
   sink: BlameSink,
-  resource: number,
+  resource: ResourceRow,
   from: Milliseconds,
   to: Milliseconds,
 ): void {
@@ -163,7 +164,7 @@ export function blameHolders(
 /** Who had `resource` between two times, by name, the longest first. */
 export function holdersOf(
   model: Model,
-  resource: number,
+  resource: ResourceRow,
   from: Milliseconds,
   to: Milliseconds,
 ): Blame[] {

@@ -4,18 +4,19 @@ import { callName } from '../../model/call-names';
 import type { Milliseconds, Model } from '../../model/model';
 import { textOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
+import type { ActorRow, SliceRow, StackRow, WaitRow } from '../../model/rows';
 import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { isUserStack, lengthOf, overlap, siteFrame, type Stretch, threadOf } from '../queries';
 
 export interface Code {
-  readonly stack: number;
+  readonly stack: StackRow;
   /** How much of the stretch it accounts for. */
   readonly ms: Milliseconds;
   /** What the line called, such as `readFileSync`; empty if the time went to the line itself. */
   readonly call: string;
   /** The longest wait in that call, or `NONE` if it did not wait. */
-  readonly wait: number;
+  readonly wait: WaitRow;
 }
 
 /** A line is said to be in a call only if that call has this much of the line's time. */
@@ -34,12 +35,12 @@ function topLine(model: Model, seen: readonly Code[]): Code | undefined {
   return { ...largest, ms, call: dominates ? largest.call : '' };
 }
 
-export function codeAt(model: Model, stack: number, ms: Milliseconds): Code {
+export function codeAt(model: Model, stack: StackRow, ms: Milliseconds): Code {
   return { stack, ms, call: callName(model, stack), wait: NONE };
 }
 
 /** Where the sampler most often found a thread. */
-export function sampledCode(model: Model, thread: number, stretch: Stretch): Code | undefined {
+export function sampledCode(model: Model, thread: ActorRow, stretch: Stretch): Code | undefined {
   const { time, weight, stack } = model.samples;
   const rows = model.index.samplesByThread.of(thread);
   const msByStack = new Map<number, Milliseconds>();
@@ -58,7 +59,7 @@ export function sampledCode(model: Model, thread: number, stretch: Stretch): Cod
 }
 
 /** The waiting call that took most of a thread's stretch. */
-function longestCall(model: Model, thread: number, stretch: Stretch): Code | undefined {
+function longestCall(model: Model, thread: ActorRow, stretch: Stretch): Code | undefined {
   const { waits } = model;
   const rows = model.index.waitsByActor.of(thread);
   const within = rows.subarray(
@@ -78,10 +79,10 @@ function longestCall(model: Model, thread: number, stretch: Stretch): Code | und
 }
 
 /** The innermost slice of the user's that fills most of a stretch: a tracer's answer to a sample. */
-function slicedCode(model: Model, actor: number, stretch: Stretch): Code | undefined {
+function slicedCode(model: Model, actor: ActorRow, stretch: Stretch): Code | undefined {
   const { start, end, stack, depth } = model.slices;
   const rows = model.index.slicesByActor.of(actor);
-  const msOf = (slice: number): Milliseconds => overlap(start[slice], end[slice], stretch);
+  const msOf = (slice: SliceRow): Milliseconds => overlap(start[slice], end[slice], stretch);
   const filling = rows
     .subarray(
       firstAfter(rows, start, stretch.start - lengthOf(stretch)),
@@ -93,7 +94,7 @@ function slicedCode(model: Model, actor: number, stretch: Stretch): Code | undef
 }
 
 /** The best account of what a thread, or a task in one of its steps, was doing in a stretch. */
-export function codeDuring(model: Model, actor: number, stretch: Stretch): Code | undefined {
+export function codeDuring(model: Model, actor: ActorRow, stretch: Stretch): Code | undefined {
   const thread = threadOf(model, actor, stretch.start);
   const call = longestCall(model, thread, stretch);
   const sampled = sampledCode(model, thread, stretch) ?? slicedCode(model, actor, stretch);
@@ -102,7 +103,7 @@ export function codeDuring(model: Model, actor: number, stretch: Stretch): Code 
 }
 
 /** The most CPU time that a thread can have had in a stretch, by the readings around it. */
-export function mostCpu(model: Model, thread: number, stretch: Stretch): Milliseconds {
+export function mostCpu(model: Model, thread: ActorRow, stretch: Stretch): Milliseconds {
   const { time, used } = model.cpu;
   const rows = model.index.cpuByThread.of(thread);
   const [before, after] = [

@@ -7,6 +7,7 @@ import { NONE } from '../../model/table';
 import { endsByTimer, hasHolders, spansDuring, threadOf } from '../queries';
 import { servingRequest } from '../requests/served-calls';
 import { Cursor } from '../search';
+import { chainAt } from '../waits/chain-at';
 import { classifySpan, stackOfSpan, WaitClass } from '../waits/story';
 import type { BlameSink } from './blame-sums';
 import { INSTANT_MS, spanAt } from './blockers';
@@ -247,7 +248,9 @@ export class TimeSplitter {
       if (rules.sleep !== undefined) sink.add(rules.sleep, to - from, from, to, owner, NONE, stack);
       return;
     }
-    const waker = wakerOf(model, span);
+    let waker = wakerOf(model, span);
+    if (waker === NONE && awaitsResult && rules.followSignals)
+      waker = chainAt(model, actor, (from + to) / 2).at(1)?.actor ?? NONE;
     const isGone = waker !== NONE && model.actors.outcome[waker] !== Outcome.Open;
     const done = isGone ? Math.min(to, Math.max(from, model.actors.end[waker])) : to;
     if (

@@ -4,6 +4,7 @@ import { Outcome } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
+import type { ActorRow, ResourceRow, SpanRow, StackRow } from '../../model/rows';
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { isThread, overlap, spansDuring, stepOfThread, type Stretch, threadOf } from '../queries';
@@ -11,23 +12,23 @@ import { type Lead, tellRunning, tellWaiting } from './wait-link';
 
 /** What one thread or task was doing while the link before it waited. */
 export interface WaitLink extends Stretch {
-  readonly actor: number;
+  readonly actor: ActorRow;
   readonly state: State;
   /** What it waited for, and the line that waited or ran; either may be `NONE`. */
-  readonly resource: number;
-  readonly stack: number;
+  readonly resource: ResourceRow;
+  readonly stack: StackRow;
   /** The link as a sentence. */
   readonly text: string;
 }
 
 const LONGEST_CHAIN = 32;
 
-function overlapOf({ spans }: Model, span: number, within: Stretch): Milliseconds {
+function overlapOf({ spans }: Model, span: SpanRow, within: Stretch): Milliseconds {
   return overlap(spans.start[span], spans.end[span], within);
 }
 
 /** The longest span of the state that an actor was in most; `NONE` if it did not exist then. */
-function mainSpan(model: Model, lead: Lead): number {
+function mainSpan(model: Model, lead: Lead): SpanRow {
   const { spans } = model;
   const within = spansDuring(model, lead.actor, lead);
   const msByState = new Float64Array(State.Io + 1);
@@ -40,11 +41,11 @@ function mainSpan(model: Model, lead: Lead): number {
 }
 
 /** The span that the question is about: the wait itself, or the wait that came before a step. */
-function askedSpan(model: Model, actor: number, time: Milliseconds | undefined): number {
+function askedSpan(model: Model, actor: ActorRow, time: Milliseconds | undefined): SpanRow {
   const { spans } = model;
   const rows = model.index.spansByActor.of(actor);
-  const length = (span: number): Milliseconds => spans.end[span] - spans.start[span];
-  const isRunning = (span: number): boolean => spans.state[span] === State.Running;
+  const length = (span: SpanRow): Milliseconds => spans.end[span] - spans.start[span];
+  const isRunning = (span: SpanRow): boolean => spans.state[span] === State.Running;
   if (time === undefined) {
     const costly = rows.filter(
       (span) => spans.state[span] === State.Ready || spans.state[span] === State.Blocked,
@@ -70,7 +71,7 @@ function askedSpan(model: Model, actor: number, time: Milliseconds | undefined):
  * The chain of holders and wakers behind a wait, down to the code that was running. Without a
  * `time` it explains the actor's longest wait. Each link lies within the one before it.
  */
-export function explainWait(model: Model, actor: number, time?: Milliseconds): WaitLink[] {
+export function explainWait(model: Model, actor: ActorRow, time?: Milliseconds): WaitLink[] {
   const { spans, holds } = model;
   const chain: WaitLink[] = [];
   let span = askedSpan(model, actor, time);

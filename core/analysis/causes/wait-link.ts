@@ -3,7 +3,7 @@ import { sum } from 'd3-array';
 import { Outcome } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, resourceName } from '../../model/names';
-import type { SpanRow } from '../../model/rows';
+import type { ActorRow, HoldRow, SpanRow, StackRow } from '../../model/rows';
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
@@ -21,12 +21,12 @@ import { codeDuring } from './running-code';
 import { awaitedMessage, homeLoop, joinsAtExit } from './wakers';
 
 export interface Lead extends Stretch {
-  readonly actor: number;
+  readonly actor: ActorRow;
 }
 
 export interface Told {
   readonly words: string;
-  readonly stack?: number;
+  readonly stack?: StackRow;
   readonly next?: Lead;
 }
 
@@ -39,7 +39,7 @@ const SOLE_SHARE = 0.9;
 function holdBehind(model: Model, blame: Blame, within: Stretch): Lead | undefined {
   const { start, end, actor } = model.holds;
   if (blame.actor === NONE) return undefined;
-  const isOwn = (hold: number): boolean => actor[hold] === blame.actor;
+  const isOwn = (hold: HoldRow): boolean => actor[hold] === blame.actor;
   const own = model.index.holdsByActor
     .of(blame.actor)
     .filter(
@@ -62,7 +62,7 @@ function holdBehind(model: Model, blame: Blame, within: Stretch): Lead | undefin
 }
 
 /** If the waker had only just started, the delay is its starter's: follow that one. */
-function origin(model: Model, waiter: number, lead: Lead): Lead {
+function origin(model: Model, waiter: ActorRow, lead: Lead): Lead {
   const { actors, flows } = model;
   const begun = actors.start[lead.actor];
   if (begun - lead.start <= lead.end - begun) return lead;

@@ -2,7 +2,7 @@ import { Feature, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { textOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
-import type { ActorRow } from '../../model/rows';
+import type { ActorRow, FlowRow, ResourceRow, SpanRow, WaitRow } from '../../model/rows';
 import { HoldFlag, State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { perModel } from '../per-model';
@@ -10,14 +10,14 @@ import { allThreads, isThread } from '../queries';
 import { Cause } from './cause';
 
 /** Who ended a span of waiting, or who was being waited for; `NONE` if the trace does not say. */
-export function wakerOf(model: Model, span: number): number {
+export function wakerOf(model: Model, span: SpanRow): ActorRow {
   const waker = namedWaker(model, span);
   // A trace may name a task as its own waker, but nobody waits for themselves.
   return waker === model.spans.actor[span] ? NONE : waker;
 }
 
 /** Whether a wait is that of Python's main thread for the others, once its script is done. */
-export function joinsAtExit(model: Model, wait: number): boolean {
+export function joinsAtExit(model: Model, wait: WaitRow): boolean {
   const { waits, frames, stacks } = model;
   return (
     wait !== NONE &&
@@ -27,7 +27,7 @@ export function joinsAtExit(model: Model, wait: number): boolean {
   );
 }
 
-function namedWaker(model: Model, span: number): number {
+function namedWaker(model: Model, span: SpanRow): ActorRow {
   const { spans, waits, holds } = model;
   const wait = spans.wait[span];
   if (wait !== NONE && waits.target[wait] !== NONE) return waits.target[wait];
@@ -50,7 +50,7 @@ const gilByProcess = perModel(({ resources, processes }) => {
 });
 
 /** The GIL of an actor's process, or `NONE`. */
-export function gilOf(model: Model, actor: number): number {
+export function gilOf(model: Model, actor: ActorRow): ResourceRow {
   return gilByProcess(model)[model.actors.process[actor]] ?? NONE;
 }
 
@@ -58,7 +58,7 @@ export function gilOf(model: Model, actor: number): number {
  * The message that an actor took in as it next ran after `time`, if it was sent after `time` and so
  * was waited for; or `NONE`.
  */
-export function awaitedMessage(model: Model, actor: number, time: Milliseconds): number {
+export function awaitedMessage(model: Model, actor: ActorRow, time: Milliseconds): FlowRow {
   const { flows, spans, index } = model;
   const received = index.flowsByReceiver.of(actor);
   const flow = received[firstAfter(received, flows.end, time)];
@@ -70,7 +70,7 @@ export function awaitedMessage(model: Model, actor: number, time: Milliseconds):
 }
 
 /** The loop or pool of a task's first step, or `NONE`. */
-export function homeLoop({ holds, index }: Model, actor: number): number {
+export function homeLoop({ holds, index }: Model, actor: ActorRow): ResourceRow {
   const step = index.holdsByActor
     .of(actor)
     .find((hold) => (holds.flags[hold] & HoldFlag.Step) !== 0);

@@ -4,6 +4,7 @@ import { ActorKind, Outcome } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { textOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
+import type { ActorRow, FrameRow, WaitRow } from '../../model/rows';
 import { WaitKind } from '../../model/schema';
 import { lengthOf, type Stretch } from '../queries';
 import { SERIAL_AWAITS } from '../thresholds';
@@ -23,13 +24,13 @@ const STREAM_OPERATION =
 
 /** A wait, with the user's frames from the function under study inwards. */
 interface Await {
-  readonly wait: number;
-  readonly path: readonly number[];
+  readonly wait: WaitRow;
+  readonly path: readonly FrameRow[];
 }
 
 /** One await on one line, with all the waits that happened inside it. */
 export interface Call extends Stretch {
-  readonly frame: number;
+  readonly frame: FrameRow;
   readonly awaits: readonly Await[];
   /** When the wait before it ended. */
   readonly since: Milliseconds;
@@ -41,7 +42,7 @@ export interface Row {
 }
 
 /** A first wait also has on its stack whoever started the function, which later waits lack. */
-function awaitsOf(model: Model, task: number): Await[] {
+function awaitsOf(model: Model, task: ActorRow): Await[] {
   const { name, file } = model.frames;
   const awaits: Await[] = [];
   for (const wait of model.index.waitsByActor.of(task).slice(-MOST_WAITS_STUDIED).reverse()) {
@@ -55,7 +56,7 @@ function awaitsOf(model: Model, task: number): Await[] {
   return awaits.reverse();
 }
 
-function startsOneTask(model: Model, wait: number, since: Milliseconds): boolean {
+function startsOneTask(model: Model, wait: WaitRow, since: Milliseconds): boolean {
   const { waits, actors } = model;
   const children = model.index.childrenByActor.of(waits.actor[wait]);
   const first = firstAfter(children, actors.start, since);
@@ -149,6 +150,6 @@ function rowsIn(model: Model, all: readonly Await[], from: Milliseconds): Row[] 
     });
 }
 
-export function findRows(model: Model, task: number): Row[] {
+export function findRows(model: Model, task: ActorRow): Row[] {
   return rowsIn(model, awaitsOf(model, task), -Infinity);
 }

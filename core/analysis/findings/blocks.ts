@@ -3,7 +3,7 @@ import { group } from 'd3-array';
 import { ActorKind, Feature, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName } from '../../model/names';
-import type { HoldRow } from '../../model/rows';
+import type { ActorRow, HoldRow, ResourceRow } from '../../model/rows';
 import { HoldFlag, State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { BlameSums } from '../causes/blame-sums';
@@ -31,9 +31,9 @@ import { findVictims, type Victim } from './loop-victims';
 
 export interface Block extends Stretch {
   /** A row of the holds. */
-  readonly step: number;
-  readonly actor: number;
-  readonly thread: number;
+  readonly step: HoldRow;
+  readonly actor: ActorRow;
+  readonly thread: ActorRow;
   readonly victim?: Victim;
   readonly code?: Code;
   /** What most of the step went to. */
@@ -42,7 +42,7 @@ export interface Block extends Stretch {
   readonly ownMs: Milliseconds;
 }
 
-function blocksOn(model: Model, loop: number): Block[] {
+function blocksOn(model: Model, loop: ResourceRow): Block[] {
   const { holds } = model;
   const steps = model.index.holdsByResource
     .of(loop)
@@ -97,14 +97,14 @@ export function isLongWithoutGc(model: Model, step: HoldRow): boolean {
 }
 
 /** Whether a task deals with what comes from outside, so that more may come while it runs. */
-function handlesInput({ actors, spans, index }: Model, actor: number): boolean {
+function handlesInput({ actors, spans, index }: Model, actor: ActorRow): boolean {
   // Something called for a callback, and may call again.
   if (actors.kind[actor] === ActorKind.Callback) return true;
   return index.spansByActor.of(actor).some((span) => spans.state[span] === State.Io);
 }
 
 /** Whether a task is the program's first, or one that the first is waiting for. */
-function isScript(model: Model, task: number, time: Milliseconds): boolean {
+function isScript(model: Model, task: ActorRow, time: Milliseconds): boolean {
   const { parent, kind } = model.actors;
   if (kind[task] === ActorKind.Callback) return false;
   for (

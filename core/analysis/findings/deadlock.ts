@@ -2,7 +2,7 @@ import { greatest, group, max, min, sum } from 'd3-array';
 import { Outcome, WaitReason } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName, resourceName } from '../../model/names';
-import type { ActorRow } from '../../model/rows';
+import type { ActorRow, ResourceRow, SpanRow, StackRow } from '../../model/rows';
 import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
@@ -25,7 +25,7 @@ interface Deadlock extends Stretch {
   readonly waits: Set<number>;
 }
 
-function stackOf(model: Model, { actor, span }: Link): number {
+function stackOf(model: Model, { actor, span }: Link): StackRow {
   const wait = model.spans.wait[span];
   return wait === NONE
     ? model.actors.stack[actor]
@@ -33,13 +33,13 @@ function stackOf(model: Model, { actor, span }: Link): number {
 }
 
 /** Two locks of one name are told apart by where they were made. */
-function lockName(model: Model, cycle: readonly Link[], resource: number): string {
+function lockName(model: Model, cycle: readonly Link[], resource: ResourceRow): string {
   const name = resourceName(model, resource);
   const namesakes = cycle
     .map(({ span }) => model.spans.resource[span] ?? NONE)
     .filter((other) => other !== NONE && other !== resource && resourceName(model, other) === name);
   if (namesakes.length === 0) return name;
-  const madeAt = (lock: number): string => at(model, model.resources.stack[lock]);
+  const madeAt = (lock: ResourceRow): string => at(model, model.resources.stack[lock]);
   const isDistinct = namesakes.every((other) => madeAt(other) !== madeAt(resource));
   return isDistinct ? `${name} (made${madeAt(resource)})` : `one ${name}`;
 }
@@ -84,7 +84,7 @@ function adviceFor(model: Model, cycle: readonly Link[]): string {
 
 function stretchOf({ spans, waits }: Model, cycle: readonly Link[]): Stretch {
   const rows = cycle.map(({ span }) => span).filter((span) => span !== NONE);
-  const over = (span: number): Milliseconds =>
+  const over = (span: SpanRow): Milliseconds =>
     spans.wait[span] === NONE ? spans.end[span] : waits.woken[spans.wait[span]];
   return { start: max(rows, (span) => spans.start[span]) ?? 0, end: min(rows, over) ?? 0 };
 }

@@ -29,6 +29,7 @@ import { noticedMistakes } from './notices';
 import { poolTrouble } from './pool-trouble';
 import { serialAwaits } from './serial-awaits';
 import { slowCalls } from './slow-calls';
+import { stalledRounds } from './stalled-round';
 import { stuckWaits } from './stuck';
 import { unwokenLoops } from './unwoken-loop';
 
@@ -55,6 +56,7 @@ const DETECTORS: readonly Detector[] = [
   hangs,
   keptAlive,
   slowCalls,
+  stalledRounds,
   drifts,
   serialAwaits,
   noticedMistakes,

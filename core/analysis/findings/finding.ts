@@ -1,4 +1,5 @@
 import type { Milliseconds } from '../../model/model';
+import type { ActorRow, ResourceRow, StackRow } from '../../model/rows';
 import type { Blame } from '../causes/cause';
 import type { Series } from '../periodic/series';
 import type { Route } from '../requests/routes';
@@ -49,15 +50,15 @@ export interface Finding {
   readonly involved: readonly string[];
   /** The line to look at, and the stack that it comes from (or `NONE`). */
   readonly site?: string;
-  readonly stack: number;
+  readonly stack: StackRow;
   /** The stretch of the timeline that shows it best. */
   readonly startMs: Milliseconds;
   readonly endMs: Milliseconds;
   /** The time lost over the whole trace. */
   readonly costMs: Milliseconds;
   /** Rows of those who take part in that stretch, the culprit first. */
-  readonly actors: readonly number[];
-  readonly resources: readonly number[];
+  readonly actors: readonly ActorRow[];
+  readonly resources: readonly ResourceRow[];
 }
 
 /** A finding as its detector gives it, before those with one root cause are made one. */

@@ -3,7 +3,7 @@ import { greatest, group, sum } from 'd3-array';
 import { NoticeKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { siteOf, textOf } from '../../model/names';
-import type { NoticeRow } from '../../model/rows';
+import type { NoticeRow, StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { lengthOf, noticesOfKind, type Stretch } from '../queries';
@@ -16,7 +16,7 @@ import type { Draft } from './finding';
 
 interface Stall extends Stretch {
   readonly notice: NoticeRow;
-  readonly stack: number;
+  readonly stack: StackRow;
 }
 
 function stallOf(model: Model, notice: NoticeRow): Stall {

@@ -3,6 +3,7 @@ import { greatest, sum } from 'd3-array';
 import { ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName } from '../../model/names';
+import type { ActorRow, ResourceRow, SpanRow } from '../../model/rows';
 import { HoldFlag, State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
@@ -20,16 +21,16 @@ import type { Context, Draft } from './finding';
 import { caresAboutTime, isLibrarysOwn } from './harm';
 
 interface Episode extends Stretch {
-  readonly thread: number;
-  readonly gil: number;
+  readonly thread: ActorRow;
+  readonly gil: ResourceRow;
   /** Ready spans. */
-  readonly returns: readonly number[];
+  readonly returns: readonly SpanRow[];
   readonly lostMs: Milliseconds;
-  readonly culprit: number;
+  readonly culprit: ActorRow;
 }
 
 /** A wait for the GIL after a call, that ended only when the holder was made to let go. */
-function isSlowReturn(model: Model, before: number, span: number): boolean {
+function isSlowReturn(model: Model, before: number, span: SpanRow): boolean {
   const { spans, holds } = model;
   const ms = spans.end[span] - spans.start[span];
   if (ms < GIL.slowReturnMs || spans.state[span] !== State.Ready) return false;
@@ -38,7 +39,12 @@ function isSlowReturn(model: Model, before: number, span: number): boolean {
   return hold !== undefined && (holds.flags[hold] & HoldFlag.Preempted) !== 0;
 }
 
-function episodeOf(model: Model, thread: number, gil: number, returns: number[]): Episode[] {
+function episodeOf(
+  model: Model,
+  thread: ActorRow,
+  gil: ResourceRow,
+  returns: SpanRow[],
+): Episode[] {
   const { spans } = model;
   if (returns.length < GIL.fewestReturns) return [];
   const [start, end] = [spans.start[returns[0]], spans.end[returns[returns.length - 1]]];
@@ -50,7 +56,7 @@ function episodeOf(model: Model, thread: number, gil: number, returns: number[])
   return culprit === undefined ? [] : [{ thread, gil, returns, start, end, lostMs, culprit }];
 }
 
-function findEpisodes(model: Model, gil: number): Episode[] {
+function findEpisodes(model: Model, gil: ResourceRow): Episode[] {
   const { spans, index } = model;
   const threads = allThreads(model).filter((thread) => gilOf(model, thread) === gil);
   return threads.flatMap((thread) => {

@@ -4,6 +4,7 @@ import { ResourceKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
+import type { ActorRow, HoldRow, ResourceRow } from '../../model/rows';
 import { HoldFlag } from '../../model/schema';
 import { formatDuration } from '../../text/units';
 import { Cause } from '../causes/cause';
@@ -19,11 +20,11 @@ import { caresAboutTime, isLibrarysOwn } from './harm';
 
 /** The part of a hold in which `victim`, the first to want the GIL, was kept from it. */
 interface Stall extends Stretch {
-  readonly hold: number;
-  readonly victim: number;
+  readonly hold: HoldRow;
+  readonly victim: ActorRow;
 }
 
-function findStalls(model: Model, gil: number): Stall[] {
+function findStalls(model: Model, gil: ResourceRow): Stall[] {
   const { holds, spans, index } = model;
   const long = index.holdsByResource
     .of(gil)
@@ -51,7 +52,12 @@ function findStalls(model: Model, gil: number): Stall[] {
   );
 }
 
-function draftOf(model: Model, context: Context, gil: number, stalls: readonly Stall[]): Draft {
+function draftOf(
+  model: Model,
+  context: Context,
+  gil: ResourceRow,
+  stalls: readonly Stall[],
+): Draft {
   const { holds } = model;
   const worst = greatest(stalls, lengthOf) ?? stalls[0];
   const holder = holds.actor[worst.hold];

@@ -2,7 +2,7 @@
 import { Feature, NoticeKind, Outcome } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, resourceName, textOf } from '../../model/names';
-import type { NoticeRow, ProcessRow } from '../../model/rows';
+import type { ActorRow, NoticeRow, ProcessRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { holdsAt, holdsDuring } from '../causes/blockers';
@@ -13,7 +13,7 @@ import type { Draft } from './finding';
 
 export interface Reason extends Pick<Draft, 'kind' | 'advice'> {
   readonly sentence: string;
-  readonly culprit?: number;
+  readonly culprit?: ActorRow;
 }
 
 export const NEVER_SETTLED_ADVICE =

@@ -40,7 +40,7 @@ function stackOf(model: Model, hang: Hang): StackRow {
 function endingOf({ request, outcome }: Hang): string {
   if (outcome === Outcome.TimedOut) return 'until its time ran out';
   if (outcome === Outcome.Open) return 'until the end';
-  return request === NONE ? 'until it was cancelled' : 'until the client went away';
+  return request === NONE ? 'until it was broken off' : 'until the client went away';
 }
 
 const NO_RESPONSE: Reason = {

@@ -1,6 +1,6 @@
 import { greatest, rollup, sum } from 'd3-array';
 import type { Milliseconds, Model } from '../../model/model';
-import type { SpanRow } from '../../model/rows';
+import type { ActorRow, HoldRow, SpanRow } from '../../model/rows';
 import { State } from '../../model/schema';
 import { BlameSums } from '../causes/blame-sums';
 import { holdsDuring } from '../causes/blockers';
@@ -14,7 +14,7 @@ import { spendingOf } from './spending';
 /** What the holders of a lock did during one wait for it. */
 export interface Holding {
   /** The longest hold of whoever had the lock most, and its share of the wait. */
-  readonly hold: number;
+  readonly hold: HoldRow;
   readonly longestShare: number;
   /** How often that holder took it anew during the wait. */
   readonly retakes: number;
@@ -27,7 +27,7 @@ export interface Holding {
 }
 
 interface Held extends Stretch {
-  readonly actor: number;
+  readonly actor: ActorRow;
 }
 
 const MOST_HOLDS_STUDIED = 200;
@@ -59,7 +59,7 @@ export function studyHolding(model: Model, wait: Contention): Holding | undefine
   const rows = holdsDuring(model, wait.resource, wait.start, wait.end).filter(
     (hold) => holds.actor[hold] !== wait.actor,
   );
-  const within = (hold: number): Milliseconds => overlap(holds.start[hold], holds.end[hold], wait);
+  const within = (hold: HoldRow): Milliseconds => overlap(holds.start[hold], holds.end[hold], wait);
   if (!(sum(rows, within) > lengthOf(wait) / 4)) return undefined;
 
   const byHolder = rollup(

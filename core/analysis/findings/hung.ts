@@ -6,13 +6,21 @@ import { State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { INSTANT_MS } from '../causes/blockers';
 import { perModel } from '../per-model';
-import { isUserStack, lengthOf, siteFrame, spansDuring, type Stretch } from '../queries';
+import {
+  isMainThread,
+  isThread,
+  isUserStack,
+  lengthOf,
+  siteFrame,
+  spansDuring,
+  type Stretch,
+} from '../queries';
 import { requestOf } from '../requests/owners';
 import { isFinished, type Route } from '../requests/routes';
 import { HANG } from '../thresholds';
 import { chainAt } from '../waits/chain-at';
 import { isSignalCall } from '../waits/idle';
-import { dependsOnOthers, stillWaiting } from '../waits/open-waits';
+import { dependsOnOthers, waitingAtTheEnd } from '../waits/open-waits';
 import { storyOfWait, WaitClass, type WaitStory } from '../waits/story';
 
 /** Someone who waited in vain. */
@@ -117,12 +125,19 @@ export function timedOutWaits(model: Model): Hang[] {
     .flatMap((own) => own.map((story) => ({ ...hangOf(model, story), outcome: Outcome.TimedOut })));
 }
 
+function endsInShutdown({ waits, actors, processes }: Model, wait: WaitRow): boolean {
+  return (
+    waits.woken[wait] - waits.start[wait] >= HANG.ms &&
+    processes[actors.process[waits.actor[wait]]].end - waits.woken[wait] <= HANG.shutdownMs
+  );
+}
+
 /** For each line, the longest wait that it saw through. */
 const longestFinished = perModel((model) => {
   const { waits } = model;
   const longest = new Map<FrameRow, Milliseconds>();
   for (let wait = 0; wait < waits.length; wait++) {
-    if (waits.outcome[wait] !== Outcome.Done) continue;
+    if (waits.outcome[wait] !== Outcome.Done || endsInShutdown(model, wait)) continue;
     const [site, ms] = [siteFrame(model, waits.stack[wait]), waits.woken[wait] - waits.start[wait]];
     if (!(ms <= (longest.get(site) ?? -1))) longest.set(site, ms);
   }
@@ -144,9 +159,26 @@ export function isOverdue(model: Model, root: WaitStory): boolean {
   return root.call !== '' && (root.class !== WaitClass.Io || peerKind !== PeerKind.Unknown);
 }
 
+/** A background thread's call may return only because its peer was shut down with the program. */
+function answeredByShutdown(model: Model): WaitStory[] {
+  const { waits } = model;
+  const stories = [];
+  for (let wait = 0; wait < waits.length; wait++) {
+    if (waits.peerKind[wait] !== PeerKind.Network || waits.outcome[wait] !== Outcome.Done) continue;
+    const actor = waits.actor[wait];
+    if (!endsInShutdown(model, wait) || !isThread(model, actor) || isMainThread(model, actor))
+      continue;
+    const usual = longestFinished(model).get(siteFrame(model, waits.stack[wait])) ?? Infinity;
+    const story = storyOfWait(model, wait);
+    if (lengthOf(story) >= HANG.unusual ** 2 * usual)
+      stories.push({ ...story, outcome: Outcome.Open });
+  }
+  return stories;
+}
+
 /** Those outside requests who still wait at the end, with all that they wait for. */
 export function endlessWaits(model: Model): Hang[] {
-  return stillWaiting(model)
+  return [...waitingAtTheEnd(model), ...answeredByShutdown(model)]
     .filter((story) => dependsOnOthers(story) && lengthOf(story) >= HANG.ms)
     .filter((story) => isUserStack(model, story.stack))
     .filter((story) => requestOf(model, story.actor, story.start) === NONE)

@@ -1,6 +1,7 @@
 import { ResourceKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, resourceName } from '../../model/names';
+import type { HoldRow, ResourceRow, StackRow } from '../../model/rows';
 import { HoldFlag } from '../../model/schema';
 import { isKind, isMutex, isUserStack } from '../queries';
 import { pastLockFunction } from '../user-path';
@@ -9,9 +10,9 @@ import type { Context, Draft } from './finding';
 
 /** An actor took the lock of `inner` while it had that of `outer`, and those in `guards` too. */
 interface Nesting {
-  readonly outer: number;
-  readonly inner: number;
-  readonly guards: readonly number[];
+  readonly outer: HoldRow;
+  readonly inner: HoldRow;
+  readonly guards: readonly ResourceRow[];
 }
 
 /** By the outer lock, then by the inner. */
@@ -23,11 +24,11 @@ const DEEPEST_NESTING = 8;
 /** Keeps the search short where thousands of locks nest. */
 const MOST_VISITS = 200_000;
 
-function takenAt(model: Model, hold: number): number {
+function takenAt(model: Model, hold: HoldRow): StackRow {
   return pastLockFunction(model, model.holds.stack[hold]);
 }
 
-function note({ holds }: Model, orders: Orders, held: readonly number[], inner: number): void {
+function note({ holds }: Model, orders: Orders, held: readonly HoldRow[], inner: HoldRow): void {
   for (const outer of held) {
     const [first, second] = [holds.resource[outer], holds.resource[inner]];
     if (first === second) continue;
@@ -77,7 +78,7 @@ function findCycles(model: Model, orders: Orders): Nesting[][] {
   let visits = 0;
   function close(
     first: number,
-    lock: number,
+    lock: ResourceRow,
     path: Nesting[],
     length: number,
   ): Nesting[] | undefined {
@@ -107,7 +108,7 @@ function findCycles(model: Model, orders: Orders): Nesting[][] {
 
 function draftOf(model: Model, cycle: readonly Nesting[]): Draft {
   const { holds } = model;
-  const lockOf = (hold: number): string => resourceName(model, holds.resource[hold]);
+  const lockOf = (hold: HoldRow): string => resourceName(model, holds.resource[hold]);
   const told = cycle.map(
     ({ outer, inner }) =>
       `${actorName(model, holds.actor[inner])} takes ${lockOf(inner)}` +

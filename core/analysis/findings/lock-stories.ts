@@ -1,5 +1,6 @@
 /** The ways in which a lock costs time, from the most particular to the most general. */
 import type { Model } from '../../model/model';
+import type { StackRow } from '../../model/rows';
 import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
@@ -23,8 +24,8 @@ export interface Case {
   readonly holding: Holding;
   readonly holder: string;
   /** The stacks at which the holder took the lock, and at which the longest wait was made. */
-  readonly takenAt: number;
-  readonly waitedAt: number;
+  readonly takenAt: StackRow;
+  readonly waitedAt: StackRow;
 }
 
 function inAll({ count, waitMs }: Queueing): string {
@@ -44,6 +45,13 @@ function pauseOf({ model, holding: { pause } }: Case): string {
       ? 'sleeps'
       : `waits for ${pause.what}`;
   return `${what}${at(model, pause.stack)}`;
+}
+
+/** The call that took the lock is the one that waits, so the lock is a library's own. */
+function sharedObjectAdvice({ model, holding: { pause }, takenAt }: Case): string | undefined {
+  if (pause?.class !== WaitClass.Io || at(model, pause.stack) !== at(model, takenAt))
+    return undefined;
+  return 'This call keeps a lock of its library while it waits, so all who share that object take turns. Give each its own or use a pool, or hand the work to one thread through a queue.';
 }
 
 function starvation(about: Case): Story | undefined {
@@ -83,7 +91,8 @@ function convoy(about: Case): Story | undefined {
       inAll(queue),
     ),
     advice: pause
-      ? 'Do the waiting outside the lock, and take it only to read or update the shared data.'
+      ? (sharedObjectAdvice(about) ??
+        'Do the waiting outside the lock, and take it only to read or update the shared data.')
       : 'Hold the lock for less, take it less often, or split it into one lock per key.',
     stack: holding.pause && isUserStack(model, holding.pause.stack) ? holding.pause.stack : takenAt,
   };
@@ -99,7 +108,9 @@ function heldWaiting(about: Case): Story | undefined {
       keptWaiting(queue),
       inAll(queue),
     ),
-    advice: 'Release the lock before the sleep, I/O or await, and take it again afterwards.',
+    advice:
+      sharedObjectAdvice(about) ??
+      'Release the lock before the sleep, I/O or await, and take it again afterwards.',
     stack: isUserStack(model, holding.pause.stack) ? holding.pause.stack : takenAt,
   };
 }

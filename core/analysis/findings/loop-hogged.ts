@@ -3,6 +3,7 @@ import { greatest, group, sum } from 'd3-array';
 import { ResourceKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName } from '../../model/names';
+import type { ActorRow, ResourceRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { type Blame, Cause } from '../causes/cause';
@@ -17,11 +18,11 @@ import type { Context, Draft } from './finding';
 import { caresAboutTime, isLibrarysOwn } from './harm';
 
 interface Run extends Stretch {
-  readonly victim: number;
+  readonly victim: ActorRow;
   readonly hog: Blame;
 }
 
-function findRuns(model: Model, loop: number): Run[] {
+function findRuns(model: Model, loop: ResourceRow): Run[] {
   const { spans } = model;
   const runs: Run[] = [];
   let reach = -Infinity;

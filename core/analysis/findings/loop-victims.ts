@@ -2,6 +2,7 @@
 import { ActorKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { firstAfter } from '../../model/row-index';
+import type { ActorRow, HoldRow, SpanRow } from '../../model/rows';
 import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { wakerOf } from '../causes/wakers';
@@ -9,12 +10,12 @@ import { isUserStack, nameKey } from '../queries';
 import { NOTICED_DELAY_MS } from '../thresholds';
 
 export interface Victim {
-  readonly actor: number;
+  readonly actor: ActorRow;
   readonly ms: Milliseconds;
 }
 
 /** What a step starts or wakes follows from it, and its own kind only queues for the same work. */
-function isBystander(model: Model, span: number, step: number): boolean {
+function isBystander(model: Model, span: SpanRow, step: HoldRow): boolean {
   const { spans, holds, actors, waits } = model;
   const [actor, blocker, wait] = [spans.actor[span], holds.actor[step], spans.wait[span]];
   if (actor === blocker) return false;
@@ -31,7 +32,7 @@ function isBystander(model: Model, span: number, step: number): boolean {
 /** For each of `steps`, which are in time order, the task that it delayed most. */
 export function findVictims(
   model: Model,
-  ready: readonly number[],
+  ready: readonly SpanRow[],
   steps: Uint32Array,
 ): Map<number, Victim> {
   const { spans, holds } = model;

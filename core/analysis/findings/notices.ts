@@ -6,8 +6,9 @@ import { actorName, textOf } from '../../model/names';
 import { NONE } from '../../model/table';
 import { noticesOfKind } from '../queries';
 import { at, howOften, sentences } from '../wording';
-import type { Draft } from './finding';
+import type { Context, Draft } from './finding';
 import { NEVER_SETTLED_ADVICE } from './hang-reasons';
+import { isLineTold } from './harm';
 
 function draftOf(model: Model, rows: readonly number[]): Draft {
   const { notices, actors } = model;
@@ -61,7 +62,7 @@ function draftOf(model: Model, rows: readonly number[]): Draft {
   };
 }
 
-export function noticedMistakes(model: Model): Draft[] {
+export function noticedMistakes(model: Model, context: Context): Draft[] {
   const { kind, name, error, stack } = model.notices;
   const keyOf = (row: number): string =>
     `${kind[row]} ${name[row]} ${error[row]}${at(model, stack[row])}`;
@@ -75,5 +76,7 @@ export function noticedMistakes(model: Model): Draft[] {
       kinds.flatMap((each) => noticesOfKind(model, each)),
       keyOf,
     ).values(),
-  ].map((rows) => draftOf(model, rows));
+  ]
+    .map((rows) => draftOf(model, rows))
+    .filter((draft) => draft.kind !== 'hang' || !isLineTold(model, context, draft.stack));
 }

@@ -7,9 +7,9 @@ import { siteOf } from '../../model/names';
 import type { ActorRow, HoldRow, ResourceRow, StackRow } from '../../model/rows';
 import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
-import { holdsAt } from '../causes/blockers';
+import { holdsAt, INSTANT_MS, spanAt } from '../causes/blockers';
 import type { Contention } from '../contention';
-import { lengthOf } from '../queries';
+import { isThread, lengthOf } from '../queries';
 import { requestOf, whoIs } from '../requests/owners';
 import { POOL } from '../thresholds';
 import { bestStack } from '../user-path';
@@ -86,12 +86,24 @@ function finishedAt(model: Model, hold: HoldRow): Milliseconds {
   return actors.outcome[actor] === Outcome.Open ? Infinity : actors.end[actor];
 }
 
-/** The holds that were never given back, though their holders had finished well before `time`. */
+/**
+ * The holds that were never given back, though their holders had finished well before `time`, or
+ * had come back to the same line for more and more.
+ */
 export function leakedHolds(model: Model, pool: ResourceRow, time: Milliseconds): HoldRow[] {
-  return [...model.index.holdsByResource.of(pool)].filter(
-    (hold) =>
-      model.holds.flags[hold] & HoldFlag.Open && finishedAt(model, hold) < time - POOL.longWaitMs,
+  const { flags, actor, stack } = model.holds;
+  const isGone = (hold: HoldRow): boolean =>
+    (flags[hold] & HoldFlag.Open) !== 0 && finishedAt(model, hold) < time - POOL.longWaitMs;
+  const gone = Array.from(model.index.holdsByResource.of(pool).filter(isGone));
+  if (gone.length > 0) return gone;
+  const ofThreads = holdsAt(model, pool, time - INSTANT_MS).filter((hold) =>
+    isThread(model, actor[hold]),
   );
+  const alike = group(ofThreads, (hold) => `${actor[hold]} ${siteOf(model, stack[hold])}`);
+  const isHoard = (own: HoldRow[]): boolean =>
+    own.length >= POOL.hoarded &&
+    model.spans.resource[spanAt(model, actor[own[0]], time - INSTANT_MS)] === pool;
+  return [...alike.values()].filter(isHoard).flat();
 }
 
 /**

@@ -4,7 +4,7 @@ import { ActorKind, PeerKind, ResourceKind } from '../../format/vocabulary';
 import { calledFrame, packageOf } from '../../model/call-names';
 import type { Model } from '../../model/model';
 import { siteOf } from '../../model/names';
-import type { HoldRow } from '../../model/rows';
+import type { ActorRow, HoldRow, StackRow } from '../../model/rows';
 import { Accuracy } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
@@ -19,7 +19,7 @@ import type { Filling, Occupant } from './pool-filling';
 import { describeSpending } from './spending';
 
 export type PoolStory = Pick<Draft, 'kind' | 'summary' | 'advice' | 'stack'> & {
-  readonly culprit: number;
+  readonly culprit: ActorRow;
 };
 
 export interface Pool {
@@ -72,7 +72,7 @@ export function leakStory(pool: Pool, leaked: readonly HoldRow[]): PoolStory {
     kind: 'pool-leak',
     summary:
       `${thePool(pool, 'slot').name} ran out, because ${who} took ${taken}${at(model, stack[first])} ` +
-      `and finished without giving ${holds.length === 1 ? 'it' : 'them'} back.`,
+      `and went on without giving ${holds.length === 1 ? 'it' : 'them'} back.`,
     advice:
       'Give it back on every path, early returns and errors included: in a `finally`, or with a `with` block.',
     stack: stack[first],
@@ -104,7 +104,7 @@ function usesPool(pool: Pool, { spending }: Occupant): boolean {
   const { peer } = model.waits;
   if (peerKindOf(pool) !== PeerKind.Unknown)
     return story.wait !== NONE && peer[story.wait] === peer[wait.wait];
-  const libraryOf = (stack: number): string => packageOf(model, calledFrame(model, stack));
+  const libraryOf = (stack: StackRow): string => packageOf(model, calledFrame(model, stack));
   return libraryOf(story.stack) !== '' && libraryOf(story.stack) === libraryOf(wait.stack);
 }
 

@@ -3,6 +3,7 @@ import { greatest, max, sum } from 'd3-array';
 import { Outcome, ResourceKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { firstAfter } from '../../model/row-index';
+import type { ActorRow } from '../../model/rows';
 import { Accuracy } from '../../model/schema';
 import { peakOf } from '../../model/stretches';
 import { NONE } from '../../model/table';
@@ -66,7 +67,7 @@ function tellVictim(
   model: Model,
   wait: Contention,
   all: readonly Contention[],
-  culprit: number,
+  culprit: ActorRow,
 ): string {
   const name = whoIs(model, wait.actor, wait.start);
   const isNamesake = culprit !== NONE && whoIs(model, culprit, wait.start) === name;

@@ -2,6 +2,7 @@
 import { greatest, group, sum } from 'd3-array';
 import type { Model } from '../../model/model';
 import { baseName, frameSite } from '../../model/names';
+import type { StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { isInternal, isThread } from '../queries';
@@ -12,7 +13,7 @@ import type { Context, Draft } from './finding';
 import { isLineTold } from './harm';
 
 /** The part of a wait's stack that ends in the line of the call. */
-function stackOf({ stacks, waits }: Model, call: Call): number {
+function stackOf({ stacks, waits }: Model, call: Call): StackRow {
   let stack = waits.stack[call.awaits[0].wait];
   while (stacks.frame[stack] !== call.frame) stack = stacks.caller[stack];
   return stack;

@@ -12,7 +12,9 @@ import { isThread, isUserStack, lengthOf, siteFrame } from '../queries';
 import { requestOf } from '../requests/owners';
 import { meanCauses, storyBehind } from '../requests/request-causes';
 import { isFinished, type Route } from '../requests/routes';
-import { SLOW_REQUEST } from '../thresholds';
+import { SERIAL_AWAITS, SLOW_REQUEST } from '../thresholds';
+import { chainAt } from '../waits/chain-at';
+import { isListening } from '../waits/idle';
 import { storyOf, WaitClass, type WaitStory } from '../waits/story';
 import { at, listOf, percent, sentences } from '../wording';
 import type { Context, Draft } from './finding';
@@ -20,7 +22,10 @@ import { caresAboutTime, isLineTold } from './harm';
 
 /** The next part of one answer cannot be asked for sooner, or together with the rest. */
 const READS_A_STREAM =
-  /(^|\.)_*(read\w*|recv\w*|text|json|arrayBuffer|iter\w*|a?next|pipeline|finished|write|drain)_*$/;
+  /(^|\.)_*(read\w*|recv\w*|iter\w*|a?next|pipeline|finished|write|drain)_*$|^\w+\.(text|json|arrayBuffer)$/;
+
+export const SLOW_PEER_ADVICE =
+  'The time goes to the other end, not to this program. Make that call faster or cache its answer, and give it a time-out.';
 
 interface SlowLine {
   readonly route: Route;
@@ -45,6 +50,20 @@ function callsOn(model: Model, request: RequestRow, { stack }: Blame): WaitStory
     .filter((story) => siteFrame(model, story.stack) === site);
 }
 
+/**
+ * Where the path led into a background task that listens for everybody, as a job queue's does, that
+ * task's calls are not the request's. The request's own wait is then the one to tell.
+ */
+function ownWait(model: Model, request: RequestRow, behind: WaitStory): WaitStory | undefined {
+  const { actor, start, end } = model.requests;
+  if (isThread(model, behind.actor) || requestOf(model, behind.actor, behind.start) !== NONE)
+    return undefined;
+  const middle = (start[request] + end[request]) / 2;
+  return chainAt(model, actor[request], middle).findLast(
+    (story) => isUserStack(model, story.stack) && requestOf(model, story.actor, middle) === request,
+  );
+}
+
 function slowLine(
   model: Model,
   route: Route,
@@ -57,14 +76,16 @@ function slowLine(
     .filter((request) => msOf(request) >= bar && (wantsMany || isFinished(model, request)))
     .sort((a, b) => msOf(a) - msOf(b));
   if (slow.length === 0) return undefined;
-  const blame = meanCauses(model, slow).find(
+  const example = slow[slow.length >> 1];
+  const main = meanCauses(model, slow).find(
     ({ cause, stack }) =>
       (cause === Cause.Io || cause === Cause.Timer) && isUserStack(model, stack),
   );
-  const story = blame && storyBehind(model, blame);
-  if (!blame || (story?.class !== WaitClass.Io && story?.class !== WaitClass.Sleep))
+  const behind = main && storyBehind(model, main);
+  if (!main || (behind?.class !== WaitClass.Io && behind?.class !== WaitClass.Sleep))
     return undefined;
-  const example = slow[slow.length >> 1];
+  const story = (behind.class === WaitClass.Io && ownWait(model, example, behind)) || behind;
+  const blame = { ...main, stack: story.stack };
   const calls = callsOn(model, example, blame);
   const trips = calls.filter(
     ({ wait }) => wait !== NONE && model.waits.peerKind[wait] === PeerKind.Network,
@@ -79,7 +100,17 @@ function slowLine(
   return { route, slow, example, blame, story, calls: isMany ? trips : calls, ms, isMany };
 }
 
-function tellSlowCall(model: Model, { route, slow, story, blame }: SlowLine): string {
+const isSubstantial = (call: WaitStory): boolean => lengthOf(call) >= SERIAL_AWAITS.shortestCallMs;
+
+function isRow({ call, class: waitClass }: WaitStory, calls: readonly WaitStory[]): boolean {
+  return (
+    waitClass === WaitClass.Io &&
+    !READS_A_STREAM.test(call) &&
+    calls.filter(isSubstantial).length >= SERIAL_AWAITS.fewestCalls
+  );
+}
+
+function tellSlowCall(model: Model, { route, slow, story, blame, calls }: SlowLine): string {
   const { start, end } = model.requests;
   const meanMs = sum(slow, (request) => end[request] - start[request]) / slow.length;
   const isTail = slow.length <= route.count / 2;
@@ -90,7 +121,7 @@ function tellSlowCall(model: Model, { route, slow, story, blame }: SlowLine): st
   const doing = story.class === WaitClass.Sleep && story.resource === NONE ? 'a sleep' : story.what;
   return (
     `${which} took ${formatDuration(meanMs)}${slow.length > 1 ? ' on average' : ''}${isTail ? `, against ${formatDuration(route.typicalMs)} for a typical one` : ''}. ` +
-    `${percent(blame.ms / meanMs)} of that was ${doing}${at(model, blame.stack)}.`
+    `${percent(blame.ms / meanMs)} of that was ${doing}${at(model, blame.stack)}${isRow(story, calls) ? `, called ${calls.filter(isSubstantial).length} times in a row` : ''}.`
   );
 }
 
@@ -103,17 +134,21 @@ function tellManyCalls(model: Model, { route, example, story, calls, blame }: Sl
   );
 }
 
-function adviceFor({ story, isMany }: SlowLine): string {
+function adviceFor({ story, calls, isMany }: SlowLine): string {
   if (isMany)
     return 'Ask for all of it in one call, with a join, eager loading or a batch. Failing that, make the calls together.';
+  if (isRow(story, calls))
+    return "If none needs another's result, start them all first and then await them together.";
   return story.class === WaitClass.Sleep
     ? 'Shorten the pause, or answer first and do the waiting outside the request.'
-    : 'The time goes to the other end, not to this program. Make that call faster or cache its answer, and give it a time-out.';
+    : SLOW_PEER_ADVICE;
 }
 
 /** A long poll waits for news, and whoever brings that may well sleep in between. */
 function awaitsNews(model: Model, context: Context, story: WaitStory): boolean {
   const { actor, start, resource } = story;
+  if (story.class === WaitClass.Signal) return true;
+  if (story.class === WaitClass.Result) return story.call === '' || isListening(story.call);
   if (story.class !== WaitClass.Sleep) return false;
   if (resource !== NONE) return true;
   const isOthers = requestOf(model, actor, start) === NONE;
@@ -139,7 +174,7 @@ function draftOf(model: Model, context: Context, lines: readonly SlowLine[]): Dr
     startMs: requests.start[example],
     endMs: requests.end[example],
     costMs: sum(lines, costOf),
-    actors: [greatest(calls, lengthOf)?.actor ?? NONE, requests.actor[example]],
+    actors: [(greatest(calls, lengthOf) ?? story).actor, requests.actor[example]],
     resources: [],
     subject: worst.route.name,
     isHarmless: isPaced || isClients || awaitsNews(model, context, story),

@@ -3,6 +3,7 @@ import { greatest, group, max, min, range, sum } from 'd3-array';
 import { Outcome, ResourceKind, WaitReason } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, resourceName } from '../../model/names';
+import type { WaitRow } from '../../model/rows';
 import { Accuracy } from '../../model/schema';
 import { formatDuration } from '../../text/units';
 import { holdsAt, INSTANT_MS } from '../causes/blockers';
@@ -12,7 +13,7 @@ import { pastLockFunction } from '../user-path';
 import { at, listOf, sentences } from '../wording';
 import type { Draft } from './finding';
 
-function isStuck(model: Model, wait: number): boolean {
+function isStuck(model: Model, wait: WaitRow): boolean {
   const { waits } = model;
   if (waits.accuracy[wait] !== Accuracy.Inferred || waits.outcome[wait] !== Outcome.Open)
     return false;
@@ -29,9 +30,9 @@ function isStuck(model: Model, wait: number): boolean {
   );
 }
 
-function draftOf(model: Model, stuck: readonly number[]): Draft {
+function draftOf(model: Model, stuck: readonly WaitRow[]): Draft {
   const { waits } = model;
-  const lengthOf = (wait: number): number => waits.woken[wait] - waits.start[wait];
+  const lengthOf = (wait: WaitRow): number => waits.woken[wait] - waits.start[wait];
   const longest = greatest(stuck, lengthOf) ?? stuck[0];
   const stack = pastLockFunction(model, waits.stack[longest]);
   const actors = stuck.map((wait) => waits.actor[wait]);
@@ -62,7 +63,7 @@ function draftOf(model: Model, stuck: readonly number[]): Draft {
 export function stuckWaits(model: Model): Draft[] {
   const { waits } = model;
   const stuck = range(waits.length).filter((wait) => isStuck(model, wait));
-  const placeOf = (wait: number): string =>
+  const placeOf = (wait: WaitRow): string =>
     resourceName(model, waits.resource[wait]) +
     at(model, pastLockFunction(model, waits.stack[wait]));
   return [...group(stuck, placeOf).values()].map((alike) => draftOf(model, alike));

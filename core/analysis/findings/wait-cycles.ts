@@ -1,6 +1,7 @@
 /** Finds threads and tasks that wait for each other. */
 import { Outcome, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
+import type { ActorRow, HoldRow, SpanRow } from '../../model/rows';
 import { State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { holdsAt, spanAt } from '../causes/blockers';
@@ -8,17 +9,17 @@ import { allThreads, isHeld, isKind, isMutex, isThread, threadOf } from '../quer
 
 /** `actor` cannot go on before `blocker` does. Without a `span`, a task needs its own thread. */
 export interface Link {
-  readonly actor: number;
-  readonly blocker: number;
-  readonly span: number;
+  readonly actor: ActorRow;
+  readonly blocker: ActorRow;
+  readonly span: SpanRow;
   /** The blocker's hold, or `NONE`. */
-  readonly hold: number;
+  readonly hold: HoldRow;
 }
 
 const LONGEST_CYCLE = 1000;
 
 /** A lock that its holder waits for with a time-out, or with success, is one that others release. */
-function isSignal(model: Model, span: number): boolean {
+function isSignal(model: Model, span: SpanRow): boolean {
   const { spans, waits } = model;
   const [actor, resource] = [spans.actor[span], spans.resource[span]];
   if (isKind(model, resource, ResourceKind.Pool)) return false;
@@ -31,7 +32,7 @@ function isSignal(model: Model, span: number): boolean {
 }
 
 /** Those of whom any one could end the wait in a span. None means that time or the outside may. */
-function waysOut(model: Model, span: number, time: Milliseconds): Link[] {
+function waysOut(model: Model, span: SpanRow, time: Milliseconds): Link[] {
   const { spans, waits, holds, actors } = model;
   const [actor, resource, wait] = [spans.actor[span], spans.resource[span], spans.wait[span]];
   const queued = spans.state[span] === State.Ready && isKind(model, resource, ResourceKind.Pool);
@@ -60,7 +61,7 @@ function waysOut(model: Model, span: number, time: Milliseconds): Link[] {
 }
 
 /** A task cannot go on without its thread. One that has yet to run needs that of its loop. */
-function neededThread(model: Model, span: number, time: Milliseconds): number {
+function neededThread(model: Model, span: SpanRow, time: Milliseconds): ActorRow {
   const resource = model.spans.resource[span];
   if (isKind(model, resource, ResourceKind.Loop)) return model.resources.thread[resource];
   return threadOf(model, model.spans.actor[span], time);
@@ -77,7 +78,7 @@ function isCertain(model: Model, cycle: readonly Link[]): boolean {
 }
 
 /** The cycle that holds `actor` up at `time`, which it may only be queued behind. */
-export function findCycle(model: Model, actor: number, time: Milliseconds): Link[] | undefined {
+export function findCycle(model: Model, actor: ActorRow, time: Milliseconds): Link[] | undefined {
   const path: Link[] = [];
   const known = new Map<number, Link[] | undefined>();
 
@@ -99,7 +100,7 @@ export function findCycle(model: Model, actor: number, time: Milliseconds): Link
     return best;
   }
 
-  function from(waiter: number): Link[] | undefined {
+  function from(waiter: ActorRow): Link[] | undefined {
     if (known.has(waiter) || path.length > LONGEST_CYCLE) return known.get(waiter);
     const span = spanAt(model, waiter, time);
     if (span === NONE) return undefined;

@@ -1,5 +1,6 @@
 import type { Milliseconds, Model } from '../../model/model';
 import { firstAfter } from '../../model/row-index';
+import type { WaitRow } from '../../model/rows';
 import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { siteFrame } from '../queries';
@@ -9,7 +10,7 @@ import type { Beat } from './measure-series';
  * A task that is behind its deadline asks for no delay, and so only yields. Those rounds are the
  * steps that end on the line of its sleep without one.
  */
-function catchUps(model: Model, sleeps: readonly number[]): Milliseconds[] {
+function catchUps(model: Model, sleeps: readonly WaitRow[]): Milliseconds[] {
   const { holds, waits, index } = model;
   const [first, last] = [sleeps[0], sleeps[sleeps.length - 1]];
   const site = siteFrame(model, waits.stack[last]);
@@ -28,7 +29,7 @@ function catchUps(model: Model, sleeps: readonly number[]): Milliseconds[] {
 }
 
 /** `sleeps` are the waits that make the ticks of `beat`, all of one actor. */
-export function withCatchUps(model: Model, beat: Beat, sleeps: readonly number[]): Beat {
+export function withCatchUps(model: Model, beat: Beat, sleeps: readonly WaitRow[]): Beat {
   const extra = catchUps(model, sleeps);
   if (extra.length === 0) return beat;
   const ticks = [

@@ -3,6 +3,7 @@ import { ActorKind, Outcome, ResourceKind, WaitReason } from '../../format/vocab
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName, siteOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
+import type { ActorRow, HoldRow, WaitRow } from '../../model/rows';
 import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { isHeld, isInternal, isKind, type Stretch } from '../queries';
@@ -18,7 +19,12 @@ import { askedDelay, findSleepers, ranOut, type Sleeper } from './sleepers';
 const MOST_TIME_IDLE = 0.1;
 const DEEPEST_LOCKS = 8;
 
-function waitsForWork(model: Model, actor: number, from: Milliseconds, to: Milliseconds): boolean {
+function waitsForWork(
+  model: Model,
+  actor: ActorRow,
+  from: Milliseconds,
+  to: Milliseconds,
+): boolean {
   const { waits } = model;
   const rows = model.index.waitsByActor.of(actor);
   let idle = 0;
@@ -37,7 +43,7 @@ function waitsForWork(model: Model, actor: number, from: Milliseconds, to: Milli
 }
 
 /** A sleep under a lock that is taken for each round stands for work, and keeps no schedule. */
-function sleepsUnderLock(model: Model, sleep: number, nextSleep: number): boolean {
+function sleepsUnderLock(model: Model, sleep: WaitRow, nextSleep: WaitRow): boolean {
   const { holds, waits } = model;
   const rows = model.index.holdsByActor.of(waits.actor[sleep]);
   const taken = firstAfter(rows, holds.start, waits.start[sleep]);
@@ -53,7 +59,7 @@ function sleepsUnderLock(model: Model, sleep: number, nextSleep: number): boolea
 }
 
 /** Whether the recording ended with the loop stuck in a round, rather than gone on to other things. */
-function isStuckInRound(model: Model, firstSleep: number, lastSleep: number): boolean {
+function isStuckInRound(model: Model, firstSleep: WaitRow, lastSleep: WaitRow): boolean {
   const { waits, holds, index } = model;
   const actor = waits.actor[lastSleep];
   const rows = index.waitsByActor.of(actor);
@@ -61,7 +67,7 @@ function isStuckInRound(model: Model, firstSleep: number, lastSleep: number): bo
   if (waits.outcome[latest] !== Outcome.Open) return false;
   if (latest === lastSleep) return true;
   const resource = waits.resource[latest];
-  const takenInRound = (hold: number): boolean =>
+  const takenInRound = (hold: HoldRow): boolean =>
     holds.resource[hold] === resource &&
     holds.start[hold] > waits.start[firstSleep] &&
     holds.start[hold] < waits.start[lastSleep];
@@ -118,7 +124,7 @@ function loopBeat(model: Model, sleeper: Sleeper, loop: SleepLoop): Beat | undef
 }
 
 /** The interval of a package counts, since the program itself may be an installed one. */
-function isRuntimesOwn(model: Model, actor: number): boolean {
+function isRuntimesOwn(model: Model, actor: ActorRow): boolean {
   const site = siteOf(model, model.actors.stack[actor]);
   return isInternal(model, actor) && (site === undefined || site.startsWith('node:'));
 }

@@ -1,12 +1,13 @@
 import { Outcome } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName } from '../../model/names';
+import type { ActorRow } from '../../model/rows';
 import { HoldFlag, WaitKind } from '../../model/schema';
 import { isUserStack } from '../queries';
 import type { Beat } from './measure-series';
 
 /** An interval ticks as its callback starts, and is due again one period later. */
-export function intervalBeat(model: Model, actor: number): Beat | undefined {
+export function intervalBeat(model: Model, actor: ActorRow): Beat | undefined {
   const { actors, holds, waits, index } = model;
   const sleep = index.waitsByActor
     .of(actor)

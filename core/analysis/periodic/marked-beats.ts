@@ -1,6 +1,7 @@
 /** Series made of instants: the ticks that a program declares, and what a reader picks. */
 import type { Milliseconds, Model } from '../../model/model';
 import { textOf } from '../../model/names';
+import type { ActorRow } from '../../model/rows';
 import { MarkKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { UserError } from '../../user-error';
@@ -18,7 +19,7 @@ export interface TickPick {
 
 export interface Repeat extends TickPick {
   readonly name: string;
-  readonly actor: number;
+  readonly actor: ActorRow;
   readonly count: number;
 }
 
@@ -34,7 +35,7 @@ function inferPeriod(times: readonly Milliseconds[]): Milliseconds {
 }
 
 /** A task's thread stands in for it, since each round may be a task of its own. */
-function homeOf({ actors }: Model, actor: number): number {
+function homeOf({ actors }: Model, actor: ActorRow): number {
   if (actor === NONE) return NONE;
   return actors.thread[actor] === NONE ? -2 - actors.process[actor] : actors.thread[actor];
 }

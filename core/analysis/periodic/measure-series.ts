@@ -1,6 +1,7 @@
 import { mean } from 'd3-array';
 import type { Milliseconds, Model } from '../../model/model';
 import { siteOf } from '../../model/names';
+import type { ActorRow } from '../../model/rows';
 import { growingTable, type GrowingTable, NONE } from '../../model/table';
 import { addBlame, BlameSums, totalMs } from '../causes/blame-sums';
 import { type Blame, Cause, CAUSE_NAMES } from '../causes/cause';
@@ -18,7 +19,7 @@ export interface Beat extends Pick<
   'name' | 'stack' | 'origin' | 'schedule' | 'periodMs' | 'periodInferred'
 > {
   readonly times: readonly Milliseconds[];
-  readonly actors: readonly number[];
+  readonly actors: readonly ActorRow[];
   /**
    * The sleep that was planned between a tick and the next, in order; `undefined` if that round
    * does not count. Without this function, all sleep is taken as planned.
@@ -163,7 +164,7 @@ class SeriesMeter {
 
   /** What an actor did between two times, outside the sleep that was planned. */
   private spentBetween(
-    actor: number,
+    actor: ActorRow,
     start: Milliseconds,
     end: Milliseconds,
     planned: readonly Stretch[],

@@ -1,4 +1,5 @@
 import type { Milliseconds } from '../../model/model';
+import type { ActorRow, StackRow } from '../../model/rows';
 import type { Schema, Table } from '../../model/table';
 import type { Blame } from '../causes/cause';
 
@@ -48,11 +49,11 @@ export interface JitterSummary {
 export interface Series {
   readonly name: string;
   readonly site?: string;
-  readonly stack: number;
+  readonly stack: StackRow;
   /** Whether the loop is a library's, which the user cannot mend. */
   readonly inLibrary: boolean;
   /** Whose lane it belongs on. In a chain of timers each tick has an actor of its own. */
-  readonly actor: number;
+  readonly actor: ActorRow;
   /** `found` by Weft, `declared` by the program through the API, or `picked` by the reader. */
   readonly origin: 'found' | 'declared' | 'picked';
   readonly schedule: Schedule;

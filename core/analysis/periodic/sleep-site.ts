@@ -1,6 +1,7 @@
 /** Whose loop a sleep belongs to: the user's, or a library's that the user merely called. */
 import type { Model } from '../../model/model';
 import { framesOf, frameSite, siteOf, textOf } from '../../model/names';
+import type { StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 
 /** The functions through which programs sleep, in any runtime or library. */
@@ -15,7 +16,7 @@ export interface SleepSite {
   readonly inLibrary: boolean;
 }
 
-export function sleepSite(model: Model, stack: number): SleepSite {
+export function sleepSite(model: Model, stack: StackRow): SleepSite {
   const { isUser, name } = model.frames;
   if (stack === NONE) return { inLibrary: false };
   const frames = framesOf(model, stack);

@@ -1,15 +1,16 @@
 /** Gathers the sleeps that may belong to one loop. */
 import { ActorKind, Outcome, WaitReason } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
+import type { ActorRow, WaitRow } from '../../model/rows';
 import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { isHeld, isInternal, isThread, isUserStack, siteFrame, stepOfThread } from '../queries';
 
 export interface Sleeper {
   /** The thread or task that gives the series its name. */
-  readonly owner: number;
+  readonly owner: ActorRow;
   /** Rows of the waits, in time order. */
-  readonly sleeps: readonly number[];
+  readonly sleeps: readonly WaitRow[];
   /** Whether each round is an actor of its own, started by the one before. */
   readonly isChain: boolean;
 }
@@ -19,7 +20,7 @@ const FARTHEST_ANCESTOR = 6;
 const MOST_SLEEPS_PER_LINK = 3;
 
 /** A sleep, or a wait whose time-out serves as one. Polls for work or for a lock do not. */
-function isSleep(model: Model, wait: number): boolean {
+function isSleep(model: Model, wait: WaitRow): boolean {
   const { waits } = model;
   if (!(waits.timeout[wait] >= 0) || waits.kind[wait] === WaitKind.Io) return false;
   if (isInternal(model, waits.actor[wait]) && !isUserStack(model, waits.stack[wait])) return false;
@@ -28,18 +29,18 @@ function isSleep(model: Model, wait: number): boolean {
 }
 
 /** Whether a sleep lasted as long as was asked, rather than being cut short. */
-export function ranOut({ waits }: Model, wait: number): boolean {
+export function ranOut({ waits }: Model, wait: WaitRow): boolean {
   const expected = waits.kind[wait] === WaitKind.Sleep ? Outcome.Done : Outcome.TimedOut;
   return waits.outcome[wait] === expected;
 }
 
 /** A time-out that was not reached is no part of a period. */
-export function askedDelay(model: Model, wait: number): Milliseconds {
+export function askedDelay(model: Model, wait: WaitRow): Milliseconds {
   const { kind, timeout } = model.waits;
   return kind[wait] === WaitKind.Sleep || ranOut(model, wait) ? timeout[wait] : 0;
 }
 
-function sleepsOf(model: Model, actor: number): number[] {
+function sleepsOf(model: Model, actor: ActorRow): WaitRow[] {
   const sleeps = [];
   for (const wait of model.index.waitsByActor.of(actor))
     if (isSleep(model, wait)) sleeps.push(wait);
@@ -47,8 +48,8 @@ function sleepsOf(model: Model, actor: number): number[] {
 }
 
 /** A thread's sleeps inside a step are those of that step: two jobs are not two rounds. */
-function* bySteps(model: Model, thread: number): Iterable<Sleeper> {
-  const sleepers = new Map<number, { owner: number; sleeps: number[]; isChain: false }>();
+function* bySteps(model: Model, thread: ActorRow): Iterable<Sleeper> {
+  const sleepers = new Map<number, { owner: ActorRow; sleeps: WaitRow[]; isChain: false }>();
   for (const sleep of sleepsOf(model, thread)) {
     const step = stepOfThread(model, thread, model.waits.start[sleep]);
     const owner = step === NONE ? thread : model.holds.actor[step];
@@ -64,7 +65,7 @@ interface SleepCounts {
 }
 
 /** The actor of which `actor` is the next round, or `NONE`. */
-function predecessorOf(model: Model, actor: number, { count, last }: SleepCounts): number {
+function predecessorOf(model: Model, actor: ActorRow, { count, last }: SleepCounts): ActorRow {
   const { actors, waits } = model;
   const site = (of: number): number => siteFrame(model, waits.stack[last[of]]);
   let above = actors.parent[actor];

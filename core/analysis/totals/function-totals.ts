@@ -1,6 +1,7 @@
 /** Where the time went, which is all that a trace without waits can tell. */
 import type { Milliseconds, Model } from '../../model/model';
 import { frameSite, textOf } from '../../model/names';
+import type { FrameRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import type { FunctionTotals } from './totals';
 
@@ -18,7 +19,7 @@ class SelfTimes {
     this.frame = new Int32Array(size);
   }
 
-  add(key: number, ms: Milliseconds, frame: number): void {
+  add(key: number, ms: Milliseconds, frame: FrameRow): void {
     this.ms[key] += ms;
     if (this.count[key]++ === 0) this.frame[key] = frame;
   }

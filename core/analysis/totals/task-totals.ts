@@ -1,5 +1,6 @@
 import type { Model } from '../../model/model';
 import { actorName, siteOf } from '../../model/names';
+import type { ActorRow } from '../../model/rows';
 import { HoldFlag, State } from '../../model/schema';
 import { isThread, nameKey, siteFrame } from '../queries';
 import type { TaskTotals } from './totals';
@@ -9,7 +10,7 @@ const STATE_COUNT = State.Io + 1;
 interface Group {
   readonly name: string;
   readonly site?: string;
-  readonly actors: number[];
+  readonly actors: ActorRow[];
   readonly msByState: Float64Array;
   steps: number;
 }

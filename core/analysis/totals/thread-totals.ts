@@ -1,13 +1,14 @@
 import { Feature, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { actorName } from '../../model/names';
+import type { ActorRow } from '../../model/rows';
 import { Accuracy, HoldFlag, State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { isLockWait } from '../contention';
 import { isKind, isThread, observes, resourcesOfKind } from '../queries';
 import type { GilTotals, ThreadTotals } from './totals';
 
-function cpuUsed({ cpu, index, actors }: Model, thread: number): Milliseconds | undefined {
+function cpuUsed({ cpu, index, actors }: Model, thread: ActorRow): Milliseconds | undefined {
   const rows = index.cpuByThread.of(thread);
   if (rows.length === 0) return undefined;
   const [first, last] = [rows[0], rows[rows.length - 1]];

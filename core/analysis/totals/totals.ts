@@ -1,12 +1,12 @@
 import type { Milliseconds } from '../../model/model';
-import type { ActorRow, StackRow } from '../../model/rows';
+import type { ActorRow, ResourceRow, StackRow } from '../../model/rows';
 import type { Stretch } from '../queries';
 
 /** The tasks that share a name and a site. */
 export interface TaskTotals {
   readonly name: string;
   readonly site?: string;
-  readonly actors: readonly number[];
+  readonly actors: readonly ActorRow[];
   readonly steps: number;
   readonly runningMs: Milliseconds;
   readonly readyMs: Milliseconds;
@@ -17,7 +17,7 @@ export interface TaskTotals {
 
 /** A figure is absent where the trace did not observe it. */
 export interface ThreadTotals {
-  readonly actor: number;
+  readonly actor: ActorRow;
   readonly name: string;
   readonly slices: number;
   readonly gilHeldMs?: Milliseconds;
@@ -39,15 +39,15 @@ export interface LockTotals {
   readonly name: string;
   readonly kind: string;
   readonly site?: string;
-  readonly resources: readonly number[];
+  readonly resources: readonly ResourceRow[];
   /** How many waits there were. */
   readonly contended: number;
   readonly waitMs: Milliseconds;
   readonly longestWaitMs: Milliseconds;
   readonly longestWait?: {
-    readonly actor: number;
-    readonly resource: number;
-    readonly stack: number;
+    readonly actor: ActorRow;
+    readonly resource: ResourceRow;
+    readonly stack: StackRow;
     readonly start: Milliseconds;
     readonly end: Milliseconds;
   };

@@ -17,6 +17,10 @@ const LISTENING_CALL =
 /** `Queue.join` and `Barrier.wait` expect others to get somewhere; these calls expect nothing. */
 const SIGNAL_CALL = /(^|\.)(Event|Condition|\w*Queue|threading|locks|queues?)\.(wait(_for)?|get)$/;
 
+export function isListening(call: string): boolean {
+  return LISTENING_CALL.test(call);
+}
+
 export function isSignalCall(call: string): boolean {
   return SIGNAL_CALL.test(call);
 }
@@ -37,5 +41,5 @@ export function isIdle(model: Model, facts: WaitFacts, call: string): boolean {
   if (isSignal && (call === '' || isSignalCall(call)))
     return wait === NONE || model.waits.reason[wait] !== WaitReason.Room;
   const isChild = wait !== NONE && model.waits.peerKind[wait] === PeerKind.Child;
-  return !isChild && facts.other === NONE && LISTENING_CALL.test(call);
+  return !isChild && facts.other === NONE && isListening(call);
 }

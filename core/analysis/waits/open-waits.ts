@@ -7,8 +7,8 @@ import type { ActorRow, StackRow } from '../../model/rows';
 import { perModel } from '../per-model';
 import { lengthOf, type Stretch } from '../queries';
 import { whoIs } from '../requests/owners';
-import { NOTICED_OPEN_WAIT_MS } from '../thresholds';
-import { storyOf, WaitClass, type WaitStory } from './story';
+import { HANG, NOTICED_OPEN_WAIT_MS } from '../thresholds';
+import { storyOf, storyOfWait, WaitClass, type WaitStory } from './story';
 
 /** The threads or tasks of one name that wait on one line for the same thing. */
 export interface OpenWait extends Stretch {
@@ -34,6 +34,23 @@ export const stillWaiting = perModel((model): readonly WaitStory[] => {
   return stories;
 });
 
+/**
+ * Those, and the waits that the program's own end broke off: Ctrl-C raises in a waiting call, and
+ * asyncio cancels every task on its way out.
+ */
+export const waitingAtTheEnd = perModel((model): readonly WaitStory[] => {
+  const { waits, actors, processes } = model;
+  const brokenOff = [];
+  for (let wait = 0; wait < waits.length; wait++) {
+    const outcome = waits.outcome[wait];
+    if (outcome !== Outcome.Cancelled && outcome !== Outcome.Failed) continue;
+    if (processes[actors.process[waits.actor[wait]]].end - waits.woken[wait] > HANG.shutdownMs)
+      continue;
+    brokenOff.push(storyOfWait(model, wait));
+  }
+  return [...stillWaiting(model), ...brokenOff];
+});
+
 /** A sleep ends by itself, and whoever is ready runs in a moment. */
 export function dependsOnOthers({ class: waitClass }: WaitStory): boolean {
   return waitClass >= WaitClass.Lock && waitClass !== WaitClass.Sleep;
@@ -41,7 +58,7 @@ export function dependsOnOthers({ class: waitClass }: WaitStory): boolean {
 
 /** Those that are not idle, the longest first. */
 export function findOpenWaits(model: Model): OpenWait[] {
-  const open = stillWaiting(model)
+  const open = waitingAtTheEnd(model)
     .filter((story) => dependsOnOthers(story) && !story.isIdle)
     .filter((story) => lengthOf(story) >= NOTICED_OPEN_WAIT_MS)
     .map((story) => ({

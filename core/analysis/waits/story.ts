@@ -1,6 +1,6 @@
 /** The story of a wait: where it is, for what, on whom it depends, and how it ended. */
 import { Outcome, PeerKind, ResourceKind, WaitReason } from '../../format/vocabulary';
-import { callName, isUserStack } from '../../model/call-names';
+import { callName, hasUsersName } from '../../model/call-names';
 import type { Model } from '../../model/model';
 import { actorName, resourceName, textOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
@@ -68,6 +68,8 @@ export function peerOf(model: Model, wait: WaitRow): string {
 function describeIo(model: Model, wait: WaitRow, call: string): string {
   const operation = call || (wait === NONE ? '' : textOf(model, model.waits.name[wait]));
   const peer = peerOf(model, wait);
+  // `once` only says that the line waits for an event.
+  if (peer && /(^|\.)once$/.test(operation)) return peer;
   if (!operation || !peer) return operation || peer || 'I/O';
   const isRemote = model.waits.peerKind[wait] === PeerKind.Network;
   return isRemote ? `${operation} to ${peer}` : `${peer} in ${operation}`;
@@ -96,7 +98,7 @@ function describe(model: Model, facts: WaitFacts, call: string): string {
       return peerOf(model, wait) ? describeIo(model, wait, call) : 'a timer';
     case WaitClass.Result:
       if (joinsAtExit(model, wait)) return 'the other threads to end';
-      if (other !== NONE && isUserStack(model, model.actors.stack[other]))
+      if (other !== NONE && (isThread(model, other) || hasUsersName(model, other)))
         return actorName(model, other);
       return call || (other === NONE ? 'a result' : actorName(model, other));
     default: {

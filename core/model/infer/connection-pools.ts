@@ -1,11 +1,11 @@
 /** The connections to one peer, or the workers of one script, are a pool once calls queue for them. */
-import { group } from 'd3-array';
+import { bisectRight, group, min } from 'd3-array';
 import { ActorKind, Outcome, PeerKind } from '../../format/vocabulary';
 import { calledFrame, isUserStack, packageOf } from '../call-names';
 import type { Model } from '../model';
 import { peakOf } from '../stretches';
 import { framesOf, textOf } from '../names';
-import type { StackRow, WaitRow } from '../rows';
+import type { FrameRow, StackRow, WaitRow } from '../rows';
 import { WaitKind } from '../schema';
 import { NONE } from '../table';
 import { ChannelReader, isUnexplained, siteOfWait, type Use, usesChannel } from './channel-queues';
@@ -78,13 +78,32 @@ function findStarved(model: Model, byPeer: Map<string, WaitRow[]>): Map<string |
   return group(starved, peerOf);
 }
 
+/** A call that later ones overtook was not in line for a connection: it was lost some other way. */
+function notOvertaken(
+  { waits }: Model,
+  starved: readonly WaitRow[],
+  calls: readonly WaitRow[],
+): WaitRow[] {
+  if (starved.length === 0) return [];
+  // Only a user's first call on a channel shows that it got one; a holder goes on calling.
+  const firstCalls = group(calls, (wait) => waits.actor[wait]);
+  const asked = Float64Array.from(
+    firstCalls.values(),
+    (own) => min(own, (wait) => waits.start[wait]) ?? 0,
+  ).sort();
+  return starved.filter((wait) => {
+    const next = asked[bisectRight(asked, waits.start[wait] + SHORTEST_STARVATION_MS)];
+    return !(next < waits.woken[wait] - SHORTEST_STARVATION_MS);
+  });
+}
+
 /** Taking an idle connection leaves no trace, but others were seen to queue on that same line. */
 function takenAt(model: Model, used: StackRow, askedAt: readonly StackRow[]): StackRow {
   const { frames, stacks } = model;
   const path = framesOf(model, used);
   const comesBefore = (stack: StackRow): boolean => {
     const site = stacks.site[stack];
-    const isAbove = (frame: number): boolean =>
+    const isAbove = (frame: FrameRow): boolean =>
       frames.name[frame] === frames.name[site] &&
       frames.file[frame] === frames.file[site] &&
       frames.line[frame] >= frames.line[site];
@@ -125,9 +144,10 @@ function poolOf(
   model: Model,
   reader: ChannelReader,
   calls: readonly WaitRow[],
-  starved: readonly WaitRow[],
+  unanswered: readonly WaitRow[],
 ): InferredPool[] {
   const { waits } = model;
+  const starved = notOvertaken(model, unanswered, calls);
   const all = Array.from(group(calls, (wait) => waits.channel[wait]).values(), (ofChannel) =>
     reader.read(
       ofChannel.sort((a, b) => waits.woken[a] - waits.woken[b] || waits.start[a] - waits.start[b]),

@@ -13,6 +13,8 @@ import { NONE } from '../table';
 import { siteOfWait } from './channel-queues';
 
 const MOST_TASKS_SEARCHED = 64;
+/** What a shorter call contains makes no difference to any finding. */
+const SHORTEST_CONTAINER_MS = 20;
 
 /** The task, among those that the waiter started, that waited during `outer` on another line. */
 function taskInside(model: Model, outer: WaitRow): ActorRow {
@@ -43,9 +45,9 @@ export function openContainingCalls(
   const { actors } = model;
   const opened = new Set<WaitRow>();
   for (let wait = 0; wait < waits.length; wait++) {
-    const waker = waits.waker[wait];
     if (waits.kind[wait] !== WaitKind.Io || waits.peerKind[wait] !== PeerKind.Network) continue;
-    if (waker === NONE || actors.kind[waker] !== ActorKind.Coroutine) continue;
+    if (waits.woken[wait] - waits.start[wait] < SHORTEST_CONTAINER_MS) continue;
+    if (actors.kind[waits.actor[wait]] === ActorKind.Thread) continue;
     const inside = taskInside(model, wait);
     if (inside === NONE) continue;
     waits.kind[wait] = WaitKind.Join;

@@ -1,5 +1,6 @@
 /** The questions that the inferences ask of a model that is still being built. */
 import { ActorKind } from '../../format/vocabulary';
+import { hasUsersName } from '../call-names';
 import type { Milliseconds, Model } from '../model';
 import { firstAfter, rowAt } from '../row-index';
 import type { ActorRow, WaitRow } from '../rows';
@@ -22,6 +23,7 @@ export function principalOf(model: Model, actor: ActorRow, time: Milliseconds): 
     if (parent === NONE || actors.kind[principal] !== ActorKind.Coroutine) break;
     if (actors.kind[parent] === ActorKind.Thread || actors.kind[parent] === ActorKind.Callback)
       break;
+    if (index.requestsByActor.count(principal) > 0 || hasUsersName(model, principal)) break;
     const rows = index.spansByActor.of(parent);
     const at = firstAfter(rows, spans.end, time);
     if (at === 0 || at === rows.length || spans.state[rows[at]] !== State.Blocked) break;

@@ -59,8 +59,8 @@ export abstract class ActorTrack {
 
   abstract beginWait(call: WaitCall): void;
   abstract meetPeer(peer: PeerFacts): void;
-  abstract wake(time: Milliseconds, waker: number, outcome: Outcome): void;
-  abstract resume(time: Milliseconds, waker: number, outcome: Outcome): void;
+  abstract wake(time: Milliseconds, waker: ActorRow, outcome: Outcome): void;
+  abstract resume(time: Milliseconds, waker: ActorRow, outcome: Outcome): void;
   abstract end(time: Milliseconds): void;
   /** Ends what is under way where the recording stops knowing. */
   abstract cut(time: Milliseconds, outcome: Outcome.Open | Outcome.Lost): void;
@@ -140,7 +140,7 @@ export abstract class ActorTrack {
   }
 
   /** Notes that the open wait was over by `time`, and returns when exactly. */
-  protected noteWoken(time: Milliseconds, waker: number, outcome: Outcome): Milliseconds {
+  protected noteWoken(time: Milliseconds, waker: ActorRow, outcome: Outcome): Milliseconds {
     const { waits } = this.tables;
     const { wait } = this;
     const byTimer = outcome === Outcome.TimedOut || waits.kind[wait] === WaitKind.Sleep;
@@ -150,7 +150,7 @@ export abstract class ActorTrack {
   }
 
   /** Adds to a wait what was learned later. */
-  protected amend(wait: number, waker: number, outcome: Outcome): void {
+  protected amend(wait: WaitRow, waker: ActorRow, outcome: Outcome): void {
     const { waits } = this.tables;
     if (outcome !== Outcome.Done) {
       waits.outcome[wait] = outcome;

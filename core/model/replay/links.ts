@@ -2,6 +2,7 @@ import { bisector } from 'd3-array';
 import { Outcome } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
 import type { GrowingTables } from '../model-builder';
+import type { ActorRow } from '../rows';
 import { NONE } from '../table';
 import type { Handover } from './resource-track';
 
@@ -29,7 +30,13 @@ export class Links {
     return resource;
   }
 
-  message(channel: number, number: number, sent: boolean, actor: number, time: Milliseconds): void {
+  message(
+    channel: number,
+    number: number,
+    sent: boolean,
+    actor: ActorRow,
+    time: Milliseconds,
+  ): void {
     const key = `${channel} ${number}`;
     const here = { sent, actor, time };
     const there = this.unmatched.get(key);

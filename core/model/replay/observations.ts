@@ -8,6 +8,7 @@ import type { Actors, StreamFacts } from './actors';
 import type { Definitions } from './definitions';
 import type { Links } from './links';
 import { NS_PER_MS } from '../../text/units';
+import type { StackRow } from '../rows';
 
 interface OpenSlice {
   readonly row: number;
@@ -87,7 +88,7 @@ export class Observations {
     this.openSlices.clear();
   }
 
-  private nameAndStack({ b: stack, c: name }: TraceEvent): { name: number; stack: number } {
+  private nameAndStack({ b: stack, c: name }: TraceEvent): { name: number; stack: StackRow } {
     return { name: this.definitions.string(name), stack: this.definitions.stack(stack) };
   }
 

@@ -1,13 +1,14 @@
 import { isExclusive, type ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
 import type { GrowingTables } from '../model-builder';
+import type { ActorRow, StackRow } from '../rows';
 import { type Accuracy, HoldFlag } from '../schema';
 import { NONE } from '../table';
 
 /** A release or signal: something that may have ended a wait. */
 export interface Handover {
   readonly time: Milliseconds;
-  readonly actor: number;
+  readonly actor: ActorRow;
 }
 
 /** The open holds of one resource in one stream. */
@@ -33,11 +34,11 @@ export class ResourceTrack {
   }
 
   /** The actor of the oldest open hold. */
-  get holder(): number {
+  get holder(): ActorRow {
     return this.isHeld ? this.tables.holds.actor[this.open[0]] : NONE;
   }
 
-  acquire(actor: number, time: Milliseconds, stack: number, accuracy: Accuracy): void {
+  acquire(actor: ActorRow, time: Milliseconds, stack: StackRow, accuracy: Accuracy): void {
     const { holds } = this.tables;
     // One that only one can have has plainly been let go, though that was not seen.
     if (this.exclusive && this.isHeld) this.release(this.holder, time, NONE, HoldFlag.Lost);
@@ -52,7 +53,7 @@ export class ResourceTrack {
     this.open.push(row);
   }
 
-  release(actor: number, time: Milliseconds, stack: number, flags = 0): void {
+  release(actor: ActorRow, time: Milliseconds, stack: StackRow, flags = 0): void {
     const { holds } = this.tables;
     const { open } = this;
     const own = open.length > 1 ? open.findIndex((row) => holds.actor[row] === actor) : 0;
@@ -64,7 +65,7 @@ export class ResourceTrack {
     this.handOver(actor, holds.end[row]);
   }
 
-  handOver(actor: number, time: Milliseconds): void {
+  handOver(actor: ActorRow, time: Milliseconds): void {
     this.handedOverAt = Math.max(time, this.handedOverAt);
     this.handedOverBy = actor;
     this.shared?.push({ time, actor });

@@ -1,6 +1,7 @@
 import { Between } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
 import type { GrowingTables } from '../model-builder';
+import type { ActorRow, StackRow } from '../rows';
 import { Accuracy, HoldFlag } from '../schema';
 import { NONE } from '../table';
 import type { TaskTrack } from './task-track';
@@ -20,7 +21,7 @@ export class StepStack {
 
   constructor(
     private readonly tables: GrowingTables,
-    private readonly thread: number,
+    private readonly thread: ActorRow,
     private readonly onTaskEnd: (task: TaskTrack) => void,
   ) {}
 
@@ -42,7 +43,7 @@ export class StepStack {
     this.tasks.push(task);
   }
 
-  end(time: Milliseconds, next: Between, stack: number, folded: number): void {
+  end(time: Milliseconds, next: Between, stack: StackRow, folded: number): void {
     this.closeHold(time, 0, stack, folded);
     const task = this.tasks.pop();
     if (!task) return;
@@ -65,7 +66,7 @@ export class StepStack {
     this.tasks.length = 0;
   }
 
-  private closeHold(time: Milliseconds, flags: number, stack: number, folded: number): void {
+  private closeHold(time: Milliseconds, flags: number, stack: StackRow, folded: number): void {
     const start = this.since;
     this.since = Math.max(time, start);
     if (this.isEmpty || (this.continued && this.since === 0)) return;

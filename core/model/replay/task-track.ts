@@ -1,7 +1,7 @@
 import { ActorKind, Between, Outcome } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
 import type { GrowingTables } from '../model-builder';
-import type { StackRow } from '../rows';
+import type { ActorRow, ResourceRow, StackRow } from '../rows';
 import { Accuracy, State, WaitKind } from '../schema';
 import { NONE } from '../table';
 import { ActorTrack, type PeerFacts, type WaitCall } from './actor-track';
@@ -35,7 +35,7 @@ export class TaskTrack extends ActorTrack {
   constructor(
     tables: GrowingTables,
     row: number,
-    private loop: number,
+    private loop: ResourceRow,
   ) {
     super(tables, row);
     this.enter(this.since, State.Ready, loop);
@@ -79,7 +79,7 @@ export class TaskTrack extends ActorTrack {
     spans.resource[this.lastSpan] = NONE;
   }
 
-  wake(time: Milliseconds, waker: number, outcome: Outcome): void {
+  wake(time: Milliseconds, waker: ActorRow, outcome: Outcome): void {
     if (this.between !== undefined) this.explainSuspension(Between.Unknown, waker);
     if (this.wait !== NONE && this.isWoken) return this.amend(this.wait, NONE, outcome);
     this.isNew = false;
@@ -89,7 +89,7 @@ export class TaskTrack extends ActorTrack {
     if (this.depth === 0) this.enter(this.freedAt, State.Ready, this.loop);
   }
 
-  resume(time: Milliseconds, waker: number, outcome: Outcome): void {
+  resume(time: Milliseconds, waker: ActorRow, outcome: Outcome): void {
     if (this.wait === NONE && this.depth > 0) {
       if (this.lastWait !== NONE) this.amend(this.lastWait, waker, outcome);
       return;
@@ -101,7 +101,7 @@ export class TaskTrack extends ActorTrack {
   }
 
   /** Takes in what a `StepBegin` at `time` tells of the time before it. `readyAt` may be NaN. */
-  recall(time: Milliseconds, was: Between, waker: number, readyAt: Milliseconds): void {
+  recall(time: Milliseconds, was: Between, waker: ActorRow, readyAt: Milliseconds): void {
     if (this.depth > 0) return;
     if (this.isNew && readyAt < this.since) {
       this.tables.actors.start[this.row] = this.since = Math.max(0, readyAt);
@@ -113,7 +113,7 @@ export class TaskTrack extends ActorTrack {
     else if (this.waker === NONE) this.waker = waker;
   }
 
-  beginStep(time: Milliseconds, loop: number, accuracy: Accuracy): void {
+  beginStep(time: Milliseconds, loop: ResourceRow, accuracy: Accuracy): void {
     if (this.depth++ === 0) {
       if (this.state === State.Ready) this.spanResource = loop;
       this.closeWait(time);
@@ -130,7 +130,7 @@ export class TaskTrack extends ActorTrack {
     this.enter(time, interrupted ? State.Ready : State.Running, this.loop);
   }
 
-  endStep(time: Milliseconds, next: Between, stack: number): void {
+  endStep(time: Milliseconds, next: Between, stack: StackRow): void {
     if (--this.depth > 0) return;
     const peer = this.nextPeer;
     this.nextPeer = undefined;
@@ -139,7 +139,7 @@ export class TaskTrack extends ActorTrack {
     if (peer) this.meetPeer(peer);
   }
 
-  private suspend(time: Milliseconds, next: Between, stack: number): void {
+  private suspend(time: Milliseconds, next: Between, stack: StackRow): void {
     if (this.wait === NONE && this.repeats) {
       this.openWait({ ...this.repeats, start: time });
       if (this.due < Infinity) this.due += this.stepStart - time;
@@ -185,7 +185,7 @@ export class TaskTrack extends ActorTrack {
   }
 
   /** Settles what the open span was, now that all that will be known of it is known. */
-  private explainSuspension(was: Between, waker: number): void {
+  private explainSuspension(was: Between, waker: ActorRow): void {
     const fallback = waker === NONE ? Between.Unknown : Between.Blocked;
     const between = was || this.between || fallback;
     const stack = this.suspendedAt;

@@ -1,7 +1,7 @@
 import { Feature, Outcome, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
 import type { GrowingTables } from '../model-builder';
-import type { SpanRow, StackRow } from '../rows';
+import type { ActorRow, ResourceRow, SpanRow, StackRow } from '../rows';
 import { Accuracy, HoldFlag, State, WaitKind } from '../schema';
 import { NONE } from '../table';
 import { ActorTrack, type PeerFacts, type WaitCall } from './actor-track';
@@ -69,7 +69,7 @@ export class ThreadTrack extends ActorTrack {
   useGil(
     time: Milliseconds,
     use: GilUse,
-    gil: number,
+    gil: ResourceRow,
     computed: boolean,
     accuracy: Accuracy,
   ): void {
@@ -117,11 +117,11 @@ export class ThreadTrack extends ActorTrack {
     this.notePeer(spans.wait[span], peer);
   }
 
-  wake(time: Milliseconds, waker: number, outcome: Outcome): void {
+  wake(time: Milliseconds, waker: ActorRow, outcome: Outcome): void {
     if (this.wait !== NONE && !this.isWoken) this.noteWoken(time, waker, outcome);
   }
 
-  resume(time: Milliseconds, waker: number, outcome: Outcome): void {
+  resume(time: Milliseconds, waker: ActorRow, outcome: Outcome): void {
     const { wait, wanted } = this;
     if (wait === NONE) return this.settle(time);
     const { waits } = this.tables;
