@@ -71,8 +71,9 @@ function chainForWrapped(awaited: Link, isWrapper: boolean): Task {
 /** The chain that an `await` or `then` of this promise belongs to. */
 function chainFor(awaited: Link, isOfAwait: boolean): Task {
   const { chains } = awaits;
-  if (awaited.isOpen && awaited.order < (chains.doubted?.order ?? 0))
-    awaited.settler ??= chains.latest;
+  // If the doubted promise was only put aside, this one is that of the function which suspended.
+  const isCallee = awaited.isOpen && awaited.order < (chains.doubted?.order ?? 0);
+  if (isCallee) awaited.settler ??= chains.latest;
   awaited.isOpen = false;
   const owner = innermostOpenPromise();
   if (
@@ -90,7 +91,7 @@ function chainFor(awaited: Link, isOfAwait: boolean): Task {
 
   let chain = awaited.settler;
   // A call of the user's whose promise is passed on, or combined, is a task of its own.
-  const isApart = isOwnerNewer && (!isOfAwait || chain?.outermostAwait !== undefined);
+  const isApart = isOwnerNewer && (!isOfAwait || (!isCallee && !!chain?.outermostAwait));
   if (chain === undefined || chain !== chains.latest || !isUnstarted(chain) || isApart) {
     chain = beginChain();
   }
