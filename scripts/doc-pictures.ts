@@ -12,10 +12,10 @@ const PICTURES = join(ROOT, 'docs', 'pictures');
 const LAST_PAINT_MS = 1000;
 const folder = mkdtempSync(join(tmpdir(), 'weft-pictures-'));
 
-function record(name: string, command: string[], cwd = ROOT): string {
+function record(name: string, command: string[]): string {
   const file = join(folder, `${name}.weft`);
   execFileSync(process.execPath, [join(DIST, 'cli.cjs'), 'record', '-o', file, '--', ...command], {
-    cwd,
+    cwd: ROOT,
     stdio: 'inherit',
   });
   return file;
@@ -48,11 +48,7 @@ try {
   const [lock, tasks] = ['lock', 'tasks'].map(heartbeat);
   await picture('starving-heartbeat', [lock], {});
   await picture('comparison', [lock, tasks], { args: ['--compare'], theme: 'dark' });
-  const service = record(
-    'quotes',
-    ['node', 'quotes.mjs', '200'],
-    join(ROOT, 'test/panels/programs'),
-  );
+  const service = record('slow-checkout', ['node', 'samples/node/slow-checkout.js']);
   await picture('slow-route', [service], {}, 'Requests');
 } finally {
   rmSync(folder, { recursive: true });

@@ -1,7 +1,7 @@
 import type { Analysis } from '../../core/analysis/analyse';
 import { atSite } from '../../core/analysis/wording';
 import type { Milliseconds } from '../../core/model/model';
-import { formatDuration } from '../../core/text/units';
+import { formatCount, formatDuration } from '../../core/text/units';
 
 export interface Gist {
   readonly text: string;
@@ -17,7 +17,7 @@ export function gistOf({ routes, openWaits, waits, lines }: Analysis): Gist | un
       `At the end, ${open.name} had waited ${formatDuration(open.longestMs)} for ${open.what}${atSite(open.site)}.`,
     !open &&
       wait &&
-      `The most waiting, ${formatDuration(wait.totalMs)} in all, was for ${wait.what}${atSite(wait.site)}.`,
+      `The most waiting, ${formatDuration(wait.totalMs)}${wait.count > 1 ? ` summed over ${formatCount(wait.count, 'wait')}` : ''}, was for ${wait.what}${atSite(wait.site)}.`,
     line && `The most running, ${formatDuration(line.totalMs)}, was${atSite(line.site)}.`,
   ]
     .filter(Boolean)

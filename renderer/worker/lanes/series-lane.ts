@@ -43,7 +43,10 @@ export function seriesToOpen(
   const troubled = rowsWhere(
     (series) => involved.has(series.actor) && (isOwn(series) || wasBadlyLate(series)),
   );
-  const wanted = [...new Set([...troubled, ...rowsWhere(isOwn)])].slice(0, OPEN_SERIES);
+  // In a service, a timer that no finding names would only push the routes out of sight.
+  const isService = analysis.routes.at(0)?.origin === 'request';
+  const calm = rowsWhere((series) => isOwn(series) && (!isService || series.origin === 'declared'));
+  const wanted = [...new Set([...troubled, ...calm])].slice(0, OPEN_SERIES);
   return new Set([...rowsWhere(({ origin }) => origin === 'picked'), ...wanted]);
 }
 
