@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { Outcome } from '../../core/format/vocabulary';
 import type { Model } from '../../core/model/model';
 import { baseName, siteOf, textOf } from '../../core/model/names';
+import { RequestOrigin } from '../../core/model/schema';
 import { loadTrace } from '../../main/trace-file';
 import { lacks, onPath } from '../support/needs';
 import { sound } from '../support/trace';
@@ -24,13 +25,15 @@ function certificate(): string {
 
 function requestsOf(model: Model) {
   const { requests } = model;
-  return rowsOf(requests).map((row) => ({
-    name: textOf(model, requests.name[row]),
-    site: baseName(siteOf(model, requests.stack[row]) ?? ''),
-    status: requests.status[row],
-    outcome: requests.outcome[row],
-    ms: requests.end[row] - requests.start[row],
-  }));
+  return rowsOf(requests)
+    .filter((row) => requests.origin[row] === RequestOrigin.Request)
+    .map((row) => ({
+      name: textOf(model, requests.name[row]),
+      site: baseName(siteOf(model, requests.stack[row]) ?? ''),
+      status: requests.status[row],
+      outcome: requests.outcome[row],
+      ms: requests.end[row] - requests.start[row],
+    }));
 }
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -46,7 +49,7 @@ test.skipIf(lacks(`${WEB_PACKAGES.join(', ')} and openssl`, WEB_PYTHON && onPath
   ['aiohttp', 'aiohttp', ''],
 ])('requests to %s on %s %s have their routes and durations', async ([framework, name, tls]) => {
   const orders = Array<string>(ORDERS).fill('GET /orders/alice?key=SECRET');
-  const others = ['GET /stream', 'HEAD /v2/no-such/42;jsessionid=SECRET/aB3SECRET', 'POST /broken'];
+  const others = ['GET /stream', 'GET /v2/no-such/42;jsessionid=SECRET/aB3SECRET', 'POST /broken'];
   const { file, seen, own } = await recordServer(
     framework,
     name,
@@ -54,14 +57,14 @@ test.skipIf(lacks(`${WEB_PACKAGES.join(', ')} and openssl`, WEB_PYTHON && onPath
     tls ? certificate() : undefined,
   );
   const model = sound(await loadTrace(file));
-  const requests = requestsOf(model).filter(({ name }) => /^[A-Z]+ /.test(name));
+  const requests = requestsOf(model);
 
   const template = ['flask', 'django'].includes(framework) ? '<name>' : '{name}';
   const order = { name: `GET /orders/${template}`, site: marked(WEB, framework), status: 200 };
   expect(requests).toMatchObject([
     ...orders.map(() => order),
     { name: 'GET /stream', status: 200 },
-    { name: 'HEAD /v2/no-such/:id/:id', status: 404 },
+    { name: 'GET /v2/no-such/:id/:id', status: 404 },
     { name: 'POST /broken', status: 500 },
   ]);
   expect(new Set(requests.map(({ outcome }) => outcome))).toEqual(new Set([Outcome.Done]));

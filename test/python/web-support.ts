@@ -13,7 +13,8 @@ export const WEB_PYTHON = pythonWith(...WEB_PACKAGES);
 /** Returns how long each took, as the client saw it. */
 async function visit(port: string, isSecure: boolean, calls: string[]): Promise<number[]> {
   const client = isSecure ? https : http;
-  const agent = new client.Agent({ keepAlive: true, rejectUnauthorized: false });
+  const connect = () => new client.Agent({ keepAlive: true, rejectUnauthorized: false });
+  let agent = connect();
   const durations = [];
   for (const [method, path] of calls.map((call) => call.split(' '))) {
     const began = performance.now();
@@ -23,6 +24,10 @@ async function visit(port: string, isSecure: boolean, calls: string[]): Promise<
       request.on('error', reject).end(method === 'POST' ? 'SECRET' : undefined);
     });
     durations.push(performance.now() - began);
+    // After a stream or an error, a server may close the connection without having said so.
+    if (path.startsWith('/orders')) continue;
+    agent.destroy();
+    agent = connect();
   }
   agent.destroy();
   return durations;
