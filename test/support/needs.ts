@@ -12,7 +12,7 @@ export const ROOT = join(import.meta.dirname, '..', '..');
 export function lacks(what: string, found: unknown): boolean {
   if (found) return false;
   if (process.env.CI) throw new Error(`CI must have ${what}`);
-  console.warn(`Skipping tests that need ${what}.`);
+  console.warn(`Skipping tests that need ${what}. On Debian, .ci/run installs it.`);
   return true;
 }
 

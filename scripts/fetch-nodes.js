@@ -1,0 +1,31 @@
+// Fetches the other versions of Node that the agent is tested on, into the cache where
+// test/support/needs.ts looks. If that cannot be done, their tests skip and one line says why.
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+
+const MAJORS = ['22', '24', '26'];
+const cache = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'weft-test');
+
+/** @param {string} major */
+function fetchNode(major) {
+  const cwd = join(cache, `node-${major}`);
+  if (existsSync(join(cwd, 'bin', 'node'))) return true;
+  if (process.platform !== 'linux') return false;
+  mkdirSync(cwd, { recursive: true });
+  const name = `node-linux-${process.arch}@${major}`;
+  const packed = spawnSync('npm', ['pack', '--silent', name], { cwd, encoding: 'utf8' });
+  const tarball = packed.stdout?.trim().split('\n').at(-1);
+  if (packed.status !== 0 || !tarball) return false;
+  const { status } = spawnSync('tar', ['xzf', tarball, '--strip-components=1'], { cwd });
+  rmSync(status === 0 ? join(cwd, tarball) : cwd, { recursive: true });
+  return status === 0;
+}
+
+const missing = MAJORS.filter((major) => !fetchNode(major));
+if (missing.length > 0) {
+  console.warn(
+    `Could not fetch Node ${missing.join(', ')}. To run those tests, unpack each into ${join(cache, 'node-VERSION')}.`,
+  );
+}
