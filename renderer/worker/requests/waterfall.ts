@@ -1,9 +1,9 @@
 /** One request as the steps and waits that its time went to, beside a typical one of its route. */
 import { sum } from 'd3-array';
 import { type BlameSink, BlameSums, lineKey } from '../../../core/analysis/causes/blame-sums';
-import { type Blame, Cause, CAUSE_NAMES, isOthers } from '../../../core/analysis/causes/cause';
+import { type Blame, Cause, CAUSE_NAMES } from '../../../core/analysis/causes/cause';
 import { ALONG_THE_PATH, TimeSplitter } from '../../../core/analysis/causes/time-splitter';
-import type { Stretch } from '../../../core/analysis/queries';
+import { hasHolders, type Stretch } from '../../../core/analysis/queries';
 import { stackBehind } from '../../../core/analysis/requests/request-causes';
 import { describeCause } from '../../../core/analysis/requests/route-words';
 import type { Milliseconds, Model } from '../../../core/model/model';
@@ -79,15 +79,17 @@ function partsOf(model: Model, request: RequestRow): Map<number, Part> {
   return new Map(parts);
 }
 
-function roleOf(cause: Cause): string {
-  if (cause === Cause.Work || cause === Cause.Gc) return 'Runs at';
-  return isOthers(cause) ? 'Held up at' : 'Waits at';
+/** Where another was in the way, the line is that other's. */
+function roleOf(model: Model, { cause, resource }: Blame): string {
+  if (cause === Cause.Lock && hasHolders(model, resource)) return 'Taken at';
+  const waited = cause === Cause.Lock || cause === Cause.Io || cause === Cause.Timer;
+  return waited ? 'Waits at' : 'Runs at';
 }
 
 function placeOfBlame(trace: OpenTrace, request: RequestRow, blame: Blame): Place {
   const { model } = trace;
   const actor = blame.actor === NONE ? model.requests.actor[request] : blame.actor;
-  const stack = stackOf(model, stackBehind(model, blame), roleOf(blame.cause));
+  const stack = stackOf(model, stackBehind(model, blame), roleOf(model, blame));
   return placeOf(trace, { ...blame, actor }, stack);
 }
 
