@@ -8,6 +8,8 @@ const LIBRARY_FILES = [
   // Weft's samples stand for the user's program, wherever Weft is installed.
   /[\\/]node_modules[\\/](?!(.*[\\/])?weft-profiler[\\/]samples[\\/])/,
   PYTHON_PACKAGE,
+  // Weft's own agent, where it runs from a checkout.
+  /[\\/]python[\\/](_weft[\\/]|boot[\\/]sitecustomize\.py$)/,
   /[\\/]lib(64)?[\\/]python\d\.\d+t?[\\/]/,
   /[\\/]Python\d+[\\/]Lib[\\/]/i,
 ];

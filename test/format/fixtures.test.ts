@@ -58,3 +58,23 @@ test('version 1: Python threads and tasks, and a Node child with a worker', asyn
     { waiter: 'worker 1', holder: 'main' },
   ]);
 });
+
+test('version 2: a Node server that calls a Python one, and a thread that dies', async () => {
+  const model = sound(await loadTrace(join(FOLDER, 'version-2.weft')));
+  expect(model.info).toMatchObject({
+    title: 'python3 app.py',
+    eventCount: 5916,
+    complete: true,
+    warnings: [],
+  });
+  expect(model.coreWaits.length).toBe(17);
+  const { requests, findings } = toReport(model, analyse(model));
+  expect(requests).toMatchObject([
+    { name: 'GET /quotes/:id', count: 2, durationMs: { max: expect.closeTo(67.54521, 6) } },
+    { name: 'GET /prices/:id', count: 2, durationMs: { max: expect.closeTo(31.01526, 6) } },
+  ]);
+  expect(requests[0].causes).toContainEqual(
+    expect.objectContaining({ site: '/tmp/example/app.py:6' }),
+  );
+  expect(findings).toMatchObject([{ kind: 'thread-died', site: '/tmp/example/app.py:12' }]);
+});

@@ -112,6 +112,12 @@ const HANGS: Fault[] = [
 
 const SLOW_CALLS: Fault[] = [
   [
+    'awaits-in-a-row.mjs',
+    'serial-awaits',
+    /^GET \/home awaits 3 calls one after another/,
+    ['/home', 3, 100],
+  ],
+  [
     'slow-fetch.mjs',
     'slow-call',
     /^4 of 20 requests to GET \/quote\/:id took 7\d\d ms .* was fetch to 127/,
@@ -185,7 +191,7 @@ describe.each(Object.entries({ POOLS, HANGS, SLOW_CALLS, LOOPS_AND_THREADS }))(
 
 const HEALTHY: [program: string, notes: FindingKind[], ...traffic: Traffic[]][] = [
   ['healthy-pg.mjs', [], ['/users/:id', 60, 25], ['/events', 2, 10]],
-  ['healthy-batch.mjs', ['pool-saturated', 'serial-awaits', 'drift']],
+  ['healthy-batch.mjs', ['pool-saturated', 'drift']],
   ['healthy_workers.py', ['pool-saturated']],
 ];
 

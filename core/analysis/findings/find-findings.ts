@@ -55,10 +55,10 @@ const DETECTORS: readonly Detector[] = [
   fullPipes,
   hangs,
   keptAlive,
+  serialAwaits,
   slowCalls,
   stalledRounds,
   drifts,
-  serialAwaits,
   noticedMistakes,
   busyMachine,
 ];

@@ -26,6 +26,7 @@ function stallOf(model: Model, notice: NoticeRow): Stall {
   const stack = bestStack(model, [
     own?.wait === NONE ? NONE : (own?.stack ?? NONE),
     notices.stack[notice],
+    actors.stack[actor],
   ]);
   // Without a wait to go by, as where a callback expects the child's exit, the pipe stayed full.
   const isWait = own !== undefined && own.stack !== NONE;

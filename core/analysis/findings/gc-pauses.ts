@@ -42,7 +42,7 @@ function inService(model: Model, { series }: Context, process: ProcessRow): Stre
   return start < end ? { start, end } : { start: 0, end: 0 };
 }
 
-/** The readings of a counter as a stretch begins and just after it ends. */
+/** The readings of a counter just after a stretch begins, and just after it ends. */
 function readingsOf(model: Model, process: ProcessRow, name: string, within: Stretch): number[] {
   const { counters, counterValues, index } = model;
   const counter = counters.name.findIndex(
@@ -50,13 +50,11 @@ function readingsOf(model: Model, process: ProcessRow, name: string, within: Str
   );
   const rows = index.valuesByCounter.of(counter);
   if (rows.length === 0) return [];
-  const near = (time: Milliseconds, back: number): number =>
+  const readingAfter = (time: Milliseconds): number =>
     counterValues.value[
-      rows[
-        Math.max(0, Math.min(rows.length - 1, firstAfter(rows, counterValues.time, time) - back))
-      ]
+      rows[Math.min(rows.length - 1, firstAfter(rows, counterValues.time, time))]
     ];
-  return [near(within.start, 1), near(within.end, 0)];
+  return [readingAfter(within.start), readingAfter(within.end)];
 }
 
 function tellHeap(

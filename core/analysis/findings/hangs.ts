@@ -86,7 +86,11 @@ function tellChain(model: Model, hang: Hang): string {
 }
 
 function draftOf(model: Model, alike: readonly Hang[]): Draft {
-  const worst = greatest(alike, lengthOf) ?? alike[0];
+  // A request or a waiter with a time-out is the victim that the user knows.
+  const known = alike.filter(
+    ({ request, outcome }) => request !== NONE || outcome === Outcome.TimedOut,
+  );
+  const worst = greatest(known, lengthOf) ?? greatest(alike, lengthOf) ?? alike[0];
   const root = rootOf(worst);
   const { kind, sentence, advice, culprit = NONE } = reasonFor(model, worst);
   const costMs = sum(alike, lengthOf);

@@ -10,6 +10,7 @@ import { whoIs } from '../requests/owners';
 import { BLOCK, LOCK } from '../thresholds';
 import { pastLockFunction } from '../user-path';
 import type { Context, Draft } from './finding';
+import { caresAboutTime } from './harm';
 import { studyHolding } from './holding';
 import { tellStory } from './lock-stories';
 import { findQueues, type Queueing } from './queueing';
@@ -20,7 +21,12 @@ function blocksLoop(model: Model, { actor, start, end }: Contention): boolean {
   return step !== NONE && isKind(model, model.holds.resource[step], ResourceKind.Loop);
 }
 
-function draftOf(model: Model, group: LockGroup, queue: Queueing): Draft | undefined {
+function draftOf(
+  model: Model,
+  context: Context,
+  group: LockGroup,
+  queue: Queueing,
+): Draft | undefined {
   const busy = queue.contendedMs >= Math.max(LOCK.longWaitMs, LOCK.busyShare * queue.spanMs);
   if (queue.longestMs < LOCK.longWaitMs && !busy) return undefined;
   const holding = studyHolding(model, queue.longest);
@@ -41,13 +47,22 @@ function draftOf(model: Model, group: LockGroup, queue: Queueing): Draft | undef
   if (!story) return undefined;
   const [main] = holding.spent;
   const isSymptom = story.kind !== 'lock-starvation' && main.ms > totalMs(holding.spent) / 2;
+  // A limit of one at a time is a batch's own choice, unlike a lock that guards data.
+  const isOwnLimit =
+    isKind(model, queue.longest.resource, ResourceKind.Semaphore) &&
+    queue.waiters === about.holder &&
+    group.contentions.every(
+      ({ actor, start, wait }) =>
+        model.waits.outcome[wait] === Outcome.Done && !caresAboutTime(model, context, actor, start),
+    );
   const members = new Set(group.resources);
   return {
     ...story,
     stack: story.stack === NONE ? waitedAt : story.stack,
     startMs: queue.longest.start,
     endMs: queue.longest.end,
-    costMs: queue.waitMs,
+    costMs: isOwnLimit ? queue.longestMs : queue.waitMs,
+    isHarmless: isOwnLimit,
     actors: [culprit, queue.longest.actor],
     resources: [queue.longest.resource],
     explains: ({ cause, resource }) => cause === Cause.Lock && members.has(resource),
@@ -55,8 +70,8 @@ function draftOf(model: Model, group: LockGroup, queue: Queueing): Draft | undef
   };
 }
 
-export function lockTrouble(model: Model, { earlier }: Context): Draft[] {
-  const deadlocks = earlier.filter(({ kind }) => kind === 'deadlock');
+export function lockTrouble(model: Model, context: Context): Draft[] {
+  const deadlocks = context.earlier.filter(({ kind }) => kind === 'deadlock');
   const counts = (contention: Contention): boolean => {
     const { resource, wait, start, end } = contention;
     const blame = {
@@ -75,5 +90,7 @@ export function lockTrouble(model: Model, { earlier }: Context): Draft[] {
       !deadlocks.some(({ explains }) => explains?.(blame))
     );
   };
-  return findQueues(model, counts).flatMap(([group, queue]) => draftOf(model, group, queue) ?? []);
+  return findQueues(model, counts).flatMap(
+    ([group, queue]) => draftOf(model, context, group, queue) ?? [],
+  );
 }
