@@ -163,7 +163,8 @@ describe.skipIf(noChromium)('large traces', () => {
     ]);
     try {
       const timeline = await TimelinePage.of(viewer.page, hour);
-      expect((await timeline.names()).length).toBeLessThanOrEqual(9);
+      // The process has eight. The others are the latency lane, and a finding's heading and example.
+      expect((await timeline.names()).length).toBeLessThanOrEqual(8 + 3);
       const flags = (await timeline.drawnTexts()).filter(({ text }) => text === '50.0 ms');
       const { width } = (await timeline.canvas.boundingBox())!;
       expect(flags[0].x / width).toBeCloseTo(0.61, 1);

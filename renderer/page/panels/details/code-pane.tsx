@@ -84,7 +84,9 @@ export function CodePane({
                   onClick={() => choose(at)}
                 >
                   <span class="ellipsis">{shown(each.name)}</span>{' '}
-                  <span class="ellipsis muted"><bdi>{shortSite(each)}</bdi></span>
+                  <span class="ellipsis muted">
+                    <bdi>{shortSite(each)}</bdi>
+                  </span>
                 </button>
               </li>
             ))}
