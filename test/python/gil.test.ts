@@ -119,6 +119,7 @@ test.skipIf(lacks('Python', PYTHON))("a thread's time without a core is the kern
   expect(least).toBeGreaterThan(50);
   // Up to half a millisecond is not recorded until more has added up.
   expect(own.at(-1)! - own[0]).toBeGreaterThan(least - 1);
-  expect(own.at(-2)).toBeLessThanOrEqual(most);
+  // Readings go on after the program has printed its own, so take the first that has the wait.
+  expect(own.find((ms) => ms - own[0] > least - 1)).toBeLessThanOrEqual(most);
   expect(model.counterValues.value[0] / residentBytes).toBeCloseTo(1, 0);
 });

@@ -42,7 +42,11 @@ onEachPython((python, minor) => {
     expectRow(waits, { site: site('gets nothing'), ...inbox, ...timedOut });
     expectRow(waits, { site: site('event'), resource: 'may_go', ...timedOut });
     expectRow(waits, { site: site('lock'), resource: 'ledger', ...timedOut });
-    expectRow(holds, { site: site('holds'), resource: 'ledger', actor: method === 'fork' ? 'ForkProcess-1 (hold)' : 'SpawnProcess-1 (hold)' });
+    expectRow(holds, {
+      site: site('holds'),
+      resource: 'ledger',
+      actor: method === 'fork' ? 'ForkProcess-1 (hold)' : 'SpawnProcess-1 (hold)',
+    });
     expectRow(waits, { site: site('no seat'), resource: 'seats', ...timedOut });
     expect(holds.filter(({ resource }) => resource === 'seats')).toHaveLength(2);
 
@@ -53,8 +57,13 @@ onEachPython((python, minor) => {
     expectRow(waits, { site: site('future'), kind: WaitKind.Join, target: 'nap' });
 
     // Each answer leads back to the process that worked on it: two jobs, four parts and one job.
-    const senders = [...model.flows.from].map((actor) => actorName(model, actor).replace(/^(Fork|Spawn)|-\d+$/g, ''));
-    expect(senders).toEqual([...Array<string>(2).fill('Process'), ...Array<string>(5).fill('PoolWorker')]);
+    const senders = [...model.flows.from].map((actor) =>
+      actorName(model, actor).replace(/^(Fork|Spawn)|-\d+$/g, ''),
+    );
+    expect(senders).toEqual([
+      ...Array<string>(2).fill('Process'),
+      ...Array<string>(5).fill('PoolWorker'),
+    ]);
 
     // In both kinds of pool, the single job queues behind the four parts of the map.
     const applied = waits.filter((wait) => wait.site === site('applies'));

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import type { Report } from '../../core/analysis/report';
 import { Accuracy } from '../../core/model/schema';
 import { lacks, ROOT } from '../support/needs';
+import { DEPENDS_ON_SCHEDULER } from '../support/scheduler';
 import { record } from '../support/record';
 import { weft } from '../support/weft';
 import { holdsOf, onEachPython, PURE, PYTHON, rowsOf } from './support';
@@ -13,25 +14,30 @@ async function recorded(python: string, ...args: string[]) {
   return { ...run, report };
 }
 
+// Waits for the GIL are inferred from CPU time, which a busy machine gives out as it likes.
 describe.skipIf(lacks('Python', PYTHON))('the pure agent', () => {
-  test('names the thread that keeps the GIL, and marks that as inferred', async () => {
-    // On a busy machine, only a call that really blocks gives the other thread time to take the GIL.
-    const source = `import runpy, select, socket
+  test(
+    'names the thread that keeps the GIL, and marks that as inferred',
+    DEPENDS_ON_SCHEDULER,
+    async () => {
+      // On a busy machine, only a call that really blocks gives the other thread time to take the GIL.
+      const source = `import runpy, select, socket
 socket.socket.recv = lambda self, size: (select.select([], [], [], 1e-4), self.recv_into(bytearray(size)))
 runpy.run_path("gil_convoy.py", run_name="__main__")`;
-    const { report, model } = await recorded(PYTHON!, '-c', source);
-    expect(report.findings[0]).toMatchObject({
-      kind: 'gil-convoy',
-      summary: expect.stringMatching(/^relay had to win the GIL back from crunch/),
-      site: expect.stringMatching(/gil_convoy\.py:(19|20)$/),
-    });
-    expect(report.gil?.accuracy).not.toBe('exact');
-    const holds = holdsOf(model);
-    const ofGil = rowsOf(model.holds).filter((row) => holds[row].resource === 'GIL');
-    expect(new Set(ofGil.map((row) => model.holds.accuracy[row]))).toEqual(
-      new Set([Accuracy.Inferred]),
-    );
-  });
+      const { report, model } = await recorded(PYTHON!, '-c', source);
+      expect(report.findings[0]).toMatchObject({
+        kind: 'gil-convoy',
+        summary: expect.stringMatching(/^relay had to win the GIL back from crunch/),
+        site: expect.stringMatching(/gil_convoy\.py:(19|20)$/),
+      });
+      expect(report.gil?.accuracy).not.toBe('exact');
+      const holds = holdsOf(model);
+      const ofGil = rowsOf(model.holds).filter((row) => holds[row].resource === 'GIL');
+      expect(new Set(ofGil.map((row) => model.holds.accuracy[row]))).toEqual(
+        new Set([Accuracy.Inferred]),
+      );
+    },
+  );
 
   test('names the line that blocks a loop', async () => {
     const { report } = await recorded(PYTHON!, 'blocking_call.py');
@@ -42,7 +48,7 @@ runpy.run_path("gil_convoy.py", run_name="__main__")`;
     });
   });
 
-  test("gives a sleeper's lateness to the thread that computes", async () => {
+  test("gives a sleeper's lateness to the thread that computes", DEPENDS_ON_SCHEDULER, async () => {
     const source = `import threading, time
 def spin():
     while True: pass

@@ -69,7 +69,7 @@ describe('one clear line', () => {
     const { status, stderr } = await weft(['record', '--', SIGNALS], { cwd: scratch() });
     expect({ status, stderr }).toEqual({
       status: 126,
-      stderr: oneLine('put its interpreter first'),
+      stderr: oneLine('a script needs its interpreter: weft record -- node '),
     });
   });
 

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { findPython, lacks, ROOT } from '../support/needs';
+import { DEPENDS_ON_SCHEDULER } from '../support/scheduler';
 import { record } from '../support/record';
 import { weft } from '../support/weft';
 
@@ -25,7 +26,7 @@ async function run(runner: string[], sample: string, seconds: number) {
 }
 
 // Who wins a lock is chance, and on a busy machine a program may be paused between two readings.
-describe.skipIf(lacks('Python', python))('Python', { retry: 2 }, () => {
+describe.skipIf(lacks('Python', python))('Python', DEPENDS_ON_SCHEDULER, () => {
   test('without a lock the heartbeat dies, and the thread that it interrupted is named', async () => {
     const sample = join(ROOT, 'samples', 'heartbeat', 'no_lock.py');
     const { stderr, file } = await record([python!, sample, '3']);
@@ -61,7 +62,7 @@ describe.skipIf(lacks('Python', python))('Python', { retry: 2 }, () => {
   });
 });
 
-test('in Node a busy callback keeps the loop', { retry: 2 }, async () => {
+test('in Node a busy callback keeps the loop', DEPENDS_ON_SCHEDULER, async () => {
   const { series } = await run([process.execPath], 'interval.js', 2);
   expect(series.periodMs).toBe(250);
   expect(series.causes[0]).toMatchObject({ kind: 'loop', culprit: 'counter' });

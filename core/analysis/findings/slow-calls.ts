@@ -1,5 +1,5 @@
 /** The line whose calls to the outside make a route slow: one slow call, or many small ones. */
-import { greatest, group, sum } from 'd3-array';
+import { greatest, group, min, sum } from 'd3-array';
 import { PeerKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { siteOf } from '../../model/names';
@@ -72,7 +72,13 @@ function slowLine(
 ): SlowLine | undefined {
   const { start, end } = model.requests;
   const msOf = (request: RequestRow): Milliseconds => end[request] - start[request];
+  // Until a route's first answer, its calls also open connections and load their libraries.
+  const warm = min(route.requests, (request) => end[request]) ?? 0;
+  const isCold = (request: RequestRow): boolean =>
+    start[request] < warm && msOf(request) < SLOW_REQUEST.loneMs;
+  const isNeverWarm = route.requests.every(isCold);
   const slow = route.requests
+    .filter((request) => isNeverWarm || !isCold(request))
     .filter((request) => msOf(request) >= bar && (wantsMany || isFinished(model, request)))
     .sort((a, b) => msOf(a) - msOf(b));
   if (slow.length === 0) return undefined;

@@ -55,7 +55,7 @@ function isWrapper({ frames }: Model, seen: ReadonlySet<Wrapping>): boolean {
 }
 
 export function nameWrappedTasks(builder: ModelBuilder, model: Model): void {
-  const { holds, actors, stacks, requests } = model;
+  const { holds, actors, stacks, frames, requests } = model;
   const known = new Map<number, Wrapping | undefined>();
   const seenByName = new Map<StringRow, Set<Wrapping>>();
   const innerOf = new Int32Array(actors.length).fill(NONE);
@@ -85,11 +85,14 @@ export function nameWrappedTasks(builder: ModelBuilder, model: Model): void {
     if (innerOf[actor] !== NONE && wrappers.has(actors.name[actor]))
       builder.tables.actors.name[actor] = innerOf[actor];
   }
+  const libraryNames = new Set(frames.name.filter((_, frame) => !frames.isUser[frame]));
   // A server's own task or job that serves one request is best known by its route.
   for (let request = 0; request < requests.length; request++) {
     const actor = requests.actor[request];
     if (actors.kind[actor] === ActorKind.Thread) continue;
-    const isServers = actors.kind[actor] === ActorKind.Job || !hasUsersName(model, actor);
+    const isServers =
+      actors.kind[actor] === ActorKind.Job ||
+      (libraryNames.has(actors.name[actor]) && !hasUsersName(model, actor));
     if (isServers && model.index.requestsByActor.count(actor) === 1)
       builder.tables.actors.name[actor] = requests.name[request];
   }

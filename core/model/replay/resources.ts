@@ -41,6 +41,9 @@ export class Resources {
       : undefined;
     const track = new ResourceTrack(builder.tables, shared?.row ?? add(), kind, shared?.handovers);
     this.tracks[id] = track;
+    // Whoever defined a shared resource first may not have known its name.
+    const names = builder.tables.resources.name;
+    if (names[track.row] === NONE) names[track.row] = definitions.string(name);
     if (kind === ResourceKind.Gil) this.gilTrack ??= track;
   }
 
