@@ -1,7 +1,7 @@
 /** Awaits in a row that look independent. No trace shows what data they pass, so this is a hint. */
 import { greatest, group, sum } from 'd3-array';
 import type { Model } from '../../model/model';
-import { baseName, frameSite } from '../../model/names';
+import { baseName, framesOf, frameSite } from '../../model/names';
 import type { StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
@@ -23,6 +23,7 @@ function draftOf(model: Model, rows: readonly Row[]): Draft {
   const { calls, savingMs } = greatest(rows, (row) => row.savingMs) ?? rows[0];
   const [first, last] = [calls[0], calls[calls.length - 1]];
   const actor = model.waits.actor[first.awaits[0].wait];
+  const lines = new Set(calls.map(({ frame }) => frame));
   const until =
     model.frames.line[last.frame] > model.frames.line[first.frame]
       ? ` to ${model.frames.line[last.frame]}`
@@ -40,6 +41,7 @@ function draftOf(model: Model, rows: readonly Row[]): Draft {
     costMs: sum(rows, (row) => row.savingMs),
     actors: [actor],
     resources: [],
+    explains: ({ stack }) => framesOf(model, stack).some((frame) => lines.has(frame)),
     // A loop over pages often needs each answer to ask for the next, and no request waits for it.
     isHarmless: until === '' && requestOf(model, actor, first.start) === NONE,
   };

@@ -183,6 +183,7 @@ function draftOf(model: Model, context: Context, lines: readonly SlowLine[]): Dr
     actors: [(greatest(calls, lengthOf) ?? story).actor, requests.actor[example]],
     resources: [],
     subject: worst.route.name,
+    dueTo: isRow(story, calls) && !isMany ? blame : undefined,
     isHarmless: isPaced || isClients || awaitsNews(model, context, story),
     explains: ({ cause, stack }) =>
       cause === blame.cause && siteFrame(model, stack) === siteFrame(model, blame.stack),

@@ -1,4 +1,6 @@
-"""An idle master with forked workers. Each line of input starts another: `fork`, `spawn` or `node`."""
+"""An idle master with forked workers. Each line of input starts another: `fork`, `spawn` or
+`node`.
+"""
 import os
 import subprocess
 import sys
