@@ -54,9 +54,8 @@ describe('a route', () => {
       },
     ]);
     expect(requests[0].slowCauses[0]).toMatchObject({ site: 'app.js:13', ms: expect.closeTo(891) });
-    // The first of the five slow ones is a cold start.
     expect(findings).toMatchObject([
-      { kind: 'slow-call', site: 'app.js:13', costMs: expect.closeTo(4 * 896) },
+      { kind: 'slow-call', site: 'app.js:13', costMs: expect.closeTo(5 * 896) },
     ]);
     expect(waits[0]).toEqual({
       site: 'app.js:13',

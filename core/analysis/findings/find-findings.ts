@@ -77,6 +77,17 @@ function withoutSymptoms(drafts: readonly Draft[]): Draft[] {
   return [...kept];
 }
 
+/** One line may block a loop both by long steps and by runs of short ones. The costlier tells it. */
+function isOutdone(model: Model, draft: Draft, all: readonly Draft[]): boolean {
+  const site = siteOf(model, draft.stack);
+  const isTwin = (other: Draft): boolean =>
+    other.kind === draft.kind &&
+    other.isHarmless === draft.isHarmless &&
+    siteOf(model, other.stack) === site;
+  if (draft.kind !== 'loop-blocked' || site === undefined) return false;
+  return all.some((other) => isTwin(other) && other.costMs > draft.costMs);
+}
+
 /** The drift that a finding caused is told with it, and not as a finding of its own. */
 function withEffect(model: Model, draft: Draft, all: readonly Series[]): Draft {
   const { explains } = draft;
@@ -133,7 +144,7 @@ export function* findFindings(
     earlier = earlier.concat(detect(model, { earlier, series, routes }));
     yield;
   }
-  const roots = withoutSymptoms(earlier);
+  const roots = withoutSymptoms(earlier).filter((draft, _, all) => !isOutdone(model, draft, all));
   const ranked = (drafts: readonly Draft[]): Finding[] =>
     drafts
       .map((draft) => finish(model, withEffect(model, draft, series)))

@@ -1,6 +1,6 @@
 /** What still waited at the end, or until a time-out or a kill, though it was not idle. */
 import { greatest, group, sum } from 'd3-array';
-import { Outcome } from '../../format/vocabulary';
+import { Outcome, PeerKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { siteOf } from '../../model/names';
 import type { StackRow } from '../../model/rows';
@@ -147,13 +147,17 @@ export function hangs(model: Model, context: Context): Draft[] {
       root !== undefined && (isOverdue(model, root) || (!root.isIdle && !!knownReason(model, root)))
     );
   };
+  // The parent's side of a full pipe has the line to change.
+  const isAtFullPipe = (hang: Hang): boolean =>
+    model.waits.peerKind[rootOf(hang)?.wait ?? NONE] === PeerKind.Pipe &&
+    context.earlier.some(({ kind }) => kind === 'full-pipe');
   const isStalled = (hang: Hang): boolean => (rootOf(hang)?.class ?? Infinity) > WaitClass.System;
   const found = [
     ...hungRequests(model, context.routes).filter(
       (hang) => isStalled(hang) && !isExplained(model, context, hang),
     ),
     ...timedOutWaits(model).filter(({ chain }) => chain.length > 0),
-    ...endlessWaits(model).filter(isHung),
+    ...endlessWaits(model).filter((hang) => isHung(hang) && !isAtFullPipe(hang)),
   ];
   const inChildren = [...group(found, ({ actor }) => model.actors.process[actor]).values()].map(
     ([first]) => first,

@@ -6,6 +6,7 @@ import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { type Blame, Cause, isOthers } from '../causes/cause';
+import type { Code } from '../causes/running-code';
 import { lengthOf, nameKey, overlap } from '../queries';
 import { requestOf, whoIs } from '../requests/owners';
 import { BLOCK } from '../thresholds';
@@ -27,7 +28,14 @@ const ADVICE: Partial<Record<Cause, string>> = {
     'Move the work of the other threads to another process, so that they leave the GIL to the loop.',
 };
 const ADVICE_FOR_WORK =
-  'Move this work to a worker or an executor, or cut it into pieces and yield to the loop between them.';
+  'Make this work cheaper or keep its result. Failing that, move it to a worker or an executor, or cut it into pieces and yield to the loop between them.';
+
+/** Time that goes to a library's constructor is usually spent on making the same thing again. */
+export function adviceToReuse(code: Code | undefined): string | undefined {
+  return /\.__init__$|^new /.test(code?.call ?? '')
+    ? 'Making this object is what takes the time. Make it once, and use it for every call.'
+    : undefined;
+}
 
 /** What kept the step, if that was not its own code. */
 function obstacleOf(block: Block): Blame | undefined {
@@ -97,7 +105,10 @@ function draftOf(model: Model, context: Context, blocks: readonly Block[]): Draf
         `That kept ${otherName(model, victim.actor, actor)} waiting for up to ${formatDuration(victim.ms)}.`,
       howOften(blocks.length, costMs),
     ),
-    advice: awaitedAt === NONE ? (ADVICE[main.cause] ?? ADVICE_FOR_WORK) : ADVICE_FOR_AWAITS,
+    advice:
+      awaitedAt === NONE
+        ? (adviceToReuse(code) ?? ADVICE[main.cause] ?? ADVICE_FOR_WORK)
+        : ADVICE_FOR_AWAITS,
     stack: bestStack(model, stacks),
     startMs: worst.start,
     endMs: worst.end,

@@ -16,6 +16,7 @@ import { at, inCode } from '../wording';
 import { ownMs } from './descheduled';
 import type { Context, Draft } from './finding';
 import { caresAboutTime, isLibrarysOwn } from './harm';
+import { adviceToReuse } from './loop-blocked';
 
 interface Run extends Stretch {
   readonly victim: ActorRow;
@@ -52,8 +53,9 @@ function draftOf(model: Model, context: Context, runs: readonly Run[]): Draft {
       `short step after another${code ? `, mostly ${inCode(model, code)}` : at(model, stack)}. ` +
       `That kept ${actorName(model, victim)} waiting for ${formatDuration(end - start)}.`,
     advice:
+      adviceToReuse(code) ??
       'Start fewer of these at once, or let timers and I/O in between: awaiting something that is ' +
-      'already done does not give the loop back.',
+        'already done does not give the loop back.',
     stack,
     startMs: start,
     endMs: end,

@@ -78,10 +78,10 @@ function slowLine(
     start[request] < warm && msOf(request) < SLOW_REQUEST.loneMs;
   const isNeverWarm = route.requests.every(isCold);
   const slow = route.requests
-    .filter((request) => isNeverWarm || !isCold(request))
     .filter((request) => msOf(request) >= bar && (wantsMany || isFinished(model, request)))
     .sort((a, b) => msOf(a) - msOf(b));
-  if (slow.length === 0) return undefined;
+  const telling = slow.filter((request) => isNeverWarm || !isCold(request)).length;
+  if (telling === 0) return undefined;
   const example = slow[slow.length >> 1];
   const main = meanCauses(model, slow).find(
     ({ cause, stack }) =>
@@ -101,7 +101,7 @@ function slowLine(
   const share = isMany ? (trips[trips.length - 1].end - trips[0].start) / msOf(example) : 0;
   const meanMs = sum(slow, msOf) / slow.length;
   const ms = Math.max(blame.ms, share * meanMs);
-  const isLone = slow.length === 1 && !isMany && ms < SLOW_REQUEST.loneMs;
+  const isLone = telling === 1 && !isMany && ms < SLOW_REQUEST.loneMs;
   if (ms < SLOW_REQUEST.share * meanMs || isMany !== wantsMany || isLone) return undefined;
   return { route, slow, example, blame, story, calls: isMany ? trips : calls, ms, isMany };
 }
