@@ -3,7 +3,14 @@ import { describe, expect, test } from 'vitest';
 import { analyse } from '../../core/analysis/analyse';
 import { explainWait } from '../../core/analysis/causes/wait-chain';
 import { toReport } from '../../core/analysis/report';
-import { ActorKind, Between, Feature, Outcome, ResourceKind } from '../../core/format/vocabulary';
+import {
+  ActorFlag,
+  ActorKind,
+  Between,
+  Feature,
+  Outcome,
+  ResourceKind,
+} from '../../core/format/vocabulary';
 import { actorNamed, eventsOf, fileOf, type Line, modelOf } from '../support/trace';
 import {
   call,
@@ -149,6 +156,18 @@ describe('what never ends', () => {
   test('is a hang if a call expects an answer for a second', () => {
     expect(kindsAfter(FETCH, 1000)).toEqual(['hang']);
     expect(kindsAfter(FETCH, 900)).toEqual([]);
+  });
+
+  test('is not said to have nothing behind it, if it began before an attach', () => {
+    const [{ summary }] = findingsOf(
+      LOOP,
+      [0, 'Task', { task: 'job', flags: ActorFlag.Existing }],
+      [0, 'Suspend', { actor: 'job', stack: FETCH }],
+      [2000, 'Alive'],
+    );
+    expect(summary).toContain(
+      'already waiting when Weft attached, so what it depends on is not known',
+    );
   });
 
   test('is none if the line listens, or has waited about as long before', () => {

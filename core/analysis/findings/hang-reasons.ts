@@ -1,8 +1,9 @@
 /** Why a wait could never end, where the trace shows that. */
-import { Feature, NoticeKind, Outcome } from '../../format/vocabulary';
+import { ActorFlag, Feature, NoticeKind, Outcome } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, resourceName, textOf } from '../../model/names';
 import type { ActorRow, NoticeRow, ProcessRow } from '../../model/rows';
+import { Accuracy } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { holdsAt, holdsDuring } from '../causes/blockers';
@@ -89,6 +90,23 @@ export function knownReason(model: Model, root: WaitStory): Reason | undefined {
   return root.outcome === Outcome.Done
     ? undefined
     : (inheritedLock(model, root) ?? deadWorker(model, root));
+}
+
+/** Of an await from before an attach, only the line is known: its I/O or timer was never seen. */
+export function unseenReason(
+  model: Model,
+  { class: waitClass, actor, wait }: WaitStory,
+): Reason | undefined {
+  const isOlder =
+    (model.actors.flags[actor] & ActorFlag.Existing) !== 0 ||
+    model.waits.accuracy[wait] === Accuracy.Inferred;
+  if (waitClass !== WaitClass.Result || !isOlder) return undefined;
+  return {
+    kind: 'hang',
+    sentence: 'It was already waiting when Weft attached, so what it depends on is not known.',
+    advice:
+      'Give the call a time-out. To see what it depends on, record from before it begins: use "weft record", or attach earlier with --last.',
+  };
 }
 
 /** What can be said from the class of the wait alone. */

@@ -17,7 +17,7 @@ import { bestStack } from '../user-path';
 import { WaitClass, type WaitStory } from '../waits/story';
 import { at, inCode, sentences } from '../wording';
 import type { Context, Draft } from './finding';
-import { knownReason, plainReason, type Reason } from './hang-reasons';
+import { knownReason, plainReason, type Reason, unseenReason } from './hang-reasons';
 import { isLineTold } from './harm';
 import { endlessWaits, type Hang, hungRequests, isOverdue, timedOutWaits } from './hung';
 
@@ -57,7 +57,7 @@ function reasonFor(model: Model, hang: Hang): Reason {
   if (known) return known;
   const isBusy =
     root.class <= WaitClass.System || (root.class === WaitClass.Sleep && root.resource === NONE);
-  if (!isBusy) return plainReason(root);
+  if (!isBusy) return unseenReason(model, root) ?? plainReason(root);
   return {
     kind: 'hang',
     sentence: '',
