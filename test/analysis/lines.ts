@@ -124,7 +124,7 @@ export const request = (
   channel = 0,
 ): Line[][] => [
   [
-    [from, 'Task', { task }],
+    [from, 'Task', { task, name }],
     [from, 'Request', { actor: task, name, channel }],
   ],
   to < Infinity ? [[to, 'Response', { actor: task, status: 200 }], ...step(task, to, to)] : [],

@@ -232,3 +232,17 @@ test('a report says what it could not see', () => {
     'Not recorded: the GIL and who is at the other end of I/O.',
   ]);
 });
+
+test("a server's first step only sets it up, but a script's may block", () => {
+  const setUp: Line[] = [
+    ...tasks('script'),
+    ...step('script', 0, 300),
+    [1, 'Sleep', { actor: 'main', delay: 290, stack: 'script a.py:3' }],
+    [291, 'Resume', { actor: 'main' }],
+  ];
+  expect(reportOf(LOOP, setUp, served('r', 'GET /', 400, 402))).toMatchObject({
+    findings: [],
+    notes: [{ kind: 'loop-blocked' }],
+  });
+  expect(findingsOf(LOOP, setUp)).toMatchObject([{ kind: 'loop-blocked' }]);
+});

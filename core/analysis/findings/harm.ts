@@ -51,6 +51,13 @@ export function isColdStart(model: Model, request: RequestRow): boolean {
   return start[request] < warmFrom(model)[model.actors.process[actor[request]]];
 }
 
+/** Whether an actor works before its server's first answer, or for a request that came before it. */
+export function isStartingUp(model: Model, actor: ActorRow, time: Milliseconds): boolean {
+  const warm = warmFrom(model)[model.actors.process[actor]];
+  const request = requestOf(model, actor, time);
+  return warm < Infinity && (request === NONE ? time < warm : isColdStart(model, request));
+}
+
 const LOADER_FILE = /^<frozen importlib|^node:internal\/modules\//;
 
 /** Whether a stack is inside the runtime's loader, below the user's innermost line. */

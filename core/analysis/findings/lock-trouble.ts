@@ -5,12 +5,12 @@ import { NONE } from '../../model/table';
 import { totalMs } from '../causes/blame-sums';
 import { Cause } from '../causes/cause';
 import type { Contention, LockGroup } from '../contention';
-import { isKind, isMutex, stepOfThread } from '../queries';
+import { isKind, isMutex, isUserStack, stepOfThread } from '../queries';
 import { whoIs } from '../requests/owners';
 import { BLOCK, LOCK } from '../thresholds';
 import { pastLockFunction } from '../user-path';
 import type { Context, Draft } from './finding';
-import { caresAboutTime } from './harm';
+import { caresAboutTime, isStartingUp } from './harm';
 import { studyHolding } from './holding';
 import { tellStory } from './lock-stories';
 import { findQueues, type Queueing } from './queueing';
@@ -55,6 +55,10 @@ function draftOf(
       ({ actor, start, wait }) =>
         model.waits.outcome[wait] === Outcome.Done && !caresAboutTime(model, context, actor, start),
     );
+  const isWarmingUp =
+    story.stack !== NONE &&
+    !isUserStack(model, story.stack) &&
+    group.contentions.every(({ actor, start }) => isStartingUp(model, actor, start));
   const members = new Set(group.resources);
   return {
     ...story,
@@ -62,7 +66,7 @@ function draftOf(
     startMs: queue.longest.start,
     endMs: queue.longest.end,
     costMs: isOwnLimit ? queue.longestMs : queue.waitMs,
-    isHarmless: isOwnLimit,
+    isHarmless: isOwnLimit || isWarmingUp,
     actors: [culprit, queue.longest.actor],
     resources: [queue.longest.resource],
     explains: ({ cause, resource }) => cause === Cause.Lock && members.has(resource),

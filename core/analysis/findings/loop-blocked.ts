@@ -15,7 +15,7 @@ import { at, describeBlame, howOften, inCode, otherName, sentences } from '../wo
 import { type Block, findBlocks } from './blocks';
 import { offCpuNote } from './descheduled';
 import type { Context, Draft } from './finding';
-import { caresAboutTime, isColdStart, isLibrarysOwn, isLineTold } from './harm';
+import { caresAboutTime, isColdStart, isLibrarysOwn, isLineTold, isStartingUp } from './harm';
 
 const ADVICE: Partial<Record<Cause, string>> = {
   [Cause.Timer]:
@@ -76,6 +76,9 @@ function isHarmless(model: Model, context: Context, block: Block): boolean {
   const request = requestOf(model, actor, middle);
   if (request !== NONE)
     return isColdStart(model, request) && isLibrarysOwn(model, code?.stack ?? NONE);
+  // The first step of a server's own script sets it up, and nobody is there yet to wait for it.
+  const isFirst = block.step === model.index.stepsByThread.of(block.thread)[0];
+  if (isFirst && !victim && isStartingUp(model, actor, end)) return true;
   if (victim && caresAboutTime(model, context, victim.actor, middle)) return false;
   return code !== undefined && isLibrarysOwn(model, code.stack);
 }
