@@ -20,4 +20,4 @@ function changedAt(path) {
 if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
   run('npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error');
 }
-run('npm run --silent build');
+run(`npm run --silent build -- ${process.argv.slice(2).join(' ')}`);

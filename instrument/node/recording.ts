@@ -32,7 +32,7 @@ import { Family } from './loop/tasks';
 import { calibrate, type Timeout } from './loop/timeout';
 import { takeHandoff } from './probes/handoff';
 import { register } from './registry';
-import { loadAddon, nativeTransport } from './ring/native';
+import { loadAddon, nativeTransport, withoutAddon } from './ring/native';
 import { readNotes } from './ring/notes';
 import { portableTransport, sample } from './ring/portable';
 import { Word } from './ring/pulse';
@@ -146,7 +146,8 @@ function begin(options: SessionOptions, arrival: Arrival, ringPath: string): voi
 export function record(options: SessionOptions, arrival: Arrival): void {
   // A launcher writes a handful of events.
   const capacity = arrival === 'launched' && isLauncher() ? 256 : options.ringRecords;
-  const addon = loadAddon();
+  const loaded = loadAddon();
+  const addon = typeof loaded === 'string' ? undefined : loaded;
   const file = createRingFile(session.folder, capacity, addon?.reserve);
   openStream(
     (addon && nativeTransport(addon, file)) ?? portableTransport(file),
@@ -154,4 +155,5 @@ export function record(options: SessionOptions, arrival: Arrival): void {
   );
   atFailure(giveUp);
   guarded(begin)(options, arrival, file.path);
+  if (isRecording && !transport.isNative) warn(withoutAddon(loaded));
 }

@@ -1,12 +1,17 @@
 /** Runs instrument/native/inject. */
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { systemReason } from '../file-error';
-import { installedPath } from '../install-paths';
-
-export const INJECTOR_FILE = `attach/inject-${process.platform}-${process.arch}`;
+import { INJECTOR, pathOfPart } from '../native-parts';
+import { readText } from './system/proc';
 
 export function injectorPath(): string {
-  return installedPath('dist', INJECTOR_FILE);
+  return pathOfPart(INJECTOR);
+}
+
+/** The injector names glibc's loader. Where Weft runs on musl, musl's is asked to run it instead. */
+export function injectorCommand(...args: readonly string[]): [program: string, args: string[]] {
+  const loader = /\/\S*ld-musl-\S+$/m.exec(readText('/proc/self/maps'))?.[0];
+  return loader ? [loader, [injectorPath(), ...args]] : [injectorPath(), [...args]];
 }
 
 /** The codes are those of `fail` in the injector's source. */
@@ -26,12 +31,12 @@ export function startInjector(
   pid: number,
   ...rest: readonly string[]
 ): Injector {
-  const child = spawn(injectorPath(), [command, String(pid), ...rest]);
+  const child = spawn(...injectorCommand(command, String(pid), ...rest));
   let said = '';
   child.stderr.on('data', (text) => (said += text));
   const failure = new Promise<InjectorFailure | undefined>((resolve) => {
     child.once('error', (error) =>
-      resolve({ code: 'failed', detail: `it needs glibc, and cannot run: ${systemReason(error)}` }),
+      resolve({ code: 'failed', detail: `it cannot run: ${systemReason(error)}` }),
     );
     child.once('close', (status, signal) => {
       const [, code = 'failed', detail = `the injector ended with ${signal ?? status}`] =

@@ -15,8 +15,8 @@ import { isNeighbour, type Target } from './system/target';
 const PLACES = ['/dev/shm', '/tmp', '/var/tmp', '/run', '/dev'];
 /** A Node process has a ring for each of its threads. */
 const RINGS_TO_ALLOW_FOR = 8;
-/** What the target has no use for: the C sources, and bytecode that may be another Python's. */
-const NOT_COPIED = /^(native|boot|__pycache__)$/;
+/** What the target has no use for: the launch's hook, and bytecode that may be another Python's. */
+const NOT_COPIED = /^(boot|__pycache__)$/;
 
 export interface SharedFolder extends SessionFolder {
   /** Its path as the target sees it. */

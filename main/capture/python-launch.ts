@@ -27,6 +27,6 @@ export function pythonEnvironment(
     ...(isIsolated && forIsolatedPython(environment, boot)),
     PYTHONPATH: environment.PYTHONPATH && others ? [boot, ...others].join(delimiter) : boot,
     // The library's absolute path, or else the reason why there is none.
-    WEFT_PYTHON_NATIVE: 'path' in library ? library.path : library.problem.split('\n')[0],
+    WEFT_PYTHON_NATIVE: 'path' in library ? library.path : library.problem,
   };
 }

@@ -1,11 +1,10 @@
-import { mkdirSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { EventKind, INFERRED } from '../../core/format/events';
 import { LEASE_MS, RECORD_BYTES, RING_HEADER_BYTES, RingHeader } from '../../core/format/ring';
 import { ActorKind, Between } from '../../core/format/vocabulary';
 import * as pulse from '../../instrument/node/ring/pulse';
-import { bundle, DIST, ROOT } from '../bundle';
-import { compileC, constantName } from '../compile-c';
+import { NODE_ADDON, type System } from '../../main/native-parts';
+import { bundle } from '../bundle';
+import { compilePart, constantName, filesIn, LINUX_LIBRARY } from '../compile-c';
 
 /** Each constant as a macro, so that C has no copy of the format to go stale. */
 function macros(prefix: string, constants: object): string[] {
@@ -14,17 +13,16 @@ function macros(prefix: string, constants: object): string[] {
     .map(([name, value]) => `-D${prefix}${constantName(name)}=${JSON.stringify(value)}`);
 }
 
-async function buildAddon(): Promise<void> {
-  if (process.platform === 'win32') return;
-  const sources = join(ROOT, 'instrument', 'native', 'node');
-  const output = join(DIST, 'node', `${process.platform}-${process.arch}.node`);
+function linkFlags(system: System): string[] {
+  if (system.startsWith('linux-')) return [...LINUX_LIBRARY, '-Wl,-z,nodelete', '-lgcc'];
+  return ['-shared', '-fPIC', '-fvisibility=hidden', '-undefined', 'dynamic_lookup'];
+}
+
+function addonArgs(system: System): string[] {
   const { LAYOUT, LOOK_NS, ANONYMOUS, LONG_STEP_NS, UNNAMED_STEP } = pulse;
   const { FINGERPRINT_FRAMES, FINGERPRINT_SLOTS } = pulse;
-  mkdirSync(join(DIST, 'node'), { recursive: true });
-  const args = [
-    ...['-O2', '-Wall', '-Wextra', '-shared', '-fPIC', '-fvisibility=hidden', '-pthread', '-s'],
-    '-fno-omit-frame-pointer',
-    ...(process.platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : ['-Wl,-z,nodelete']),
+  return [
+    ...['-O2', '-Wall', '-Wextra', '-s', '-fno-omit-frame-pointer'],
     ...macros('', { INFERRED, LEASE_MS, RECORD_BYTES, RING_HEADER_BYTES }),
     ...macros('', { ...LAYOUT, LOOK_NS, ANONYMOUS, LONG_STEP_NS, UNNAMED_STEP }),
     ...macros('', { FINGERPRINT_FRAMES, FINGERPRINT_SLOTS }),
@@ -34,14 +32,14 @@ async function buildAddon(): Promise<void> {
     ...macros('BETWEEN_', Between),
     ...macros('WORD_', pulse.Word),
     ...macros('TIME_', pulse.Time),
-    ...readdirSync(sources).filter((file) => file.endsWith('.c')),
+    ...filesIn('node'),
+    ...linkFlags(system),
   ];
-  await compileC("The Node agent's addon", sources, args, output);
 }
 
 export async function build(): Promise<void> {
   await Promise.all([
-    buildAddon(),
+    compilePart(NODE_ADDON, { folders: ['node'], args: addonArgs }),
     bundle('instrument/node/preload.ts', 'node/preload.cjs'),
     bundle('instrument/node/agent.ts', 'node/agent.cjs'),
     bundle('instrument/node/ring/mirror-worker.ts', 'node/mirror.cjs'),

@@ -1,25 +1,29 @@
-import { copyFileSync, cpSync, rmSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { buildNative, ISOLATED_FILE, NATIVE_FILE } from '../../main/capture/python-native';
+import { ISOLATED_STARTER, PYTHON_LIBRARY } from '../../main/native-parts';
 import { DIST, ROOT } from '../bundle';
+import { compilePart, filesIn, LINUX_LIBRARY, type Recipe } from '../compile-c';
 
 const OUTPUT = join(DIST, 'python');
-const filter = (path: string): boolean => !/^\.|^__pycache__$|\.pyi$/.test(basename(path));
+const FLAGS = [
+  ...['-std=gnu11', '-O3', '-Wall', '-Wextra', '-Werror', '-fno-strict-aliasing', '-fno-plt'],
+  ...LINUX_LIBRARY,
+];
 
-function addLibrary(folder: string, shippedFolder: string, file: string): void {
-  const sources = join(ROOT, 'instrument', 'native', folder);
-  const library = buildNative(sources, ['-Werror']);
-  // The sources go along, for machines that this build does not fit.
-  cpSync(sources, join(OUTPUT, shippedFolder), { recursive: true, filter });
-  if ('path' in library) return copyFileSync(library.path, join(OUTPUT, file));
-  const message = `The Python agent is built without ${file}: ${library.problem}`;
-  if (process.env.CI && process.platform === 'linux') throw new Error(message);
-  console.warn(message);
+function recipeFor(folder: string): Recipe {
+  return {
+    folders: [folder],
+    args: () => [...FLAGS, `-I${folder}`, ...filesIn(folder), '-lgcc'],
+    optional: ['-flto=auto'],
+  };
 }
 
-export function build(): void {
+export async function build(): Promise<void> {
+  const filter = (path: string): boolean => !/^\.|^__pycache__$|\.pyi$/.test(basename(path));
   rmSync(OUTPUT, { recursive: true, force: true });
   cpSync(join(ROOT, 'instrument', 'python'), OUTPUT, { recursive: true, filter });
-  addLibrary('agent', 'native', NATIVE_FILE);
-  addLibrary('isolated', 'isolated', ISOLATED_FILE);
+  await Promise.all([
+    compilePart(PYTHON_LIBRARY, recipeFor('agent')),
+    compilePart(ISOLATED_STARTER, recipeFor('isolated')),
+  ]);
 }

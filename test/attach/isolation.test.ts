@@ -16,7 +16,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { INJECTOR_FILE } from '../../main/attach/injector';
+import { INJECTOR, THIS_SYSTEM } from '../../main/native-parts';
 import { listProcesses } from '../../main/attach/process-list';
 import { childrenOf } from '../../main/attach/system/target';
 import { lacks, ROOT } from '../support/needs';
@@ -107,7 +107,7 @@ describe.skipIf(lacksRoot).for(RUNTIMES)('%s, of another user', (runtime) => {
 });
 
 test.skipIf(lacksRoot)('Node needs no ptrace, unless its port is taken', async () => {
-  const injector = join(open, 'dist', INJECTOR_FILE);
+  const injector = join(open, 'dist', INJECTOR.file(THIS_SYSTEM));
   chmodSync(injector, 0o700);
   onTestFinished(() => chmodSync(injector, 0o755));
   const holder = createServer().listen(0, '127.0.0.1');

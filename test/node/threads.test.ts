@@ -20,6 +20,7 @@ function tests(node: string, hasAddon: boolean) {
     expect(run.model.processes.map(({ name }) => name)).toEqual(Array(3).fill('threads.cjs'));
     expect(where(run.actors, { kind: ActorKind.Thread })).toHaveLength(4);
     if (hasAddon) expect(run.model.info).toMatchObject({ complete: true, warnings: [] });
+    else expect(run.model.info.warnings).toContainEqual(expect.stringMatching(/ADDON is 0\.$/));
   });
 
   test('Atomics.wait has its waker, holder and line', () => {

@@ -1,10 +1,9 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import type { Model } from '../../core/model/model';
 import { WaitKind } from '../../core/model/schema';
-import { buildNative } from '../../main/capture/python-native';
 import { lacks, ROOT } from '../support/needs';
 import { record } from '../support/record';
 import { scratch } from '../support/weft';
@@ -92,19 +91,6 @@ describe('children by fork, spawn and subprocess, and through Node, share one cl
   };
   onEachPython((python) => test('native', family(python, process.env)), ['3.8', '3.13']);
   onEachPython((python) => test('pure', family(python, PURE)), ['3.12']);
-});
-
-test('the native part is built once into the cache, and its absence has a reason', () => {
-  const sources = folderWith({ 'one.c': 'int one(void) { return 1; }' });
-  vi.stubEnv('XDG_CACHE_HOME', scratch());
-  vi.stubEnv('CC', 'no-such-compiler');
-  expect(buildNative(sources)).toEqual({ problem: 'no C compiler was found' });
-  vi.stubEnv('CC', '');
-  const built = buildNative(sources);
-  expect('path' in built && existsSync(built.path)).toBe(true);
-  vi.stubEnv('CC', 'no-such-compiler');
-  expect(buildNative(sources)).toEqual(built);
-  vi.unstubAllEnvs();
 });
 
 describe('a Python that the native part does not fit', () => {

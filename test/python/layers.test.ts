@@ -1,11 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
-import { sourceFiles } from '../../main/capture/python-native';
-import { ROOT } from '../support/needs';
+import { filesIn, NATIVE_SOURCES } from '../../scripts/compile-c';
 
-const AGENT = join(ROOT, 'instrument', 'native', 'agent');
-const FILES = sourceFiles(AGENT);
+const AGENT = join(NATIVE_SOURCES, 'agent');
+const FILES = filesIn('agent', /\.[ch]$/).map((file) => join(NATIVE_SOURCES, file));
 /** From the top down, as the table in the agent's README lists them. */
 const LAYERS = [...readFileSync(join(AGENT, 'README.md'), 'utf8').matchAll(/^\| `(\w+)\/`/gm)].map(
   ([, folder]) => folder,

@@ -44,6 +44,9 @@ int uv_check_init(void *loop, void *handle);
 int uv_check_start(void *handle, void (*)(void *));
 int uv_timer_init(void *loop, void *handle);
 int uv_timer_start(void *handle, void (*)(void *), uint64_t after_ms, uint64_t every_ms);
+int uv_cond_init(void *condition);
+int uv_cond_timedwait(void *condition, void *mutex, uint64_t nanoseconds);
+void uv_cond_signal(void *condition);
 void uv_unref(void *handle);
 void uv_close(void *handle, void (*)(void *));
 

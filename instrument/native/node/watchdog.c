@@ -5,12 +5,6 @@
 
 #include "watch.h"
 
-#ifdef __APPLE__
-#define WAIT_CLOCK CLOCK_REALTIME
-#else
-#define WAIT_CLOCK CLOCK_MONOTONIC
-#endif
-
 #define BLOCKED_NS 20e6
 #define MAX_PAUSE_NS 20e6
 // Deep stacks take long to read, so they are read less often.
@@ -19,13 +13,8 @@
 
 // Returns false once the watch closes.
 static bool rest(Watch *watch, long nanoseconds) {
-  struct timespec until;
-  clock_gettime(WAIT_CLOCK, &until);
-  until.tv_nsec += nanoseconds;
-  until.tv_sec += until.tv_nsec / 1000000000;
-  until.tv_nsec %= 1000000000;
   pthread_mutex_lock(&watch->mutex);
-  if (!watch->is_closing) pthread_cond_timedwait(&watch->closing, &watch->mutex, &until);
+  if (!watch->is_closing) uv_cond_timedwait(&watch->closing, &watch->mutex, nanoseconds);
   bool is_open = !watch->is_closing;
   pthread_mutex_unlock(&watch->mutex);
   return is_open;
@@ -86,14 +75,12 @@ static void *run(void *argument) {
 }
 
 bool start_watchdog(Watch *watch) {
-  pthread_condattr_t attributes;
-  pthread_condattr_init(&attributes);
   watch->cpu_clock = CLOCK_PROCESS_CPUTIME_ID;
 #ifndef __APPLE__
-  pthread_condattr_setclock(&attributes, WAIT_CLOCK);
   pthread_getcpuclockid(pthread_self(), &watch->cpu_clock);
 #endif
-  pthread_cond_init(&watch->closing, &attributes);
+  // Through libuv: asked for with no version, glibc gives its oldest condition variables.
+  if (uv_cond_init(&watch->closing)) return false;
   pthread_mutex_init(&watch->mutex, NULL);
 
   // The program's signals must reach the program's threads.
@@ -108,7 +95,7 @@ bool start_watchdog(Watch *watch) {
 void stop_watchdog(Watch *watch) {
   pthread_mutex_lock(&watch->mutex);
   watch->is_closing = true;
-  pthread_cond_signal(&watch->closing);
+  uv_cond_signal(&watch->closing);
   pthread_mutex_unlock(&watch->mutex);
   pthread_join(watch->watchdog, NULL);
 }

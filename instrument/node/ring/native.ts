@@ -31,17 +31,30 @@ export interface Addon {
 /** `locate` reads a field of one of V8's classes, whose layout no symbol vouches for. */
 const LAST_KNOWN_V8 = 14;
 
-export function loadAddon(): Addon | undefined {
-  const path = join(__dirname, `${process.platform}-${process.arch}.node`);
-  if (process.env.WEFT_NODE_ADDON === '0' || !existsSync(path)) return undefined;
+/** Returns the addon, or else words that complete "It is not in use, because". */
+export function loadAddon(): Addon | string {
+  if (process.env.WEFT_NODE_ADDON === '0') return 'WEFT_NODE_ADDON is 0';
+  // As in main/native-parts.ts.
+  const system = `${process.platform}-${process.arch}`;
+  const path = join(__dirname, `${system}.node`);
+  if (!existsSync(path)) return `this copy of Weft has none for ${system}`;
   const addon = { exports: {} };
   try {
     process.dlopen(addon, path);
-  } catch {
-    // Another C library, or --no-addons: the portable transport takes over.
-    return undefined;
+  } catch (error) {
+    return `it could not be loaded (${(error as Error).message.split('\n')[0]})`;
   }
   return addon.exports as Addon;
+}
+
+/** What the trace says when the portable transport stands in for the addon. */
+export function withoutAddon(loaded: Addon | string): string {
+  const reason = typeof loaded === 'string' ? loaded : 'it could not map the ring into memory';
+  return (
+    "CPU times, waits for a core, samples of workers and the names of routes' handlers are not " +
+    'recorded, fewer awaits have a line, and a busy loop can make the thread pool look full. ' +
+    `The addon of the Node agent is not in use, because ${reason}.`
+  );
 }
 
 /** Maps the ring file into memory, so that a record is in the file as soon as it is written. */

@@ -20,7 +20,7 @@ const SLOW_START =
 
 function scriptFor({ session, agent }: Entry): string {
   const native = nativeLibrary();
-  let library = 'path' in native ? native.path : native.problem.split('\n')[0];
+  let library = 'path' in native ? native.path : native.problem;
   if (library === installedPath('dist', 'python', NATIVE_FILE))
     library = join(agent.inside, NATIVE_FILE);
   // Python reads a JSON string as the same text.

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { injectorPath } from '../../attach/injector';
+import { injectorCommand } from '../../attach/injector';
 import { readText } from '../../attach/system/proc';
 import {
   type Address,
@@ -40,7 +40,7 @@ export function copyStack(
     return { pc, sp, fp: 0, bytes: memory.bytes(sp, length) };
   }
   try {
-    const output = execFileSync(injectorPath(), ['read-stack', String(target.pid), String(id)], {
+    const output = execFileSync(...injectorCommand('read-stack', String(target.pid), String(id)), {
       maxBuffer: 2 * MOST_STACK_BYTES,
       stdio: 'pipe',
     });

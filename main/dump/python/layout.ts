@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { injectorPath } from '../../attach/injector';
+import { injectorCommand } from '../../attach/injector';
 
 const RUNTIME_BYTES = 2048;
 
@@ -19,7 +19,7 @@ export type Layout = Readonly<
 /** The agent's own offsets for a version, if it has them. `runtime` is the start of `_PyRuntime`. */
 export function layoutOf(minor: number, runtime: Buffer): Layout | undefined {
   try {
-    const lines = execFileSync(injectorPath(), ['python-layout', String(minor)], {
+    const lines = execFileSync(...injectorCommand('python-layout', String(minor)), {
       input: runtime.subarray(0, RUNTIME_BYTES),
       encoding: 'utf8',
       stdio: 'pipe',
