@@ -17,7 +17,7 @@ const EXPORT_STARTS = [
 ];
 
 /** The start of a file, unpacked if it is gzipped. Throws if it cannot be read. */
-function headOf(path: string): Buffer {
+export function headOf(path: string): Buffer {
   const descriptor = openSync(path, 'r');
   const bytes = Buffer.alloc(HEAD_BYTES);
   let head;

@@ -65,6 +65,12 @@ export interface ListedProcess {
   readonly refusal?: string;
 }
 
+export interface AttachChoices {
+  readonly children: boolean;
+  /** As for `processes`. */
+  readonly host?: string;
+}
+
 export interface RecordingStatus {
   readonly id: string;
   readonly title: string;
@@ -98,6 +104,8 @@ export interface SourceLines {
   readonly tokens: readonly (readonly SourceToken[])[];
   /** Milliseconds since the Unix epoch. After the trace's start, the lines may have moved. */
   readonly modifiedAt: number;
+  /** Such as `on web1`, if the file is not on this machine. */
+  readonly place?: string;
 }
 
 /** Each call rejects with a sentence for the user. */
@@ -113,11 +121,13 @@ export interface HostCalls {
 
   samples(): Promise<Sample[]>;
   recentCommands(): Promise<CommandToRecord[]>;
-  processes(): Promise<ListedProcess[]>;
+  /** `host` is a host for ssh, or a command such as `docker exec -i web`. */
+  processes(host?: string): Promise<ListedProcess[]>;
+  recentHosts(): Promise<string[]>;
   recordSample(id: string): Promise<RecordingStatus>;
   recordCommand(command: CommandToRecord): Promise<RecordingStatus>;
   /** May take any time: a process that is stuck in native code lets nobody in. */
-  attach(pid: number, options?: { readonly children: boolean }): Promise<RecordingStatus>;
+  attach(pid: number, options?: AttachChoices): Promise<RecordingStatus>;
   /** What an `attach` that is under way waits for, if that is known. */
   attachDelay(): Promise<string | undefined>;
   cancelAttach(): Promise<void>;

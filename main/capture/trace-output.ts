@@ -11,6 +11,7 @@ import { constants, gzipSync } from 'node:zlib';
 import { UserError } from '../../core/user-error';
 import { systemReason } from '../file-error';
 import { isRecordingFile } from '../own-files';
+import { recorderChannel } from '../remote/far/recorder-channel';
 import { STANDARD_STREAM, wantsGzip } from '../standard-streams';
 
 const STANDARD_OUTPUT = 1;
@@ -19,6 +20,13 @@ const FULL_PIPE_PAUSE_MS = 1;
 /** Whether replacing the file would lose something that recording again cannot bring back. */
 function isPrecious(path: string): boolean {
   return Boolean(statSync(path, { throwIfNoEntry: false })?.size) && !isRecordingFile(path);
+}
+
+export type Output = Pick<TraceOutput, keyof TraceOutput>;
+
+/** The file for a trace. Under `--ssh` and `--via` it is on the user's machine, not on this one. */
+export function openOutput(path: string): Output {
+  return recorderChannel?.open(path) ?? new TraceOutput(path);
 }
 
 /** The file that a recording goes to. An earlier trace there is kept as `NAME.old.weft`. */

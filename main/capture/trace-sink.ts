@@ -2,7 +2,7 @@ import type { RecordingStart } from '../../core/format/chunks';
 import type { Nanoseconds } from '../../core/format/trace-event';
 import { TraceWindow, type WindowSize } from '../../core/format/window/trace-window';
 import { systemReason } from '../file-error';
-import { TraceOutput } from './trace-output';
+import { openOutput, type Output } from './trace-output';
 
 /** About ten million events, which the viewer opens with ease. */
 const FLIGHT_BYTES = 96 << 20;
@@ -19,12 +19,12 @@ export interface SinkOptions {
 export class TraceSink {
   /** Why the file takes no more. */
   failure: string | undefined;
-  private readonly output: TraceOutput;
+  private readonly output: Output;
   private readonly flight: TraceWindow | undefined;
   private readonly live: TraceWindow | undefined;
 
   constructor(start: RecordingStart, { output, lastSeconds, live }: SinkOptions) {
-    this.output = new TraceOutput(output);
+    this.output = openOutput(output);
     if (live) this.live = new TraceWindow(start, live);
     if (lastSeconds)
       this.flight = new TraceWindow(start, { seconds: lastSeconds, maxBytes: FLIGHT_BYTES });

@@ -8,6 +8,7 @@ import {
   type RecordingFlags,
   recordingOptions,
 } from './recording-flags';
+import { addRemoteFlags, type RemoteCommand, remoteCommand } from './remote-flags';
 import { say } from './say';
 import { ENDING_SIGNALS } from '../host/ending';
 
@@ -58,15 +59,24 @@ async function recordUntilStopped(pid: number, flags: AttachFlags): Promise<stri
   }
 }
 
+async function attachRemotely(far: RemoteCommand, flags: AttachFlags): Promise<string | undefined> {
+  const { recordRemotely } = await import('./remotely');
+  const { exit, failure, path } = await recordRemotely(far, flags, false);
+  if (exit?.signal) say(`the recorder was ended by ${exit.signal}`);
+  if (failure || exit?.status !== 0) process.exitCode = 2;
+  return path;
+}
+
 export function addAttachCommand(program: Command): void {
-  addRecordingFlags(program.command('attach'))
+  const command = addRecordingFlags(program.command('attach'))
     .description('record a Node.js or Python process that is already running')
     .argument('<pid>', 'the id of the process; "weft ps" lists them', processId)
-    .option('--children', 'also record the processes under it, such as workers, now and later')
-    .action(async (pid: number, flags: AttachFlags) => {
-      const path = await recordUntilStopped(pid, flags);
-      if (!flags.open) return;
-      const { openViewer } = await import('./open-viewer');
-      await openViewer([path], {});
-    });
+    .option('--children', 'also record the processes under it, such as workers, now and later');
+  addRemoteFlags(command).action(async (pid: number, flags: AttachFlags) => {
+    const far = remoteCommand(command);
+    const path = await (far ? attachRemotely(far, flags) : recordUntilStopped(pid, flags));
+    if (!path || !flags.open) return;
+    const { openViewer } = await import('./open-viewer');
+    await openViewer([path], {});
+  });
 }

@@ -13,6 +13,7 @@ import { explainMemory, guardMemory } from './memory-guard';
 import { addOpenCommand } from './open';
 import { addPsCommand } from './ps';
 import { addRecordCommand } from './record';
+import { addRelayCommand } from './relay';
 import { addReportCommand } from './report';
 import { say } from './say';
 
@@ -27,6 +28,7 @@ const COMMANDS = [
   addCheckCommand,
   addExportCommand,
   addDoctorCommand,
+  addRelayCommand,
 ];
 /** The commands that hold a whole trace in memory. */
 const READERS = ['report', 'compare', 'check', 'export'];

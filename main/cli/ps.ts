@@ -4,6 +4,7 @@ import { printable } from '../../core/text/printable';
 import { type ListedProcess, listProcesses } from '../attach/process-list';
 import { describeRuntime } from '../attach/system/runtime';
 import { json, paragraph, style } from './print/layout';
+import { addRemoteFlags, remoteCommand } from './remote-flags';
 
 const HEADING = ['PID', 'USER', 'RUNTIME', 'CPU', 'COMMAND'];
 const ON_THE_RIGHT = [0, 3];
@@ -38,12 +39,15 @@ function listText(processes: readonly ListedProcess[]): string {
 }
 
 export function addPsCommand(program: Command): void {
-  program
+  const command = program
     .command('ps')
     .description('list the Node.js and Python processes, and whether Weft can attach to them')
-    .option('--json', 'print the list as JSON')
-    .action(async (flags: { json?: boolean }) => {
-      const processes = await listProcesses();
-      process.stdout.write(flags.json ? json(processes) : listText(processes));
-    });
+    .option('--json', 'print the list as JSON');
+  addRemoteFlags(command).action(async (flags: { json?: boolean }) => {
+    const far = remoteCommand(command);
+    const processes = await (far
+      ? (await import('./remotely')).listRemotely(far)
+      : listProcesses());
+    process.stdout.write(flags.json ? json(processes) : listText(processes));
+  });
 }

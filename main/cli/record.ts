@@ -8,9 +8,13 @@ import {
   type RecordingFlags,
   recordingOptions,
 } from './recording-flags';
+import { addRemoteFlags, type RemoteCommand, remoteCommand } from './remote-flags';
 import { say } from './say';
 import { scriptHint } from './script-hint';
 import { exitLike, relaySignals } from './signal-relay';
+
+/** As ssh has it: how the program ended is not known. */
+const CONNECTION_LOST = { status: 255, signal: null };
 
 /** Says how the recording went, and returns its file. No fault of Weft's changes how the run ends. */
 async function conclude(
@@ -38,12 +42,21 @@ async function view(path: string): Promise<void> {
   await openViewer([path], {}).catch((error: unknown) => say(messageOf(error)));
 }
 
-async function record(command: string[], flags: RecordingFlags): Promise<void> {
+async function recordThere(far: RemoteCommand, flags: RecordingFlags): Promise<void> {
+  const { recordRemotely } = await import('./remotely');
+  const { exit = CONNECTION_LOST, path } = await recordRemotely(far, flags, true);
+  if (path && flags.open) await view(path);
+  exitLike(exit);
+}
+
+async function record(command: string[], flags: RecordingFlags, parsed: Command): Promise<void> {
   if (flags.output === STANDARD_STREAM) {
     throw new UserError(
       "standard output is the program's own; give -o a file, or a pipe such as >(gzip)",
     );
   }
+  const far = remoteCommand(parsed);
+  if (far) return recordThere(far, flags);
   const launching = launch(command, recordingOptions(flags));
   const endRelay = relaySignals(
     launching.then(
@@ -69,7 +82,7 @@ async function record(command: string[], flags: RecordingFlags): Promise<void> {
 }
 
 export function addRecordCommand(program: Command): void {
-  addRecordingFlags(program.command('record'))
+  addRemoteFlags(addRecordingFlags(program.command('record')))
     .description('run a command and record every Node.js and Python process in it')
     .usage('[options] -- <command...>')
     .argument('<command...>', 'the program and its arguments')

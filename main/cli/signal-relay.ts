@@ -3,9 +3,9 @@ import { constants } from 'node:os';
 import type { Exit } from '../capture/launch';
 import { GroupWitness } from './group-witness';
 
-const RELAYED = (['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const).filter(
-  (signal) => signal in constants.signals,
-);
+export const RELAYED = (
+  ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const
+).filter((signal) => signal in constants.signals);
 
 /**
  * Keeps Weft alive through the signals that are meant for the target, and passes on those that did

@@ -13,7 +13,7 @@ export type Signatures<T extends Calls<T>> = {
 
 export const NOTHING = z.tuple([]);
 export const ONE_STRING = z.tuple([z.string()]);
-const FILE_AND_LINE = z.tuple([z.string(), z.int().check(z.nonnegative())]);
+export const FILE_AND_LINE = z.tuple([z.string(), z.int().check(z.nonnegative())]);
 
 export const HOST_SIGNATURES: Signatures<HostCalls> = {
   start: NOTHING,
@@ -23,10 +23,14 @@ export const HOST_SIGNATURES: Signatures<HostCalls> = {
   forgetFile: ONE_STRING,
   samples: NOTHING,
   recentCommands: NOTHING,
-  processes: NOTHING,
+  processes: z.tuple([z.optional(z.string())]),
+  recentHosts: NOTHING,
   recordSample: ONE_STRING,
   recordCommand: z.tuple([COMMAND_TO_RECORD]),
-  attach: z.tuple([z.int().check(z.positive()), z.optional(z.object({ children: z.boolean() }))]),
+  attach: z.tuple([
+    z.int().check(z.positive()),
+    z.optional(z.object({ children: z.boolean(), host: z.optional(z.string()) })),
+  ]),
   attachDelay: NOTHING,
   cancelAttach: NOTHING,
   recordingStatus: ONE_STRING,

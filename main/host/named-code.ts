@@ -5,6 +5,8 @@ import { ChunkType, isWeftFile } from '../../core/format/chunks';
 import { EventDecoder } from '../../core/format/event-decoder';
 import { EventKind } from '../../core/format/events';
 import { textOf } from '../../core/model/names';
+import { originOf } from '../remote/origins';
+import type { Remote } from '../remote/remote';
 import { fileSource, loadTrace } from '../trace-file';
 
 /** Adds the file of each frame to `files`, and pauses after each piece of the trace. */
@@ -36,11 +38,14 @@ async function* findFiles(trace: string, files: Set<string>): AsyncGenerator<voi
 
 /** Reads no further than a question needs, and anew if the trace has changed, as a live one does. */
 class TraceFiles {
+  readonly origin: Remote | undefined;
   private readonly files = new Set<string>();
   private search?: AsyncGenerator<void>;
   private version?: string;
 
-  constructor(private readonly trace: string) {}
+  constructor(private readonly trace: string) {
+    this.origin = originOf(trace);
+  }
 
   async has(file: string): Promise<boolean> {
     if (await this.readUntil(file)) return true;
@@ -75,14 +80,25 @@ export class NamedCode {
   }
 
   async has(file: string): Promise<boolean> {
-    for (const files of [...this.traces.values()].reverse()) {
-      // A trace that is gone, or is none, names nothing.
-      if (await files.has(file).catch(() => false)) return true;
-    }
-    return false;
+    return (await this.latestWith(file)) !== undefined;
+  }
+
+  /** Where the latest trace that names `file` was recorded, if that was on another machine. */
+  async originOf(file: string): Promise<Remote | undefined> {
+    // Usually none was, and then no trace has to be read.
+    if (![...this.traces.values()].some(({ origin }) => origin)) return undefined;
+    return (await this.latestWith(file))?.origin;
   }
 
   async close(): Promise<void> {
     await Promise.allSettled([...this.traces.values()].map((files) => files.close()));
+  }
+
+  private async latestWith(file: string): Promise<TraceFiles | undefined> {
+    for (const files of [...this.traces.values()].reverse()) {
+      // A trace that is gone, or is none, names nothing.
+      if (await files.has(file).catch(() => false)) return files;
+    }
+    return undefined;
   }
 }

@@ -1,14 +1,14 @@
 /** Running processes, in the words of the Attach dialog. */
 import type { ListedProcess } from '../../renderer/host';
-import { listProcesses } from '../attach/process-list';
+import type { ListedProcess as FoundProcess } from '../attach/process-list';
 import { readMachine } from '../attach/system/machine';
 import { describeRuntime } from '../attach/system/runtime';
 import { readTarget } from '../attach/system/target';
 import { titleOf } from '../capture/command-title';
 
 /** Those that can be attached to come first, and then the busiest. */
-export async function listedProcesses(): Promise<ListedProcess[]> {
-  return (await listProcesses())
+export function inDialogWords(processes: readonly FoundProcess[]): ListedProcess[] {
+  return processes
     .map(({ pid, parentPid, command, runtime, version, cpuPercent, refusal }) => ({
       pid,
       parentPid,

@@ -3,6 +3,8 @@ import { realpath } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { UserError } from '../../core/user-error';
 import type { SourceLines } from '../../renderer/host';
+import { Questions } from '../remote/questions';
+import { placeOf } from '../remote/remote';
 import { openInEditor } from './editor';
 import { NamedCode } from './named-code';
 import { isWithin, localPath, readSource } from './source';
@@ -14,13 +16,21 @@ export class SourceAccess {
    * A trace that was picked in a browser never reaches the host, so its names cannot be checked. It
    * gets the code in `project`, unless that folder holds the user's whole home.
    */
-  constructor(private readonly project?: string) {}
+  constructor(
+    private readonly project?: string,
+    private readonly questions = new Questions(),
+  ) {}
 
   async read(file: string, line: number): Promise<SourceLines> {
+    const remote = await this.named.originOf(file);
+    // The far side makes the same checks on its file as `readSource` makes here.
+    if (remote) return this.questions.source(remote, file, line);
     return readSource(await this.allowed(file), line);
   }
 
   async edit(file: string, line: number): Promise<void> {
+    const remote = await this.named.originOf(file);
+    if (remote) throw new UserError(`this file is ${placeOf(remote)}, out of your editor's reach`);
     return openInEditor(await this.allowed(file), line);
   }
 

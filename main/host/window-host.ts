@@ -1,15 +1,23 @@
 import { UserError } from '../../core/user-error';
 import type {
+  AttachChoices,
   CommandToRecord,
   HostCalls,
   HostFile,
+  ListedProcess,
   RecordingStatus,
   Startup,
 } from '../../renderer/host';
 import { attach } from '../attach/attach';
+import { listProcesses } from '../attach/process-list';
+import { titleOf } from '../capture/command-title';
+import { recentRemotes } from '../remote/origins';
+import { Questions } from '../remote/questions';
+import { placeOf, remoteOfText } from '../remote/remote';
+import { attachRemotely } from '../remote/remote-attach';
 import { commandOf, folderOf } from './command-line';
 import { offerFile } from './host-file';
-import { listedProcesses, processTitle } from './processes';
+import { inDialogWords, processTitle } from './processes';
 import { Program } from './program';
 import * as recent from './recent';
 import { offeredPath } from './responses';
@@ -33,9 +41,11 @@ export class WindowHost implements HostCalls {
   private readonly recordings = new Map<string, WindowRecording>();
   /** Starts and closes that are under way, which `close` must not leave behind. */
   private readonly pending = new Set<Promise<unknown>>();
+  private readonly questions = new Questions();
   /** A desktop window finds every trace on disk, even one that is dropped on it. */
   private readonly sources = new SourceAccess(
     process.versions.electron ? undefined : process.cwd(),
+    this.questions,
   );
   private attaching: AttachAttempt | undefined;
 
@@ -47,7 +57,7 @@ export class WindowHost implements HostCalls {
   readonly forgetFile = async (path: string) => recent.forgetFile(path);
   readonly recentCommands = async () => recent.recentCommands();
   readonly samples = async () => listSamples();
-  readonly processes = listedProcesses;
+  readonly recentHosts = async () => recentRemotes();
   readonly attachDelay = async () => this.attaching?.delay;
   readonly cancelAttach = async () => this.attaching?.canceller.abort();
 
@@ -87,18 +97,31 @@ export class WindowHost implements HostCalls {
     return status;
   }
 
-  async attach(pid: number, { children = false } = {}): Promise<RecordingStatus> {
+  async processes(host?: string): Promise<ListedProcess[]> {
+    return inDialogWords(
+      await (host ? this.questions.processes(remoteOfText(host)) : listProcesses()),
+    );
+  }
+
+  async attach(
+    pid: number,
+    { children, host }: AttachChoices = { children: false },
+  ): Promise<RecordingStatus> {
     await this.cancelAttach();
     const attempt: AttachAttempt = { canceller: new AbortController() };
     this.attaching = attempt;
     const onWaiting = (why: string) => (attempt.delay = why);
-    return this.record(processTitle(pid), async (options) => ({
-      recording: await attach(pid, {
-        ...options,
-        children,
-        onWaiting,
-        signal: attempt.canceller.signal,
-      }),
+    const choices = { children, onWaiting, signal: attempt.canceller.signal };
+    if (!host) {
+      return this.record(processTitle(pid), async (options) => ({
+        recording: await attach(pid, { ...options, ...choices }),
+      }));
+    }
+    const remote = remoteOfText(host);
+    const found = (await this.questions.processes(remote)).find((each) => each.pid === pid);
+    const title = `${titleOf(found?.command.split(' ') ?? ['process'])} (pid ${pid} ${placeOf(remote)})`;
+    return this.record(title, async (options) => ({
+      recording: await attachRemotely(remote, pid, { ...options, ...choices }),
     }));
   }
 
@@ -133,7 +156,7 @@ export class WindowHost implements HostCalls {
   /** Stops every recording. Those that nobody saved or gave up are kept; returns their paths. */
   async close(): Promise<string[]> {
     await this.cancelAttach();
-    await Promise.allSettled([...this.pending, this.sources.named.close()]);
+    await Promise.allSettled([...this.pending, this.sources.named.close(), this.questions.close()]);
     const kept = await Promise.all(
       [...this.recordings.values()].map(async (recording) => {
         await recording.stop();

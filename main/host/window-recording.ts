@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { messageOf, UserError } from '../../core/user-error';
 import type { HostFile, RecordingStatus } from '../../renderer/host';
-import type { Recording } from '../capture/recording';
+import type { RecordingResult } from '../capture/recording';
 import type { SinkOptions } from '../capture/trace-sink';
 import { systemReason } from '../file-error';
 import { offerFile } from './host-file';
@@ -18,8 +18,15 @@ export const TAIL = { seconds: 30, maxBytes: 512 << 10 };
 const NOTHING_RECORDED =
   'nothing was recorded: no Node.js or Python process ran that Weft could enter';
 
+/** What a window needs of a recording, whether it is made on this machine or on another. */
+export interface ShownRecording {
+  readonly saved: Promise<Pick<RecordingResult, 'path' | 'failure'>>;
+  window(): Uint8Array<ArrayBuffer>;
+  stop(): Promise<unknown>;
+}
+
 export interface Target {
-  readonly recording: Recording;
+  readonly recording: ShownRecording;
   readonly program?: Program;
 }
 

@@ -3,6 +3,7 @@ import { useRef, useState } from 'preact/hooks';
 import type { ListedProcess } from '../../host';
 import { Icon } from '../theme/icon';
 import { host } from './connect-host';
+import { HostField } from './host-field';
 import { Modal, Problem } from './modal';
 import { showRecording } from './navigation';
 import { asTree, type PlacedProcess } from './process-tree';
@@ -71,8 +72,15 @@ function Delay(): JSX.Element {
   );
 }
 
-export function AttachDialog(): JSX.Element {
-  const listing = useHostAnswer(host.processes, REFRESH_MS);
+interface ChoiceProps {
+  /** Empty for this machine. */
+  readonly where: string;
+  onConnect(where: string): void;
+}
+
+function ProcessChoice({ where, onConnect }: ChoiceProps): JSX.Element {
+  // A host that refuses is not asked again and again, which could get this address banned.
+  const listing = useHostAnswer(() => host.processes(where), REFRESH_MS, where === '');
   const [filter, setFilter] = useState('');
   const [chosenPid, setChosenPid] = useState<number>();
   const [attempted, setAttempted] = useState<PlacedProcess>();
@@ -88,7 +96,9 @@ export function AttachDialog(): JSX.Element {
   const { submit, busy, problem } = useSubmit(async () => {
     setAttempted(chosen);
     if (chosen)
-      showRecording(await host.attach(chosen.pid, { children: hasChildren && takesChildren }));
+      showRecording(
+        await host.attach(chosen.pid, { children: hasChildren && takesChildren, host: where }),
+      );
   });
   // The list is hidden while attaching: it would show this process as already being recorded.
   const shown = busy && attempted ? [{ ...attempted, depth: 0 }] : listed;
@@ -97,10 +107,12 @@ export function AttachDialog(): JSX.Element {
     closeDialog();
   };
   const whyEmpty = filter ? 'No process matches.' : 'No Node.js or Python process is running.';
+  const looking = where ? `Connecting to ${where}…` : 'Looking for processes…';
   return (
     <Modal title="Attach to a process" class="wide" onCancel={cancel}>
       <form onSubmit={submit}>
         <p class="muted">No restart is needed, and the process goes on as before when you stop.</p>
+        <HostField where={where} disabled={busy} onConnect={onConnect} />
         <input
           type="search"
           aria-label="Filter"
@@ -139,7 +151,7 @@ export function AttachDialog(): JSX.Element {
             />
           ))}
           {shown.length === 0 && !listing.problem && (
-            <p class="none muted">{listing.value ? whyEmpty : 'Looking for processes…'}</p>
+            <p class="none muted">{listing.value ? whyEmpty : looking}</p>
           )}
         </div>
         <Problem text={problem ?? listing.problem} />
@@ -166,4 +178,11 @@ export function AttachDialog(): JSX.Element {
       </form>
     </Modal>
   );
+}
+
+export function AttachDialog(): JSX.Element {
+  const [{ where, round }, setPlace] = useState({ where: '', round: 0 });
+  // Each connection starts afresh: the id of a process means nothing on another machine.
+  const connect = (next: string) => setPlace({ where: next, round: round + 1 });
+  return <ProcessChoice key={round} where={where} onConnect={connect} />;
 }

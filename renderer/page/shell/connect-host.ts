@@ -46,6 +46,7 @@ function connect(kind: Host['kind'], send: Send): Host {
     samples: call('samples'),
     recentCommands: call('recentCommands'),
     processes: call('processes'),
+    recentHosts: call('recentHosts'),
     recordSample: call('recordSample'),
     recordCommand: call('recordCommand'),
     attach: call('attach'),

@@ -8,8 +8,15 @@ export interface Answer<T> {
   askAgain(): void;
 }
 
-/** Asks the host a question when a component appears, and again `repeatMs` after each answer. */
-export function useHostAnswer<T>(ask: () => Promise<T>, repeatMs?: number): Answer<T> {
+/**
+ * Asks the host a question when a component appears, and again `repeatMs` after each answer. Unless
+ * it `persists`, a failure is the last answer.
+ */
+export function useHostAnswer<T>(
+  ask: () => Promise<T>,
+  repeatMs?: number,
+  persists = true,
+): Answer<T> {
   const [answer, setAnswer] = useState<{ value?: T; problem?: string }>({});
   const [round, setRound] = useState(0);
   const askAgain = () => setRound((last) => last + 1);
@@ -19,7 +26,7 @@ export function useHostAnswer<T>(ask: () => Promise<T>, repeatMs?: number): Answ
     const settle = (next: typeof answer) => {
       if (!wanted) return;
       setAnswer(next);
-      if (repeatMs) timer = setTimeout(askAgain, repeatMs);
+      if (repeatMs && (persists || !next.problem)) timer = setTimeout(askAgain, repeatMs);
     };
     ask().then(
       (value) => settle({ value }),

@@ -30,7 +30,8 @@ function colored(line: string, tokens: readonly SourceToken[] = []): ComponentCh
 /** The lines around a frame's, as the file is now. */
 export function Source({ frame, recordedAt = Infinity, onRefused }: SourceProps): JSX.Element {
   const { value, problem } = useHostAnswer(() => host.readSource(frame.file, frame.line));
-  useLayoutEffect(() => void (problem && onRefused()), [problem]);
+  // An editor cannot open a file on another machine either.
+  useLayoutEffect(() => void ((problem ?? value?.place) && onRefused()), [problem, value]);
   const listing = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {
     const line = listing.current?.querySelector<HTMLElement>('[aria-current="true"]');
@@ -49,6 +50,7 @@ export function Source({ frame, recordedAt = Infinity, onRefused }: SourceProps)
   }
   return (
     <div class="source">
+      {value.place && <p class="source-note muted">Read {shown(value.place)}</p>}
       {value.modifiedAt > recordedAt && (
         <p class="caveat">
           This file has changed since the recording, so its lines may have moved.
