@@ -9,8 +9,9 @@ import { UserError } from '../../core/user-error';
 import { isAlive } from './is-alive';
 import { RingCollector } from './ring-collector';
 import { makeSessionFolder, removeSessionFile, type SessionFolder } from './session-folder';
-import { StallTrigger } from './stall-trigger';
 import { TraceSink, type SinkOptions } from './trace-sink';
+import { StallTrigger } from './triggers/stall-trigger';
+import { type SaveOptions, WindowSaver } from './triggers/window-saver';
 
 export const DEFAULT_BUFFER_MB = 16;
 const FLUSH_EVERY_POLLS = 5;
@@ -27,6 +28,8 @@ export interface RecordingOptions extends SinkOptions {
   readonly durationSeconds?: number;
   /** Stop soon after the first stall longer than this. */
   readonly stallMs?: Milliseconds;
+  /** With `lastSeconds`: when to save the window to a numbered file, and go on. */
+  readonly saves?: SaveOptions;
   /** For a target that cannot see or enter the usual session folder. */
   readonly makeFolder?: (options: SessionOptions) => SessionFolder;
   /** For a target whose ids are not ours, as in a container. */
@@ -66,6 +69,7 @@ export class Recording {
   private readonly writer: TraceWriter;
   private readonly collector: RingCollector;
   private readonly trigger: StallTrigger | undefined;
+  private readonly saver: WindowSaver | undefined;
   private readonly warnings: string[] = [];
   private stopAt: Nanoseconds = Infinity;
   private stopping = false;
@@ -73,7 +77,7 @@ export class Recording {
 
   /** Throws a `UserError`, and leaves nothing behind, if the trace could not be saved. */
   constructor(private readonly options: RecordingOptions) {
-    const { title, level = 'full', bufferMb = DEFAULT_BUFFER_MB, stallMs } = options;
+    const { title, output, level = 'full', bufferMb = DEFAULT_BUFFER_MB, stallMs, saves } = options;
     const ringRecords =
       2 ** Math.max(8, Math.round(Math.log2((bufferMb * 2 ** 20) / RECORD_BYTES)));
     const start = { title, originNs: this.origin, wallMs: Date.now(), fromNs: 0 };
@@ -88,10 +92,17 @@ export class Recording {
     this.writer = new TraceWriter(start, (bytes) => this.sink.write(bytes, this.now));
     this.trigger =
       stallMs === undefined ? undefined : new StallTrigger(stallMs, options.lastSeconds);
+    const { flight: window } = this.sink;
+    if (window && saves) {
+      this.saver = new WindowSaver(
+        { title, output, window, warnings: () => this.allWarnings },
+        saves,
+      );
+    }
     this.collector = new RingCollector({
       origin: this.origin,
       writer: this.writer,
-      filters: this.trigger ? [this.trigger.watch] : [],
+      filters: [this.trigger?.watch ?? [], this.saver?.filters ?? []].flat(),
       isAlive: options.isAlive ?? isAlive,
     });
     this.addFolder(() => this.session);
@@ -159,6 +170,20 @@ export class Recording {
     return Number(process.hrtime.bigint()) - this.origin;
   }
 
+  private get allWarnings(): string[] {
+    const kept = formatDuration((this.options.lastSeconds ?? 0) * 1000);
+    const tooBusy = `The program was too busy for ${kept} of it to fit in memory, so less was kept.`;
+    return [
+      ...this.collector.warnings,
+      ...this.warnings,
+      ...(this.sink.overflowed ? [tooBusy] : []),
+    ];
+  }
+
+  private get wasKilled(): boolean {
+    return this.signal !== null && this.collector.someVanished;
+  }
+
   private async run(): Promise<RecordingResult> {
     const { collector, sink, trigger } = this;
     const { durationSeconds = Infinity } = this.options;
@@ -167,13 +192,18 @@ export class Recording {
       const { now } = this;
       collector.collect(now);
       this.removeRetiredFolders();
-      if (poll % FLUSH_EVERY_POLLS === 0) collector.flush();
+      if (poll % FLUSH_EVERY_POLLS === 0) {
+        collector.flush();
+        this.saver?.poll(now, collector.pids);
+      }
       if (collector.streamCount > 0)
         this.stopAt = Math.min(this.stopAt, now + durationSeconds * 1e9);
       this.stopAt = Math.min(this.stopAt, trigger?.stopAt(now) ?? Infinity);
     }
     this.stopping = true;
     await this.dismissAgents();
+    this.noteEnding();
+    await this.saver?.close();
     return this.finish();
   }
 
@@ -199,20 +229,18 @@ export class Recording {
     for (const folder of this.folders.keys()) folder.remove();
   }
 
-  private finish(): RecordingResult {
-    const { collector, sink, signal, trigger } = this;
-    const killed = signal !== null && collector.someVanished;
+  private noteEnding(): void {
     const how =
-      signal === 'unknown'
+      this.signal === 'unknown'
         ? 'ended without notice, as when it is killed'
-        : `was killed by ${signal}`;
-    if (killed) this.warn(`The program ${how}; the trace ends there.`);
-    if (sink.overflowed) {
-      const kept = formatDuration((this.options.lastSeconds ?? 0) * 1000);
-      this.warn(`The program was too busy for ${kept} of it to fit in memory, so less was kept.`);
-    }
-    const warnings = [...collector.warnings, ...this.warnings];
-    this.writer.end({ complete: !killed && collector.warnings.length === 0, warnings });
+        : `was killed by ${this.signal}`;
+    if (this.wasKilled) this.warn(`The program ${how}; the trace ends there.`);
+  }
+
+  private finish(): RecordingResult {
+    const { collector, sink, trigger } = this;
+    const complete = !this.wasKilled && collector.warnings.length === 0;
+    this.writer.end({ complete, warnings: this.allWarnings });
     const path = sink.close(collector.streamCount > 0);
     return {
       path,

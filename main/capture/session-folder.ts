@@ -81,16 +81,39 @@ function removeFolder(path: string): void {
   }
 }
 
+/** Makes an empty folder that only its owner can enter, and that is swept away if Weft is killed. */
+export function makePrivateFolder(parent = defaultParent()): SessionFolder {
+  const path = mkdtempSync(join(parent, `weft-session-${process.pid}-`));
+  return { path, remove: () => removeFolder(path) };
+}
+
+/** The folders of all of this user's recorders. */
+export function ownFolders(): string[] {
+  const isOwn = (path: string): boolean => {
+    const stats = lstatSync(path, { throwIfNoEntry: false });
+    return Boolean(stats?.isDirectory() && stats.uid === (process.getuid?.() ?? stats.uid));
+  };
+  return [...new Set([SHARED_MEMORY, tmpdir()])].flatMap((parent) => {
+    try {
+      const names = readdirSync(parent).filter((name) => FOLDER_NAME.test(name));
+      return names.map((name) => join(parent, name)).filter(isOwn);
+    } catch {
+      // This system has no such folder.
+      return [];
+    }
+  });
+}
+
 /** Makes the folder, private to its owner, in which agents find their options and put their rings. */
 export function makeSessionFolder(
   options: SessionOptions,
   parent = defaultParent(),
 ): SessionFolder {
   try {
-    const path = mkdtempSync(join(parent, `weft-session-${process.pid}-`));
-    writeFileSync(join(path, OPTIONS_FILE), JSON.stringify(options), { mode: 0o600 });
+    const folder = makePrivateFolder(parent);
+    writeFileSync(join(folder.path, OPTIONS_FILE), JSON.stringify(options), { mode: 0o600 });
     sweep(parent);
-    return { path, remove: () => removeFolder(path) };
+    return folder;
   } catch (error) {
     throw new UserError(
       `cannot make a working folder in ${parent}: ${systemReason(error)}; set TMPDIR to a folder with room`,

@@ -22,6 +22,20 @@ function isPrecious(path: string): boolean {
   return Boolean(statSync(path, { throwIfNoEntry: false })?.size) && !isRecordingFile(path);
 }
 
+export function writeTrace(descriptor: number, path: string, chunk: Uint8Array): void {
+  // Each chunk is a gzip member of its own, so the file opens even if Weft is killed.
+  const bytes = wantsGzip(path) ? gzipSync(chunk, { level: constants.Z_BEST_SPEED }) : chunk;
+  for (let written = 0; written < bytes.length;) {
+    try {
+      written += writeSync(descriptor, bytes, written);
+    } catch (error) {
+      // Node makes standard output non-blocking if it is a pipe.
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_PAUSE_MS);
+    }
+  }
+}
+
 export type Output = Pick<TraceOutput, keyof TraceOutput>;
 
 /** The file for a trace. Under `--ssh` and `--via` it is on the user's machine, not on this one. */
@@ -57,17 +71,7 @@ export class TraceOutput {
   }
 
   write(chunk: Uint8Array): void {
-    // Each chunk is a gzip member of its own, so the file opens even if Weft is killed.
-    const bytes = wantsGzip(this.path) ? gzipSync(chunk, { level: constants.Z_BEST_SPEED }) : chunk;
-    for (let written = 0; written < bytes.length;) {
-      try {
-        written += writeSync(this.descriptor, bytes, written);
-      } catch (error) {
-        // Node makes standard output non-blocking if it is a pipe.
-        if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_PAUSE_MS);
-      }
-    }
+    writeTrace(this.descriptor, this.path, chunk);
   }
 
   close(): void {

@@ -19,8 +19,8 @@ export interface SinkOptions {
 export class TraceSink {
   /** Why the file takes no more. */
   failure: string | undefined;
+  readonly flight: TraceWindow | undefined;
   private readonly output: Output;
-  private readonly flight: TraceWindow | undefined;
   private readonly live: TraceWindow | undefined;
 
   constructor(start: RecordingStart, { output, lastSeconds, live }: SinkOptions) {

@@ -15,11 +15,13 @@ import { addPsCommand } from './ps';
 import { addRecordCommand } from './record';
 import { addRelayCommand } from './relay';
 import { addReportCommand } from './report';
+import { addSaveCommand } from './save';
 import { say } from './say';
 
 const COMMANDS = [
   addRecordCommand,
   addAttachCommand,
+  addSaveCommand,
   addDumpCommand,
   addPsCommand,
   addOpenCommand,

@@ -1,5 +1,5 @@
 /** What `record` and `attach` share: their flags, and what they say at the end. */
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { quote } from 'shell-quote';
 import { formatCount, formatDuration } from '../../core/text/units';
@@ -9,16 +9,23 @@ import {
   type RecordingOptions,
   type RecordingResult,
 } from '../capture/recording';
+import { keepHeapSteady } from '../capture/steady-heap';
+import type { SaveOptions } from '../capture/triggers/window-saver';
 import { refuseBinaryOnTerminal, STANDARD_STREAM } from '../standard-streams';
 import { say } from './say';
 
 const MAX_BUFFER_MB = 1024;
+const DEFAULT_KEPT_FILES = 10;
 
 export interface RecordingFlags {
   readonly output?: string;
   readonly duration?: number;
   readonly last?: number;
   readonly untilStall?: number;
+  readonly saveOnStall?: number;
+  readonly saveOnRequest?: number;
+  readonly route?: string;
+  readonly keep?: number;
   readonly level: 'full' | 'light';
   readonly buffer: number;
   readonly open?: boolean;
@@ -35,6 +42,11 @@ function bufferSize(text: string): number {
   throw new InvalidArgumentError(`Give at most ${MAX_BUFFER_MB}.`);
 }
 
+function fileCount(text: string): number {
+  if (/^[1-9]\d*$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number above zero.');
+}
+
 export function addRecordingFlags(command: Command): Command {
   return command
     .option(
@@ -44,6 +56,18 @@ export function addRecordingFlags(command: Command): Command {
     .option('--duration <seconds>', 'stop recording after this long; the program goes on', positive)
     .option('--last <seconds>', 'keep only the latest window, like a flight recorder', positive)
     .option('--until-stall <ms>', 'stop soon after the first stall longer than this', positive)
+    .option(
+      '--save-on-stall <ms>',
+      'with --last: save the window after each longer stall, and go on',
+      positive,
+    )
+    .option('--save-on-request <ms>', 'with --last: the same after each slower request', positive)
+    .option('--route <name>', 'hold only this route to --save-on-request')
+    .option(
+      '--keep <count>',
+      `with --last: how many saved windows stay (default: ${DEFAULT_KEPT_FILES})`,
+      fileCount,
+    )
     .addOption(
       new Option('--level <level>', 'light costs less and keeps jitter, drift and loop blockers')
         .choices(['full', 'light'])
@@ -55,7 +79,8 @@ export function addRecordingFlags(command: Command): Command {
       bufferSize,
       DEFAULT_BUFFER_MB,
     )
-    .option('--open', 'open the trace when it is saved');
+    .option('--open', 'open the trace when it is saved')
+    .hook('preAction', keepHeapSteady);
 }
 
 function unusedName(): string {
@@ -65,13 +90,34 @@ function unusedName(): string {
   return existsSync(`${stem}.weft`) ? `${stem}-${process.pid}.weft` : `${stem}.weft`;
 }
 
+function saveOptions(flags: RecordingFlags, output: string): SaveOptions | undefined {
+  const { saveOnStall: stallMs, saveOnRequest: requestMs, route, keep, last } = flags;
+  const given = stallMs ? '--save-on-stall' : requestMs ? '--save-on-request' : keep && '--keep';
+  if (route !== undefined && !requestMs) throw new UserError('--route needs --save-on-request');
+  if (given && !last)
+    throw new UserError(`${given} needs a window to save; add --last, as in --last 30`);
+  if (!last) return undefined;
+  if (!isStream(output))
+    return { stallMs, requestMs, route, keep: keep ?? DEFAULT_KEPT_FILES, say };
+  if (given) throw new UserError(`${given} saves numbered files beside the trace; give -o a file`);
+  return undefined;
+}
+
+/** Whether it is standard output, a pipe or a device. */
+function isStream(output: string): boolean {
+  if (output === STANDARD_STREAM) return true;
+  return existsSync(output) && !statSync(output).isFile() && !statSync(output).isDirectory();
+}
+
 export function recordingOptions(flags: RecordingFlags): Omit<RecordingOptions, 'title'> {
   if (flags.output === STANDARD_STREAM && flags.open) {
     throw new UserError('--open needs a file to open; give -o its name');
   }
   refuseBinaryOnTerminal(flags.output ?? '');
+  const output = flags.output ?? unusedName();
   return {
-    output: flags.output ?? unusedName(),
+    output,
+    saves: saveOptions(flags, output),
     durationSeconds: flags.duration,
     lastSeconds: flags.last,
     stallMs: flags.untilStall,

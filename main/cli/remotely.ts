@@ -4,6 +4,7 @@ import { quote } from 'shell-quote';
 import { UserError } from '../../core/user-error';
 import type { ListedProcess } from '../attach/process-list';
 import type { Exit } from '../capture/launch';
+import { NumberedFiles } from '../capture/triggers/numbered-files';
 import { ENDING_SIGNALS } from '../host/ending';
 import { Stream } from '../remote/protocol';
 import { Questions } from '../remote/questions';
@@ -27,7 +28,10 @@ function into(stream: NodeJS.WriteStream): Writable {
 
 async function run(
   remote: Remote,
-  options: Pick<RunOptions, 'args' | 'output'> & { input?: boolean; printed?: Writable },
+  options: Pick<RunOptions, 'args' | 'output' | 'numbered'> & {
+    input?: boolean;
+    printed?: Writable;
+  },
 ): Promise<RunResult & { run: RemoteRun }> {
   const giveUp = new AbortController();
   let started: RemoteRun | undefined;
@@ -68,8 +72,9 @@ export async function recordRemotely(
   flags: RecordingFlags,
   input: boolean,
 ): Promise<RemoteRecording> {
-  const { output } = recordingOptions(flags);
-  const result = await run(remote, { args: args(`--output=${output}`), output, input });
+  const { output, saves } = recordingOptions(flags);
+  const numbered = saves && new NumberedFiles(output, saves.keep);
+  const result = await run(remote, { args: args(`--output=${output}`), output, numbered, input });
   const { failure, exit } = result;
   const { trace, connection } = result.run;
   const path = trace?.isSaved ? output : undefined;

@@ -3,7 +3,7 @@ import { type Chunk, ChunkType, encodeChunk, fileHeader } from '../../core/forma
 import { parseStart } from '../../core/format/recording-facts';
 import { TraceWindow, type WindowSize } from '../../core/format/window/trace-window';
 import { UserError } from '../../core/user-error';
-import { TraceOutput } from '../capture/trace-output';
+import type { Output } from '../capture/trace-output';
 import { systemReason } from '../file-error';
 import { toJson } from './frames';
 import { rememberOrigin } from './origins';
@@ -11,7 +11,6 @@ import type { Remote } from './remote';
 
 /** A trace that comes from the far side. Only whole chunks are written, so it opens wherever it ends. */
 export class ArrivingTrace {
-  readonly output: TraceOutput;
   hasEvents = false;
   /** Whether it was closed and kept. */
   isSaved = false;
@@ -23,12 +22,10 @@ export class ArrivingTrace {
   private isClosed = false;
 
   constructor(
-    path: string,
+    readonly output: Output,
     private readonly remote: Remote,
     private readonly live?: WindowSize,
-  ) {
-    this.output = new TraceOutput(path);
-  }
+  ) {}
 
   push(bytes: Uint8Array): void {
     // The far side's own header is kept, since it may write an earlier version of the format.

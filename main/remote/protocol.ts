@@ -60,7 +60,13 @@ export type Hello = Extract<FarMessage, { kind: 'hello' }>;
 /** The messages within `Stream.Recorder`. The data of a trace has its `file` for a stream. */
 export const FROM_RECORDER = z.union([
   z.object({ kind: z.literal('say'), line: z.string() }),
-  z.object({ kind: z.literal('open'), file: z.number(), path: z.string() }),
+  z.object({
+    kind: z.literal('open'),
+    file: z.number(),
+    path: z.string(),
+    /** It is a window that a trigger saved, for the next numbered file beside `path`. */
+    isNumbered: z.optional(z.boolean()),
+  }),
   z.object({ kind: z.literal('close'), file: z.number(), keep: z.boolean() }),
 ]);
 

@@ -3,6 +3,8 @@ import { Writable } from 'node:stream';
 import type { WindowSize } from '../../core/format/window/trace-window';
 import { messageOf } from '../../core/user-error';
 import type { Exit } from '../capture/launch';
+import { TraceOutput } from '../capture/trace-output';
+import type { NumberedFiles } from '../capture/triggers/numbered-files';
 import { ArrivingTrace } from './arriving-trace';
 import { Connection, type ConnectOptions } from './connection';
 import { type Frame, FrameType, fromJson, readFrames } from './frames';
@@ -17,6 +19,8 @@ export interface RunOptions extends ConnectOptions {
   readonly args: readonly string[];
   /** The file for its trace, if it records. */
   readonly output?: string;
+  /** The files for the windows that its triggers save. */
+  readonly numbered?: NumberedFiles;
   readonly live?: WindowSize;
   /** Called with each line of the far Weft's own. */
   onLine(line: string): void;
@@ -39,7 +43,8 @@ export class RemoteRun {
   /** An output that cannot be written is refused before anything runs over there. */
   static async start(remote: Remote, options: RunOptions): Promise<RemoteRun> {
     const { output, live } = options;
-    const trace = output === undefined ? undefined : new ArrivingTrace(output, remote, live);
+    const trace =
+      output === undefined ? undefined : new ArrivingTrace(new TraceOutput(output), remote, live);
     try {
       return new RemoteRun(await Connection.open(remote, options), trace, options);
     } catch (error) {
@@ -95,7 +100,7 @@ export class RemoteRun {
     }
     const message = FROM_RECORDER.safeParse(fromJson(payload)).data;
     if (message?.kind === 'say') this.options.onLine(message.line);
-    else if (message?.kind === 'open') this.files.set(message.file, this.open(message.path));
+    else if (message?.kind === 'open') this.files.set(message.file, this.open(message));
     else if (message?.kind === 'close') {
       this.files.get(message.file)?.close(message.keep);
       this.files.delete(message.file);
@@ -103,8 +108,14 @@ export class RemoteRun {
   }
 
   /** The far side does not get to choose which files are written here. */
-  private open(path: string): ArrivingTrace {
-    if (this.trace && path === this.options.output) return this.trace;
+  private open({ path, isNumbered }: { path: string; isNumbered?: boolean }): ArrivingTrace {
+    const { numbered, onLine } = this.options;
+    if (isNumbered && numbered) {
+      const output = numbered.open();
+      onLine(`a window is arriving in ${output.path}`);
+      return new ArrivingTrace(output, this.connection.remote);
+    }
+    if (this.trace && !isNumbered && path === this.options.output) return this.trace;
     throw new Error(`the far side sent ${path}, which was not asked for`);
   }
 }

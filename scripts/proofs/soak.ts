@@ -14,8 +14,6 @@ import { DIST } from '../bundle';
 
 const SECONDS = Number(process.argv[2] ?? 600);
 const MAX_GROWTH = 1.15;
-/** V8 doubles it a few times over the first minutes, and the last of those would pass for growth. */
-const SMALL_YOUNG_GENERATION = '--max-semi-space-size=2';
 const folder = mkdtempSync(join(tmpdir(), 'weft-soak-'));
 
 function residentMb(pid: number | undefined): number {
@@ -32,21 +30,12 @@ function showGrowth(label: string, readings: readonly number[]): void {
 }
 
 async function soak(runtime: string, program: string, flags: string[]): Promise<void> {
-  const name = [runtime, ...flags].join(' ');
+  const name = [runtime, ...flags.slice(0, 2)].join(' ');
   const file = join(folder, `${name}.weft`);
   const command = [runtime, join(import.meta.dirname, 'soak', program), String(SECONDS + 5)];
   const recorder = spawn(
     process.execPath,
-    [
-      SMALL_YOUNG_GENERATION,
-      join(DIST, 'cli.cjs'),
-      'record',
-      '-o',
-      file,
-      ...flags,
-      '--',
-      ...command,
-    ],
+    [join(DIST, 'cli.cjs'), 'record', '-o', file, ...flags, '--', ...command],
     {
       stdio: ['ignore', 'pipe', 'ignore'],
     },
@@ -71,10 +60,10 @@ async function soak(runtime: string, program: string, flags: string[]): Promise<
 
 try {
   await Promise.all(
-    [[], ['--last', '10']].flatMap((flags) => [
-      soak('node', 'service.js', flags),
-      soak('python3', 'service.py', flags),
-    ]),
+    [
+      [],
+      ['--last', '10', '--save-on-stall', '50', '--save-on-request', '50', '--keep', '3'],
+    ].flatMap((flags) => [soak('node', 'service.js', flags), soak('python3', 'service.py', flags)]),
   );
 } finally {
   rmSync(folder, { recursive: true });

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { concatBytes } from '../../core/format/chunks';
 import { TraceWriter } from '../../core/format/trace-writer';
 import { Between, ResourceKind } from '../../core/format/vocabulary';
-import { MAX_NUMBERED_NAMES } from '../../core/format/window/numbered-names';
+import { MAX_PASSING_NAMES } from '../../core/format/window/passing-names';
 import { TraceWindow, type WindowSize } from '../../core/format/window/trace-window';
 import type { Model } from '../../core/model/model';
 import { actorName, resourceName, siteOf } from '../../core/model/names';
@@ -132,7 +132,7 @@ test('the names of threads that are long gone are let go, and no others', () => 
     [
       [0, 'Thread', { thread: 'worker 1' }],
       [0, 'Resource', { id: 'shard 1', kind: ResourceKind.Lock }],
-      ...Array.from({ length: 2 * MAX_NUMBERED_NAMES }, (_, at): Line[] => [
+      ...Array.from({ length: 2 * MAX_PASSING_NAMES }, (_, at): Line[] => [
         [1, 'Thread', { thread: `Thread-${at}` }],
         [1, 'End', { actor: `Thread-${at}` }],
       ]).flat(),
@@ -143,5 +143,24 @@ test('the names of threads that are long gone are let go, and no others', () => 
   );
   expect(situation(last, 505)).toContain('worker 1 has shard 1');
   expect(last.info.warnings).toEqual([]);
-  expect(last.info.eventCount).toBeLessThan(1.6 * MAX_NUMBERED_NAMES);
+  expect(last.info.eventCount).toBeLessThan(1.6 * MAX_PASSING_NAMES);
+});
+
+test('the names of spans that are long over are let go, but not that of an open one', () => {
+  const { last } = windowed(
+    [
+      [0, 'Thread', { thread: 'main' }],
+      [0, 'SliceBegin', { actor: 'main', name: 'the whole night', id: 2 }],
+      ...Array.from({ length: 2 * MAX_PASSING_NAMES }, (_, at): Line[] => [
+        [1, 'SliceBegin', { actor: 'main', name: `order ${at}`, id: 3 }],
+        [1, 'SliceEnd', { id: 3 }],
+      ]).flat(),
+      [500, 'SliceEnd', { id: 2 }],
+      [510, 'Alive'],
+    ],
+    { seconds: 0.1, maxBytes: 1e6 },
+  );
+  expect(Array.from(last.slices.name, (name) => last.strings[name])).toEqual(['the whole night']);
+  expect(last.info.warnings).toEqual([]);
+  expect(last.info.eventCount).toBeLessThan(1.6 * MAX_PASSING_NAMES);
 });

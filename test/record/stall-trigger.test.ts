@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { NESTED_STEP } from '../../core/format/vocabulary';
-import { StallTrigger } from '../../main/capture/stall-trigger';
+import { StallTrigger } from '../../main/capture/triggers/stall-trigger';
 import { LOOP, tasks } from '../analysis/lines';
 import { eventsOf, type Line } from '../support/trace';
 

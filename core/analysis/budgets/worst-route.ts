@@ -2,16 +2,11 @@ import { greatest } from 'd3-array';
 import { Feature } from '../../format/vocabulary';
 import { formatCount } from '../../text/units';
 import type { Analysed } from '../analyse';
-import type { Route } from '../requests/routes';
+import { isRouteCalled } from '../requests/route-name';
 import { listOf, sentences } from '../wording';
 import { unobserved, type Worst } from './worst-cases';
 
 const MOST_SUGGESTED = 8;
-
-/** A path alone stands for it under every method. A job or a span can be named too. */
-function isCalled({ name }: Route, wanted: string): boolean {
-  return name === wanted || name.replace(/^[A-Z]+ (?=\/)/, '') === wanted;
-}
 
 /** The route with the highest p99, among all of them or those that are called `wanted`. */
 export function worstRoute(
@@ -19,7 +14,7 @@ export function worstRoute(
   wanted: string | undefined,
 ): Worst {
   const chosen = routes.filter((route) =>
-    wanted === undefined ? route.origin === 'request' : isCalled(route, wanted),
+    wanted === undefined ? route.origin === 'request' : isRouteCalled(route.name, wanted),
   );
   const worst = greatest(chosen, ({ durationMs }) => durationMs.p99);
   const blind = wanted === undefined ? unobserved(model, Feature.Requests, 'requests') : undefined;

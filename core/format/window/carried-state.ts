@@ -1,7 +1,7 @@
 import { EventKind } from '../events';
 import { type TraceEvent, traceEvent } from '../trace-event';
 import { ActorKind, Between, NESTED_STEP } from '../vocabulary';
-import { NumberedNames } from './numbered-names';
+import { PassingNames } from './passing-names';
 
 /** Resources have no end and the end of a task may be lost, so their numbers are capped. */
 const MAX_KEPT = 100_000;
@@ -33,7 +33,7 @@ export class CarriedState {
   finished = false;
   private order = 0;
   private readonly lasting = new Map<string, Kept>();
-  private readonly numberedNames = new NumberedNames();
+  private readonly passingNames = new PassingNames();
   private readonly actors = new Map<number, KeptActor>();
   /** A program may make a lock for each request, so resources that are alike share a definition. */
   private readonly resources = new Map<number, Kept>();
@@ -63,7 +63,7 @@ export class CarriedState {
 
   absorb(event: TraceEvent): void {
     const { kind, a, b } = event;
-    this.numberedNames.see(event);
+    this.passingNames.see(event);
     if (kind === EventKind.Text) this.trimNames();
     switch (kind) {
       case EventKind.Text:
@@ -230,9 +230,12 @@ export class CarriedState {
   }
 
   private trimNames(): void {
-    const ofLiving = (): Set<number> =>
-      new Set(Array.from(this.actors.values(), ({ definition }) => definition.b));
-    for (const id of this.numberedNames.takeSurplus(ofLiving)) {
+    const inUse = (): Set<number> =>
+      new Set([
+        ...Array.from(this.actors.values(), ({ definition }) => definition.b),
+        ...[...this.slices.values()].flat().map((slice) => slice.c),
+      ]);
+    for (const id of this.passingNames.takeSurplus(inUse)) {
       this.lasting.delete(`${EventKind.Text} ${id}`);
     }
   }

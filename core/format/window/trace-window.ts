@@ -30,6 +30,8 @@ export class TraceWindow {
   private readonly chunks: KeptChunk[] = [];
   private readonly carried = new Map<number, CarriedState>();
   private bytes = 0;
+  /** Whether the latest chunk to leave had to make room. */
+  private isFull = false;
   private now: Nanoseconds = 0;
   private fromNs: Nanoseconds = 0;
   private end: RecordingEnd | undefined;
@@ -45,22 +47,52 @@ export class TraceWindow {
     this.reader.push(bytes);
   }
 
+  get isEmpty(): boolean {
+    return this.chunks.length === 0;
+  }
+
+  /** How much time it holds now. */
+  get length(): Nanoseconds {
+    return this.now - this.fromNs;
+  }
+
+  /** How much time it can hold: its seconds, or less while its bytes limit it. */
+  get reach(): Nanoseconds {
+    return this.isFull ? this.length : this.size.seconds * 1e9;
+  }
+
   /** The window as a whole `.weft` file. */
   snapshot(): Uint8Array<ArrayBuffer> {
-    const parts: Uint8Array[] = [];
-    const writer = new TraceWriter({ ...this.start, fromNs: this.fromNs }, (part) =>
-      parts.push(part),
-    );
-    const payloads = new Map([...this.carried.keys()].map((id) => [id, [] as Uint8Array[]]));
-    for (const { stream, payload } of this.chunks) payloads.get(stream)?.push(payload);
-    for (const [id, carried] of this.carried) {
-      const stream = writer.addStream();
-      carried.events().forEach(stream.write);
-      payloads.get(id)?.forEach(stream.writePayload);
+    return concatBytes([...this.parts()]);
+  }
+
+  /**
+   * The same in parts, each copied only when it is asked for. They are those of the window at the
+   * time of the first, however it moves on meanwhile.
+   */
+  *parts(end = this.end ?? { complete: true, warnings: [] }): Generator<Uint8Array> {
+    const ready: Uint8Array[] = [];
+    const start = { ...this.start, fromNs: this.fromNs };
+    const writer = new TraceWriter(start, (part) => ready.push(part));
+    const streams = Array.from(this.carried, ([id, carried]) => {
+      const payloads: Uint8Array[] = [];
+      return [id, { stream: writer.addStream(), events: carried.events(), payloads }] as const;
+    });
+    const byId = new Map(streams);
+    for (const { stream, payload } of this.chunks) byId.get(stream)?.payloads.push(payload);
+    // Carried events may change later, so they are all encoded before the first part leaves.
+    for (const { stream, events } of byId.values()) {
+      events.forEach(stream.write);
       stream.flush();
     }
-    writer.end(this.end ?? { complete: true, warnings: [] });
-    return concatBytes(parts);
+    for (const { stream, payloads } of byId.values()) {
+      for (const payload of payloads) {
+        stream.writePayload(payload);
+        yield* ready.splice(0);
+      }
+    }
+    writer.end(end);
+    yield* ready;
   }
 
   private add(chunk: Chunk): void {
@@ -75,7 +107,8 @@ export class TraceWindow {
     while (this.chunks.length > 1) {
       const expired = this.chunks[0].writtenAt < horizon;
       if (!expired && this.bytes <= this.size.maxBytes) break;
-      if (!expired) this.overflowed = true;
+      this.isFull = !expired;
+      this.overflowed ||= this.isFull;
       this.evict(this.chunks[0]);
       this.chunks.shift();
     }

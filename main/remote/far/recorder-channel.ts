@@ -27,10 +27,10 @@ class RecorderChannel {
   }
 
   /** Stands in for the file at `path` on the near side. */
-  open(path: string): Output {
+  open(path: string, isNumbered?: boolean): Output {
     const file = ++this.fileCount;
     let isFirst = true;
-    this.send({ kind: 'open', file, path });
+    this.send({ kind: 'open', file, path, isNumbered });
     const write = (bytes: Uint8Array): void => {
       try {
         this.writer.writeData(file, bytes);

@@ -1,9 +1,11 @@
-"""A service that never repeats itself: new tasks, threads, futures and locks all the time."""
+"""A service that never repeats itself: new tasks, threads, futures, locks and names of spans."""
 import asyncio
 import os
 import sys
 import threading
 import time
+
+import weft
 
 
 def work(item: int) -> None:
@@ -27,6 +29,9 @@ async def main() -> None:
         lock = asyncio.Lock()
         await asyncio.gather(hold(lock), hold(lock))
         await asyncio.get_running_loop().run_in_executor(None, work, item)
+        for part in range(5):
+            with weft.span(f"part {part} of item {item}"):
+                pass
         await asyncio.sleep(0.005)
 
 

@@ -1,13 +1,13 @@
-import { EventKind } from '../../core/format/events';
-import type { Nanoseconds, TraceEvent } from '../../core/format/trace-event';
-import { isExclusive, NESTED_STEP, ResourceKind, WaitReason } from '../../core/format/vocabulary';
-import type { Milliseconds } from '../../core/model/model';
-import { formatDuration } from '../../core/text/units';
-import type { FilterFactory } from './agent-stream';
-
-/** The share of the window that goes to what follows the moment of the trigger. */
-const AFTERMATH_SHARE = 0.25;
-const DEFAULT_WINDOW_SECONDS = 8;
+import { EventKind } from '../../../core/format/events';
+import type { Nanoseconds, TraceEvent } from '../../../core/format/trace-event';
+import {
+  isExclusive,
+  NESTED_STEP,
+  ResourceKind,
+  WaitReason,
+} from '../../../core/format/vocabulary';
+import type { Limit, Watch } from './limit';
+import { RecentIds } from './recent-ids';
 
 enum Stall {
   Loop = 'a step kept an event loop',
@@ -16,34 +16,35 @@ enum Stall {
 }
 
 /** Follows one stream: since when each loop has been kept, and each lock or the GIL been wanted. */
-class StreamWatch {
+export class StallWatch implements Watch {
   private readonly open = new Map(
     Object.values(Stall).map((stall) => [stall, new Map<number, Nanoseconds>()]),
   );
-  private readonly locks = new Set<number>();
-  private readonly loops = new Set<number>();
+  private readonly locks = new RecentIds<boolean>();
+  private readonly loops = new RecentIds<boolean>();
   private readonly loopThreads = new Set<number>();
   /** By thread: how many steps are under way inside its outermost one. */
   private readonly nested = new Map<number, number>();
 
-  constructor(private readonly report: (stall: Stall, length: Nanoseconds) => void) {}
+  constructor(private readonly limit: Limit) {}
 
   see({ kind, time, detail, a, b, c }: TraceEvent): void {
     switch (kind) {
       case EventKind.Resource:
-        if (detail === ResourceKind.Loop) this.loops.add(a);
-        else if (isExclusive(detail)) this.locks.add(a);
-        else this.locks.delete(a);
+        if (detail === ResourceKind.Loop) this.loops.set(a, true);
+        else this.locks.set(a, isExclusive(detail));
         return;
+      case EventKind.Acquire:
+        return void this.locks.get(b);
       case EventKind.Serve:
-        return void (this.loops.has(b) ? this.loopThreads.add(a) : this.loopThreads.delete(a));
+        return void (this.loops.get(b) ? this.loopThreads.add(a) : this.loopThreads.delete(a));
       case EventKind.StepBegin:
         this.end(Stall.Lock, a, time);
         return this.beginStep(b, (detail & NESTED_STEP) !== 0, time);
       case EventKind.StepEnd:
         return this.endStep(a, time);
       case EventKind.Wait:
-        if (detail === WaitReason.Turn && this.locks.has(c)) this.begin(Stall.Lock, a, time);
+        if (detail === WaitReason.Turn && this.locks.get(c)) this.begin(Stall.Lock, a, time);
         return;
       case EventKind.Resume:
         return this.end(Stall.Lock, a, time);
@@ -54,6 +55,7 @@ class StreamWatch {
       case EventKind.GilTake:
         return this.end(Stall.Gil, a, time);
       case EventKind.End:
+        this.loopThreads.delete(a);
         return this.open.forEach((_, stall) => this.end(stall, a, time));
       case EventKind.Gap:
       case EventKind.Finish:
@@ -62,7 +64,7 @@ class StreamWatch {
       case EventKind.Alive:
         // A stall that never ends has no event of its own.
         return this.open.forEach((all, stall) =>
-          all.forEach((since) => this.report(stall, time - since)),
+          all.forEach((since) => this.limit.check(stall, since, time)),
         );
     }
   }
@@ -90,33 +92,6 @@ class StreamWatch {
     const since = open?.get(actor);
     if (since === undefined) return;
     open?.delete(actor);
-    this.report(stall, time - since);
-  }
-}
-
-/** Decides when a recording should stop because the stall that it waited for has come. */
-export class StallTrigger {
-  /** The first stall, in words. */
-  stall: string | undefined;
-
-  constructor(
-    private readonly limitMs: Milliseconds,
-    private readonly windowSeconds = DEFAULT_WINDOW_SECONDS,
-  ) {}
-
-  readonly watch: FilterFactory = (next) => {
-    const watch = new StreamWatch((stall, length) => {
-      if (length > this.limitMs * 1e6)
-        this.stall ??= `${stall} over ${formatDuration(this.limitMs)}`;
-    });
-    return (event) => {
-      watch.see(event);
-      next(event);
-    };
-  };
-
-  /** A little after the stall, so that the trace shows how it ended; infinity before there is one. */
-  stopAt(now: Nanoseconds): Nanoseconds {
-    return this.stall ? now + AFTERMATH_SHARE * this.windowSeconds * 1e9 : Infinity;
+    this.limit.check(stall, since, time);
   }
 }
