@@ -21,7 +21,7 @@ export interface NativePart {
 /** The Node agent may run where this module is not, so it spells the name itself: ring/native.ts. */
 export const NODE_ADDON: NativePart = {
   title: "the Node agent's addon",
-  systems: [...LINUX, 'darwin-x64', 'darwin-arm64'],
+  systems: [...LINUX, 'win32-x64'],
   file: (system) => `node/${system}.node`,
 };
 
@@ -44,7 +44,20 @@ export const INJECTOR: NativePart = {
   file: (system) => `attach/inject-${system}`,
 };
 
-export const NATIVE_PARTS = [NODE_ADDON, PYTHON_LIBRARY, ISOLATED_STARTER, INJECTOR];
+/** Lists processes and their ports, and starts a program so that it can outlive Weft. */
+export const WINDOWS_HELPER: NativePart = {
+  title: 'the helper for Windows',
+  systems: ['win32-x64'],
+  file: (system) => `attach/helper-${system}.exe`,
+};
+
+export const NATIVE_PARTS = [
+  NODE_ADDON,
+  PYTHON_LIBRARY,
+  ISOLATED_STARTER,
+  INJECTOR,
+  WINDOWS_HELPER,
+];
 
 /** A `problem` completes "It is not in use, because". */
 export type FoundPart = { readonly path: string } | { readonly problem: string };

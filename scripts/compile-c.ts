@@ -14,10 +14,12 @@ export const NATIVE_SOURCES = join(ROOT, 'instrument', 'native');
 const ANY_LIBC = 'any-libc.h';
 const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'weft-build');
 
+const OWN_COMPILER = process.platform === 'win32' ? 'gcc' : 'cc';
 /** As Debian names them. `CC_linux_arm64` and so on name another. */
 const CROSS_COMPILERS: Partial<Record<System, string>> = {
   'linux-x64': 'x86_64-linux-gnu-gcc',
   'linux-arm64': 'aarch64-linux-gnu-gcc',
+  'win32-x64': 'x86_64-w64-mingw32-gcc',
 };
 
 export interface Recipe {
@@ -54,7 +56,7 @@ function systemFlags(system: System): string[] {
 }
 
 function compilerFor(system: System): string | undefined {
-  const usual = system === THIS_SYSTEM ? process.env.CC || 'cc' : CROSS_COMPILERS[system];
+  const usual = system === THIS_SYSTEM ? process.env.CC || OWN_COMPILER : CROSS_COMPILERS[system];
   return process.env[`CC_${system.replace('-', '_')}`] || usual;
 }
 

@@ -1,10 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { EventKind, INFERRED } from '../../core/format/events';
 import { LEASE_MS, RECORD_BYTES, RING_HEADER_BYTES, RingHeader } from '../../core/format/ring';
 import { ActorKind, Between } from '../../core/format/vocabulary';
 import * as pulse from '../../instrument/node/ring/pulse';
 import { NODE_ADDON, type System } from '../../main/native-parts';
 import { bundle } from '../bundle';
-import { compilePart, constantName, filesIn, LINUX_LIBRARY } from '../compile-c';
+import { compilePart, constantName, filesIn, LINUX_LIBRARY, NATIVE_SOURCES } from '../compile-c';
 
 /** Each constant as a macro, so that C has no copy of the format to go stale. */
 function macros(prefix: string, constants: object): string[] {
@@ -15,7 +17,10 @@ function macros(prefix: string, constants: object): string[] {
 
 function linkFlags(system: System): string[] {
   if (system.startsWith('linux-')) return [...LINUX_LIBRARY, '-Wl,-z,nodelete', '-lgcc'];
-  return ['-shared', '-fPIC', '-fvisibility=hidden', '-undefined', 'dynamic_lookup'];
+  // See host-windows.c.
+  const header = readFileSync(join(NATIVE_SOURCES, 'node', 'host.h'), 'utf8');
+  const functions = header.match(/\b(napi|uv)_\w+(?=\()/g)?.map((name) => `X(${name})`);
+  return ['-shared', '-static', `-DHOST_FUNCTIONS=${functions?.join('')}`];
 }
 
 function addonArgs(system: System): string[] {

@@ -31,7 +31,7 @@ export function findPython(command = 'python3'): string | undefined {
 export const LATE_3_13 = '3.13-late';
 
 /** What .ci/run has put in the cache. */
-function findCached(...path: string[]): string | undefined {
+export function findCached(...path: string[]): string | undefined {
   const cache = process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache');
   return [join(cache, 'weft-test', ...path)].find(existsSync);
 }

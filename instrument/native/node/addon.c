@@ -2,13 +2,18 @@
 #define _GNU_SOURCE
 #include <fcntl.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 
 #include "watch.h"
 
 // Every kind of collection that stops the thread: scavenge, minor, major and incremental.
 #define GC_TYPES 15
 #define MAJOR_GC 4
+
+#ifdef _WIN32
+#define EXPORTED __declspec(dllexport)
+#else
+#define EXPORTED __attribute__((visibility("default")))
+#endif
 
 _Thread_local Watch *current_watch;
 
@@ -36,8 +41,7 @@ static void after_collection(Isolate isolate, int type, int flags) {
 static void close_file(Watch *watch) {
   uint32_t is_asked_to_stop = watch->header[HEADER_STOP];
   watch->header[HEADER_CLOSED] = 1;
-  mmap((void *)watch->header, watch->ring_bytes, PROT_READ | PROT_WRITE,
-       MAP_PRIVATE | MAP_ANON | MAP_FIXED, -1, 0);
+  let_go_of_file((void *)watch->header, watch->ring_bytes);
   watch->header[HEADER_STOP] = is_asked_to_stop;
 }
 
@@ -88,7 +92,7 @@ static void unmap(Env env, void *memory, void *bytes) {
   (void)env;
   // A thread that is torn down may free its buffers before it runs its cleanup hooks.
   if (current_watch && current_watch->header == memory) close_watch();
-  munmap(memory, (size_t)bytes);
+  unmap_ring(memory, (size_t)bytes);
 }
 
 static Value reserve(Env env, CallInfo call) {
@@ -117,13 +121,12 @@ static Value open_ring(Env env, CallInfo call) {
   }
 
   size_t bytes = (size_t)pulse_offset + PULSE_BYTES;
-  int access = PROT_READ | PROT_WRITE;
-  char *memory = mmap(NULL, bytes, access, MAP_PRIVATE | MAP_ANON, -1, 0);
-  if (memory == MAP_FAILED) return NULL;
+  char *memory = map_ring(descriptor, ring_bytes, bytes);
+  if (!memory) return NULL;
   Watch *watch = calloc(1, sizeof *watch);
-  if (!watch || mmap(memory, ring_bytes, access, MAP_SHARED | MAP_FIXED, descriptor, 0) != memory ||
+  if (!watch ||
       napi_create_external_arraybuffer(env, memory, bytes, unmap, (void *)bytes, &buffer)) {
-    munmap(memory, bytes);
+    unmap_ring(memory, bytes);
     free(watch);
     return NULL;
   }
@@ -199,7 +202,7 @@ static void add_exports(Env env, Value exports, const Export *next) {
   }
 }
 
-__attribute__((visibility("default"))) Value napi_register_module_v1(Env env, Value exports) {
+EXPORTED Value napi_register_module_v1(Env env, Value exports) {
   add_exports(env, exports, LIFECYCLE);
   add_exports(env, exports, QUERIES);
   return exports;

@@ -5,6 +5,10 @@
 // function's bytecode and the offset in it. So a hash of these stands for the innermost lines, until
 // a major collection moves or frees code.
 #define _GNU_SOURCE
+#ifdef __linux__
+#include <pthread.h>
+#endif
+
 #include "watch.h"
 
 // Words from the frame pointer, the same from V8 9 on. JavaScript spot-checks the results.

@@ -1,9 +1,11 @@
 #define _GNU_SOURCE
 #include "host.h"
 
-#include <dlfcn.h>
-
 V8 v8;
+
+// Windows has other names, and host-windows.c.
+#ifndef _WIN32
+#include <dlfcn.h>
 
 #define FIND(field, name) (*(void **)&v8.field = dlsym(RTLD_DEFAULT, name))
 #define GC_CALLBACK "CallbackEPFvPS0_NS_6GCTypeENS_15GCCallbackFlagsEE"
@@ -28,3 +30,4 @@ bool find_v8(void) {
          FIND(remove_gc_prologue, "_ZN2v87Isolate24RemoveGCPrologue" GC_CALLBACK) &&
          FIND(remove_gc_epilogue, "_ZN2v87Isolate24RemoveGCEpilogue" GC_CALLBACK);
 }
+#endif

@@ -44,11 +44,25 @@ int uv_check_init(void *loop, void *handle);
 int uv_check_start(void *handle, void (*)(void *));
 int uv_timer_init(void *loop, void *handle);
 int uv_timer_start(void *handle, void (*)(void *), uint64_t after_ms, uint64_t every_ms);
+int uv_thread_create(void *thread, void (*run)(void *), void *argument);
+int uv_thread_join(void *thread);
+int uv_mutex_init(void *mutex);
+void uv_mutex_lock(void *mutex);
+void uv_mutex_unlock(void *mutex);
+void uv_mutex_destroy(void *mutex);
 int uv_cond_init(void *condition);
 int uv_cond_timedwait(void *condition, void *mutex, uint64_t nanoseconds);
 void uv_cond_signal(void *condition);
+#ifdef _WIN32
+void *uv_get_osfhandle(int descriptor);
+#endif
 void uv_unref(void *handle);
 void uv_close(void *handle, void (*)(void *));
+
+// Room for a mutex or a condition variable of any system.
+typedef struct {
+  void *room[16];
+} Lock;
 
 typedef struct {
   int line, column;  // from 0

@@ -1,11 +1,14 @@
 // What the system and libuv know, and Node does not tell.
 #define _GNU_SOURCE
+#ifdef __linux__
 #include <fcntl.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <stdio.h>
 #include <sys/socket.h>
+#include <time.h>
 #include <unistd.h>
+#endif
 
 #include "watch.h"
 
@@ -30,6 +33,7 @@ double socket_silence(int descriptor) {
 #define CORE_WAIT_EVERY_NS 5e6
 
 void write_core_wait(Watch *watch) {
+#ifdef __linux__
   double now = uv_hrtime();
   if (now - watch->core_wait_at < CORE_WAIT_EVERY_NS || !has_room(watch, 1)) return;
   watch->core_wait_at = now;
@@ -42,6 +46,9 @@ void write_core_wait(Watch *watch) {
     write_event(watch, now, EVENT_CORE_WAIT, (uint32_t[5]){watch->words[WORD_THREAD]}, &waited);
   }
   close(file);
+#else
+  (void)watch;
+#endif
 }
 
 uint32_t active_requests(Env env) {

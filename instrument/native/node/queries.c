@@ -1,11 +1,4 @@
 // The addon's functions that the agent calls while it records.
-#define _GNU_SOURCE
-#include <time.h>
-#include <unistd.h>
-#ifdef __linux__
-#include <sys/syscall.h>
-#endif
-
 #include "watch.h"
 
 Value number(Env env, double value) {
@@ -90,20 +83,12 @@ static Value core_wait(Env env, CallInfo call) {
 
 static Value cpu_time(Env env, CallInfo call) {
   (void)call;
-  struct timespec used;
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
-  return number(env, used.tv_sec * 1e9 + used.tv_nsec);
+  return number(env, own_cpu_time());
 }
 
 static Value thread_id(Env env, CallInfo call) {
   (void)call;
-#ifdef __linux__
-  return number(env, syscall(SYS_gettid));
-#else
-  uint64_t id;
-  pthread_threadid_np(NULL, &id);
-  return number(env, (uint32_t)id);
-#endif
+  return number(env, own_thread_id());
 }
 
 const Export QUERIES[] = {

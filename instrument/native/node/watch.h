@@ -1,11 +1,10 @@
 // The addon's state for one JavaScript thread. The upper-case constants that are not defined here
 // come from the build, which takes them from core/format and instrument/node/ring/pulse.ts.
 #pragma once
-#include <pthread.h>
 #include <stdatomic.h>
-#include <time.h>
 
 #include "host.h"
+#include "system.h"
 
 #define STACK_CACHE_SLOTS 4096
 
@@ -42,10 +41,9 @@ typedef struct {
   volatile double idle_before_phase;
   char first_name[64];
 
-  pthread_t watchdog;
-  clockid_t cpu_clock;
-  pthread_mutex_t mutex;
-  pthread_cond_t closing;
+  void *watchdog;
+  intptr_t cpu_clock;
+  Lock mutex, closing;
   bool is_closing;
   atomic_bool is_overdue;
 

@@ -1,7 +1,7 @@
 // A thread that notices long steps and has them sampled. Short steps cost nothing.
-#include <signal.h>
+#ifdef __linux__
 #include <sys/mman.h>
-#include <time.h>
+#endif
 
 #include "watch.h"
 
@@ -13,10 +13,10 @@
 
 // Returns false once the watch closes.
 static bool rest(Watch *watch, long nanoseconds) {
-  pthread_mutex_lock(&watch->mutex);
+  uv_mutex_lock(&watch->mutex);
   if (!watch->is_closing) uv_cond_timedwait(&watch->closing, &watch->mutex, nanoseconds);
   bool is_open = !watch->is_closing;
-  pthread_mutex_unlock(&watch->mutex);
+  uv_mutex_unlock(&watch->mutex);
   return is_open;
 }
 
@@ -31,13 +31,7 @@ static bool is_overdue(const Watch *watch, double pause) {
   return stopped_for > PATIENCE_NS || unrenewed_for > LEASE_MS * 1e6 + 4 * PATIENCE_NS;
 }
 
-static double cpu_used(const Watch *watch) {
-  struct timespec used = {0};
-  clock_gettime(watch->cpu_clock, &used);
-  return used.tv_sec * 1e9 + used.tv_nsec;
-}
-
-static void *run(void *argument) {
+static void run(void *argument) {
   Watch *watch = argument;
 #ifdef MADV_POPULATE_WRITE
   // The page faults of the ring's first lap are better taken here than by the program.
@@ -56,7 +50,7 @@ static void *run(void *argument) {
     pause = LOOK_NS;
     if (age < (watch->words[WORD_UNWRITTEN] ? LONG_STEP_NS : LOOK_NS / 2)) continue;
     // A thread that has only lost the CPU for a moment has nothing to show.
-    double used = cpu_used(watch);
+    double used = read_cpu_clock(watch->cpu_clock);
     bool has_run = step == seen && used - used_before > LOOK_NS / 8;
     seen = step, used_before = used;
     if (!watch->is_requested && (has_run || age > BLOCKED_NS)) {
@@ -71,31 +65,20 @@ static void *run(void *argument) {
     if (pause < PAUSE_PER_COST * watch->sample_cost) pause = PAUSE_PER_COST * watch->sample_cost;
     if (pause > MAX_PAUSE_NS) pause = MAX_PAUSE_NS;
   }
-  return NULL;
 }
 
 bool start_watchdog(Watch *watch) {
-  watch->cpu_clock = CLOCK_PROCESS_CPUTIME_ID;
-#ifndef __APPLE__
-  pthread_getcpuclockid(pthread_self(), &watch->cpu_clock);
-#endif
+  watch->cpu_clock = own_cpu_clock();
   // Through libuv: asked for with no version, glibc gives its oldest condition variables.
-  if (uv_cond_init(&watch->closing)) return false;
-  pthread_mutex_init(&watch->mutex, NULL);
-
-  // The program's signals must reach the program's threads.
-  sigset_t all, previous;
-  sigfillset(&all);
-  pthread_sigmask(SIG_SETMASK, &all, &previous);
-  int error = pthread_create(&watch->watchdog, NULL, run, watch);
-  pthread_sigmask(SIG_SETMASK, &previous, NULL);
-  return error == 0;
+  return !uv_cond_init(&watch->closing) && !uv_mutex_init(&watch->mutex) &&
+         start_quiet_thread(&watch->watchdog, run, watch);
 }
 
 void stop_watchdog(Watch *watch) {
-  pthread_mutex_lock(&watch->mutex);
+  uv_mutex_lock(&watch->mutex);
   watch->is_closing = true;
   uv_cond_signal(&watch->closing);
-  pthread_mutex_unlock(&watch->mutex);
-  pthread_join(watch->watchdog, NULL);
+  uv_mutex_unlock(&watch->mutex);
+  uv_thread_join(&watch->watchdog);
+  uv_mutex_destroy(&watch->mutex);
 }

@@ -1,0 +1,36 @@
+// The TCP ports on which a process listens, as an address and a port each.
+#include "helper.h"
+// These need the types of the one before.
+#include <ws2tcpip.h>
+#include <iphlpapi.h>
+
+static void *table_of(int family) {
+  DWORD bytes = 0, error = ERROR_INSUFFICIENT_BUFFER;
+  void *table = NULL;
+  // It may grow between two calls.
+  while (error == ERROR_INSUFFICIENT_BUFFER && (table = realloc(table, bytes += 4096))) {
+    error = GetExtendedTcpTable(table, &bytes, FALSE, family, TCP_TABLE_OWNER_PID_LISTENER, 0);
+  }
+  return error == NO_ERROR ? table : NULL;
+}
+
+static void put_listener(int family, void *address, DWORD port) {
+  wchar_t text[INET6_ADDRSTRLEN] = L"";
+  InetNtopW(family, address, text, INET6_ADDRSTRLEN);
+  put_text(text);
+  put_number(ntohs(port));
+}
+
+int list_listeners(DWORD pid) {
+  MIB_TCPTABLE_OWNER_PID *four = table_of(AF_INET);
+  for (DWORD at = 0; four && at < four->dwNumEntries; at++) {
+    MIB_TCPROW_OWNER_PID *row = four->table + at;
+    if (row->dwOwningPid == pid) put_listener(AF_INET, &row->dwLocalAddr, row->dwLocalPort);
+  }
+  MIB_TCP6TABLE_OWNER_PID *six = table_of(AF_INET6);
+  for (DWORD at = 0; six && at < six->dwNumEntries; at++) {
+    MIB_TCP6ROW_OWNER_PID *row = six->table + at;
+    if (row->dwOwningPid == pid) put_listener(AF_INET6, row->ucLocalAddr, row->dwLocalPort);
+  }
+  return !four;
+}
