@@ -40,7 +40,7 @@ export const ISOLATED_STARTER: NativePart = {
 
 export const INJECTOR: NativePart = {
   title: 'the injector',
-  systems: ['linux-x64'],
+  systems: LINUX,
   file: (system) => `attach/inject-${system}`,
 };
 

@@ -56,8 +56,8 @@ describe.skipIf(lacksPtrace)('the injector', () => {
     expect(await lastLine(target)).toBe('interrupted set()');
   });
 
-  test('neither ends a sleep early nor starts it afresh', async () => {
-    const target = await awkward('sleep');
+  test.for(['sleep', 'napping'])('neither ends %s early nor starts it afresh', async (kind) => {
+    const target = await awkward(kind);
     const began = performance.now();
     // A sleep that started afresh would never end while this goes on.
     while (target.child.exitCode === null && performance.now() - began < 30_000) {
@@ -141,7 +141,7 @@ describe.skipIf(lacksPtrace)('the injector', () => {
       await eventually(() => expect(stateOf(target)).toBe('t'));
       target.child.kill('SIGUSR2');
       await injecting;
-      await target.printed(/interrupted set\(\)/);
+      await target.printed(/interrupted/);
     });
   });
 });

@@ -12,7 +12,6 @@
 #include "fail.h"
 #include "safe-point.h"
 
-#define SYSCALL_INSTRUCTION_BYTES 2
 #define ALIGNMENT 64
 // For pthread_create, and for a signal handler that runs just as the stub returns.
 #define CALLEE_STACK_BYTES (16 << 10)
@@ -24,41 +23,31 @@ static size_t aligned(size_t bytes) { return (bytes + ALIGNMENT - 1) / ALIGNMENT
 static size_t request_bytes(const char *script) { return sizeof(Request) + strlen(script) + 1; }
 
 // A blocking call that has moved part of its data returns early when its thread is stopped.
-static bool was_cut_short(const Registers *now) {
-  bool moves_all = now->orig_rax == SYS_write || now->orig_rax == SYS_sendto ||
-                   (now->orig_rax == SYS_recvfrom &&
-                    (now->r10 & (MSG_WAITALL | MSG_PEEK)) == MSG_WAITALL && !now->r8);
-  return moves_all && (int64_t)now->rax > 0 && now->rax < now->rdx;
+static bool was_cut_short(const Call *call) {
+  bool moves_all = call->number == SYS_write || call->number == SYS_sendto ||
+                   (call->number == SYS_recvfrom &&
+                    (call->args[3] & (MSG_WAITALL | MSG_PEEK)) == MSG_WAITALL && !call->args[4]);
+  return moves_all && call->result > 0 && (uint64_t)call->result < call->args[2];
 }
 
-// Does what the kernel would have done with the system call on the way back to the program.
-static void plan_return(const Survey *survey, const Registers *now, Request *request,
-                        SavedRegisters *saved) {
-  *saved = (SavedRegisters){now->rax, now->rdi, now->rsi, now->rdx,    now->r10, now->r8,
-                            now->r9,  now->rcx, now->r11, now->rbx,    now->rbp, now->r12,
-                            now->r13, now->r14, now->r15, now->eflags, now->rip};
-  if (!is_in_system_call(now)) return;
-  int64_t error = -(int64_t)now->rax;
-  if (was_cut_short(now)) {
-    request->unfinished_call = now->orig_rax;
-    request->interrupted_rax = now->rax;
-  } else if (error >= RESTART_IF_ALLOWED && error <= RESTART_FROM_BLOCK) {
-    // restart_syscall keeps the original deadline of a sleep.
-    saved->rax = error == RESTART_FROM_BLOCK ? SYS_restart_syscall : now->orig_rax;
-    saved->rip -= SYSCALL_INSTRUCTION_BYTES;
-    request->restart_flag = error == RESTART_IF_ALLOWED ? SA_RESTART : 0;
-    request->interrupted_rax = (uint64_t)-EINTR;
+// Has the stub do what the kernel would have done with the call on the way back to the program.
+static void plan_call(const Survey *survey, const Call *call, Request *request) {
+  if (was_cut_short(call)) {
+    request->unfinished_call = (uint64_t)call->number;
+    request->interrupted_result = (uint64_t)call->result;
+  } else if (is_to_restart(call)) {
+    request->restart_flag = call->result == -RESTART_IF_ALLOWED ? SA_RESTART : 0;
+    request->interrupted_result = (uint64_t)-EINTR;
   } else {
     return;
   }
-  request->interrupted_rip = now->rip;
   request->interrupters = survey->caught_signals & ~request->own_mask;
 }
 
-static void divert(const Survey *survey, pid_t thread, Registers registers, uint64_t blocked,
-                   const char *script) {
+// False, with the thread untouched, if it could not be put back afterwards.
+static bool divert(const Survey *survey, const Stop *stop, const char *script) {
   size_t vectors_offset = aligned(request_bytes(script));
-  uint64_t saved_at = registers.rsp - RED_ZONE - sizeof(SavedRegisters);
+  uint64_t saved_at = stop->sp - RED_ZONE - sizeof(SavedRegisters);
   uint64_t request_at = (saved_at - VECTOR_BYTES - vectors_offset) / ALIGNMENT * ALIGNMENT;
   // The room for the vector registers must start out as zeros.
   Request *request = calloc(1, vectors_offset + VECTOR_BYTES);
@@ -66,15 +55,19 @@ static void divert(const Survey *survey, pid_t thread, Registers registers, uint
   *request = (Request){
       .bytes = request_bytes(script),
       .vectors = request_at + vectors_offset,
-      .quiet_mask = blocked | ALL_BUT_INTERNAL_SIGNALS,
-      .own_mask = blocked,
+      .quiet_mask = stop->blocked | ALL_BUT_INTERNAL_SIGNALS,
+      .own_mask = stop->blocked,
       .pause = {.tv_nsec = 10 * 1000 * 1000},
       .thread_name = THREAD_NAME,
   };
   memcpy(request->functions, survey->functions, sizeof request->functions);
   strcpy(request->script, script);
   SavedRegisters saved;
-  plan_return(survey, &registers, request, &saved);
+  plan_call(survey, &stop->call, request);
+  if (!plan_return(stop, request, &saved)) {
+    free(request);
+    return false;
+  }
 
   // The program uses none of this memory, so nothing has changed for it yet.
   if (!write_memory(survey->stub_at, stub_start, (size_t)(stub_end - stub_start)) ||
@@ -84,14 +77,12 @@ static void divert(const Survey *survey, pid_t thread, Registers registers, uint
 
   // The one step that counts. Before it the thread carries on untouched; after it, through the
   // stub.
-  registers.rip = survey->stub_at + (uint64_t)(stub_entry - stub_start);
-  registers.rsp = registers.rbx = request_at;
-  registers.rbp = saved_at;
-  registers.orig_rax = (uint64_t)-1;
-  if (ptrace(PTRACE_SETREGS, thread, 0, &registers) != 0) fail_in("ptrace");
+  uint64_t entry = survey->stub_at + (uint64_t)(stub_entry - stub_start);
+  if (!enter_stub(stop, entry, request_at, saved_at)) fail_in("ptrace");
   // The stub blocks signals too, but by then one that is pending now would have been handled.
-  ptrace(PTRACE_SETSIGMASK, thread, sizeof request->quiet_mask, &request->quiet_mask);
+  ptrace(PTRACE_SETSIGMASK, stop->thread, sizeof request->quiet_mask, &request->quiet_mask);
   free(request);
+  return true;
 }
 
 bool borrow_thread(const Survey *survey, pid_t thread, const char *script) {
@@ -99,21 +90,20 @@ bool borrow_thread(const Survey *survey, pid_t thread, const char *script) {
     if (errno != ESRCH && errno != EPERM) fail_in("ptrace");
     return false;
   }
+  look_before_stop(thread);
   ptrace(PTRACE_INTERRUPT, thread, 0, 0);
   // Collecting the stop would take its signal from the kernel, to be lost if the injector died.
-  siginfo_t stop;
-  if (waitid(P_PID, (id_t)thread, &stop, WSTOPPED | WEXITED | WNOWAIT | __WALL) != 0) return false;
-  if (stop.si_code != CLD_TRAPPED) return false;
-  int event = stop.si_status >> 8, signal = stop.si_status & 0xff;
+  siginfo_t news;
+  if (waitid(P_PID, (id_t)thread, &news, WSTOPPED | WEXITED | WNOWAIT | __WALL) != 0) return false;
+  if (news.si_code != CLD_TRAPPED) return false;
+  int event = news.si_status >> 8, signal = news.si_status & 0xff;
 
-  Registers registers;
-  uint64_t blocked;
-  uint64_t stack_bytes = request_bytes(script) + VECTOR_BYTES + CALLEE_STACK_BYTES;
-  bool is_safe = event == PTRACE_EVENT_STOP && signal == SIGTRAP &&
-                 ptrace(PTRACE_GETREGS, thread, 0, &registers) == 0 &&
-                 ptrace(PTRACE_GETSIGMASK, thread, sizeof blocked, &blocked) == 0 &&
-                 is_safe_point(survey, &registers, blocked, stack_bytes);
-  if (is_safe) divert(survey, thread, registers, blocked, script);
+  Stop stop;
+  uint64_t stack_bytes =
+      request_bytes(script) + VECTOR_BYTES + sizeof(SavedRegisters) + CALLEE_STACK_BYTES;
+  bool is_borrowed = event == PTRACE_EVENT_STOP && signal == SIGTRAP && read_stop(thread, &stop) &&
+                     ptrace(PTRACE_GETSIGMASK, thread, sizeof stop.blocked, &stop.blocked) == 0 &&
+                     is_safe_point(survey, &stop, stack_bytes) && divert(survey, &stop, script);
   ptrace(PTRACE_DETACH, thread, 0, event ? 0 : signal);
-  return is_safe;
+  return is_borrowed;
 }

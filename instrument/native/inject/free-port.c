@@ -4,43 +4,39 @@
 // It prints `watching`, and later the descriptor of that bind.
 #include <netinet/in.h>
 #include <signal.h>
-#include <stddef.h>
 #include <stdio.h>
 #include <sys/ptrace.h>
 #include <sys/syscall.h>
-#include <sys/user.h>
 #include <sys/wait.h>
 
 #include "commands.h"
 #include "fail.h"
 #include "memory.h"
-#include "safe-point.h"
+#include "processor.h"
 
 #define SYSCALL_STOP (SIGTRAP | 0x80)
 
 static bool change_bind(pid_t thread, int port) {
-  struct user_regs_struct registers;
+  Stop stop;
   struct sockaddr_in address;
-  if (ptrace(PTRACE_GETREGS, thread, 0, &registers) != 0 || registers.orig_rax != SYS_bind)
-    return false;
-  if (!read_memory(registers.rsi, &address, sizeof address)) return false;
+  if (!read_stop(thread, &stop) || stop.call.number != SYS_bind) return false;
+  if (!read_memory(stop.call.args[1], &address, sizeof address)) return false;
   // The port lies at the same place in both kinds of address.
   bool is_internet = address.sin_family == AF_INET || address.sin_family == AF_INET6;
   if (!is_internet || ntohs(address.sin_port) != port) return false;
   address.sin_port = 0;
-  if (!write_memory(registers.rsi, &address, sizeof address)) return false;
-  printf("%d\n", (int)registers.rdi);
+  if (!write_memory(stop.call.args[1], &address, sizeof address)) return false;
+  printf("%d\n", (int)stop.call.args[0]);
   fflush(stdout);
   return true;
 }
 
 // Node's handler lacks SA_RESTART, and `readSync` would throw EINTR at the program.
 static void restart_call(pid_t thread) {
-  struct user_regs_struct registers;
-  if (ptrace(PTRACE_GETREGS, thread, 0, &registers) != 0 || !is_in_system_call(&registers))
-    return;
-  if ((long)registers.rax != -RESTART_IF_ALLOWED) return;
-  ptrace(PTRACE_POKEUSER, thread, offsetof(struct user, regs.rax), (long)-RESTART_ALWAYS);
+  Stop stop;
+  if (read_stop(thread, &stop) && is_in_system_call(&stop) &&
+      stop.call.result == -RESTART_IF_ALLOWED)
+    restart_after_handler(&stop);
 }
 
 void free_port(pid_t pid, int port) {

@@ -3,6 +3,8 @@
 #include <elf.h>
 #include <string.h>
 
+#include "registers.h"
+
 #define MAX_SEGMENTS 32
 #define MAX_NAME_BYTES 64
 // The target's tables are not trusted to end.
@@ -30,7 +32,7 @@ bool read_object(Mappings mappings, const Mapping *mapping, Object *object) {
   if (!is_file || mapping->offset != 0 || !mapping->is_private) return false;
   if (!read_memory(start, &header, sizeof header) || memcmp(header.e_ident, ELFMAG, SELFMAG) != 0)
     return false;
-  if (header.e_machine != EM_X86_64 || header.e_ident[EI_CLASS] != ELFCLASS64) return false;
+  if (header.e_machine != ELF_MACHINE || header.e_ident[EI_CLASS] != ELFCLASS64) return false;
   if (header.e_phnum > MAX_SEGMENTS ||
       !read_memory(start + header.e_phoff, segments, header.e_phnum * sizeof *segments))
     return false;

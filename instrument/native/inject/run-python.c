@@ -1,4 +1,3 @@
-#include <cpuid.h>
 #include <dirent.h>
 #include <errno.h>
 #include <signal.h>
@@ -11,6 +10,7 @@
 #include "borrow.h"
 #include "commands.h"
 #include "fail.h"
+#include "processor.h"
 
 // About five seconds, unless the machine is so busy that each look takes long.
 #define MAX_ROUNDS 6000
@@ -53,11 +53,14 @@ static Cost cost_of(pid_t pid, pid_t thread) {
     case SYS_nanosleep:
     case SYS_clock_nanosleep:
     case SYS_restart_syscall:
-    case SYS_select:
     case SYS_pselect6:
-    case SYS_poll:
+    case SYS_ppoll:
     case SYS_wait4:
+#ifdef SYS_select
+    case SYS_select:
+    case SYS_poll:
     case SYS_pause:
+#endif
       return ASLEEP;
     // These return after a part of their data, and the stub cannot carry on with them.
     case SYS_writev:
@@ -103,9 +106,7 @@ static void give_up(int signal) {
 
 void run_python(pid_t pid, const char *script) {
   static Thread threads[MAX_THREADS];
-  unsigned a, b, features, d;
-  if (!__get_cpuid(1, &a, &b, &features, &d) || !(features & bit_OSXSAVE))
-    fail("failed", "this processor cannot save its vector registers with XSAVE");
+  check_processor();
   signal(SIGALRM, give_up);
   alarm(MAX_SECONDS);
   open_memory(pid);

@@ -1,12 +1,12 @@
 // A program built with glibc 2.34 or later asks for a new version of the library's entry point, and
 // so refuses to run on older systems. The old version does as well for one without constructors.
-#include <stdlib.h>
+#include "registers.h"
 
 typedef int Start(void *main, int count, char **arguments, void *init, void *fini,
                   void *loader_fini, void *stack_end);
 
 #ifdef __GLIBC__
-__asm__(".symver library_start, __libc_start_main@GLIBC_2.2.5");
+__asm__(".symver library_start, __libc_start_main@" FIRST_GLIBC);
 #else
 #define library_start __real___libc_start_main
 #endif

@@ -7,12 +7,15 @@
 
 #include "fail.h"
 #include "object.h"
+#include "registers.h"
 
 #define SIGNATURE_BYTES 8
 #define MAX_LIBRARY_BYTES (16 << 20)
 
 static const char *const FUNCTION_NAMES[FUNCTION_COUNT] = {
     [ERRNO_LOCATION] = "__errno_location",
+    [PTHREAD_ATTR_INIT] = "pthread_attr_init",
+    [PTHREAD_ATTR_SET_STACK_SIZE] = "pthread_attr_setstacksize",
     [PTHREAD_CREATE] = "pthread_create",
     [PTHREAD_SELF] = "pthread_self",
     [PTHREAD_DETACH] = "pthread_detach",
@@ -43,11 +46,11 @@ static void take_functions(Survey *survey, const Object *object, int first, int 
 }
 
 static uint64_t find_handler_return(Range code) {
-  static const char SIGRETURN[] = "\x48\xc7\xc0\x0f\x00\x00\x00\x0f\x05";
   size_t count = code.end - code.start;
   char *bytes = count < MAX_LIBRARY_BYTES ? malloc(count) : NULL;
-  if (!bytes || !read_memory(code.start, bytes, count)) fail("failed", "cannot read its C library");
-  char *found = memmem(bytes, count, SIGRETURN, sizeof SIGRETURN - 1);
+  char *found = bytes && read_memory(code.start, bytes, count)
+                    ? memmem(bytes, count, HANDLER_RETURN_CODE, sizeof HANDLER_RETURN_CODE - 1)
+                    : NULL;
   uint64_t address = found ? code.start + (uint64_t)(found - bytes) : 0;
   free(bytes);
   return address;
@@ -83,8 +86,11 @@ bool survey_target(pid_t pid, Survey *survey) {
   for (size_t at = 0; at < survey->mappings.count; at++) {
     const Mapping *mapping = &survey->mappings.all[at];
     Object object;
-    // An allocator may ask for the time.
-    if (strcmp(mapping->path, "[vdso]") == 0) add_delicate(survey, mapping->range, false);
+    if (strcmp(mapping->path, "[vdso]") == 0) {
+      // An allocator may ask for the time.
+      add_delicate(survey, mapping->range, false);
+      survey->kernel_return = find_handler_return(mapping->range);
+    }
     if (!read_object(survey->mappings, mapping, &object)) continue;
 
     // Before 2.34, glibc keeps the real thread functions in a library of their own.
@@ -96,8 +102,8 @@ bool survey_target(pid_t pid, Survey *survey) {
     if (is_python) take_functions(survey, &object, PY_IS_INITIALIZED, FUNCTION_COUNT, false);
     if (is_system || is_loader || find_symbol(&object, "malloc"))
       add_delicate(survey, object.code, is_system);
-    if (is_system && (is_threads || !survey->handler_return))
-      survey->handler_return = find_handler_return(object.code) ?: survey->handler_return;
+    if (is_system && (is_threads || !survey->library_return))
+      survey->library_return = find_handler_return(object.code) ?: survey->library_return;
 
     // None of these is ever unloaded.
     bool stays = is_system || is_python || is_loader || is_named(mapping, "libm.so") ||

@@ -17,8 +17,8 @@ typedef struct {
     bool is_system;
   } delicate[MAX_DELICATE];
   size_t delicate_count;
-  // The C library's return path from a signal handler, or 0.
-  uint64_t handler_return;
+  // The return paths from a signal handler, in the C library and in the kernel's page; or 0.
+  uint64_t library_return, kernel_return;
   uint64_t caught_signals;
 } Survey;
 

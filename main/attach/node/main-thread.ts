@@ -4,11 +4,11 @@ import { PROC, readLink, readStat, readStatus, readText } from '../system/proc';
 import type { Target } from '../system/target';
 import { isSideLoop } from './sockets';
 
-/** System calls by their numbers on x64. Elsewhere, none is recognised. */
+/** System calls by their numbers on x64, and else on arm64. */
 const CALLS: Record<string, 'read' | 'write' | 'open' | 'poll' | undefined> =
   process.arch === 'x64'
     ? { 0: 'read', 19: 'read', 1: 'write', 20: 'write', 257: 'open', 232: 'poll', 281: 'poll' }
-    : {};
+    : { 63: 'read', 65: 'read', 64: 'write', 66: 'write', 56: 'open', 22: 'poll' };
 
 /** Where the kernel has a thread sleep that reads from a pipe, a terminal or a socket. */
 const READING = /pipe_read|tty_read|wait_woken|unix_stream|sk_wait_data/;

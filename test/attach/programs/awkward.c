@@ -14,6 +14,7 @@ static void begin(void) {
   if (write(1, "ready\n", 6) < 0) abort();
 }
 
+#ifdef __x86_64__
 #define KEPT "rax, rbx, rdx, rsi, rdi, r8, r9, r10, r11, r12, r13, r14, r15"
 #define EACH_VECTOR ".irp n, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15\n"
 
@@ -42,6 +43,42 @@ int hold_registers(void) {
         "r15", "memory", "cc");
   return (int)wrong + (errno != 77);
 }
+#else
+#define EACH_KEPT ".irp n, 0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,30\n"
+#define EACH_VECTOR \
+  ".irp n, 0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31\n"
+// Fills the registers, spins until the end, and leaves `wrong` at 0 if each check passed.
+#define HOLD(fill_vectors, check_vectors)                                                          \
+  register long wrong __asm__("x27");                                                              \
+  register volatile void *over __asm__("x28") = &is_over;                                          \
+  __asm__ volatile(                                                                                \
+      EACH_KEPT "mov x\\n, 0x500 + \\n\n .endr\n" fill_vectors "cmp x0, x0\n"                      \
+      "1: ldr w26, [x28]\n cbz w26, 1b\n mov x27, 1\n b.ne 2f\n"                                   \
+      EACH_KEPT "cmp x\\n, 0x500 + \\n\n b.ne 2f\n .endr\n" check_vectors "mov x27, 0\n 2:"        \
+      : "=&r"(wrong)                                                                               \
+      : "r"(over)                                                                                  \
+      : "x0", "x1", "x2", "x3", "x4", "x5", "x6", "x7", "x8", "x9", "x10", "x11", "x12", "x13",    \
+        "x14", "x15", "x16", "x17", "x18", "x19", "x20", "x21", "x22", "x23", "x24", "x25", "x26", \
+        "x30", "v8", "v9", "v10", "v11", "v12", "v13", "v14", "v15", "memory", "cc");              \
+  int outcome = (int)wrong
+
+int hold_registers(void) {
+  begin();
+  errno = 77;
+  HOLD(EACH_VECTOR "dup v\\n\\().2d, x1\n .endr\n",
+       EACH_VECTOR "mov x0, v\\n\\().d[1]\n cmp x0, x1\n b.ne 2f\n .endr\n");
+  return outcome + (errno != 77);
+}
+
+// Any system call clears the upper parts of these, and the predicates.
+int hold_scalable_registers(void) {
+  begin();
+  HOLD("ptrue p1.d\n" EACH_VECTOR "dup z\\n\\().d, x1\n .endr\n",
+       "cntp x0, p1, p1.d\n cmp x0, 4\n b.ne 2f\n"
+       EACH_VECTOR "lastb x0, p1, z\\n\\().d\n cmp x0, x1\n b.ne 2f\n .endr\n");
+  return outcome;
+}
+#endif
 
 // Nearly all of its time goes to malloc and free, past their per-thread caches.
 int churn_memory(void) {

@@ -22,6 +22,13 @@ def sleep():
     return ctypes.CDLL(None).poll(None, 0, 3000), round(time.monotonic() - began)
 
 
+def napping():
+    """The same, by a call whose deadline only the kernel knows on every processor."""
+    ready()
+    began = time.monotonic()
+    return ctypes.CDLL(None).usleep(3_000_000), round(time.monotonic() - began)
+
+
 def selecting():
     ready()
     return select.select([0], [], [])

@@ -2,15 +2,8 @@
 // the injector may die at any moment. It is the same for every attach, and holds no address.
 #include <asm/unistd.h>
 
+#include "registers.h"
 #include "request.h"
-
-#define SIG_SETMASK 2
-#define MASK_BYTES 8
-#define READ_WRITE 3
-#define PRIVATE_ANONYMOUS 0x22
-#define PR_SET_NAME 15
-#define PY_FILE_INPUT 257
-#define STARTUP_PAUSES 300
 
   .intel_syntax noprefix
 
@@ -68,8 +61,13 @@ stub_entry:
   mov rsi, rbx
   rep movsb
 
+  lea rdi, [rbx + REQUEST_ATTRIBUTES]
+  invoke PTHREAD_ATTR_INIT
+  lea rdi, [rbx + REQUEST_ATTRIBUTES]
+  mov esi, THREAD_STACK_BYTES
+  invoke PTHREAD_ATTR_SET_STACK_SIZE
   lea rdi, [rbx + REQUEST_SCRATCH]
-  xor esi, esi
+  lea rsi, [rbx + REQUEST_ATTRIBUTES]
   lea rdx, [rip + .Lnew_thread]
   mov rcx, r14
   invoke PTHREAD_CREATE
@@ -102,9 +100,9 @@ stub_entry:
   mov rax, [rdx + 8]
   test rax, [rbx + REQUEST_RESTART_FLAG]
   jnz .Lnext_signal
-  mov rax, [rbx + REQUEST_INTERRUPTED_RAX]
+  mov rax, [rbx + REQUEST_INTERRUPTED_RESULT]
   mov [rbp + SAVED_RAX], rax
-  mov rax, [rbx + REQUEST_INTERRUPTED_RIP]
+  mov rax, [rbx + REQUEST_INTERRUPTED_PC]
   mov [rbp + SAVED_RIP], rax
   and qword ptr [rbx + REQUEST_UNFINISHED_CALL], 0
 .Lunblock:
