@@ -1,8 +1,7 @@
 /** Runs instrument/native/inject. */
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { systemReason } from '../file-error';
-import { INJECTOR, pathOfPart } from '../native-parts';
-import { readText } from './system/proc';
+import { INJECTOR, muslLoader, pathOfPart } from '../native-parts';
 
 export function injectorPath(): string {
   return pathOfPart(INJECTOR);
@@ -10,7 +9,7 @@ export function injectorPath(): string {
 
 /** The injector names glibc's loader. Where Weft runs on musl, musl's is asked to run it instead. */
 export function injectorCommand(...args: readonly string[]): [program: string, args: string[]] {
-  const loader = /\/\S*ld-musl-\S+$/m.exec(readText('/proc/self/maps'))?.[0];
+  const loader = muslLoader();
   return loader ? [loader, [injectorPath(), ...args]] : [injectorPath(), [...args]];
 }
 

@@ -9,6 +9,7 @@ import { type Opening, WindowHost } from '../host/window-host';
 import { serveViewer } from '../server/server';
 import { startBrowser } from '../server/start-browser';
 import { loadTrace } from '../trace-file';
+import { withDownloadBar } from './download-bar';
 import { say } from './say';
 import { withSpooledInput } from './spooled-input';
 import { openAs, sudoCaller } from './sudo';
@@ -60,9 +61,7 @@ async function show(
   const opening = { paths: files.map((file) => resolve(file)), compare: options.compare };
   if (mayStartWindow && !options.browser && options.port === undefined) {
     try {
-      const electron = await findElectron(() =>
-        say('downloading Electron, this once; --browser does without it'),
-      );
+      const electron = await withDownloadBar(findElectron);
       return await runDesktop(electron, opening, say);
     } catch (error) {
       say(`${messageOf(error)}; using the browser instead`);

@@ -1,34 +1,72 @@
-import { execFile } from 'node:child_process';
-import { access, constants } from 'node:fs/promises';
-import { promisify } from 'node:util';
+/** Finds Electron. The package does not hold it: the first window fetches it into the user's cache. */
+import { existsSync, readFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
 import { UserError } from '../../core/user-error';
 import { installedPath } from '../install-paths';
-
-const DOWNLOAD_LIMIT_MS = 5 * 60_000;
+import { muslLoader, type System, THIS_SYSTEM } from '../native-parts';
+import type { Watcher } from './fetch/download';
 
 /**
- * The path of Electron's binary. The `electron` package downloads it when first asked, loudly and
- * synchronously, so the asking is done in a process of its own.
+ * The build takes these from the `electron` package, which the lock file pins. So no checksum comes
+ * from the host or the mirror that the archive comes from.
  */
-export async function findElectron(onDownload: () => void): Promise<string> {
-  const asking = promisify(execFile)(process.execPath, ['-p', 'require("electron")'], {
-    cwd: installedPath(),
-    timeout: DOWNLOAD_LIMIT_MS,
-  });
-  let downloading = false;
-  asking.child.stdout?.once('data', (text) => (downloading = /^Downloading/.test(String(text))));
-  // A download that fails at once deserves no line of its own.
-  const notice = setTimeout(() => downloading && onDownload(), 3000);
-  try {
-    const binary = (await asking).stdout.trim().split('\n').pop() ?? '';
-    await access(binary, constants.X_OK);
-    return binary;
-  } catch (error) {
-    if (String(error).includes('ERR_REQUIRE_ESM')) {
-      throw new UserError("Electron's download needs Node.js 20.19, 22.12 or later");
-    }
-    throw new UserError(`Electron ${downloading ? 'could not be downloaded' : 'is not installed'}`);
-  } finally {
-    clearTimeout(notice);
-  }
+export interface ElectronRelease {
+  readonly version: string;
+  readonly sha256: Partial<Record<System, string>>;
+}
+
+export const RELEASE_FILE = 'electron-release.json';
+
+const PROGRAMS: Partial<Record<NodeJS.Platform, string>> = {
+  darwin: 'Electron.app/Contents/MacOS/Electron',
+  win32: 'electron.exe',
+};
+const PROGRAM = PROGRAMS[process.platform] ?? 'electron';
+
+export function archiveName(version: string, system: System): string {
+  return `electron-v${version}-${system}.zip`;
+}
+
+function readRelease(): ElectronRelease {
+  return JSON.parse(readFileSync(installedPath('dist', RELEASE_FILE), 'utf8')) as ElectronRelease;
+}
+
+function cacheFolder(): string {
+  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  const own = process.platform === 'darwin' ? 'Library/Caches' : '.cache';
+  return join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), own), 'weft');
+}
+
+/** It exists only once it is whole. */
+function electronFolder(): string {
+  return (
+    process.env.ELECTRON_OVERRIDE_DIST_PATH ||
+    join(cacheFolder(), `electron-${readRelease().version}-${THIS_SYSTEM}`)
+  );
+}
+
+export function installedElectron(): string | undefined {
+  return [join(electronFolder(), PROGRAM)].find(existsSync);
+}
+
+/** Why an Electron that is not installed will not be fetched either. */
+export function whyNotFetched(): string | undefined {
+  if (process.env.ELECTRON_OVERRIDE_DIST_PATH)
+    return 'Electron is not installed where ELECTRON_OVERRIDE_DIST_PATH points';
+  if (muslLoader()) return 'Electron does not run on musl';
+  return readRelease().sha256[THIS_SYSTEM] ? undefined : `there is no Electron for ${THIS_SYSTEM}`;
+}
+
+/** The path of Electron's binary, which is fetched first if need be. */
+export async function findElectron(watcher: Watcher): Promise<string> {
+  const installed = installedElectron();
+  if (installed) return installed;
+  const obstacle = whyNotFetched();
+  if (obstacle) throw new UserError(obstacle);
+  const { version, sha256 } = readRelease();
+  const { fetchElectron } = await import('./fetch/fetch-electron');
+  const archive = { version, name: archiveName(version, THIS_SYSTEM), sha256: sha256[THIS_SYSTEM] };
+  await fetchElectron(archive, electronFolder(), watcher);
+  return join(electronFolder(), PROGRAM);
 }

@@ -1,12 +1,10 @@
-import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
 import type { Model } from '../../core/model/model';
 import { messageOf } from '../../core/user-error';
 import { readMachine } from '../attach/system/machine';
 import { LaunchError } from '../capture/launch';
 import { hasDisplay } from '../desktop/display';
-import { installedPath } from '../install-paths';
+import { installedElectron, whyNotFetched } from '../desktop/electron-binary';
+import { checkNativeParts } from './native-parts';
 import { tryAttaching, tryRecording } from './trials';
 
 /** A line of `weft doctor --json`. */
@@ -17,11 +15,11 @@ export interface Ability {
   readonly detail: string;
 }
 
-type Verdict = Omit<Ability, 'name'>;
+export type Verdict = Omit<Ability, 'name'>;
 
 async function tried(trial: Promise<Model>): Promise<Verdict> {
   const { processes, info } = await trial;
-  const detail = [`tried on ${processes[0]?.runtime}`, ...info.warnings].join('. ');
+  const detail = `tried on ${processes[0]?.runtime}${info.warnings.length > 0 ? '. ' : ''}${info.warnings.join(' ')}`;
   return { works: info.warnings.length > 0 ? 'partly' : 'yes', detail };
 }
 
@@ -36,24 +34,16 @@ function reachOthers(): Verdict {
   return { works: 'no', detail };
 }
 
-/** Asking the `electron` package would start a download. */
-function hasElectron(): boolean {
-  try {
-    const entry = createRequire(installedPath('package.json')).resolve('electron');
-    return existsSync(process.env.ELECTRON_OVERRIDE_DIST_PATH || join(dirname(entry), 'dist'));
-  } catch {
-    return false;
-  }
-}
-
 function openWindow(): Verdict {
   if (!hasDisplay())
     return {
       works: 'no',
       detail: 'there is no display; "weft open" prints an address for a browser',
     };
-  if (hasElectron())
+  if (installedElectron())
     return { works: 'yes', detail: 'there is a display, and Electron is installed' };
+  const obstacle = whyNotFetched();
+  if (obstacle) return { works: 'no', detail: `${obstacle}; "weft open" uses your browser` };
   const detail = '"weft open" downloads Electron when first run, or else uses your browser';
   return { works: 'partly', detail };
 }
@@ -65,6 +55,7 @@ const CHECKS: Record<string, () => Verdict | Promise<Verdict>> = {
   'Attach to Python': () => tried(tryAttaching('python')),
   'Attach to other users and containers': reachOthers,
   'Open a desktop window': openWindow,
+  'Native parts': checkNativeParts,
 };
 
 function whyNot(error: unknown): string {

@@ -4,10 +4,11 @@
  */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { _electron, chromium, type ElectronApplication, type Page } from 'playwright-core';
+import { installedElectron } from '../../main/desktop/electron-binary';
 import { findChromium, onPath, ROOT } from './needs';
 
 /** On a small machine under load, a browser can take most of a minute to show its first page. */
@@ -38,11 +39,8 @@ export interface DesktopViewer extends Viewer {
 
 /** Electron's binary, if it is here already: tests never download it. */
 export function findElectron(): string | undefined {
-  const folder =
-    process.env.ELECTRON_OVERRIDE_DIST_PATH ?? join(ROOT, 'node_modules/electron/dist');
-  const names = ['electron', 'electron.exe', 'Electron.app/Contents/MacOS/Electron'];
   const canShow = process.platform !== 'linux' || process.env.DISPLAY || onPath('Xvfb');
-  return canShow ? names.map((name) => join(folder, name)).find(existsSync) : undefined;
+  return canShow ? installedElectron() : undefined;
 }
 
 /** A display for windows: the user's, or else a new virtual one. */

@@ -1,6 +1,7 @@
 import { closeSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Feature } from '../../../core/format/vocabulary';
+import { warn } from './stream';
 import type { RingFile, Transport } from './transport';
 
 /** instrument/native/node. Each function concerns the thread that calls it. */
@@ -30,6 +31,7 @@ export interface Addon {
 
 /** `locate` reads a field of one of V8's classes, whose layout no symbol vouches for. */
 const LAST_KNOWN_V8 = 14;
+const IS_KNOWN_V8 = Number.parseInt(process.versions.v8) <= LAST_KNOWN_V8;
 
 /** Returns the addon, or else words that complete "It is not in use, because". */
 export function loadAddon(): Addon | string {
@@ -57,6 +59,18 @@ export function withoutAddon(loaded: Addon | string): string {
   );
 }
 
+function startWatching(addon: Addon): number {
+  if (!IS_KNOWN_V8) {
+    warn("Callbacks and handlers may lack their lines, because this Node's V8 is newer than the addon knows.");
+  }
+  if (addon.watch()) return Feature.Samples | Feature.Gc;
+  warn(
+    'Long steps were not sampled and collections were not timed, because the addon could not ' +
+      "start a thread or did not find V8's functions in this Node.",
+  );
+  return 0;
+}
+
 /** Maps the ring file into memory, so that a record is in the file as soon as it is written. */
 export function nativeTransport(
   addon: Addon,
@@ -70,11 +84,11 @@ export function nativeTransport(
     pulseOffset,
     isNative: true,
     threadId: addon.threadId(),
-    watch: () => (addon.watch() ? Feature.Samples | Feature.Gc : 0),
+    watch: () => startWatching(addon),
     watchLoop: addon.watchLoop,
     repeat: (callback, milliseconds) => addon.repeat(callback, milliseconds) !== 0,
     addressOf: addon.addressOf,
-    locate: Number.parseInt(process.versions.v8) <= LAST_KNOWN_V8 ? addon.locate : undefined,
+    locate: IS_KNOWN_V8 ? addon.locate : undefined,
     queueMicrotask: addon.queueMicrotask,
     unfinishedAt: addon.unfinishedAt,
     findInterpreter: () => addon.findInterpreter() !== 0,

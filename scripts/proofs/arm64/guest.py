@@ -14,7 +14,7 @@ print(*os.uname())
 outcomes = []
 # Yama comes last: its strictest setting cannot be undone.
 for module in injecting, attaching, yama:
-    for name, check in vars(module).items():
+    for name, check in list(vars(module).items()):
         title = f"{module.__name__}.{name}"
         if not name.startswith("check_") or not any(word in title for word in sys.argv[1:] or [""]):
             continue
