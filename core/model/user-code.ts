@@ -11,7 +11,11 @@ const LIBRARY_FILES = [
   // Weft's own agent, where it runs from a checkout.
   /[\\/]python[\\/](_weft[\\/]|boot[\\/]sitecustomize\.py$)/,
   /[\\/]lib(64)?[\\/]python\d\.\d+t?[\\/]/,
-  /[\\/]Python\d+[\\/]Lib[\\/]/i,
+  // On Windows the standard library is in Lib, under a folder that each installer names its own way.
+  /[\\/](Python\d+t?(-\w+)?|(cpython|pythoncore)-3\.[^\\/]+|PythonSoftwareFoundation\.[^\\/]+)[\\/]Lib[\\/]/i,
+  /\\((ana|mini)conda\d?|(mini|mamba)forge\d?|envs\\[^\\]+|3\.\d+\.\d+\w*(\\(x64|x86|arm64))?)\\Lib\\.*\.py$/i,
+  // Anywhere else, the modules that stacks usually run through give it away.
+  /\\Lib\\((asyncio|concurrent|multiprocessing|importlib|logging|json|http|urllib)\\.*|threading|selectors|queue|socket|socketserver|ssl|subprocess|runpy|contextlib)\.py$/,
 ];
 
 /** Whether a source file is the user's own, rather than the runtime's or an installed package's. */

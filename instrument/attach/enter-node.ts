@@ -2,7 +2,7 @@
  * What Weft evaluates through the inspector. If the thread is busy, it runs in the middle of the
  * program's own code. It is one step, so that Weft may die without leaving the inspector open.
  */
-import { existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { close as closeInspector, url } from 'node:inspector';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -66,11 +66,17 @@ function closeAfterNextTurn(formerPort: number): void {
  * Returns `later` at a bad moment. Otherwise it leaves the agent's answer in the session folder,
  * since closing the inspector loses the result. `formerPort` is given if Weft opened it. If the
  * folder is gone, Weft has given up, and all that is left to do is to close the inspector.
+ * The answer is a link, or `inFile` for a system on which not everyone may make one.
  */
-export function enter(file: string, folder: string, formerPort: number | null): string {
+export function enter(
+  file: string,
+  folder: string,
+  formerPort: number | null,
+  inFile: boolean,
+): string {
   if (isBadMoment()) return 'later';
-  // Taken before the agent wraps it, or the call would be recorded as the program's.
-  const link = symlinkSync;
+  // Taken before the agent wraps them, or the call would be recorded as the program's.
+  const [link, write] = [symlinkSync, writeFileSync];
   try {
     if (formerPort !== null) closeAfterNextTurn(formerPort);
     if (!existsSync(folder)) return 'given up';
@@ -80,7 +86,8 @@ export function enter(file: string, folder: string, formerPort: number | null): 
     } catch (error) {
       answer = String(error);
     }
-    link(answer.slice(0, 500), join(folder, 'answer'));
+    if (inFile) write(join(folder, 'answer'), answer.slice(0, 500));
+    else link(answer.slice(0, 500), join(folder, 'answer'));
     return 'answered';
   } finally {
     if (formerPort !== null) closeInspector();

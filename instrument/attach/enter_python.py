@@ -47,10 +47,19 @@ def _start_briskly(folder: str, root: str, library: str, version: str) -> "str |
             sys.setswitchinterval(usual + 1e-7)
 
 
-def enter(folder: str, root: str, library: str, version: str) -> None:
-    # A link is made in one step, and only once.
+def _leave_file(text: str, path: str) -> None:
+    descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
     try:
-        os.symlink("yes", os.path.join(folder, "entered"))
+        os.write(descriptor, text.encode())
+    finally:
+        os.close(descriptor)
+
+
+def enter(folder: str, root: str, library: str, version: str, in_files: bool) -> None:
+    # A link is made in one step, and only once. On Windows, not everyone may make one.
+    leave = _leave_file if in_files else os.symlink
+    try:
+        leave("yes", os.path.join(folder, "entered"))
     except OSError:
         # Weft has given up by now, or has got in another way.
         return
@@ -59,7 +68,7 @@ def enter(folder: str, root: str, library: str, version: str) -> None:
     except Exception as error:
         answer = f"{type(error).__name__}: {error}"
     try:
-        os.symlink(ascii(answer)[1:-1][:500], os.path.join(folder, "answer"))
+        leave(ascii(answer)[1:-1][:500], os.path.join(folder, "answer"))
     except OSError:
         pass
 

@@ -3,12 +3,13 @@ import { titleOf } from '../capture/command-title';
 import { Recording, type RecordingOptions } from '../capture/recording';
 import { admit, type EnterOptions, startAgent } from './enter';
 import { Family } from './family';
+import { attachPortably } from './portable/attach-portably';
+import { attachesPortably } from './portable/process-table';
 import { type SharedFolder, shareSession } from './shared-files';
+import { stopWhen } from './stop-when';
 import { livenessAround } from './system/liveness';
 import { type Machine, readMachine } from './system/machine';
 import { isRunning, readTarget, runtimesBelow, type Target } from './system/target';
-
-const WATCH_MS = 50;
 
 export interface AttachOptions
   extends Omit<RecordingOptions, 'title' | 'makeFolder' | 'isAlive'>, EnterOptions {
@@ -31,17 +32,6 @@ function recordingOf(target: Target, options: AttachOptions): [Recording, Shared
     makeFolder: (sessionOptions) => (session = shareSession(target, sessionOptions)),
   });
   return [recording, session];
-}
-
-function stopWhen(isOver: () => boolean, target: Target, recording: Recording): void {
-  const watch = setInterval(() => {
-    if (!isOver()) return;
-    clearInterval(watch);
-    // A failure to save reaches the caller through `recording.saved`.
-    recording.stop(isRunning(target) ? null : 'unknown').catch(() => {});
-  }, WATCH_MS);
-  const end = (): void => clearInterval(watch);
-  recording.saved.then(end, end);
 }
 
 async function attachAlone(
@@ -76,7 +66,7 @@ async function attachAlone(
   // The agent leaves by itself when the target replaces its program, or after an error.
   stopWhen(
     () => !recording.pids.includes(target.innerPid) || !isRunning(target),
-    target,
+    () => isRunning(target),
     recording,
   );
   return recording;
@@ -95,7 +85,11 @@ async function attachFamily(
     await recording.stop();
     throw error;
   }
-  stopWhen(() => !isRunning(head) && recording.pids.length === 0, head, recording);
+  stopWhen(
+    () => !isRunning(head) && recording.pids.length === 0,
+    () => isRunning(head),
+    recording,
+  );
   return recording;
 }
 
@@ -105,6 +99,7 @@ async function attachFamily(
  * nothing behind.
  */
 export async function attach(pid: number, options: AttachOptions): Promise<Recording> {
+  if (attachesPortably()) return attachPortably(pid, options);
   const machine = readMachine();
   const head = options.children ? readTarget(machine, pid) : undefined;
   // The head may be a shell or a supervisor. With nothing to record, attaching to it alone says why.

@@ -77,6 +77,21 @@ export async function admit(
   }
 }
 
+/** Passes on a reason for waiting only if it is a new one. */
+export function onlyChanges(onWaiting: EnterOptions['onWaiting']): (why: string) => void {
+  let told = '';
+  return (why) => void (why !== told && onWaiting?.((told = why)));
+}
+
+/** Throws unless the agent has said that it started. */
+export function checkAnswer(pid: number, answer: string): void {
+  if (answer === 'busy') throw refused(pid, alreadyRecorded());
+  if (answer === 'started') return;
+  throw refused(pid, { cause: `the agent could not start (${answer})`, cure: RECORD_INSTEAD });
+}
+
+export const WROTE_NOTHING = { cause: 'its agent started and wrote nothing', cure: RECORD_INSTEAD };
+
 /** Resolves once the agent's events reach `recording`, through the folder `session`. */
 export async function startAgent(
   { machine, target, kind, agent }: Admitted,
@@ -84,17 +99,14 @@ export async function startAgent(
   recording: Recording,
   { signal, onWaiting }: EnterOptions,
 ): Promise<void> {
-  let told = '';
-  const tell = (why: string): void => void (why !== told && onWaiting?.((told = why)));
-  const fail = (cause: string) => refused(target.pid, { cause, cure: RECORD_INSTEAD });
+  const tell = onlyChanges(onWaiting);
   const answer = await ENTER[kind]({ machine, target, session, agent, signal, onWaiting: tell });
   // An agent that outlives Weft removes the folder only if nothing else is in it.
   for (const name of [ENTERED_LINK, ANSWER_LINK]) removeSessionFile(join(session.path, name));
-  if (answer === 'busy') throw refused(target.pid, alreadyRecorded());
-  if (answer !== 'started') throw fail(`the agent could not start (${answer})`);
+  checkAnswer(target.pid, answer);
   await waitFor({ target, signal: undefined }, (waitedMs) => {
     if (recording.hasAgentIn(session)) return true;
     if (waitedMs < LEASE_MS) return undefined;
-    throw fail('its agent started and wrote nothing');
+    throw refused(target.pid, WROTE_NOTHING);
   });
 }

@@ -26,17 +26,26 @@ export interface Entry {
   onWaiting(why: string): void;
 }
 
+export type Look<Answer> = (waitedMs: number) => Answer | undefined | Promise<Answer | undefined>;
+
 /** Asks `look` until it has an answer. It throws if the target exits, or `signal` aborts. */
-export async function waitFor<Answer>(
+export function waitFor<Answer>(
   { target, signal }: Pick<Entry, 'target' | 'signal'>,
-  look: (waitedMs: number) => Answer | undefined | Promise<Answer | undefined>,
+  look: Look<Answer>,
+): Promise<Answer> {
+  return waitWhileRunning({ pid: target.pid, signal, runs: () => isRunning(target) }, look);
+}
+
+export async function waitWhileRunning<Answer>(
+  { pid, signal, runs }: Pick<Entry, 'signal'> & { pid: number; runs(): boolean },
+  look: Look<Answer>,
 ): Promise<Answer> {
   for (const from = performance.now(); ;) {
     const waitedMs = performance.now() - from;
-    const wasRunning = isRunning(target);
+    const wasRunning = runs();
     const answer = await look(waitedMs);
     if (answer !== undefined) return answer;
-    if (!wasRunning) throw refused(target.pid, EXITED);
+    if (!wasRunning) throw refused(pid, EXITED);
     signal?.throwIfAborted();
     await sleep(waitedMs < USUAL_MS ? LOOK_MS : SLOW_LOOK_MS);
   }

@@ -1,4 +1,6 @@
 import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promises';
+import { listPortably } from './portable/portable-list';
+import { attachesPortably } from './portable/process-table';
 import { likelyRefusal, type Refusal, refusalOf } from './refusals';
 import { type Machine, readMachine, userName } from './system/machine';
 import { numbersIn, readStat, TICK_MS } from './system/proc';
@@ -52,27 +54,32 @@ function listedAbove(
   return pid || undefined;
 }
 
-/** The Node and Python processes, busiest first. It only reads /proc. */
-export async function listProcesses(machine = readMachine()): Promise<ListedProcess[]> {
+async function listFromProc(machine: Machine): Promise<ListedProcess[]> {
   const targets = await findTargets(machine);
   const pids = new Set(targets.map(({ pid }) => pid));
   const cpu = await measureCpu(targets);
-  return targets
-    .flatMap((target, at): ListedProcess[] => {
-      if (!target.runtime || !isRunning(target)) return [];
-      return [
-        {
-          pid: target.pid,
-          parentPid: listedAbove(machine, target, pids),
-          user: userName(target.uid),
-          command: target.commandLine.join(' ').trim() || target.name,
-          runtime: target.runtime.kind,
-          version: target.runtime.version,
-          cpuPercent: cpu[at],
-          container: target.innerPid !== target.pid,
-          refusal: refusalOf(machine, target) ?? likelyRefusal(machine, target),
-        },
-      ];
-    })
-    .sort((a, b) => b.cpuPercent - a.cpuPercent || a.pid - b.pid);
+  return targets.flatMap((target, at): ListedProcess[] => {
+    if (!target.runtime || !isRunning(target)) return [];
+    return [
+      {
+        pid: target.pid,
+        parentPid: listedAbove(machine, target, pids),
+        user: userName(target.uid),
+        command: target.commandLine.join(' ').trim() || target.name,
+        runtime: target.runtime.kind,
+        version: target.runtime.version,
+        cpuPercent: cpu[at],
+        container: target.innerPid !== target.pid,
+        refusal: refusalOf(machine, target) ?? likelyRefusal(machine, target),
+      },
+    ];
+  });
+}
+
+/** The Node and Python processes, busiest first. It touches none of them. */
+export async function listProcesses(machine?: Machine): Promise<ListedProcess[]> {
+  const found = await (attachesPortably()
+    ? listPortably()
+    : listFromProc(machine ?? readMachine()));
+  return found.sort((a, b) => b.cpuPercent - a.cpuPercent || a.pid - b.pid);
 }

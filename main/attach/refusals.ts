@@ -5,7 +5,7 @@ import { signalRefusal } from './node/signal';
 import { mayHaveInspector } from './node/sockets';
 import { type Machine, userName } from './system/machine';
 import { readStat, readText } from './system/proc';
-import { describeRuntime, isAtLeast } from './system/runtime';
+import { describeRuntime, isAtLeast, type Runtime } from './system/runtime';
 import { runtimesBelow, sharesNamespace, type Target } from './system/target';
 
 export interface Refusal {
@@ -115,17 +115,18 @@ export function unreadable(machine: Machine, target: Target | undefined): Refusa
   return runtime && target.isVisible ? undefined : foreignRefusal(machine, target);
 }
 
+export function tooOld(runtime: Runtime): Refusal | undefined {
+  if (isAtLeast(runtime, OLDEST[runtime.kind])) return undefined;
+  const oldest = describeRuntime({ ...runtime, version: OLDEST[runtime.kind] });
+  return { cause: `${describeRuntime(runtime)} is too old`, cure: `run it on ${oldest} or later` };
+}
+
 export function refusalOf(machine: Machine, target: Target): Refusal | undefined {
   const { pid, state, runtime, tracer, recorder } = target;
   const hidden = unreadable(machine, target);
   if (hidden || !runtime) return hidden;
-  if (!isAtLeast(runtime, OLDEST[runtime.kind])) {
-    const oldest = describeRuntime({ ...runtime, version: OLDEST[runtime.kind] });
-    return {
-      cause: `${describeRuntime(runtime)} is too old`,
-      cure: `run it on ${oldest} or later`,
-    };
-  }
+  const old = tooOld(runtime);
+  if (old) return old;
   if (recorder) return alreadyRecorded(recorder);
   if (tracer) {
     const name = readStat(`${machine.proc}/${tracer}`)?.name ?? 'a debugger';

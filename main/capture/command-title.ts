@@ -27,6 +27,12 @@ export function titleOf([path, ...args]: readonly string[]): string {
   // A process that sets its own title puts all of it, with any arguments, in place of its path.
   const program = baseName(
     args.length === 0 && !/^[./]|\\/.test(path) ? path.split(' ')[0] : path,
-  ).replace(/ -.*/s, '');
+  ).replace(/ -.*|\.(exe|cmd)$/is, '');
   return [program.replace(/:$/, ''), ...subjectOf(program, args)].join(' ');
+}
+
+/** For a system that tells a process's arguments only as one line. */
+export function titleOfLine(line: string): string {
+  const words = [...line.matchAll(/"([^"]*)"|\S+/g)].map(([word, quoted]) => quoted ?? word);
+  return titleOf(words.length > 0 ? words : ['process']);
 }

@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
+import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { POLL_MS, SESSION_VARIABLE } from '../../core/format/ring';
@@ -10,13 +10,14 @@ import { nodeEnvironment } from './node-launch';
 import { runsIsolatedPython } from './python-isolation';
 import { pythonEnvironment } from './python-launch';
 import { Recording, type RecordingOptions } from './recording';
+import { spawnCommand } from './spawn-command';
 import { UnrecordedWatch } from './unrecorded';
 
 /** How long children get to end on their own after the program that started them. */
 const STRAGGLER_PATIENCE_MS = 500;
 
 export type LaunchOptions = Omit<RecordingOptions, 'title'> &
-  Pick<SpawnOptions, 'cwd' | 'env' | 'stdio' | 'detached'>;
+  Pick<SpawnOptions, 'cwd' | 'env' | 'stdio' | 'detached' | 'windowsHide'>;
 
 export interface Exit {
   readonly status: number | null;
@@ -75,8 +76,7 @@ export async function launch(
   command: readonly string[],
   options: LaunchOptions,
 ): Promise<Launched> {
-  const { cwd, detached, env = process.env, stdio = 'inherit' } = options;
-  const [program, ...args] = command;
+  const { cwd, detached, windowsHide, env = process.env, stdio = 'inherit' } = options;
   const withAgents = pythonEnvironment(
     nodeEnvironment(env),
     runsIsolatedPython(command, env, cwd?.toString()),
@@ -84,16 +84,18 @@ export async function launch(
   const recording = new Recording({ ...options, title: titleOf(command) });
   let child: ChildProcess;
   try {
-    child = spawn(program, args, {
+    child = spawnCommand(command, {
       cwd,
       detached,
+      windowsHide,
+      outlivesWeft: true,
       stdio,
       env: { ...withAgents, [SESSION_VARIABLE]: recording.folder },
     });
     await once(child, 'spawn');
   } catch (error) {
     await recording.stop();
-    throw new LaunchError(program, error);
+    throw error instanceof UserError ? error : new LaunchError(command[0], error);
   }
   const exited = new Promise<Exit>((resolve) => {
     child.once('exit', (status, signal) => resolve({ status, signal }));

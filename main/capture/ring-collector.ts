@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { RING_SUFFIX } from '../../core/format/ring';
 import type { Nanoseconds } from '../../core/format/trace-event';
@@ -117,6 +117,8 @@ export class RingCollector {
   private close(path: string, stream: AgentStream): void {
     this.streams.delete(path);
     this.endedAt = Math.max(this.endedAt, stream.close());
+    // Windows may keep a file that is still mapped, and it must not be read a second time.
+    if (existsSync(path)) this.unreadable.add(path);
     this.eventCount += stream.eventCount;
     this.droppedEvents += stream.droppedEvents;
   }

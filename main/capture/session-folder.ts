@@ -40,7 +40,7 @@ function defaultParent(): string {
 function removeIfAbandoned(path: string): void {
   // Anyone may put a link there, so none is followed.
   const stats = lstatSync(path);
-  const isOwn = stats.isDirectory() && stats.uid === process.getuid?.();
+  const isOwn = stats.isDirectory() && stats.uid === (process.getuid?.() ?? stats.uid);
   if (isOwn && Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS) {
     rmSync(path, { recursive: true, force: true });
   }

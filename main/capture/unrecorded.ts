@@ -1,8 +1,9 @@
 /** Notices the Node and Python processes under a command that no agent records, and finds why. */
+import { existsSync } from 'node:fs';
 import { SESSION_VARIABLE } from '../../core/format/ring';
 import { formatDuration } from '../../core/text/units';
 import { type Machine, readMachine } from '../attach/system/machine';
-import { readLink, readWords } from '../attach/system/proc';
+import { PROC, readLink, readWords } from '../attach/system/proc';
 import { describeRuntime, isAtLeast, type Runtime } from '../attach/system/runtime';
 import {
   childrenOf,
@@ -58,7 +59,6 @@ function obstacleIn(target: Target, runtime: Runtime): string | undefined {
 export class UnrecordedWatch {
   /** What has been added to the trace's warnings. */
   readonly sentences: string[] = [];
-  private readonly machine: Machine = readMachine();
   private readonly sightings = new Map<string, Sighting>();
   private readonly reported = new Set<string>();
   private timer: NodeJS.Timeout | undefined;
@@ -67,7 +67,8 @@ export class UnrecordedWatch {
     private readonly root: number,
     private readonly recording: Recording,
   ) {
-    if (process.platform === 'linux') this.lookAfter(FIRST_PAUSE_MS);
+    if (process.platform === 'linux' && existsSync(`${PROC}/self`))
+      this.lookAfter(readMachine(), FIRST_PAUSE_MS);
   }
 
   get hasSuspects(): boolean {
@@ -85,20 +86,23 @@ export class UnrecordedWatch {
     this.stop();
   }
 
-  private lookAfter(pause: number): void {
+  private lookAfter(machine: Machine, pause: number): void {
     this.timer = setTimeout(() => {
-      const count = this.look(performance.now());
-      this.lookAfter(Math.max(Math.min(pause * 1.5, USUAL_PAUSE_MS), count * PAUSE_PER_PROCESS_MS));
+      const count = this.look(machine, performance.now());
+      this.lookAfter(
+        machine,
+        Math.max(Math.min(pause * 1.5, USUAL_PAUSE_MS), count * PAUSE_PER_PROCESS_MS),
+      );
     }, pause).unref();
   }
 
   /** Returns how many processes there are. */
-  private look(now: number): number {
+  private look(machine: Machine, now: number): number {
     const recorded = new Set(this.recording.pids);
     const family = [this.root];
     for (const pid of family) {
-      family.push(...childrenOf({ folder: `${this.machine.proc}/${pid}` }));
-      const target = recorded.has(pid) ? undefined : readTarget(this.machine, pid);
+      family.push(...childrenOf({ folder: `${machine.proc}/${pid}` }));
+      const target = recorded.has(pid) ? undefined : readTarget(machine, pid);
       if (target?.runtime && !target.recorder) this.see(target, target.runtime, now);
     }
     for (const [key, sighting] of this.sightings) {

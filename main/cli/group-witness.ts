@@ -43,7 +43,7 @@ export class GroupWitness {
       this.shell.stdin.write('\n');
       await answered;
     }
-    // Without a witness, as on Windows, only Ctrl+C is likely to have gone to everyone.
+    // Without a witness, as in an image with no shell, only Ctrl+C is likely to have gone to everyone.
     if (this.gone) return signal === 'SIGINT';
     const at = this.seen.indexOf(signal);
     if (at >= 0) this.seen.splice(at, 1);

@@ -1,7 +1,6 @@
 /** What `record` and `attach` share: their flags, and what they say at the end. */
 import { existsSync, statSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { quote } from 'shell-quote';
 import { formatCount, formatDuration } from '../../core/text/units';
 import { UserError } from '../../core/user-error';
 import {
@@ -12,6 +11,7 @@ import {
 import { keepHeapSteady } from '../capture/steady-heap';
 import type { SaveOptions } from '../capture/triggers/window-saver';
 import { refuseBinaryOnTerminal, STANDARD_STREAM } from '../standard-streams';
+import { quoteWords } from './quote-words';
 import { say } from './say';
 
 const MAX_BUFFER_MB = 1024;
@@ -140,5 +140,7 @@ export function announce(path: string, result: RecordingResult): void {
   }
   if (path === STANDARD_STREAM)
     return say(`wrote ${formatDuration(durationMs)} to standard output`);
-  say(`saved ${formatDuration(durationMs)} to ${path}; see it with: weft open ${quote([path])}`);
+  say(
+    `saved ${formatDuration(durationMs)} to ${path}; see it with: weft open ${quoteWords([path])}`,
+  );
 }

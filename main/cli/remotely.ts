@@ -1,6 +1,5 @@
 /** Runs a command on the far side, with this terminal's streams and signals. */
 import { Writable } from 'node:stream';
-import { quote } from 'shell-quote';
 import { UserError } from '../../core/user-error';
 import type { ListedProcess } from '../attach/process-list';
 import type { Exit } from '../capture/launch';
@@ -12,10 +11,11 @@ import { placeOf, type Remote } from '../remote/remote';
 import { RemoteRun, type RunOptions, type RunResult } from '../remote/remote-run';
 import { upgradeHint } from '../remote/why-not';
 import { STANDARD_STREAM } from '../standard-streams';
+import { quoteWords } from './quote-words';
 import { type RecordingFlags, recordingOptions } from './recording-flags';
 import type { RemoteCommand } from './remote-flags';
 import { say } from './say';
-import { RELAYED } from './signal-relay';
+import { exitLike, RELAYED } from './signal-relay';
 
 const IN_TERMINAL = { hasTerminal: true, onSaid: say };
 
@@ -80,13 +80,20 @@ export async function recordRemotely(
   const path = trace?.isSaved ? output : undefined;
   if (path && trace?.output.earlier) say(`kept the earlier trace as ${trace.output.earlier}`);
   if (failure && path) {
-    const see = path === STANDARD_STREAM ? '' : `: weft open ${quote([path])}`;
+    const see = path === STANDARD_STREAM ? '' : `: weft open ${quoteWords([path])}`;
     say(`${failure}; the recording stopped there, and what was written still opens${see}`);
   } else if (failure && flags.last && !exit) {
     const rescued = `${connection.hello.rescuePath} ${placeOf(remote)}`;
     say(`${failure}; when the recorder notices, it saves its window as ${rescued}`);
   } else if (failure) say(`${failure}; nothing was recorded`);
   return { exit, failure, path };
+}
+
+/** Runs a command that has nothing to do on this side but print. */
+export async function runRemotely({ remote, args }: RemoteCommand): Promise<void> {
+  const { exit, failure } = await run(remote, { args: args() });
+  if (!exit) throw new UserError(failure);
+  exitLike(exit);
 }
 
 /** Runs a command with `--json`. Gives what it printed, or else how it ended, having said why. */

@@ -7,6 +7,7 @@ import {
   type FlightRecorder,
 } from '../capture/triggers/save-requests';
 import { processId } from './process-id';
+import { addRemoteFlags, remoteCommand } from './remote-flags';
 import { say } from './say';
 
 /** The one recorder that `pid` means: it is that process, or records it. */
@@ -23,15 +24,16 @@ export function chooseRecorder(all: readonly FlightRecorder[], pid?: number): Fl
 }
 
 export function addSaveCommand(program: Command): void {
-  program
-    .command('save')
+  addRemoteFlags(program.command('save'))
     .description('make a recording with --last save its window now, and go on')
     .argument(
       '[pid]',
       'the recorder, or a process that it records; needed if several run',
       processId,
     )
-    .action(async (pid: number | undefined) => {
+    .action(async (pid: number | undefined, _: object, command: Command) => {
+      const far = remoteCommand(command);
+      if (far) return (await import('./remotely')).runRemotely(far);
       const { isSaved, sentence, path } = await askToSave(
         chooseRecorder(findFlightRecorders(), pid),
       );

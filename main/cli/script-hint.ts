@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { quote } from 'shell-quote';
+import { quoteWords } from './quote-words';
 
 const INTERPRETERS: readonly (readonly [script: RegExp, interpreter: string])[] = [
   [/\.pyw?$/i, process.platform === 'win32' ? 'python' : 'python3'],
@@ -10,7 +10,8 @@ const INTERPRETERS: readonly (readonly [script: RegExp, interpreter: string])[] 
 /** What to run instead, if a command could not start because it names a script or a local file. */
 export function scriptHint([program, ...args]: readonly string[]): string | undefined {
   const interpreter = INTERPRETERS.find(([script]) => script.test(program))?.[1];
-  const instead = (...words: string[]): string => `weft record -- ${quote([...words, ...args])}`;
+  const instead = (...words: string[]): string =>
+    `weft record -- ${quoteWords([...words, ...args])}`;
   if (!existsSync(program)) {
     if (!interpreter) return undefined;
     return `there is no such file; give the script's path, and its interpreter: ${instead(interpreter, program)}`;

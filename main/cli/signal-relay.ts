@@ -4,7 +4,7 @@ import type { Exit } from '../capture/launch';
 import { GroupWitness } from './group-witness';
 
 export const RELAYED = (
-  ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const
+  ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGBREAK'] as const
 ).filter((signal) => signal in constants.signals);
 
 /**
@@ -12,21 +12,22 @@ export const RELAYED = (
  * not reach it too. Returns the function that ends this.
  */
 export function relaySignals(target: Promise<ChildProcess | undefined>): () => void {
-  const witness = new GroupWitness(RELAYED);
+  // Windows sends these to every process of the console, and Node can pass one on only by killing.
+  const witness = process.platform === 'win32' ? undefined : new GroupWitness(RELAYED);
   const relay = async (signal: NodeJS.Signals): Promise<void> => {
-    if (!(await witness.alsoGot(signal))) (await target)?.kill(signal);
+    if (witness && !(await witness.alsoGot(signal))) (await target)?.kill(signal);
   };
   for (const signal of RELAYED) process.on(signal, relay);
   return () => {
     for (const signal of RELAYED) process.off(signal, relay);
-    witness.dismiss();
+    witness?.dismiss();
   };
 }
 
 /** Ends Weft the way that the target ended. */
 export function exitLike({ status, signal }: Exit): void {
   process.exitCode = signal ? 128 + constants.signals[signal] : (status ?? 0);
-  if (!signal) return;
+  if (!signal || process.platform === 'win32') return;
   if (signal !== 'SIGKILL') {
     // Node ignores or handles some signals. Removing the last listener restores the default.
     process.on(signal, () => {}).removeAllListeners(signal);

@@ -5,6 +5,7 @@ import { LaunchError } from '../capture/launch';
 import { hasDisplay } from '../desktop/display';
 import { installedElectron, whyNotFetched } from '../desktop/electron-binary';
 import { checkNativeParts } from './native-parts';
+import { whyNotOthers } from './other-systems';
 import { tryAttaching, tryRecording } from './trials';
 
 /** A line of `weft doctor --json`. */
@@ -24,6 +25,7 @@ async function tried(trial: Promise<Model>): Promise<Verdict> {
 }
 
 function reachOthers(): Verdict {
+  if (process.platform !== 'linux') return { works: 'no', detail: whyNotOthers() };
   const { uid, mayTraceAll } = readMachine();
   if (uid === 0 && mayTraceAll)
     return { works: 'yes', detail: 'Weft is root, with CAP_SYS_PTRACE' };
@@ -62,7 +64,7 @@ function whyNot(error: unknown): string {
   const cause = error instanceof LaunchError ? error.cause : error;
   const { code, syscall } = cause as NodeJS.ErrnoException;
   if (code === 'ENOENT' && syscall?.startsWith('spawn'))
-    return 'not tried: there is no python3 on the PATH';
+    return `not tried: there is no ${syscall.slice('spawn '.length)} on the PATH`;
   return messageOf(error).replace(/^cannot attach to process \d+: /, '');
 }
 

@@ -10,6 +10,7 @@ import type { RuntimeKind } from '../attach/system/runtime';
 import { launch } from '../capture/launch';
 import type { Recording } from '../capture/recording';
 import { loadTrace } from '../trace-file';
+import { trialNodeFlags } from './other-systems';
 
 const PATIENCE_MS = 15_000;
 
@@ -44,6 +45,7 @@ export function tryRecording(kind: RuntimeKind): Promise<Model> {
 
 export async function tryAttaching(kind: RuntimeKind): Promise<Model> {
   const [program, ...args] = PROGRAMS[kind];
+  if (kind === 'node') args.unshift(...(await trialNodeFlags()));
   const signal = AbortSignal.timeout(PATIENCE_MS);
   const child = spawn(program, args, { stdio: ['pipe', 'pipe', 'ignore'] });
   try {

@@ -3,6 +3,7 @@ import { stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { UserError } from '../../core/user-error';
+import { inWindowsShell } from '../capture/windows-command';
 
 /** Anything that a shell would treat specially: quotes, variables, patterns, pipes, `NAME=value`. */
 const SHELL_SYNTAX = /["'`$%~*?[\]{}()<>|&;#\n]|\\\s|^\w+=/;
@@ -11,7 +12,7 @@ const SHELL_SYNTAX = /["'`$%~*?[\]{}()<>|&;#\n]|\\\s|^\w+=/;
 export function commandOf(commandLine: string): string[] {
   const line = commandLine.trim();
   if (!line) throw new UserError('type a command, such as node app.js or python3 app.py');
-  if (process.platform === 'win32') return [process.env.ComSpec ?? 'cmd.exe', '/d', '/c', line];
+  if (process.platform === 'win32') return inWindowsShell(line);
   return SHELL_SYNTAX.test(line) ? ['/bin/sh', '-c', line] : line.split(/\s+/);
 }
 

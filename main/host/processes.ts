@@ -1,10 +1,12 @@
 /** Running processes, in the words of the Attach dialog. */
 import type { ListedProcess } from '../../renderer/host';
 import type { ListedProcess as FoundProcess } from '../attach/process-list';
+import { TABLE } from '../attach/portable/portable-list';
+import { attachesPortably } from '../attach/portable/process-table';
 import { readMachine } from '../attach/system/machine';
 import { describeRuntime } from '../attach/system/runtime';
 import { readTarget } from '../attach/system/target';
-import { titleOf } from '../capture/command-title';
+import { titleOf, titleOfLine } from '../capture/command-title';
 
 /** Those that can be attached to come first, and then the busiest. */
 export function inDialogWords(processes: readonly FoundProcess[]): ListedProcess[] {
@@ -20,7 +22,9 @@ export function inDialogWords(processes: readonly FoundProcess[]): ListedProcess
     .sort((a, b) => Number(Boolean(a.refusal)) - Number(Boolean(b.refusal)));
 }
 
-export function processTitle(pid: number): string {
+export async function processTitle(pid: number): Promise<string> {
+  if (attachesPortably())
+    return `${titleOfLine((await TABLE.find(pid))?.commandLine ?? '')} (pid ${pid})`;
   const words = readTarget(readMachine(), pid)?.commandLine ?? [];
   return words.length > 0 ? `${titleOf(words)} (pid ${pid})` : `pid ${pid}`;
 }

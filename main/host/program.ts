@@ -24,7 +24,9 @@ export class Program {
     // Into a pipe, Python would hold back what it prints at once in a terminal.
     const env = { PYTHONUNBUFFERED: '1', ...process.env };
     const stdio: StdioOptions = ['ignore', 'pipe', 'pipe'];
-    return new Program(await launch(command, { ...options, env, stdio, detached }));
+    return new Program(
+      await launch(command, { ...options, env, stdio, detached, windowsHide: true }),
+    );
   }
 
   private constructor(private readonly launched: Launched) {
@@ -72,7 +74,8 @@ export class Program {
     const { pid } = this.launched.child;
     if (pid === undefined) return false;
     if (process.platform === 'win32') {
-      if (signal === 'SIGTERM') execFile('taskkill', ['/pid', String(pid), '/t', '/f'], () => {});
+      if (signal === 'SIGTERM')
+        execFile('taskkill', ['/pid', String(pid), '/t', '/f'], { windowsHide: true }, () => {});
       return this.running;
     }
     try {

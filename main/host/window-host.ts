@@ -10,7 +10,7 @@ import type {
 } from '../../renderer/host';
 import { attach } from '../attach/attach';
 import { listProcesses } from '../attach/process-list';
-import { titleOf } from '../capture/command-title';
+import { titleOfLine } from '../capture/command-title';
 import { recentRemotes } from '../remote/origins';
 import { Questions } from '../remote/questions';
 import { placeOf, remoteOfText } from '../remote/remote';
@@ -113,13 +113,13 @@ export class WindowHost implements HostCalls {
     const onWaiting = (why: string) => (attempt.delay = why);
     const choices = { children, onWaiting, signal: attempt.canceller.signal };
     if (!host) {
-      return this.record(processTitle(pid), async (options) => ({
+      return this.record(await processTitle(pid), async (options) => ({
         recording: await attach(pid, { ...options, ...choices }),
       }));
     }
     const remote = remoteOfText(host);
     const found = (await this.questions.processes(remote)).find((each) => each.pid === pid);
-    const title = `${titleOf(found?.command.split(' ') ?? ['process'])} (pid ${pid} ${placeOf(remote)})`;
+    const title = `${titleOfLine(found?.command ?? '')} (pid ${pid} ${placeOf(remote)})`;
     return this.record(title, async (options) => ({
       recording: await attachRemotely(remote, pid, { ...options, ...choices }),
     }));

@@ -1,10 +1,9 @@
 /** A real sshd on loopback, with keys and settings of its own, and an ssh that knows only it. */
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll } from 'vitest';
+import { tryPort } from '../../main/attach/portable/ports';
 import { lacks, onPath } from '../support/needs';
 import { CLI, scratch, start, type Started } from '../support/weft';
 
@@ -35,14 +34,6 @@ export function writeScript(path: string, text: string): string {
   return path;
 }
 
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await new Promise((done) => server.close(done));
-  return port;
-}
-
 export interface FarSide {
   /** For the Weft on the near side. */
   readonly env: NodeJS.ProcessEnv;
@@ -61,7 +52,7 @@ export function useSshd(): FarSide {
   let server: Started | undefined;
 
   beforeAll(async () => {
-    const port = await freePort();
+    const port = await tryPort(0);
     const allowed = Object.entries(HOSTS).map(([host, files]) => {
       for (const [name, text] of Object.entries(files)) writeScript(at(host, name), text);
       const variables = [

@@ -47,6 +47,10 @@ static void url_to_path(char *file) {
     }
   }
   *to = 0;
+#ifdef _WIN32
+  // `/C:/app/main.js` becomes `C:\app\main.js`, as JavaScript has it.
+  for (to = file; *to; to++) *to = to[1] == '/' ? '\\' : to[1];
+#endif
 }
 
 // Innermost first, without the agent and what it called.

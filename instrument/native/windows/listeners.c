@@ -1,4 +1,5 @@
-// The TCP ports on which a process listens, as an address and a port each.
+// The TCP ports on which a process listens, and those with no known owner: the owner, the address
+// and the port of each.
 #include "helper.h"
 // These need the types of the one before.
 #include <ws2tcpip.h>
@@ -14,9 +15,11 @@ static void *table_of(int family) {
   return error == NO_ERROR ? table : NULL;
 }
 
-static void put_listener(int family, void *address, DWORD port) {
+static void put_listener(DWORD pid, DWORD owner, int family, void *address, DWORD port) {
+  if (owner && owner != pid) return;
   wchar_t text[INET6_ADDRSTRLEN] = L"";
   InetNtopW(family, address, text, INET6_ADDRSTRLEN);
+  put_number(owner);
   put_text(text);
   put_number(ntohs(port));
 }
@@ -25,12 +28,12 @@ int list_listeners(DWORD pid) {
   MIB_TCPTABLE_OWNER_PID *four = table_of(AF_INET);
   for (DWORD at = 0; four && at < four->dwNumEntries; at++) {
     MIB_TCPROW_OWNER_PID *row = four->table + at;
-    if (row->dwOwningPid == pid) put_listener(AF_INET, &row->dwLocalAddr, row->dwLocalPort);
+    put_listener(pid, row->dwOwningPid, AF_INET, &row->dwLocalAddr, row->dwLocalPort);
   }
   MIB_TCP6TABLE_OWNER_PID *six = table_of(AF_INET6);
   for (DWORD at = 0; six && at < six->dwNumEntries; at++) {
     MIB_TCP6ROW_OWNER_PID *row = six->table + at;
-    if (row->dwOwningPid == pid) put_listener(AF_INET6, row->ucLocalAddr, row->dwLocalPort);
+    put_listener(pid, row->dwOwningPid, AF_INET6, row->ucLocalAddr, row->dwLocalPort);
   }
   return !four;
 }

@@ -1,5 +1,5 @@
 // A row for each process, with the fields that main/attach/portable/windows-table.ts reads.
-// Only those that are Node, or are called Python, are looked into.
+// Only those that are Node, or are called Node or Python, are looked into.
 #include "helper.h"
 // These need the types of the one before.
 #include <psapi.h>
@@ -90,7 +90,8 @@ static void put_process(const PROCESSENTRY32W *entry) {
   DWORD pid = entry->th32ProcessID, length = LONGEST_TEXT;
   BOOL node = is_node(pid), may_be_python = !_wcsnicmp(entry->szExeFile, L"python", 6);
   DWORD access = PROCESS_QUERY_INFORMATION | PROCESS_VM_READ;
-  HANDLE process = node || may_be_python ? OpenProcess(access, FALSE, pid) : NULL;
+  BOOL matters = node || may_be_python || !_wcsicmp(entry->szExeFile, L"node.exe");
+  HANDLE process = matters ? OpenProcess(access, FALSE, pid) : NULL;
   FILETIME created, exited, kernel = {0}, user = {0};
   if (!process || !QueryFullProcessImageNameW(process, 0, path, &length)) *path = 0;
   if (process) GetProcessTimes(process, &created, &exited, &kernel, &user);

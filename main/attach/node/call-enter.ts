@@ -6,8 +6,12 @@ import type { Entry } from '../entry';
 import type { Opened } from './inspector-search';
 
 /** Calls instrument/attach/enter-node.ts in the target, until the moment suits it. */
-export async function callEnter({ agent, session }: Entry, { inspector, formerPort }: Opened) {
-  const args = [join(agent.inside, 'agent.cjs'), session.inside, formerPort];
+export async function callEnter(
+  { agent, session }: Pick<Entry, 'agent' | 'session'>,
+  { inspector, formerPort }: Opened,
+  answersInFile = false,
+) {
+  const args = [join(agent.inside, 'agent.cjs'), session.inside, formerPort, answersInFile];
   const expression = [
     '((module, require) => {',
     readFileSync(installedPath('dist', 'attach', 'enter-node.cjs'), 'utf8'),

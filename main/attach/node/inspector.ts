@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { get, type IncomingMessage } from 'node:http';
 import type { Socket as NetSocket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import { json } from 'node:stream/consumers';
 import WebSocket from 'ws';
 import { USUAL_MS } from '../entry';
@@ -15,8 +16,7 @@ interface Reply {
   readonly error?: { message: string };
 }
 
-async function findSession(target: Target, listener: Socket): Promise<string> {
-  const stream = await connectTo(target, listener);
+async function findSession(stream: Duplex): Promise<string> {
   const limit = setTimeout(() => stream.destroy(), 2 * USUAL_MS);
   try {
     const request = get({ path: '/json/list', createConnection: () => stream as NetSocket });
@@ -37,9 +37,14 @@ export class Inspector {
   private lastId = 0;
 
   /** Throws if something else listens there. */
-  static async connect(target: Target, listener: Socket): Promise<Inspector> {
-    const id = await findSession(target, listener);
-    const stream = await connectTo(target, listener);
+  static connect(target: Target, listener: Socket): Promise<Inspector> {
+    return Inspector.over(() => connectTo(target, listener));
+  }
+
+  /** `dial` makes a new connection each time. */
+  static async over(dial: () => Promise<Duplex>): Promise<Inspector> {
+    const id = await findSession(await dial());
+    const stream = await dial();
     const socket = new WebSocket(`ws://localhost/${id}`, {
       createConnection: () => stream as NetSocket,
       perMessageDeflate: false,

@@ -24,17 +24,27 @@ function optionsOf({ folder, commandLine }: Target): string[] {
 
 /** The port that its inspector has or would get, unless the program has set another. */
 export function expectedPort(target: Target): number {
-  const ports = optionsOf(target)
-    .join(' ')
-    .matchAll(/--(?:inspect(?:-brk|-wait)?=|(?:inspect|debug)-port[= ])(?:\S*:)?(\d+)(?= |$)/g);
+  return portIn(optionsOf(target).join(' '));
+}
+
+export function portIn(options: string): number {
+  const ports = options.matchAll(
+    /--(?:inspect(?:-brk|-wait)?=|(?:inspect|debug)-port[= ])(?:\S*:)?(\d+)(?= |$)/g,
+  );
   return Number([...ports].at(-1)?.[1] ?? DEFAULT_PORT);
 }
 
 /** Why the signal must not be sent, as far as /proc shows. */
 export function signalRefusal(target: Target): Refusal | undefined {
-  const options = optionsOf(target).join(' ');
   if (!hasBit(readStatus(target.folder)('SigCgt'), SIGUSR1 - 1))
     return { cause: 'it has no handler for SIGUSR1, which opens the inspector', cure: CURE };
+  return optionRefusal(optionsOf(target).join(' '));
+}
+
+/** Why the options that Node was started with keep Weft out. */
+export function optionRefusal(options: string): Refusal | undefined {
+  if (/(^| )--disable-sigusr1( |$)/.test(options))
+    return { cause: '--disable-sigusr1 keeps its inspector shut', cure: CURE };
   if (/(^| )--(experimental-)?permission( |$)/.test(options) && !/--allow-inspector/.test(options))
     return { cause: "Node's permission model keeps its inspector shut", cure: 'start it without' };
   if (/--inspect-publish-uid[= ]stderr( |$)/.test(options))

@@ -18,7 +18,10 @@ const MAIN_THREAD_MS = 300;
 const SLOW_START =
   'waiting for the agent to load, which a thread that is stuck in an import can hold up';
 
-function scriptFor({ session, agent }: Entry): string {
+export function scriptFor(
+  { session, agent }: Pick<Entry, 'session' | 'agent'>,
+  answersInFile = false,
+): string {
   const native = nativeLibrary();
   let library = 'path' in native ? native.path : native.problem;
   if (library === installedPath('dist', 'python', NATIVE_FILE))
@@ -26,7 +29,7 @@ function scriptFor({ session, agent }: Entry): string {
   // Python reads a JSON string as the same text.
   const args = [session.inside, agent.inside, library, version].map((arg) => JSON.stringify(arg));
   const source = readFileSync(installedPath('dist', 'attach', 'enter_python.py'), 'utf8');
-  return `${source}\nenter(${args.join(', ')})\n`;
+  return `${source}\nenter(${args.join(', ')}, ${answersInFile ? 'True' : 'False'})\n`;
 }
 
 function explain({ machine, target }: Entry, { code, detail }: InjectorFailure): Refusal {

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { UserError } from '../../../core/user-error';
 import { injectorPath } from '../injector';
+import { systemName } from '../portable/process-table';
 import { hasBit, PROC, readStatus, readText } from './proc';
 
 const CAP_SYS_PTRACE = 19;
@@ -18,9 +19,13 @@ export interface Machine {
 
 export function readMachine(proc = PROC): Machine {
   const status = readStatus(`${proc}/self`);
+  if (process.platform !== 'linux')
+    throw new UserError(
+      `this needs Linux; on ${systemName()}, "weft attach" shows what a process waits for`,
+    );
   if (status('Uid').length === 0) {
     throw new UserError(
-      'finding and entering running processes needs Linux, with /proc mounted; start the program with "weft record" instead',
+      'finding and entering running processes needs /proc mounted; start the program with "weft record" instead',
     );
   }
   return {

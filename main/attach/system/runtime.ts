@@ -17,10 +17,11 @@ const RUNTIME_NAMES: Readonly<Record<RuntimeKind, string>> = {
 };
 
 /** `node::Start`. Bun and Deno export Node's addon interface too, but not this. */
-const NODE_SYMBOL = '_ZN4node5StartEiPPc';
+export const NODE_SYMBOL = '_ZN4node5StartEiPPc';
+export const NODE_VERSION = /node\.js\/v(\d+\.\d+\.\d+)[\0-]/;
 const PYTHON_SYMBOL = 'PyGILState_Ensure';
 export const RUNTIME_LIBRARY = /\/lib(python\d\.\d+\w*|node)\.so[^/]*$/;
-const ELECTRON_FILE = /\/(v8_context_snapshot\.bin|resources\.pak|libffmpeg\.so)\b/;
+export const ELECTRON_FILE = /\/(v8_context_snapshot\.bin|resources\.pak|libffmpeg\.so)\b/;
 
 const recognised = new Map<string, Runtime | undefined>();
 
@@ -33,7 +34,7 @@ function pythonVersion(file: ElfFile, path: string): string | undefined {
 function recognise(file: ElfFile, path: string): Runtime | undefined {
   if (file.exports(PYTHON_SYMBOL)) return { kind: 'python', version: pythonVersion(file, path) };
   if (!file.exports(NODE_SYMBOL)) return undefined;
-  return { kind: 'node', version: file.constant(/node\.js\/v(\d+\.\d+\.\d+)[\0-]/) };
+  return { kind: 'node', version: file.constant(NODE_VERSION) };
 }
 
 function runtimeIn(location: string, path: string): Runtime | undefined {

@@ -30,7 +30,9 @@ now: Callable[[], int] = time.monotonic_ns
 if sys.platform == "darwin":
     now = lambda: time.clock_gettime_ns(time.CLOCK_MONOTONIC_RAW)  # noqa: E731
 elif sys.platform == "win32":
-    now = time.perf_counter_ns
+    from .windows_clock import windows_clock
+
+    now = windows_clock()
 
 
 def _map(descriptor: int, size: int) -> tuple[Any, Callable[[], object]]:
