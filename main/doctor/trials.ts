@@ -12,7 +12,7 @@ import type { Recording } from '../capture/recording';
 import { loadTrace } from '../trace-file';
 import { trialNodeFlags } from './other-systems';
 
-const PATIENCE_MS = 15_000;
+const PATIENCE_MS = 45_000;
 
 /** Each says that it has started, and ends with its input. */
 const PROGRAMS: Record<RuntimeKind, readonly string[]> = {
