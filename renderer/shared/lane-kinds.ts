@@ -24,3 +24,6 @@ export const LANE_SIZES = {
 } as const satisfies Record<string, readonly [height: number, above: number, below: number]>;
 
 export type LaneKind = keyof typeof LANE_SIZES;
+
+/** Charts can still be read at these heights, so they give way where the first screen ends. */
+export const LEAST_HEIGHTS: Partial<Record<LaneKind, number>> = { latency: 44, series: 60 };

@@ -26,6 +26,7 @@ export const DOT_TOKENS = {
   chosen: '--accent',
   other: '--state-unknown',
   wrong: '--state-blocked',
+  unread: '--state-ready',
 } as const;
 
 /** From 0 at the bottom to 1 at the top. */

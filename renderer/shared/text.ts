@@ -28,3 +28,15 @@ export function formatSigned(ms: Milliseconds): string {
   const size = formatDuration(Math.abs(ms));
   return size === formatDuration(0) ? size : `${ms < 0 ? '−' : '+'}${size}`;
 }
+
+const TELLING_ENDS = [
+  /^(\w{8,}\.)(\w{4,})$/, // Cache.refresh
+  /^(.{8,} )(\(.{3,}\))$/, // Thread-7 (worker)
+  /^(.{8,}?)([-_:]\d+(?:_\d+)?)$/, // Executor-0_1, or connections to db:5432
+];
+
+/** A name as the part that may be cut, and the end that tells it from its like, if it has one. */
+export function splitName(name: string): [head: string, end: string] {
+  const [, head = name, end = ''] = TELLING_ENDS.map((form) => form.exec(name)).find(Boolean) ?? [];
+  return [head, end];
+}

@@ -9,7 +9,9 @@ import { isAboutRequests } from '../shared/findings';
 const SERVING_SHARE = 0.75;
 /** A finding that is narrower than this share of the window has no room for words. */
 const LEGIBLE_SHARE = 0.1;
-const MARGIN = 0.04;
+/** Collections are told by how the heap grows, so one of them need only be visible. */
+const VISIBLE_SHARE = 0.01;
+const MARGIN = 0.05;
 /** How many times its own length is in sight around such a finding. */
 const SURROUNDINGS = 4;
 
@@ -38,5 +40,6 @@ export function openingOf({ info, requests }: Model, { routes, findings }: Analy
   const stage = isPart ? widened(serving, 1 + 2 * MARGIN) : whole;
   // Slow requests are told by their dots among all the others, and by the waterfall.
   if (!found || lengthOf(found) <= 0 || (routes.length > 0 && isAboutRequests(worst))) return stage;
-  return lengthOf(found) < LEGIBLE_SHARE * lengthOf(stage) ? widened(found, SURROUNDINGS) : stage;
+  const least = worst.kind === 'gc-pauses' ? VISIBLE_SHARE : LEGIBLE_SHARE;
+  return lengthOf(found) < least * lengthOf(stage) ? widened(found, SURROUNDINGS) : stage;
 }

@@ -38,10 +38,12 @@ async function soak(runtime: string, program: string, flags: string[]): Promise<
     [join(DIST, 'cli.cjs'), 'record', '-o', file, ...flags, '--', ...command],
     {
       stdio: ['ignore', 'pipe', 'ignore'],
+      env: { ...process.env, PYTHONPATH: join(DIST, 'python') },
     },
   );
   const exited = once(recorder, 'exit');
-  const target = parseInt(String(await once(recorder.stdout, 'data')));
+  const target = parseInt(String(await Promise.race([once(recorder.stdout, 'data'), exited])));
+  if (recorder.exitCode !== null) throw new Error(`${command.join(' ')} failed.`);
   const readings = { target: [] as number[], recorder: [] as number[] };
   for (const end = Date.now() + SECONDS * 1000; Date.now() < end; await sleep(1000)) {
     readings.target.push(residentMb(target));

@@ -3,10 +3,9 @@ import { sum } from 'd3-array';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { analyse } from '../../core/analysis/analyse';
-import type { Model } from '../../core/model/model';
 import { bucketsFor } from '../../renderer/page/timeline/time-window';
 import { AS_RECORDED } from '../../renderer/shared/arrangement';
-import { heightOf } from '../../renderer/shared/latency';
+import { heightOf, type LatencyAxis } from '../../renderer/shared/latency';
 import { gistOf } from '../../renderer/worker/gist';
 import { OpenTrace } from '../../renderer/worker/open-trace';
 import { Scatter } from '../../renderer/worker/pictures/scatter';
@@ -73,10 +72,51 @@ test('the chosen route and what failed have dots of their own', () => {
   };
   expect(dotsFor()).toEqual([
     [80, 200],
+    [0, undefined],
     [40, 200],
     [1, 1050],
   ]);
-  expect(dotsFor('request GET /health')[1]).toEqual([40, 250]);
+  expect(dotsFor('request GET /health')[2]).toEqual([40, 250]);
+});
+
+test('a request that lay unread for long has a second dot, which leads to it too', () => {
+  const late = opened(
+    quoteService().map(([at, kind, fields]): Line => [
+      at,
+      kind,
+      at === 2050 && kind === 'Request' ? { ...fields, arrivedAt: 550 } : fields,
+    ] as Line),
+  );
+  const [{ legend }] = ask.rows(late, AS_RECORDED);
+  expect(legend).toContainEqual(expect.objectContaining({ value: '≤ 1.50 s' }));
+  const probe = { time: 550, reach: 10, height: { at: 1, reach: 0.04 } };
+  expect(late.model.requests.start[ask.pick(late, 'latency', probe)!.subject.row]).toBe(2050);
+  const countIn = (end: number, least: number) =>
+    ask.tablePage(late, { start: 0, end, least, most: 2000 }, { filter: '', first: 0, count: 99 }).rows.length;
+  expect([countIn(600, 1000), countIn(10_000, 0)]).toEqual([1, 80]);
+});
+
+/** A request begins each millisecond. */
+function scatterOf(lengths: number[], axis: LatencyAxis): Scatter {
+  const stretches = { startOf: Number, lengthOf: (row: number) => lengths[row] };
+  return new Scatter(Uint32Array.from(lengths.keys()), stretches, axis);
+}
+
+test('the dot that is picked is the nearest of all', () => {
+  const axis = { least: 1, most: 1000 };
+  const lengths = fc.array(fc.integer({ min: 1, max: 1000 }), { minLength: 300, maxLength: 600 });
+  fc.assert(
+    fc.property(lengths, fc.nat(300), fc.nat(100), (all, time, percent) => {
+      const height = { at: percent / 100, reach: 0.01 };
+      const distances = all.map((ms, at) =>
+        Math.hypot((at - time) / 60, (heightOf(axis, ms) - height.at) / height.reach),
+      );
+      const none = { request: -1, away: 2.5 };
+      const { away } = scatterOf(all, axis).nearest({ time, reach: 60, height }, axis, none);
+      expect(away).toBeCloseTo(Math.min(none.away, ...distances), 9);
+    }),
+    { numRuns: 30 },
+  );
 });
 
 test('however crowded, every request has a dot in its own cell, and no cell has two', () => {
@@ -90,9 +130,7 @@ test('however crowded, every request has a dot in its own cell, and no cell has 
       fc.array(lengths, { minLength: 500, maxLength: 1500 }),
       fc.constantFrom(1, 64, 256),
       (all, step) => {
-        const start = Float64Array.from(all.keys());
-        const requests = { start, end: start.map((at) => at + all[at]) } as Model['requests'];
-        const scatter = new Scatter(requests, Uint32Array.from(all.keys()), axis);
+        const scatter = scatterOf(all, axis);
         const places = [...scatter.draw({ start: 0, step, count: 2048 / step }, axis)];
         const cellOf = (time: number, height: number) =>
           `${Math.floor(time / step / 2)} ${Math.round(height * 31)}`;

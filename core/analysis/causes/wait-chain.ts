@@ -8,6 +8,7 @@ import type { ActorRow, ResourceRow, SpanRow, StackRow } from '../../model/rows'
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { isThread, overlap, spansDuring, stepOfThread, type Stretch, threadOf } from '../queries';
+import { whoIs } from '../requests/owners';
 import { type Lead, tellRunning, tellWaiting } from './wait-link';
 
 /** What one thread or task was doing while the link before it waited. */
@@ -76,6 +77,7 @@ export function explainWait(model: Model, actor: ActorRow, time?: Milliseconds):
   const chain: WaitLink[] = [];
   let span = askedSpan(model, actor, time);
   let within: Stretch = { start: -Infinity, end: Infinity };
+  let lastRoute: string | undefined;
   while (span !== NONE && chain.length < LONGEST_CHAIN) {
     const clip = (row: number): Stretch => ({
       start: Math.max(within.start, spans.start[row]),
@@ -94,13 +96,17 @@ export function explainWait(model: Model, actor: ActorRow, time?: Milliseconds):
     }
     const lead = { ...clip(span), actor: who };
     const state = spans.state[span];
+    // The first link of each request goes by its route, and its helpers by their own names.
+    const route = whoIs(model, who, (lead.start + lead.end) / 2);
+    const name = route === lastRoute ? actorName(model, who) : route;
+    lastRoute = route;
     const told =
-      state === State.Running ? tellRunning(model, lead) : tellWaiting(model, span, lead);
+      state === State.Running ? tellRunning(model, lead) : tellWaiting(model, span, lead, name);
     const { words, stack = NONE, next } = told;
     const closes = next && (next.actor === who || chain.some((link) => link.actor === next.actor));
     const circle =
       closes && state === State.Blocked && model.waits.outcome[spans.wait[span]] > Outcome.Done;
-    const text = `${actorName(model, who)} ${words}${circle ? ', which closes the circle' : ''}.`;
+    const text = `${name} ${words}${circle ? ', which closes the circle' : ''}.`;
     chain.push({
       ...lead,
       state,

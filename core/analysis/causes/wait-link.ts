@@ -18,7 +18,7 @@ import { type Blame, Cause } from './cause';
 import { blameAroundCollections } from './collections';
 import { holdersOf } from './holders';
 import { codeDuring } from './running-code';
-import { awaitedMessage, homeLoop, joinsAtExit } from './wakers';
+import { awaitedMessage, callerBehind, homeLoop, joinsAtExit } from './wakers';
 
 export interface Lead extends Stretch {
   readonly actor: ActorRow;
@@ -91,6 +91,8 @@ export function tellRunning(model: Model, lead: Lead): Told {
 
 function tellHolders(model: Model, story: WaitStory, lead: Lead): Omit<Told, 'stack'> {
   const [main] = holdersOf(model, story.resource, lead.start, lead.end);
+  if (main.cause === Cause.Timer && story.class === WaitClass.Loop)
+    return { words: 'the event loop to wake up' };
   const next = holdBehind(model, main, lead);
   const inTurns = next && lengthOf(next) < main.ms / 2 ? ', in several turns' : '';
   const what = describeBlame(model, main, lead.actor).replace(/^waiting for /, '');
@@ -98,8 +100,12 @@ function tellHolders(model: Model, story: WaitStory, lead: Lead): Omit<Told, 'st
 }
 
 function tellWaker(model: Model, story: WaitStory, lead: Lead): Omit<Told, 'stack'> {
-  const { other, resource } = story;
-  const who = otherName(model, other, lead.actor);
+  const { resource, call, what } = story;
+  const caller = callerBehind(model, story);
+  const other = caller === NONE ? story.other : caller;
+  // A library's own task says less than the call that the user made.
+  const isCall = story.class === WaitClass.Result && what === call && caller === NONE;
+  const who = isCall ? call : otherName(model, other, lead.actor);
   if (story.outcome === Outcome.TimedOut) {
     return { words: `${who}, until its time limit`, next: { ...lead, actor: other } };
   }
@@ -130,7 +136,8 @@ function tellSender(model: Model, story: WaitStory, lead: Lead): Omit<Told, 'sta
   return { words: `a message from ${actorName(model, next.actor)}`, next };
 }
 
-export function tellWaiting(model: Model, span: SpanRow, lead: Lead): Told {
+/** `subject` is what the sentence calls the one who waits. */
+export function tellWaiting(model: Model, span: SpanRow, lead: Lead, subject: string): Told {
   const story = storyOf(model, span);
   const { stack, resource, other, wait } = story;
   const length = formatDuration(lengthOf(lead));
@@ -152,7 +159,7 @@ export function tellWaiting(model: Model, span: SpanRow, lead: Lead): Told {
   if (story.class === WaitClass.Unasked) return { words: `had nothing to do for ${length}` };
   // A job in a pool is named after its operation.
   if (story.class === WaitClass.Io)
-    return waited({ words: story.what === actorName(model, lead.actor) ? 'I/O' : story.what });
+    return waited({ words: story.what === subject ? 'I/O' : story.what });
   if (other !== NONE) return waited(tellWaker(model, story, lead));
   if (!joinsAtExit(model, wait)) return waited({ words: story.what });
   return { words: `waited ${length} at exit for ${story.what}`, stack };

@@ -1,4 +1,5 @@
-import { Feature, ResourceKind } from '../../format/vocabulary';
+import { ActorKind, Feature, ResourceKind } from '../../format/vocabulary';
+import { hasUsersName } from '../../model/call-names';
 import type { Milliseconds, Model } from '../../model/model';
 import { textOf } from '../../model/names';
 import { firstAfter } from '../../model/row-index';
@@ -7,6 +8,7 @@ import { HoldFlag, State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { perModel } from '../per-model';
 import { allThreads, isThread } from '../queries';
+import type { WaitFacts } from '../waits/story';
 import { Cause } from './cause';
 
 /** Who ended a span of waiting, or who was being waited for; `NONE` if the trace does not say. */
@@ -14,6 +16,19 @@ export function wakerOf(model: Model, span: SpanRow): ActorRow {
   const waker = namedWaker(model, span);
   // A trace may name a task as its own waker, but nobody waits for themselves.
   return waker === model.spans.actor[span] ? NONE : waker;
+}
+
+/**
+ * A library may hand a result over in a callback of its own, as from a worker thread to a loop. This
+ * is whoever asked for that call, and so was the one waited for; `NONE` for any other wait.
+ */
+export function callerBehind(model: Model, { actor, other, end }: WaitFacts): ActorRow {
+  const { actors, holds } = model;
+  if (other === NONE || actors.kind[other] !== ActorKind.Callback || hasUsersName(model, other))
+    return NONE;
+  const steps = model.index.holdsByActor.of(other);
+  const caller = holds.waker[steps[firstAfter(steps, holds.start, end) - 1]] ?? NONE;
+  return caller === actor || caller === other ? NONE : caller;
 }
 
 /** Whether a wait is that of Python's main thread for the others, once its script is done. */

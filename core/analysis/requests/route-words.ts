@@ -20,7 +20,8 @@ export function describeCause(model: Model, blame: Blame): string {
   const line = at(model, stackBehind(model, blame));
   if (cause === Cause.Io || cause === Cause.Timer) {
     const story = storyBehind(model, blame);
-    if (story?.class === WaitClass.Io) return `${story.what}${line}`;
+    // A peer alone, such as `a client`, does not read as something that takes time.
+    if (story?.class === WaitClass.Io) return `${/^(a|the) /.test(story.what) ? 'waiting for ' : ''}${story.what}${line}`;
     if (story?.class === WaitClass.Sleep)
       return `${story.resource === NONE ? 'a sleep' : `waiting for ${story.what}`}${line}`;
     return describeBlame(model, blame);
@@ -39,7 +40,8 @@ export function routeSentence(model: Model, route: Omit<Route, 'sentence'>): str
   const { name, count, slowMs, typicalMs } = route;
   const [slow, typical] = [formatDuration(slowMs), formatDuration(typicalMs)];
   if (slowMs < NOTABLY_SLOWER * typicalMs || slowMs === 0) {
-    const took = count === 1 ? `took ${typical}` : `takes ${typical}, and at its slowest ${slow}`;
+    const worst = count < FEWEST_FOR_SHARE ? 'at its slowest' : 'the slowest 5%';
+    const took = count === 1 ? `took ${typical}` : `takes ${typical}, and ${worst} ${slow}`;
     return `${name} ${took}.${mainCause(model, route.causes, 'its time')}`;
   }
   const slowest = count < FEWEST_FOR_SHARE ? `${name} took` : `5% of ${name} take`;

@@ -3,19 +3,26 @@ import { printable } from '../../../core/text/printable';
 import { formatDuration } from '../../../core/text/units';
 import type { Row } from '../../worker/lanes/rows';
 import { identityToken } from '../../shared/colors';
+import { splitName } from '../../shared/text';
 import { Icon, type IconName } from '../theme/icon';
 import { Swatch } from '../theme/swatch';
 import { canPin, isExpanded, type LaneAction } from './arranging';
 import { isPart } from './layout';
+import type { CssPixels } from './time-window';
 
 interface LaneHeaderProps {
   readonly row: Row;
+  readonly height: CssPixels;
   readonly scale?: string;
   readonly hasActions: boolean;
   readonly act: (action: LaneAction) => void;
 }
 
 const LONGEST_NAME = 300;
+// As in lane-headers.css.
+const SERIES_LINE: CssPixels = 18;
+const LATENCY_LINE: CssPixels = 15;
+const LATENCY_TITLE: CssPixels = 25;
 
 export function laneName({ name }: Row): string {
   return printable(name.slice(0, LONGEST_NAME));
@@ -38,8 +45,8 @@ export function laneDescription(row: Row, scale: string | undefined): string {
  * What is inside the header of a row. Its name is its only text, so that it is called what it
  * reads; the rest is drawn from `data-text`. Its buttons have keys, and so take no tab stop.
  */
-export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JSX.Element {
-  if (row.kind === 'series') return <SeriesHeader row={row} />;
+export function LaneHeader({ row, height, scale, hasActions, act }: LaneHeaderProps): JSX.Element {
+  if (row.kind === 'series') return <SeriesHeader row={row} height={height} />;
   const name = laneName(row);
   const detail = printable(row.detail ?? '');
   const scaleText = scale && <span class="lane-figure" data-text={scale} />;
@@ -89,7 +96,7 @@ export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JS
       {lost && !row.role && <span class="lane-figure" data-text={lost} />}
       {row.legend && (
         <div class="series-legend">
-          <Legend row={row} />
+          <Legend row={row} lines={(height - LATENCY_TITLE) / LATENCY_LINE} />
         </div>
       )}
       {hasActions && (
@@ -106,19 +113,19 @@ export function LaneHeader({ row, scale, hasActions, act }: LaneHeaderProps): JS
   );
 }
 
-/** Of `Class.method` the method says more, so where room is short it is the class that is cut. */
+/** Where room is short, the part that says least is cut. */
 function Name({ name }: { readonly name: string }): JSX.Element {
-  const [, owner, member] = /^(\w{8,})(\.\w{4,})$/.exec(name) ?? [];
-  if (!member) return <span class="lane-name ellipsis">{name}</span>;
+  const [head, end] = splitName(name);
+  if (!end) return <span class="lane-name ellipsis">{name}</span>;
   return (
     <span class="lane-name in-two">
-      <span class="ellipsis">{owner}</span>
-      <span class="ellipsis">{member}</span>
+      <span class="ellipsis">{head}</span>
+      <span class="ellipsis">{end}</span>
     </span>
   );
 }
 
-function SeriesHeader({ row }: { readonly row: Row }): JSX.Element {
+function SeriesHeader({ row, height }: Pick<LaneHeaderProps, 'row' | 'height'>): JSX.Element {
   return (
     <div class="series-legend">
       <p>
@@ -132,15 +139,16 @@ function SeriesHeader({ row }: { readonly row: Row }): JSX.Element {
         <span class="tick-came" />
         <span data-text="came" />
       </p>
-      <Legend row={row} />
+      <Legend row={row} lines={height / SERIES_LINE - 2} />
     </div>
   );
 }
 
-function Legend({ row }: { readonly row: Row }): JSX.Element {
+/** A row that was made lower shows as many whole lines as it has room for. */
+function Legend({ row, lines }: { readonly row: Row; readonly lines: number }): JSX.Element {
   return (
     <>
-      {row.legend?.map(({ token, text, value }) => (
+      {row.legend?.slice(0, Math.floor(lines)).map(({ token, text, value }) => (
         <p key={text}>
           {text === 'drift' ? <span class="drift-line" /> : <Swatch token={token} />}
           <span class="ellipsis" data-text={printable(text.slice(0, LONGEST_NAME))} />

@@ -151,6 +151,7 @@ function TreeItem({ scene, row, id, top, height, isFocused, dragged }: TreeItemP
     >
       <LaneHeader
         row={row}
+        height={height}
         scale={scale.value}
         hasActions={isHovered.value || isFocused}
         act={act}

@@ -17,8 +17,8 @@ export function LanesBelow({ scene, onPress }: LanesBelowProps): JSX.Element | n
   const [layout, scroll, { height }] = [scene.layout.value, scene.scroll.value, scene.size.value];
   const index = layout.indexAt(height, scroll);
   if (index === undefined || scroll !== scene.restingScroll.value) return null;
-  const { top, bandTop, bandHeight } = layout.place(index, scroll);
-  if (bandTop + bandHeight <= height || top <= layout.fixedHeight) return null;
+  const { top } = layout.place(index, scroll);
+  if (top >= height || top <= layout.fixedHeight) return null;
   const count = layout.rows.slice(index).filter((row, at) => at === 0 || !isPart(row)).length;
   return (
     <div class="lanes-below" style={{ top }} aria-hidden="true" onClick={onPress}>

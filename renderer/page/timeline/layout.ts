@@ -1,6 +1,6 @@
 /** Where rows are. The ruler is on top, then pinned rows, and the rest scroll beneath them. */
 import { bisectLeft, bisectRight } from 'd3-array';
-import { LANE_SIZES } from '../../shared/lane-kinds';
+import { LANE_SIZES, LEAST_HEIGHTS } from '../../shared/lane-kinds';
 import type { Row } from '../../worker/lanes/rows';
 import type { Spot } from '../../worker/subjects/locate';
 import type { CssPixels } from './time-window';
@@ -43,10 +43,16 @@ export class Layout {
   private readonly tops: Float64Array;
   private readonly indexes = new Map<string, number>();
 
-  constructor(readonly rows: readonly Row[]) {
+  /** A chart that would reach beyond `room` before any scrolling ends there instead, if it can. */
+  constructor(
+    readonly rows: readonly Row[],
+    room: CssPixels = Infinity,
+  ) {
     this.tops = new Float64Array(rows.length + 1).fill(RULER_HEIGHT);
     rows.forEach((row, index) => {
-      this.tops[index + 1] = this.tops[index] + LANE_SIZES[row.kind][0];
+      const [height, left] = [LANE_SIZES[row.kind][0], Math.floor(room) - this.tops[index]];
+      const givesWay = left >= (LEAST_HEIGHTS[row.kind] ?? height);
+      this.tops[index + 1] = this.tops[index] + (givesWay ? Math.min(height, left) : height);
       this.indexes.set(row.id, index);
     });
     this.pinnedCount = rows.findLastIndex((row) => row.pinned) + 1;
@@ -56,7 +62,8 @@ export class Layout {
 
   place(index: number, scroll: CssPixels): PlacedRow {
     const row = this.rows[index];
-    const [height, above, below] = LANE_SIZES[row.kind];
+    const [, above, below] = LANE_SIZES[row.kind];
+    const height = this.tops[index + 1] - this.tops[index];
     const top = this.tops[index] - (row.pinned ? 0 : scroll);
     return { row, index, top, height, bandTop: top + above, bandHeight: height - above - below };
   }

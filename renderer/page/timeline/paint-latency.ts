@@ -32,7 +32,7 @@ export function paintLatency(
   const ticks = ticksOf(latency.axis, yOf);
   surface.use('--border');
   for (const ms of ticks) surface.fill(0, yOf(ms), surface.width, 0);
-  const areRound = latency.layers[0].places.length <= 2 * ROUND_DOTS;
+  const areRound = latency.layers.every(({ places }) => places.length <= 2 * ROUND_DOTS);
   for (const dots of latency.layers) paintDots(surface, dots, yAt, areRound);
   surface.setFont(10);
   for (const ms of ticks) surface.tag(tickLabel(ms), 5, yOf(ms), '--text-muted');
@@ -50,11 +50,11 @@ export function paintLatency(
   paintRequest(surface, scene.selected.value, yOf, '--text');
 }
 
-/** Powers of ten: every other one where they are close, and three times each too where they are far. */
+/** Powers of ten: fewer where they are close, and three times each too where they are far. */
 function ticksOf({ least, most }: LatencyAxis, yOf: Scale): Milliseconds[] {
   const decade: CssPixels = yOf(most / 10) - yOf(most);
   const factors = decade >= 2.2 * LABEL_GAP ? [3, 1] : [1];
-  return range(Math.floor(Math.log10(most)), Math.log10(least) - 1, decade < LABEL_GAP ? -2 : -1)
+  return range(Math.floor(Math.log10(most)), Math.log10(least) - 1, -Math.ceil(LABEL_GAP / decade))
     .flatMap((power) => factors.map((factor) => factor * 10 ** power))
     .filter((ms) => ms >= least && ms <= most);
 }

@@ -3,6 +3,7 @@ import { ascending } from 'd3-array';
 import { lengthOf } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import type { Probe } from '../../worker/lanes/lane';
+import type { Row } from '../../worker/lanes/rows';
 import { oneAtATime } from '../store/one-at-a-time';
 import type { Arrangement } from '../../shared/arrangement';
 import { durationAt, type RequestBox } from '../../shared/latency';
@@ -34,7 +35,9 @@ export class Scene {
   readonly restingScroll = signal<CssPixels>(0);
   /** On the canvas, while no button is down. */
   readonly pointer = signal<Point | undefined>(undefined);
-  readonly layout = signal(new Layout([]));
+  private readonly rows = signal<readonly Row[]>([]);
+  private readonly room = computed(() => this.size.value.height);
+  readonly layout = computed(() => new Layout(this.rows.value, this.room.value));
   readonly hover = signal<Pointed | undefined>(undefined);
   readonly selected = signal<Pointed | undefined>(undefined);
   readonly relations = signal<Relations | undefined>(undefined);
@@ -177,7 +180,7 @@ export class Scene {
     const isStale = before?.outline !== outline || before.wishes.route !== wishes.route;
     const version = (before?.version ?? 0) + Number(isStale);
     batch(() => {
-      this.layout.value = new Layout(rows);
+      this.rows.value = rows;
       this.laidOut.value = { outline, wishes, version };
     });
   }

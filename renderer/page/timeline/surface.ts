@@ -2,6 +2,7 @@ import { type ReadonlySignal, signal } from '@preact/signals';
 import { lengthOf, type Stretch } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import { printable } from '../../../core/text/printable';
+import { splitName } from '../../shared/text';
 import { lazyByKey } from '../../shared/lazy';
 import type { ColorToken } from '../../shared/colors';
 import type { Size } from '../theme/use-size';
@@ -23,7 +24,7 @@ const SIMPLE_LETTERS = 0x300;
 const letterWidthsOf = lazyByKey((_font: string) => new Float32Array(SIMPLE_LETTERS));
 const LONGEST_TEXT = 300;
 /** With fewer letters than this, the start of a name says nothing. */
-const SHORTEST_CUT = 5;
+const SHORTEST_CUT = 7;
 /** A short name is mostly told from its siblings by its end, as `worker-3` is. */
 const SHORTEST_CUT_NAME = 12;
 
@@ -127,7 +128,7 @@ export class Surface {
     return width;
   }
 
-  /** The first of `texts` that fits; failing that the start of the last, if it may be cut. */
+  /** The first of `texts` that fits; failing that the last, cut short, if it may be. */
   fitting(texts: readonly string[], room: CssPixels, cuttable = false): string | undefined {
     let text = '';
     for (const candidate of texts) {
@@ -137,13 +138,14 @@ export class Surface {
       if (this.measure(text) <= room) return text;
     }
     if (!cuttable || text.length < SHORTEST_CUT_NAME) return undefined;
-    const letters = [...text];
+    const [head, end] = splitName(text);
+    const letters = [...head];
     for (
-      let count = Math.floor((letters.length * room) / this.measure(text)) - 1;
+      let count = Math.floor((text.length * room) / this.measure(text)) - end.length - 1;
       count >= SHORTEST_CUT;
       count--
     ) {
-      const cut = `${letters.slice(0, count).join('')}…`;
+      const cut = `${letters.slice(0, count).join('')}…${end}`;
       if (this.measure(cut) <= room) return cut;
     }
     return undefined;

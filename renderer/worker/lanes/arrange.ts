@@ -26,7 +26,11 @@ const FIRST_SCREEN = 280;
 /** The lanes of a finding are brought to the top, unless the first screen has them all anyway. */
 export function arrange(tree: LaneTree, wishes: Arrangement): Arranged {
   const told = wishes.sort === 'relevance' && !wishes.filter && tree.findingLanes(wishes.finding);
-  return listRows(tree, wishes, told && !isOnFirstScreen(tree, told) ? told : undefined);
+  if (!told) return listRows(tree, wishes);
+  if (!isOnFirstScreen(tree, told)) return listRows(tree, wishes, told);
+  const { rows, lanes } = listRows(tree, wishes);
+  const roles = new Map(told.members.map(({ lane, role }) => [lane.id, role]));
+  return { lanes, rows: rows.map((row) => (roles.get(row.id) ? { ...row, role: roles.get(row.id) } : row)) };
 }
 
 function isOnFirstScreen(tree: LaneTree, { members }: FindingLanes): boolean {

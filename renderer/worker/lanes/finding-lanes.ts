@@ -3,7 +3,7 @@ import { FINDING_TITLES, type Finding } from '../../../core/analysis/findings/fi
 import { isMainThread, spansDuring } from '../../../core/analysis/queries';
 import { whoIs } from '../../../core/analysis/requests/owners';
 import { HEAP_BYTES } from '../../../core/format/vocabulary';
-import type { Milliseconds } from '../../../core/model/model';
+import type { Milliseconds, Model } from '../../../core/model/model';
 import { actorName, textOf } from '../../../core/model/names';
 import type { ActorRow } from '../../../core/model/rows';
 import type { OpenTrace } from '../open-trace';
@@ -75,6 +75,13 @@ function heapLane({ model, lanes }: OpenTrace, finding: Finding): Lane | undefin
   );
 }
 
+/** A worker thread or a job goes by the route that it works for. */
+export function nameInFinding(model: Model, { startMs, endMs }: Finding, actor: ActorRow): string {
+  return isMainThread(model, actor)
+    ? actorName(model, actor)
+    : whoIs(model, actor, Math.min((startMs + endMs) / 2, model.actors.end[actor]));
+}
+
 export function findingLanes(trace: OpenTrace, finding: Finding): FindingLanes {
   const { model, lanes } = trace;
   const { kind, actors, resources, startMs, endMs } = finding;
@@ -88,10 +95,7 @@ export function findingLanes(trace: OpenTrace, finding: Finding): FindingLanes {
   const spansProcesses = new Set(cast.map((actor) => model.actors.process[actor])).size > 1;
   const memberOf = (actor: ActorRow, role: Role | false): Partial<FindingLane> => {
     const lane = lanes.laneOf(actor);
-    // A worker thread or a job goes by the route that it works for.
-    const name = isMainThread(model, actor)
-      ? actorName(model, actor)
-      : whoIs(model, actor, Math.min((startMs + endMs) / 2, model.actors.end[actor]));
+    const name = nameInFinding(model, finding, actor);
     const pid = model.processes[model.actors.process[actor]]?.pid;
     return {
       lane,

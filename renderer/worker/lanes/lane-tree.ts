@@ -2,7 +2,7 @@ import { group } from 'd3-array';
 import { allThreads, isHeld } from '../../../core/analysis/queries';
 import { Feature, ResourceKind } from '../../../core/format/vocabulary';
 import { resourceName, textOf } from '../../../core/model/names';
-import type { CounterRow, ResourceRow } from '../../../core/model/rows';
+import type { CounterRow, ProcessRow, ResourceRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { findingsAndNotes } from '../../shared/findings';
 import { lazyByKey } from '../../shared/lazy';
@@ -24,6 +24,14 @@ const OPEN_LOCKS = 4;
 const OPEN_COUNTERS = 4;
 /** A lock whose waiters lost less than this share of the trace is folded away. */
 const NOTABLE_LOCK_SHARE = 0.01;
+
+/** The order of processes. The last, launchers and idle ones, are folded. */
+enum Place {
+  Troubled,
+  Serving,
+  Other,
+  Last,
+}
 
 /** Every lane of a trace: by process, its resources, its threads with their tasks, and its counters. */
 export class LaneTree extends Directory {
@@ -64,6 +72,14 @@ export class LaneTree extends Directory {
 
     const namesakes = group(model.processes, ({ name }) => name);
     const troubled = actors.process[analysis.findings.at(0)?.actors.at(0) ?? NONE];
+    const serving = new Set(
+      analysis.routes
+        .filter(({ origin }) => origin === 'request')
+        .flatMap(({ slowest, typical }) => [slowest, typical])
+        .map((request) => actors.process[model.requests.actor[request]]),
+    );
+    const placeOf = (process: ProcessRow): Place =>
+      process === troubled ? Place.Troubled : serving.has(process) ? Place.Serving : Place.Other;
     const processes = model.processes.map(({ pid, name, runtime, features, start }, process) => {
       const id = (this.processIds[process] = this.uniqueId(`process ${pid}`));
       const tasks = tasksOf.get(process);
@@ -91,9 +107,9 @@ export class LaneTree extends Directory {
         own.every(
           ({ lane, activeMs }) => activeMs === 0 && !lane.children && !lane.parts?.().length,
         );
-      const place = isLauncher || isIdle ? 2 : Number(process !== troubled);
+      const place = isLauncher || isIdle ? Place.Last : placeOf(process);
       return {
-        lane: withChildren(lane, children, place < 2 || model.processes.length === 1),
+        lane: withChildren(lane, children, place < Place.Last || model.processes.length === 1),
         place,
       };
     });

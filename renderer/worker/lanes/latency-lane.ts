@@ -5,12 +5,12 @@ import type { Model } from '../../../core/model/model';
 import type { RequestRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { formatDuration, formatNumber } from '../../../core/text/units';
-import { DOT_TOKENS, durationAt, heightOf } from '../../shared/latency';
+import { DOT_TOKENS } from '../../shared/latency';
 import { lazy } from '../../shared/lazy';
 import type { Subject } from '../../shared/subject';
 import type { OpenTrace } from '../open-trace';
 import { chosenRoute } from '../requests/routes';
-import { scattersFor } from '../requests/scatters';
+import { type Scatters, scattersFor } from '../requests/scatters';
 import type { Lane, LaneContent, LegendEntry } from './lane';
 
 const NAMES = { request: 'Request latency', job: 'Job latency', span: 'Span latency' } as const;
@@ -27,12 +27,12 @@ export function latencyLane(trace: OpenTrace, key: string | undefined): Lane | u
     id: 'latency',
     kind: 'latency',
     name: NAMES[route.origin],
-    legend: legendOf(route, alike),
+    legend: legendOf(route, alike, scattersFor(trace.model, route)),
     content: lazy(() => latencyContent(trace.model, route)),
   };
 }
 
-function legendOf(route: Route, alike: readonly Route[]): LegendEntry[] {
+function legendOf(route: Route, alike: readonly Route[], { unread, longestUnread }: Scatters): LegendEntry[] {
   const others = sum(alike, ({ count }) => count) - route.count;
   const [failed, unfinished] = [sum(alike, (it) => it.failed), sum(alike, (it) => it.unfinished)];
   const wrong = [failed > 0 && 'failed', unfinished > 0 && 'unfinished'].filter(Boolean);
@@ -41,6 +41,11 @@ function legendOf(route: Route, alike: readonly Route[]): LegendEntry[] {
       token: DOT_TOKENS.chosen,
       text: route.name,
       value: `p99 ${formatDuration(route.durationMs.p99)}`,
+    },
+    unread.rows.length > 0 && {
+      token: DOT_TOKENS.unread,
+      text: 'unread in the socket',
+      value: `≤ ${formatDuration(longestUnread)}`,
     },
     others > 0 && { token: DOT_TOKENS.other, text: 'others', value: formatNumber(others) },
     wrong.length > 0 && {
@@ -52,9 +57,10 @@ function legendOf(route: Route, alike: readonly Route[]): LegendEntry[] {
 }
 
 function latencyContent(model: Model, route: Route): LaneContent {
-  const { axis, all, wrong, of } = scattersFor(model, route);
+  const { axis, all, wrong, unread, of } = scattersFor(model, route);
   const layers = [
     [DOT_TOKENS.other, all],
+    [DOT_TOKENS.unread, unread],
     [DOT_TOKENS.chosen, of(route)],
     [DOT_TOKENS.wrong, wrong],
   ] as const;
@@ -69,19 +75,9 @@ function latencyContent(model: Model, route: Route): LaneContent {
       },
     }),
     pick({ time, reach, height = { at: 1, reach: Infinity } }) {
-      let [nearest, least] = [NONE, REACHES];
-      const [shortest, longest] = [-REACHES, REACHES].map((side) =>
-        durationAt(axis, height.at + side * height.reach),
-      );
-      all.each(time - REACHES * reach, time + REACHES * reach, (request, ms) => {
-        if (ms < shortest || ms > longest) return;
-        const across = (model.requests.start[request] - time) / reach;
-        if (Math.abs(across) >= least) return;
-        const up = (heightOf(axis, ms) - height.at) / height.reach;
-        const away = Math.sqrt(across * across + up * up);
-        if (away < least) [nearest, least] = [request, away];
-      });
-      return subjectOf(nearest);
+      const probe = { time, reach, height };
+      const served = all.nearest(probe, axis, { request: NONE, away: REACHES });
+      return subjectOf(unread.nearest(probe, axis, served).request);
     },
     neighbor: (time, direction) => subjectOf(of(route).neighbor(time, direction)),
   };

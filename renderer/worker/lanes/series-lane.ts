@@ -25,6 +25,8 @@ const ACRONYMS: Readonly<Record<string, string>> = { gil: 'GIL', gc: 'GC', io: '
 const OPEN_SERIES = 2;
 /** A library's timer was badly late if it missed a whole period, and a person would have noticed. */
 const BADLY_LATE_MS = 250;
+/** Ticks that were never later than this share of their period have no story to tell. */
+const PUNCTUAL_SHARE = 0.05;
 
 /**
  * An overlay is tall, so few are open at first: those that the reader picked, and two of the user's
@@ -40,13 +42,16 @@ export function seriesToOpen(
     origin === 'declared' || (!inLibrary && !isInternal(model, actor));
   const wasBadlyLate = ({ jitterMs, periodMs }: Series): boolean =>
     jitterMs.max >= Math.max(periodMs, BADLY_LATE_MS);
+  // Turns at a pool come at a steady pace too, and their overlay would only distract from a finding.
+  const isChance = ({ periodInferred, jitterMs, periodMs }: Series): boolean =>
+    involved.size > 0 && periodInferred && jitterMs.max < PUNCTUAL_SHARE * periodMs;
   const troubled = rowsWhere(
     (series) => involved.has(series.actor) && (isOwn(series) || wasBadlyLate(series)),
   );
   // In a service, a timer that no finding names would only push the routes out of sight.
   const isService = analysis.routes.at(0)?.origin === 'request';
   const calm = rowsWhere((series) => isOwn(series) && (!isService || series.origin === 'declared'));
-  const wanted = [...new Set([...troubled, ...calm])].slice(0, OPEN_SERIES);
+  const wanted = [...new Set([...troubled, ...calm])].filter((row) => !isChance(analysis.series[row])).slice(0, OPEN_SERIES);
   return new Set([...rowsWhere(({ origin }) => origin === 'picked'), ...wanted]);
 }
 

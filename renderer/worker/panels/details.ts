@@ -1,4 +1,5 @@
 /** All that the details panel says of a subject. */
+import { groups } from 'd3-array';
 import type { Blame } from '../../../core/analysis/causes/cause';
 import { holdersOf } from '../../../core/analysis/causes/holders';
 import { codeDuring } from '../../../core/analysis/causes/running-code';
@@ -16,6 +17,7 @@ import { HoldFlag, State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
 import { findingsAndNotes, isAboutRequests } from '../../shared/findings';
 import type { AnyRow } from '../../shared/rows';
+import { nameInFinding } from '../lanes/finding-lanes';
 import type { OpenTrace } from '../open-trace';
 import { describe, type Description } from '../subjects/describe';
 import { locate } from '../subjects/locate';
@@ -183,9 +185,13 @@ function involvedIn(model: Model, finding: Finding): Fact[] {
     ),
   ];
   const firstByName = new Map<string, Subject>(all.toReversed());
-  return finding.involved
-    .slice(0, MOST_NAMES)
-    .map((text) => ({ label: '', text, subject: firstByName.get(text) }));
+  // As in the finding's sentence, whoever works for a request goes by its route.
+  const shown = finding.involved.slice(0, MOST_NAMES).map((name) => {
+    const subject = firstByName.get(name);
+    const text = subject?.kind === 'actor' ? nameInFinding(model, finding, subject.row) : name;
+    return { label: '', text, subject };
+  });
+  return groups(shown, ({ text }) => text).map(([, alike]) => alike.find(({ subject }) => subject) ?? alike[0]);
 }
 
 function exampleRequest(model: Model, finding: Finding): RequestRow | undefined {

@@ -4,16 +4,31 @@
  * single slow one, being alone in its cell, is never lost.
  */
 import { bisectLeft, bisectRight } from 'd3-array';
-import type { Milliseconds, Model } from '../../../core/model/model';
+import type { Milliseconds } from '../../../core/model/model';
 import type { RequestRow } from '../../../core/model/rows';
 import { NONE } from '../../../core/model/table';
 import { heightOf, type LatencyAxis } from '../../shared/latency';
 import { type Buckets, endOf } from '../../shared/picture';
+import type { Probe } from '../lanes/lane';
 
 /** One for each bit of a mask. */
 const LEVELS = 32;
 const BLOCK = 64;
 const BUCKETS_PER_CELL = 2;
+
+const levelOf = (height: number): number => Math.round(height * (LEVELS - 1));
+
+/** What the dot of a request stands for. */
+export interface Stretches {
+  startOf(request: RequestRow): Milliseconds;
+  lengthOf(request: RequestRow): Milliseconds;
+}
+
+export interface NearestDot {
+  readonly request: RequestRow;
+  /** In reaches of the pointer. */
+  readonly away: number;
+}
 
 export class Scatter {
   private readonly starts: Float64Array;
@@ -23,17 +38,16 @@ export class Scatter {
 
   /** `rows` are in the order of their starts. */
   constructor(
-    private readonly requests: Model['requests'],
     readonly rows: Uint32Array,
+    private readonly stretches: Stretches,
     axis: LatencyAxis,
   ) {
-    const { start, end } = requests;
     this.starts = new Float64Array(rows.length);
     this.levels = new Uint8Array(rows.length);
     this.masks = new Int32Array(Math.ceil(rows.length / BLOCK));
     for (let at = 0; at < rows.length; at++) {
-      const level = Math.round(heightOf(axis, end[rows[at]] - start[rows[at]]) * (LEVELS - 1));
-      this.starts[at] = start[rows[at]];
+      const level = levelOf(heightOf(axis, stretches.lengthOf(rows[at])));
+      this.starts[at] = stretches.startOf(rows[at]);
       this.levels[at] = level;
       this.masks[Math.floor(at / BLOCK)] |= 1 << level;
     }
@@ -59,6 +73,27 @@ export class Scatter {
     return Float64Array.from(places);
   }
 
+  /** The dot that is nearest to the pointer, if it is nearer than `best`; else `best`. */
+  nearest(probe: Required<Pick<Probe, 'time' | 'reach' | 'height'>>, axis: LatencyAxis, best: NearestDot): NearestDot {
+    const { starts, levels, masks } = this;
+    const { time, reach, height } = probe;
+    const [low, high] = [-best.away, best.away].map((side) =>
+      levelOf(Math.min(1, Math.max(0, height.at + side * height.reach))),
+    );
+    const near = (-1 << low) & (-1 >>> (LEVELS - 1 - high));
+    const last = bisectRight(starts, time + best.away * reach);
+    for (let at = bisectLeft(starts, time - best.away * reach); at < last; at++) {
+      while (at % BLOCK === 0 && at + BLOCK < last && (masks[at / BLOCK] & near) === 0) at += BLOCK;
+      const across = (starts[at] - time) / reach;
+      if (across >= best.away) break;
+      if (!((near >> levels[at]) & 1)) continue;
+      const up = (heightOf(axis, this.lengthAt(at)) - height.at) / height.reach;
+      const away = Math.sqrt(across * across + up * up);
+      if (away < best.away) best = { request: this.rows[at], away };
+    }
+    return best;
+  }
+
   /** Visits the requests that began within a stretch, its ends included. */
   each(
     from: Milliseconds,
@@ -77,6 +112,6 @@ export class Scatter {
   }
 
   private lengthAt(at: number): Milliseconds {
-    return this.requests.end[this.rows[at]] - this.starts[at];
+    return this.stretches.lengthOf(this.rows[at]);
   }
 }

@@ -1,5 +1,6 @@
 /** Puts the story of a span, which core tells, into words of several lengths. */
 import { holdersOf } from '../../../core/analysis/causes/holders';
+import { callerBehind } from '../../../core/analysis/causes/wakers';
 import { isKind, isThread, isUserStack } from '../../../core/analysis/queries';
 import { whoIs } from '../../../core/analysis/requests/owners';
 import {
@@ -12,7 +13,7 @@ import {
 import { at } from '../../../core/analysis/wording';
 import { ResourceKind, WaitReason } from '../../../core/format/vocabulary';
 import type { Milliseconds, Model } from '../../../core/model/model';
-import { RESOURCE_KIND_NAMES, STATE_NAMES } from '../../../core/model/names';
+import { actorName, RESOURCE_KIND_NAMES, STATE_NAMES } from '../../../core/model/names';
 import type { ActorRow, SpanRow } from '../../../core/model/rows';
 import type { State } from '../../../core/model/schema';
 import { NONE } from '../../../core/model/table';
@@ -60,6 +61,8 @@ function awaitingWords(model: Model, story: WaitStory): string[] {
   }
   // A library's own task says less than the call that the user made.
   if (what === story.call) return [wants, 'waits'];
+  const caller = callerBehind(model, story);
+  if (caller !== NONE) return [`waits for ${actorName(model, caller)}`, 'waits'];
   // A task's target is whoever woke it, which may well go on.
   const ends =
     wait !== NONE &&
@@ -104,7 +107,9 @@ function tell(model: Model, span: SpanRow, withLine: boolean): string[] {
   const wantsLine =
     withLine && story.class >= WaitClass.Sleep && !story.isIdle && isUserStack(model, story.stack);
   const isPlainSleep = story.class === WaitClass.Sleep && story.resource === NONE;
-  return wantsLine && !isPlainSleep ? [`${words[0]}${at(model, story.stack)}`, ...words] : words;
+  const line = wantsLine && !isPlainSleep ? at(model, story.stack) : '';
+  // A resource without a name goes by its line, which may be this one.
+  return words[0].endsWith(line) ? words : [`${words[0]}${line}`, ...words];
 }
 
 /** What an actor does during a span, the fullest words first. */

@@ -51,9 +51,11 @@ export function CodePane({
   return (
     <div class="code" role="group" aria-label="Code">
       <div class="code-bar">
-        <h2 class="ellipsis" title={shown(frame.file)}>
+        <h2 title={shown(frame.file)}>
+          <span class="ellipsis">
           {role && chosen === site && <span class="muted">{role} </span>}
           {shortSite(frame) || shown(frame.name)}
+          </span>
           {frame.file && <span class="muted"> in {shown(frame.name)}</span>}
         </h2>
         {refused !== chosen && <OpenInEditor frame={frame} />}

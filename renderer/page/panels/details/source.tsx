@@ -35,11 +35,11 @@ export function Source({ frame, recordedAt = Infinity, onRefused }: SourceProps)
   const listing = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {
     const line = listing.current?.querySelector<HTMLElement>('[aria-current="true"]');
-    if (line)
-      listing.current?.scrollTo(
-        0,
-        line.offsetTop - (listing.current.clientHeight - line.offsetHeight) / 2,
-      );
+    if (!line || !listing.current) return;
+    // Whole lines, so that the first is not cut in half.
+    const { height } = line.getBoundingClientRect();
+    const above = Math.floor((listing.current.clientHeight / height - 1) / 2);
+    listing.current.scrollTo(0, line.offsetTop - above * height);
   }, [value]);
   if (!value) {
     return (
