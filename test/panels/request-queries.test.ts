@@ -81,18 +81,22 @@ test('the chosen route and what failed have dots of their own', () => {
 
 test('a request that lay unread for long has a second dot, which leads to it too', () => {
   const late = opened(
-    quoteService().map(([at, kind, fields]): Line => [
-      at,
-      kind,
-      at === 2050 && kind === 'Request' ? { ...fields, arrivedAt: 550 } : fields,
-    ] as Line),
+    quoteService().map(
+      ([at, kind, fields]): Line =>
+        [
+          at,
+          kind,
+          at === 2050 && kind === 'Request' ? { ...fields, arrivedAt: 550 } : fields,
+        ] as Line,
+    ),
   );
-  const [{ legend }] = ask.rows(late, AS_RECORDED);
+  const { legend } = ask.rows(late, AS_RECORDED).find(({ id }) => id === 'latency')!;
   expect(legend).toContainEqual(expect.objectContaining({ value: '≤ 1.50 s' }));
   const probe = { time: 550, reach: 10, height: { at: 1, reach: 0.04 } };
   expect(late.model.requests.start[ask.pick(late, 'latency', probe)!.subject.row]).toBe(2050);
   const countIn = (end: number, least: number) =>
-    ask.tablePage(late, { start: 0, end, least, most: 2000 }, { filter: '', first: 0, count: 99 }).rows.length;
+    ask.tablePage(late, { start: 0, end, least, most: 2000 }, { filter: '', first: 0, count: 99 })
+      .rows.length;
   expect([countIn(600, 1000), countIn(10_000, 0)]).toEqual([1, 80]);
 });
 

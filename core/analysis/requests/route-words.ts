@@ -21,7 +21,8 @@ export function describeCause(model: Model, blame: Blame): string {
   if (cause === Cause.Io || cause === Cause.Timer) {
     const story = storyBehind(model, blame);
     // A peer alone, such as `a client`, does not read as something that takes time.
-    if (story?.class === WaitClass.Io) return `${/^(a|the) /.test(story.what) ? 'waiting for ' : ''}${story.what}${line}`;
+    if (story?.class === WaitClass.Io)
+      return `${/^(a|the) /.test(story.what) ? 'waiting for ' : ''}${story.what}${line}`;
     if (story?.class === WaitClass.Sleep)
       return `${story.resource === NONE ? 'a sleep' : `waiting for ${story.what}`}${line}`;
     return describeBlame(model, blame);

@@ -30,7 +30,10 @@ export function arrange(tree: LaneTree, wishes: Arrangement): Arranged {
   if (!isOnFirstScreen(tree, told)) return listRows(tree, wishes, told);
   const { rows, lanes } = listRows(tree, wishes);
   const roles = new Map(told.members.map(({ lane, role }) => [lane.id, role]));
-  return { lanes, rows: rows.map((row) => (roles.get(row.id) ? { ...row, role: roles.get(row.id) } : row)) };
+  return {
+    lanes,
+    rows: rows.map((row) => (roles.get(row.id) ? { ...row, role: roles.get(row.id) } : row)),
+  };
 }
 
 function isOnFirstScreen(tree: LaneTree, { members }: FindingLanes): boolean {

@@ -32,7 +32,11 @@ export function latencyLane(trace: OpenTrace, key: string | undefined): Lane | u
   };
 }
 
-function legendOf(route: Route, alike: readonly Route[], { unread, longestUnread }: Scatters): LegendEntry[] {
+function legendOf(
+  route: Route,
+  alike: readonly Route[],
+  { unread, longestUnread }: Scatters,
+): LegendEntry[] {
   const others = sum(alike, ({ count }) => count) - route.count;
   const [failed, unfinished] = [sum(alike, (it) => it.failed), sum(alike, (it) => it.unfinished)];
   const wrong = [failed > 0 && 'failed', unfinished > 0 && 'unfinished'].filter(Boolean);

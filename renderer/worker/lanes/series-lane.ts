@@ -51,7 +51,9 @@ export function seriesToOpen(
   // In a service, a timer that no finding names would only push the routes out of sight.
   const isService = analysis.routes.at(0)?.origin === 'request';
   const calm = rowsWhere((series) => isOwn(series) && (!isService || series.origin === 'declared'));
-  const wanted = [...new Set([...troubled, ...calm])].filter((row) => !isChance(analysis.series[row])).slice(0, OPEN_SERIES);
+  const wanted = [...new Set([...troubled, ...calm])]
+    .filter((row) => !isChance(analysis.series[row]))
+    .slice(0, OPEN_SERIES);
   return new Set([...rowsWhere(({ origin }) => origin === 'picked'), ...wanted]);
 }
 

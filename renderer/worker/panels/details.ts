@@ -191,7 +191,9 @@ function involvedIn(model: Model, finding: Finding): Fact[] {
     const text = subject?.kind === 'actor' ? nameInFinding(model, finding, subject.row) : name;
     return { label: '', text, subject };
   });
-  return groups(shown, ({ text }) => text).map(([, alike]) => alike.find(({ subject }) => subject) ?? alike[0]);
+  return groups(shown, ({ text }) => text).map(
+    ([, alike]) => alike.find(({ subject }) => subject) ?? alike[0],
+  );
 }
 
 function exampleRequest(model: Model, finding: Finding): RequestRow | undefined {

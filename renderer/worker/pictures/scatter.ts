@@ -74,7 +74,11 @@ export class Scatter {
   }
 
   /** The dot that is nearest to the pointer, if it is nearer than `best`; else `best`. */
-  nearest(probe: Required<Pick<Probe, 'time' | 'reach' | 'height'>>, axis: LatencyAxis, best: NearestDot): NearestDot {
+  nearest(
+    probe: Required<Pick<Probe, 'time' | 'reach' | 'height'>>,
+    axis: LatencyAxis,
+    best: NearestDot,
+  ): NearestDot {
     const { starts, levels, masks } = this;
     const { time, reach, height } = probe;
     const [low, high] = [-best.away, best.away].map((side) =>

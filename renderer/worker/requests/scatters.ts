@@ -41,8 +41,14 @@ const byOrigin = perModel((model) =>
   lazyByKey((origin: RequestOrigin): Scatters => {
     const { requests } = model;
     const { start, end, queued } = requests;
-    const served: Stretches = { startOf: (row) => start[row], lengthOf: (row) => end[row] - start[row] };
-    const inSocket: Stretches = { startOf: (row) => start[row] - queued[row], lengthOf: (row) => queued[row] };
+    const served: Stretches = {
+      startOf: (row) => start[row],
+      lengthOf: (row) => end[row] - start[row],
+    };
+    const inSocket: Stretches = {
+      startOf: (row) => start[row] - queued[row],
+      lengthOf: (row) => queued[row],
+    };
     const keys = new Int32Array(requests.length).map((_, row) =>
       requests.origin[row] === origin && requests.outcome[row] !== Outcome.Lost ? 0 : NONE,
     );
@@ -53,7 +59,10 @@ const byOrigin = perModel((model) =>
     const [least, longest] = extentOf(rows, served);
     const [, longestUnread] = extentOf(unread, inSocket);
     const most = Math.max(longest, longestUnread);
-    const axis = { least: Math.min(most / RATIOS.least, Math.max(least, most / RATIOS.most)), most };
+    const axis = {
+      least: Math.min(most / RATIOS.least, Math.max(least, most / RATIOS.most)),
+      most,
+    };
     const scatterOf = (some: Uint32Array): Scatter => new Scatter(some, served, axis);
     return {
       axis,

@@ -53,8 +53,8 @@ export function CodePane({
       <div class="code-bar">
         <h2 title={shown(frame.file)}>
           <span class="ellipsis">
-          {role && chosen === site && <span class="muted">{role} </span>}
-          {shortSite(frame) || shown(frame.name)}
+            {role && chosen === site && <span class="muted">{role} </span>}
+            {shortSite(frame) || shown(frame.name)}
           </span>
           {frame.file && <span class="muted"> in {shown(frame.name)}</span>}
         </h2>
