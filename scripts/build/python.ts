@@ -6,7 +6,7 @@ import { compilePart, filesIn, LINUX_LIBRARY, type Recipe } from '../compile-c';
 
 const OUTPUT = join(DIST, 'python');
 const FLAGS = [
-  ...['-std=gnu11', '-O3', '-Wall', '-Wextra', '-Werror', '-fno-strict-aliasing', '-fno-plt'],
+  ...['-std=gnu11', '-O2', '-Wall', '-Wextra', '-Werror', '-fno-strict-aliasing', '-fno-plt'],
   ...LINUX_LIBRARY,
 ];
 

@@ -13,7 +13,7 @@ static size_t position_of(const AddressMap *map, const void *key) {
   return at;
 }
 
-void *map_get(const AddressMap *map, const void *key) {
+HOT void *map_get(const AddressMap *map, const void *key) {
   return map->count ? map->entries[position_of(map, key)].value : NULL;
 }
 
@@ -46,11 +46,11 @@ void *map_allocate(AddressMap *map, const void *key, size_t bytes) {
   return NULL;
 }
 
-void map_free(AddressMap *map, const void *key) {
-  if (!map->count) return;
+void *map_take(AddressMap *map, const void *key) {
+  if (!map->count) return NULL;
   size_t mask = map->capacity - 1, hole = position_of(map, key);
-  if (!map->entries[hole].key) return;
-  free(map->entries[hole].value);
+  if (!map->entries[hole].key) return NULL;
+  void *value = map->entries[hole].value;
   map->count--;
   // Entries that probed past the hole move back into it, so that no tombstone is needed.
   for (size_t at = (hole + 1) & mask; map->entries[at].key; at = (at + 1) & mask) {
@@ -59,10 +59,19 @@ void map_free(AddressMap *map, const void *key) {
     hole = at;
   }
   map->entries[hole] = (struct AddressEntry){0};
+  return value;
+}
+
+void map_free(AddressMap *map, const void *key) {
+  if (map->count) free(map_take(map, key));
+}
+
+void map_clear(AddressMap *map) {
+  free(map->entries);
+  *map = (AddressMap){0};
 }
 
 void map_free_all(AddressMap *map) {
   for (size_t at = 0; at < map->capacity; at++) free(map->entries[at].value);
-  free(map->entries);
-  *map = (AddressMap){0};
+  map_clear(map);
 }

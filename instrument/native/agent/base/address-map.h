@@ -3,6 +3,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "base/hot.h"
+
 typedef struct {
   struct AddressEntry {
     const void *key;
@@ -14,6 +16,10 @@ typedef struct {
 void *map_get(const AddressMap *map, const void *key);
 /** Returns false if memory ran out. */
 bool map_set(AddressMap *map, const void *key, void *value);
+/** Removes `key`, and returns its value or NULL. */
+void *map_take(AddressMap *map, const void *key);
+void map_clear(AddressMap *map);
+
 /** Gives `key` a zeroed block that the map owns, in place of any that it had. NULL on failure. */
 void *map_allocate(AddressMap *map, const void *key, size_t bytes);
 /** Removes `key` and frees its block. */

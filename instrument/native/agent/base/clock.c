@@ -33,7 +33,7 @@ static __attribute__((noinline)) double read_anchor(QuickClock *clock, uint64_t 
   return time;
 }
 
-double quick_now(QuickClock *clock) {
+HOT double quick_now(QuickClock *clock) {
   uint64_t ticks = __builtin_ia32_rdtsc(), elapsed = ticks - clock->anchor.ticks;
   if (elapsed >= clock->reach_ticks) return read_anchor(clock, ticks);
   return clock->anchor.time + (double)(int64_t)((int64_t)elapsed * clock->tick_length);
@@ -41,7 +41,7 @@ double quick_now(QuickClock *clock) {
 
 #else
 
-double quick_now(QuickClock *clock) {
+HOT double quick_now(QuickClock *clock) {
   (void)clock;
   return now();
 }

@@ -2,6 +2,8 @@
 #pragma once
 #include <stdint.h>
 
+#include "base/hot.h"
+
 #define MICROSECOND 1e3
 #define MILLISECOND 1e6
 

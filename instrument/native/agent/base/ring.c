@@ -8,12 +8,12 @@
 
 _Static_assert(sizeof(Event) == RECORD_BYTES, "an event is one record");
 
-_Atomic bool recording;
-uint32_t recording_number;
+_Atomic bool recording HOT_DATA;
+uint32_t recording_number HOT_DATA;
 
 enum { TEXTS, FRAMES, STACKS, ACTORS, RESOURCES, ID_SPACES };
 
-static _Atomic bool locked;
+static _Atomic bool locked HOT_DATA;
 static struct Ring {
   _Atomic uint32_t *header;
   Event *records;
@@ -25,14 +25,14 @@ static struct Ring {
   /** The events dropped since `gap_start`, while there is a gap. */
   uint32_t gap_count;
   double gap_start;
-} ring;
+} ring HOT_DATA;
 
 static struct Recycled {
   Id ids[2 * RECYCLING_DELAY];
   uint32_t added, taken;
 } recycled[ID_SPACES - ACTORS];
 
-static __attribute__((noinline)) void wait_for_ring(void) {
+static COLD void wait_for_ring(void) {
   enum { SPINS = 1000, YIELDS = 10 };
   for (int tries = 0; locked || atomic_exchange(&locked, true); tries++) {
     // Its holder has been descheduled, and may have a lower priority than this thread.
@@ -89,7 +89,6 @@ uint32_t ring_header(int word) {
 }
 
 static bool has_room(uint32_t records) {
-  if (ring.capacity - (ring.head - ring.tail) >= records) return true;
   ring.tail = ring.header[RING_HEADER_TAIL];
   return ring.capacity - (ring.head - ring.tail) >= records;
 }
@@ -101,14 +100,17 @@ static Event *next_record(void) {
 }
 
 void ring_touch_ahead(void) {
-  enum { POPULATE_WRITE = 23, STRIDE = 1 << 20 };
+  enum { POPULATE_WRITE = 23, STRIDE = 1 << 20, PAGE = 4096 };
   size_t written = (size_t)ring_header(RING_HEADER_HEAD) * RECORD_BYTES;
   if (written < STRIDE / 16 || ring.touched >= ring.bytes || written + STRIDE < ring.touched) {
     return;
   }
   size_t bytes = ring.bytes - ring.touched < STRIDE ? ring.bytes - ring.touched : STRIDE;
-  madvise((char *)ring.header + ring.touched, bytes, POPULATE_WRITE);
+  char *start = (char *)ring.header + ring.touched;
   ring.touched += bytes;
+  if (madvise(start, bytes, POPULATE_WRITE) != 0) return;
+  // A hypervisor has faults of its own, which only a real write takes. This one changes nothing.
+  for (size_t at = 0; at < bytes; at += PAGE) __atomic_fetch_or(start + at, 0, __ATOMIC_RELAXED);
 }
 
 static void publish(void) {
@@ -120,37 +122,47 @@ static bool is_vital(unsigned kind) {
   return kind <= EVENT_SERVE || (kind >= EVENT_WARNING && kind <= EVENT_FINISH);
 }
 
-static inline __attribute__((always_inline)) bool admit(Event *event, uint32_t records) {
-  if (!ring.header) return false;
-  double time = event->time == 0 ? quick_now(&ring.clock) : event->time;
+/** The time for an event that was given this one, which may be zero or `SAME_INSTANT`. */
+static inline double stamp(double given) {
+  double time = given == 0 ? quick_now(&ring.clock) : given;
   if (time > ring.last_time) ring.last_time = time;
   // Clocks differ by a hair, which must not change the order of events.
-  if (event->time <= 0 || ring.last_time - event->time < MICROSECOND) event->time = ring.last_time;
+  return given <= 0 || ring.last_time - given < MICROSECOND ? ring.last_time : given;
+}
+
+/** Returns whether there is room for an event. If not, it counts as dropped. */
+static __attribute__((noinline)) bool admit(unsigned kind, uint32_t records) {
+  if (!ring.header) return false;
   // A gap lasts until half the ring is free, so that overload makes a few long gaps.
-  if (ring.gap_count && has_room(event->kind == EVENT_FINISH ? 2 : ring.capacity / 2)) {
+  if (ring.gap_count && has_room(kind == EVENT_FINISH ? 2 : ring.capacity / 2)) {
     *next_record() = (Event){.time = ring.last_time,
                              .kind = EVENT_GAP,
                              .words = {ring.gap_count},
                              .value = ring.gap_start};
     ring.gap_count = 0;
   }
-  bool fits = is_vital(event->kind & ~INFERRED)
-                  ? has_room(records)
-                  : !ring.gap_count && has_room(records + ring.capacity / 8);
+  bool fits = is_vital(kind & ~INFERRED) ? has_room(records)
+                                         : !ring.gap_count && has_room(records + ring.capacity / 8);
   if (fits) return true;
   if (ring.gap_count++ == 0) ring.gap_start = ring.last_time;
   ring.header[RING_HEADER_DROPPED]++;
   return false;
 }
 
-double ring_write(Event *event) {
+static bool has_ample_room(void) {
+  return ring.header && !ring.gap_count && ring.head - ring.tail < ring.capacity / 2;
+}
+
+WARM double ring_append(double time, unsigned kind, unsigned detail, uint32_t first,
+                        uint32_t second, uint32_t third, double value) {
   lock_ring();
-  if (admit(event, 1)) {
-    *next_record() = *event;
+  time = stamp(time);
+  if (has_ample_room() || admit(kind, 1)) {
+    *next_record() = (Event){time, kind, detail, {first, second, third}, .value = value};
     publish();
   }
   unlock_ring();
-  return event->time;
+  return time;
 }
 
 static int id_space(unsigned kind) {
@@ -182,7 +194,8 @@ static Id next_id(int space) {
 
 Id ring_define(Event *event) {
   lock_ring();
-  if (admit(event, 1)) {
+  event->time = stamp(event->time);
+  if (admit(event->kind, 1)) {
     event->words[0] = next_id(id_space(event->kind));
     *next_record() = *event;
     publish();
@@ -191,10 +204,10 @@ Id ring_define(Event *event) {
   return event->words[0];
 }
 
-Id ring_define_text(const char *bytes, uint32_t length) {
-  Event event = {.time = SAME_INSTANT, .kind = EVENT_TEXT, .words = {0, length}};
+COLD Id ring_define_text(const char *bytes, uint32_t length) {
   lock_ring();
-  if (admit(&event, 1 + (length + RECORD_BYTES - 1) / RECORD_BYTES)) {
+  Event event = {.time = ring.last_time, .kind = EVENT_TEXT, .words = {0, length}};
+  if (admit(EVENT_TEXT, 1 + (length + RECORD_BYTES - 1) / RECORD_BYTES)) {
     event.words[0] = ++ring.last_id[TEXTS];
     *next_record() = event;
     for (uint32_t at = 0; at < length; at += RECORD_BYTES) {

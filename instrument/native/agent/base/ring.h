@@ -40,8 +40,18 @@ uint32_t ring_header(int word);
 /** Takes the page faults of the first lap, so that the program does not. */
 void ring_touch_ahead(void);
 
-/** Returns the time that the event was given. */
-double ring_write(Event *event);
+/** `ring_write`, with the event's fields in registers. */
+double ring_append(double time, unsigned kind, unsigned detail, uint32_t first, uint32_t second,
+                   uint32_t third, double value);
+
+/**
+ * Returns the time that the event was given. It is taken apart because the processor stalls when
+ * it copies a record whole whose fields have just been stored one by one.
+ */
+static ALWAYS_INLINE double ring_write(const Event *event) {
+  return ring_append(event->time, event->kind, event->detail, event->words[0], event->words[1],
+                     event->words[2], event->value);
+}
 #define EMIT(event_kind, ...) ring_write(&(Event){.kind = (event_kind), __VA_ARGS__})
 
 /** Writes a definition, with a new id as its first word. Returns it, or 0 if there was no room. */

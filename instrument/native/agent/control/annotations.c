@@ -4,7 +4,7 @@
 #include "control/exports.h"
 #include "control/kernel-counts.h"
 #include "interpreter/objects.h"
-#include "state/threads.h"
+#include "state/folds.h"
 
 FUNCTION(text) {
   PyObject *string;
@@ -31,6 +31,7 @@ FUNCTION(annotate) {
   PARSE("IUdi", &kind, &name, &value, &skipped);
   Thread *thread = observed_thread();
   if (!thread) return new_reference(Py_None);
+  reveal_step(thread);
   Frame *frame = frame_of(thread);
   while (frame && skipped-- > 0) frame = caller_of(frame);
   Id stack = stack_from(frame, thread->now.step.base);

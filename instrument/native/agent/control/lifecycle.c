@@ -15,7 +15,8 @@
 #include "probes/tls.h"
 #include "probes/twisted.h"
 #include "state/callbacks.h"
-#include "state/holds.h"
+#include "state/folded-tasks.h"
+#include "state/folds.h"
 #include "state/holds.h"
 #include "state/hub-callbacks.h"
 #include "state/loop-tasks.h"
@@ -51,6 +52,7 @@ static void in_forked_child(void) {
   ring_abandon();
   abandon_sampler();
   forget_threads_after_fork();
+  forget_gil_waiters();
 }
 
 /** Needs no GIL, so that a program that never lets go of it is freed of the hooks all the same. */
@@ -95,6 +97,7 @@ static void on_recorder_gone(void) {
 
 static void forget_everything(void) {
   forget_tasks();
+  forget_unrecorded_waits();
   forget_handles();
   forget_jobs();
   forget_requests();
@@ -109,6 +112,7 @@ static void forget_everything(void) {
 
 bool begin_recording(bool is_light) {
   limit_brief_holds(is_light);
+  allow_folds(is_light);
   set_io_level(is_light);
   watch_system_calls();
   recording = true;

@@ -23,10 +23,28 @@ static void *look_up(const Named *table, const char *name) {
 #define NAMED(name) {#name, (void *)name},
 #define NAMED_KNOWN(name) {#name, &known.name},
 static const Named PROBE_TABLE[] = {PROBES(NAMED) PROCESS_PROBES(NAMED){0}},
-                   WATCHER_TABLE[] = {WATCHERS(NAMED){0}},
-                   ACTION_TABLE[] = {ACTIONS(NAMED){0}}, KNOWN_TABLE[] = {KNOWN(NAMED_KNOWN){0}},
+                   WATCHER_TABLE[] = {WATCHERS(NAMED){0}}, ACTION_TABLE[] = {ACTIONS(NAMED){0}},
+                   KNOWN_TABLE[] = {KNOWN(NAMED_KNOWN){0}},
                    SLOT_TABLE[] = {NAMED(TP_CALL) NAMED(TP_INIT) NAMED(TP_ALLOC)
                                        NAMED(TP_FINALIZE){0}};
+
+static GatedProbe with_gate(Probe probe) {
+#define GATED(name) {name, name##_gate},
+  static const GatedProbe GATED_PROBES[] = {
+      // A module that is being imported unobserved may import others that need their probes.
+      {module_runs, enter_even_if_muted},
+      {extension_loads, enter_even_if_muted},
+      // These are a part of every step, folded or not.
+      {task_steps, enter_unrevealed},
+      {uvloop_call_soon, enter_unrevealed},
+      {uvloop_writes, enter_unrevealed},
+      {tls_reads, enter_unrevealed},
+      {tls_writes, enter_unrevealed},
+      GATES(GATED){0}};
+  const GatedProbe *found = GATED_PROBES;
+  while (found->probe && found->probe != probe) found++;
+  return (GatedProbe){probe, found->gate ?: enter_probe};
+}
 
 static PyObject *succeed_if(bool succeeded, const char *problem) {
   return succeeded ? new_reference(Py_None) : PyErr_Format(PyExc_RuntimeError, "%s", problem);
@@ -41,8 +59,7 @@ FUNCTION(prepare) {
     return succeed_if(false, "this version of Python is not known to it");
   }
   if (!words.self) intern_words();
-  // A module that is being imported unobserved may import others that need their probes.
-  run_while_muted(module_runs, extension_loads);
+  watch_in_folded_steps(handle_made);
   const char *problem = prepare_process();
   return succeed_if(!problem, problem);
 }
@@ -95,9 +112,10 @@ FUNCTION(hook) {
   Probe probe = look_up(PROBE_TABLE, name);
   intptr_t slot = probe && slot_name ? (intptr_t)look_up(SLOT_TABLE, slot_name) : 0;
   if (PyErr_Occurred()) return NULL;
+  GatedProbe gated = with_gate(probe);
   bool hooked =
-      slot ? is_instance(target, &PyType_Type.head) && hook_slot((PyType *)target, slot, probe)
-           : hook_callable(target, probe);
+      slot ? is_instance(target, &PyType_Type.head) && hook_slot((PyType *)target, slot, gated)
+           : hook_callable(target, gated);
   return new_reference(hooked ? Py_True : Py_False);
 }
 

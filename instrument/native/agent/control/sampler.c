@@ -4,7 +4,9 @@
 
 #include "base/own-thread.h"
 #include "control/kernel-counts.h"
+#include "probes/gil.h"
 #include "state/child-waits.h"
+#include "state/folds.h"
 #include "state/thread-io.h"
 #include "state/threads.h"
 
@@ -55,6 +57,7 @@ static void visit(Thread *thread, void *context) {
   Turn *turn = context;
   struct Recorded *state = &thread->now;
   if (turn->reads_cpu) read_cpu(thread);
+  reveal_lasting_step(thread);
   report_lasting_io(thread);
   // Besides the holder: a step that is stuck in a call, and native code that works without the GIL.
   bool keeps_loop = state->step.actor && state->loop_running;
@@ -66,6 +69,7 @@ static void visit(Thread *thread, void *context) {
 static void take_turn(double weight, bool reads_cpu) {
   Turn turn = {.reads_cpu = reads_cpu};
   double time = now();
+  record_lasting_drop();
   each_thread(visit, &turn);
   if (reads_cpu) report_full_pipes();
   for (struct Subject *subject = turn.subjects; subject < turn.subjects + turn.count; subject++) {

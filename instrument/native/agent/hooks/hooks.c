@@ -3,38 +3,31 @@
 #include <string.h>
 
 #include "interpreter/objects.h"
+#include "state/folds.h"
 #include "state/steps.h"
-
-// Every calling convention passes at most five pointers or integers, all of them in registers, so
-// one signature can forward any of them.
-typedef PyObject *(*Entry)(PyObject *, void *, void *, void *, void *);
-
-struct Hook {
-  Entry *slot, original;
-  Probe probe;
-  int flags;
-};
 
 enum { MAX_HOOKS = 200, MAX_ARGUMENTS = 16 };
 
 // Entries are never reused: a thread may be inside one long after the hooks were removed.
 static Hook hooks[MAX_HOOKS];
 static int hook_count;
-static Probe unmuted_probes[2];
 
-void run_while_muted(Probe first, Probe second) {
-  unmuted_probes[0] = first;
-  unmuted_probes[1] = second;
-}
-
-static __attribute__((noinline)) PyObject *enter(PyObject *self, void *a, void *b, void *c, void *d,
-                                                 const Hook *hook) {
-  bool ignores_muting = hook->probe == unmuted_probes[0] || hook->probe == unmuted_probes[1];
-  Thread *thread = ignores_muting ? gil_holder_if_caller() : observed_thread();
-  if (!thread) return hook->original(self, a, b, c, d);
+static ALWAYS_INLINE PyObject *run_probe(Call *call, bool reveals) {
+  Thread *thread = call->thread;
+  if (!thread) return proceed(call);
   if (thread->now.old_step) check_old_step(thread, frame_of(thread));
-  return hook->probe(&(Call){hook, thread, recording_number, self, {a, b, c, d}});
+  if (reveals) reveal_step(thread);
+  return call->hook->probe(call);
 }
+
+#define DEFINE_WAY_IN(name, thread, reveals)                                                       \
+  HOT __attribute__((noinline)) PyObject *name(PyObject *self, void *a, void *b, void *c, void *d, \
+                                               const Hook *hook) {                                 \
+    return run_probe(&(Call){hook, thread, recording_number, self, {a, b, c, d}}, reveals);        \
+  }
+DEFINE_WAY_IN(enter_probe, observed_thread(), true)
+DEFINE_WAY_IN(enter_even_if_muted, gil_holder_if_caller(), true)
+DEFINE_WAY_IN(enter_unrevealed, observed_thread(), false)
 
 // clang-format off
 #define TEN(X, n) X(n, 0) X(n, 1) X(n, 2) X(n, 3) X(n, 4) X(n, 5) X(n, 6) X(n, 7) X(n, 8) X(n, 9)
@@ -43,16 +36,12 @@ static __attribute__((noinline)) PyObject *enter(PyObject *self, void *a, void *
   TEN(X, 16) TEN(X, 17) TEN(X, 18) TEN(X, 19)
 #define DEFINE_ENTRY(tens, ones) \
   static PyObject *entry_##tens##ones(PyObject *self, void *a, void *b, void *c, void *d) { \
-    return enter(self, a, b, c, d, &hooks[tens * 10 + ones]); \
+    return hooks[tens * 10 + ones].gate(self, a, b, c, d, &hooks[tens * 10 + ones]); \
   }
 #define LIST_ENTRY(tens, ones) entry_##tens##ones,
 EACH_HOOK(DEFINE_ENTRY)
 static const Entry ENTRIES[MAX_HOOKS] = {EACH_HOOK(LIST_ENTRY)};
 // clang-format on
-
-PyObject *proceed(const Call *call) {
-  return call->hook->original(call->self, call->raw[0], call->raw[1], call->raw[2], call->raw[3]);
-}
 
 /** Where the arguments begin in `raw`: some methods are given their class first. */
 static int first_raw(const Call *call) { return call->hook->flags & METH_METHOD ? 1 : 0; }
@@ -105,7 +94,7 @@ ssize_t argument_count(const Call *call) {
   return (fast ? (ssize_t)raw[1] : ((PyTuple *)raw[0])->size) + (keywords ? keywords->size : 0);
 }
 
-inline PyObject *argument(const Call *call, int index, PyObject *keyword) {
+HOT inline PyObject *argument(const Call *call, int index, PyObject *keyword) {
   int flags = call->hook->flags;
   void *const *raw = call->raw + first_raw(call);
   if (flags & METH_O) return index == 0 ? raw[0] : NULL;
@@ -125,7 +114,7 @@ inline PyObject *argument(const Call *call, int index, PyObject *keyword) {
   return NULL;
 }
 
-static bool install(void *address, int flags, Probe probe) {
+static bool install(void *address, int flags, GatedProbe probe) {
   Entry *slot = address;
   if (!*slot) return false;
   for (int at = 0; at < hook_count; at++) {
@@ -135,12 +124,12 @@ static bool install(void *address, int flags, Probe probe) {
   while (at < hook_count && (hooks[at].slot != slot || hooks[at].original != *slot)) at++;
   if (at == MAX_HOOKS) return false;
   if (at == hook_count) hook_count++;
-  hooks[at] = (Hook){slot, *slot, probe, flags};
+  hooks[at] = (Hook){probe.gate, *slot, slot, probe.probe, flags};
   *slot = ENTRIES[at];
   return true;
 }
 
-bool hook_callable(PyObject *callable, Probe probe) {
+bool hook_callable(PyObject *callable, GatedProbe probe) {
   PyMethodDef *method;
   if (callable->type == &PyWrapperDescr_Type) {
     return install(&((PyDescriptor *)callable)->wrapped, METH_VARARGS | METH_KEYWORDS, probe);
@@ -155,7 +144,7 @@ bool hook_callable(PyObject *callable, Probe probe) {
   return install(&method->function, method->flags, probe);
 }
 
-bool hook_slot(PyType *type, int offset, Probe probe) {
+bool hook_slot(PyType *type, int offset, GatedProbe probe) {
   // The type must outlive the hook, which is written back into it.
   Py_IncRef(&type->head);
   return install((char *)type + offset, METH_VARARGS | METH_KEYWORDS, probe);

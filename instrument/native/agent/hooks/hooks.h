@@ -6,6 +6,11 @@
 
 typedef struct Hook Hook;
 
+// Every calling convention passes at most five pointers or integers, all of them in registers, so
+// one signature can forward any of them.
+typedef PyObject *(*Entry)(PyObject *, void *, void *, void *, void *);
+typedef PyObject *Gate(PyObject *, void *, void *, void *, void *, const Hook *);
+
 /** A call under way, in whichever calling convention its function has. */
 typedef struct {
   const Hook *hook;
@@ -19,7 +24,42 @@ typedef struct {
 typedef PyObject *(*Probe)(Call *call);
 #define DECLARE_PROBE(name) PyObject *name(Call *call);
 
-PyObject *proceed(const Call *call);
+/** A probe, and what a call meets first: `enter_probe`, or a gate that the probe has for speed. */
+typedef struct {
+  Probe probe;
+  Gate *gate;
+} GatedProbe;
+
+struct Hook {
+  Gate *gate;
+  Entry original, *slot;
+  Probe probe;
+  int flags;
+};
+
+/** Runs a hook's probe, if the thread is being observed. */
+Gate enter_probe;
+/** The same, for a probe that runs on a thread that is `muted` too. */
+Gate enter_even_if_muted;
+/** The same, for a probe that calls `reveal_step` itself if it has to. */
+Gate enter_unrevealed;
+
+static inline PyObject *proceed(const Call *call) {
+  return call->hook->original(call->self, call->raw[0], call->raw[1], call->raw[2], call->raw[3]);
+}
+
+/**
+ * Defines the gate of a probe that is called very often. Where `passes(call)` finds nothing to
+ * record, the call goes straight on, and otherwise to `enter`. `passes` may not read frames.
+ */
+#define DEFINE_GATE(probe, passes, enter)                                               \
+  HOT PyObject *probe##_gate(PyObject *self, void *a, void *b, void *c, void *d,        \
+                             const Hook *hook) {                                        \
+    Thread *thread = caller_with_gil();                                                 \
+    bool is_plain = !thread || passes(&(Call){hook, thread, 0, self, {a, b, c, d}});    \
+    return is_plain ? hook->original(self, a, b, c, d) : enter(self, a, b, c, d, hook); \
+  }
+
 /** Calls the function with the one argument `False`. */
 PyObject *proceed_without_blocking(const Call *call);
 /** Calls the function with one positional argument replaced. */
@@ -35,10 +75,8 @@ ssize_t argument_count(const Call *call);
 PyObject *argument(const Call *call, int index, PyObject *keyword);
 
 /** Hooks a builtin function, a method of a C type, or a slot wrapper such as `Task.__init__`. */
-bool hook_callable(PyObject *callable, Probe probe);
+bool hook_callable(PyObject *callable, GatedProbe probe);
 /** Hooks a slot of a type, such as `TP_CALL`. */
-bool hook_slot(PyType *type, int offset, Probe probe);
-/** Names the two probes that also run on a thread that is `muted`. */
-void run_while_muted(Probe first, Probe second);
+bool hook_slot(PyType *type, int offset, GatedProbe probe);
 /** Needs no GIL. */
 void remove_hooks(void);

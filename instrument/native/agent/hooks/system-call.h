@@ -15,6 +15,7 @@ typedef struct {
   Thread *thread;
   /** `errno` as the program should see it, which the probe's own calls must not change. */
   int error;
+  int *errno_at;
 } SystemCall;
 
 /** It must call `perform` and return its result. */
@@ -23,9 +24,9 @@ typedef long (*SystemProbe)(SystemCall *call);
 /** Of a function that returns an `int`, only the lower half of the result means anything. */
 static inline long perform(SystemCall *call) {
   long *given = call->arguments;
-  errno = call->error;
+  *call->errno_at = call->error;
   long result = call->function(given[0], given[1], given[2], given[3], given[4], given[5]);
-  call->error = errno;
+  call->error = *call->errno_at;
   return result;
 }
 

@@ -1,6 +1,7 @@
 #include "hooks/watchers.h"
 
 #include "interpreter/objects.h"
+#include "state/folds.h"
 
 typedef struct {
   PyObject head;
@@ -10,6 +11,17 @@ typedef struct {
   PyObject *slot;
   bool on_read;
 } Watch;
+
+static Watcher of_folded_steps HOT_DATA;
+
+void watch_in_folded_steps(Watcher watcher) { of_folded_steps = watcher; }
+
+static HOT void notify(const Watch *watch, PyObject *object, PyObject *value) {
+  Thread *thread = observed_thread();
+  if (!thread) return;
+  if (watch->watcher != of_folded_steps) reveal_step(thread);
+  watch->watcher(thread, object, value);
+}
 
 static bool has_slot(const Watch *watch) { return watch->slot && watch->slot->type->descr_set; }
 
@@ -29,8 +41,7 @@ static PyObject *get_from_dictionary(Watch *watch, PyObject *object, PyType *typ
 static PyObject *get(Watch *watch, PyObject *object, PyObject *type) {
   PyObject *value = has_slot(watch) ? watch->slot->type->descr_get(watch->slot, object, type)
                                     : get_from_dictionary(watch, object, (PyType *)type);
-  Thread *thread = watch->on_read && object && value ? observed_thread() : NULL;
-  if (thread) watch->watcher(thread, object, value);
+  if (watch->on_read && object && value) notify(watch, object, value);
   return value;
 }
 
@@ -43,9 +54,8 @@ static int set_in_dictionary(PyObject *object, PyObject *name, PyObject *value) 
   return result;
 }
 
-static int set(Watch *watch, PyObject *object, PyObject *value) {
-  Thread *thread = observed_thread();
-  if (thread && value && !watch->on_read) watch->watcher(thread, object, value);
+static HOT int set(Watch *watch, PyObject *object, PyObject *value) {
+  if (value && !watch->on_read) notify(watch, object, value);
   if (!has_slot(watch)) return set_in_dictionary(object, watch->name, value);
   return watch->slot->type->descr_set(watch->slot, object, value);
 }

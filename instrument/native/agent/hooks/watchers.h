@@ -11,3 +11,6 @@ typedef void (*Watcher)(Thread *thread, PyObject *object, PyObject *value);
  * read. `slot` is what the class had under that name, or NULL.
  */
 PyObject *new_watcher(Watcher watcher, PyObject *name, PyObject *slot, bool on_read);
+
+/** Names the one watcher before which a step is not revealed: see folds.h. */
+void watch_in_folded_steps(Watcher watcher);

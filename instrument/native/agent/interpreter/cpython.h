@@ -6,6 +6,8 @@
 #include <stdint.h>
 #include <sys/types.h>
 
+#include "base/hot.h"
+
 typedef struct PyType PyType;
 typedef struct {
   /** From 3.14 on, the second half holds flags. */

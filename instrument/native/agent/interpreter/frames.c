@@ -4,18 +4,18 @@
 
 #include "interpreter/objects.h"
 
-static Frame *skip_shims(Frame *frame) {
+static HOT Frame *skip_shims(Frame *frame) {
   while (frame && is_shim(frame)) frame = AT(Frame *, frame, layout.frame_caller);
   return frame;
 }
 
-Frame *top_frame(void *thread_state) {
+HOT Frame *top_frame(void *thread_state) {
   void *holder = thread_state;
   if (holder && layout.thread_cframe) holder = AT(void *, holder, layout.thread_cframe);
   return holder ? skip_shims(AT(Frame *, holder, layout.thread_frame)) : NULL;
 }
 
-Frame *caller_of(Frame *frame) { return skip_shims(AT(Frame *, frame, layout.frame_caller)); }
+HOT Frame *caller_of(Frame *frame) { return skip_shims(AT(Frame *, frame, layout.frame_caller)); }
 
 int instruction_of(const void *frame) {
   if (has_inline_frames()) {
@@ -38,7 +38,7 @@ static PyTuple *free_names(Frame *frame) {
   return AT(PyTuple *, code_of(frame), layout.code_cells - sizeof(void *));
 }
 
-int variable_count(Frame *frame) {
+HOT int variable_count(Frame *frame) {
   PyTuple *cells = cell_names(frame);
   return plain_names(frame)->size + (cells ? cells->size + free_names(frame)->size : 0);
 }
@@ -47,15 +47,16 @@ PyObject *variable_name(Frame *frame, int index) {
   PyTuple *plain = plain_names(frame), *cells = cell_names(frame);
   if (index < plain->size) return items_of(plain)[index];
   index -= plain->size;
-  return index < cells->size ? items_of(cells)[index] : items_of(free_names(frame))[index - cells->size];
+  return index < cells->size ? items_of(cells)[index]
+                             : items_of(free_names(frame))[index - cells->size];
 }
 
-PyObject *variable_at(Frame *frame, int index) {
+HOT PyObject *variable_at(Frame *frame, int index) {
   PyObject *value = untagged((&AT(void *, frame, layout.frame_locals))[index]);
   return value && value->type == &PyCell_Type ? ((PyBox *)value)->content : value;
 }
 
-PyObject *variable(Frame *frame, PyObject *name) {
+HOT PyObject *variable(Frame *frame, PyObject *name) {
   PyTuple *plain = plain_names(frame);
   for (int index = 0; index < plain->size; index++) {
     PyObject *value = items_of(plain)[index] == name ? variable_at(frame, index) : NULL;
@@ -86,7 +87,7 @@ static Frame *coroutine_frame(PyObject *coroutine) {
   return finished ? NULL : (Frame *)((char *)coroutine + layout.coroutine_frame);
 }
 
-bool coroutine_has_started(PyObject *coroutine) {
+HOT bool coroutine_has_started(PyObject *coroutine) {
   if (has_inline_frames()) {
     return AT(int8_t, coroutine, layout.coroutine_state) != layout.state_created;
   }
@@ -102,7 +103,7 @@ static bool wraps_coroutine(PyObject *object) {
          strcmp(name, "anext_awaitable") == 0;
 }
 
-int awaiting_frames(PyObject *coroutine, Frame **frames, int limit) {
+WARM int awaiting_frames(PyObject *coroutine, Frame **frames, int limit) {
   int count = 0;
   while (coroutine) {
     PyObject *attribute = awaited_attribute(coroutine);

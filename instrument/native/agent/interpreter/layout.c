@@ -4,7 +4,7 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
-Layout layout;
+Layout layout HOT_DATA;
 
 // From the headers of each version. layout-check.c tries them on the process before they are used.
 // From 3.14 on, the zeros are filled in from the table that the interpreter keeps for debuggers.

@@ -5,8 +5,8 @@
 
 #include "base/ring.h"
 
-struct Words words;
-struct Known known;
+struct Words words HOT_DATA;
+struct Known known HOT_DATA;
 
 void intern_words(void) {
 #define INTERN_WORD(word) words.word = PyUnicode_InternFromString(#word);
@@ -34,12 +34,12 @@ static PyObject *get_attribute(PyObject *object, PyObject *name) {
     PyType *type;
     PyObject *name;
     PyGetSetDef *definition;
-  } getters[256];
+  } getters[64] HOT_DATA;
   PyType *type = object->type;
   if (type->flags & TPFLAGS_HEAPTYPE && !(type->flags & TPFLAGS_IMMUTABLE)) {
     return may_run_python(_PyType_Lookup(type, name)) ? NULL : look_up(object, name);
   }
-  struct Getter *getter = &getters[((uintptr_t)type + (uintptr_t)name) * 0x9e3779b97f4a7c15 >> 56];
+  struct Getter *getter = &getters[((uintptr_t)type + (uintptr_t)name) * 0x9e3779b97f4a7c15 >> 58];
   if (getter->type != type || getter->name != name) {
     PyObject *found = _PyType_Lookup(type, name);
     bool is_getter = found && found->type == &PyGetSetDescr_Type;
@@ -52,7 +52,7 @@ static PyObject *get_attribute(PyObject *object, PyObject *name) {
                                        : look_up(object, name);
 }
 
-PyObject *field(PyObject *object, PyObject *name) {
+HOT PyObject *field(PyObject *object, PyObject *name) {
   if (!object) return NULL;
   PyObject *value = get_attribute(object, name);
   if (!value) {
@@ -60,7 +60,7 @@ PyObject *field(PyObject *object, PyObject *name) {
     return NULL;
   }
   bool stored = value->references != 1;
-  Py_DecRef(value);
+  drop_reference(value);
   return stored && value != Py_None ? value : NULL;
 }
 
@@ -90,7 +90,7 @@ const char *type_name(const PyType *type) {
   return dot ? dot + 1 : type->name;
 }
 
-PyObject *function_behind(PyObject *callable) {
+HOT PyObject *function_behind(PyObject *callable) {
   for (int depth = 0; depth < 8 && callable->type != &PyFunction_Type; depth++) {
     PyObject *inner = NULL;
     if (callable->type == &PyMethod_Type) {

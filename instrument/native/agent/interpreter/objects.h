@@ -71,6 +71,13 @@ static inline PyObject *new_reference(PyObject *object) {
   return object;
 }
 
+/** `Py_DecRef` without the call, where it can. An object that lives for ever has a negative count.
+ */
+static inline void drop_reference(PyObject *object) {
+  if (object->references == 1) return Py_DecRef(object);
+  if ((int32_t)object->references > 0) object->references--;
+}
+
 /** Sets aside the exception under way, if any, so that the interpreter can be called. */
 static inline PyError set_error_aside(void) {
   PyError error;

@@ -60,7 +60,8 @@ static int argument_slots(Instruction call) {
 
 static bool read_name(Memory memory, PyObject *code, Instruction load, char *name) {
   if (!strchr("aAgGvw", load.meaning)) return false;
-  int names = load.meaning == 'v' || load.meaning == 'w' ? layout.code_variables : layout.code_names;
+  int names =
+      load.meaning == 'v' || load.meaning == 'w' ? layout.code_variables : layout.code_names;
   int index = load.meaning == 'A' || load.meaning == 'G' ? load.argument >> 1 : load.argument;
   if (load.meaning == 'w') index &= 15;
   PyTuple *tuple, head;
@@ -71,7 +72,7 @@ static bool read_name(Memory memory, PyObject *code, Instruction load, char *nam
          copy_text(memory, text, name, NAME_BYTES)[0];
 }
 
-bool name_callee(Memory memory, PyObject *code, int instruction, char *name, size_t bytes) {
+COLD bool name_callee(Memory memory, PyObject *code, int instruction, char *name, size_t bytes) {
   Instruction recent[REACH];
   int count = decode(memory, code, instruction, recent);
   int slots = count ? argument_slots(recent[0]) : -1;

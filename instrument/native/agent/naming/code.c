@@ -24,7 +24,7 @@ static bool is_launcher(PyObject *code, const char *file) {
          (mentions(code, "sub") || mentions(code, "endswith") || mentions(code, "removesuffix"));
 }
 
-static __attribute__((noinline)) Origin find_origin(Memory memory, PyObject *code) {
+static COLD Origin find_origin(Memory memory, PyObject *code) {
   char file[PATH_BYTES];
   PyObject *path;
   if (!peek(memory, &path, (char *)code + layout.code_file, sizeof path)) return USER_CODE;
@@ -36,7 +36,7 @@ static __attribute__((noinline)) Origin find_origin(Memory memory, PyObject *cod
   return strncmp(file, "<frozen", 7) == 0 ? STANDARD_CODE : USER_CODE;
 }
 
-Origin origin_in(Memory memory, PyObject *code, uint64_t hash_of_code) {
+HOT Origin origin_in(Memory memory, PyObject *code, uint64_t hash_of_code) {
   uint64_t hash = mix(HASH_ORIGIN, hash_of_code);
   Origin origin = cached_id(hash);
   if (origin) return origin;

@@ -44,7 +44,7 @@ static Function describe(const char *name, PyObject *code) {
   return (Function){text_id(name), definition_site(code), code ? origin_of(code) : STANDARD_CODE};
 }
 
-Function describe_function(PyObject *callable) {
+COLD Function describe_function(PyObject *callable) {
   char name[NAME_BYTES];
   return describe(function_name(callable, name, sizeof name),
                   code_behind(function_behind(callable)));
@@ -55,7 +55,7 @@ Function describe_coroutine(PyObject *coroutine) {
   return describe(qualified_name(coroutine, name, sizeof name), coroutine_code(coroutine));
 }
 
-Id function_name_id(PyObject *code) {
+WARM Id function_name_id(PyObject *code) {
   char name[NAME_BYTES];
   uint64_t hash = mix(HASH_TEXT, code_hash(code));
   Id id = cached_id(hash);
@@ -64,11 +64,11 @@ Id function_name_id(PyObject *code) {
   return cache_id(hash, text_id(without_scopes(name)));
 }
 
-Function describe_code(PyObject *code) {
+COLD Function describe_code(PyObject *code) {
   return (Function){function_name_id(code), definition_site(code), origin_of(code)};
 }
 
-uint64_t function_hash(PyObject *callable) {
+HOT uint64_t function_hash(PyObject *callable) {
   PyObject *function = function_behind(callable), *code = code_behind(function);
   if (code) return code_hash(code);
   if (function->type == &PyCFunction_Type) return (uintptr_t)((PyBuiltin *)function)->definition;

@@ -114,7 +114,7 @@ static void look_in_frame(Search *search, Frame *frame, bool trusts_locals) {
   }
 }
 
-Id name_of(const void *object, Id made_at, Frame *frame, Frame *maker) {
+COLD Id name_of(const void *object, Id made_at, Frame *frame, Frame *maker) {
   // A line may make a lock per request. After some searches, its locks reuse the last name found.
   uint64_t name_hash = mix(HASH_NAME, made_at), count_hash = mix(name_hash, 1);
   Id searches = made_at ? cached_id(count_hash) : 0;

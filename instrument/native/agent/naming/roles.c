@@ -3,21 +3,23 @@
 #include "base/address-map.h"
 
 /** By code object, each of which is kept alive so that its address stays its own. */
-static AddressMap roles;
+static AddressMap roles HOT_DATA;
+
+/** A role is small enough to stand in the map in place of a pointer to it. */
+typedef union {
+  Role role;
+  void *value;
+} StoredRole;
 
 bool assign_role(PyObject *code, Role role) {
-  Role *stored = map_get(&roles, code);
-  if (!stored) {
-    if (!(stored = map_allocate(&roles, code, sizeof role))) return false;
-    Py_IncRef(code);
-  }
-  *stored = role;
-  return true;
+  StoredRole stored = {.value = NULL};
+  stored.role = role;
+  if (!map_get(&roles, code)) Py_IncRef(code);
+  return map_set(&roles, code, stored.value);
 }
 
-Role role_of(Frame *frame) {
-  const Role *role = frame ? map_get(&roles, code_of(frame)) : NULL;
-  return role ? *role : (Role){0};
+HOT Role role_of(Frame *frame) {
+  return (StoredRole){.value = frame ? map_get(&roles, code_of(frame)) : NULL}.role;
 }
 
 /** Whether a function with this role only uses what it calls, as the program's own would. */

@@ -49,7 +49,7 @@ static Id named_frame(const char *name) {
   return cached_id(hash) ?: cache_id(hash, DEFINE(EVENT_FRAME, .words = {0, name_id}));
 }
 
-static Id define_frame(Memory memory, const Place *place) {
+static COLD Id define_frame(Memory memory, const Place *place) {
   if (!place->code) return named_frame("(frames left out)");
   uint64_t head[CODE_HEAD / 8];
   char name[NAME_BYTES], file[PATH_BYTES];
@@ -77,7 +77,7 @@ static Id push_callee(Memory memory, Id stack, const Place *place) {
   return push(stack, named_frame(name));
 }
 
-static Id stack_id(Memory memory, const Place *places, int count, bool in_call) {
+static WARM Id stack_id(Memory memory, const Place *places, int count, bool in_call) {
   if (count == 0) return 0;
   uint64_t hash = in_call;
   for (int at = 0; at < count; at++) {
@@ -114,7 +114,7 @@ static bool is_users(Memory memory, Place place) {
   return origin_in(memory, place.code, place.hash - place.instruction) == USER_CODE;
 }
 
-static __attribute__((noinline)) bool overflow(Trail *trail, Memory memory, Place place) {
+static COLD bool overflow(Trail *trail, Memory memory, Place place) {
   if (trail->phase == HAS_USER) return false;
   if (trail->phase == FILLING) {
     for (int at = 0; at < MAX_DEPTH; at++) {
@@ -142,7 +142,7 @@ static inline bool extend(Trail *trail, Memory memory, Place place) {
   return true;
 }
 
-static Id walk(Frame *frame, Frame *base, bool in_call) {
+static WARM Id walk(Frame *frame, Frame *base, bool in_call) {
   Trail trail;
   trail.count = 0;
   trail.phase = FILLING;
@@ -156,7 +156,7 @@ Id stack_from(Frame *frame, Frame *base) { return walk(frame, base, false); }
 
 Id stack_in_call(Frame *frame, Frame *base) { return walk(frame, base, true); }
 
-Id stack_of_frames(Frame **frames, int count) {
+WARM Id stack_of_frames(Frame **frames, int count) {
   Place places[MAX_DEPTH];
   for (int at = 0; at < count; at++) places[at] = place_of(frames[at]);
   return stack_id(STEADY, places, count, false);

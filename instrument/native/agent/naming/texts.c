@@ -33,7 +33,7 @@ char *copy_text(Memory memory, PyObject *text, char *buffer, size_t bytes) {
   return buffer;
 }
 
-Id text_id(const char *text) {
+WARM Id text_id(const char *text) {
   size_t length = strnlen(text, MAX_TEXT_BYTES);
   if (length == 0) return 0;
   uint64_t hash = HASH_TEXT;

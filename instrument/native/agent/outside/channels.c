@@ -95,7 +95,7 @@ static Channel *renew(int descriptor) {
   return &channels[descriptor];
 }
 
-static __attribute__((noinline)) Channel *describe(int descriptor) {
+static COLD Channel *describe(int descriptor) {
   struct stat status;
   // Before 2.33, glibc exports no function called `fstat`.
   Channel *channel = syscall(SYS_fstat, descriptor, &status) == 0 ? renew(descriptor) : NULL;
@@ -112,14 +112,16 @@ Channel *known_channel(int descriptor) {
   return is_known ? &channels[descriptor] : NULL;
 }
 
-Channel *channel_of(int descriptor) { return known_channel(descriptor) ?: describe(descriptor); }
+HOT Channel *channel_of(int descriptor) {
+  return known_channel(descriptor) ?: describe(descriptor);
+}
 
 int descriptor_of(const Channel *channel) { return channel - channels; }
 
 int rank_of(const Channel *channel) {
-  static const uint8_t RANKS[] = {[PEER_KIND_LISTENER] = 6, [PEER_KIND_NETWORK] = 5,
-                                  [PEER_KIND_CHILD] = 4,    [PEER_KIND_CLIENT] = 3,
-                                  [PEER_KIND_TERMINAL] = 2, [PEER_KIND_PIPE] = 1};
+  static const uint8_t RANKS[] = {
+      [PEER_KIND_LISTENER] = 6, [PEER_KIND_NETWORK] = 5,  [PEER_KIND_CHILD] = 4,
+      [PEER_KIND_CLIENT] = 3,   [PEER_KIND_TERMINAL] = 2, [PEER_KIND_PIPE] = 1};
   return channel && channel->peer.kind < sizeof RANKS ? RANKS[channel->peer.kind] : 0;
 }
 

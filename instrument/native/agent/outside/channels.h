@@ -31,11 +31,16 @@ struct Channel {
   Peer peer;
   /** False for a datagram socket, whose writes often get no answer. */
   bool expects_answers;
+  /** Set for one that a loop watches, and on which a read or write returns at once. */
+  bool never_blocks;
   /** The first write since the latest answer; 0 if there was none. */
   double sent_at;
   /** The latest task that wrote to it and then waited. */
   Id caller;
   uint32_t reads;
+  /** For a child's pipe: how many threads are reading or polling it, and whether a loop is. */
+  _Atomic int readers;
+  bool is_watched;
   /** The thread that last polled it among others. */
   Id polled_by;
   /** For an epoll descriptor: of those that it watches, the one that a wait is said to be for. */

@@ -46,6 +46,11 @@ typedef struct {
   bool is_encrypted, has_decoder;
 } Exchange;
 
+/** A quick look that rules out most of what other protocols send. */
+static inline bool may_begin_request(const char *bytes, size_t length) {
+  return length && bytes[0] >= 'A' && bytes[0] <= 'Z';
+}
+
 /** Takes bytes that the server has read. Returns whether they begin a request. */
 bool begins_request(Exchange *exchange, const char *bytes, size_t length);
 

@@ -3,13 +3,13 @@
 #include <errno.h>
 #include <stdatomic.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <time.h>
 
 #include "interpreter/imports.h"
 #include "interpreter/voluntary-drops.h"
 #include "state/child-waits.h"
 #include "state/deferred-holds.h"
+#include "state/gil-spells.h"
 #include "state/steps.h"
 #include "state/thread-io.h"
 #include "state/waits.h"
@@ -17,37 +17,19 @@
 // `released` is signalled when the GIL is let go, and its waiters sit in a timed wait on it. When
 // that times out, they ask the holder to let go. `switched` is signalled when it has been taken.
 // All of this happens under the GIL's own mutex, which therefore guards what is here.
-static pthread_cond_t *released, *switched;
-static bool drop_requested, emits;
-static unsigned switches;
+static pthread_cond_t *released HOT_DATA, *switched HOT_DATA;
+static bool drop_requested HOT_DATA, emits HOT_DATA;
+static unsigned switches HOT_DATA, waiters HOT_DATA;
+
+/**
+ * A busy loop lets go of the GIL for each read and write, and has it back at once. This is the
+ * thread that has just done so. That is recorded only if it lasts, or if another takes the GIL.
+ */
+static Thread *_Atomic unrecorded HOT_DATA;
 
 static _Atomic pthread_t prober;
 static pthread_cond_t *probed;
 static void *probed_stack[STACK_WORDS];
-
-/** Reading a CPU clock is a system call, so shorter spells without the GIL are not looked into. */
-#define LONG_SPELL (0.25 * MILLISECOND)
-
-static Usage read_usage(Thread *thread, double time) {
-  struct rusage usage = {0};
-  getrusage(RUSAGE_THREAD, &usage);
-  return (Usage){time, cpu_time(thread), usage.ru_nvcsw};
-}
-
-/**
- * Whether the thread was working rather than blocked while it was without the GIL. On a busy
- * machine it gets little CPU either way, but then it shows by never having gone to sleep.
- */
-static bool was_computing(Thread *thread, double time) {
-  struct Recorded *state = &thread->now;
-  double spell = time - state->dropped_at;
-  if (spell < LONG_SPELL || state->is_waiting || state->preempted || !state->dropped_at) {
-    return false;
-  }
-  Usage before = state->usage, after = state->usage = read_usage(thread, time);
-  double used = after.cpu - before.cpu - (state->dropped_at - before.time) / 2;
-  return after.sleeps == before.sleeps || used > spell / 2;
-}
 
 static void note_wait(Thread *thread) {
   if (thread->now.awaits_gil) return;
@@ -75,7 +57,7 @@ static void note_take(Thread *thread) {
   if (state->io.failed_child.pid) report_failed_child(thread);
 }
 
-static void note_drop(Thread *thread, void *const *c_stack) {
+static WARM void note_drop(Thread *thread, void *const *c_stack) {
   struct Recorded *state = &thread->now;
   // A thread that is ending has freed its state by now.
   thread->state = PyGILState_GetThisThreadState();
@@ -84,35 +66,71 @@ static void note_drop(Thread *thread, void *const *c_stack) {
   if (state->old_step) check_old_step(thread, frame);
   if (state->child_wait.frame) check_child_wait(thread, false);
   state->preempted = drop_requested && frame && !state->is_waiting && !is_voluntary_drop(c_stack);
-  if (!emits) return;
-  Id stack = state->is_waiting ? state->wait_stack : stack_in_call(frame, state->step.base);
-  state->io.stack = stack;
-  state->dropped_at = EMIT(EVENT_GIL_DROP, .detail = state->preempted, .words = {state->id, stack});
-  if (state->preempted || state->is_waiting) return;
-  if (state->dropped_at - state->usage.time > 2 * LONG_SPELL) {
-    state->usage = read_usage(thread, state->dropped_at);
+  if (emits) begin_spell(thread, frame);
+  // Its end is recorded now, since the process may exit before this thread runs again.
+  if (state->is_pythons && !thread->state) end_thread(thread);
+}
+
+static bool drops_unrecorded(Thread *thread) {
+  struct Recorded *state = &thread->now;
+  if (!state->folding.is_busy || !state->loop_running || is_idle_loop(thread) || waiters ||
+      state->is_waiting || state->put_off_count || state->old_step || state->child_wait.frame) {
+    return false;
   }
+  if (emits) state->dropped_at = holder_now();
+  state->io.stack = 0;
+  atomic_store_explicit(&unrecorded, thread, memory_order_relaxed);
+  return true;
+}
+
+static bool takes_unrecorded(void) {
+  Thread *thread = unrecorded;
+  if (!thread || thread->pointer != thread_pointer()) return false;
+  struct Recorded *state = &thread->now;
+  if (state->io.phase || state->io.failed_child.pid) return false;
+  if (emits && holder_now() - state->dropped_at >= LONG_SPELL) return false;
+  state->ran = true;
+  state->takes++;
+  atomic_store_explicit(&unrecorded, NULL, memory_order_relaxed);
+  atomic_store_explicit(&gil_holder, thread, memory_order_release);
+  return true;
+}
+
+static void record_drop_late(void) {
+  if (unrecorded && emits) begin_spell_late(unrecorded);
+  unrecorded = NULL;
+}
+
+void record_lasting_drop(void) {
+  // In the interpreter's own struct, the mutex follows the condition variable.
+  pthread_mutex_t *mutex = (pthread_mutex_t *)(released + 1);
+  if (!unrecorded || !emits || pthread_mutex_trylock(mutex) != 0) return;
+  if (recording && unrecorded && now() - unrecorded->now.dropped_at >= LONG_SPELL) {
+    record_drop_late();
+  }
+  pthread_mutex_unlock(mutex);
+}
+
+static WARM void note_any_take(void) {
+  record_drop_late();
+  Thread *thread = this_thread();
+  if (thread) note_take(thread);
 }
 
 static int on_signal(pthread_cond_t *condition);
 static int on_timed_wait(pthread_cond_t *, pthread_mutex_t *, const struct timespec *);
-static Import signal_import = {"pthread_cond_signal", on_signal, NULL};
+static Import signal_import HOT_DATA = {"pthread_cond_signal", on_signal, NULL};
 static Import wait_import = {"pthread_cond_timedwait", on_timed_wait, NULL};
 
-static int on_signal(pthread_cond_t *condition) {
+static HOT int on_signal(pthread_cond_t *condition) {
   if (recording && condition == released) {
     Thread *thread = gil_holder;
     atomic_store_explicit(&gil_holder, NULL, memory_order_release);
-    if (thread) note_drop(thread, __builtin_frame_address(0));
-    if (thread && thread->now.is_pythons && !thread->state) {
-      // Its end is recorded now, since the process may exit before this thread runs again.
-      end_thread(thread);
-    }
+    if (thread && !drops_unrecorded(thread)) note_drop(thread, __builtin_frame_address(0));
   } else if (recording && condition == switched) {
-    Thread *thread = this_thread();
     drop_requested = false;
     switches++;
-    if (thread) note_take(thread);
+    if (!takes_unrecorded()) note_any_take();
   } else if (prober == pthread_self()) {
     if (!probed) memcpy(probed_stack, __builtin_frame_address(0), sizeof probed_stack);
     probed = condition;
@@ -127,7 +145,9 @@ static int on_timed_wait(pthread_cond_t *condition, pthread_mutex_t *mutex,
   Thread *thread = this_thread();
   if (thread) note_wait(thread);
   unsigned switches_before = switches;
+  waiters++;
   int result = original(condition, mutex, deadline);
+  waiters--;
   if (result == ETIMEDOUT && switches == switches_before) drop_requested = true;
   return result;
 }
@@ -153,7 +173,7 @@ bool find_gil(void) {
 
 bool watch_gil(bool events) {
   Thread *thread = this_thread();
-  gil_holder = NULL;
+  gil_holder = unrecorded = NULL;
   emits = events;
   drop_requested = false;
   if (thread) note_take(thread);
@@ -165,3 +185,5 @@ void unwatch_gil(void) {
   restore_import(&wait_import);
   gil_holder = NULL;
 }
+
+void forget_gil_waiters(void) { waiters = 0; }

@@ -8,3 +8,8 @@ bool find_gil(void);
 /** Call with the GIL, once `recording` is set. Without `events`, only its holder is followed. */
 bool watch_gil(bool events);
 void unwatch_gil(void);
+/** In a forked child, where the other threads are gone. */
+void forget_gil_waiters(void);
+
+/** The sampler calls this on each turn, so that a call that never returns is without the GIL. */
+void record_lasting_drop(void);

@@ -8,6 +8,8 @@
 #include "probes/trio.h"
 #include "probes/twisted.h"
 #include "state/callbacks.h"
+#include "state/folded-tasks.h"
+#include "state/folds.h"
 #include "state/library-timers.h"
 #include "state/mistakes.h"
 #include "state/steps.h"
@@ -15,7 +17,7 @@
 
 // Handles that are dropped without running stay here until their address is used again.
 enum { MAX_HANDLES = 100000 };
-static AddressMap schedules;
+static AddressMap schedules HOT_DATA;
 
 static void remember(PyObject *handle, const Schedule *schedule) {
   if (schedules.count > MAX_HANDLES) forget_handles();
@@ -23,7 +25,7 @@ static void remember(PyObject *handle, const Schedule *schedule) {
   if (stored) *stored = *schedule;
 }
 
-void handle_made(Thread *thread, PyObject *handle, PyObject *value) {
+HOT void handle_made(Thread *thread, PyObject *handle, PyObject *value) {
   Frame *frame = frame_of(thread);
   PyObject *callback = frame && value == Py_None ? variable(frame, words.callback) : NULL;
   Schedule schedule;
@@ -59,21 +61,29 @@ void timer_changes(Thread *thread, PyObject *handle, PyObject *scheduled) {
 }
 
 /** Whether a library's worker thread, such as AnyIO's, is calling a function of the user's. */
-static bool is_outsourced(Frame *caller, PyObject *callback) {
+static COLD bool is_outsourced(Frame *caller, PyObject *callback) {
   PyObject *function = function_behind(callback);
   return caller && function->type == &PyFunction_Type &&
          origin_of(code_of(caller)) == PACKAGE_CODE &&
          origin_of(AT(PyObject *, function, layout.function_code)) == USER_CODE;
 }
 
-PyObject *context_runs(Call *call) {
+/** The step of a task that is written in C has a probe of its own. */
+static bool runs_native_task(Call *call) {
+  PyObject *callback = argument(call, 0, NULL);
+  return !callback || (callback->type != &PyMethod_Type && task_stepped_by(callback));
+}
+
+DEFINE_GATE(context_runs, runs_native_task, enter_unrevealed)
+
+HOT PyObject *context_runs(Call *call) {
   Thread *thread = call->thread;
   PyObject *callback = argument(call, 0, NULL);
-  if (!callback) return proceed(call);
   PyObject *task = task_stepped_by(callback);
-  if (task) return callback->type == &PyMethod_Type ? run_task_step(call, task) : proceed(call);
+  if (task) return run_task_step(call, task);
   Frame *frame = frame_of(thread);
   Action action = role_of(frame).action;
+  if (action) reveal_step(thread);
   if (action == DRIVES_TRIO) return run_trio_step(call, frame);
   if (action == DRIVES_TWISTED) return run_twisted_step(call, frame);
   // A loop may itself run inside the job of a pool.
@@ -95,6 +105,7 @@ void forget_handles(void) { map_free_all(&schedules); }
 
 PyObject *loop_set(Call *call) {
   PyObject *loop = argument(call, 0, NULL);
+  if (loop == Py_None) record_waits_before(now());
   if (loop) serve_loop(call->thread, loop != Py_None);
   call->thread->now.loop_object = loop;
   return proceed(call);

@@ -86,7 +86,7 @@ static double patience_of(const Call *call) {
   return nanoseconds >= 0 && nanoseconds < 9e18 ? nanoseconds : 0;
 }
 
-static __attribute__((noinline)) PyObject *acquire(Call *call) {
+static PyObject *acquire(Call *call) {
   double timeout = argument_count(call) ? patience_of(call) : NO_TIME;
   PyObject *result = timeout ? proceed_without_blocking(call) : proceed(call);
   bool waits = timeout && result == Py_False;
@@ -98,28 +98,49 @@ static __attribute__((noinline)) PyObject *acquire(Call *call) {
   return result;
 }
 
-PyObject *lock_acquired(Call *call) {
-  // The quick path for a queue's mutex, which each `get` or `put` acquires twice: first when it is
-  // free, and then without blocking, to check that it is held. Neither is a wait or a hold to
-  // record.
+static ALWAYS_INLINE Resource *inner_mutex(const Call *call) {
   Resource *lock = find_resource(call->self);
-  if (!lock || lock->visibility != HIDDEN || lock->kind != RESOURCE_KIND_LOCK) return acquire(call);
+  return lock && lock->visibility == HIDDEN && lock->kind == RESOURCE_KIND_LOCK ? lock : NULL;
+}
+
+/** Python 3.8 says 0 for False. */
+static ALWAYS_INLINE bool is_only_a_try(const Call *call) {
+  PyObject *blocking = argument(call, 0, NULL);
+  return blocking == Py_False || (layout.minor < 9 && blocking && number_of(blocking) == 0);
+}
+
+/**
+ * Each `get` or `put` of a queue acquires its mutex twice: first when it is free, and then without
+ * blocking, to check that it is held. Neither is a wait or a hold to record.
+ */
+static bool acquires_unseen(Call *call) {
+  Resource *lock = inner_mutex(call);
+  if (!lock) return false;
   bool is_free = lock->is_free && !lock->waiters;
   lock->is_free = false;
-  if (is_free) return proceed(call);
-  // Python 3.8 says 0 for False.
-  PyObject *blocking = argument(call, 0, NULL);
-  if (blocking != Py_False && (!blocking || number_of(blocking) != 0)) return acquire(call);
-  if (!lock->never_lends) note_ownership_check(call->thread, lock);
+  return is_free || (lock->never_lends && is_only_a_try(call));
+}
+
+DEFINE_GATE(lock_acquired, acquires_unseen, enter_probe)
+
+PyObject *lock_acquired(Call *call) {
+  Resource *lock = inner_mutex(call);
+  if (!lock || !is_only_a_try(call)) return acquire(call);
+  note_ownership_check(call->thread, lock);
   return proceed(call);
+}
+
+static ALWAYS_INLINE bool releases_unseen(Call *call) {
+  Resource *lock = find_resource(call->self);
+  if (lock) lock->is_free = true;
+  return !lock || !(lock->holder || lock->waiters);
 }
 
 /** Recorded before it happens, so that it comes before the waiter's return. */
 static PyObject *release(Call *call, bool wholly) {
   Thread *thread = call->thread;
+  if (releases_unseen(call)) return proceed(call);
   Resource *lock = find_resource(call->self);
-  if (lock) lock->is_free = true;
-  if (!lock || !(lock->holder || lock->waiters)) return proceed(call);
   // One that was taken before the recording may have waiters but no known holder.
   if (lock->kind == RESOURCE_KIND_REENTRANT_LOCK && lock->holder) {
     if (lock->holder != thread->now.id || (!wholly && --lock->depth > 0)) return proceed(call);
@@ -140,6 +161,8 @@ static PyObject *release(Call *call, bool wholly) {
   }
   return proceed(call);
 }
+
+DEFINE_GATE(lock_released, releases_unseen, enter_probe)
 
 PyObject *lock_released(Call *call) { return release(call, false); }
 

@@ -31,8 +31,13 @@
   X(result_counts_down) \
   X(queue_gives) X(queue_takes) \
   X(native_id_set)
+
+// The probes that have a gate of their own.
+#define GATES(X) X(lock_acquired) X(lock_released) X(context_runs) X(coroutine_finalized)
 // clang-format on
 
 #define DECLARE_WATCHER(name) void name(Thread *thread, PyObject *object, PyObject *value);
 PROBES(DECLARE_PROBE)
 WATCHERS(DECLARE_WATCHER)
+#define DECLARE_GATE(probe) Gate probe##_gate;
+GATES(DECLARE_GATE)

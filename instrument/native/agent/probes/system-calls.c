@@ -7,27 +7,37 @@
 #include "outside/children.h"
 #include "probes/descriptors.h"
 #include "probes/system-probes.h"
+#include "probes/transfers.h"
 
 #define POSITION(function, probe) AT_##function,
 enum { SYSTEM_CALLS(POSITION) AT_syscall, IMPORT_COUNT };
 
 static Import imports[IMPORT_COUNT];
 
-static long enter(SystemProbe probe, SystemCall *call) {
+static ALWAYS_INLINE long enter(SystemProbe probe, SystemCall *call) {
   Thread *thread = known_thread();
+  call->error = *(call->errno_at = thread ? thread->errno_at : &errno);
   // A signal handler may interrupt one call with another.
   if (thread && !thread->now.io.is_in_call) (call->thread = thread)->now.io.is_in_call = true;
   long result = probe(call);
   if (call->thread) thread->now.io.is_in_call = false;
-  errno = call->error;
+  *call->errno_at = call->error;
   return result;
 }
 
-#define DEFINE_ENTRY(function, probe) \
-  static long on_##function(long a, long b, long c, long d, long e, long f) { \
-    SystemFunction original = imports[AT_##function].original; \
-    if (!recording) return original(a, b, c, d, e, f); \
-    return enter(probe, &(SystemCall){original, {a, b, c, d, e, f}, NULL, errno}); \
+/** Whether the probe has nothing to do once the call returns, which saves coming back to it. */
+static ALWAYS_INLINE bool passes(SystemProbe probe, int descriptor) {
+  return probe == writes ? is_plain_write(descriptor)
+                         : probe == receives && is_plain_read(descriptor);
+}
+
+static HOT __typeof__(*(SystemFunction)0) on_recv, on_send;
+
+#define DEFINE_ENTRY(function, probe)                                              \
+  static long on_##function(long a, long b, long c, long d, long e, long f) {      \
+    SystemFunction original = imports[AT_##function].original;                     \
+    if (!recording || passes(probe, a)) return original(a, b, c, d, e, f);         \
+    return enter(probe, &(SystemCall){original, .arguments = {a, b, c, d, e, f}}); \
   }
 SYSTEM_CALLS(DEFINE_ENTRY)
 
@@ -41,7 +51,7 @@ static long on_syscall(long number, long a, long b, long c, long d, long e, long
 }
 
 #define IMPORT(function, probe) {#function, on_##function, NULL},
-static Import imports[IMPORT_COUNT] = {SYSTEM_CALLS(IMPORT) IMPORT(syscall, )};
+static Import imports[IMPORT_COUNT] HOT_DATA = {SYSTEM_CALLS(IMPORT) IMPORT(syscall, )};
 
 void watch_new_libraries(void) { redirect_in_libraries(imports, IMPORT_COUNT); }
 

@@ -5,7 +5,7 @@
 #include "state/steps.h"
 #include "state/task-steps.h"
 
-PyObject *run_task_step(Call *call, PyObject *object) {
+HOT PyObject *run_task_step(Call *call, PyObject *object) {
   Step outer;
   if (!begin_task_step(call->thread, object, &outer)) return proceed(call);
   Py_IncRef(object);
@@ -16,7 +16,7 @@ PyObject *run_task_step(Call *call, PyObject *object) {
 }
 
 /** `self` is the task from 3.10 on when it is woken, and otherwise a wrapper around it. */
-PyObject *task_steps(Call *call) {
+HOT PyObject *task_steps(Call *call) {
   return run_task_step(call, task_stepped_by(call->self) ?: call->self);
 }
 
@@ -64,13 +64,18 @@ PyObject *task_finalized(Call *call) {
   return proceed(call);
 }
 
+/** A coroutine that has run is of interest only as the handler that a library's task goes by. */
+static bool is_unremarkable(Call *call) {
+  bool seeks_handler = call->thread->now.step.seeks_handler;
+  return coroutine_has_started(call->self) &&
+         !(seeks_handler && origin_of(coroutine_code(call->self)) == USER_CODE);
+}
+
+DEFINE_GATE(coroutine_finalized, is_unremarkable, enter_probe)
+
 PyObject *coroutine_finalized(Call *call) {
   Thread *thread = call->thread;
   bool started = coroutine_has_started(call->self);
-  if (started &&
-      !(thread->now.step.seeks_handler && origin_of(coroutine_code(call->self)) == USER_CODE)) {
-    return proceed(call);
-  }
   PyError pending = set_error_aside();
   Function function = describe_coroutine(call->self);
   if (started) {

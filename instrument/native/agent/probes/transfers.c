@@ -1,4 +1,6 @@
 // Reads and writes. Their bytes are looked at only on a server's connections, by outside/http.c.
+#include "probes/transfers.h"
+
 #include <sys/uio.h>
 
 #include "probes/system-probes.h"
@@ -17,7 +19,7 @@ static bool is_tls_greeting(const Exchange *exchange, const char *bytes, long le
   return !exchange->number && length >= 2 && bytes[0] == 0x16 && bytes[1] == 3;
 }
 
-static void note_read(Thread *thread, Channel *channel, const char *bytes, long length) {
+static HOT void note_read(Thread *thread, Channel *channel, const char *bytes, long length) {
   Step *step = &thread->now.step;
   bool is_loops = is_idle_loop(thread) || (step->is_input && thread->now.loop_running);
   channel->reads++;
@@ -31,10 +33,12 @@ static void note_read(Thread *thread, Channel *channel, const char *bytes, long 
   // A loop drops a connection at its end of file. A thread may still answer.
   if (length < 0 || (length == 0 && is_loops)) return note_client_gone(channel);
   if (is_tls_greeting(&channel->exchange, bytes, length)) channel->exchange.is_encrypted = true;
-  if (!channel->exchange.is_encrypted) note_client_read(thread, channel, bytes, length);
+  if (channel->exchange.is_encrypted || !may_begin_request(bytes, length)) return;
+  note_client_read(thread, channel, bytes, length);
 }
 
-static long read_into(SystemCall *call, const struct iovec *first, int flags) {
+// This and `write_from` are inlined since each return after a system call is mispredicted.
+static ALWAYS_INLINE long read_into(SystemCall *call, const struct iovec *first, int flags) {
   Thread *thread = call->thread;
   Channel *channel = channel_for(call);
   if (!channel) return perform(call);
@@ -44,8 +48,14 @@ static long read_into(SystemCall *call, const struct iovec *first, int flags) {
   io->last_polled = NULL;
   bool is_call = channel->peer.kind == PEER_KIND_NETWORK && channel->sent_at;
   bool counted_before = io->phase && io->always_counts;
-  begin_io(thread, &channel->peer, channel->sent_at, may_wait && is_call);
+  if (!channel->never_blocks) {
+    begin_io(thread, &channel->peer, channel->sent_at, may_wait && is_call);
+  }
+  bool is_childs = channel->peer.kind == PEER_KIND_CHILD;
+  ChannelLink link = link_to(channel);
+  if (is_childs) channel->readers++;
   long length = perform(call);
+  if (is_childs && follow_link(link)) channel->readers--;
   if (length < 0 && would_block(call)) {
     io->always_counts = counted_before;
     io->asked = link_to(channel);
@@ -60,7 +70,7 @@ long reads(SystemCall *call) {
   return read_into(call, &(struct iovec){pointer_at(call, 1), call->arguments[2]}, 0);
 }
 
-long receives(SystemCall *call) {
+HOT long receives(SystemCall *call) {
   struct iovec buffer = {pointer_at(call, 1), call->arguments[2]};
   return read_into(call, &buffer, integer_at(call, 3));
 }
@@ -84,12 +94,12 @@ static void note_response(Thread *thread, Channel *channel, const struct iovec *
   }
 }
 
-static long write_from(SystemCall *call, const struct iovec *parts) {
+static ALWAYS_INLINE long write_from(SystemCall *call, const struct iovec *parts) {
   Thread *thread = call->thread;
   Channel *channel = channel_for(call);
   if (!channel) return perform(call);
   note_sent(thread, channel);
-  begin_io(thread, &channel->peer, channel->sent_at, false);
+  if (!channel->never_blocks) begin_io(thread, &channel->peer, channel->sent_at, false);
   long length = perform(call);
   if (channel->peer.kind != PEER_KIND_CLIENT) return length;
   if (length < 0 && !would_block(call)) note_client_gone(channel);
@@ -97,7 +107,7 @@ static long write_from(SystemCall *call, const struct iovec *parts) {
   return length;
 }
 
-long writes(SystemCall *call) {
+WARM long writes(SystemCall *call) {
   return write_from(call, &(struct iovec){pointer_at(call, 1), call->arguments[2]});
 }
 
@@ -110,4 +120,28 @@ long sends_message(SystemCall *call) {
 
 long sends_file(SystemCall *call) {
   return write_from(call, &(struct iovec){NULL, call->arguments[3]});
+}
+
+/** The thread, if it is making a call that returns at once. */
+static Thread *thread_of_loop(const Channel *channel) {
+  Thread *thread = channel && channel->never_blocks ? known_thread() : NULL;
+  return thread && !thread->now.io.is_in_call ? thread : NULL;
+}
+
+/** The loop has been told that a server's bytes are there, so the read will find some. */
+HOT bool is_plain_read(int descriptor) {
+  Channel *channel = known_channel(descriptor);
+  Thread *thread = thread_of_loop(channel);
+  bool is_loops = thread && thread->now.step.is_input && thread->now.loop_running;
+  if (!is_loops || channel->peer.kind != PEER_KIND_NETWORK) return false;
+  note_read(thread, channel, NULL, 0);
+  return true;
+}
+
+HOT bool is_plain_write(int descriptor) {
+  Channel *channel = known_channel(descriptor);
+  Thread *thread = thread_of_loop(channel);
+  if (!thread || channel->exchange.stage) return false;
+  note_sent(thread, channel);
+  return true;
 }

@@ -58,7 +58,7 @@ static void finish(Thread *thread, PyObject *object, Step outer, PyObject *error
   if (is_root && !outer.actor) serve_loop(thread, false);
 }
 
-PyObject *run_trio_step(Call *call, Frame *frame) {
+COLD PyObject *run_trio_step(Call *call, Frame *frame) {
   Thread *thread = call->thread;
   PyObject *object = variable(frame, words.task);
   LoopTask *task = object ? find_loop_task(object) ?: add_trio_task(thread, object, false) : NULL;
@@ -110,5 +110,6 @@ void trio_lock_changes(Thread *thread, PyObject *object, PyObject *owner) {
   LoopTask *task = find_loop_task(owner);
   lock->holder = task ? task->id : 0;
   if (!task) return;
-  EMIT(EVENT_ACQUIRE, .words = {task->id, id, task->in_step ? stack_of(thread) : task->suspended_at});
+  EMIT(EVENT_ACQUIRE,
+       .words = {task->id, id, task->in_step ? stack_of(thread) : task->suspended_at});
 }

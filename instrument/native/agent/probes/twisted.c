@@ -119,9 +119,9 @@ static void suspend(Thread *thread, PyObject *coroutine, LoopTask *task, Step ou
   place.count = awaiting_frames(coroutine, place.frames, MAX_DEPTH);
   task->wait = sleep_on(thread, awaited);
   // A generator may yield what is no Deferred, or one that has its result.
-  bool is_ready = !is_instance(awaited, known.deferred_type) ||
-                  (field(awaited, words.called) == Py_True &&
-                   !(number_of(field(awaited, words.paused)) > 0));
+  bool is_ready =
+      !is_instance(awaited, known.deferred_type) ||
+      (field(awaited, words.called) == Py_True && !(number_of(field(awaited, words.paused)) > 0));
   suspend_loop_task(thread, task, outer, &place, is_ready);
 }
 
@@ -132,7 +132,7 @@ static LoopTask *task_for(Thread *thread, PyObject *coroutine) {
   return task ?: add_loop_task(thread, coroutine, describe_coroutine(coroutine), 0, is_new);
 }
 
-PyObject *run_twisted_step(Call *call, Frame *frame) {
+COLD PyObject *run_twisted_step(Call *call, Frame *frame) {
   Thread *thread = call->thread;
   PyObject *coroutine = variable(frame, words.gen);
   LoopTask *task = task_for(thread, coroutine);

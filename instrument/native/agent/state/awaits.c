@@ -88,7 +88,7 @@ static bool may_be_io(const Event *wait, Role role, PyObject *future) {
 }
 
 /** Returns the `Between` for the end of the step. */
-static int record_wait(Thread *thread, PyObject *object, Task *task, Chain *chain) {
+static WARM int record_wait(Thread *thread, PyObject *object, Task *task, Chain *chain) {
   PyObject *future = field(object, words._fut_waiter);
   task->signalled = task->may_be_handed = false;
   Event wait = describe_wait(thread, task, chain, future);
@@ -103,6 +103,11 @@ static int record_wait(Thread *thread, PyObject *object, Task *task, Chain *chai
   if (!future || task->woken) return BETWEEN_READY;
   // It is not known how much is left of a wait that began before the recording.
   if (!task->has_stepped && wait.kind != EVENT_IO) wait.value = NO_TIME;
+  if (task->unrecorded_since) {
+    // This ends the time in which nothing is known of the task. The wait must then be spelled out.
+    wait.time = EMIT(EVENT_WAKE | INFERRED, .time = task->unrecorded_since, .words = {task->id});
+    if (!wait.kind) wait = (Event){wait.time, task->wait_kind = EVENT_JOIN, .value = NO_TIME};
+  }
   wait.words[0] = task->id;
   wait.words[1] = task->suspended_at;
   if (wait.kind) ring_write(&wait);
@@ -131,7 +136,7 @@ static Chain *read_chain(Chain *chain, PyObject *task) {
   return chain;
 }
 
-void suspend_task(Thread *thread, PyObject *object, Task *task, Step outer) {
+WARM void suspend_task(Thread *thread, PyObject *object, Task *task, Step outer) {
   Chain chain;
   read_chain(&chain, object);
   if (thread->now.step.seeks_handler) {
@@ -161,7 +166,14 @@ void describe_old_await(Thread *thread, PyObject *object, Task *task) {
   EMIT(EVENT_JOIN, .time = SAME_INSTANT, .words = {task->id, task->suspended_at}, .value = NO_TIME);
 }
 
-void note_woken(Thread *thread, PyObject *object, Task *task) {
+COLD void record_wait_late(PyObject *object, Task *task) {
+  static Thread nobody;
+  Chain chain;
+  record_wait(&nobody, object, task, read_chain(&chain, object));
+  task->unrecorded_since = 0;
+}
+
+WARM void note_woken(Thread *thread, PyObject *object, Task *task) {
   bool cancelled = field(field(object, words._fut_waiter), words._state) == words.CANCELLED;
   if (task->wait_kind == EVENT_SLEEP && !cancelled) return;
   const Step *step = &thread->now.step;

@@ -6,6 +6,8 @@
 void suspend_task(Thread *thread, PyObject *object, Task *task, Step outer);
 /** Records the wait of a task that was already suspended when the recording began. */
 void describe_old_await(Thread *thread, PyObject *object, Task *task);
+/** Records the wait that a task has been in since `unrecorded_since`. */
+void record_wait_late(PyObject *object, Task *task);
 /** Records that what a suspended task awaited has come about. */
 void note_woken(Thread *thread, PyObject *object, Task *task);
 

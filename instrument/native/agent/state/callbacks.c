@@ -3,6 +3,7 @@
 #include "base/address-map.h"
 #include "base/id-cache.h"
 #include "interpreter/objects.h"
+#include "state/folds.h"
 #include "state/library-timers.h"
 #include "state/steps.h"
 #include "state/task-steps.h"
@@ -21,14 +22,14 @@ static Origin origin_behind(PyObject *callback) {
   return origin_of(AT(PyObject *, function, layout.function_code));
 }
 
-bool schedule_soon(Thread *thread, PyObject *callback, Schedule *schedule) {
+HOT bool schedule_soon(Thread *thread, PyObject *callback, Schedule *schedule) {
   PyObject *task = task_stepped_by(callback);
   if (task) {
     wake_task(thread, task);
   } else {
-    *schedule = (Schedule){.waker = waker_of(thread),
-                           .ready_at = holder_now(),
-                           .input = link_to(input_of(thread))};
+    reveal_step(thread);
+    *schedule = (Schedule){
+        .waker = waker_of(thread), .ready_at = holder_now(), .input = link_to(input_of(thread))};
   }
   return !task;
 }
@@ -58,7 +59,9 @@ void schedule_later(Thread *thread, PyObject *callback, double delay, Schedule *
   schedule->actors_recycled = actors_recycled();
   if (repeater) return schedule_round(repeater, repeated_by(callback), schedule);
   Step *step = &thread->now.step;
-  if (!step->is_timer || step->rearmed || step->function != function_hash(callback)) return;
+  if (!step->is_timer || step->rearmed || step->function != (uint32_t)function_hash(callback)) {
+    return;
+  }
   step->rearmed = true;
   schedule->timer = step->actor;
   EMIT(EVENT_SLEEP, .time = time, .words = {step->actor, schedule->stack}, .value = delay);
@@ -71,7 +74,7 @@ void cancel_schedule(const Schedule *schedule) {
 }
 
 /** Most timers are time-outs that get cancelled, so one is recorded only once it fires. */
-static Id define_timer(PyObject *callback, const Schedule *schedule) {
+static COLD Id define_timer(PyObject *callback, const Schedule *schedule) {
   Function function = describe_function(callback);
   int flags = function.origin == USER_CODE ? 0 : ACTOR_FLAG_INTERNAL;
   Id parent = actors_recycled() - schedule->actors_recycled < RECYCLING_DELAY ? schedule->waker : 0;
@@ -93,19 +96,20 @@ static Id callback_actor(Thread *thread, PyObject *callback, uint64_t function_h
                                .words = {0, function.name, function.site}, .more = {0, flags}));
 }
 
-Step begin_callback(Thread *thread, PyObject *callback, const Schedule *schedule) {
+HOT Step begin_callback(Thread *thread, PyObject *callback, const Schedule *schedule) {
   callback = repeated_by(callback);
-  Step step = {.function = function_hash(callback), .is_input = !schedule};
+  uint64_t function = function_hash(callback);
+  Step step = {.function = function, .is_input = !schedule, .may_fold = !schedule};
   if (schedule && schedule->delay) {
     step.is_timer = true;
     step.actor = schedule->timer ?: define_timer(callback, schedule);
     Rounds *rounds =
         schedule->repeater ? map_allocate(&repeaters, schedule->repeater, sizeof *rounds) : NULL;
-    if (rounds) *rounds = (Rounds){step.actor, step.function};
+    if (rounds) *rounds = (Rounds){step.actor, function};
     step.rearmed = rounds;
     return begin_step(thread, step, 0, NO_TIME);
   }
-  step.actor = callback_actor(thread, callback, step.function);
+  step.actor = callback_actor(thread, callback, function);
   if (!schedule) return begin_step(thread, step, 0, NO_TIME);
   step.input = follow_link(schedule->input);
   if (origin_behind(callback) == STANDARD_CODE) {
@@ -116,7 +120,8 @@ Step begin_callback(Thread *thread, PyObject *callback, const Schedule *schedule
   return begin_step(thread, step, schedule->waker, schedule->ready_at);
 }
 
-void end_callback(Thread *thread, Step outer) {
+HOT void end_callback(Thread *thread, Step outer) {
+  if (thread->now.folding.is_on && fold_step(thread)) return (void)(thread->now.step = outer);
   Step step = thread->now.step;
   bool is_done = step.is_timer && !step.rearmed;
   end_step(thread, outer, is_done ? BETWEEN_DONE : BETWEEN_IDLE, 0);

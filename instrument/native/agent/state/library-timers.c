@@ -24,7 +24,7 @@ PyObject *forwarded_with(PyObject *callback, PyObject *arguments) {
   return forwarded_by(callback, has_one ? items_of((PyTuple *)arguments)[0] : NULL);
 }
 
-PyObject *repeater_of(PyObject *callback) {
+HOT PyObject *repeater_of(PyObject *callback) {
   if (is_instance(callback, known.looping_call_type)) return callback;
   if (!known.periodic_callback_type || strcmp(callback->type->name, "functools.partial") != 0) {
     return NULL;
@@ -33,7 +33,7 @@ PyObject *repeater_of(PyObject *callback) {
   return is_instance(self, known.periodic_callback_type) ? self : NULL;
 }
 
-PyObject *repeated_by(PyObject *callback) {
+HOT PyObject *repeated_by(PyObject *callback) {
   PyObject *repeater = repeater_of(callback);
   return field(repeater, repeater == callback ? words.f : words.callback) ?: callback;
 }

@@ -2,6 +2,7 @@
 
 #include "base/id-cache.h"
 #include "interpreter/objects.h"
+#include "state/folds.h"
 
 /** A line that makes the mistake all the time is reported only so often. */
 enum { REPORTS_PER_LINE = 100 };
@@ -23,7 +24,7 @@ static Id call_name(Thread *thread) {
   return called && frame ? function_name_id(code_of(called)) : text_id("call_soon");
 }
 
-void report_if_wrong_thread(Thread *thread, const PyObject *loop) {
+COLD void report_if_wrong_thread(Thread *thread, const PyObject *loop) {
   // A loop that was running before the recording is not known until now.
   if (thread->now.loop_running && ask(known.get_running_loop, NULL) == loop) {
     thread->now.loop_object = loop;
@@ -32,6 +33,7 @@ void report_if_wrong_thread(Thread *thread, const PyObject *loop) {
   Search search = {loop, false};
   each_thread(look_for_loop, &search);
   if (!search.is_running) return;
+  reveal_step(thread);
   Id stack = stack_of(thread);
   uint64_t hash = mix(mix(HASH_OTHER, NOTICE_KIND_WRONG_THREAD + 1), (uint64_t)stack << 32);
   if (cache_id(hash, cached_id(hash) + 1) > REPORTS_PER_LINE) return;

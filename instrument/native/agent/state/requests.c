@@ -7,6 +7,7 @@
 #include <time.h>
 
 #include "base/id-cache.h"
+#include "state/folds.h"
 
 enum { WORKERS = 8192 };
 
@@ -23,6 +24,8 @@ static Channel *connection_of(Id actor) {
   bool is_open = channel && channel->exchange.stage && channel->exchange.number == work->number;
   return is_open ? channel : NULL;
 }
+
+bool works_for_request(Id actor) { return connection_of(actor); }
 
 static void assign(Id actor, Channel *channel) {
   works[actor % WORKERS] = (struct Work){actor, channel->exchange.number, link_to(channel)};
@@ -49,7 +52,7 @@ static void begin_request(Channel *channel, Id actor, double time) {
        .value = exchange->arrived_at);
 }
 
-void take_up_request(Channel *channel, Id actor) {
+WARM void take_up_request(Channel *channel, Id actor) {
   if (channel->exchange.stage && !channel->exchange.actor) begin_request(channel, actor, 0);
 }
 
@@ -62,9 +65,10 @@ void inherit_request(Id parent, Id child) {
   take_up_request(channel, child);
 }
 
-void note_client_read(Thread *thread, Channel *channel, const char *bytes, size_t length) {
+WARM void note_client_read(Thread *thread, Channel *channel, const char *bytes, size_t length) {
   Exchange *exchange = &channel->exchange;
   if (!begins_request(exchange, bytes, length)) return;
+  reveal_step(thread);
   exchange->number++;
   exchange->actor = exchange->writer = 0;
   exchange->read_at = now();
@@ -123,9 +127,10 @@ void note_writer(Thread *thread, Channel *channel) {
   if (thread->now.step.is_task || !is_loop) channel->exchange.writer = actor_of(thread);
 }
 
-void note_client_written(Thread *thread, Channel *channel, const char *bytes, size_t length) {
+WARM void note_client_written(Thread *thread, Channel *channel, const char *bytes, size_t length) {
   Exchange *exchange = &channel->exchange;
   if (!exchange->stage) return;
+  reveal_step(thread);
   note_writer(thread, channel);
   if (!exchange->actor) begin_late(thread, channel);
   if (ends_response(exchange, bytes, length)) {
@@ -133,7 +138,7 @@ void note_client_written(Thread *thread, Channel *channel, const char *bytes, si
   }
 }
 
-void note_client_gone(Channel *channel) {
+WARM void note_client_gone(Channel *channel) {
   Exchange *exchange = &channel->exchange;
   if (!exchange->stage) return;
   end_request(exchange, exchange->stage == BODY_UNTIL_CLOSE ? OUTCOME_DONE : OUTCOME_CANCELLED);

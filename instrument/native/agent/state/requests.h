@@ -17,6 +17,8 @@ void take_up_request(Channel *channel, Id actor);
 /** A task that is made for a request works for it too, and may be the one that finds its route. */
 void inherit_request(Id parent, Id child);
 
+bool works_for_request(Id actor);
+
 /** Gives the request that the thread is working for its route's template, and its handler. */
 void name_route(Thread *thread, const char *template, Id handler);
 

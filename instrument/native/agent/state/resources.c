@@ -5,25 +5,36 @@
 #include "naming/names.h"
 #include "state/deferred-holds.h"
 
-enum { SET_BITS = 13, WAYS = 8 };
+enum { SET_BITS = 13, WAYS = 8, RECENT = 64 };
 
 // The addresses are apart from the entries so that a look-up reads one cache line.
 static const void *addresses[1 << SET_BITS][WAYS] PAGE_ALIGNED;
 static Resource entries[1 << SET_BITS][WAYS] PAGE_ALIGNED;
-static uint32_t uses;
+static uint32_t uses HOT_DATA;
 
 static size_t set_of(const void *object) {
   return (uintptr_t)object * 0x9e3779b97f4a7c15 >> (64 - SET_BITS);
 }
 
-Resource *find_resource(const void *object) {
-  size_t set = set_of(object);
+/** Where some were found last. Each may since have been given to another object. */
+static Resource *recent[RECENT] HOT_DATA;
+
+static WARM Resource *search_for(const void *object, size_t set) {
   for (int way = 0; way < WAYS; way++) {
     if (addresses[set][way] != object) continue;
     entries[set][way].last_used = ++uses;
-    return object ? &entries[set][way] : NULL;
+    return recent[set % RECENT] = &entries[set][way];
   }
   return NULL;
+}
+
+inline Resource *find_resource(const void *object) {
+  if (!object) return NULL;
+  size_t set = set_of(object);
+  Resource *resource = recent[set % RECENT];
+  if (!resource || resource->object != object) return search_for(object, set);
+  resource->last_used = uses;
+  return resource;
 }
 
 /** Ranks entries for eviction: empty ones first, then idle, then unrecorded, then the oldest. */

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "interpreter/objects.h"
+#include "state/folds.h"
 #include "state/requests.h"
 #include "state/resources.h"
 #include "state/thread-io.h"
@@ -35,7 +36,9 @@ Id define_task(Thread *thread, int kind, Function function, Id name) {
   return id;
 }
 
-Step begin_step(Thread *thread, Step step, Id waker, double ready_at) {
+HOT Step begin_step(Thread *thread, Step step, Id waker, double ready_at) {
+  bool defers = step.may_fold && thread->now.folding.is_on && !thread->now.step.actor;
+  if (!defers) reveal_step(thread);
   Step outer = thread->now.step;
   step.base = frame_of(thread);
   ThreadIo *io = &thread->now.io;
@@ -43,12 +46,17 @@ Step begin_step(Thread *thread, Step step, Id waker, double ready_at) {
   io->has_input &= step.is_input;
   io->asked.serial = 0;
   thread->now.step = step;
-  EMIT(EVENT_STEP_BEGIN, .detail = outer.actor ? NESTED_STEP : 0,
-       .words = {step.actor, thread->now.id, waker}, .value = ready_at);
+  if (defers) {
+    defer_step(thread);
+  } else {
+    count_recorded_step(thread);
+    EMIT(EVENT_STEP_BEGIN, .detail = outer.actor ? NESTED_STEP : 0,
+         .words = {step.actor, thread->now.id, waker}, .value = ready_at);
+  }
   return outer;
 }
 
-void end_step(Thread *thread, Step outer, int next, Id stack) {
+WARM void end_step(Thread *thread, Step outer, int next, Id stack) {
   thread->now.step = outer;
   // If a wait event has just been written, its time is reused, which saves reading the clock.
   EMIT(EVENT_STEP_END, .time = next == BETWEEN_UNKNOWN && stack ? SAME_INSTANT : 0, .detail = next,
@@ -80,7 +88,7 @@ bool runs_loop(Thread *thread) {
   return thread->now.loop_running;
 }
 
-void check_old_step(Thread *thread, Frame *frame) {
+COLD void check_old_step(Thread *thread, Frame *frame) {
   if (is_inside(frame, thread->now.old_step)) return;
   thread->now.old_step = NULL;
   end_step(thread, (Step){0}, thread->now.step.is_task ? BETWEEN_UNKNOWN : BETWEEN_IDLE, 0);

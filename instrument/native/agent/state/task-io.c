@@ -21,7 +21,7 @@ static void give_peer(Task *task, const Peer *peer, double sent_at, bool is_infe
   note_child_awaited((ChildWaiter){task->io.child, task->id, task->suspended_at, now()});
 }
 
-void guess_peer(Thread *thread, Task *task, Entrance entrance, bool is_in_library) {
+WARM void guess_peer(Thread *thread, Task *task, Entrance entrance, bool is_in_library) {
   PyObject *self = entrance.role.action == READS ? variable(entrance.frame, words.self) : NULL;
   Channel *stream = self && self == task->io.stream ? follow_link(task->io.stream_channel) : NULL;
   double pid = stream ? 0 : number_of(field(self, words.pid));
@@ -44,7 +44,7 @@ void guess_peer(Thread *thread, Task *task, Entrance entrance, bool is_in_librar
   give_peer(task, &channel->peer, channel->sent_at, !stream);
 }
 
-Id note_answer(Thread *thread, Task *task, bool is_cancelled) {
+WARM Id note_answer(Thread *thread, Task *task, bool is_cancelled) {
   TaskIo io = task->io;
   if (io.child) note_child_awaited((ChildWaiter){.pid = io.child});
   task->io.has_peer = task->io.may_be_io = false;

@@ -1,14 +1,51 @@
 #include "state/tasks.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/address-map.h"
 #include "interpreter/objects.h"
 #include "state/steps.h"
 
-static AddressMap tasks;
+static AddressMap tasks HOT_DATA;
 
-Task *find_task(PyObject *task) { return map_get(&tasks, task); }
+/** Tasks come from blocks of their own, so that those of a loop are on a few pages of memory. */
+typedef union Slot {
+  Task task;
+  union Slot *next;
+} Slot;
+
+typedef struct Block {
+  struct Block *next;
+  Slot slots[128];
+} Block;
+
+static struct {
+  Block *blocks;
+  Slot *free;
+} store;
+
+static void give_back(Task *task) {
+  if (!task) return;
+  ((Slot *)task)->next = store.free;
+  store.free = (Slot *)task;
+}
+
+static Task *allocate_task(PyObject *object) {
+  give_back(map_take(&tasks, object));
+  Block *block = store.free ? NULL : malloc(sizeof *block);
+  if (block) {
+    block->next = store.blocks;
+    store.blocks = block;
+    for (int at = sizeof block->slots / sizeof(Slot); at-- > 0;) give_back(&block->slots[at].task);
+  }
+  Slot *slot = store.free;
+  if (!slot || !map_set(&tasks, object, slot)) return NULL;
+  store.free = slot->next;
+  return &slot->task;
+}
+
+HOT Task *find_task(PyObject *task) { return map_get(&tasks, task); }
 
 Id own_name(PyObject *given) {
   char name[NAME_BYTES];
@@ -17,7 +54,7 @@ Id own_name(PyObject *given) {
   return numbered ? 0 : text_id(name);
 }
 
-Task *add_task(Thread *thread, PyObject *object, PyObject *coroutine, Id name) {
+COLD Task *add_task(Thread *thread, PyObject *object, PyObject *coroutine, Id name) {
   bool is_new = thread;
   if (!coroutine) return NULL;
   Function function = describe_coroutine(coroutine);
@@ -25,12 +62,12 @@ Task *add_task(Thread *thread, PyObject *object, PyObject *coroutine, Id name) {
                  : DEFINE(EVENT_TASK, .detail = ACTOR_KIND_COROUTINE,
                           .words = {0, name ?: function.name, function.site},
                           .more = {0, ACTOR_FLAG_EXISTING});
-  Task *task = id ? map_allocate(&tasks, object, sizeof *task) : NULL;
+  Task *task = id ? allocate_task(object) : NULL;
   if (task) *task = (Task){.id = id, .function = function, .has_own_name = name, .woken = is_new};
   return task;
 }
 
-Task *adopt_task(PyObject *object) {
+COLD Task *adopt_task(PyObject *object) {
   bool is_native = is_instance(object, known.task_type);
   PyObject *given = is_native ? ask(known.task_get_name, object) : field(object, words._name);
   return add_task(NULL, object, field(object, words._coro), own_name(given));
@@ -38,7 +75,11 @@ Task *adopt_task(PyObject *object) {
 
 void forget_task(PyObject *object) {
   recycle_actor(find_task(object)->id);
-  map_free(&tasks, object);
+  give_back(map_take(&tasks, object));
 }
 
-void forget_tasks(void) { map_free_all(&tasks); }
+void forget_tasks(void) {
+  map_clear(&tasks);
+  for (Block *block; (block = store.blocks); free(block)) store.blocks = block->next;
+  store.free = NULL;
+}

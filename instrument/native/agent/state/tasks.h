@@ -29,6 +29,9 @@ typedef struct {
   bool handed_over;
   Id awaited, suspended_at;
   bool has_timeout, timed_out;
+  /** See folded-tasks.h. It is zero unless the task's latest wait has no record. */
+  double unrecorded_since;
+  bool is_listed;
   TaskIo io;
 } Task;
 

@@ -3,13 +3,15 @@
 #include <sched.h>
 #include <stdatomic.h>
 
+#include "state/folds.h"
+
 /** A call that is over sooner than this did not block: the kernel had the data, or room for it. */
-#define BLOCKED (0.25 * MILLISECOND)
+#define LEAST_BLOCK (0.25 * MILLISECOND)
 
 /** The thread and the sampler agree through these on who writes the start of a wait. */
 enum { NOT_IN_IO, IN_IO, BEING_REPORTED, REPORTED };
 
-static bool has_gil_events;
+static bool has_gil_events HOT_DATA;
 
 void set_io_level(bool is_light) { has_gil_events = !is_light; }
 
@@ -20,14 +22,14 @@ static Event peer_event(Id actor, const Peer *peer, double sent_at) {
                  .value = sent_at ?: NO_TIME};
 }
 
-void emit_peer(Id actor, const Peer *peer, double sent_at, bool is_inferred) {
+WARM void emit_peer(Id actor, const Peer *peer, double sent_at, bool is_inferred) {
   Event event = peer_event(actor, peer, sent_at);
   event.time = SAME_INSTANT;
   event.kind |= is_inferred ? INFERRED : 0;
   ring_write(&event);
 }
 
-void begin_io(Thread *thread, const Peer *peer, double sent_at, bool always_counts) {
+WARM void begin_io(Thread *thread, const Peer *peer, double sent_at, bool always_counts) {
   ThreadIo *io = &thread->now.io;
   if (peer->kind == NO_PEER || thread == gil_holder || thread->now.awaits_gil) return;
   if (thread->now.is_waiting || is_idle_loop(thread)) return;
@@ -40,13 +42,13 @@ void begin_io(Thread *thread, const Peer *peer, double sent_at, bool always_coun
   io->always_counts = always_counts || (!is_first && io->always_counts);
   io->timed_out = false;
   if (!is_first) return;
-  io->since = now();
+  io->since = quick_now(&io->clock);
   atomic_store_explicit(&io->phase, IN_IO, memory_order_release);
 }
 
-void note_sent(Thread *thread, Channel *channel) {
+HOT void note_sent(Thread *thread, Channel *channel) {
   if (channel->peer.kind != PEER_KIND_NETWORK || !channel->expects_answers) return;
-  if (!channel->sent_at) channel->sent_at = now();
+  if (!channel->sent_at) channel->sent_at = quick_now(&thread->now.io.clock);
   thread->now.io.asked = link_to(channel);
 }
 
@@ -61,8 +63,9 @@ void end_io(Thread *thread) {
     phase = io->phase;
   }
   if (phase != REPORTED) {
-    if (!io->always_counts && now() - io->since < BLOCKED) return;
+    if (!io->always_counts && quick_now(&io->clock) - io->since < LEAST_BLOCK) return;
     if (!has_gil_events) {
+      reveal_step(thread);
       // Its frames have stood still since it let go of the GIL.
       EMIT(EVENT_IO, .time = io->since,
            .words = {id, stack_in_call(frame_of(thread), thread->now.step.base)});

@@ -22,6 +22,7 @@ typedef struct {
   volatile uint32_t calls;
   uint32_t calls_at_last_turn;
 
+  QuickClock clock;
   Peer peer;
   double since, sent_at;
   /** Where it let go of the GIL; 0 at the light level. */
@@ -57,6 +58,25 @@ typedef struct {
   double time;
   char template[NAME_BYTES];
 } UnplacedRoute;
+
+enum { NOT_DEFERRED, DEFERRED, BEING_WRITTEN };
+
+/** The brief steps that a busy loop records as one: see folds.h. */
+typedef struct {
+  /** Whether the loop has spent its allowance, and whether it therefore folds steps. */
+  bool is_busy, was_busy, is_on;
+  /** Whether the start of the current step, at `step_began_at`, has been kept back. */
+  _Atomic int phase;
+  double step_began_at;
+  /** The fold that has yet to be written, if `count` is not zero. */
+  uint32_t count;
+  double began_at, ended_at;
+  Id actor;
+  /** How many steps of its allowance the loop has used, as of `renewed_at` and since. */
+  double spent, renewed_at;
+  /** When it last looked for waits that have lasted. */
+  double searched_at;
+} Folding;
 
 /** How long the thread has waited for a core: see core-waits.h. */
 typedef struct {

@@ -1,5 +1,6 @@
 #include "state/threads.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,17 +10,17 @@
 
 #include "naming/texts.h"
 
-Thread *_Atomic gil_holder;
-void *main_interpreter;
+Thread *_Atomic gil_holder HOT_DATA;
+void *main_interpreter HOT_DATA;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static Thread threads = {.next = &threads, .previous = &threads};
 static Thread ignored;
-static pthread_key_t key;
-static _Atomic pthread_t last_thread;
+static pthread_key_t key HOT_DATA;
+static _Atomic pthread_t last_thread HOT_DATA;
 
-double holder_now(void) {
-  static QuickClock clock;
+HOT double holder_now(void) {
+  static QuickClock clock HOT_DATA;
   return quick_now(&clock);
 }
 
@@ -103,6 +104,7 @@ static Thread *identify(const Birth *birth) {
     if (!(thread = find_or_add(pthread_self()))) return NULL;
     thread->tid = syscall(SYS_gettid);
     thread->pointer = thread_pointer();
+    thread->errno_at = &errno;
     pthread_setspecific(key, thread);
   }
   if (!is_recorded(thread)) announce(thread, birth);
@@ -130,7 +132,7 @@ void leave_other_threads(void) {
   each_thread(leave_thread, NULL);
 }
 
-Thread *known_thread(void) {
+HOT Thread *known_thread(void) {
   Thread *thread = pthread_getspecific(key);
   return thread && is_recorded(thread) ? thread : NULL;
 }

@@ -13,30 +13,31 @@ typedef struct {
   double set_at, delay;
 } TimedFuture;
 
-/** The innermost step that a thread is in. */
+/** The innermost step that a thread is in. Over 80 bytes, it would be much slower to clear. */
 typedef struct {
   Id actor;
-  /** For a callback of asyncio's own: who scheduled it, and so counts as the waker of what it
-   * wakes. */
+  /** For a callback of asyncio's own: who scheduled it, and so wakes what it wakes. */
   Id cause;
   /** When the cause scheduled it. */
   double caused_at;
-  /** The `function_hash` of a callback. */
-  uint64_t function;
   /** The frame that runs the step. Stacks stop short of it: what is beyond only runs the loop. */
   Frame *base;
-  /** `is_input` marks a callback that nobody scheduled: the loop ran it for a descriptor. */
-  bool is_task, is_timer, rearmed, is_input;
   /** The channel whose bytes brought the step about, directly or through other callbacks. */
   Channel *input;
+  TimedFuture timed;
+  /** For a task of a library: the outermost of the user's coroutines that finished in the step. */
+  Function handler;
+  /** The lower half of a callback's `function_hash`. */
+  uint32_t function;
   /** The task that this one has just stopped waiting for, because its time ran out. */
   Id gave_up_on;
+  bool is_task : 1, seeks_handler : 1, is_timer : 1, rearmed : 1;
+  /** Marks a callback that nobody scheduled: the loop ran it for a descriptor. */
+  bool is_input : 1;
   /** Whether it is a timer of asyncio's own, such as the one that ends a `wait_for`. */
-  bool is_timeout;
-  /** For a task of a library: the outermost of the user's coroutines that finished in the step. */
-  bool seeks_handler;
-  Function handler;
-  TimedFuture timed;
+  bool is_timeout : 1;
+  /** Whether it may be folded, and whether it has since done anything that rules that out. */
+  bool may_fold : 1, is_of_note : 1;
 } Step;
 
 /** A piece of work for a pool. `error` names the type of the exception that it raised. */
@@ -78,6 +79,8 @@ typedef struct Thread {
   pid_t tid;
   /** Its `thread_pointer`. */
   void *pointer;
+  /** Its `errno`, which would take a call to find each time. */
+  int *errno_at;
   /** Its `PyThreadState`, as of when it last let go of the GIL or entered a probe. */
   void *state;
   uint32_t recording_number;
@@ -95,6 +98,8 @@ typedef struct Thread {
     /** `has_run` is whether it has had the GIL during this recording. */
     bool has_run, awaits_gil, preempted;
     double dropped_at;
+    /** How it spends its time since then, or that its `usage` will tell. */
+    enum { BLOCKED, COMPUTED, MEASURED } spell;
 
     /** How often it has taken the GIL. */
     uint32_t takes;
@@ -130,6 +135,7 @@ typedef struct Thread {
     Id error;
 
     Step step;
+    Folding folding;
     Id loop, pool;
     bool loop_checked, loop_running;
     const void *loop_object;
@@ -167,12 +173,20 @@ double holder_now(void);
 
 extern void *main_interpreter;
 
+/** The calling thread, if it has the main GIL. Its `state` may be stale. */
+static inline Thread *caller_with_gil(void) {
+  Thread *thread = gil_holder;
+  return recording && thread && thread->pointer == thread_pointer() ? thread : NULL;
+}
+
 /** Subinterpreters call the same hooks, perhaps under a GIL of their own, and are not recorded. */
 static inline Thread *gil_holder_if_caller(void) {
-  Thread *thread = gil_holder;
-  if (!recording || !thread || thread->pointer != thread_pointer()) return NULL;
-  thread->state = PyThreadState_Get();
-  return AT(void *, thread->state, THREAD_INTERPRETER) == main_interpreter ? thread : NULL;
+  Thread *thread = caller_with_gil();
+  if (!thread) return NULL;
+  void *state = PyThreadState_Get();
+  if (AT(void *, state, THREAD_INTERPRETER) != main_interpreter) return NULL;
+  thread->state = state;
+  return thread;
 }
 
 /** The calling thread, if it has the GIL and what it does is being recorded. */
