@@ -21,6 +21,7 @@ def children():
     watchdog.start()
     child.wait()  # line: full pipe
     subprocess.run(flood, stderr=subprocess.PIPE)
+    subprocess.run(flood, capture_output=True)
     subprocess.run(["sh", "-c", "echo little; sleep 0.4"], stdout=subprocess.PIPE)
     subprocess.run(["sh", "-c", "kill -9 $$"])  # line: killed
     subprocess.run(["false"])  # line: fails

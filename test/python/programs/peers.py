@@ -40,6 +40,17 @@ def hang():
     connection.recv(9)  # line: thread hangs
 
 
+def write_once_read(reader, writer):
+    """On a busy machine a timer could write first, and then the read would not wait."""
+    while True:
+        time.sleep(DELAY)
+        with open(f"/proc/self/task/{os.getpid()}/syscall") as call:
+            if call.read().split()[1:2] == [hex(reader)]:
+                break
+    time.sleep(DELAY)
+    os.write(writer, b"x")
+
+
 def in_thread():
     with socket.create_connection(ADDRESS) as connection:
         facts["port"] = connection.getsockname()[1]
@@ -58,7 +69,7 @@ def in_thread():
             pass
 
     reader, writer = os.pipe()
-    threading.Timer(DELAY, os.write, (writer, b"x")).start()
+    threading.Thread(target=write_once_read, args=(reader, writer)).start()
     os.read(reader, 1)  # line: pipe
 
     child = subprocess.Popen(["sleep", "0.1"])

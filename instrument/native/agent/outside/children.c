@@ -21,9 +21,9 @@ static struct Child {
   bool is_signalled, is_reported;
   struct Output {
     ChannelLink pipe;
-    /** The pipe's count of reads, and since when it has stood there. */
+    /** The pipe's count of reads, and since when it has been full at that count; 0 if it is not. */
     uint32_t reads;
-    double unread_since;
+    double full_since;
   } outputs[OUTPUTS];
   ChildWaiter task;
 } children[CHILDREN] PAGE_ALIGNED;
@@ -52,7 +52,7 @@ static struct Child *child_for(pid_t pid) {
   return find_child(pid);
 }
 
-Peer child_peer(pid_t pid) {
+COLD Peer child_peer(pid_t pid) {
   struct Child *child = child_for(pid);
   Peer peer = {PEER_KIND_CHILD, child ? pid : 0, ""};
   if (child) memcpy(peer.name, child->name, sizeof child->name - 1);
@@ -66,7 +66,7 @@ void note_child_pipe(pid_t pid, int stream, int descriptor) {
   channel->peer = child_peer(pid);
   channel->expects_answers = false;
   if (stream < 1 || stream > OUTPUTS) return;
-  child->outputs[stream - 1] = (struct Output){link_to(channel), channel->reads, now()};
+  child->outputs[stream - 1] = (struct Output){link_to(channel), channel->reads, 0};
 }
 
 void find_child_pipes(pid_t pid) {
@@ -118,17 +118,21 @@ static bool is_full(int descriptor, pid_t writer) {
 static bool is_stuck(struct Output *output, pid_t writer, double time) {
   Channel *channel = follow_link(output->pipe);
   if (!channel) return false;
-  if (channel->reads != output->reads)
-    *output = (struct Output){output->pipe, channel->reads, time};
-  return time - output->unread_since > PATIENCE && is_full(descriptor_of(channel), writer);
+  // A reader that is waiting for a core has not read yet, but will.
+  bool is_read = channel->reads != output->reads || channel->readers || channel->is_watched;
+  output->reads = channel->reads;
+  bool is_neglected = !is_read && is_full(descriptor_of(channel), writer);
+  output->full_since = is_neglected ? output->full_since ?: time : 0;
+  return is_neglected && time - output->full_since > PATIENCE;
 }
 
 const char *find_full_pipe(ChildWaiter waiter) {
   struct Child *child = find_child(waiter.pid);
   double time = now();
-  if (!child || child->is_reported || time - waiter.since < PATIENCE) return NULL;
+  if (!child || child->is_reported) return NULL;
   for (int at = 0; at < OUTPUTS; at++) {
-    child->is_reported = is_stuck(&child->outputs[at], child->pid, time);
+    child->is_reported =
+        is_stuck(&child->outputs[at], child->pid, time) && time - waiter.since > PATIENCE;
     if (child->is_reported) return at ? "stderr" : "stdout";
   }
   return NULL;
