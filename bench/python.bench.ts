@@ -1,4 +1,5 @@
 // What the Python agent costs a program that is under way.
+// Usage: tsx bench/python.bench.ts [levels] [rest] [3.14] [3.15]
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -8,7 +9,7 @@ import { ResourceKind } from '../core/format/vocabulary';
 import { HoldFlag } from '../core/model/schema';
 import { installedPath } from '../main/install-paths';
 import { loadTrace } from '../main/trace-file';
-import { findPython } from '../test/support/needs';
+import { findPython, findPythonVersion } from '../test/support/needs';
 import { type Ratio, show } from './measure';
 import { costInRounds, startRounds } from './rounds';
 
@@ -17,22 +18,35 @@ const SWITCH_INTERVAL_MS = 5;
 const python = findPython(process.env.WEFT_BENCH_PYTHON ?? '/usr/bin/python3') ?? 'python3';
 const folder = mkdtempSync(join(tmpdir(), 'weft-bench-'));
 const trace = join(folder, 'trace.weft');
-const RECORDED = [process.execPath, installedPath('dist', 'cli.cjs'), 'record', '-o', trace, '--'];
+const RECORD = [process.execPath, installedPath('dist', 'cli.cjs'), 'record', '-o', trace];
+const RECORDED = [...RECORD, '--'];
+const LEVELS = [
+  { level: 'full', atMost: 1.1 },
+  { level: 'light', atMost: 1.03 },
+];
 let runsThatDropped = 0;
 
-function command(recorder: readonly string[], workload: string): string[] {
+/** `prefix` ends in the Python that runs the workload, and its options. */
+function command(prefix: readonly string[], workload: string): string[] {
   const [script, ...args] = workload.split(' ');
-  return [...recorder, python, '-B', join(import.meta.dirname, 'python', script), ...args];
+  return [...prefix, join(import.meta.dirname, 'python', script), ...args];
 }
 
-async function cost(
-  workload: string,
-  size: number,
-  starts: number,
-  recorder = RECORDED,
-): Promise<Ratio> {
-  const contest = { warmUp: 2 * size, size, starts, pairsPerStart: 20 };
-  const measured = await costInRounds(command([], workload), command(recorder, workload), contest);
+interface Run {
+  readonly size: number;
+  readonly starts: number;
+  readonly recorder?: readonly string[];
+  readonly on?: string;
+  readonly options?: readonly string[];
+}
+
+async function cost(workload: string, run: Run): Promise<Ratio> {
+  const { size, starts, recorder = RECORDED, on = python, options = [] } = run;
+  const measured = await costInRounds(
+    command([on, '-B'], workload),
+    command([...recorder, on, '-B', ...options], workload),
+    { warmUp: 2 * size, size, starts, pairsPerStart: 20 },
+  );
   runsThatDropped += measured.runsThatDropped;
   return measured;
 }
@@ -42,7 +56,7 @@ async function peakMb(
   workload: string,
   size: number,
 ): Promise<number> {
-  const program = startRounds<{ peakMb: number }>(command(recorder, workload));
+  const program = startRounds<{ peakMb: number }>(command([...recorder, python, '-B'], workload));
   const measured = await program.round(size);
   if ((await program.close()).includes('weft: dropped')) runsThatDropped++;
   return measured.peakMb;
@@ -62,33 +76,72 @@ async function typicalTurnMs(): Promise<number> {
   return median(holds.end, (end, row) => (isTurn(row) ? end - holds.start[row] : undefined)) ?? NaN;
 }
 
-try {
-  const version = spawnSync(python, ['--version'], { encoding: 'utf8' }).stdout.trim();
+function announce(on: string): void {
+  const version = spawnSync(on, ['--version'], { encoding: 'utf8' }).stdout.trim();
   console.log(`  ${version}, recorded over plain`);
-  show(
-    'threaded queue pipeline, plain / plain (the noise)',
-    await cost('pipeline.py', 10_000, 3, []),
-  );
-  show('threaded queue pipeline', await cost('pipeline.py', 10_000, 6), { atMost: 1.1 });
-  show('asyncio JSON echo server, 20 clients', await cost('echo.py', 120, 6), { atMost: 1.1 });
-  show('CPU-bound code', await cost('compute.py 1', 70, 6), { atMost: 1.02 });
-  if (spawnSync(python, ['-c', 'import uvloop']).status === 0) {
-    show('the echo server on uvloop', await cost('echo.py uvloop', 150, 2));
+}
+
+async function showLevels(on: string, starts: number): Promise<void> {
+  for (const { level, atMost } of LEVELS) {
+    const run = { on, starts, recorder: [...RECORD, '--level', level, '--'] };
+    const echo = await cost('echo.py', { ...run, size: 120 });
+    show(`asyncio JSON echo server, 20 clients, ${level}`, echo, { atMost });
+    const pipeline = await cost('pipeline.py', { ...run, size: 10_000 });
+    show(`threaded queue pipeline, ${level}`, pipeline, { atMost });
   }
-  show('making nothing but tasks, locks, jobs and threads', await cost('churn.py', 50, 1));
-  const pure = ['env', 'WEFT_PYTHON_PURE=1', ...RECORDED];
-  show('the echo server with the pure-Python agent', await cost('echo.py', 40, 1, pure), {
-    atMost: 2,
-  });
+}
+
+async function showDefault(): Promise<void> {
+  announce(python);
+  const noise = await cost('pipeline.py', { size: 10_000, starts: 3, recorder: [] });
+  show('threaded queue pipeline, plain / plain (the noise)', noise);
+  await showLevels(python, 6);
+}
+
+async function showRest(): Promise<void> {
+  announce(python);
+  show('CPU-bound code', await cost('compute.py 1', { size: 70, starts: 6 }), { atMost: 1.02 });
+  if (spawnSync(python, ['-c', 'import uvloop']).status === 0) {
+    show('the echo server on uvloop', await cost('echo.py uvloop', { size: 150, starts: 2 }));
+  }
+  const churn = await cost('churn.py', { size: 50, starts: 1 });
+  show('making nothing but tasks, locks, jobs and threads', churn);
+  const recorder = ['env', 'WEFT_PYTHON_PURE=1', ...RECORDED];
+  const pure = await cost('echo.py', { size: 40, starts: 1, recorder });
+  show('the echo server with the pure-Python agent', pure, { atMost: 2 });
   await showMemory('to the echo server', 'echo.py', 2500);
   await showMemory('while 60,000 tasks come and go', 'churn.py', 1200);
   await showMemory('while 300,000 do', 'churn.py', 6000);
-  show('runs that dropped events', runsThatDropped, { atMost: 0 });
   const turn = (await typicalTurnMs()) / SWITCH_INTERVAL_MS;
   show('turn of two spinning threads over the switch interval', turn, {
     atLeast: 0.9,
     atMost: 1.3,
   });
+}
+
+async function showVersion(version: string): Promise<void> {
+  const on = findPythonVersion(version);
+  if (!on) return console.log(`  Python ${version} was not found. .ci/pythons fetches it.`);
+  announce(on);
+  await showLevels(on, 4);
+  if (version !== '3.15') return;
+  // It runs the script as a child, and reads its stacks from outside 1,000 times a second.
+  const options = ['-m', 'profiling.sampling', 'run', '--collapsed', '-o', join(folder, 'stacks')];
+  const sampled = await cost('echo.py', { on, options, size: 120, starts: 4, recorder: [] });
+  show("the echo server without Weft, under Python's own sampler", sampled);
+}
+
+const PARTS: Record<string, () => Promise<void>> = {
+  levels: showDefault,
+  rest: showRest,
+  '3.14': () => showVersion('3.14'),
+  '3.15': () => showVersion('3.15'),
+};
+
+try {
+  const named = process.argv.slice(2).filter((name) => name in PARTS);
+  for (const name of named.length > 0 ? named : Object.keys(PARTS)) await PARTS[name]();
+  show('runs that dropped events', runsThatDropped, { atMost: 0 });
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }
