@@ -5,7 +5,16 @@ import { actorName } from '../../core/model/names';
 import { Accuracy, HoldFlag, WaitKind } from '../../core/model/schema';
 import { lacks } from '../support/needs';
 import { record } from '../support/record';
-import { expectRow, holdsOf, marked, onEachPython, program, pythonWith, rowsOf, waitsOf } from './support';
+import {
+  expectRow,
+  holdsOf,
+  marked,
+  onEachPython,
+  program,
+  pythonWith,
+  rowsOf,
+  waitsOf,
+} from './support';
 
 const BUSY = program('busy.py');
 
@@ -41,7 +50,9 @@ async function recordBusy(command: string[], level: string) {
 async function expectFolds(command: string[]): Promise<void> {
   const { model, facts, asked } = await recordBusy(command, 'light');
   const { holds } = model;
-  const folds = rowsOf(holds).filter((row) => actorName(model, holds.actor[row]) === '(brief steps)');
+  const folds = rowsOf(holds).filter(
+    (row) => actorName(model, holds.actor[row]) === '(brief steps)',
+  );
   expect(new Set(folds.map((row) => holds.accuracy[row]))).toEqual(new Set([Accuracy.Inferred]));
   expect(asked).toBeLessThan(facts.trips);
   // A trip takes a step on each side, and none is lost from the count.

@@ -35,7 +35,9 @@ FUNCTION(annotate) {
   Frame *frame = frame_of(thread);
   while (frame && skipped-- > 0) frame = caller_of(frame);
   Id stack = stack_from(frame, thread->now.step.base);
-  Event event = {.kind = kind, .words = {actor_of(thread), stack, python_text_id(name)}};
+  char text[PATH_BYTES];
+  Id name_id = passing_name_id(copy_text(STEADY, name, text, sizeof text));
+  Event event = {.kind = kind, .words = {actor_of(thread), stack, name_id}};
   if (kind == EVENT_SLICE_BEGIN) {
     event.more[0] = value;
   } else {

@@ -108,6 +108,7 @@ static void forget_everything(void) {
   forget_timed_calls();
   forget_resources();
   forget_ids();
+  forget_passing_names();
 }
 
 bool begin_recording(bool is_light) {

@@ -1,5 +1,6 @@
 #include "naming/texts.h"
 
+#include <stdatomic.h>
 #include <string.h>
 
 #include "base/id-cache.h"
@@ -33,16 +34,48 @@ char *copy_text(Memory memory, PyObject *text, char *buffer, size_t bytes) {
   return buffer;
 }
 
-WARM Id text_id(const char *text) {
-  size_t length = strnlen(text, MAX_TEXT_BYTES);
-  if (length == 0) return 0;
+static ALWAYS_INLINE uint64_t hash_of(const char *text, size_t length) {
   uint64_t hash = HASH_TEXT;
   for (size_t at = 0; at < length; at += 8) {
     uint64_t chunk = 0;
     memcpy(&chunk, text + at, length - at < 8 ? length - at : 8);
     hash = mix(hash, chunk);
   }
+  return hash;
+}
+
+WARM Id text_id(const char *text) {
+  size_t length = strnlen(text, MAX_TEXT_BYTES);
+  if (length == 0) return 0;
+  uint64_t hash = hash_of(text, length);
   return cached_id(hash) ?: cache_id(hash, ring_define_text(text, length));
+}
+
+/** A flight recorder keeps 6,000 of these, so the agent must forget them well before that. */
+enum { MAX_PASSING = 2000, PASSING_SLOTS = 4096 };
+
+static struct {
+  /** The upper half of a hash, above an id. */
+  _Atomic uint64_t slots[PASSING_SLOTS];
+  _Atomic int defined;
+} passing;
+
+void forget_passing_names(void) {
+  passing.defined = 0;
+  for (int at = 0; at < PASSING_SLOTS; at++) {
+    atomic_store_explicit(&passing.slots[at], 0, memory_order_relaxed);
+  }
+}
+
+Id passing_name_id(const char *text) {
+  size_t length = strnlen(text, MAX_TEXT_BYTES);
+  if (length == 0) return 0;
+  uint64_t hash = hash_of(text, length), entry = passing.slots[hash % PASSING_SLOTS];
+  if ((Id)entry && (entry ^ hash) >> 32 == 0) return entry;
+  if (++passing.defined > MAX_PASSING) forget_passing_names();
+  Id id = ring_define_text(text, length);
+  passing.slots[hash % PASSING_SLOTS] = hash >> 32 << 32 | id;
+  return id;
 }
 
 Id python_text_id(PyObject *text) {

@@ -108,5 +108,5 @@ void native_id_set(Thread *thread, PyObject *object, PyObject *value) {
     snprintf(name + length, NAME_BYTES - length, " (%s)",
              function_name(target, detail, sizeof detail));
   }
-  EMIT(EVENT_RENAME, .words = {thread->now.id, text_id(name)});
+  EMIT(EVENT_RENAME, .words = {thread->now.id, passing_name_id(name)});
 }

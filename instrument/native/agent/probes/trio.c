@@ -20,7 +20,7 @@ static LoopTask *add_trio_task(Thread *thread, PyObject *object, bool is_new) {
   copy_text(STEADY, code ? field(code, words.co_name) : NULL, own, sizeof own);
   const char *last = strrchr(given, '.');
   bool is_named = given[0] != '<' && !(last && strcmp(last + 1, own) == 0);
-  return add_loop_task(thread, object, function, is_named ? text_id(given) : 0, is_new);
+  return add_loop_task(thread, object, function, is_named ? passing_name_id(given) : 0, is_new);
 }
 
 /** The time left until the nearest cancel scope around a task expires. */

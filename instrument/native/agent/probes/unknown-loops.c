@@ -18,6 +18,8 @@ static void warn_of_loop(Thread *thread) {
   char module[NAME_BYTES], sentence[2 * NAME_BYTES];
   PyObject *globals = AT(PyObject *, frame, layout.frame_globals);
   copy_text(STEADY, PyDict_GetItem(globals, words.__name__), module, sizeof module);
+  // Its selector only accepts connections, and hands each request to a pool that is recorded.
+  if (strcmp(module, "gunicorn.workers.gthread") == 0) return;
   snprintf(sentence, sizeof sentence,
            "%s runs an event loop that Weft does not know. Its tasks and callbacks are not "
            "recorded, so nothing shows if one of them holds up the others.",

@@ -51,7 +51,7 @@ Id own_name(PyObject *given) {
   char name[NAME_BYTES];
   copy_text(STEADY, given, name, sizeof name);
   bool numbered = strncmp(name, "Task-", 5) == 0 && !name[5 + strspn(name + 5, "0123456789")];
-  return numbered ? 0 : text_id(name);
+  return numbered ? 0 : passing_name_id(name);
 }
 
 COLD Task *add_task(Thread *thread, PyObject *object, PyObject *coroutine, Id name) {

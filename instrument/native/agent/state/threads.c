@@ -70,9 +70,9 @@ static void announce(Thread *thread, const Birth *birth) {
   thread->state = NULL;
   thread->now = (struct Recorded){.is_main = birth->flags & ACTOR_FLAG_MAIN};
   snprintf(thread->now.name, sizeof thread->now.name, "%s", birth->name);
-  thread->now.id =
-      DEFINE(EVENT_THREAD, .detail = birth->flags, .words = {0, text_id(birth->name), birth->stack},
-             .more = {birth->parent, thread->tid});
+  thread->now.id = DEFINE(EVENT_THREAD, .detail = birth->flags,
+                          .words = {0, passing_name_id(birth->name), birth->stack},
+                          .more = {birth->parent, thread->tid});
   // What it used before the recording is told from what it uses during it.
   if (birth->flags & ACTOR_FLAG_EXISTING) record_cpu(thread, NULL);
   thread->recording_number = recording_number;
@@ -155,7 +155,7 @@ Thread *adopt_thread(pthread_t handle, pid_t tid, const Birth *birth) {
     announce(thread, birth);
   } else if (!thread->now.name[0] && birth->name[0]) {
     memcpy(thread->now.name, birth->name, sizeof birth->name);
-    EMIT(EVENT_RENAME, .words = {thread->now.id, text_id(birth->name)});
+    EMIT(EVENT_RENAME, .words = {thread->now.id, passing_name_id(birth->name)});
   }
   return thread;
 }
@@ -178,7 +178,7 @@ Id thread_id_of(pthread_t handle) {
 
 void rename_thread(pthread_t handle, const char *name) {
   Id id = thread_id_of(handle);
-  if (id) EMIT(EVENT_RENAME, .words = {id, text_id(name)});
+  if (id) EMIT(EVENT_RENAME, .words = {id, passing_name_id(name)});
 }
 
 void each_thread(void (*visit)(Thread *, void *), void *context) {

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 MAX_DEPTH = 48
 _MAX_CACHED = 30_000
+#: A flight recorder keeps 6,000 names of spans and tasks, so they must be forgotten before that.
+_MAX_TEXTS = 2000
 _OWN_FILES = __file__.rpartition("pure")[0]
 
 
@@ -60,6 +62,7 @@ class Stream:
         self.roles: dict[int, Role] = {}
         self.threads: dict[int, Actor] = {}
         self._ids: dict[object, int] = {}
+        self._text_ids: dict[str, int] = {}
         self._resources: dict[int, Resource] = {}
         self._texts, self._frames, self._stacks = count(1), count(1), count(1)
         self.actor_ids, self._resource_ids = count(1), count(1)
@@ -74,11 +77,13 @@ class Stream:
         return number
 
     def text(self, string: str) -> int:
-        number = self._ids.get(string, 0)
+        number = self._text_ids.get(string, 0)
         if string and not number:
             number = next(self._texts)
             self.ring.emit_text(number, string)
-            self.cache(string, number)
+            if len(self._text_ids) >= _MAX_TEXTS:
+                self._text_ids.clear()
+            self._text_ids[string] = number
         return number
 
     def push(self, caller: int, code: CodeType, line: int) -> int:
@@ -163,4 +168,5 @@ class Stream:
 
     def forget(self) -> None:
         self._resources.clear()
+        self._text_ids.clear()
         self._ids.clear()
