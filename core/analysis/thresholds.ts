@@ -99,6 +99,10 @@ export const HANG = {
   unusual: 3,
   /** A program that is told to stop cancels or breaks its waits, and is gone within this time. */
   shutdownMs: 500,
+  /** A worker that dies in this last part of a wait may have died of the wait's ending. */
+  lastShare: 0.1,
+  /** A forked child's first event comes at most this long after the fork. */
+  forkingMs: 100,
 } as const;
 
 export const SLOW_REQUEST = {
@@ -123,6 +127,8 @@ export const SERIAL_AWAITS = {
   fewestCalls: 3,
   shortestCallMs: 20,
   leastSavingMs: 100,
+  /** Of the tasks that come through those lines. With fewer, it is not the order that is slow. */
+  leastShare: 0.2,
 } as const;
 
 export const DRIFT = {

@@ -47,6 +47,14 @@ function draftOf(model: Model, rows: readonly Row[]): Draft {
   };
 }
 
+/** A row that is slow in one task of many has met a stall of the peer's or the machine's. */
+function isHabit(model: Model, rows: readonly Row[]): boolean {
+  const { actor, stack } = model.waits;
+  const own = stack[rows[0].calls[0].awaits[0].wait];
+  const tasks = new Set(actor.filter((_, wait) => stack[wait] === own));
+  return rows.length >= SERIAL_AWAITS.leastShare * tasks.size;
+}
+
 export function serialAwaits(model: Model, context: Context): Draft[] {
   const { actors, waits } = model;
   const slowWaits = new Uint32Array(actors.length);
@@ -66,6 +74,7 @@ export function serialAwaits(model: Model, context: Context): Draft[] {
   }
   const byLine = group(rows.flat(), ({ calls }) => frameSite(model, calls[0].frame));
   return [...byLine.values()]
+    .filter((alike) => isHabit(model, alike))
     .map((alike) => draftOf(model, alike))
     .filter(({ stack }) => !isLineTold(model, context, stack));
 }
