@@ -1,12 +1,16 @@
-// A keep-alive server with its 20 clients in the same process.
+// A keep-alive server with its 20 clients in the same process. With `yield` as its argument, each
+// request also awaits an immediate.
 const { Agent, createServer, get } = require('node:http');
+const { setImmediate } = require('node:timers/promises');
 const serveRounds = require('./rounds.cjs');
 
 const CLIENTS = 20;
+const YIELDS = process.argv[2] === 'yield';
 const agent = new Agent({ keepAlive: true });
 const server = createServer(async (request, response) => response.end(await answer(request.url)));
 
 async function answer(url) {
+  if (YIELDS) await setImmediate();
   return JSON.stringify({ url });
 }
 

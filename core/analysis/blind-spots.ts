@@ -1,5 +1,5 @@
 /** What a trace cannot show, so that "no findings" is never taken for "nothing is wrong". */
-import { sum } from 'd3-array';
+import { min, rollup, sum } from 'd3-array';
 import { Feature } from '../format/vocabulary';
 import type { Model, Process } from '../model/model';
 import { formatDuration } from '../text/units';
@@ -47,6 +47,23 @@ function unexplained({ name, causes, meanMs }: Route): string[] {
   return [`What ${name} waits for in ${percent(ms / meanMs)} of its time was not observed.`];
 }
 
+/** For the process that was followed least. */
+function sampled({ pauses, processes }: Model): string[] {
+  const byOwner = rollup(
+    pauses.start.keys(),
+    (rows) => {
+      const { start, end } = processes[pauses.process[rows[0]]];
+      return 1 - sum(rows, (row) => pauses.end[row] - pauses.start[row]) / (end - start);
+    },
+    (row) => `${pauses.process[row]} ${pauses.thread[row]}`,
+  );
+  const share = min(byOwner.values());
+  if (share === undefined) return [];
+  return [
+    `The light level followed waits, calls and pools for ${percent(Math.max(0, share))} of the time, and their counts and totals cover only that. Requests, timers and long steps were recorded throughout.`,
+  ];
+}
+
 /** Sentences; none if the trace holds all that the findings are made from. */
 export function findBlindSpots(model: Model, routes: readonly Route[]): string[] {
   const { info, processes, gaps, frames } = model;
@@ -59,6 +76,7 @@ export function findBlindSpots(model: Model, routes: readonly Route[]): string[]
   const lostMs = sum(gaps.end, (end, gap) => end - gaps.start[gap]);
   return [
     ...unrecorded(model),
+    ...sampled(model),
     ...routes.filter(({ origin }) => origin === 'request').flatMap(unexplained),
     gaps.length > 0 && `Nothing is known of ${formatDuration(lostMs)} in which events were lost.`,
     !frames.isUser.includes(1) && 'No line of your own code was seen.',

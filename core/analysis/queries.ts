@@ -147,3 +147,7 @@ const noticesByKind = perModel(({ notices }) =>
 export function noticesOfKind(model: Model, kind: NoticeKind): readonly NoticeRow[] {
   return noticesByKind(model).get(kind) ?? [];
 }
+
+export function isChildOf({ processes }: Model, child: ProcessRow, parent: ProcessRow): boolean {
+  return processes[child].parentPid === processes[parent].pid;
+}

@@ -30,7 +30,15 @@ export interface ReportedCause {
 
 export interface ReportedRoute extends Pick<
   Route,
-  'name' | 'site' | 'count' | 'unfinished' | 'failed' | 'durationMs' | 'socketMs' | 'meanMs'
+  | 'name'
+  | 'site'
+  | 'count'
+  | 'followed'
+  | 'unfinished'
+  | 'failed'
+  | 'durationMs'
+  | 'socketMs'
+  | 'meanMs'
 > {
   readonly causes: readonly ReportedCause[];
   readonly slowCauses: readonly ReportedCause[];
@@ -98,11 +106,12 @@ export function reportLineCause(model: Model, blame: Blame): ReportedCause {
 }
 
 function reportRoute(model: Model, route: Route): ReportedRoute {
-  const { name, site, count, unfinished, failed, durationMs, socketMs, meanMs } = route;
+  const { name, site, count, followed, unfinished, failed, durationMs, socketMs, meanMs } = route;
   return {
     name,
     site,
     count,
+    followed,
     unfinished,
     failed,
     durationMs,

@@ -2,7 +2,7 @@
 import crc32 from 'crc-32';
 import type { Nanoseconds } from './trace-event';
 
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 /** The line ends and the end-of-file mark show up a transfer that treated the file as text. */
 export const FILE_MAGIC = Uint8Array.from('WEFT\r\n\x1a\n', (letter) => letter.charCodeAt(0));

@@ -53,6 +53,7 @@ export enum EventKind {
   Response = 44,
   Suspend = 45,
   CoreWait = 46,
+  Pause = 47,
 }
 
 /** Added to a kind when the agent deduced the event rather than saw it. */
@@ -257,6 +258,15 @@ export const EVENT_SHAPES = {
    * stream ends at `since`, and its actors are in an unknown state until their next event.
    */
   Gap: { words: { count: 'integer' }, value: ['since', 'time'] },
+  /**
+   * To save time, the agent stops recording these `Feature` bits, until a `Pause` with none. That
+   * holds for `thread`, or if zero for the whole stream.
+   *
+   * Without `AllSteps`, tasks are lost from here with their waits and holds, but for plain callbacks,
+   * and those that run, sleep or serve a request. Without `Gil` or `Locks`, so are the waits and holds of
+   * threads. Requests go on being recorded.
+   */
+  Pause: { detail: 'features', words: { thread: 'actor' } },
   /** The process still exists. The recorder writes it, so that a frozen program has a length. */
   Alive: { words: {} },
   /**

@@ -16,7 +16,7 @@ export const SESSION_VARIABLE = 'WEFT_SESSION';
 export const OPTIONS_FILE = 'options.json';
 
 export interface SessionOptions {
-  /** `light` keeps only what jitter, drift and loop blockers need. */
+  /** `light` keeps its cost near nothing, by leaving out what is brief or by following in turns. */
   readonly level: 'full' | 'light';
   /** The capacity that a ring should have: a power of two. */
   readonly ringRecords: number;

@@ -79,7 +79,7 @@ export enum Outcome {
   Failed = 3,
   /** Still under way when the recording ended. Only the model says this. */
   Open = 4,
-  /** The end fell among dropped events. Only the model says this. */
+  /** The end was not seen: it fell among dropped events, or in a pause. */
   Lost = 5,
 }
 

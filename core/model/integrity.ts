@@ -4,6 +4,18 @@ import { actorName, resourceName } from './names';
 import type { RowIndex } from './row-index';
 
 const MAX_PROBLEMS = 20;
+const TIMED_TABLES = [
+  'actors',
+  'spans',
+  'holds',
+  'waits',
+  'slices',
+  'collections',
+  'flows',
+  'gaps',
+  'pauses',
+  'requests',
+] as const;
 
 interface Stretches {
   readonly start: Float64Array;
@@ -11,11 +23,11 @@ interface Stretches {
 }
 
 function* badStretches(model: Model): Generator<string> {
-  const { actors, spans, holds, waits, slices, collections, flows, gaps, requests } = model;
+  const { waits } = model;
   // Sums of floats may pass the end by a hair.
   const limit = model.info.durationMs + 1e-6;
-  const tables = { actors, spans, holds, waits, slices, collections, flows, gaps, requests };
-  for (const [name, { start, end }] of Object.entries(tables)) {
+  for (const name of TIMED_TABLES) {
+    const { start, end } = model[name];
     for (let row = 0; row < start.length; row++) {
       if (start[row] >= 0 && start[row] <= end[row] && end[row] <= limit) continue;
       yield `${name}[${row}] runs from ${start[row]} to ${end[row]} in a trace of ${limit}`;

@@ -25,3 +25,4 @@ export type CounterRow = Row<'counter'>;
 export type FlowRow = Row<'flow'>;
 export type NoticeRow = Row<'notice'>;
 export type GapRow = Row<'gap'>;
+export type PauseRow = Row<'pause'>;

@@ -229,4 +229,9 @@ export const SCHEMAS = {
   },
   /** Stretches in which `count` events of a process were lost; 0 where the number is unknown. */
   gaps: { process: 'process row', start: 'float', end: 'float', count: 'integer' },
+  /**
+   * Stretches in which the light level did not follow the waits of `thread`, or with `NONE` of any
+   * thread of the process. It still recorded requests, timers and long steps.
+   */
+  pauses: { process: 'process row', thread: 'actor row', start: 'float', end: 'float' },
 } as const satisfies Record<string, Schema>;

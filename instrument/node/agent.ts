@@ -34,7 +34,7 @@ export function launch(): void {
   const options = joinSession(folder);
   if (isMainThread || parentPort) record(options, 'launched');
   // The thread in which Node runs loader hooks is none of the program's, but it reads sources.
-  else if (options.level === 'full') editLibrarySources();
+  else editLibrarySources();
 }
 
 /**

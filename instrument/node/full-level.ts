@@ -1,8 +1,9 @@
-/** The default level: every step, and every probe. */
+/** Every step, and every probe. The light level has the same, but pauses them. */
 import { executionAsyncResource } from 'node:async_hooks';
 import { isMainThread } from 'node:worker_threads';
 import { ActorKind, Feature } from '../../core/format/vocabulary';
-import type { Beginning, Level } from './level';
+import type { Beginning } from './beginning';
+import { following } from './following';
 import { chores, fail, guarded } from './lifetime';
 import { probeAsyncMutex } from './locks/async-mutex';
 import { probeAtomics } from './locks/atomics';
@@ -21,7 +22,7 @@ import { isTimeout } from './loop/timeout';
 import { probeChildren } from './peers/children';
 import { writeOverduePeers } from './peers/peer';
 import { watchForAddonJob } from './probes/addon-jobs';
-import { apiHooks } from './probes/annotations';
+import { API_HOOKS } from './probes/annotations';
 import { probeCrashes } from './probes/crash';
 import { probeFoundAwaits } from './probes/found-awaits';
 import { probeHeap } from './probes/heap';
@@ -29,10 +30,11 @@ import { adoptIo, describeIo } from './probes/io';
 import { followParentProcess, probeIpc } from './probes/ipc';
 import { probeKeepAlive } from './probes/keep-alive';
 import { probeDrainedLoop } from './probes/never-settled';
-import { adoptFirstPorts, probePorts } from './probes/ports';
+import { adoptFirstPorts, adoptPort, probePorts } from './probes/ports';
 import { probeSyncCalls } from './probes/sync-calls';
 import { probeThreadPool } from './probes/thread-pool';
 import { adoptTimer, isOfNode, OF_NODE, probeTimers } from './probes/timers';
+import type { Agent } from './registry';
 import { probeFastify } from './requests/fastify';
 import { describeConnection, probeFoundRequests, probeHttpServers } from './requests/http-server';
 import { probeHttp2 } from './requests/http2';
@@ -58,7 +60,14 @@ const PROBES = [
   editLibrarySources,
 ];
 
-function follow({ time, isAttached, ownTimer, running, waitingAt, handoff }: Beginning): void {
+export function followEverything({
+  time,
+  isAttached,
+  ownTimer,
+  running,
+  waitingAt,
+  handoff,
+}: Beginning): void {
   for (const probe of PROBES) probe();
   if (isAttached) probeLoadedLibraries();
   else if (isMainThread) followParentProcess();
@@ -69,7 +78,8 @@ function follow({ time, isAttached, ownTimer, running, waitingAt, handoff }: Beg
       return describeIo(resource, type);
     },
     found(resource) {
-      if (!isTimeout(resource)) return describeConnection(resource) ?? adoptIo(resource);
+      if (!isTimeout(resource))
+        return describeConnection(resource) ?? adoptPort(resource) ?? adoptIo(resource);
       return isOfNode(resource) ? OF_NODE : adoptTimer(resource, time);
     },
   });
@@ -86,22 +96,21 @@ function follow({ time, isAttached, ownTimer, running, waitingAt, handoff }: Beg
   if (!isMainThread) adoptFirstPorts(handoff);
 }
 
-export const FULL_LEVEL: Level = {
-  features: Feature.AllSteps | Feature.LongSteps | Feature.Locks | Feature.Peers | Feature.Requests,
-  follow,
-  hooks: {
-    api: apiHooks(true),
-    asyncMutex: guarded(probeAsyncMutex),
-    limit(library, queue, concurrency, work) {
-      try {
-        observedLibraries.add(library);
-        return typeof work === 'function'
-          ? limit(library, queue, concurrency, work as Callback)
-          : work;
-      } catch (error) {
-        fail(error);
-        return work;
-      }
-    },
+export const FEATURES =
+  Feature.AllSteps | Feature.LongSteps | Feature.Locks | Feature.Peers | Feature.Requests;
+
+export const HOOKS: Agent = {
+  api: API_HOOKS,
+  asyncMutex: guarded(probeAsyncMutex),
+  limit(library, queue, concurrency, work) {
+    try {
+      observedLibraries.add(library);
+      return typeof work === 'function' && following.isOn
+        ? limit(library, queue, concurrency, work as Callback)
+        : work;
+    } catch (error) {
+      fail(error);
+      return work;
+    }
   },
 };

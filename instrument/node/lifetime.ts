@@ -11,6 +11,8 @@ export let isRecording = true;
 
 const undoers: (() => void)[] = [];
 export const chores: ((time: Nanoseconds) => void)[] = [];
+/** Chores that must wait until none of the program's code is running. */
+export const betweenCallbacks: ((time: Nanoseconds) => void)[] = [];
 /** What probes still have to write when the recording ends in good order. */
 export const beforeStop: (() => void)[] = [];
 let onFailure: (error: unknown) => void;
@@ -71,7 +73,13 @@ export function guarded<Arguments extends unknown[]>(
 /** Listens to one of Node's diagnostics channels until the agent stops. */
 export function subscribe<Message>(name: string, listener: (message: Message) => void): void {
   const channel = channels.channel(name);
-  const guardedListener = guarded(listener) as (message: unknown) => void;
+  const guardedListener = (message: unknown): void => {
+    try {
+      if (isRecording) listener(message as Message);
+    } catch (error) {
+      fail(error);
+    }
+  };
   channel.subscribe(guardedListener);
   atStop(() => channel.unsubscribe(guardedListener));
 }

@@ -9,13 +9,14 @@ import { refillBudgets } from './code/capture';
 import { placeAt, siteOf } from './code/sites';
 import { entryScript } from './entry-script';
 import { beforeExit } from './exit';
-import { FULL_LEVEL } from './full-level';
+import { FEATURES, followEverything, HOOKS } from './full-level';
 import { isLauncher, writeIdentity } from './identity';
-import type { Beginning } from './level';
+import type { Beginning } from './beginning';
 import { clearSession, hasLeaseExpired, isAbandoned, isAskedToStop } from './lease';
 import {
   atFailure,
   atStop,
+  betweenCallbacks,
   chores,
   CHORES_MS,
   doChores,
@@ -25,7 +26,9 @@ import {
   undoAll,
   writeLastFacts,
 } from './lifetime';
-import { endLongStep, LIGHT_LEVEL } from './light-level';
+import { endStretch } from './light/stretches';
+import { followInTurns } from './light/turns';
+import { watchTimers } from './light/watched-timers';
 import { isInCallback } from './loop/callbacks';
 import { endAbandonedStep, endStep, resumeStepAfterGap, step } from './loop/steps';
 import { Family } from './loop/tasks';
@@ -61,7 +64,7 @@ function stop(isDetaching: boolean): void {
   undoAll();
   try {
     if (isDetaching && step.task) Object.assign(step.task, { pending: Infinity, hasResult: false });
-    endLongStep();
+    endStretch();
     endStep();
     writeLastFacts();
     readNotes();
@@ -99,6 +102,7 @@ function startChores(ringPath: string): Timeout {
   const onTime = guarded(() => {
     if (!isInCallback()) endAbandonedStep();
     doChores(now());
+    for (const chore of betweenCallbacks) if (isRecording) chore(now());
   });
   const before = now();
   const timer = setInterval(onTime, CHORES_MS);
@@ -130,16 +134,18 @@ function begin(options: SessionOptions, arrival: Arrival, ringPath: string): voi
   );
   if (!isAttached && isLauncher()) return writeIdentity(time, Feature.Launcher);
 
-  const level = options.level === 'light' && transport.isNative ? LIGHT_LEVEL : FULL_LEVEL;
-  writeIdentity(time, level.features | transport.watch() | (isAttached ? Feature.Attached : 0));
-  if (options.level === 'light' && level !== LIGHT_LEVEL) {
+  const isLight = options.level === 'light' && transport.isNative;
+  writeIdentity(time, FEATURES | transport.watch() | (isAttached ? Feature.Attached : 0));
+  if (options.level === 'light' && !isLight) {
     warn('The light level needs the addon of the Node agent, so everything was recorded instead.');
   }
-  atStop(register({ ...level.hooks, isAbandoned, sample, stop: guarded(() => stop(true)) }));
+  atStop(register({ ...HOOKS, isAbandoned, sample, stop: guarded(() => stop(true)) }));
   if (isAttached && isMainThread) attachToWorkers();
 
   const ownTimer = startChores(ringPath);
-  level.follow({ time, isAttached, ownTimer, ...(isAttached ? arrival : launched()) });
+  if (isLight) watchTimers(ownTimer);
+  followEverything({ time, isAttached, ownTimer, ...(isAttached ? arrival : launched()) });
+  if (isLight) followInTurns(time);
   if (isAttached) syncBuiltinESMExports();
 }
 

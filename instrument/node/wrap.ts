@@ -2,9 +2,12 @@
  * Observes calls of a function. A proxy keeps its name, length and properties, such as promisify's.
  */
 import { inspect } from 'node:util';
+import { following, whileFollowing } from './following';
 import { atStop, fail, isRecording } from './lifetime';
 
 export interface Observer<Self, Args extends unknown[], Token> {
+  /** It needs no tasks, and so goes on while following is paused. */
+  readonly isConstant?: boolean;
   /** Whatever it returns is handed to `after`, which is skipped for `undefined`. */
   before(self: Self, args: Args): Token | undefined;
   /** `result` is `THREW` if there is none. */
@@ -15,7 +18,7 @@ export interface Observer<Self, Args extends unknown[], Token> {
 
 export const THREW = Symbol('threw');
 
-type AnyFunction = (...args: unknown[]) => unknown;
+export type AnyFunction = (...args: unknown[]) => unknown;
 type Call = (target: AnyFunction, self: unknown, args: unknown[]) => unknown;
 const { apply } = Reflect;
 
@@ -66,12 +69,12 @@ function lookalike(original: AnyFunction, call: Call): AnyFunction {
 
 export function observed<Self, Args extends unknown[], Token>(
   original: AnyFunction,
-  { before, after, replace }: Observer<Self, Args, Token>,
+  { isConstant, before, after, replace }: Observer<Self, Args, Token>,
 ): AnyFunction {
   function observe(target: AnyFunction, self: Self, args: Args): unknown {
     let token: Token | undefined;
     try {
-      if (isRecording) token = before(self, args);
+      if (isRecording && (isConstant || following.isOn)) token = before(self, args);
     } catch (error) {
       fail(error);
     }
@@ -99,16 +102,34 @@ export function observed<Self, Args extends unknown[], Token>(
     : new Proxy(original, { apply: observe });
 }
 
-/** Observes `owner[key]` until the agent stops, if that is a function which can be replaced. */
+/** Puts a stand-in in the place of `owner[key]`, if that is a function which can be replaced. */
+export function replaceFunction(
+  owner: object,
+  key: string,
+  standInFor: (original: AnyFunction) => AnyFunction,
+  isConstant = false,
+): void {
+  const { value: original, writable } = Object.getOwnPropertyDescriptor(owner, key) ?? {};
+  if (typeof original !== 'function' || !writable) return;
+  const standIn = standInFor(original);
+  // If the program has wrapped it in turn, that stays, and a stand-in under it passes calls on.
+  const swap = (from: AnyFunction, to: AnyFunction): void => {
+    if (Reflect.get(owner, key) === from) Reflect.set(owner, key, to);
+  };
+  const install = (): (() => void) => {
+    swap(original, standIn);
+    return () => swap(standIn, original);
+  };
+  // A program keeps its own references to a module's functions, but looks a method up each time.
+  if (isConstant || !Object.hasOwn(owner, 'constructor')) atStop(install());
+  else whileFollowing(install);
+}
+
+/** Observes `owner[key]` until the agent stops. */
 export function wrap<Self, Args extends unknown[], Token>(
   owner: object,
   key: string,
   observer: Observer<Self, Args, Token>,
 ): void {
-  const { value: original, writable } = Object.getOwnPropertyDescriptor(owner, key) ?? {};
-  if (typeof original !== 'function' || !writable) return;
-  const proxy = observed(original, observer);
-  Reflect.set(owner, key, proxy);
-  // If the program has wrapped it in turn, the proxy stays and passes calls on.
-  atStop(() => Reflect.get(owner, key) === proxy && Reflect.set(owner, key, original));
+  replaceFunction(owner, key, (original) => observed(original, observer), observer.isConstant);
 }

@@ -69,7 +69,10 @@ export function addRecordingFlags(command: Command): Command {
       fileCount,
     )
     .addOption(
-      new Option('--level <level>', 'light costs less and keeps jitter, drift and loop blockers')
+      new Option(
+        '--level <level>',
+        'light is for production: it follows a busy program only in turns',
+      )
         .choices(['full', 'light'])
         .default('full'),
     )

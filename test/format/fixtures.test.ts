@@ -78,3 +78,13 @@ test('version 2: a Node server that calls a Python one, and a thread that dies',
   );
   expect(findings).toMatchObject([{ kind: 'thread-died', site: '/tmp/example/app.py:12' }]);
 });
+
+test('version 3: a Node server at the light level, which pauses over one request of three', async () => {
+  const model = sound(await loadTrace(join(FOLDER, 'version-3.weft')));
+  expect(model.info).toMatchObject({ eventCount: 667, complete: true, warnings: [] });
+  expect([...model.pauses.start, ...model.pauses.end]).toEqual([608.759372, 5361.311694]);
+  expect(toReport(model, analyse(model))).toMatchObject({
+    requests: [{ name: 'GET /items/:id', count: 3, followed: 2 }],
+    periodic: [{ name: 'beat', ticks: 11 }],
+  });
+});

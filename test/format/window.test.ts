@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { concatBytes } from '../../core/format/chunks';
 import { TraceWriter } from '../../core/format/trace-writer';
-import { Between, ResourceKind } from '../../core/format/vocabulary';
+import { Between, Feature, ResourceKind } from '../../core/format/vocabulary';
 import { MAX_PASSING_NAMES } from '../../core/format/window/passing-names';
 import { TraceWindow, type WindowSize } from '../../core/format/window/trace-window';
 import type { Model } from '../../core/model/model';
@@ -47,12 +47,24 @@ function situation(model: Model, clockMs: number): string[] {
   ].sort();
 }
 
-/** A loop whose three tasks sleep, yield or hold a lock as `choices` say, beside a stuck thread. */
+/**
+ * A loop whose three tasks sleep, yield or hold a lock as `choices` say, beside a stuck thread. With
+ * a 9 it pauses, and goes on with new tasks.
+ */
 function schedule(choices: number[]): Line[] {
-  const tasks = ['a', 'b', 'c'];
+  const first = ['a', 'b', 'c'];
+  let tasks = first;
   let holder: string | undefined;
   const steps = choices.flatMap((choice, step): Line[] => {
     const [task, ms] = [tasks[choice % 3], 10 * step + 10];
+    if (choice === 9) {
+      [tasks, holder] = [first.map((name) => name + step), undefined];
+      return [
+        [ms, 'Pause', { thread: 'main', features: Feature.AllSteps }],
+        [ms + 5, 'Pause', { thread: 'main' }],
+        ...tasks.map((each): Line => [ms + 6, 'Task', { task: each }]),
+      ];
+    }
     const action: Line[] = [];
     if (choice >= 6)
       action.push([
@@ -73,7 +85,7 @@ function schedule(choices: number[]): Line[] {
     [0, 'Resource', { id: 'loop', kind: ResourceKind.Loop }],
     [0, 'Resource', { id: 'mutex', kind: ResourceKind.Lock, name: '' }],
     [0, 'Serve', { thread: 'main', resource: 'loop' }],
-    ...tasks.map((task): Line => [0, 'Task', { task }]),
+    ...first.map((task): Line => [0, 'Task', { task }]),
     [1, 'Wait', { actor: 'stuck', resource: 'mutex', stack: 'stuck.py:3' }],
     [2, 'RenameResource', { resource: 'mutex', name: 'Cache.lock' }],
     ...steps,
@@ -81,7 +93,7 @@ function schedule(choices: number[]): Line[] {
 }
 
 test('inside the window, all is as in the whole trace', () => {
-  const choices = fc.array(fc.nat(8), { minLength: 12, maxLength: 30 });
+  const choices = fc.array(fc.nat(9), { minLength: 12, maxLength: 30 });
   fc.assert(
     fc.property(choices, fc.integer({ min: 5, max: 100 }), (chosen, windowMs) => {
       const { whole, last } = windowed(schedule(chosen), {

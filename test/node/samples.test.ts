@@ -44,8 +44,7 @@ test('a saturated thread pool', async () => {
 describe.each(['full', 'light'])('at the %s level', (level) => {
   test('a server with one slow route', async () => {
     const { file, steps, samples } = await run('slow-route.js', ['--level', level]);
-    const blocker = level === 'full' ? 'GET /report' : 'report';
-    expect(where(steps, { actor: blocker }).filter(({ ms }) => ms > 195)).toHaveLength(4);
+    expect(where(steps, { actor: 'GET /report' }).filter(({ ms }) => ms > 195)).toHaveLength(4);
     expect(hottestLine(samples)).toBe(`${sample('slow-route.js')}:15`);
     expect(where((await reportOf(file)).periodic, { name: 'checkHealth' })).toMatchObject([
       { periodMs: 50 },

@@ -80,13 +80,25 @@ async function send(port: string, [path, count, everyMs, afterMs = 0]: Traffic) 
   await Promise.all(Array.from({ length: count }, (_, at) => nth(at)));
 }
 
+export const stage = (program: string, ...traffic: Traffic[]) => record(program, traffic, []);
+
+/** The same at the light level, in a process that has used up its allowance. */
+export const stageBusy = (program: string, ...traffic: Traffic[]) =>
+  record(program, traffic, ['--level', 'light'], ['--import', join(PROGRAMS, 'busy.mjs')]);
+
 /** A server prints its port, and stops when its input ends. */
-export async function stage(program: string, ...traffic: Traffic[]) {
+async function record(
+  program: string,
+  traffic: Traffic[],
+  flags: string[],
+  options: string[] = [],
+) {
   const file = join(process.env.WEFT_KEEP_TRACES ?? scratch(), `${program}.weft`);
-  const command = [program.endsWith('.py') ? PYTHON : process.execPath, join(PROGRAMS, program)];
+  const path = join(PROGRAMS, program);
+  const command = [program.endsWith('.py') ? PYTHON : process.execPath, ...options, path];
   const around = await surroundings();
   const env = { ...process.env, ...around, PYTHONDONTWRITEBYTECODE: '1' };
-  const run = startWeft(['record', '-o', file, '--', ...command], { env });
+  const run = startWeft(['record', '-o', file, ...flags, '--', ...command], { env });
   if (traffic.length > 0) {
     const [, port] = await run.printed(/listening on (\d+)/);
     await get(port, '/warm-up');
@@ -97,7 +109,7 @@ export async function stage(program: string, ...traffic: Traffic[]) {
   if (status !== 0) throw new Error(`${program} failed:\n${stderr}`);
   const model = sound(await loadTrace(file));
   const analysis = analyse(model);
-  const lines = readFileSync(command[1], 'utf8').split('\n');
+  const lines = readFileSync(path, 'utf8').split('\n');
   return {
     file,
     model,
@@ -105,9 +117,7 @@ export async function stage(program: string, ...traffic: Traffic[]) {
     report: toReport(model, analysis),
     around,
     /** The lines that the program marks as the one to change. */
-    culprits: lines.flatMap((line, at) =>
-      line.endsWith('culprit') ? `${command[1]}:${at + 1}` : [],
-    ),
+    culprits: lines.flatMap((line, at) => (line.endsWith('culprit') ? `${path}:${at + 1}` : [])),
     /** What the program measured of its own longest delay, if it says. */
     longestMs: Number(/longest (\S+) ms/.exec(stdout)?.[1]),
     stdout,

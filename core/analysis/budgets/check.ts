@@ -1,8 +1,7 @@
 /** Holds a trace to budgets, for a CI job. */
-import { Feature } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import type { Analysed } from '../analyse';
-import { unobserved, type Worst, worstBlock, worstDrift, worstJitter } from './worst-cases';
+import { unobservedLocks, type Worst, worstBlock, worstDrift, worstJitter } from './worst-cases';
 import { worstLockWait } from './worst-lock-wait';
 import { worstRoute } from './worst-route';
 
@@ -52,7 +51,7 @@ function judgeDeadlocks({ model, analysis }: Analysed): Verdict {
       status: 'failed',
       detail: found.map(({ summary }) => summary).join(' '),
     };
-  const missing = unobserved(model, Feature.Locks, 'waits for locks');
+  const missing = unobservedLocks(model);
   return { budget: 'deadlock', status: missing ? 'unknown' : 'passed', detail: missing ?? 'none' };
 }
 

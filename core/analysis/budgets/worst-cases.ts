@@ -31,6 +31,12 @@ export function unobserved(
     : undefined;
 }
 
+export function unobservedLocks(model: Model): string | undefined {
+  return model.pauses.length > 0
+    ? 'the light level followed waits for only a part of the time'
+    : unobserved(model, Feature.Locks, 'waits for locks');
+}
+
 function because(model: Model, blame: Blame | undefined): string {
   if (!blame) return '';
   const taken = hasHolders(model, blame.resource);

@@ -1,5 +1,4 @@
 import { greatest } from 'd3-array';
-import { Feature } from '../../format/vocabulary';
 import { resourceName } from '../../model/names';
 import { NONE } from '../../model/table';
 import type { Analysed } from '../analyse';
@@ -8,11 +7,11 @@ import { blameContention, isLockWait, lockGroups } from '../contention';
 import { lengthOf } from '../queries';
 import { whoIs } from '../requests/owners';
 import { at } from '../wording';
-import { unobserved, type Worst } from './worst-cases';
+import { unobservedLocks, type Worst } from './worst-cases';
 
 /** The longest wait for a lock, a semaphore or a pool, whether an agent saw it or it is inferred. */
 export function worstLockWait({ model }: Analysed): Worst {
-  const missing = unobserved(model, Feature.Locks, 'waits for locks');
+  const missing = unobservedLocks(model);
   const worst = greatest(
     lockGroups(model).flatMap(
       ({ contentions }) =>

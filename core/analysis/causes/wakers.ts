@@ -7,7 +7,7 @@ import type { ActorRow, FlowRow, ResourceRow, SpanRow, WaitRow } from '../../mod
 import { HoldFlag, State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { perModel } from '../per-model';
-import { allThreads, isThread } from '../queries';
+import { allThreads, isThread, resourcesOfKind } from '../queries';
 import type { WaitFacts } from '../waits/story';
 import { Cause } from './cause';
 
@@ -84,12 +84,22 @@ export function awaitedMessage(model: Model, actor: ActorRow, time: Milliseconds
   return at < rows.length && flows.end[flow] <= spans.end[rows[at]] ? flow : NONE;
 }
 
-/** The loop or pool of a task's first step, or `NONE`. */
-export function homeLoop({ holds, index }: Model, actor: ActorRow): ResourceRow {
+const loopByThread = perModel(
+  (model) =>
+    new Map(
+      resourcesOfKind(model, ResourceKind.Loop).map((loop) => [model.resources.thread[loop], loop]),
+    ),
+);
+
+/** The loop or pool of a task's first step; for one whose steps were not followed, its thread's. */
+export function homeLoop(model: Model, actor: ActorRow): ResourceRow {
+  const { holds, index, actors } = model;
   const step = index.holdsByActor
     .of(actor)
     .find((hold) => (holds.flags[hold] & HoldFlag.Step) !== 0);
-  return step === undefined ? NONE : holds.resource[step];
+  if (step !== undefined) return holds.resource[step];
+  const thread = actors.thread[actor];
+  return thread === NONE || thread === actor ? NONE : (loopByThread(model).get(thread) ?? NONE);
 }
 
 /** The Python processes with several threads in which the GIL was not observed. */

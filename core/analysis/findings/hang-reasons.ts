@@ -2,12 +2,21 @@
 import { ActorFlag, Feature, NoticeKind, Outcome } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, resourceName, textOf } from '../../model/names';
-import type { ActorRow, NoticeRow, ProcessRow } from '../../model/rows';
+import type { ActorRow, NoticeRow } from '../../model/rows';
 import { Accuracy } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { holdsAt, holdsDuring } from '../causes/blockers';
-import { isThread, noticesOfKind, observes, resourcesOfKind } from '../queries';
+import {
+  isChildOf,
+  isThread,
+  lengthOf,
+  noticesOfKind,
+  observes,
+  resourcesOfKind,
+} from '../queries';
+import { pauseDuring } from '../pauses';
+import { HANG } from '../thresholds';
 import { WaitClass, type WaitStory } from '../waits/story';
 import { at } from '../wording';
 import type { Draft } from './finding';
@@ -20,13 +29,6 @@ export interface Reason extends Pick<Draft, 'kind' | 'advice'> {
 export const NEVER_SETTLED_ADVICE =
   'Look for a path on which a callback is not called, or the promise or future is neither resolved nor rejected.';
 
-/** A child's first event comes at most this long after the fork. */
-const FORKING_MS = 100;
-
-function childrenOf({ processes }: Model, parent: ProcessRow): ProcessRow[] {
-  return [...processes.keys()].filter((row) => processes[row].parentPid === processes[parent].pid);
-}
-
 /** The child has a copy of the lock, but not of the thread that would release it. */
 function inheritedLock(model: Model, root: WaitStory): Reason | undefined {
   const { processes, resources, holds, actors } = model;
@@ -36,9 +38,11 @@ function inheritedLock(model: Model, root: WaitStory): Reason | undefined {
   if (!observes(model, child, Feature.Forked)) return undefined;
   const [name, { start }] = [resourceName(model, root.resource), processes[child]];
   const [hold] = resourcesOfKind(model, resources.kind[root.resource])
-    .filter((lock) => processes[resources.process[lock]].pid === processes[child].parentPid)
+    .filter((lock) => isChildOf(model, child, resources.process[lock]))
     .filter((lock) => resourceName(model, lock) === name)
-    .flatMap((lock) => Array.from(holdsDuring(model, lock, start - FORKING_MS, start)).slice(-1));
+    .flatMap((lock) =>
+      Array.from(holdsDuring(model, lock, start - HANG.forkingMs, start)).slice(-1),
+    );
   const holder =
     hold === undefined
       ? 'Nobody in this forked process holds it, so it was most likely taken when the process was forked'
@@ -58,14 +62,15 @@ function deadWorker(model: Model, root: WaitStory): Reason | undefined {
   if (root.class === WaitClass.Lock || root.class === WaitClass.Pool) return undefined;
   const own = actors.process[root.actor];
   const isMeanwhile = (time: number): boolean =>
-    time > root.start && time < root.end - (root.end - root.start) / 10;
+    time > root.start && time < root.end - HANG.lastShare * lengthOf(root);
   const noticed = (kind: NoticeKind): NoticeRow | undefined =>
     noticesOfKind(model, kind).find(
       (row) => isMeanwhile(notices.time[row]) && actors.process[notices.actor[row]] === own,
     );
   const [killed, uncaught] = [noticed(NoticeKind.ChildKilled), noticed(NoticeKind.Uncaught)];
-  const child = childrenOf(model, own).find(
-    (row) => processes[row].wasKilled && isMeanwhile(processes[row].end),
+  const child = [...processes.keys()].find(
+    (row) =>
+      isChildOf(model, row, own) && processes[row].wasKilled && isMeanwhile(processes[row].end),
   );
   const into = (time: number): string => `${formatDuration(time - root.start)} into that wait`;
   const how = killed === undefined ? '' : ` (${textOf(model, notices.error[killed])})`;
@@ -92,15 +97,25 @@ export function knownReason(model: Model, root: WaitStory): Reason | undefined {
     : (inheritedLock(model, root) ?? deadWorker(model, root));
 }
 
+const AFTER_PAUSE: Reason = {
+  kind: 'hang',
+  sentence:
+    'Nothing was seen that would end that wait, but it may depend on something from a time that the light level did not follow.',
+  advice:
+    'If that call takes from a pool or a lock, look for a path on which that is not given back. The full level shows who has it.',
+};
+
 /** Of an await from before an attach, only the line is known: its I/O or timer was never seen. */
 export function unseenReason(
   model: Model,
-  { class: waitClass, actor, wait }: WaitStory,
+  { class: waitClass, actor, wait, start }: WaitStory,
 ): Reason | undefined {
   const isOlder =
     (model.actors.flags[actor] & ActorFlag.Existing) !== 0 ||
     model.waits.accuracy[wait] === Accuracy.Inferred;
-  if (waitClass !== WaitClass.Result || !isOlder) return undefined;
+  if (waitClass !== WaitClass.Result) return undefined;
+  if (!isOlder)
+    return pauseDuring(model, actor, { start: 0, end: start }) === NONE ? undefined : AFTER_PAUSE;
   return {
     kind: 'hang',
     sentence: 'It was already waiting when Weft attached, so what it depends on is not known.',

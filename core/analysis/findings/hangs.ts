@@ -10,7 +10,7 @@ import { totalMs } from '../causes/blame-sums';
 import { Cause } from '../causes/cause';
 import { splitRequest } from '../causes/critical-path';
 import { codeDuring } from '../causes/running-code';
-import { lengthOf } from '../queries';
+import { isChildOf, lengthOf } from '../queries';
 import { whoIs } from '../requests/owners';
 import { SYMPTOM_SHARE } from '../thresholds';
 import { bestStack } from '../user-path';
@@ -50,9 +50,15 @@ const NO_RESPONSE: Reason = {
     'End the response on every path, or pass the request on: look for a branch or a caught error that does neither.',
 };
 
+const NOT_FOLLOWED: Reason = {
+  kind: 'hang',
+  sentence: 'What it waited for is not known: the light level was not following waits then.',
+  advice: 'Record for longer, or at the full level, to see the line on which it waits.',
+};
+
 function reasonFor(model: Model, hang: Hang): Reason {
   const root = rootOf(hang);
-  if (!root) return NO_RESPONSE;
+  if (!root) return hang.wasLost ? NOT_FOLLOWED : NO_RESPONSE;
   const known = knownReason(model, root);
   if (known) return known;
   const isBusy =
@@ -81,7 +87,10 @@ function tellChain(model: Model, hang: Hang): string {
   if (root.class <= WaitClass.System) {
     const code = codeDuring(model, root.actor, hang);
     told.push(`${subject} was still running${code ? ` ${inCode(model, code, name)}` : ''}.`);
-  } else told.push(`${subject} was waiting${at(model, stackOf(model, hang))} for ${root.what}.`);
+  } else
+    told.push(
+      `${subject} was ${hang.wasLost ? 'last seen ' : ''}waiting${at(model, stackOf(model, hang))} for ${root.what}.`,
+    );
   return told.join(' ');
 }
 
@@ -118,15 +127,15 @@ function draftOf(model: Model, alike: readonly Hang[]): Draft {
 
 /** Whoever waits for a child that hangs is a symptom of that child. */
 function awaitsHungChild(model: Model, hang: Hang, all: readonly Hang[]): boolean {
-  const { processes, actors } = model;
+  const { process } = model.actors;
   const root = rootOf(hang);
-  const { pid } = processes[actors.process[hang.actor]];
   const isOutside = root?.class === WaitClass.Io || root?.class === WaitClass.Result;
   return (
     isOutside &&
     hang.request === NONE &&
     all.some(
-      (other) => processes[actors.process[other.actor]].parentPid === pid && other.end > hang.start,
+      (other) =>
+        isChildOf(model, process[other.actor], process[hang.actor]) && other.end > hang.start,
     )
   );
 }
@@ -138,6 +147,15 @@ function isExplained(model: Model, { earlier }: Context, hang: Hang): boolean {
   const blames = splitRequest(model, hang.request).causes;
   const explained = blames.filter((blame) => causes.some(({ explains }) => explains?.(blame)));
   return totalMs(explained) >= SYMPTOM_SHARE * lengthOf(hang);
+}
+
+/** A request that was not followed says nothing new beside one of its route that was. */
+function withoutLost(model: Model, all: readonly Hang[]): Hang[] {
+  const routeOf = ({ request }: Hang): number => model.requests.name[request];
+  const seen = new Set(
+    all.filter(({ chain, wasLost }) => !wasLost || chain.length > 0).map(routeOf),
+  );
+  return all.filter((hang) => !hang.wasLost || hang.chain.length > 0 || !seen.has(routeOf(hang)));
 }
 
 export function hangs(model: Model, context: Context): Draft[] {
@@ -153,7 +171,7 @@ export function hangs(model: Model, context: Context): Draft[] {
     context.earlier.some(({ kind }) => kind === 'full-pipe');
   const isStalled = (hang: Hang): boolean => (rootOf(hang)?.class ?? Infinity) > WaitClass.System;
   const found = [
-    ...hungRequests(model, context.routes).filter(
+    ...withoutLost(model, hungRequests(model, context.routes)).filter(
       (hang) => isStalled(hang) && !isExplained(model, context, hang),
     ),
     ...timedOutWaits(model).filter(({ chain }) => chain.length > 0),

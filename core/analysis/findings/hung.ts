@@ -5,6 +5,7 @@ import type { ActorRow, FrameRow, RequestRow, WaitRow } from '../../model/rows';
 import { State, WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { INSTANT_MS } from '../causes/blockers';
+import { pauseDuring } from '../pauses';
 import { perModel } from '../per-model';
 import {
   isMainThread,
@@ -17,7 +18,7 @@ import {
 } from '../queries';
 import { requestOf } from '../requests/owners';
 import { isFinished, type Route } from '../requests/routes';
-import { HANG } from '../thresholds';
+import { HANG, NOTICED_OPEN_WAIT_MS } from '../thresholds';
 import { chainAt } from '../waits/chain-at';
 import { isSignalCall } from '../waits/idle';
 import { dependsOnOthers, waitingAtTheEnd } from '../waits/open-waits';
@@ -31,6 +32,8 @@ export interface Hang extends Stretch {
   readonly outcome: Outcome;
   /** Its own wait first, then that of whom it waits for, and so on. Empty if it waits for nothing. */
   readonly chain: readonly WaitStory[];
+  /** A pause came first, so `chain` is how it was last seen, or empty if that tells nothing. */
+  readonly wasLost?: boolean;
 }
 
 function hangOf(model: Model, story: WaitStory): Hang {
@@ -70,6 +73,23 @@ function isStream(
   );
 }
 
+/** Giving up wakes a request, so it is looked at a little earlier, or else as Weft lost sight of it. */
+function lastSeen(
+  model: Model,
+  actor: ActorRow,
+  stretch: Stretch,
+): Pick<Hang, 'chain' | 'wasLost'> {
+  const end = stretch.end - lengthOf(stretch) / 5;
+  const pause = pauseDuring(model, actor, { start: stretch.start, end });
+  if (pause === NONE) return { chain: chainAt(model, actor, end) };
+  const chain = chainAt(model, actor, model.pauses.start[pause] - INSTANT_MS);
+  const root = chain.at(-1);
+  const usual = root && (longestFinished(model).get(siteFrame(model, root.stack)) ?? 0);
+  const isUnusual =
+    root && lengthOf(root) >= Math.max(NOTICED_OPEN_WAIT_MS, HANG.unusual * (usual ?? 0));
+  return { chain: isUnusual && root.class !== WaitClass.Unobserved ? chain : [], wasLost: true };
+}
+
 export function hungRequests(model: Model, routes: readonly Route[]): Hang[] {
   const { actor, start, end, outcome } = model.requests;
   return routes
@@ -81,15 +101,14 @@ export function hungRequests(model: Model, routes: readonly Route[]): Hang[] {
         )
         .flatMap((request) => {
           const stretch = { start: start[request], end: end[request] };
-          const chain = chainAt(model, actor[request], stretch.end - lengthOf(stretch) / 5);
           const hang = {
             ...stretch,
             actor: actor[request],
             request,
             outcome: outcome[request],
-            chain,
+            ...lastSeen(model, actor[request], stretch),
           };
-          return isStream(model, route, request, chain) ? [] : hang;
+          return isStream(model, route, request, hang.chain) ? [] : hang;
         }),
     );
 }

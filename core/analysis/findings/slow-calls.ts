@@ -8,6 +8,7 @@ import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { type Blame, Cause } from '../causes/cause';
 import { splitRequest } from '../causes/critical-path';
+import { isFollowed } from '../pauses';
 import { isThread, isUserStack, lengthOf, siteFrame } from '../queries';
 import { requestOf } from '../requests/owners';
 import { meanCauses, storyBehind } from '../requests/request-causes';
@@ -81,8 +82,9 @@ function slowLine(
     .filter((request) => msOf(request) >= bar && (wantsMany || isFinished(model, request)))
     .sort((a, b) => msOf(a) - msOf(b));
   const telling = slow.filter((request) => isNeverWarm || !isCold(request)).length;
-  if (telling === 0) return undefined;
-  const example = slow[slow.length >> 1];
+  const followed = slow.filter((request) => isFollowed(model, request));
+  if (telling === 0 || followed.length === 0) return undefined;
+  const example = followed[followed.length >> 1];
   const main = meanCauses(model, slow).find(
     ({ cause, stack }) =>
       (cause === Cause.Io || cause === Cause.Timer) && isUserStack(model, stack),

@@ -12,6 +12,7 @@ import { withCatchUps } from './catch-ups';
 import { intervalBeat } from './interval-beat';
 import type { Beat } from './measure-series';
 import { sameDelay } from './rhythm';
+import { isSeam, joinAtSeams } from './seams';
 import { findSleepLoops, type SleepLoop } from './sleep-loops';
 import { askedDelay, findSleepers, ranOut, type Sleeper } from './sleepers';
 
@@ -84,6 +85,10 @@ function plannedSleep(
   const first = sleeps[loop.positions[round]];
   const asUsual = sameDelay(waits.timeout[first] + loop.furtherMs, loop.periodMs);
   if (!ranOut(model, first) || (loop.schedule === 'fixed-delay' && !asUsual)) return undefined;
+  // A whole round may have gone unseen.
+  const next = sleeps[loop.positions[round + 1]];
+  if (waits.start[next] - waits.end[first] >= loop.periodMs && isSeam(model, first, next))
+    return undefined;
 
   const planned = [{ start: waits.start[first], end: waits.start[first] + waits.timeout[first] }];
   let left = loop.furtherMs;
@@ -136,7 +141,7 @@ export function* foundBeats(model: Model): Iterable<Beat> {
     const beat = intervalBeat(model, actor);
     if (beat) yield beat;
   }
-  for (const sleeper of findSleepers(model)) {
+  for (const sleeper of joinAtSeams(model, findSleepers(model))) {
     for (const loop of findSleepLoops(model, sleeper)) {
       const beat = loopBeat(model, sleeper, loop);
       if (beat) yield beat;

@@ -150,7 +150,7 @@ class SeriesMeter {
     if (!sleeps || crossesGap(model, model.actors.process[actor], start, end)) return;
 
     const jitter = end - start - beat.periodMs;
-    const spent = this.spentBetween(actor, start, end, sleeps).blames;
+    const spent = this.spentBetween(ticks.actor[tick - 1], actor, start, end, sleeps).blames;
     const blames = this.ledger.settle(spent, jitter, end);
     addParts(this.parts, blames);
     for (const blame of blames) addBlame(this.causes, blame);
@@ -162,8 +162,9 @@ class SeriesMeter {
     ticks.measured[tick] = 1;
   }
 
-  /** What an actor did between two times, outside the sleep that was planned. */
+  /** What `actor` did between two times, outside the sleep that `sleeper` had planned. */
   private spentBetween(
+    sleeper: ActorRow,
     actor: ActorRow,
     start: Milliseconds,
     end: Milliseconds,
@@ -174,6 +175,13 @@ class SeriesMeter {
     for (const sleep of planned) {
       this.splitter.split(sums, actor, time, Math.min(end, sleep.start));
       time = Math.max(time, sleep.end);
+    }
+    // Where a pause has cut a loop in two, nothing leads back from the new task to the old.
+    const { actors } = this.model;
+    if (actor !== sleeper && actors.parent[actor] === NONE) {
+      const handedOn = Math.min(end, actors.end[sleeper], actors.start[actor]);
+      this.splitter.split(sums, sleeper, time, handedOn);
+      time = Math.max(time, handedOn);
     }
     this.splitter.split(sums, actor, time, end);
     return sums;
@@ -186,7 +194,7 @@ class SeriesMeter {
     const ms = end - last - periodMs;
     if (ms <= periodMs || crossesGap(model, model.actors.process[actor], last, end))
       return undefined;
-    const causes = this.spentBetween(actor, last + periodMs, end, []).largestFirst();
+    const causes = this.spentBetween(actor, actor, last + periodMs, end, []).largestFirst();
     // With nothing in its way, the timer was most likely stopped without the agent seeing it.
     return [Cause.Timer, Cause.Unknown].includes(causes[0].cause) ? undefined : { ms, causes };
   }

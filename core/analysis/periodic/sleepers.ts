@@ -86,6 +86,7 @@ function predecessorOf(model: Model, actor: ActorRow, { count, last }: SleepCoun
   return NONE;
 }
 
+/** In a trace with pauses a single sleep counts too, since it may be a piece of a loop. */
 export function* findSleepers(model: Model): Iterable<Sleeper> {
   const { actors, waits } = model;
   const counts = { count: new Uint32Array(actors.length), last: new Int32Array(actors.length) };
@@ -115,9 +116,10 @@ export function* findSleepers(model: Model): Iterable<Sleeper> {
       for (let link = owner; link !== NONE; link = next[link])
         sleeps.push(...sleepsOf(model, link));
       yield { owner, sleeps, isChain: true };
-    } else if (count[owner] > 1) {
-      if (isThread(model, owner)) yield* bySteps(model, owner);
-      else yield { owner, sleeps: sleepsOf(model, owner), isChain: false };
+    } else if (isThread(model, owner)) {
+      yield* bySteps(model, owner);
+    } else if (count[owner] > 1 || model.pauses.length > 0) {
+      yield { owner, sleeps: sleepsOf(model, owner), isChain: false };
     }
   }
 }

@@ -1,11 +1,11 @@
 import { sum } from 'd3-array';
 import type { Model } from '../../model/model';
 import { NONE } from '../../model/table';
-import { formatDuration } from '../../text/units';
+import { formatCount, formatDuration, formatNumber } from '../../text/units';
 import { type Blame, Cause } from '../causes/cause';
 import { hasHolders } from '../queries';
 import { WaitClass } from '../waits/story';
-import { at, describeBlame, percent } from '../wording';
+import { at, describeBlame, percent, sentences } from '../wording';
 import { stackBehind, storyBehind } from './request-causes';
 import type { Route } from './routes';
 
@@ -37,7 +37,7 @@ function mainCause(model: Model, causes: readonly Blame[], whole: string): strin
   return ` ${percent(causes[0].ms / total)} of ${whole} is ${describeCause(model, causes[0])}.`;
 }
 
-export function routeSentence(model: Model, route: Omit<Route, 'sentence'>): string {
+function tellRoute(model: Model, route: Omit<Route, 'sentence'>): string {
   const { name, count, slowMs, typicalMs } = route;
   const [slow, typical] = [formatDuration(slowMs), formatDuration(typicalMs)];
   if (slowMs < NOTABLY_SLOWER * typicalMs || slowMs === 0) {
@@ -47,4 +47,10 @@ export function routeSentence(model: Model, route: Omit<Route, 'sentence'>): str
   }
   const slowest = count < FEWEST_FOR_SHARE ? `${name} took` : `5% of ${name} take`;
   return `The slowest ${slowest} ${slow}, against ${typical}.${mainCause(model, route.slowCauses, 'the difference')}`;
+}
+
+export function routeSentence(model: Model, route: Omit<Route, 'sentence'>): string {
+  const { count, followed } = route;
+  const basis = `Causes are from the ${formatCount(followed, 'request')} of ${formatNumber(count)} that Weft followed.`;
+  return sentences(tellRoute(model, route), followed < count && basis);
 }

@@ -6,6 +6,7 @@ import { RowIndex } from '../../model/row-index';
 import type { RequestRow, StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import type { Blame } from '../causes/cause';
+import { isFollowed } from '../pauses';
 import { ascending, percentile } from '../statistics';
 import { bestStack } from '../user-path';
 import { routeName } from './owners';
@@ -34,6 +35,8 @@ export interface Route {
   readonly count: number;
   /** Those that the client gave up on, or that were still open at the end. */
   readonly unfinished: number;
+  /** Those whose waits were followed, from which the causes are worked out. */
+  readonly followed: number;
   /** Those that raised, or were answered with a status from 500. */
   readonly failed: number;
   /** An unfinished request counts with the time it has had, once that is above the median. */
@@ -86,7 +89,11 @@ function measureRoute(model: Model, rows: Uint32Array, lengths: Float64Array): R
   const reach = Math.floor((sorted.length * TYPICAL_SHARE) / 2);
   const typicals = sorted.subarray(middle - reach, middle + reach + 1);
   const slow = sorted.subarray(sorted.length - Math.ceil(sorted.length * SLOW_SHARE));
-  const [typical, slowest] = [sorted[middle], sorted[sorted.length - 1]];
+  const isWhole = (row: RequestRow): boolean => isFollowed(model, row);
+  const typical = isWhole(sorted[middle])
+    ? sorted[middle]
+    : (typicals.find(isWhole) ?? sorted[middle]);
+  const slowest = slow.findLast(isWhole) ?? sorted[sorted.length - 1];
   const queued = Float64Array.from(rows, (row) => requests.queued[row]).filter((ms) => ms >= 0);
   const stack = bestStack(model, [requests.stack[typical], requests.stack[slowest]]);
   const hasFailed = (row: RequestRow): boolean =>
@@ -99,6 +106,7 @@ function measureRoute(model: Model, rows: Uint32Array, lengths: Float64Array): R
     requests: rows,
     count: rows.length,
     unfinished: rows.filter((row) => !isFinished(model, row)).length,
+    followed: rows.reduce((count, row) => count + Number(isWhole(row)), 0),
     failed: rows.filter(hasFailed).length,
     durationMs: percentilesOf(Float64Array.from(sorted, (row) => lengths[row])),
     socketMs: queued.length > 0 ? percentilesOf(queued.sort()) : undefined,

@@ -1,6 +1,6 @@
 import { EventKind } from '../events';
 import { type TraceEvent, traceEvent } from '../trace-event';
-import { ActorKind, Between, NESTED_STEP } from '../vocabulary';
+import { ActorKind, Between, Feature, NESTED_STEP } from '../vocabulary';
 import { PassingNames } from './passing-names';
 
 /** Resources have no end and the end of a task may be lost, so their numbers are capped. */
@@ -101,6 +101,8 @@ export class CarriedState {
         return this.close(this.slices, a, (all) => all.length - 1);
       case EventKind.Gap:
         return this.forgetStates(event);
+      case EventKind.Pause:
+        return this.pause(event);
       case EventKind.Finish:
         this.finished = true;
         return;
@@ -190,6 +192,28 @@ export class CarriedState {
     this.holds.clear();
     this.slices.clear();
     this.lasting.set('gap', this.keep({ ...gap, a: 0 }));
+  }
+
+  /** Forgets what a reader would lose at this event, which itself comes after what is kept. */
+  private pause(event: TraceEvent): void {
+    this.lasting.set('pause', this.keep(event));
+    const withThreads = event.detail & (Feature.Gil | Feature.Locks);
+    const lost = new Set<number>();
+    for (const [id, actor] of this.actors) {
+      const { definition, latest, lasting, request } = actor;
+      const isThread = definition.kind === EventKind.Thread;
+      if (!(isThread ? withThreads : event.detail & Feature.AllSteps)) continue;
+      lost.add(id);
+      const isRunning = latest.step && !latest.stepEnd;
+      if (!isThread && (isRunning || (lasting ?? latest.wait)?.kind === EventKind.Sleep)) continue;
+      if (isThread || request || definition.detail === ActorKind.Callback) actor.latest = {};
+      else this.actors.delete(id);
+    }
+    for (const [id, open] of this.holds) {
+      const kept = open.filter((hold) => this.actors.has(hold.a) && !lost.has(hold.a));
+      if (kept.length > 0) this.holds.set(id, kept);
+      else this.holds.delete(id);
+    }
   }
 
   private rename(definition: Kept | undefined, { b: name, c: stack }: TraceEvent): void {

@@ -72,6 +72,14 @@ export abstract class ActorTrack {
     return Math.min(this.freedAt, time);
   }
 
+  get isRunning(): boolean {
+    return this.state === State.Running;
+  }
+
+  get isAsleep(): boolean {
+    return this.wait !== NONE && this.tables.waits.kind[this.wait] === WaitKind.Sleep;
+  }
+
   /** Closes the last span. */
   finish(time: Milliseconds): void {
     this.enter(time, State.Unknown);

@@ -11,6 +11,12 @@ import { ThreadTrack } from './thread-track';
 export interface StreamFacts {
   readonly process: number;
   readonly features: number;
+  /** Its tasks are not being followed. */
+  readonly isPaused: boolean;
+}
+
+export function outcomeOf({ detail }: TraceEvent): Outcome {
+  return detail <= Outcome.Failed || detail === Outcome.Lost ? detail : Outcome.Done;
 }
 
 /** The threads and tasks of one stream, by their ids. */
@@ -37,7 +43,12 @@ export class Actors {
   defineTask(event: TraceEvent, time: Milliseconds): void {
     const known = event.detail !== ActorKind.Thread && event.detail in ActorKind;
     const row = this.addRow(event, known ? event.detail : ActorKind.Coroutine, event.e, time);
-    this.track(event.a, new TaskTrack(this.builder.tables, row, this.currentLoop));
+    const track = this.track(event.a, new TaskTrack(this.builder.tables, row, this.currentLoop));
+    if (!this.stream.isPaused || event.detail !== ActorKind.Request) return;
+    // It may never have a step that would tell its thread.
+    const { actors, resources } = this.builder.tables;
+    if (this.currentLoop !== NONE) actors.thread[row] = resources.thread[this.currentLoop];
+    track.startSuspended(NONE);
   }
 
   rename({ a: id, b: name, c: stack }: TraceEvent): void {
@@ -48,13 +59,15 @@ export class Actors {
     if (stack) actors.stack[row] = this.definitions.stack(stack);
   }
 
-  end({ a: id, b: error, detail }: TraceEvent, time: Milliseconds): void {
+  end(event: TraceEvent, time: Milliseconds): void {
+    const { a: id, b: error } = event;
     const { actors } = this.builder.tables;
     const row = this.row(id);
     if (row === NONE) return;
-    actors.outcome[row] = detail <= Outcome.Failed ? detail : Outcome.Done;
+    actors.outcome[row] = outcomeOf(event);
     actors.error[row] = this.definitions.string(error);
     const track = this.tracks[id];
+    if (actors.outcome[row] === Outcome.Lost) track?.cut(time, Outcome.Lost);
     track?.end(time);
     if (track?.ended) this.forget(track);
   }
@@ -102,6 +115,27 @@ export class Actors {
       if (!track.ended && outcome === Outcome.Open) {
         this.builder.tables.actors.outcome[track.row] = Outcome.Open;
         track.finish(time);
+      }
+      if (track.ended) this.forget(track);
+    }
+  }
+
+  /** A pause begins or ends. `isServing` tells by its id whether a task has an open request. */
+  pause(time: Milliseconds, withThreads: boolean, isServing: (id: number) => boolean): void {
+    const { kind, outcome } = this.builder.tables.actors;
+    const outlastsPause = ({ row, isAsleep, isRunning }: ActorTrack): boolean =>
+      kind[row] === ActorKind.Callback || isAsleep || isRunning;
+    for (const [track, id] of this.ids) {
+      if (track.ended) continue;
+      if (track instanceof ThreadTrack) {
+        if (withThreads) track.cut(time, Outcome.Lost);
+        track.settle(time);
+      } else if (this.stream.isPaused && !outlastsPause(track)) {
+        track.cut(time, Outcome.Lost);
+        if (!track.ended && !isServing(id)) {
+          outcome[track.row] = Outcome.Lost;
+          track.finish(time);
+        }
       }
       if (track.ended) this.forget(track);
     }

@@ -52,6 +52,10 @@ export class Requests {
     if (by !== id) requests.by[row] = this.actors.row(by);
   }
 
+  isServing(id: number): boolean {
+    return this.open.has(id);
+  }
+
   /** Ends every request where the recording stops knowing. */
   cut(time: Milliseconds, outcome: Outcome.Open | Outcome.Lost): void {
     for (const id of this.open.keys()) this.close(id, time, outcome);

@@ -71,10 +71,18 @@ export class ResourceTrack {
     this.shared?.push({ time, actor });
   }
 
-  /** Ends every hold where the recording stops knowing. */
-  cut(time: Milliseconds, flag: HoldFlag.Open | HoldFlag.Lost): void {
+  /** Ends holds where the recording stops knowing: all, or those of some holders. */
+  cut(
+    time: Milliseconds,
+    flag: HoldFlag.Open | HoldFlag.Lost,
+    isCut?: (holder: ActorRow) => boolean,
+  ): void {
     const { holds } = this.tables;
     for (const row of this.open.splice(0)) {
+      if (isCut?.(holds.actor[row]) === false) {
+        this.open.push(row);
+        continue;
+      }
       holds.end[row] = Math.max(time, holds.start[row]);
       holds.flags[row] = flag;
       this.handedOverAt = Math.max(holds.end[row], this.handedOverAt);

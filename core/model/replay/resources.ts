@@ -2,7 +2,8 @@ import type { TraceEvent } from '../../format/trace-event';
 import { ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
 import type { ModelBuilder } from '../model-builder';
-import type { HoldFlag } from '../schema';
+import type { ActorRow } from '../rows';
+import { HoldFlag } from '../schema';
 import { NONE } from '../table';
 import type { StreamFacts } from './actors';
 import type { Definitions } from './definitions';
@@ -76,6 +77,15 @@ export class Resources {
     this.gilTrack?.cut(time, flag);
     for (const track of this.acquired) track.cut(time, flag);
     this.acquired.clear();
+  }
+
+  /** Ends the holds of those who are no longer followed. */
+  loseHolds(time: Milliseconds, isLost: (holder: ActorRow) => boolean): void {
+    this.gilTrack?.cut(time, HoldFlag.Lost, isLost);
+    for (const track of this.acquired) {
+      track.cut(time, HoldFlag.Lost, isLost);
+      if (!track.isHeld) this.acquired.delete(track);
+    }
   }
 
   private add(kind: ResourceKind, name: string, capacity: number): ResourceTrack {

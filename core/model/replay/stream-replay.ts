@@ -1,15 +1,24 @@
 import { EventKind } from '../../format/events';
 import type { Nanoseconds, TraceEvent } from '../../format/trace-event';
-import { Between, NESTED_STEP, Outcome, PeerKind } from '../../format/vocabulary';
+import {
+  ActorKind,
+  Between,
+  Feature,
+  NESTED_STEP,
+  Outcome,
+  PeerKind,
+} from '../../format/vocabulary';
 import { NS_PER_MS } from '../../text/units';
 import type { Milliseconds } from '../model';
 import type { ModelBuilder } from '../model-builder';
+import type { ActorRow } from '../rows';
 import { Accuracy, HoldFlag, WaitKind } from '../schema';
 import { NONE } from '../table';
-import { Actors } from './actors';
+import { Actors, outcomeOf } from './actors';
 import { Definitions } from './definitions';
 import type { Links } from './links';
 import { Observations } from './observations';
+import { Pauses } from './pauses';
 import type { Processes } from './processes';
 import { Requests } from './requests';
 import { Resources } from './resources';
@@ -19,13 +28,8 @@ function accuracyOf(event: TraceEvent): Accuracy {
   return event.inferred ? Accuracy.Inferred : Accuracy.Exact;
 }
 
-function outcomeOf({ detail }: TraceEvent): Outcome {
-  return detail <= Outcome.Failed ? detail : Outcome.Done;
-}
-
 /** Replays the events of one agent into the model. */
 export class StreamReplay {
-  features = 0;
   droppedEvents = 0;
   /** The time of the latest event of the agent's own. */
   latest: Milliseconds = 0;
@@ -37,6 +41,8 @@ export class StreamReplay {
   vanished = false;
   readonly definitions: Definitions;
   private processRow = NONE;
+  private allFeatures = 0;
+  private readonly pauses: Pauses;
   private readonly requests: Requests;
   private readonly actors: Actors;
   private readonly resources: Resources;
@@ -49,6 +55,7 @@ export class StreamReplay {
     private readonly fromNs: Nanoseconds,
   ) {
     const definitions = (this.definitions = new Definitions(builder));
+    this.pauses = new Pauses(builder.tables);
     this.actors = new Actors(builder, definitions, this);
     this.resources = new Resources(builder, definitions, this, links);
     this.requests = new Requests(builder.tables, definitions, this.actors);
@@ -58,6 +65,15 @@ export class StreamReplay {
   get process(): number {
     if (this.processRow === NONE) this.processRow = this.processes.addUnknown(this.latest);
     return this.processRow;
+  }
+
+  /** What is being recorded now. */
+  get features(): number {
+    return this.allFeatures & ~this.pauses.features;
+  }
+
+  get isPaused(): boolean {
+    return (this.pauses.features & Feature.AllSteps) !== 0;
   }
 
   get hasProcess(): boolean {
@@ -138,9 +154,11 @@ export class StreamReplay {
       case EventKind.Serve:
         return this.serve(event, time);
       case EventKind.Process:
-        this.features = event.detail;
+        this.allFeatures = event.detail;
         this.processRow = this.processes.describe(this.processRow, event, definitions, time);
         return;
+      case EventKind.Pause:
+        return this.pause(event, time);
       case EventKind.Gap:
         return this.gap(this.toMs(event.value), time, event.a);
       case EventKind.Finish:
@@ -168,6 +186,7 @@ export class StreamReplay {
   /** Ends all that is still under way. */
   close(time: Milliseconds): void {
     this.cut(time, Outcome.Open);
+    this.pauses.end(time);
   }
 
   toMs(time: Nanoseconds): Milliseconds {
@@ -179,6 +198,18 @@ export class StreamReplay {
     this.resources.cut(time, outcome === Outcome.Open ? HoldFlag.Open : HoldFlag.Lost);
     this.observations.cut(time);
     this.requests.cut(time, outcome);
+  }
+
+  private pause({ a: id, detail: features }: TraceEvent, time: Milliseconds): void {
+    this.pauses.end(time);
+    if (features !== 0) this.pauses.begin(this.process, this.actors.row(id), features, time);
+    const withThreads = (features & (Feature.Gil | Feature.Locks)) !== 0;
+    if (features !== 0) {
+      const isLost = (actor: ActorRow): boolean =>
+        this.builder.tables.actors.kind[actor] === ActorKind.Thread ? withThreads : this.isPaused;
+      this.resources.loseHolds(time, isLost);
+    }
+    this.actors.pause(time, withThreads, (task) => this.requests.isServing(task));
   }
 
   private beginStep(event: TraceEvent, time: Milliseconds): void {

@@ -166,11 +166,10 @@ export class TaskTrack extends ActorTrack {
   }
 
   cut(time: Milliseconds, outcome: Outcome.Open | Outcome.Lost): void {
-    if (outcome === Outcome.Open) this.explainUnfinished();
+    this.explainUnfinished();
     if (this.between !== undefined) this.explainSuspension(Between.Unknown, NONE);
     // A timer that came due on a loop that never got to it.
-    const sleeps = this.wait !== NONE && this.tables.waits.kind[this.wait] === WaitKind.Sleep;
-    if (sleeps && this.due < time) this.wake(time, NONE, Outcome.Done);
+    if (this.isAsleep && this.due < time) this.wake(time, NONE, Outcome.Done);
     this.closeWait(time, outcome);
     this.enter(time, State.Unknown);
     this.depth = 0;

@@ -161,12 +161,11 @@ static Value watch_steps(Env env, CallInfo call) {
 
 static Value watch_loop(Env env, CallInfo call) {
   size_t count = 1;
-  Value name;
-  Watch *watch = current_watch;
-  napi_get_cb_info(env, call, &count, &name, NULL, NULL);
-  if (!watch || watch->loop) return NULL;
-  napi_get_value_string_utf8(env, name, watch->first_name, sizeof watch->first_name, NULL);
-  watch_phases(watch);
+  Value argument;
+  bool is_on = false;
+  napi_get_cb_info(env, call, &count, &argument, NULL, NULL);
+  napi_get_value_bool(env, argument, &is_on);
+  if (current_watch) watch_phases(current_watch, is_on);
   return NULL;
 }
 

@@ -3,7 +3,7 @@
 
 #include "watch.h"
 
-#define MAX_HANDLES 3
+#define MAX_HANDLES 4
 
 struct Handles {
   void *all[MAX_HANDLES], *cleanup;

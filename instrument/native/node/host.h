@@ -19,6 +19,7 @@ int napi_create_function(Env, const char *, size_t, Method, void *, Value *);
 int napi_get_boolean(Env, bool, Value *);
 int napi_get_cb_info(Env, CallInfo, size_t *, Value *, Value *, void **);
 int napi_get_typedarray_info(Env, Value, int *, size_t *, void **, Value *, size_t *);
+int napi_get_value_bool(Env, Value, bool *);
 int napi_get_value_string_utf8(Env, Value, char *, size_t, size_t *);
 int napi_get_value_uint32(Env, Value, uint32_t *);
 int napi_set_named_property(Env, Value, const char *, Value);

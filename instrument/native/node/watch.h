@@ -36,10 +36,10 @@ typedef struct {
   uint32_t major_collections, evictions;
   uint64_t fingerprints[FINGERPRINT_SLOTS];
 
-  // Of the light level.
+  // Of phases.c. `loop` is set while that is watching.
   void *volatile loop;
   volatile double idle_before_phase;
-  char first_name[64];
+  bool has_phase_handles;
 
   void *watchdog;
   intptr_t cpu_clock;
@@ -92,7 +92,7 @@ uint32_t active_requests(Env);
 // Writes how long this thread has waited for a core so far, unless it did so a moment ago.
 void write_core_wait(Watch *);
 
-void watch_phases(Watch *);
+void watch_phases(Watch *, bool is_on);
 double step_began_at(const Watch *);
 void write_long_step(Watch *, const char *name, uint32_t stack);
 

@@ -1,6 +1,7 @@
 /** Reads the current stack. That takes microseconds, so hot callers ask a `Budget` first. */
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
+import { following } from '../following';
 import { clock, type Nanoseconds } from '../ring/stream';
 import { type Place, placeAt, type Site, siteOf } from './sites';
 
@@ -23,6 +24,8 @@ const readCallSites: (limit: number, above: Boundary) => NodeJS.CallSite[] = run
   { filename: __filename },
 );
 
+/** Reading one frame takes about as long as following this many callbacks. */
+const CALLBACKS_PER_FRAME = 2;
 const MAX_SCRIPTS = 10_000;
 export const HIDDEN = new Set([
   __filename,
@@ -68,6 +71,7 @@ export let innermostBuiltin: string | undefined;
  */
 export function captureSite(limit: number, above: Boundary, withAwaiters = true): Site | undefined {
   const calls = readCallSites(limit, above);
+  following.allowance -= CALLBACKS_PER_FRAME * calls.length;
   let site: Site | undefined;
   let builtin: NodeJS.CallSite | undefined;
   for (let index = calls.length - 1; index >= 0; index--) {
@@ -108,9 +112,9 @@ export class Budget {
     budgets.push(this);
   }
 
-  take(): boolean {
-    if (this.left < 1) return false;
-    this.left--;
+  take(count = 1): boolean {
+    if (this.left < count) return false;
+    this.left -= count;
     return true;
   }
 

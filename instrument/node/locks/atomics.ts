@@ -3,6 +3,8 @@ import { EventKind } from '../../../core/format/events';
 import { Outcome, WaitReason } from '../../../core/format/vocabulary';
 import { Budget, currentSite } from '../code/capture';
 import { Author, stackId } from '../code/sites';
+import { following } from '../following';
+import { beginStretch, endStretch } from '../light/stretches';
 import { doChoresIfDue, guarded } from '../lifetime';
 import { whenSettled } from '../loop/promises';
 import { beat, endFoundWait, step } from '../loop/steps';
@@ -48,6 +50,7 @@ function beforeWait(_self: unknown, args: Operands): Cell | undefined {
   cell.isSignal ||= held.has(cell);
   cell.release(now());
   prepareToWait(cell);
+  if (!following.isOn && !step.task) endStretch();
   if (pulse[Word.Attention]) readNotes();
   // A package that waits on anything but a mutex is a pool whose worker has nothing to do.
   const isIdle = !cell.isMutex && cell.waitedAt?.own.author === Author.Package;
@@ -69,6 +72,7 @@ function afterWait(_cell: Cell, result: unknown): void {
   const time = now();
   write(time, EventKind.Resume | (outcomeOf(result) << 8), pulse[Word.Thread]);
   if (step.task) beat(time);
+  else if (!following.isOn) beginStretch();
   // A worker that lives in `Atomics.wait` never gets to the agent's timer.
   doChoresIfDue(time);
 }
@@ -99,6 +103,7 @@ function afterNotify(time: number, woken: unknown, _self: unknown, args: Operand
 function probeWrite(name: string, valueAfter: (found: unknown, args: Operands) => unknown): void {
   const canTake = name.endsWith('xchange');
   wrap(Atomics, name, {
+    isConstant: true,
     // A release is timed before it takes effect, or the next hold could seem to begin first.
     before: (_self, _args: Operands) => (held.size > 0 ? clock() : canTake ? NO_TIME : undefined),
     after(time, found, _self, args) {
@@ -114,12 +119,12 @@ function probeWrite(name: string, valueAfter: (found: unknown, args: Operands) =
 
 export function probeAtomics(): void {
   if (typeof SharedArrayBuffer === 'undefined') return;
-  wrap(Atomics, 'wait', { before: beforeWait, after: afterWait });
+  wrap(Atomics, 'wait', { isConstant: true, before: beforeWait, after: afterWait });
   wrap(Atomics, 'waitAsync', {
     before: (_self, args: Operands) => cellAt(args),
     after: afterWaitAsync,
   });
-  wrap(Atomics, 'notify', { before: now, after: afterNotify });
+  wrap(Atomics, 'notify', { isConstant: true, before: now, after: afterNotify });
   probeWrite('compareExchange', (found, [, , expected, next]) =>
     found === expected ? next : found,
   );

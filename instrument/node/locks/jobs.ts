@@ -42,6 +42,7 @@ export function queueJob(
 
   const run = observed(work as () => unknown, {
     before(_self, args: unknown[]) {
+      if (job.isLost) return undefined;
       if (isGranted(args)) turn.grant();
       else turn.endWait(Outcome.TimedOut);
       job.pending++;

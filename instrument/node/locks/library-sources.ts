@@ -56,9 +56,10 @@ function edited(edit: Edit, source: unknown): unknown {
 }
 
 export function editLibrarySources(): void {
-  wrap(fs, 'readFileSync', { before: editFor, replace: edited });
+  wrap(fs, 'readFileSync', { isConstant: true, before: editFor, replace: edited });
   if (!process.versions.node.startsWith('20.')) return;
   wrap(fs.promises, 'readFile', {
+    isConstant: true,
     before: editFor,
     replace: (edit, reading) =>
       (reading as Promise<unknown>).then((source) => edited(edit, source)),

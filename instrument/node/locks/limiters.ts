@@ -2,6 +2,7 @@
 import { ResourceKind } from '../../../core/format/vocabulary';
 import { currentSite } from '../code/capture';
 import { variableAt } from '../code/source-names';
+import { following } from '../following';
 import { chores } from '../lifetime';
 import type { Callback } from '../loop/callback-names';
 import { abandonJob, queueJob } from './jobs';
@@ -34,7 +35,8 @@ export function limit(
     locks.set(queue, lock);
   }
   withWaiters.set(queue, lock);
-  const mustWait = lock.holders.size + lock.waiters.size >= concurrency;
+  // After a pause there may be holders that are not known.
+  const mustWait = following.pauses > 0 || lock.holders.size + lock.waiters.size >= concurrency;
   return queueJob(lock, work, library, mustWait).run;
 }
 

@@ -3,6 +3,7 @@ import { EventKind, INFERRED } from '../../../core/format/events';
 import { ActorKind, Outcome, type ResourceKind } from '../../../core/format/vocabulary';
 import { Budget, currentSite } from '../code/capture';
 import { type Site, stackId } from '../code/sites';
+import { following } from '../following';
 import { newResourceId } from '../identity';
 import { orAwaitedAt } from '../loop/callback-names';
 import { claimNextChain } from '../loop/chain-owners';
@@ -32,13 +33,27 @@ export interface LockFacts {
 }
 
 export class Lock {
-  readonly holders = new Set<Turn>();
-  readonly waiters = new Set<Turn>();
+  private turns = { pauses: following.pauses, holders: new Set<Turn>(), waiters: new Set<Turn>() };
   readonly accuracy: number;
   private writtenId = 0;
 
   constructor(readonly facts: LockFacts) {
     this.accuracy = facts.isInferred ? INFERRED : 0;
+  }
+
+  get holders(): Set<Turn> {
+    return this.knownTurns().holders;
+  }
+
+  get waiters(): Set<Turn> {
+    return this.knownTurns().waiters;
+  }
+
+  private knownTurns(): Lock['turns'] {
+    const { pauses } = following;
+    if (this.turns.pauses !== pauses)
+      this.turns = { pauses, holders: new Set(), waiters: new Set() };
+    return this.turns;
   }
 
   id(time: Nanoseconds): number {

@@ -1,13 +1,12 @@
 import { createHook, type HookCallbacks } from 'node:async_hooks';
 import { promiseHooks } from 'node:v8';
-import { atStop } from '../lifetime';
 
 const HAS_OPTION = Number.parseInt(process.versions.node) >= 26;
 
 /**
  * Enables an async hook for everything but promises. Node would tag each promise with ids, which is
  * slow and shows in `console.log`. Where the program has hooks of its own, that happens anyway.
- * Returns what disables it before the agent stops.
+ * Returns what disables it.
  */
 export function enableAsyncHook(callbacks: HookCallbacks): () => void {
   const hook = createHook({ ...callbacks, trackPromises: false } as HookCallbacks);
@@ -20,7 +19,5 @@ export function enableAsyncHook(callbacks: HookCallbacks): () => void {
   } finally {
     promiseHooks.createHook = original;
   }
-  const disable = (): void => void hook.disable();
-  atStop(disable);
-  return disable;
+  return () => void hook.disable();
 }

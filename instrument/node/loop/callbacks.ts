@@ -2,6 +2,7 @@
 import { executionAsyncResource } from 'node:async_hooks';
 import { types } from 'node:util';
 import { Between } from '../../../core/format/vocabulary';
+import { afterPause, following, whileFollowing } from '../following';
 import { atStop, fail } from '../lifetime';
 import { enableAsyncHook } from './async-hook';
 import { awaits } from './awaits';
@@ -83,6 +84,7 @@ function describe(resource: object, type: string): void {
 }
 
 function onInit(asyncId: number, type: string, _trigger: number, resource: object): void {
+  following.allowance--;
   try {
     if (type === 'TickObject') queueTick(asyncId, resource as TickResource);
     else if (type !== 'PROMISE') describe(resource, type);
@@ -142,7 +144,8 @@ export function enterUnhookedTimer(timer: Scheduled): void {
  */
 export function followCallbacks(given: Fallbacks): void {
   fallbacks = given;
-  enableAsyncHook({ init: onInit, before: onBefore });
+  whileFollowing(() => enableAsyncHook({ init: onInit, before: onBefore }));
+  afterPause.push(() => void untilNextResource.splice(0));
   // No microtask runs after a callback that throws.
   onUncaught(leaveCallback);
 }

@@ -1,4 +1,5 @@
 import type { Site } from '../code/sites';
+import { following } from '../following';
 import { type Nanoseconds, NO_TIME } from '../ring/stream';
 import { Stamped } from './stamp';
 import type { Lineage } from './steps';
@@ -13,6 +14,7 @@ export interface Cause {
 
 /** What the agent knows of a promise. */
 export class Link {
+  readonly pauses = following.pauses;
   /** The chain of awaits that will settle it. */
   settler: Task | undefined;
   /** The chain that last awaited it. */
@@ -48,13 +50,13 @@ export class Link {
   /** The next of the user's awaits outwards, in the same task. */
   outer: Link | undefined;
 
-  /** `order` counts promises as they are made. It is 0 for those older than the recording. */
+  /** `order` counts promises as they are made. It is 0 for those whose making was not seen. */
   constructor(readonly order: number) {}
 }
 
 /** A private field, unlike the symbols of async_hooks, is invisible to the program. */
 export class Linked extends Stamped {
-  readonly #link: Link;
+  #link: Link;
 
   constructor(promise: object, link: Link) {
     super(promise);
@@ -62,12 +64,19 @@ export class Linked extends Stamped {
   }
 
   static find(promise: object): Link | undefined {
-    return #link in promise ? promise.#link : undefined;
+    return #link in promise && promise.#link.pauses === following.pauses
+      ? promise.#link
+      : undefined;
+  }
+
+  static adopt(promise: object): Link {
+    const link = new Link(0);
+    if (#link in promise) promise.#link = link;
+    else new Linked(promise, link);
+    return link;
   }
 }
 
 export function linkOf(promise: object): Link {
-  let link = Linked.find(promise);
-  if (link === undefined) new Linked(promise, (link = new Link(0)));
-  return link;
+  return Linked.find(promise) ?? Linked.adopt(promise);
 }

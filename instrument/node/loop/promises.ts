@@ -2,9 +2,10 @@
 import { promiseHooks } from 'node:v8';
 import { Budget } from '../code/capture';
 import { beginRecognisingStacks, knownStack } from '../code/known-stacks';
-import { atStop, fail, guarded } from '../lifetime';
+import { afterPause, following, whileFollowing } from '../following';
+import { fail, guarded } from '../lifetime';
 import { now, transport } from '../ring/stream';
-import { awaits } from './awaits';
+import { awaits, CallbackChains } from './awaits';
 import { familyAt } from './chain-names';
 import { finishChains } from './chain-owners';
 import { addContinuation, isWaitSite, openPromise, promiseSettled, valueAwaited } from './chains';
@@ -14,7 +15,7 @@ import { resume, runJob } from './resuming';
 import { leaveCallback, running } from './running';
 import { endStepUnlessMore, step, workingFor } from './steps';
 import { NODE_ITSELF, type Task, taskOf } from './tasks';
-import { BY_IO } from './wakes';
+import { BY_IO, BY_TASK } from './wakes';
 
 /** With this on top of the stack, it is V8 that made the continuation. */
 const MICROTASK_RUNNER = 'node:internal/process/task_queues';
@@ -44,6 +45,7 @@ function forgetWrapper(link: Link): void {
 
 function onInit(promise: Promise<unknown>, parent: Promise<unknown> | undefined): void {
   if (awaits.isMuted) return;
+  following.allowance--;
   try {
     // The program never gets the promise of an `await`. If that is awaited now, it was only V8's
     // wrapper around a thenable.
@@ -138,6 +140,7 @@ function onAfter(): void {
     finishCallback(true);
     awaits.resumed = undefined;
     endStepUnlessMore();
+    if (following.allowance <= 0) following.whenSpent();
   } catch (error) {
     fail(error);
   }
@@ -174,9 +177,11 @@ const onMarker = guarded(() => {
   awaits.isEndExpected = false;
   // A `vm` time limit can cut a continuation short, and V8 then never reports its end.
   awaits.resumed = undefined;
+  if (!following.isOn) return;
   leaveCallback();
   finishCallback(false);
   endStepUnlessMore();
+  if (following.allowance <= 0) following.whenSpent();
 });
 
 /**
@@ -200,5 +205,11 @@ export function expectEnd(): void {
 export function followPromises(): void {
   beginRecognisingStacks();
   const hooks = { init: onInit, settled: onSettled, before: onBefore, after: onAfter };
-  atStop(promiseHooks.createHook(hooks) as () => void);
+  whileFollowing(() => promiseHooks.createHook(hooks) as () => void);
+  afterPause.push(() => {
+    awaits.chains = new CallbackChains();
+    awaits.tentative = awaits.resumed = step.waker = step.lineage = undefined;
+    step.hasChains = step.hasMicrotasks = false;
+    step.wakes = BY_TASK;
+  });
 }

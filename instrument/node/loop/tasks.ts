@@ -2,6 +2,7 @@ import { EventKind, INFERRED } from '../../../core/format/events';
 import { ActorFlag, ActorKind, Outcome } from '../../../core/format/vocabulary';
 import type { Budget } from '../code/capture';
 import { type Site, stackId } from '../code/sites';
+import { afterPause, following } from '../following';
 import { Word } from '../ring/pulse';
 import { type Nanoseconds, pulse, text, write } from '../ring/stream';
 import type { Link } from './links';
@@ -64,7 +65,9 @@ export class Task {
   id = 0;
   /** Continuations, ticks and timers that will run as this task. It is over when none is left. */
   pending = 0;
-  isOver = false;
+  hasEnded = false;
+  /** It is void once there have been more pauses than this. */
+  pauses = following.pauses;
   /** It is a request whose response is over, or a job whose promise is settled. */
   hasResult = false;
   /** A timer or a lock refers to it, so it can no longer become part of another. */
@@ -100,6 +103,15 @@ export class Task {
     public createdAt: Nanoseconds,
     readonly adopts: Adopts,
   ) {}
+
+  /** A pause has lost track of it. One actor stands for all calls of a callback, and so outlasts any. */
+  get isLost(): boolean {
+    return this.pauses < following.pauses && this.kind !== ActorKind.Callback;
+  }
+
+  get isOver(): boolean {
+    return this.hasEnded || this.isLost;
+  }
 }
 
 export function taskOf(chain: Task): Task {
@@ -115,6 +127,7 @@ export function merge(chain: Task, task: Task): void {
 /** The user's chains of awaits and jobs that are under way, or the oldest of them. */
 export const work = new Set<Task>();
 const MAX_WORK = 10_000;
+afterPause.push(() => work.clear());
 
 export function endWork(task: Task): void {
   if (task.isWork) work.delete(task);
@@ -131,7 +144,7 @@ export function isFinished(task: Task): boolean {
 
 export function markOver(task: Task): void {
   if (task.hasResult && task.pending > 0) task.mergedInto = NODE_ITSELF.callback();
-  task.isOver = true;
+  task.hasEnded = true;
   endWork(task);
   // A promise that the program keeps must not keep a whole line of tasks in memory.
   task.innermostAwait = task.outermostAwait = undefined;
@@ -169,6 +182,7 @@ export function writeIo(
   site: Site | undefined,
   accuracy: number,
 ): void {
+  if (task.isOver) return;
   write(time, EventKind.Io | accuracy, taskId(task, time), stackId(site), text(name));
 }
 

@@ -3,6 +3,7 @@
  * goes on with the task before. For those, the two hooks do no more than count.
  */
 import { Between } from '../../../core/format/vocabulary';
+import { afterPause } from '../following';
 import { chores } from '../lifetime';
 import { type Callback, callbackFamily, sourceOf } from './callback-names';
 import { expectEnd, finishCallback } from './promises';
@@ -79,6 +80,12 @@ chores.push(() => {
   usual.length = 0;
   if (queue.first === undefined && queue.ids.length > USUAL_ROOM)
     queue.ids = new Float64Array(USUAL_ROOM);
+});
+
+afterPause.push(() => {
+  queue.first = queue.last = undefined;
+  queue.nextToRun = queue.nextToQueue;
+  step.hasTicks = false;
 });
 
 /** `observe` sees each tick of Node's function of that name, before the tick has its task. */

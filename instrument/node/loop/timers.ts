@@ -4,6 +4,7 @@
 import { EventKind, INFERRED } from '../../../core/format/events';
 import { ActorKind, Between, Outcome } from '../../../core/format/vocabulary';
 import { type Site, stackId } from '../code/sites';
+import { afterPause, following } from '../following';
 import { type Nanoseconds, now, NS_PER_MS, writeValue } from '../ring/stream';
 import type { Source } from './callback-names';
 import type { Cause, Link } from './links';
@@ -68,8 +69,9 @@ export class Timer implements Scheduled, Cause {
     if (task.id === 0) task.createdAt = this.since;
     else if (task !== step.task) this.since = time;
     // Any other callback may be a time limit on something else, until it fires.
-    if (this.source.isResolver) this.writeSleep(task, isGuess ? INFERRED : 0);
-    else this.since = now();
+    if (!this.source.isResolver) return void (this.since = now());
+    announced.add(this);
+    this.writeSleep(task, isGuess ? INFERRED : 0);
   }
 
   enter(): void {
@@ -118,9 +120,23 @@ export class Timer implements Scheduled, Cause {
     const { task } = this;
     if (!this.timeout._destroyed || task === undefined) return;
     announced.delete(this);
+    if (this.isBorrowed) {
+      // Only a task that has slept through a pause has nothing else pending.
+      if (task.pending === 0) endTask(task, time, Outcome.Lost);
+      return;
+    }
     task.isArmed = false;
     if (--task.pending > 0) return;
     endTask(task, Math.min(time, this.since + this.delay), Outcome.Cancelled);
+  }
+
+  /** Its firing is seen even in a pause, so its task lives on until then, without its awaits. */
+  outlastPause(): void {
+    const { task } = this;
+    if (task === undefined || task.hasEnded) return;
+    task.pauses = following.pauses;
+    task.pending = this.isBorrowed ? 0 : 1;
+    task.innermostAwait = task.outermostAwait = task.suspendedAt = undefined;
   }
 
   /** A library's unreferenced timer is its own affair, whichever call of the user's first armed it. */
@@ -151,6 +167,8 @@ export class Timer implements Scheduled, Cause {
     writeValue(this.since, EventKind.Sleep | accuracy, id, stackId(this.site), 0, this.delay);
   }
 }
+
+afterPause.push(() => announced.forEach((timer) => timer.outlastPause()));
 
 export function sweepTimers(time: Nanoseconds): void {
   for (const timer of announced) timer.endIfCleared(time);

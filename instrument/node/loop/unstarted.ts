@@ -10,7 +10,7 @@ const unstarted: Task[] = [];
 function writeUnstarted(): void {
   const time = now();
   for (const task of unstarted.splice(0))
-    if (task.pending > 0 && !task.mergedInto) taskId(task, time);
+    if (task.pending > 0 && !task.mergedInto && !task.isOver) taskId(task, time);
 }
 
 chores.push(writeUnstarted);

@@ -101,6 +101,10 @@ function spawned(child: ChildProcess): void {
 }
 
 export function probeChildren(): void {
-  wrap(ChildProcess.prototype, 'spawn', { before: (child: ChildProcess) => child, after: spawned });
+  wrap(ChildProcess.prototype, 'spawn', {
+    isConstant: true,
+    before: (child: ChildProcess) => child,
+    after: spawned,
+  });
   chores.push((time) => running.forEach((child) => child.lookAt(time)));
 }

@@ -5,6 +5,7 @@
 import { EventKind, INFERRED } from '../../../core/format/events';
 import { ActorKind, Between, type PeerKind } from '../../../core/format/vocabulary';
 import type { Site } from '../code/sites';
+import { following } from '../following';
 import { awaits } from '../loop/awaits';
 import { atCallbackEnd } from '../loop/chain-owners';
 import type { Link } from '../loop/links';
@@ -62,6 +63,7 @@ export abstract class Peer {
   /** The first call of the user's that it answered. */
   firstUse: Site | undefined;
   private latest: Answer | undefined;
+  private pauses = following.pauses;
   /** Tasks that may be waiting for this peer. Nothing tells which of them an answer is for. */
   private readonly questions: Question[] = [];
 
@@ -70,6 +72,8 @@ export abstract class Peer {
 
   /** The running code is sending something, or connecting. */
   ask(): void {
+    if (!following.isOn) return;
+    this.forgetIfPaused();
     const time = clock();
     if (this.sentAt === NO_TIME) this.sentAt = time;
     if (this.latest?.nextSentAt === NO_TIME) this.latest.nextSentAt = time;
@@ -126,12 +130,21 @@ export abstract class Peer {
     const chain = next?.settler ?? sender.soleAwaiter;
     const task = chain && taskOf(chain);
     const link = next ?? (task && pendingUserAwait(task));
-    if (!task || !link || this.questions.at(-1)?.link === link) return;
+    if (!task || task.isOver || !link || this.questions.at(-1)?.link === link) return;
     this.questions.push({ task, link, sentAt });
     withQuestions.add(this);
   }
 
+  private forgetIfPaused(): void {
+    if (this.pauses === following.pauses) return;
+    this.pauses = following.pauses;
+    this.sentAt = NO_TIME;
+    this.latest = undefined;
+    this.questions.length = 0;
+  }
+
   private forgetAnswered(): void {
+    this.forgetIfPaused();
     const { questions } = this;
     let kept = 0;
     for (const question of questions) if (question.link.awaited) questions[kept++] = question;

@@ -1,8 +1,9 @@
 /** The peers of sockets and pipes, seen at Node's native handles, under every library. */
 import { PeerKind } from '../../../core/format/vocabulary';
+import { fail, isRecording } from '../lifetime';
 import { isInCallback } from '../loop/callbacks';
 import { BY_IO, BY_TASK, type Wakes } from '../loop/wakes';
-import { wrap } from '../wrap';
+import { type AnyFunction, replaceFunction, wrap } from '../wrap';
 import { type Address, Peer } from './peer';
 
 interface Endpoint {
@@ -145,6 +146,18 @@ function connected(peer: Peer, _result: unknown, _handle: unknown, args: Connect
   peer.ask();
 }
 
+/** Every write of the program's comes through here, so it does without a proxy. */
+function asking(write: AnyFunction): AnyFunction {
+  return function (this: StreamHandle, ...args) {
+    try {
+      if (isRecording) peerOf(this).ask();
+    } catch (error) {
+      fail(error);
+    }
+    return write.apply(this, args);
+  };
+}
+
 /**
  * The classes of handles are not public, so each is probed when its first handle shows. Their
  * methods return error codes, so no stack trace of the program's can have a frame of the probe.
@@ -153,8 +166,7 @@ export function probeHandleClass(handle: object): void {
   let prototype = Object.getPrototypeOf(handle);
   for (; prototype && !probed.has(prototype); prototype = Object.getPrototypeOf(prototype)) {
     probed.add(prototype);
-    for (const key of WRITES)
-      wrap(prototype, key, { before: (self: object) => peerOf(self).ask() });
+    for (const key of WRITES) replaceFunction(prototype, key, asking);
     for (const key of ['connect', 'connect6']) {
       wrap(prototype, key, {
         before: (self: object, _args: Connecting) => peerOf(self),

@@ -3,16 +3,19 @@ import { EventKind } from '../../../core/format/events';
 import { Outcome, ResourceKind } from '../../../core/format/vocabulary';
 import { Budget, currentSite } from '../code/capture';
 import { type Site, stackId } from '../code/sites';
+import { following } from '../following';
 import { fail, guarded } from '../lifetime';
 import { Lock, lockSite, Turn } from '../locks/lock';
 import { actorId } from '../loop/steps';
 import type { ApiHooks, TurnHooks } from '../registry';
 import { Word } from '../ring/pulse';
-import { NO_TIME, now, NS_PER_MS, pulse, text, write, writeValue } from '../ring/stream';
+import { NO_TIME, now, NS_PER_MS, pulse, Texts, write, writeValue } from '../ring/stream';
 
 const API_FILE = /[\\/]dist[\\/]api\.[cm]js$/;
 const MAX_TICK_NAMES = 1000;
 const budget = new Budget(2000, 500);
+/** A program can make these without end, and a flight recorder keeps only the last 6,000. */
+const names = new Texts(2000);
 const locks = new WeakMap<object, Lock>();
 const tickSites = new Map<string, Site | undefined>();
 /** Slice 1 is for synchronous calls. */
@@ -27,7 +30,7 @@ const stack = (): number => (budget.take() ? stackId(callerOfApi(currentSite()))
 
 function beginSpan(name: string): () => void {
   const id = (lastSlice = lastSlice === 0xffffffff ? 2 : lastSlice + 1);
-  write(now(), EventKind.SliceBegin, actorId(), stack(), text(name), id);
+  write(now(), EventKind.SliceBegin, actorId(), stack(), names.id(name), id);
   return guarded(() => write(now(), EventKind.SliceEnd, id));
 }
 
@@ -43,7 +46,7 @@ function tick(name: string, periodMs: number | undefined): void {
     EventKind.Tick,
     pulse[Word.Thread],
     stackId(tickSites.get(name)),
-    text(name),
+    names.id(name),
     period,
   );
 }
@@ -68,7 +71,8 @@ function requestLock(
   name: string,
   capacity: number,
   isBlocking: boolean,
-): TurnHooks {
+): TurnHooks | undefined {
+  if (!isBlocking && !following.isOn) return undefined;
   const site = callerOfApi(lockSite());
   let lock = locks.get(handle);
   if (!lock) {
@@ -99,13 +103,9 @@ function orElse<Args extends unknown[], Result>(
   };
 }
 
-export function apiHooks(hasLocks: boolean): ApiHooks {
-  return {
-    beginSpan: orElse(beginSpan, () => {}),
-    mark: guarded((name) => write(now(), EventKind.Mark, actorId(), stack(), text(name))),
-    tick: guarded(tick),
-    requestLock: hasLocks
-      ? orElse<Parameters<typeof requestLock>, TurnHooks | undefined>(requestLock, undefined)
-      : () => undefined,
-  };
-}
+export const API_HOOKS: ApiHooks = {
+  beginSpan: orElse(beginSpan, () => {}),
+  mark: guarded((name) => write(now(), EventKind.Mark, actorId(), stack(), names.id(name))),
+  tick: guarded(tick),
+  requestLock: orElse(requestLock, undefined),
+};

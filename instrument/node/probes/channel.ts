@@ -1,4 +1,5 @@
 import { EventKind } from '../../../core/format/events';
+import { following } from '../following';
 import { actorId } from '../loop/steps';
 import { type Nanoseconds, now, text, write } from '../ring/stream';
 
@@ -21,10 +22,15 @@ export function channelEnds(name: string): [ChannelEnd, ChannelEnd] {
   ];
 }
 
+/** Messages go uncounted in a pause, so none is written after the first. */
+export const areCounted = (): boolean => following.pauses === 0;
+
 export function writeSend(end: ChannelEnd, time: Nanoseconds): void {
+  if (!areCounted()) return;
   write(time, EventKind.Send, actorId(), text(end.outgoing), ++end.sent);
 }
 
 export function writeReceive(end: ChannelEnd): void {
+  if (!areCounted()) return;
   write(now(), EventKind.Receive, actorId(), text(end.incoming), ++end.received);
 }

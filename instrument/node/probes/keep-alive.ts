@@ -6,6 +6,7 @@ import { isMainThread } from 'node:worker_threads';
 import { NoticeKind, PeerKind } from '../../../core/format/vocabulary';
 import { activeHandles } from '../active-handles';
 import type { Site } from '../code/sites';
+import { following } from '../following';
 import { chores } from '../lifetime';
 import { scheduledFor } from '../loop/callbacks';
 import { writeNotice } from '../loop/notices';
@@ -64,7 +65,8 @@ function notice(subject: object, kind: NoticeKind, [name, peer = '', site]: Keep
 
 function look(time: Nanoseconds): void {
   watch.timers = watch.timers.filter(({ timeout }) => !timeout._destroyed);
-  if (work.size > 0) watch.nextLookAt = time + QUIET_FOR;
+  // After a pause there may be work that is not known.
+  if (work.size > 0 || following.pauses > 0) watch.nextLookAt = time + QUIET_FOR;
   if (time < watch.nextLookAt) return;
   watch.nextLookAt = time + LOOK_EVERY;
 

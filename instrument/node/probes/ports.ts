@@ -4,7 +4,13 @@
 import { getEventListeners } from 'node:events';
 import { basename } from 'node:path';
 import { types } from 'node:util';
-import workerThreads, { MessagePort, parentPort, threadId, workerData } from 'node:worker_threads';
+import workerThreads, {
+  isMainThread,
+  MessagePort,
+  parentPort,
+  threadId,
+  workerData,
+} from 'node:worker_threads';
 import { Between, PeerKind } from '../../../core/format/vocabulary';
 import { processKey } from '../identity';
 import { chores, subscribe } from '../lifetime';
@@ -17,7 +23,7 @@ import { NamedPeer } from '../peers/peer';
 import { newChannel } from '../peers/sockets';
 import { now } from '../ring/stream';
 import { THREW, wrap } from '../wrap';
-import { type ChannelEnd, channelEnds, writeReceive, writeSend } from './channel';
+import { areCounted, type ChannelEnd, channelEnds, writeReceive, writeSend } from './channel';
 import { type Handoff, leaveHandoff, takeHandoff } from './handoff';
 import { type Emitter, listenerFamily, listenerOf } from './io';
 import { probeWorkerExits, WorkerExit, type WorkerHandle } from './worker-exit';
@@ -46,7 +52,7 @@ class Port implements Scheduled {
 
   receive(): void {
     const arrived = newPorts.arrivals.splice(0);
-    if (!this.end) return;
+    if (!this.end || !areCounted()) return;
     writeReceive(this.end);
     if (arrived.length > 0)
       adopt(arrived, takeHandoff(`${this.end.incoming} ${this.end.received}`));
@@ -84,6 +90,15 @@ const newWorker = {
 function portOf(value: unknown): Port | undefined {
   const scheduled = value instanceof MessagePort ? scheduledFor(value) : undefined;
   return scheduled instanceof Port ? scheduled : undefined;
+}
+
+/** A port whose making was not seen most likely leads to a worker, though which is not known. */
+export function adoptPort(resource: object): Port | undefined {
+  if (!isMainThread || !(resource instanceof MessagePort)) return undefined;
+  const port = new Port(resource);
+  port.peer = threadPeer(workerName(undefined));
+  scheduleElder(resource, port);
+  return port;
 }
 
 function threadPeer(name: string): NamedPeer {
@@ -186,11 +201,11 @@ function posting(self: MessagePort, [message, options]: Posting): number | undef
     starting(newWorker.handle.threadId, message as Parameters<typeof starting>[1]);
     newWorker.handle = undefined;
   }
-  const { end, peer } = portOf(self) ?? {};
+  const { end, peer } = portOf(self) ?? adoptPort(self) ?? {};
   const ports = transferredPorts(options);
   if (peer) leadTo(peer.address().name, ports);
   peer?.ask();
-  if (end && ports.length > 0)
+  if (end && areCounted() && ports.length > 0)
     leaveHandoff(`${end.outgoing} ${end.sent + 1}`, { ends: endsOf(ports) });
   return now();
 }

@@ -7,6 +7,7 @@ import { EventKind } from '../../../core/format/events';
 import { PeerKind } from '../../../core/format/vocabulary';
 import { Budget, currentSite } from '../code/capture';
 import { type Site, stackId } from '../code/sites';
+import { following } from '../following';
 import { withCallee } from '../loop/user-awaits';
 import { programAt, programInCommand } from '../peers/children';
 import { Word } from '../ring/pulse';
@@ -27,7 +28,7 @@ import { type Observer, wrap } from '../wrap';
 const LONG = NS_PER_MS;
 /** Spans count from 2. Calls do not nest, so one id serves them all. */
 const SLICE_ID = 1;
-/** Text shorter than this is parsed well within `LONG`. */
+/** Text shorter than this is parsed or printed well within `LONG`. */
 const SHORT_JSON = 20_000;
 const CRYPTO_CALLS = [
   'hash',
@@ -67,10 +68,11 @@ function observer(
 ): Observer<unknown, unknown[], number> {
   const hasChild = isIo && name.startsWith('child_process');
   return {
+    isConstant: true,
     before(_self, args) {
       if (pulse[Word.InCall]) return undefined;
       pulse[Word.InCall] = 1;
-      const site = isEager && budget.take() ? currentSite() : undefined;
+      const site = isEager && following.isOn && budget.take() ? currentSite() : undefined;
       // Loading modules takes thousands of short calls, which would hide the program's own.
       isWritten = site !== undefined && !site.place.script.startsWith('node:internal/modules/');
       if (isWritten) begin(now(), name, isIo, site);
@@ -96,28 +98,34 @@ function observer(
 function probeBuiltins(): void {
   const parsing = observer('JSON.parse', false, false);
   wrap(JSON, 'parse', {
+    isConstant: true,
     before: (self, args: unknown[]) =>
       typeof args[0] === 'string' && args[0].length < SHORT_JSON
         ? undefined
         : parsing.before(self, args),
     after: parsing.after,
   });
-  wrap(JSON, 'stringify', observer('JSON.stringify', false, false));
+  const printing = observer('JSON.stringify', false, false);
+  wrap(JSON, 'stringify', {
+    ...printing,
+    after(start, text, self, args) {
+      if (typeof text === 'string' && text.length < SHORT_JSON) pulse[Word.InCall] = 0;
+      else printing.after?.(start, text, self, args);
+    },
+  });
   wrap(globalThis, 'structuredClone', observer('structuredClone', false, false));
 }
 
-/** Without `isFull`, only long calls are written, and only as slices. */
-export function probeSyncCalls(isFull = true): void {
+export function probeSyncCalls(): void {
   const modules = { fs, child_process: childProcess, crypto, zlib };
   for (const [name, module] of Object.entries(modules)) {
-    const isIo = isFull && (module === fs || module === childProcess);
+    const isIo = module === fs || module === childProcess;
     for (const key of Object.keys(module).filter((key) => key.endsWith('Sync'))) {
-      wrap(module, key, observer(`${name}.${key}`, isIo, isFull));
+      wrap(module, key, observer(`${name}.${key}`, isIo, true));
     }
   }
   for (const key of CRYPTO_CALLS) wrap(crypto, key, observer(`crypto.${key}`, false, false));
   probeBuiltins();
-  if (!isFull) return;
   for (const name of ['Hash', 'Hmac', 'Cipheriv', 'Decipheriv']) {
     const { prototype } = Reflect.get(crypto, name);
     wrap(prototype, 'update', observer(`crypto.${name}.update`, false, false));

@@ -81,7 +81,7 @@ export class PoolJob implements Scheduled {
   }
 
   enter(): void {
-    if (this.turn) this.finish(this.turn);
+    if (this.turn && !this.task.isLost) this.finish(this.turn);
     step.wakes = BY_IO;
     step.lineage = this.lineage;
     beginStep(this.task.isOver ? this.placed.family.callback() : this.task, Between.Io);

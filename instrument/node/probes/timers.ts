@@ -50,8 +50,11 @@ export function describeTimer(timeout: Timeout): Timer {
   return new Timer(timeout, source, family, site, now());
 }
 
+export const onAdoptedTimer: ((timeout: Timeout) => void)[] = [];
+
 /** For a timer that was armed before the recording began, so that only its function has a line. */
 export function adoptTimer(timeout: Timeout, recordingSince: Nanoseconds): Timer {
+  for (const listener of onAdoptedTimer) listener(timeout);
   const source = sourceOf(timeout._onTimeout);
   const family = source.isResolver
     ? PROMISED

@@ -77,7 +77,14 @@ function parametersOfPrefix(route: ExpressRoute, app: App | undefined): string[]
   return segments.map((segment) => (segment.startsWith(':') ? segment : ''));
 }
 
+function slashesIn(path: string): number {
+  let count = 0;
+  for (let at = 0; at < path.length && path[at] !== '?'; at++) if (path[at] === '/') count++;
+  return count;
+}
+
 function prefixOf(message: Message, route: ExpressRoute, path: string, url: string): string {
+  if (!message.baseUrl && path !== '/' && slashesIn(url) <= slashesIn(path)) return '';
   // `baseUrl` is put back when an error leaves a router, so the path's length is the better guide.
   const segments = segmentsOf(ELASTIC.test(path) ? (message.baseUrl ?? '') : url).filter(Boolean);
   if (!ELASTIC.test(path))

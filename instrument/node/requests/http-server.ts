@@ -12,7 +12,7 @@ import { Family, type Task } from '../loop/tasks';
 import { BY_TASK } from '../loop/wakes';
 import { NamedPeer } from '../peers/peer';
 import { endpointOf, onClientGone, type StreamHandle } from '../peers/sockets';
-import { NO_TIME } from '../ring/stream';
+import { NO_TIME, now } from '../ring/stream';
 import { type Client, meetServer, ServedRequest, type Server } from './requests';
 
 type ServerSocket = Socket & {
@@ -50,7 +50,7 @@ class Connection implements Scheduled, Client {
     const request = this.requests.at(-1);
     step.lineage = undefined;
     step.wakes = BY_TASK;
-    if (!request || (request.message as IncomingMessage).complete) {
+    if (!request || request.task.isLost || (request.message as IncomingMessage).complete) {
       return beginStep(PARSER.callback(), Between.Unknown);
     }
     this.blameClient(request.task, 0);
@@ -68,7 +68,7 @@ class Connection implements Scheduled, Client {
   }
 
   private blameClient(task: Task, accuracy: number): void {
-    if (task === step.task || task.isWaitKnown) return;
+    if (task === step.task || task.isWaitKnown || task.isLost) return;
     task.isWaitKnown = true;
     new NamedPeer({ kind: PeerKind.Client, name: '', channel: this.port }).write(
       task,
@@ -105,7 +105,10 @@ function started({ request, socket }: Message): void {
 }
 
 function finished({ socket, response }: Message): void {
-  connections.get(socket)?.requests.shift()?.end(Outcome.Done, response.statusCode);
+  const requests = connections.get(socket)?.requests;
+  // `shift` is a call into V8's C++.
+  const oldest = requests?.length === 1 ? requests.pop() : requests?.shift();
+  oldest?.end(Outcome.Done, response.statusCode);
 }
 
 function closed(socket: object): void {
@@ -114,9 +117,10 @@ function closed(socket: object): void {
 }
 
 function sweep(): void {
+  const time = now();
   for (const connection of connections.values()) {
     const { socket } = connection;
-    for (const request of connection.requests) request.lookForRoute();
+    for (const request of connection.requests) request.lookAt(time);
     if (socket.destroyed) closed(socket);
     else connection.lookAtClient();
   }

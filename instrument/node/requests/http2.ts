@@ -1,7 +1,8 @@
 /** Streams of `http2` sessions: a server's are requests, and a client's are calls to a peer. */
 import type { IncomingHttpHeaders, ServerHttp2Stream } from 'node:http2';
 import { Between, Outcome, PeerKind } from '../../../core/format/vocabulary';
-import { chores } from '../lifetime';
+import { afterPause, following } from '../following';
+import { chores, subscribe } from '../lifetime';
 import { onResource } from '../loop/callbacks';
 import type { Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
@@ -10,9 +11,15 @@ import { BY_IO, BY_TASK } from '../loop/wakes';
 import { type Address, Peer } from '../peers/peer';
 import { endpointOf, ownerOf, peerOf, type StreamHandle } from '../peers/sockets';
 import { listenerFamily } from '../probes/io';
+import { type Nanoseconds, warn } from '../ring/stream';
 import { meetServer, ServedRequest, type Server } from './requests';
 
 type Announcement = [stream?: ServerHttp2Stream, headers?: IncomingHttpHeaders];
+
+interface Published {
+  readonly stream: ServerHttp2Stream;
+  readonly headers: IncomingHttpHeaders;
+}
 
 /** A session of Node's, or one of its streams. */
 interface Owner {
@@ -60,8 +67,9 @@ class Multiplexed extends Peer implements Scheduled {
 const streams = {
   /** One whose headers have yet to be handed to the program. */
   opening: undefined as Multiplexed | undefined,
-  requests: new WeakMap<object, ServedRequest>(),
+  requests: new Map<ServerHttp2Stream, ServedRequest>(),
   areObserved: false,
+  areServed: false,
 };
 
 /** Node 20 has no diagnostics channel for it, but every version emits `stream` in a tick. */
@@ -71,28 +79,67 @@ function announced({ args = [] }: TickResource): void {
   const [stream, headers] = args.slice(args[1] === 'stream' ? 2 : 1) as Announcement;
   if (stream?.constructor?.name !== 'ServerHttp2Stream' || !headers?.[':method']) return;
 
-  const session = args[0] as Owner;
+  opening.request = begin(stream, headers);
+  streams.opening = undefined;
+}
+
+function begin(stream: ServerHttp2Stream, headers: IncomingHttpHeaders): ServedRequest {
+  const session = stream.session as Owner | undefined;
   const port = endpointOf(handleOf(session), 'getpeername').port ?? 0;
-  const client = { server: session.server, port, descriptor: -1 };
+  const client = { server: session?.server, port, descriptor: -1 };
   meetServer(client.server);
-  opening.request = new ServedRequest(
-    headers[':method'],
+  const request = new ServedRequest(
+    headers[':method'] ?? '',
     headers[':path'] ?? '',
     stream,
     client,
-  ).begin();
-  streams.requests.set(stream, opening.request);
-  streams.opening = undefined;
+  );
+  streams.requests.set(stream, request);
+  streams.areServed = true;
+  return request.begin();
 }
+
+function end(stream: ServerHttp2Stream, outcome: Outcome): void {
+  const request = streams.requests.get(stream);
+  streams.requests.delete(stream);
+  request?.end(outcome, Number(stream.sentHeaders?.[':status'] ?? 0));
+}
+
+const outcomeOf = ({ aborted }: ServerHttp2Stream): Outcome =>
+  aborted ? Outcome.Cancelled : Outcome.Done;
 
 /** A listener for `close` would count towards the limit at which Node warns of a leak. */
 function closed({ args = [] }: TickResource): void {
   const stream = args[0] as ServerHttp2Stream;
-  const request = streams.requests.get(stream);
-  if (!request) return;
-  streams.requests.delete(stream);
-  const status = Number(stream.sentHeaders?.[':status'] ?? 0);
-  request.end(stream.aborted ? Outcome.Cancelled : Outcome.Done, status);
+  if (streams.requests.has(stream)) end(stream, outcomeOf(stream));
+}
+
+/** In a pause no tick is seen. From Node 22.19 there are channels instead. */
+function probePausedStreams(): void {
+  let hasChannels = false;
+  subscribe('http2.server.stream.start', ({ stream, headers }: Published) => {
+    hasChannels = true;
+    if (!following.isOn) begin(stream, headers);
+  });
+  subscribe('http2.server.stream.close', ({ stream }: Published) => {
+    if (streams.requests.get(stream)?.task.isLost) end(stream, outcomeOf(stream));
+  });
+  afterPause.push(() => {
+    if (hasChannels || !streams.areServed) return;
+    warn(
+      'This Node tells nothing of HTTP/2 requests unless they are followed, so only those are counted.',
+    );
+    for (const stream of streams.requests.keys()) end(stream, Outcome.Lost);
+  });
+}
+
+function sweep(time: Nanoseconds): void {
+  // The streams of a client are never announced.
+  streams.opening = undefined;
+  for (const [stream, request] of streams.requests) {
+    if (stream.destroyed) end(stream, Outcome.Lost);
+    else request.lookAt(time);
+  }
 }
 
 function created(resource: object): Multiplexed {
@@ -112,6 +159,6 @@ function created(resource: object): Multiplexed {
 export function probeHttp2(): void {
   onResource(['HTTP2STREAM'], created);
   onResource(['HTTP2SESSION'], (resource: object) => new Multiplexed(resource));
-  // The streams of a client are never announced.
-  chores.push(() => (streams.opening = undefined));
+  probePausedStreams();
+  chores.push(sweep);
 }

@@ -44,6 +44,7 @@ export function probeLoadedKoa(): void {
     if (!prototype || probed.has(prototype)) continue;
     probed.add(prototype);
     wrap(prototype, 'createContext', {
+      isConstant: true,
       before: (_app, [message]: [object]) => (typeof message === 'object' && message) || undefined,
       after: noteContext,
     });

@@ -39,29 +39,69 @@ export function withoutIds(segments: readonly string[]): string[] {
 }
 
 const families = new Map<string, Family>();
-const byMethod = new Map<string, Map<string, Family>>();
 
-/** `site` is asked only for a name that is new. */
-export function namedFamily(method: string, path: string, site?: () => Site | undefined): Family {
+/** Families by method and path, for the paths that were seen lately. */
+class Cache {
+  private readonly byMethod = new Map<string, Map<string, Family>>();
+
+  get(method: string, path: string): Family | undefined {
+    return this.byMethod.get(method)?.get(path);
+  }
+
+  set(method: string, path: string, family: Family): Family {
+    let byPath = this.byMethod.get(method);
+    if (!byPath || byPath.size >= MAX_CACHED_PATHS) {
+      // An HTTP/2 client may make up any number of methods.
+      if (this.byMethod.size >= MAX_CACHED_PATHS) this.byMethod.clear();
+      this.byMethod.set(method, (byPath = new Map()));
+    }
+    if (path.length <= MAX_PATH) byPath.set(path, family);
+    return family;
+  }
+}
+
+const byPath = new Cache();
+const byTemplate = new Cache();
+/** A whole segment of digits: the commonest id, and the one that is found quickest. */
+const NUMBER = /\/\d+(?=\/|$)/g;
+
+function namedFamily(method: string, path: string, site: () => Site | undefined): Family {
   let name = `${method} ${path.slice(0, MAX_PATH)}`;
   if (families.size >= MAX_NAMES && !families.has(name)) name = `${method} (other paths)`;
   let family = families.get(name);
-  if (!family) families.set(name, (family = new Family(name, site?.())));
+  if (!family) families.set(name, (family = new Family(name, site())));
   return family;
 }
 
-export function requestFamily(method: string, url: string, site?: () => Site | undefined): Family {
-  let byPath = byMethod.get(method);
-  if (!byPath || byPath.size >= MAX_CACHED_PATHS) {
-    // An HTTP/2 client may make up any number of methods.
-    if (byMethod.size >= MAX_CACHED_PATHS) byMethod.clear();
-    byMethod.set(method, (byPath = new Map()));
-  }
-  const path = withoutQuery(url);
-  let family = byPath.get(path);
-  if (!family) {
-    family = namedFamily(method, withoutIds(segmentsOf(path)).join('/'), site);
-    if (path.length <= MAX_PATH) byPath.set(path, family);
-  }
-  return family;
+export function routeFamily(method: string, template: string, site: Site | undefined): Family {
+  return (
+    byTemplate.get(method, template) ??
+    byTemplate.set(
+      method,
+      template,
+      namedFamily(method, template, () => site),
+    )
+  );
+}
+
+/** `siteOf` is asked only for a name that is new. */
+export function requestFamily<Server>(
+  method: string,
+  url: string,
+  siteOf?: (server: Server | undefined) => Site | undefined,
+  server?: Server,
+): Family {
+  const whole = withoutQuery(url);
+  const known = byPath.get(method, whole);
+  if (known) return known;
+  const path = whole.replace(NUMBER, '/0');
+  const name = (): string => withoutIds(segmentsOf(path)).join('/');
+  return (
+    byPath.get(method, path) ??
+    byPath.set(
+      method,
+      path,
+      namedFamily(method, name(), () => siteOf?.(server)),
+    )
+  );
 }

@@ -3,6 +3,8 @@ import { EventKind, INFERRED } from '../../../core/format/events';
 import { ActorFlag, ActorKind, Between, Outcome } from '../../../core/format/vocabulary';
 import { Budget } from '../code/capture';
 import { type Site, siteOf, stackId } from '../code/sites';
+import { following } from '../following';
+import { cutStretch } from '../light/stretches';
 import { type Callback, sourceOf } from '../loop/callback-names';
 import { scheduledFor } from '../loop/callbacks';
 import { finishCallback } from '../loop/promises';
@@ -11,12 +13,21 @@ import { Adopts, endTask, isFinished, Task, taskId, writeWake } from '../loop/ta
 import { isUsers } from '../loop/user-awaits';
 import { BY_TASK } from '../loop/wakes';
 import { type Emitter, IoCallback, listenerOf } from '../probes/io';
-import { type Nanoseconds, NO_TIME, now, text, transport, write, writeValue } from '../ring/stream';
+import {
+  type Nanoseconds,
+  NO_TIME,
+  now,
+  NS_PER_MS,
+  text,
+  transport,
+  write,
+  writeValue,
+} from '../ring/stream';
 import { expressRoute } from './express';
 import { fastifyRoute } from './fastify';
 import { koaRoute, probeLoadedKoa } from './koa';
-import { namedFamily, requestFamily } from './request-names';
-import type { Arrived, Route } from './route';
+import { requestFamily, routeFamily } from './request-names';
+import type { Arrived } from './route';
 
 export type Server = Emitter & { readonly _handle?: object };
 
@@ -28,14 +39,12 @@ export interface Client {
   readonly descriptor: number;
 }
 
-const ROUTERS: readonly ((request: Arrived) => Route | undefined)[] = [
-  expressRoute,
-  fastifyRoute,
-  koaRoute,
-];
-
-/** Asking the system when a request arrived takes about a microsecond. */
+/** Asking the system when a request arrived takes about a microsecond. A pause asks more seldom. */
 const arrivalBudget = new Budget(2000, 2000);
+/** A delay that people notice. */
+const SLOW = 100 * NS_PER_MS;
+/** Is told of each request that has taken that long. */
+export const slowRequests = { notice: (_beganAt: Nanoseconds, _time: Nanoseconds): void => {} };
 const servers = new WeakSet<Server>();
 
 function usersSiteOf(handler: Callback | undefined): Site | undefined {
@@ -59,7 +68,10 @@ export function meetServer(server: Server | undefined): void {
 }
 
 function arrivalAt({ descriptor }: Client, time: Nanoseconds): Nanoseconds {
-  const silence = descriptor >= 0 && arrivalBudget.take() ? transport.silenceOf?.(descriptor) : -1;
+  const silence =
+    descriptor >= 0 && arrivalBudget.take(following.isOn ? 1 : 8)
+      ? transport.silenceOf?.(descriptor)
+      : -1;
   return silence !== undefined && silence >= 0 ? time - silence : NO_TIME;
 }
 
@@ -67,6 +79,8 @@ export class ServedRequest implements Arrived {
   readonly task: Task;
   readonly listener: Callback | undefined;
   private template: string | undefined;
+  /** Infinity once it has been found slow. */
+  private slowFrom: Nanoseconds = Infinity;
 
   constructor(
     readonly method: string,
@@ -76,7 +90,7 @@ export class ServedRequest implements Arrived {
   ) {
     const { server } = client;
     this.listener = listenerOf(server, 'request');
-    const family = requestFamily(method, url, () => siteOfServer(server));
+    const family = requestFamily(method, url, siteOfServer, server);
     this.task = new Task(ActorKind.Request, family, 0, 0, Adopts.Any);
     this.task.pending++;
   }
@@ -84,19 +98,34 @@ export class ServedRequest implements Arrived {
   /** The rest of the running callback is the first step of the request. */
   begin(): this {
     const { task, client } = this;
-    finishCallback(false);
-    beginStep(task, Between.Unknown);
-    step.wakes = BY_TASK;
-    const time = step.beganAt;
-    writeValue(
-      time,
-      EventKind.Request,
-      task.id,
-      task.family.nameId,
-      client.port,
-      arrivalAt(client, time),
-    );
+    const time = following.isOn ? this.beginStep() : this.beginUnfollowed();
+    const arrivedAt = arrivalAt(client, time);
+    this.slowFrom = (arrivedAt === NO_TIME ? time : arrivedAt) + SLOW;
+    writeValue(time, EventKind.Request, task.id, task.family.nameId, client.port, arrivedAt);
     return this;
+  }
+
+  private beginStep(): Nanoseconds {
+    finishCallback(false);
+    beginStep(this.task, Between.Unknown);
+    step.wakes = BY_TASK;
+    return step.beganAt;
+  }
+
+  private beginUnfollowed(): Nanoseconds {
+    const time = now();
+    cutStretch(time);
+    this.task.pauses = -1;
+    taskId(this.task, time);
+    return time;
+  }
+
+  /** Called now and then while it is open, and at its end. */
+  lookAt(time: Nanoseconds): void {
+    this.lookForRoute(time);
+    if (time < this.slowFrom) return;
+    slowRequests.notice(this.slowFrom - SLOW, time);
+    this.slowFrom = Infinity;
   }
 
   /** For one that is older than the recording, and counts from now. */
@@ -113,20 +142,18 @@ export class ServedRequest implements Arrived {
       client.port,
       NO_TIME,
     );
-    this.lookForRoute();
+    this.lookForRoute(time);
     return this;
   }
 
   /** A framework may choose the route at any time, and pass the request on to another. */
-  lookForRoute(): void {
-    let route: Route | undefined;
-    for (let index = 0; !route && index < ROUTERS.length; index++) route = ROUTERS[index](this);
+  private lookForRoute(time: Nanoseconds): void {
+    const route = expressRoute(this) ?? fastifyRoute(this) ?? koaRoute(this);
     if (!route || route.template === this.template) return;
     this.template = route.template;
     const { task } = this;
-    const time = now();
     const site = usersSiteOf(route.handler);
-    task.family = namedFamily(this.method, route.template, () => site);
+    task.family = routeFamily(this.method, route.template, site);
     const name = (task.family.nameId ||= text(task.family.name));
     write(time, EventKind.Route, task.id, name, stackId(site));
     write(time, EventKind.Rename, task.id, name, stackId(site));
@@ -135,20 +162,27 @@ export class ServedRequest implements Arrived {
   /** The response is over. The task ends with it, unless it has more work to do. */
   end(outcome: Outcome, status: number): void {
     const { task } = this;
-    this.lookForRoute();
+    const time = now();
+    this.lookAt(time);
+    if (task.isLost) return this.endUnfollowed(time, outcome, status);
     const ender = workingFor();
     const isOwn = task === step.task;
     // A handler in the style of callbacks has awaited nothing, but was waiting for this answer.
     if (!isOwn && outcome === Outcome.Done && task.pending === 1 && step.wakes.reach) {
       step.wakes.reach(task);
-      writeWake(task, now());
+      writeWake(task, time);
     }
-    const time = now();
     const by = isOwn || ender === task || outcome === Outcome.Cancelled ? 0 : (ender?.id ?? 0);
     write(time, EventKind.Response | (outcome << 8), task.id, status, by);
     task.isAbandoned = outcome === Outcome.Cancelled;
     task.pending--;
     task.hasResult = true;
     if (!isOwn && isFinished(task)) endTask(task, time, outcome);
+  }
+
+  private endUnfollowed(time: Nanoseconds, outcome: Outcome, status: number): void {
+    write(time, EventKind.Response | (outcome << 8), this.task.id, status);
+    write(time, EventKind.End | (outcome << 8), this.task.id);
+    if (!following.isOn) cutStretch(time);
   }
 }

@@ -12,7 +12,7 @@ export interface Addon {
   open(file: number, bytes: number, pulseAt: number, agentFile: string): ArrayBuffer | undefined;
   /** Starts the watchdog. Returns 0 if this V8 lacks what that takes. */
   watch(): number;
-  watchLoop(name: string): void;
+  watchLoop(isOn: boolean): void;
   repeat(callback: () => void, milliseconds: number): number;
   close(): void;
   addressOf(array: ArrayBufferView): number;

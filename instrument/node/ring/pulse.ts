@@ -13,6 +13,8 @@ export enum Word {
   Unwritten,
   /** The task under which the addon has written such a step. */
   LongTask,
+  /** How many further steps of that task it is known to stand for. */
+  Folded,
   /** 1 when there are notes or collections to read. */
   Attention,
   /**

@@ -159,20 +159,29 @@ function writeText(id: number, value: string): boolean {
   return publish(records);
 }
 
-const texts = new Map<string, number>();
+/** Ids of strings, each defined on first use. It forgets all once it has `most`. */
+export class Texts {
+  readonly ids = new Map<string, number>();
 
-/** The id of a string, defined on first use. */
+  constructor(private readonly most: number) {}
+
+  id(value: string): number {
+    const known = this.ids.get(value);
+    if (known !== undefined) return known;
+    const id = ++pulse[Word.Strings];
+    if (value === '' || !writeText(id, value)) return 0;
+    if (this.ids.size >= this.most) this.ids.clear();
+    this.ids.set(value, id);
+    return id;
+  }
+}
+
+const texts = new Texts(MAX_CACHED_TEXTS);
+
 export function text(value: string): number {
-  const known = texts.get(value);
-  if (known !== undefined) return known;
-  const id = ++pulse[Word.Strings];
-  if (value === '' || !writeText(id, value)) return 0;
-  // Paths of requests have no bound.
-  if (texts.size >= MAX_CACHED_TEXTS) texts.clear();
-  texts.set(value, id);
-  return id;
+  return texts.id(value);
 }
 
 export function warn(sentence: string): void {
-  if (!texts.has(sentence)) write(now(), EventKind.Warning, text(sentence));
+  if (!texts.ids.has(sentence)) write(now(), EventKind.Warning, text(sentence));
 }

@@ -19,8 +19,8 @@ export interface Transport {
   readonly isNative: boolean;
   /** Starts to sample long steps and time collections. Returns the `Feature` bits that it gives. */
   watch(): number;
-  /** Has long stretches of the loop written as steps, the one under way with the given name. */
-  watchLoop?(name: string): void;
+  /** Ends the stretch of running that is under way, and begins the next if told to. */
+  watchLoop?(isOn: boolean): void;
   /** Calls back from the loop until `close`, with no timer of Node's. Returns whether it will. */
   repeat?(callback: () => void, milliseconds: number): boolean;
   /** The same number in every thread that shares the array's memory. */

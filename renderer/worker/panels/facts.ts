@@ -53,7 +53,7 @@ const OUTCOME_NAMES: Readonly<Record<Outcome, string>> = {
   [Outcome.Cancelled]: 'cancelled',
   [Outcome.Failed]: 'failed',
   [Outcome.Open]: 'still under way when the recording ended',
-  [Outcome.Lost]: 'lost among dropped events',
+  [Outcome.Lost]: 'end not seen',
 };
 
 function fact(label: string, text: string | false): Fact[] {

@@ -196,7 +196,8 @@ function describeHold(trace: OpenTrace, hold: HoldRow): Description {
   if (flags[hold] & HoldFlag.Preempted) lines.push({ text: 'until it was pre-empted' });
   let caveat = CAVEATS[accuracy[hold] as Accuracy];
   if (flags[hold] & HoldFlag.Open) caveat = STILL_GOING;
-  if (flags[hold] & HoldFlag.Lost) caveat = 'Its end fell among dropped events.';
+  if (flags[hold] & HoldFlag.Lost)
+    caveat = 'Its end was not seen: events were dropped, or the light level paused.';
   return {
     text: `${actor[hold] === NONE ? 'someone unseen' : actorName(model, actor[hold])} holds ${what}`,
     value: formatDuration(end[hold] - start[hold]),

@@ -1,13 +1,14 @@
-/** Tells which timers repeat which, at the light level, where no promise or I/O is followed. */
+/** Tells which timers repeat which, while no promise or I/O is followed. */
 import { INFERRED } from '../../../core/format/events';
 import { Author, type Place, type Site, siteOf } from '../code/sites';
+import { afterPause } from '../following';
 import { schedulingBudget, schedulingSite, Source, sourceOf } from '../loop/callback-names';
 import { type Lineage, step } from '../loop/steps';
 import { Family } from '../loop/tasks';
 import type { Timeout } from '../loop/timeout';
 import { Timer } from '../loop/timers';
 import { type Nanoseconds, now, NS_PER_MS } from '../ring/stream';
-import { describeTimer } from './timers';
+import { describeTimer } from '../probes/timers';
 
 /** A timer that is armed this long after the last one fired, or two periods, does not repeat it. */
 const MAX_GAP = 1000 * NS_PER_MS;
@@ -26,7 +27,9 @@ interface Series {
 
 const sleepers = new Map<Place, Sleeper>();
 const sleeperOfFamily = new Map<Family | undefined, Sleeper>();
-const series = new WeakMap<object, Series>();
+let series = new WeakMap<object, Series>();
+// Rounds that were followed have come in between.
+afterPause.push(() => (series = new WeakMap()));
 
 /** A loop around a sleep is known by the outermost of the user's lines, on which it resumes. */
 function sleeperHere(): Sleeper | undefined {

@@ -2,7 +2,6 @@ import type { Site } from './code/sites';
 import type { Family } from './loop/tasks';
 import type { Timeout } from './loop/timeout';
 import type { Handoff } from './probes/handoff';
-import type { Agent } from './registry';
 import type { Nanoseconds } from './ring/stream';
 
 export interface Beginning {
@@ -16,11 +15,4 @@ export interface Beginning {
   readonly waitingAt?: Site;
   /** What the parent left for a new worker. */
   readonly handoff?: Handoff;
-}
-
-/** How much is recorded. */
-export interface Level {
-  readonly features: number;
-  readonly hooks: Agent;
-  follow(beginning: Beginning): void;
 }

@@ -1,0 +1,53 @@
+// A server that is too busy to be followed all the time, with two heartbeats and one long step.
+import http from 'node:http';
+import { once } from 'node:events';
+
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const agent = new http.Agent({ keepAlive: true });
+let count = 0;
+const ticks = { heartbeat: 0, pulse: 0 };
+let isOver = false;
+
+function audit() {
+  for (const end = performance.now() + 300; performance.now() < end;);
+}
+
+const server = http.createServer(async (request, response) => {
+  if (request.url === '/audit') audit();
+  for (let awaits = 0; awaits < 100; awaits++) await null;
+  await new Promise(setImmediate);
+  if (request.url !== '/audit') count++;
+  response.end();
+});
+await once(server.listen(0, '127.0.0.1'), 'listening');
+
+function get(path) {
+  const options = { host: '127.0.0.1', port: server.address().port, path, agent };
+  return new Promise((done) => http.get(options, (response) => response.resume().on('end', done)));
+}
+
+async function heartbeat() {
+  while (!isOver) {
+    ticks.heartbeat++;
+    await sleep(50);
+  }
+}
+
+async function client() {
+  for (let id = 0; !isOver; id++) await Promise.all([get(`/items/${id}`), sleep(2 + (id % 7))]);
+}
+
+const interval = setInterval(function pulse() {
+  ticks.pulse++;
+}, 40);
+const running = [heartbeat(), client(), client(), client()];
+while (count < 700) await sleep(20 + Math.random() * 200);
+await get('/audit');
+// Long enough to earn the next turn.
+await sleep(5500);
+isOver = true;
+clearInterval(interval);
+await Promise.all(running);
+agent.destroy();
+server.close();
+console.log(JSON.stringify({ ticks, count }));
