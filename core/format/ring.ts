@@ -20,6 +20,8 @@ export interface SessionOptions {
   readonly level: 'full' | 'light';
   /** The capacity that a ring should have: a power of two. */
   readonly ringRecords: number;
+  /** After an attach, look for older awaits at once, even if that pauses a busy thread. */
+  readonly findsAwaits?: boolean;
 }
 
 export const RING_SUFFIX = '.ring';

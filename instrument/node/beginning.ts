@@ -7,6 +7,8 @@ import type { Nanoseconds } from './ring/stream';
 export interface Beginning {
   readonly time: Nanoseconds;
   readonly isAttached: boolean;
+  /** See `SessionOptions`. */
+  readonly findsAwaits?: boolean;
   /** A timer of the agent's, which is not to be recorded. Without the addon, it does the chores. */
   readonly ownTimer: Timeout;
   /** The code that is running as the agent starts, if any is. */

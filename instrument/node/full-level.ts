@@ -21,6 +21,7 @@ import { Adopts, Task } from './loop/tasks';
 import { isTimeout } from './loop/timeout';
 import { probeChildren } from './peers/children';
 import { writeOverduePeers } from './peers/peer';
+import { probeAddons } from './probes/addon-calls';
 import { watchForAddonJob } from './probes/addon-jobs';
 import { API_HOOKS } from './probes/annotations';
 import { probeCrashes } from './probes/crash';
@@ -42,6 +43,7 @@ import { probeHttp2 } from './requests/http2';
 const PROBES = [
   probeTimers,
   probeSyncCalls,
+  probeAddons,
   probeThreadPool,
   probeHttpServers,
   probeHttp2,
@@ -63,6 +65,7 @@ const PROBES = [
 export function followEverything({
   time,
   isAttached,
+  findsAwaits,
   ownTimer,
   running,
   waitingAt,
@@ -90,7 +93,7 @@ export function followEverything({
   const adopts = isAttached ? Adopts.Nothing : Adopts.Internal;
   if (running && isTimeout(resource)) enterUnhookedTimer(adoptTimer(resource, time));
   else if (running) enterUnhooked(new Task(ActorKind.Coroutine, running, 0, 0, adopts));
-  if (isAttached) probeFoundAwaits();
+  if (isAttached) probeFoundAwaits(findsAwaits === true);
   if (isAttached) probeFoundRequests();
   if (waitingAt) writeFoundWait(waitingAt);
   if (!isMainThread) adoptFirstPorts(handoff);

@@ -144,7 +144,13 @@ function begin(options: SessionOptions, arrival: Arrival, ringPath: string): voi
 
   const ownTimer = startChores(ringPath);
   if (isLight) watchTimers(ownTimer);
-  followEverything({ time, isAttached, ownTimer, ...(isAttached ? arrival : launched()) });
+  followEverything({
+    time,
+    isAttached,
+    ownTimer,
+    findsAwaits: options.findsAwaits,
+    ...(isAttached ? arrival : launched()),
+  });
   if (isLight) followInTurns(time);
   if (isAttached) syncBuiltinESMExports();
 }

@@ -22,6 +22,7 @@ export interface RecordingOptions extends SinkOptions {
   /** What is being recorded, such as `python3 app.py`. */
   readonly title: string;
   readonly level?: SessionOptions['level'];
+  readonly findsAwaits?: SessionOptions['findsAwaits'];
   /** The size of each agent's ring. */
   readonly bufferMb?: number;
   /** Stop this long after the first agent appears. */
@@ -81,7 +82,7 @@ export class Recording {
     const ringRecords =
       2 ** Math.max(8, Math.round(Math.log2((bufferMb * 2 ** 20) / RECORD_BYTES)));
     const start = { title, originNs: this.origin, wallMs: Date.now(), fromNs: 0 };
-    this.sessionOptions = { level, ringRecords };
+    this.sessionOptions = { level, ringRecords, findsAwaits: options.findsAwaits };
     this.session = (options.makeFolder ?? makeSessionFolder)(this.sessionOptions);
     try {
       this.sink = new TraceSink(start, options);

@@ -44,7 +44,7 @@ const ONLY_FROM_INSIDE = {
 const HOW_LONG = / That lasted .*/;
 const BEFORE_ENTRY = {
   python: 'A lock has no holder here unless a stack shows who took it.',
-  node: 'Node has no list of its pending awaits, so one that was already waiting may be missing. "weft record" shows them all.',
+  node: 'Of the awaits that were already waiting, one stands for all on its line, and its peer is not known. An await of a promise that nothing refers to is not found.',
 };
 
 export async function dump(pid: number, options: DumpOptions): Promise<Dump> {

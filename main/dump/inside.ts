@@ -42,6 +42,7 @@ export async function lookInside(
     const recording = await attach(target.pid, {
       output,
       bufferMb: BUFFER_MB,
+      findsAwaits: true,
       signal: giveUp.signal,
     });
     endWatch();

@@ -142,6 +142,14 @@ describe.skipIf(lacksPtrace)('weft dump', () => {
     );
   }
 
+  test('a Node process that is not idle shows the awaits that were already waiting', async () => {
+    const { pid } = await run([process.execPath, own('hung-awaits.mjs')]);
+    const { tasks } = await dumpOf(pid);
+    const line = (mark: string) => at(tasks, siteIn('hung-awaits.mjs', mark));
+    expect(line('fetch')).toMatchObject([{ name: 'quote', call: 'fetch' }]);
+    expect(line('job')).toMatchObject([{ name: 'job' }]);
+  });
+
   test("Node's workers are seen, and an idle main thread has no stack left from earlier", async () => {
     const { pid } = await run([process.execPath, program('stuck.cjs')]);
     await settled(pid);

@@ -3,10 +3,11 @@ import { Outcome, PeerKind } from '../../core/format/vocabulary';
 import { WaitKind } from '../../core/model/schema';
 import { findPostgres, findRedis, startPostgres, startRedis } from '../support/databases';
 import { lacks } from '../support/needs';
-import { observe, type Observed, program, total, where } from './facts';
+import { observe, type Observed, program, reportOf, total, where } from './facts';
 
 describe.skipIf(lacks('PostgreSQL and Redis', findPostgres() && findRedis()))('drivers', () => {
   let run: Observed;
+  let callbacks: Observed;
   let postgres: string;
   let redis: string;
   beforeAll(async () => {
@@ -15,6 +16,7 @@ describe.skipIf(lacks('PostgreSQL and Redis', findPostgres() && findRedis()))('d
     try {
       const urls = servers.map(({ url }) => url);
       run = await observe([process.execPath, program('databases.js'), ...urls]);
+      callbacks = await observe([process.execPath, program('callbacks.cjs'), ...urls]);
     } finally {
       await Promise.all(servers.map((server) => server.stop()));
     }
@@ -29,6 +31,27 @@ describe.skipIf(lacks('PostgreSQL and Redis', findPostgres() && findRedis()))('d
       peer: postgres,
       peerKind: PeerKind.Network,
     });
+  });
+
+  test('a request in the style of callbacks has a wait for each call, with its line', () => {
+    const last = where(callbacks.waits, { actor: 'GET /report' }).slice(-3);
+    expect(last).toMatchObject([
+      { at: 'cache', call: 'redis.get', peer: redis },
+      { at: 'slow', call: 'pool.query', peer: postgres },
+      { at: 'store', call: 'redis.set', peer: redis },
+    ]);
+    expect(last[1].ms).toBeGreaterThan(299);
+    expect(last[1].ms).toBeLessThanOrEqual(Number(callbacks.stdout));
+  });
+
+  test('and one that gets no answer has the line of its call', async () => {
+    expect(where(callbacks.waits, { actor: 'GET /proxy' })).toMatchObject([
+      { at: 'proxy', call: 'http.get', outcome: Outcome.Open, peerKind: PeerKind.Network },
+    ]);
+    const { findings } = await reportOf(callbacks.file);
+    expect(findings.map(({ kind, site }) => `${kind} ${site?.split(':').at(-1)}`)).toEqual(
+      expect.arrayContaining(['slow-call 20', 'hang 30']),
+    );
   });
 
   test('whoever gives a connection back wakes the next in line', () => {

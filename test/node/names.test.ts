@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { calleeBetween } from '../../instrument/node/code/source-names';
+import { callAround, calleeBetween } from '../../instrument/node/code/source-names';
 import { segmentsOf, withoutIds } from '../../instrument/node/requests/request-names';
 
 const pathOf = (url: string) => withoutIds(segmentsOf(url)).join('/');
@@ -45,3 +45,13 @@ test.each([
   const [before, after] = code.split('|');
   expect(calleeBetween(before, after)).toBe(callee);
 });
+
+test.each([
+  ['db.query(sql, ', ['db.query', 0]],
+  ['pool.query(\n  "a(b",\n  [id(1)],\n  async ', ['pool.query', 3]],
+  ['client.get(key, function found', ['client.get', 0]],
+  ['run(a);\nfunction found', undefined],
+  ['const found = ', undefined],
+])('a function after %j is in the call %j', (before, call) =>
+  expect(callAround(before)).toEqual(call),
+);

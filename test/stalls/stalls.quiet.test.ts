@@ -144,6 +144,12 @@ const SLOW_CALLS: Fault[] = [
 ];
 
 const LOOPS_AND_THREADS: Fault[] = [
+  [
+    'addon-call.mjs',
+    'loop-blocked',
+    /GET \/sign-up blocked .* calling .*hashSync/,
+    ['/sign-up', 2, 600],
+  ],
   ['sync-call-in-listener.mjs', 'loop-blocked', /blocked the event loop .* calling .*execSync/],
   [
     'settled-awaits.mjs',

@@ -2,7 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { chores } from '../lifetime';
 import { unobserved } from '../unobserved';
-import { Author, type Place, type Site } from './sites';
+import { Author, type Place, placeAt, type Site, siteOf } from './sites';
 import { originalPosition } from './source-maps';
 
 /** Reading a larger file would itself block the loop for a noticeable time. */
@@ -84,6 +84,28 @@ export function calleeBetween(before: string, after: string): string | undefined
   const telling = parts.filter((part) => !UNTELLING.test(part));
   if (telling.length > MAX_PARTS) telling.splice(1, telling.length - MAX_PARTS);
   return telling.join('.') || undefined;
+}
+
+/**
+ * The call that a function is written in as an argument: its callee, and how many lines before the
+ * function that is. `before` is the source up to where V8 places the function.
+ */
+export function callAround(before: string): [callee: string, linesBack: number] | undefined {
+  if (!/[(,]\s*(async\s*)?(function\s*[\w$]*\s*)?$/.test(before.slice(-200))) return undefined;
+  const call = withoutArguments(`${before})`);
+  const last = /[\w$#]+$/.exec(call.slice(-80))?.[0];
+  const callee = last && calleeBetween(call.slice(0, -last.length), `${last}(`);
+  return callee ? [callee, before.slice(call.length).split('\n').length - 1] : undefined;
+}
+
+/** The call that the user's function which starts at `start` was handed to, as a wait's stack has it. */
+export function siteOfCallAround(start: Place): Site {
+  const [callee, linesBack = 0] = callAround(textAround(start)[0]) ?? [];
+  // Lines can be counted back only in a file that is its own source.
+  const isMapped = originalPosition(start.script, start.line, start.column).line !== start.line;
+  const line = start.line - (isMapped ? 0 : linesBack);
+  const site = siteOf(line === start.line ? start : placeAt(start.name, start.script, line, 1));
+  return callee ? siteOf(placeAt(callee, '', 0, 0), site) : site;
 }
 
 const callees = new WeakMap<Place, string | undefined>();

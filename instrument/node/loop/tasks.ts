@@ -31,6 +31,8 @@ export class Family {
   /** The family of the latest task that one of these began, and how many in a row were of it. */
   usualChild: Family | undefined;
   usualChildRun = 0;
+  /** One of these requests has awaited a call, so their handler is not in the style of callbacks. */
+  hasAwaited = false;
   /** Where these last slept, and for how long. */
   sleepSite: Site | undefined;
   sleepDelay = 0;

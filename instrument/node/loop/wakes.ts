@@ -1,4 +1,5 @@
 import { Between } from '../../../core/format/vocabulary';
+import type { Call } from '../peers/callback-calls';
 import type { Task } from './tasks';
 
 /**
@@ -9,8 +10,10 @@ export interface Wakes {
   readonly was: Between;
   /** Writes who was at the other end of the I/O that `task`, which is suspended, waited for. */
   readonly reach: ((task: Task) => void) | undefined;
+  /** The call that this I/O answers. */
+  readonly call: Call | undefined;
 }
 
-export const BY_TASK: Wakes = { was: Between.Blocked, reach: undefined };
-export const BY_IO: Wakes = { was: Between.Io, reach: undefined };
-export const BY_YIELD: Wakes = { was: Between.Ready, reach: undefined };
+export const BY_TASK: Wakes = { was: Between.Blocked, reach: undefined, call: undefined };
+export const BY_IO: Wakes = { was: Between.Io, reach: undefined, call: undefined };
+export const BY_YIELD: Wakes = { was: Between.Ready, reach: undefined, call: undefined };

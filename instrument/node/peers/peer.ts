@@ -14,9 +14,12 @@ import { type Task, taskId, taskOf } from '../loop/tasks';
 import { pendingUserAwait, waitSiteOf } from '../loop/user-awaits';
 import type { Wakes } from '../loop/wakes';
 import { clock, type Nanoseconds, NO_TIME, now, NS_PER_MS, text, writeValue } from '../ring/stream';
+import { Call } from './callback-calls';
 
 /** A call that has had no answer for this long gets its peer now, in case none ever comes. */
 const OVERDUE = 50 * NS_PER_MS;
+/** The same for a call with a callback. Its line may only be known with its answer, so it waits longer. */
+const HUNG = 800 * NS_PER_MS;
 const MAX_QUESTIONS = 256;
 
 export interface Address {
@@ -45,6 +48,7 @@ class Answer implements Wakes {
   constructor(
     private readonly peer: Peer,
     private readonly sentAt: Nanoseconds,
+    readonly call: Call | undefined,
   ) {}
 
   reach(task: Task): void {
@@ -63,6 +67,8 @@ export abstract class Peer {
   /** The first call of the user's that it answered. */
   firstUse: Site | undefined;
   private latest: Answer | undefined;
+  /** The latest call, or of several that are unanswered the first. */
+  private call: Call | undefined;
   private pauses = following.pauses;
   /** Tasks that may be waiting for this peer. Nothing tells which of them an answer is for. */
   private readonly questions: Question[] = [];
@@ -77,6 +83,8 @@ export abstract class Peer {
     const time = clock();
     if (this.sentAt === NO_TIME) this.sentAt = time;
     if (this.latest?.nextSentAt === NO_TIME) this.latest.nextSentAt = time;
+    if (this.call?.answeredAt !== NO_TIME) this.call = Call.begin(this, time);
+    if (this.call.request) withQuestions.add(this);
     const sender = workingFor();
     if (sender === undefined || this.questions.length >= MAX_QUESTIONS) return;
     const { made } = awaits;
@@ -86,7 +94,8 @@ export abstract class Peer {
   /** A callback for what the peer has sent begins. */
   answer(): Wakes {
     this.forgetAnswered();
-    return (this.latest = new Answer(this, this.sentAt));
+    if (this.call) this.call.answeredAt = clock();
+    return (this.latest = new Answer(this, this.sentAt, this.call));
   }
 
   /** The tasks that have asked, and have not moved on from the `await` that followed. */
@@ -106,7 +115,9 @@ export abstract class Peer {
   /** That a task waits for this peer is inferred from its having sent something just before. */
   writeOverdue(time: Nanoseconds): void {
     this.forgetAnswered();
-    if (this.questions.length === 0) withQuestions.delete(this);
+    const unanswered = this.call?.answeredAt === NO_TIME ? this.call : undefined;
+    if (this.questions.length === 0 && !unanswered?.isOfCallbacks) withQuestions.delete(this);
+    if (unanswered && time - unanswered.sentAt >= HUNG) unanswered.writeOverdue();
     for (const { task: asker, sentAt } of this.questions) {
       const task = taskOf(asker);
       if (time - sentAt < OVERDUE || task.isWaitKnown || task === step.task) continue;
@@ -131,6 +142,7 @@ export abstract class Peer {
     const task = chain && taskOf(chain);
     const link = next ?? (task && pendingUserAwait(task));
     if (!task || task.isOver || !link || this.questions.at(-1)?.link === link) return;
+    task.family.hasAwaited = true;
     this.questions.push({ task, link, sentAt });
     withQuestions.add(this);
   }
@@ -139,7 +151,7 @@ export abstract class Peer {
     if (this.pauses === following.pauses) return;
     this.pauses = following.pauses;
     this.sentAt = NO_TIME;
-    this.latest = undefined;
+    this.latest = this.call = undefined;
     this.questions.length = 0;
   }
 

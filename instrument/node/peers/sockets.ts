@@ -4,6 +4,7 @@ import { fail, isRecording } from '../lifetime';
 import { isInCallback } from '../loop/callbacks';
 import { BY_IO, BY_TASK, type Wakes } from '../loop/wakes';
 import { type AnyFunction, replaceFunction, wrap } from '../wrap';
+import { noteResponding } from './callback-calls';
 import { type Address, Peer } from './peer';
 
 interface Endpoint {
@@ -82,6 +83,7 @@ class SocketPeer extends Peer {
   override ask(): void {
     const kind = this.address()?.kind ?? PeerKind.Network;
     if (kind === PeerKind.Network) super.ask();
+    else if (kind === PeerKind.Client) noteResponding();
   }
 
   private describe(handle: StreamHandle): Address | undefined {

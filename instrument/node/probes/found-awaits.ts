@@ -1,7 +1,7 @@
 /**
  * Finds where a process that already hung when Weft attached is waiting. No hook saw those awaits
  * begin, so the heap is searched for promises, and V8 is asked who awaits each. That takes a full
- * collection, so it is done only in a thread where none of the user's code is running anyway.
+ * collection, so unless it is asked for, it is done only in a thread where none of the user's code runs.
  */
 import type { Session } from 'node:inspector';
 import { types } from 'node:util';
@@ -10,7 +10,8 @@ import { EventKind, INFERRED } from '../../../core/format/events';
 import { ActorFlag, ActorKind, Outcome } from '../../../core/format/vocabulary';
 import { captureSite } from '../code/capture';
 import { Author, type Site, siteOf, stackId } from '../code/sites';
-import { chores, guarded } from '../lifetime';
+import { following } from '../following';
+import { betweenCallbacks, guarded } from '../lifetime';
 import { Linked, linkOf } from '../loop/links';
 import { unseenThen } from '../loop/promises';
 import { actorId, step } from '../loop/steps';
@@ -121,12 +122,14 @@ function findAwaits(): void {
   void unseenThen(guarded(() => writeTasks(byStack)));
 }
 
-export function probeFoundAwaits(): void {
+export function probeFoundAwaits(isAsked: boolean): void {
   let before = 0;
   let looks = 0;
-  chores.push(() => {
+  betweenCallbacks.push(() => {
     // The first look is past the callback that the agent arrived in.
     if (looks === 0) before = step.ofUsers;
-    if (looks++ === QUIET_CHORES && step.ofUsers === before && work.size === 0) findAwaits();
+    const isQuiet = looks === QUIET_CHORES && step.ofUsers === before && work.size === 0;
+    if (following.isOn && (isAsked ? looks === 0 : isQuiet)) findAwaits();
+    looks++;
   });
 }

@@ -91,12 +91,17 @@ function observer(
   };
 }
 
+/** Writes a call of `name` if it turns out to be long. */
+export function longCalls(name: string): Observer<unknown, unknown[], number> {
+  return observer(name, false, false);
+}
+
 /**
  * V8 cannot be interrupted in these, so a sample would land on whatever runs next. The probe's own
  * code comes first, while the caller is still on the stack.
  */
 function probeBuiltins(): void {
-  const parsing = observer('JSON.parse', false, false);
+  const parsing = longCalls('JSON.parse');
   wrap(JSON, 'parse', {
     isConstant: true,
     before: (self, args: unknown[]) =>
@@ -105,7 +110,7 @@ function probeBuiltins(): void {
         : parsing.before(self, args),
     after: parsing.after,
   });
-  const printing = observer('JSON.stringify', false, false);
+  const printing = longCalls('JSON.stringify');
   wrap(JSON, 'stringify', {
     ...printing,
     after(start, text, self, args) {
@@ -113,7 +118,7 @@ function probeBuiltins(): void {
       else printing.after?.(start, text, self, args);
     },
   });
-  wrap(globalThis, 'structuredClone', observer('structuredClone', false, false));
+  wrap(globalThis, 'structuredClone', longCalls('structuredClone'));
 }
 
 export function probeSyncCalls(): void {
@@ -124,10 +129,10 @@ export function probeSyncCalls(): void {
       wrap(module, key, observer(`${name}.${key}`, isIo, true));
     }
   }
-  for (const key of CRYPTO_CALLS) wrap(crypto, key, observer(`crypto.${key}`, false, false));
+  for (const key of CRYPTO_CALLS) wrap(crypto, key, longCalls(`crypto.${key}`));
   probeBuiltins();
   for (const name of ['Hash', 'Hmac', 'Cipheriv', 'Decipheriv']) {
     const { prototype } = Reflect.get(crypto, name);
-    wrap(prototype, 'update', observer(`crypto.${name}.update`, false, false));
+    wrap(prototype, 'update', longCalls(`crypto.${name}.update`));
   }
 }

@@ -12,6 +12,7 @@ import { beginStep, step, workingFor } from '../loop/steps';
 import { Adopts, endTask, isFinished, Task, taskId, writeWake } from '../loop/tasks';
 import { isUsers } from '../loop/user-awaits';
 import { BY_TASK } from '../loop/wakes';
+import { writeCalls } from '../peers/callback-calls';
 import { type Emitter, IoCallback, listenerOf } from '../probes/io';
 import {
   type Nanoseconds,
@@ -79,6 +80,7 @@ export class ServedRequest implements Arrived {
   readonly task: Task;
   readonly listener: Callback | undefined;
   private template: string | undefined;
+  private beganAt: Nanoseconds = NO_TIME;
   /** Infinity once it has been found slow. */
   private slowFrom: Nanoseconds = Infinity;
 
@@ -99,6 +101,7 @@ export class ServedRequest implements Arrived {
   begin(): this {
     const { task, client } = this;
     const time = following.isOn ? this.beginStep() : this.beginUnfollowed();
+    this.beganAt = time;
     const arrivedAt = arrivalAt(client, time);
     this.slowFrom = (arrivedAt === NO_TIME ? time : arrivedAt) + SLOW;
     writeValue(time, EventKind.Request, task.id, task.family.nameId, client.port, arrivedAt);
@@ -168,16 +171,23 @@ export class ServedRequest implements Arrived {
     const ender = workingFor();
     const isOwn = task === step.task;
     // A handler in the style of callbacks has awaited nothing, but was waiting for this answer.
-    if (!isOwn && outcome === Outcome.Done && task.pending === 1 && step.wakes.reach) {
-      step.wakes.reach(task);
-      writeWake(task, time);
-    }
+    if (!isOwn && outcome === Outcome.Done && task.pending === 1) this.writeAnswer(time);
     const by = isOwn || ender === task || outcome === Outcome.Cancelled ? 0 : (ender?.id ?? 0);
     write(time, EventKind.Response | (outcome << 8), task.id, status, by);
     task.isAbandoned = outcome === Outcome.Cancelled;
     task.pending--;
     task.hasResult = true;
     if (!isOwn && isFinished(task)) endTask(task, time, outcome);
+  }
+
+  private writeAnswer(time: Nanoseconds): void {
+    const { task } = this;
+    const { wakes } = step;
+    if (wakes.call && wakes.call.answeredAt > this.beganAt)
+      return writeCalls(task, this.beganAt, wakes.call);
+    if (!wakes.reach) return;
+    wakes.reach(task);
+    writeWake(task, time);
   }
 
   private endUnfollowed(time: Nanoseconds, outcome: Outcome, status: number): void {
