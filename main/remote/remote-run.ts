@@ -77,7 +77,8 @@ export class RemoteRun {
   signal(signal: NodeJS.Signals): void {
     const { link } = this.connection;
     if (link.missedBeats >= OVERDUE_BEATS) link.close('it stopped answering');
-    else this.connection.send({ kind: 'signal', signal });
+    else
+      this.connection.send({ kind: 'signal', signal: signal === 'SIGBREAK' ? 'SIGINT' : signal });
   }
 
   private async finish(): Promise<RunResult> {

@@ -8,8 +8,8 @@ import { placeOf, type Remote } from './remote';
 const NOT_FOUND = /not found|no such file|unknown command|not recognized/i;
 const SSH_FAILED = 255;
 
-export const INSTALL = `"npm install -g ${name}" or "pip install ${name}"`;
-const UPGRADE = `"npm install -g ${name}@latest" or "pip install -U ${name}"`;
+const FILES = `"npm install -g ./${name}-*.tgz" or "pip install ./${name.replace('-', '_')}-*.whl"`;
+const INSTALL = `copy the tarball or wheel of Weft ${version} there, and run ${FILES}`;
 
 export interface Ending {
   readonly program: string;
@@ -20,16 +20,15 @@ export interface Ending {
 
 export function mismatch(remote: Remote, hello: Hello): string | undefined {
   const theirs = `Weft ${hello.version} ${placeOf(remote)}`;
-  if (hello.protocol < PROTOCOL)
-    return `${theirs} is too old for this one, ${version}; upgrade it there with ${UPGRADE}`;
+  if (hello.protocol < PROTOCOL) return `${theirs} is too old for this one, ${version}; ${INSTALL}`;
   if (hello.protocol > PROTOCOL || hello.format > FORMAT_VERSION)
-    return `${theirs} is too new for this one, ${version}; upgrade it here with ${UPGRADE}`;
+    return `${theirs} is too new for this one, ${version}; upgrade it here`;
   return undefined;
 }
 
 /** For a command that the far side did not understand. */
 export function upgradeHint(remote: Remote, hello: Hello): string {
-  return `Weft ${placeOf(remote)} is ${hello.version}, and this one ${version}; upgrade it there with ${UPGRADE}`;
+  return `Weft ${placeOf(remote)} is ${hello.version}, and this one ${version}; ${INSTALL}`;
 }
 
 /** For a transport that ended before any Weft spoke through it. */
@@ -37,13 +36,13 @@ export function whyNoHello(remote: Remote, { program, status, said }: Ending): s
   const place = placeOf(remote);
   const last = said.at(-1) ?? '';
   if (said.some((line) => line.includes(`unknown command '${RELAY_COMMAND}'`)))
-    return `Weft ${place} is too old to be used from here; upgrade it there with ${UPGRADE}`;
+    return `Weft ${place} is too old to be used from here; ${INSTALL}`;
   if (last.includes(`${program}: `) && /^\S*sh: .*exec: /.test(last) && status === 127)
     return notInstalled(program);
   const weft = remote.weft?.trim().split(/\s+/).at(-1) ?? 'weft';
   const isAbsent = said.some((line) => line.includes(weft) && NOT_FOUND.test(line));
   if (isAbsent || (status === 127 && said.length === 0))
-    return `found no Weft ${place}; install it there with ${INSTALL}, or say where it is with --remote-weft`;
+    return `found no Weft ${place}; ${INSTALL}. If it is there but not on the PATH, name it with --remote-weft`;
   const cause = said.slice(-2).join(' ') || `${program} ended with status ${status}`;
   const needsKey = status === SSH_FAILED && /Permission denied|Host key/.test(cause);
   const cure = needsKey && remote.ssh ? `; see that "ssh ${remote.ssh}" gets in with a key` : '';

@@ -75,42 +75,42 @@ describe.skipIf(lacksTools)('Node', () => {
   });
 });
 
-describe.skipIf(lacksTools || lacks('Python 3.13 and 3.14', OLD_PYTHON && NEW_PYTHON))(
-  'Python',
-  () => {
-    const hasNativePart = (pid: number) =>
-      existsSync('/proc') && /native-linux/.test(readFileSync(`/proc/${pid}/maps`, 'utf8'));
+describe.skipIf(
+  (lacksTools && process.platform !== 'win32') ||
+    lacks('Python 3.13 and 3.14', OLD_PYTHON && NEW_PYTHON),
+)('Python', () => {
+  const hasNativePart = (pid: number) =>
+    existsSync('/proc') && /native-linux/.test(readFileSync(`/proc/${pid}/maps`, 'utf8'));
 
-    test('3.14 is entered by sys.remote_exec alone, twice, and goes on', async () => {
-      const { pid, end } = await run([NEW_PYTHON!, program('loop_service.py')]);
-      for (let round = 0; round < 2; round++) {
-        const recording = await attachTo(pid);
-        await recordUntil(recording, blamesHog);
-        expect((await loadTrace((await recording.saved).path!)).info.title).toMatch(/service\.py$/);
-      }
-      expect(hasNativePart(pid)).toBe(false);
-      expect((await end()).stderr).toBe('');
-    });
+  test('3.14 is entered by sys.remote_exec alone, twice, and goes on', async () => {
+    const { pid, end } = await run([NEW_PYTHON!, program('loop_service.py')]);
+    for (let round = 0; round < 2; round++) {
+      const recording = await attachTo(pid);
+      await recordUntil(recording, blamesHog);
+      expect((await loadTrace((await recording.saved).path!)).info.title).toMatch(/service\.py$/);
+    }
+    expect(hasNativePart(pid)).toBe(false);
+    expect((await end()).stderr).toBe('');
+  });
 
-    test('whose main thread is blocked is waited for, and giving up leaves nothing behind', async () => {
-      const code =
-        'import sys, threading; print("ready", flush=True); input(); print(threading.active_count(), "_weft" in sys.modules)';
-      const { pid, child, finished } = await run([NEW_PYTHON!, '-c', code]);
-      const giveUp = new AbortController();
-      const onWaiting = (why: string) => giveUp.abort(new Error(why));
-      await expect(attachTo(pid, { signal: giveUp.signal, onWaiting })).rejects.toThrow(
-        'waiting for its main thread',
-      );
-      child.stdin.write('\n');
-      expect(await finished).toMatchObject({ stdout: 'ready\n1 False\n', stderr: '' });
-    });
+  test('whose main thread is blocked is waited for, and giving up leaves nothing behind', async () => {
+    const code =
+      'import sys, threading; print("ready", flush=True); input(); print(threading.active_count(), "_weft" in sys.modules)';
+    const { pid, child, finished } = await run([NEW_PYTHON!, '-c', code]);
+    const giveUp = new AbortController();
+    const onWaiting = (why: string) => giveUp.abort(new Error(why));
+    await expect(attachTo(pid, { signal: giveUp.signal, onWaiting })).rejects.toThrow(
+      'waiting for its main thread',
+    );
+    child.stdin.write('\n');
+    expect(await finished).toMatchObject({ stdout: 'ready\n1 False\n', stderr: '' });
+  });
 
-    test.for([
-      [[OLD_PYTHON!], 'only Python 3.14 and later let Weft in, and this is Python 3.13'],
-      [[NEW_PYTHON!, '-X', 'disable-remote-debug'], 'remote debugging is switched off'],
-    ] as const)('is refused with the reason, case %#', async ([command, cause]) => {
-      const { pid } = await run([...command, program('service.py')]);
-      await expect(attachTo(pid)).rejects.toThrow(cause);
-    });
-  },
-);
+  test.for([
+    [[OLD_PYTHON!], 'only Python 3.14 and later let Weft in, and this is Python 3.13'],
+    [[NEW_PYTHON!, '-X', 'disable-remote-debug'], 'remote debugging is switched off'],
+  ] as const)('is refused with the reason, case %#', async ([command, cause]) => {
+    const { pid } = await run([...command, program('service.py')]);
+    await expect(attachTo(pid)).rejects.toThrow(cause);
+  });
+});

@@ -172,9 +172,9 @@ describe.skipIf(lacksSshd || lacksPtrace)('--ssh', () => {
   test.for([
     [
       'bare',
-      /^weft: found no Weft on bare; install it there with "npm install -g weft-profiler" or "pip/,
+      /^weft: found no Weft on bare; copy .* "npm install -g \S+tgz" or "pip install \S+whl/,
     ],
-    ['old', /^weft: Weft on old is too old .* "npm install -g weft-profiler@latest"/],
+    ['old', /^weft: Weft on old is too old .* "npm install -g \S+tgz"/],
     ['stranger', /^weft: cannot reach Weft on stranger: .*Permission denied/],
     ['-oProxyCommand=true', /^weft: "-oProxyCommand=true" is not a host/],
     ['web', /^weft: cannot attach to process 4194304: there is no such process/],

@@ -18,7 +18,7 @@ const RUN_WEFT = `exec '${process.execPath}' '${CLI}' "$@"`;
 const HOSTS: Record<string, Record<string, string>> = {
   web: {
     'bin/weft': RUN_WEFT,
-    '.bashrc': `echo '${GREETING}'; printf 'WEFT\\r\\n\\032\\n\\327\\367\\103\\113'`,
+    '.bashrc': `echo '${GREETING}'; printf '\\033[1mWEFT\\000\\377 and no end of line'`,
   },
   pip: { '.local/bin/weft': RUN_WEFT },
   nvm: { 'nvm/weft': RUN_WEFT, '.profile': `echo '${GREETING}'; PATH="$HOME/nvm:$PATH"` },

@@ -62,7 +62,10 @@ describe.skipIf(lacksLinux)('--via', () => {
 
   test.for([
     [() => ['--via=no-such-program x'], 'cannot run no-such-program: command not found'],
-    [() => ['--via=env PATH=/nowhere'], 'found no Weft through "env PATH=/nowhere"; install it'],
+    [
+      () => ['--via=env PATH=/nowhere'],
+      'found no Weft through "env PATH=/nowhere"; copy the tarball',
+    ],
     [() => ['--via=env | cat'], 'is not run by a shell'],
     [() => ['--via=env', '--ssh=web'], 'cannot be used with'],
     [() => [THIS_WEFT], '--remote-weft needs --ssh or --via'],

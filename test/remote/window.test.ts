@@ -68,7 +68,7 @@ describe.skipIf(lacksSshd)('a window', () => {
       await connect('bare');
       await page
         .getByRole('alert')
-        .getByText(/^Found no Weft on bare; install it/)
+        .getByText(/^Found no Weft on bare; copy the tarball/)
         .waitFor();
       await connect('web');
       await page.getByRole('searchbox').fill(`${pid} service.cjs`);

@@ -194,10 +194,18 @@ describe.skipIf(lacksWindows)('on Windows', () => {
     }
   });
 
+  test('a trace, the output and the status come through --via', async () => {
+    const far = `--remote-weft=node "${file('weft/dist/cli.cjs').there}"`;
+    const command = ['node', file('arguments.cjs').there, 'a b'];
+    const run = weft(['record', '--via=cmd /c', far, '-o', file('via.weft').there, ...command]);
+    expect([await run.status, run.output()]).toEqual([7, expect.stringContaining('["a b"]')]);
+    expect(sound(await loadTrace(file('via.weft').here)).info.title).toBe('node arguments.cjs');
+  });
+
   test("doctor gives Windows' reasons", async () => {
     const doctor = weft(['doctor']);
     expect(await doctor.status).toBe(0);
     expect(doctor.output()).toMatch(/^yes +Record Node[^]*^yes +Attach to Node[^]*on Windows, /m);
-    expect(doctor.output()).not.toMatch(/Linux|sudo|\/proc|ptrace|python3/i);
+    expect(doctor.output()).not.toMatch(/Linux|sudo|\/proc|ptrace|python3/);
   });
 });

@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { closeSync } from 'node:fs';
+import { constants } from 'node:os';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Exit } from '../../capture/launch';
@@ -57,7 +58,10 @@ export class RelayedCommand {
     link.forward(Stream.Errors, errors);
     link.forward(Stream.Recorder, this.channel, TRACE_BACKLOG_BYTES);
     this.finished = new Promise<Exit>((resolve, reject) => {
-      child.once('error', reject).once('exit', (status, signal) => resolve({ status, signal }));
+      child.once('error', reject).once('exit', (status, signal) =>
+        // The near side may not know the signal, and then ends with the status that a shell gives.
+        resolve({ status: signal ? 128 + constants.signals[signal] : status, signal }),
+      );
     }).then(async (exit) => {
       await Promise.all([output, errors, this.channel].map(drain));
       return exit;

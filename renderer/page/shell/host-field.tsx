@@ -38,7 +38,12 @@ export function HostField({ where, disabled, onConnect }: HostFieldProps): JSX.E
           <option key={each} value={each} />
         ))}
       </datalist>
-      <button type="button" disabled={disabled || (!typed.trim() && !where)} onClick={connect}>
+      <button
+        type="button"
+        class={typed.trim() === where ? undefined : 'primary'}
+        disabled={disabled || (!typed.trim() && !where)}
+        onClick={connect}
+      >
         {typed.trim() || !where ? 'Connect' : 'This machine'}
       </button>
     </div>

@@ -50,7 +50,7 @@ export function Source({ frame, recordedAt = Infinity, onRefused }: SourceProps)
   }
   return (
     <div class="source">
-      {value.place && <p class="source-note muted">Read {shown(value.place)}</p>}
+      {value.place && <p class="source-note muted">This file is read {shown(value.place)}.</p>}
       {value.modifiedAt > recordedAt && (
         <p class="caveat">
           This file has changed since the recording, so its lines may have moved.
