@@ -26,13 +26,19 @@ function isAdapter(model: Model, frame: FrameRow): boolean {
   );
 }
 
+/** What a library's decorator puts around one of its functions. */
+function isWrapper(model: Model, frame: FrameRow): boolean {
+  return /\.<locals>\._*(wrapper|wrapped|inner)\w*$/.test(textOf(model, model.frames.name[frame]));
+}
+
 /** The frame of the runtime or of a library that the user's innermost line called; or `NONE`. */
 export function calledFrame(model: Model, stack: StackRow): FrameRow {
   const { stacks, frames } = model;
   if (!isUserStack(model, stack)) return NONE;
   let called: FrameRow = NONE;
   for (let at = stack; !frames.isUser[stacks.frame[at]]; at = stacks.caller[at]) {
-    if (called === NONE || !isAdapter(model, stacks.frame[at])) called = stacks.frame[at];
+    const frame = stacks.frame[at];
+    if (called === NONE || !(isAdapter(model, frame) || isWrapper(model, frame))) called = frame;
   }
   return called;
 }

@@ -1,10 +1,10 @@
 const PYTHON_PACKAGE = /[\\/](site|dist)-packages[\\/]/;
 const LIBRARY_FILES = [
   /^$/,
-  /^(node:|internal\/|native )/,
+  /^(node:|wasm:|internal\/|native )/,
   /^<(frozen|built-?in)/,
   // Code that a library writes at run time, such as `<attrs generated init Point>`.
-  /^<\w+ generated /,
+  /^<\w+ (generated |internals>)/,
   // Weft's samples stand for the user's program, wherever Weft is installed.
   /[\\/]node_modules[\\/](?!(.*[\\/])?weft-profiler[\\/]samples[\\/])/,
   PYTHON_PACKAGE,

@@ -186,6 +186,21 @@ describe('waits that others end', () => {
       ).locks.map(({ kind }) => kind);
     expect(kindsWith('a', 'b')).toEqual(['pool']);
     expect(kindsWith('producer', 'producer')).toEqual(['queue']);
+
+    const endOfLastLoan = (...later: Line[][]) =>
+      traceOf(
+        threads('a', 'b', 'producer'),
+        [0, 'Resource', { id: 'idle', kind: ResourceKind.Queue }],
+        [1, 2, 3, 4, 5].flatMap((at) => [use('a', at, 'get'), use('a', at + 0.5, 'put')]),
+        [use('a', 8, 'get')],
+        wait('b', 'idle', 9, Infinity),
+        ...later,
+        [900, 'Alive'],
+      ).holds.end.at(-1);
+    expect(endOfLastLoan()).toBe(900);
+    expect(endOfLastLoan([use('producer', 300, 'put')])).toBe(300);
+    // A waiter was served with no use on record, so the uses are no longer being recorded.
+    expect(endOfLastLoan(wait('producer', 'idle', 300, 400))).toBe(8);
   });
 });
 

@@ -30,5 +30,6 @@ test.each([
     '/app/a.py',
   ],
   ["a function of the user's script", ['main /app/bin/job', `run ${PACKAGE}`], '/app/bin/job'],
+  ['WebAssembly', ['get /app/a.js', '$func41 wasm://wasm/0002f80e'], '/app/a.js'],
   ["a wait in the user's script", ['<module> /app/bin/job', `wait ${STANDARD}`], '/app/bin/job'],
 ])('the site of %s', (_, frames, file) => expect(siteFile(...frames)).toBe(file));

@@ -36,6 +36,7 @@ test.each([
   ['await |sql`select 1`', 'sql'],
   ['await |new Promise(run)', 'new Promise'],
   ['await Promise.all([...|tasks()])', 'tasks'],
+  ['await (isNew ? db.insert(row) : db.|update(row))', undefined],
   ['for await (const |line of lines)', 'for await'],
   ['await pipeline(a, b).catch|(ignore)', 'pipeline'],
   ['await cache.delete|(key)', 'cache.delete'],

@@ -7,7 +7,7 @@ import type { ActorRow, ResourceRow, SpanRow } from '../../model/rows';
 import { HoldFlag, State } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
-import { BlameSums } from '../causes/blame-sums';
+import { BlameSums, totalMs } from '../causes/blame-sums';
 import { holdsAt } from '../causes/blockers';
 import { Cause } from '../causes/cause';
 import { blameHolders } from '../causes/holders';
@@ -27,6 +27,8 @@ interface Episode extends Stretch {
   readonly returns: readonly SpanRow[];
   readonly lostMs: Milliseconds;
   readonly culprit: ActorRow;
+  /** How many threads of the culprit's kind shared the blame, if it had less than half. */
+  readonly alike: number;
 }
 
 /** A wait for the GIL after a call, that ended only when the holder was made to let go. */
@@ -52,8 +54,15 @@ function episodeOf(
   if (lostMs < Math.max(GIL.leastLostMs, GIL.leastShare * (end - start))) return [];
   const holders = new BlameSums(model);
   for (const span of returns) blameHolders(model, holders, gil, spans.start[span], spans.end[span]);
-  const culprit = holders.largestFirst().find(({ actor }) => actor !== NONE)?.actor;
-  return culprit === undefined ? [] : [{ thread, gil, returns, start, end, lostMs, culprit }];
+  const blames = holders.largestFirst().filter(({ actor }) => actor !== NONE);
+  if (blames.length === 0) return [];
+  const culprit = blames[0].actor;
+  const kindOf = (actor: ActorRow): string => actorName(model, actor).replace(/\d+/g, '');
+  const isShared = blames[0].ms < totalMs(blames) / 2;
+  const alike = isShared
+    ? blames.filter(({ actor }) => kindOf(actor) === kindOf(culprit)).length
+    : 1;
+  return [{ thread, gil, returns, start, end, lostMs, culprit, alike }];
 }
 
 function findEpisodes(model: Model, gil: ResourceRow): Episode[] {
@@ -78,23 +87,24 @@ function findEpisodes(model: Model, gil: ResourceRow): Episode[] {
 
 function draftOf(model: Model, context: Context, episodes: readonly Episode[]): Draft {
   const worst = greatest(episodes, ({ lostMs }) => lostMs) ?? episodes[0];
-  const { thread, culprit, gil, returns, lostMs, start, end } = worst;
+  const { thread, culprit, gil, returns, lostMs, start, end, alike } = worst;
   const code = sampledCode(model, culprit, worst);
   const stack = code?.stack ?? model.actors.stack[culprit];
   const name = actorName(model, culprit);
+  const all = alike > 1 ? `${alike} threads like ${name}` : name;
   const others = episodes
     .filter((each) => each.thread !== thread)
     .map((each) => actorName(model, each.thread));
   return {
     kind: 'gil-convoy',
     summary:
-      `${actorName(model, thread)} had to win the GIL back from ${name} after ` +
+      `${actorName(model, thread)} had to win the GIL back from ${all} after ` +
       `${formatCount(returns.length, 'call')} that let go of it, at ` +
       `${formatDuration(lostMs / returns.length)} each: ${percent(lostMs / (end - start))} of its time. ` +
       `Meanwhile ${name} was computing${code ? ` ${inCode(model, code, name)}` : at(model, stack)}.` +
       (others.length > 0 ? ` The same held up ${listOf(others)}.` : ''),
     advice:
-      `Move the work of ${name} to another process. Short of that, make fewer and larger calls, or ` +
+      `Move the work of ${all} to another process. Short of that, make fewer and larger calls, or ` +
       'shorten the turns with sys.setswitchinterval().',
     stack,
     startMs: start,

@@ -8,6 +8,7 @@ import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
 import { holdsAt, holdsDuring } from '../causes/blockers';
 import {
+  allThreads,
   isChildOf,
   isThread,
   lengthOf,
@@ -85,6 +86,10 @@ function deadWorker(model: Model, root: WaitStory): Reason | undefined {
   } else return undefined;
   return {
     kind: 'dead-worker',
+    culprit:
+      child === undefined
+        ? NONE
+        : allThreads(model).find((thread) => actors.process[thread] === child),
     sentence: `${death}, and the work that it had in hand most likely died with it.`,
     advice:
       'Find out why the worker dies: for a process, look for the out-of-memory killer or a crash. Use a pool that fails the job of a dead worker, as ProcessPoolExecutor does, and wait with a time-out.',

@@ -8,7 +8,7 @@ import { formatCount, formatDuration } from '../../text/units';
 import { type Blame, Cause, isOthers } from '../causes/cause';
 import type { Code } from '../causes/running-code';
 import { lengthOf, nameKey, overlap } from '../queries';
-import { requestOf, whoIs } from '../requests/owners';
+import { requestOf, routeName, whoIs } from '../requests/owners';
 import { BLOCK } from '../thresholds';
 import { bestStack } from '../user-path';
 import { at, describeBlame, howOften, inCode, otherName, sentences } from '../wording';
@@ -16,6 +16,7 @@ import { type Block, findBlocks } from './blocks';
 import { offCpuNote } from './descheduled';
 import type { Context, Draft } from './finding';
 import { caresAboutTime, isColdStart, isLibrarysOwn, isLineTold, isStartingUp } from './harm';
+import { unreadRequest } from './loop-victims';
 
 const ADVICE: Partial<Record<Cause, string>> = {
   [Cause.Timer]:
@@ -88,6 +89,7 @@ function draftOf(model: Model, context: Context, blocks: readonly Block[]): Draf
   const worst = greatest(blocks, lengthOf) ?? blocks[0];
   const { actor, thread, main, code, step } = worst;
   const victim = greatest(blocks, (block) => block.victim?.ms)?.victim;
+  const unread = victim ? undefined : unreadRequest(model, step);
   const obstacle = obstacleOf(worst);
   const costMs = sum(blocks, lengthOf);
   const awaitedAt = starvingAwait(model, worst);
@@ -106,6 +108,8 @@ function draftOf(model: Model, context: Context, blocks: readonly Block[]): Draf
       main.cause === Cause.Work && offCpuNote(model, thread, worst),
       victim &&
         `That kept ${otherName(model, victim.actor, actor)} waiting for up to ${formatDuration(victim.ms)}.`,
+      unread &&
+        `That kept a request to ${routeName(model, unread.request)} unread for ${formatDuration(unread.ms)}.`,
       howOften(blocks.length, costMs),
     ),
     advice:
@@ -116,7 +120,7 @@ function draftOf(model: Model, context: Context, blocks: readonly Block[]): Draf
     startMs: worst.start,
     endMs: worst.end,
     costMs,
-    actors: [actor, victim?.actor ?? NONE, obstacle?.actor ?? NONE],
+    actors: [actor, (victim ?? unread)?.actor ?? NONE, obstacle?.actor ?? NONE],
     resources: [holds.resource[step], obstacle?.resource ?? NONE],
     explains: (blame) =>
       blame.cause !== Cause.Lock &&

@@ -2,7 +2,7 @@
 import { ActorKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { firstAfter } from '../../model/row-index';
-import type { ActorRow, HoldRow, SpanRow } from '../../model/rows';
+import type { ActorRow, HoldRow, RequestRow, SpanRow } from '../../model/rows';
 import { WaitKind } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { wakerOf } from '../causes/wakers';
@@ -48,4 +48,20 @@ export function findVictims(
     }
   }
   return victims;
+}
+
+/** The request that lay longest in its socket during a step, which then had no task yet. */
+export function unreadRequest(
+  model: Model,
+  step: HoldRow,
+): (Victim & { request: RequestRow }) | undefined {
+  const { requests, holds, actors } = model;
+  let worst: (Victim & { request: RequestRow }) | undefined;
+  for (let request = 0; request < requests.length; request++) {
+    const [start, actor] = [requests.start[request], requests.actor[request]];
+    if (start < holds.end[step] || actors.thread[actor] !== holds.thread[step]) continue;
+    const ms = holds.end[step] - Math.max(holds.start[step], start - requests.queued[request]);
+    if (ms >= (worst?.ms ?? NOTICED_DELAY_MS)) worst = { actor, ms, request };
+  }
+  return worst;
 }

@@ -6,6 +6,7 @@ import { siteOf } from '../../model/names';
 import type { RequestRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
+import { totalMs } from '../causes/blame-sums';
 import { type Blame, Cause } from '../causes/cause';
 import { splitRequest } from '../causes/critical-path';
 import { isFollowed } from '../pauses';
@@ -24,6 +25,9 @@ import { caresAboutTime, isLineTold } from './harm';
 /** The next part of one answer cannot be asked for sooner, or together with the rest. */
 const READS_A_STREAM =
   /(^|\.)_*(read\w*|recv\w*|iter\w*|a?next|pipeline|finished|write|drain)_*$|^\w+\.(text|json|arrayBuffer)$/;
+
+/** On either side of the median request. */
+const CANDIDATES = 3;
 
 export const SLOW_PEER_ADVICE =
   'The time goes to the other end, not to this program. Make that call faster or cache its answer, and give it a time-out.';
@@ -65,6 +69,19 @@ function ownWait(model: Model, request: RequestRow, behind: WaitStory): WaitStor
   );
 }
 
+/** Of some requests around the median, the one that shows a blame best. */
+function exampleOf(model: Model, sorted: Uint32Array, { cause, stack }: Blame): RequestRow {
+  const middle = sorted.length >> 1;
+  const shareIn = (request: RequestRow): number => {
+    const { causes } = splitRequest(model, request);
+    const isIt = (each: Blame): boolean =>
+      each.cause === cause && siteFrame(model, each.stack) === siteFrame(model, stack);
+    return totalMs(causes.filter(isIt)) / totalMs(causes);
+  };
+  const near = sorted.subarray(Math.max(0, middle - CANDIDATES), middle + CANDIDATES + 1);
+  return greatest(near, shareIn) ?? sorted[middle];
+}
+
 function slowLine(
   model: Model,
   route: Route,
@@ -84,7 +101,6 @@ function slowLine(
   const telling = slow.filter((request) => isNeverWarm || !isCold(request)).length;
   const followed = slow.filter((request) => isFollowed(model, request));
   if (telling === 0 || followed.length === 0) return undefined;
-  const example = followed[followed.length >> 1];
   const main = meanCauses(model, slow).find(
     ({ cause, stack }) =>
       (cause === Cause.Io || cause === Cause.Timer) && isUserStack(model, stack),
@@ -92,6 +108,7 @@ function slowLine(
   const behind = main && storyBehind(model, main);
   if (!main || (behind?.class !== WaitClass.Io && behind?.class !== WaitClass.Sleep))
     return undefined;
+  const example = exampleOf(model, followed, main);
   const story = (behind.class === WaitClass.Io && ownWait(model, example, behind)) || behind;
   const blame = { ...main, stack: story.stack };
   const calls = callsOn(model, example, blame);
@@ -138,7 +155,7 @@ function tellManyCalls(model: Model, { route, example, story, calls, blame }: Sl
   const spanMs = calls[calls.length - 1].end - calls[0].start;
   return (
     `${route.name} makes ${formatCount(calls.length, 'round trip')} one after another, in ${story.what}${at(model, blame.stack)}. ` +
-    `Each takes only ${formatDuration(spanMs / calls.length)}, but together they are ${formatDuration(spanMs)} of its ${formatDuration(end[example] - start[example])}.`
+    `With the work around it each takes only ${formatDuration(spanMs / calls.length)}, but together they are ${formatDuration(spanMs)} of its ${formatDuration(end[example] - start[example])}.`
   );
 }
 

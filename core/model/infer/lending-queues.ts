@@ -1,5 +1,5 @@
 /** A queue is a pool if those who take from it put as much back: it lends things out. */
-import { Outcome, PeerKind, ResourceKind, WaitReason } from '../../format/vocabulary';
+import { ActorKind, Outcome, PeerKind, ResourceKind, WaitReason } from '../../format/vocabulary';
 import type { Model } from '../model';
 import { framesOf, resourceName, textOf } from '../names';
 import type { ActorRow, ResourceRow, StackRow, WaitRow } from '../rows';
@@ -23,33 +23,67 @@ function methodOf(model: Model, stack: StackRow): string | undefined {
   return undefined;
 }
 
+/** The open loans of each borrower, in the order in which those first borrowed. */
+type Lent = Map<ActorRow, InferredHold[]>;
+
+function takeLoan(lent: Lent, borrower: ActorRow): InferredHold | undefined {
+  const own = lent.get(borrower);
+  if (own?.length === 1) lent.delete(borrower);
+  return own?.pop();
+}
+
+/** A borrower that is cancelled may leave the giving back to a task that it has started. */
+function takeLoanOf({ actors }: Model, lent: Lent, actor: ActorRow): InferredHold | undefined {
+  const isTask = actor !== NONE && actors.kind[actor] === ActorKind.Coroutine;
+  return takeLoan(lent, actor) ?? (isTask ? takeLoan(lent, actors.parent[actor]) : undefined);
+}
+
+function takeOldestLoan(lent: Lent): InferredHold | undefined {
+  const [borrower] = lent.keys();
+  return takeLoan(lent, borrower);
+}
+
 /** The loans, each from a get to the same actor's next put; nothing if the queue does not lend. */
-function loansOf(model: Model, queue: ResourceRow): InferredHold[] | undefined {
+function loansOf(
+  model: Model,
+  queue: ResourceRow,
+  all: readonly WaitRow[],
+): InferredHold[] | undefined {
   const { signals } = model;
   const end = model.processes[model.resources.process[queue]].end;
   const methods = new Map<StackRow, string | undefined>();
-  const lent = new Map<ActorRow, InferredHold[]>();
+  const lent: Lent = new Map();
   const loans: InferredHold[] = [];
-  let [returns, gifts] = [0, 0];
+  let [returns, gifts, lastUse] = [0, 0, 0];
   for (const signal of model.index.signalsByResource.of(queue)) {
     const [stack, time] = [signals.stack[signal], signals.time[signal]];
     if (!methods.has(stack)) methods.set(stack, methodOf(model, stack));
     const actor = principalOf(model, signals.actor[signal], time);
+    if (methods.get(stack)) lastUse = time;
     if (methods.get(stack) === 'get' && actor !== NONE) {
       const loan = { actor, stack, start: time, end, isOpen: true };
       loans.push(loan);
       if (!lent.get(actor)?.push(loan)) lent.set(actor, [loan]);
     } else if (methods.get(stack) === 'put' && loans.length > 0) {
-      const loan = lent.get(actor)?.pop();
-      if (loan) Object.assign(loan, { end: time, isOpen: false });
-      if (loan) returns++;
+      const own = takeLoanOf(model, lent, actor);
+      if (own) returns++;
       else gifts++;
+      // A pool replaces what is broken, and what it has back is not out, whoever brought it.
+      const loan = own ?? takeOldestLoan(lent);
+      if (loan) Object.assign(loan, { end: time, isOpen: false });
     }
   }
   // Workers that put a failed job back return only a few of those that they took.
   const keptByOne = Math.max(0, ...Array.from(lent.values(), (own) => own.length));
   const lends = returns >= Math.max(FEWEST_RETURNS, LEAST_RETURNED * (returns + gifts), keptByOne);
-  return lends ? loans : undefined;
+  if (!lends) return undefined;
+  // An agent stops recording the uses of what it takes for a queue of work. The loans then seem to
+  // last, though waiters are still being served.
+  const { start, outcome } = model.waits;
+  if (all.some((wait) => start[wait] > lastUse && outcome[wait] === Outcome.Done)) {
+    for (const loan of loans) if (loan.isOpen) Object.assign(loan, { end: lastUse, isOpen: false });
+  }
+  return loans;
 }
 
 function poolOf(model: Model, queue: ResourceRow): InferredPool[] {
@@ -59,7 +93,7 @@ function poolOf(model: Model, queue: ResourceRow): InferredPool[] {
   );
   const isLong = (wait: WaitRow): boolean =>
     waits.woken[wait] - waits.start[wait] >= SHORTEST_QUEUE_MS;
-  const holds = all.some(isLong) && loansOf(model, queue);
+  const holds = all.some(isLong) && loansOf(model, queue, all);
   if (!holds) return [];
   const frame = queueFrame(model, waits.stack[all[0]]);
   const name =

@@ -73,7 +73,8 @@ export function calleeBetween(before: string, after: string): string | undefined
   if (!last) return undefined;
   if (isNew) return `new ${last}`;
   const parts = last.split('.');
-  for (let rest = before.trimEnd(); /[^.]\.$/.test(rest.slice(-2));) {
+  let rest = before.trimEnd();
+  while (/[^.]\.$/.test(rest.slice(-2))) {
     rest = rest.slice(0, /[?!]\.$/.test(rest.slice(-2)) ? -2 : -1).trimEnd();
     if (rest.endsWith(')')) rest = withoutArguments(rest);
     const part = /[a-z_$#][\w$]*$/i.exec(rest.slice(-80))?.[0];
@@ -81,6 +82,8 @@ export function calleeBetween(before: string, after: string): string | undefined
     parts.unshift(part);
     rest = rest.slice(0, -part.length).trimEnd();
   }
+  // V8 places the `await` of `a ? b() : c()` at the last call, whichever was made.
+  if (/\bawait\s*\([^;]*\)\s*(:|\?\?|\|\|)$/.test(rest.slice(-200))) return undefined;
   const telling = parts.filter((part) => !UNTELLING.test(part));
   if (telling.length > MAX_PARTS) telling.splice(1, telling.length - MAX_PARTS);
   return telling.join('.') || undefined;
