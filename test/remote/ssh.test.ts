@@ -115,9 +115,9 @@ describe.skipIf(lacksSshd || lacksPtrace)('--ssh', () => {
     const file = traceFile();
     await startWeft(['record', '-o', file, NODE, '-e', '0']).finished;
     const weft = far('record', 'web', '-o', file, '--last', '2', '--until-stall=100', NODE, STALL);
-    await weft.printed(/stopped because/);
-    await weft.printed(/saved/);
-    weft.pressControlC();
+    weft.child.stdin.write('stall\n');
+    await weft.printed(/stopped because[^]*saved/);
+    weft.child.stdin.end();
     expect((await weft.finished).stderr).toContain('kept the earlier trace as');
     expect((await loadTrace(file)).info.title).toBe('node stall.js');
   });
