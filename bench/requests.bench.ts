@@ -9,22 +9,25 @@ import { AS_RECORDED } from '../renderer/shared/arrangement';
 import { OpenTrace } from '../renderer/worker/open-trace';
 import { QUERIES as ask } from '../renderer/worker/queries';
 import { cpuTimeOf, show } from './measure';
-import { server, writeRecording } from './viewer/workloads';
+import { service } from './viewer/service';
+import { writeRecording } from './viewer/workloads';
 
-/** A request of this server is eight events. */
-const EVENTS = 8_100_000;
+const REQUESTS = 1_000_000;
 const WIDTH = 1200;
 const REPEATS = 20;
 
 const folder = mkdtempSync(join(tmpdir(), 'weft-bench-'));
 process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
-const file = writeRecording(join(folder, 'requests.weft'), server(EVENTS, 600_000));
+const file = writeRecording(join(folder, 'requests.weft'), service(REQUESTS, 600_000));
 
+const began = performance.now();
 const trace = new OpenTrace(await loadTrace(file));
+const openingMs = performance.now() - began;
 const analysisMs = cpuTimeOf(() => (trace.analysis = analyse(trace.model)));
 const { requests, info } = trace.model;
 show('requests', requests.length, { unit: '', atLeast: 1e6 });
-show('analysing them, CPU time', analysisMs, { unit: 'ms' });
+show(`reading their ${info.eventCount} events, and inferring the pool`, openingMs, { unit: 'ms' });
+show('analysing them, CPU time', analysisMs, { unit: 'ms', atMost: 5000 });
 ask.rows(trace, AS_RECORDED);
 
 /** The first answer of a kind may pass over every request. Those that follow it may not. */

@@ -10,6 +10,7 @@ import { ROOT } from '../test/support/needs';
 import { browse, serve, settled } from '../test/support/viewer';
 import { show } from './measure';
 import { writeChromeJson } from './viewer/chrome-json';
+import { service } from './viewer/service';
 import { connections, server, threads, writeRecording } from './viewer/workloads';
 
 const SIZE = { width: 1440, height: 900 };
@@ -130,9 +131,21 @@ const PARTS: Record<string, () => Promise<void>> = {
       await showFrames(page, '10,000 lanes');
     }),
   requests: () =>
-    // A request of this server is eight events.
-    inViewer(writeRecording(join(folder, 'requests.weft'), server(8e6, 600_000)), async (page) => {
+    inViewer(writeRecording(join(folder, 'requests.weft'), service(1e6, 600_000)), async (page) => {
       await page.getByRole('treeitem', { name: 'Request latency' }).waitFor();
+      await page.getByRole('tab', { name: 'Requests' }).click();
+      await page.getByRole('button', { name: /^List all/ }).click();
+      await settled(page);
+      const dots = await page.evaluate<number[]>(`weftBench.hover(40, '[data-kind=latency]')`);
+      show('1 million requests: pointing at a dot, p95', p95(dots), {
+        unit: 'ms',
+        atMost: FRAME_MS,
+      });
+      const list = await page.evaluate<number[]>('weftBench.scrollTable(80)');
+      show('1 million requests: scrolling their list, p95', p95(list), {
+        unit: 'ms',
+        atMost: FRAME_MS,
+      });
       await showFrames(page, '1 million requests');
     }),
   async speedscope() {

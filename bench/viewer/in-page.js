@@ -55,22 +55,20 @@ globalThis.weftBench = {
       send(WheelEvent, 'wheel', 0.6, 60, { deltaX: frame < count / 2 ? 24 : -24 }),
     ),
   scroll: (count) => frames(count, () => (lanes().scrollTop += 90)),
+  scrollTable: (count) =>
+    frames(count, () => (document.querySelector('.table-scroller').scrollTop += 900)),
 
   /** The time from a move of the pointer until the tooltip tells of what is under it. */
-  async hover(count) {
+  async hover(count, kinds = '[data-kind=thread], [data-kind=resource]') {
     const times = [];
-    const rows = [
-      ...document.querySelectorAll('.lane-header:is([data-kind=thread], [data-kind=resource])'),
-    ];
+    const rows = [...document.querySelectorAll(`.lane-header:is(${kinds})`)];
     for (let move = 0; move < count; move++) {
       canvas().dispatchEvent(new PointerEvent('pointerleave'));
       do await nextFrame();
       while (document.querySelector('.tooltip') || !isDrawn());
       await frameEnd();
-      const y =
-        rows[move % rows.length].getBoundingClientRect().top -
-        canvas().getBoundingClientRect().top +
-        12;
+      const { top, height } = rows[move % rows.length].getBoundingClientRect();
+      const y = top - canvas().getBoundingClientRect().top + height * 0.6;
       const start = performance.now();
       const shown = new Promise((resolve) => {
         const observer = new MutationObserver(

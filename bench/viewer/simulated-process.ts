@@ -43,10 +43,10 @@ export class SimulatedProcess {
     return a;
   }
 
-  stack(name: string, file: string, line: number): number {
+  stack(name: string, file: string, line: number, caller = 0): number {
     const [frame, stack] = [this.id(), this.id()];
     this.emit(0, EventKind.Frame, [frame, this.text(name), this.text(file), line]);
-    this.emit(0, EventKind.Stack, [stack, 0, frame]);
+    this.emit(0, EventKind.Stack, [stack, caller, frame]);
     return stack;
   }
 

@@ -16,21 +16,65 @@ function groupRows(keys: RowColumn, offsets: Uint32Array): Uint32Array {
   return rows;
 }
 
-/** By insertion for as long as that is cheap: most rows are in order, or nearly. */
-function sortByTime(rows: Uint32Array, first: number, end: number, times: Float64Array): void {
+/** `Float64Array.from`, which goes through an iterator and so takes ten times as long as this. */
+export function floatsOf<Item>(
+  items: ArrayLike<Item>,
+  valueOf: (item: Item) => number,
+): Float64Array {
+  const floats = new Float64Array(items.length);
+  for (let at = 0; at < floats.length; at++) floats[at] = valueOf(items[at]);
+  return floats;
+}
+
+/** Most rows are in order, or nearly. Gives up, and returns false, where these are not. */
+function sortByInsertion(
+  rows: Uint32Array,
+  first: number,
+  end: number,
+  values: Float64Array,
+): boolean {
   let movesLeft = MOVES_PER_ROW * (end - first);
   for (let at = first + 1; at < end; at++) {
     const row = rows[at];
     let place = at;
-    for (; place > first && times[rows[place - 1]] > times[row]; place--) {
+    for (; place > first && values[rows[place - 1]] > values[row]; place--) {
       rows[place] = rows[place - 1];
     }
     if (place === at) continue;
     rows[place] = row;
-    if ((movesLeft -= at - place) >= 0) continue;
-    rows.subarray(first, end).sort((a, b) => times[a] - times[b] || a - b);
-    return;
+    if ((movesLeft -= at - place) < 0) return false;
   }
+  return true;
+}
+
+/**
+ * A sort without a comparator is several times quicker. So each row is written over the least
+ * significant bits of its value, and the values are sorted. Only rows whose values differ in nothing
+ * but those bits may then be out of order.
+ */
+function sortRoughly(rows: Uint32Array, values: Float64Array): void {
+  const keys = floatsOf(rows, (row) => values[row]);
+  if (!keys.every((key) => key >= 0 && key < Infinity)) return;
+  const words = new Uint32Array(keys.buffer);
+  const rowBits = -1 >>> Math.clz32(values.length);
+  for (let at = 0; at < rows.length; at++) words[2 * at] = (words[2 * at] & ~rowBits) | rows[at];
+  keys.sort();
+  for (let at = 0; at < rows.length; at++) rows[at] = words[2 * at] & rowBits;
+}
+
+function sortRange(rows: Uint32Array, first: number, end: number, values: Float64Array): void {
+  if (sortByInsertion(rows, first, end, values)) return;
+  const range = rows.subarray(first, end);
+  sortRoughly(range, values);
+  if (!sortByInsertion(rows, first, end, values))
+    range.sort((a, b) => values[a] - values[b] || a - b);
+}
+
+/** A copy of `rows` in the order of their `values`. */
+export function sortedBy(rows: Uint32Array, values: Float64Array): Uint32Array {
+  const sorted = rows.slice();
+  sortRange(sorted, 0, sorted.length, values);
+  return sorted;
 }
 
 /** The rows of a table grouped by one column, each group in time order. */
@@ -44,7 +88,7 @@ export class RowIndex {
     const offsets = (this.offsets = new Uint32Array(keys.length > 0 ? keyCount + 2 : 0));
     this.rows = keys.length > 0 ? groupRows(keys, offsets) : NO_ROWS;
     for (let key = 0; key + 2 < offsets.length; key++) {
-      sortByTime(this.rows, offsets[key], offsets[key + 1], times);
+      sortRange(this.rows, offsets[key], offsets[key + 1], times);
     }
   }
 

@@ -1,4 +1,5 @@
 import type { Milliseconds } from './model';
+import { floatsOf } from './row-index';
 
 export interface Stretch {
   readonly start: Milliseconds;
@@ -16,11 +17,11 @@ export function overlap(start: Milliseconds, end: Milliseconds, within: Stretch)
 
 /** The most stretches that are under way at one moment; at least 1. */
 export function peakOf(stretches: readonly Stretch[]): number {
-  const starts = Float64Array.from(stretches, ({ start }) => start).sort();
-  const ends = Float64Array.from(stretches, ({ end }) => end).sort();
+  const starts = floatsOf(stretches, ({ start }) => start).sort();
+  const ends = floatsOf(stretches, ({ end }) => end).sort();
   let [peak, gone] = [1, 0];
-  for (const [come, start] of starts.entries()) {
-    while (gone < come && ends[gone] <= start) gone++;
+  for (let come = 0; come < starts.length; come++) {
+    while (gone < come && ends[gone] <= starts[come]) gone++;
     peak = Math.max(peak, come + 1 - gone);
   }
   return peak;

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { mergeModels } from '../../core/import/merge-models';
 import { ModelBuilder } from '../../core/model/model-builder';
 import { narrowed } from '../../core/model/narrow';
-import { RowIndex } from '../../core/model/row-index';
+import { RowIndex, sortedBy } from '../../core/model/row-index';
 import { NARROWED_FROM_ROWS, NONE } from '../../core/model/table';
 
 const aroundLimits = fc.constantFrom(0, 1, 127, 128, 255, 256, 32_767, 32_768, 65_536);
@@ -46,6 +46,21 @@ test('an index has the rows of each key in the order of their times, then of the
         const own = [...keys.keys()].filter((at) => keys[at] === key);
         expect([...index.of(key)]).toEqual(own.sort((a, b) => times[a] - times[b]));
       }
+    }),
+  );
+});
+
+test('rows are sorted by their values as a comparator would, however close the values', () => {
+  const value = fc.oneof(
+    fc.double({ min: 0, max: 1e9, noNaN: true }),
+    fc.nat(40).map((steps) => 1 + steps * Number.EPSILON),
+  );
+  const odd = fc.constantFrom([], [-1], [Infinity]);
+  fc.assert(
+    fc.property(fc.array(value, { minLength: 100, maxLength: 300 }), odd, (some, more) => {
+      const values = Float64Array.from([...some, ...more]);
+      const rows = Uint32Array.from(values.keys());
+      expect(sortedBy(rows, values)).toEqual(rows.toSorted((a, b) => values[a] - values[b]));
     }),
   );
 });

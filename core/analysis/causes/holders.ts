@@ -1,7 +1,7 @@
 /** Who is to blame for a stretch in which a resource could not be had. */
 import { Feature, ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
-import { firstAfter } from '../../model/row-index';
+import { firstAfter, sortedBy } from '../../model/row-index';
 import type { HoldRow, ResourceRow } from '../../model/rows';
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
@@ -46,7 +46,7 @@ class Turns {
       inOrder = end[rows[turn]] >= end[rows[turn - 1]];
     }
     this.credit = Math.max(LEAST_CREDIT, rows.length);
-    this.rows = inOrder ? rows : rows.slice().sort((a, b) => end[a] - end[b] || a - b);
+    this.rows = inOrder ? rows : sortedBy(rows, end);
     const kind = model.resources.kind[resource];
     if (kind === ResourceKind.Gil) this.cause = Cause.Gil;
     else this.cause = kind === ResourceKind.Loop ? Cause.Loop : Cause.Lock;

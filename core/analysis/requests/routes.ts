@@ -2,12 +2,12 @@
 import { Outcome } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { siteOf } from '../../model/names';
-import { RowIndex } from '../../model/row-index';
+import { floatsOf, RowIndex, sortedBy } from '../../model/row-index';
 import type { RequestRow, StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import type { Blame } from '../causes/cause';
 import { isFollowed } from '../pauses';
-import { ascending, percentile } from '../statistics';
+import { percentile } from '../statistics';
 import { bestStack } from '../user-path';
 import { routeName } from './owners';
 import { excessCauses, meanCauses } from './request-causes';
@@ -73,11 +73,11 @@ function percentilesOf(sorted: Float64Array): Percentiles {
 
 /** The requests that count for the percentiles, the quickest first. */
 function byDuration(model: Model, rows: Uint32Array, lengths: Float64Array): Uint32Array {
-  const finished = rows.filter((row) => isFinished(model, row));
-  const usual = percentile(ascending(Float64Array.from(finished, (row) => lengths[row])), 0.5);
-  return rows
-    .filter((row) => isFinished(model, row) || lengths[row] >= usual)
-    .sort((a, b) => lengths[a] - lengths[b]);
+  const sorted = sortedBy(rows, lengths);
+  if (sorted.every((row) => isFinished(model, row))) return sorted;
+  const finished = sorted.filter((row) => isFinished(model, row));
+  const usual = finished.length > 0 ? lengths[percentile(finished, 0.5)] : 0;
+  return sorted.filter((row) => isFinished(model, row) || lengths[row] >= usual);
 }
 
 function measureRoute(model: Model, rows: Uint32Array, lengths: Float64Array): Route {
@@ -94,7 +94,9 @@ function measureRoute(model: Model, rows: Uint32Array, lengths: Float64Array): R
     ? sorted[middle]
     : (typicals.find(isWhole) ?? sorted[middle]);
   const slowest = slow.findLast(isWhole) ?? sorted[sorted.length - 1];
-  const queued = Float64Array.from(rows, (row) => requests.queued[row]).filter((ms) => ms >= 0);
+  const queued = floatsOf(rows, (row) => requests.queued[row]).sort();
+  // NaN, for a time that was not measured, sorts last.
+  const measured = queued.subarray(0, queued.findLastIndex((ms) => ms >= 0) + 1);
   const stack = bestStack(model, [requests.stack[typical], requests.stack[slowest]]);
   const hasFailed = (row: RequestRow): boolean =>
     requests.outcome[row] === Outcome.Failed || requests.status[row] >= FIRST_SERVER_ERROR;
@@ -108,8 +110,8 @@ function measureRoute(model: Model, rows: Uint32Array, lengths: Float64Array): R
     unfinished: rows.filter((row) => !isFinished(model, row)).length,
     followed: rows.reduce((count, row) => count + Number(isWhole(row)), 0),
     failed: rows.filter(hasFailed).length,
-    durationMs: percentilesOf(Float64Array.from(sorted, (row) => lengths[row])),
-    socketMs: queued.length > 0 ? percentilesOf(queued.sort()) : undefined,
+    durationMs: percentilesOf(floatsOf(sorted, (row) => lengths[row])),
+    socketMs: measured.length > 0 ? percentilesOf(measured) : undefined,
     causes: meanCauses(model, sorted),
     meanMs: meanOf(sorted),
     slowCauses: excessCauses(model, meanCauses(model, slow), meanCauses(model, typicals)),
@@ -126,9 +128,9 @@ export function* findRoutes(model: Model): Generator<void, Route[]> {
   const { requests } = model;
   const lengths = requests.end.map((end, row) => end - requests.start[row]);
   const groups = new Map<number, number>();
-  const groupOf = Int32Array.from(requests.name, (name, row) => {
+  const groupOf = new Int32Array(requests.length).map((_, row) => {
     if (requests.outcome[row] === Outcome.Lost) return NONE;
-    const key = (name + 1) * ORIGINS.length + requests.origin[row];
+    const key = (requests.name[row] + 1) * ORIGINS.length + requests.origin[row];
     if (!groups.has(key)) groups.set(key, groups.size);
     return groups.get(key) ?? NONE;
   });

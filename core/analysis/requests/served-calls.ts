@@ -9,7 +9,7 @@ import { perModel } from '../per-model';
 const PORTS = 65_536;
 
 const requestsByPort = perModel(({ requests }) => {
-  const ports = Int32Array.from(requests.channel, (port) =>
+  const ports = new Int32Array(requests.channel).map((port) =>
     port > 0 && port < PORTS ? port : NONE,
   );
   return new RowIndex(ports, PORTS, requests.start);

@@ -19,8 +19,9 @@ interface Group {
 function groupTasks(model: Model): (Group | undefined)[] {
   const byRows = new Map<number, Group>();
   const byText = new Map<string, Group>();
-  return Array.from(model.actors.stack, (stack, actor) => {
+  return new Array<undefined>(model.actors.length).fill(undefined).map((_, actor) => {
     if (isThread(model, actor)) return undefined;
+    const stack = model.actors.stack[actor];
     const key = nameKey(model, actor) * (model.frames.length + 1) + siteFrame(model, stack) + 1;
     let group = byRows.get(key);
     if (!group) {

@@ -1,5 +1,5 @@
 /** The connections to one peer, or the workers of one script, are a pool once calls queue for them. */
-import { bisectRight, group, min } from 'd3-array';
+import { bisectRight, group, merge, min } from 'd3-array';
 import { ActorKind, Outcome, PeerKind } from '../../format/vocabulary';
 import { calledFrame, isUserStack, packageOf } from '../call-names';
 import type { Model } from '../model';
@@ -16,6 +16,9 @@ import { waitBefore } from './lookups';
 const SHORTEST_STARVATION_MS = 100;
 
 const POOL_WORD = /pool/i;
+
+/** Equal for the calls of one process to one address or one script's workers. */
+type PeerKey = number;
 
 /**
  * The signs of where a call was heading, the surest first: its line, its name and its package. A
@@ -57,10 +60,16 @@ function isStarved(model: Model, wait: WaitRow): boolean {
 }
 
 /** The starved waits by the peer that their like reached, where that is only one. */
-function findStarved(model: Model, byPeer: Map<string, WaitRow[]>): Map<string | null, WaitRow[]> {
+function findStarved(
+  model: Model,
+  byPeer: Map<PeerKey, WaitRow[]>,
+): Map<PeerKey | null, WaitRow[]> {
   const { waits } = model;
   const isNetwork = (wait: WaitRow): boolean => waits.peerKind[wait] === PeerKind.Network;
-  const reached = new Map<string, string | null>();
+  const starved = [];
+  for (let wait = 0; wait < waits.length; wait++) if (isStarved(model, wait)) starved.push(wait);
+  if (starved.length === 0) return new Map();
+  const reached = new Map<string, PeerKey | null>();
   for (const [peer, calls] of byPeer) {
     const byStack = new Map(calls.map((wait) => [waits.stack[wait], wait]));
     for (const heading of [...byStack.values()].flatMap((wait) =>
@@ -69,9 +78,7 @@ function findStarved(model: Model, byPeer: Map<string, WaitRow[]>): Map<string |
       reached.set(heading, reached.has(heading) && reached.get(heading) !== peer ? null : peer);
     }
   }
-  const starved = [];
-  for (let wait = 0; wait < waits.length; wait++) if (isStarved(model, wait)) starved.push(wait);
-  const peerOf = (wait: WaitRow): string | null => {
+  const peerOf = (wait: WaitRow): PeerKey | null => {
     const signs = headings(model, wait, namesPool(model, wait));
     return signs.map((sign) => reached.get(sign)).find((peer) => peer !== undefined) ?? null;
   };
@@ -119,7 +126,8 @@ function holdsOn(
   placeOf: (use: Use) => StackRow,
 ): InferredHold[] {
   const holds: InferredHold[] = [];
-  for (const [at, use] of uses.entries()) {
+  for (let at = 0; at < uses.length; at++) {
+    const use = uses[at];
     const last = holds.at(-1);
     const end = model.waits.woken[use.wait];
     if (last && uses[at - 1].work === use.work) {
@@ -156,7 +164,9 @@ function poolOf(
   const channels = starved.length > 0 ? all : all.filter((uses) => uses.some((use) => use.queued));
   if (channels.length === 0) return [];
   const queued: Queued[] = [
-    ...channels.flatMap((uses) => uses.flatMap((use) => use.queued ?? [])),
+    ...channels.flatMap((uses) =>
+      uses.map((use) => use.queued).filter((turn) => turn !== undefined),
+    ),
     ...starved.map((wait) => ({ wait, until: waits.woken[wait], waker: NONE, wasStarved: true })),
   ];
   const asked = new Set(
@@ -171,7 +181,7 @@ function poolOf(
   };
   const process = model.actors.process[waits.actor[calls[0]]];
   const lastStarved = starved.reduce((latest, wait) => Math.max(latest, waits.woken[wait]), 0);
-  const holds = channels.flatMap((uses) => {
+  const byChannel = channels.map((uses) => {
     const own = holdsOn(model, uses, placeOf);
     const last = own[own.length - 1];
     // Nobody got this connection again though others starved, so its last user still had it.
@@ -179,6 +189,7 @@ function poolOf(
       Object.assign(last, { end: model.processes[process].end, isOpen: true });
     return own;
   });
+  const holds = merge<InferredHold>(byChannel);
   const capacity = peakOf(holds);
   const [peer, peerKind] = [waits.peer[calls[0]], waits.peerKind[calls[0]]];
   return [
@@ -191,10 +202,11 @@ export function findConnectionPools(model: Model): InferredPool[] {
   const calls = [];
   for (let wait = 0; wait < waits.length; wait++) if (usesChannel(model, wait)) calls.push(wait);
   if (calls.length === 0) return [];
-  const byPeer = group(
-    calls,
-    (wait) => `${actors.process[waits.actor[wait]]} ${waits.peerKind[wait]} ${waits.peer[wait]}`,
-  );
+  const byPeer = group(calls, (wait): PeerKey => {
+    const peer =
+      (waits.peer[wait] + 1) * model.processes.length + actors.process[waits.actor[wait]];
+    return 2 * peer + Number(waits.peerKind[wait] === PeerKind.Worker);
+  });
   const starved = findStarved(model, byPeer);
   const reader = new ChannelReader(model, calls);
   return [...byPeer].flatMap(([peer, own]) => poolOf(model, reader, own, starved.get(peer) ?? []));

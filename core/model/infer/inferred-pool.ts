@@ -85,8 +85,14 @@ function queue(
     if (spans.wait[span] !== wait || spans.state[span] <= State.Ready) continue;
     if (inLine !== wait && spans.end[span] > until) {
       const { actor, state, accuracy, end } = spans;
-      const rest = { actor: actor[span], state: state[span], accuracy: accuracy[span] };
-      spans.push({ ...rest, wait, start: until, end: end[span] });
+      spans.push({
+        actor: actor[span],
+        state: state[span],
+        accuracy: accuracy[span],
+        wait,
+        start: until,
+        end: end[span],
+      });
       spans.end[span] = until;
     }
     spans.state[span] = State.Blocked;
@@ -104,8 +110,15 @@ export function addPool(builder: ModelBuilder, draft: Model, pool: InferredPool)
   const resource = resources.push({ kind: ResourceKind.Pool, process, name, capacity });
   for (const each of pool.queued) queue(builder, draft, pool, resource, each);
   for (const { actor, stack, start, end, isOpen } of pool.holds) {
-    const flags = isOpen ? HoldFlag.Open : 0;
-    const row = { resource, actor, stack, start, end: Math.max(start, end), flags };
-    holds.push({ ...row, count: 1, accuracy: Accuracy.Inferred });
+    const row = holds.add();
+    holds.resource[row] = resource;
+    holds.actor[row] = actor;
+    holds.thread[row] = holds.waker[row] = NONE;
+    holds.start[row] = start;
+    holds.end[row] = Math.max(start, end);
+    holds.stack[row] = stack;
+    holds.count[row] = 1;
+    holds.flags[row] = isOpen ? HoldFlag.Open : 0;
+    holds.accuracy[row] = Accuracy.Inferred;
   }
 }
