@@ -98,8 +98,16 @@ async function showDefault(): Promise<void> {
   await showLevels(python, 6);
 }
 
+/** Of the agent alone: the recorder is running already, as it is for each child of a command. */
+function showStartUp(): void {
+  const [program, ...args] = command([...RECORDED, python, '-B'], 'starts.py');
+  const added = Number(spawnSync(program, args, { encoding: 'utf8' }).stdout);
+  show("added to each Python's start-up", added, { unit: 'ms' });
+}
+
 async function showRest(): Promise<void> {
   announce(python);
+  showStartUp();
   show('CPU-bound code', await cost('compute.py 1', { size: 70, starts: 6 }), { atMost: 1.02 });
   if (spawnSync(python, ['-c', 'import uvloop']).status === 0) {
     show('the echo server on uvloop', await cost('echo.py uvloop', { size: 150, starts: 2 }));

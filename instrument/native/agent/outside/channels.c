@@ -1,6 +1,7 @@
 #include "outside/channels.h"
 
 #include <arpa/inet.h>
+#include <poll.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -144,8 +145,12 @@ void note_own_port(Channel *channel) {
 void find_listeners(void) {
   // Listeners are opened early, so they have low numbers.
   enum { SEARCHED = 256 };
-  for (int descriptor = 0; descriptor < SEARCHED; descriptor++) {
-    if (option_of(descriptor, SO_ACCEPTCONN)) channel_of(descriptor);
+  // One call tells which are open. It fails if the process may not have so many.
+  struct pollfd polled[SEARCHED];
+  for (int at = 0; at < SEARCHED; at++) polled[at] = (struct pollfd){.fd = at};
+  poll(polled, SEARCHED, 0);
+  for (int at = 0; at < SEARCHED; at++) {
+    if (!(polled[at].revents & POLLNVAL) && option_of(at, SO_ACCEPTCONN)) channel_of(at);
   }
 }
 
