@@ -50,12 +50,9 @@ test.skipIf(lacks(`${WEB_PACKAGES.join(', ')} and openssl`, WEB_PYTHON && onPath
 ])('requests to %s on %s %s have their routes and durations', async ([framework, name, tls]) => {
   const orders = Array<string>(ORDERS).fill('GET /orders/alice?key=SECRET');
   const others = ['GET /stream', 'GET /v2/no-such/42;jsessionid=SECRET/aB3SECRET', 'POST /broken'];
-  const { file, seen, own } = await recordServer(
-    framework,
-    name,
-    [...orders, ...others],
-    tls ? certificate() : undefined,
-  );
+  const { file, seen, own } = await recordServer(framework, name, [...orders, ...others], {
+    certificate: tls ? certificate() : undefined,
+  });
   const model = sound(await loadTrace(file));
   const requests = requestsOf(model);
 

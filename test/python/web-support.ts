@@ -1,6 +1,7 @@
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { scratch, startWeft } from '../support/weft';
 import { program, pythonWith } from './support';
 
@@ -36,20 +37,28 @@ async function visit(port: string, isSecure: boolean, calls: string[]): Promise<
 /**
  * Records web.py while it is sent `calls`, such as `GET /stream`. `own` has the durations of the
  * orders as the application measured them, and `seen` those of all calls as the client did.
+ * With several `clients`, they share the calls out, and the server has a worker for each.
  */
 export async function recordServer(
   framework: string,
   name: string,
   calls: string[],
-  certificate?: string,
+  { certificate, clients = 1 }: { certificate?: string; clients?: number } = {},
 ) {
   const file = join(scratch(), 'trace.weft');
-  const command = [WEB_PYTHON!, '-B', WEB, framework, name, ...(certificate ? [certificate] : [])];
+  const command = [WEB_PYTHON!, '-B', WEB, framework, name, String(clients)];
+  if (certificate) command.push(certificate);
   const server = startWeft(['record', '-o', file, '--', ...command]);
   let seen: number[];
   try {
     const [, port] = await server.printed(/port (\d+)\n/);
-    seen = await visit(port, certificate !== undefined, calls);
+    const visits = Array.from({ length: clients }, async (_, client) => {
+      // Requests that came all at once would queue in the server, where the application is blind.
+      await setTimeout(client * 63);
+      const own = calls.filter((_, at) => at % clients === client);
+      return visit(port, certificate !== undefined, own);
+    });
+    seen = (await Promise.all(visits)).flat();
   } finally {
     server.child.stdin.end();
   }

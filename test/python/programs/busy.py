@@ -1,4 +1,4 @@
-"""Keeps its loop saturated with brief steps, and meanwhile does each thing that must not be lost."""
+"""Keeps its loop saturated with brief steps, and meanwhile does what must not be lost."""
 
 import asyncio
 import json

@@ -1,7 +1,7 @@
 """Serves the same routes on loopback with any framework and server, until its input ends.
 
-Usage: web.py FRAMEWORK SERVER [CERTIFICATE]. It prints `ms N` for each slow request, as measured
-around the whole application.
+Usage: web.py FRAMEWORK SERVER WORKERS [CERTIFICATE]. It prints `ms N` for each slow request, as
+measured around the whole application.
 """
 
 import asyncio
@@ -11,7 +11,7 @@ import sys
 import threading
 import time
 
-FRAMEWORK, SERVER, *TLS = sys.argv[1:]
+FRAMEWORK, SERVER, WORKERS, *TLS = sys.argv[1:]
 DELAY = 0.1
 listener = socket.create_server(("127.0.0.1", 0))
 
@@ -149,7 +149,8 @@ def serve(app):
             def load_config(self):
                 bind = f"fd://{os.dup(listener.fileno())}"
                 worker = SERVER.partition("-")[2]
-                for name, value in dict(bind=bind, worker_class=worker, **files).items():
+                size = {"workers" if worker == "sync" else "threads": int(WORKERS)}
+                for name, value in dict(bind=bind, worker_class=worker, **size, **files).items():
                     self.cfg.set(name, value)
 
             def load(self):
