@@ -1,12 +1,13 @@
 const PYTHON_PACKAGE = /[\\/](site|dist)-packages[\\/]/;
+/** Weft's samples stand for the user's program, whether npm or pip has installed them. */
+const SAMPLE = /[\\/]weft[-_]profiler[\\/]samples[\\/]/;
 const LIBRARY_FILES = [
   /^$/,
   /^(node:|wasm:|internal\/|native )/,
   /^<(frozen|built-?in)/,
   // Code that a library writes at run time, such as `<attrs generated init Point>`.
   /^<\w+ (generated |internals>)/,
-  // Weft's samples stand for the user's program, wherever Weft is installed.
-  /[\\/]node_modules[\\/](?!(.*[\\/])?weft-profiler[\\/]samples[\\/])/,
+  /[\\/]node_modules[\\/]/,
   PYTHON_PACKAGE,
   // Weft's own agent, where it runs from a checkout.
   /[\\/]python[\\/](_weft[\\/]|boot[\\/]sitecustomize\.py$)/,
@@ -20,7 +21,7 @@ const LIBRARY_FILES = [
 
 /** Whether a source file is the user's own, rather than the runtime's or an installed package's. */
 export function isUserFile(file: string): boolean {
-  return !LIBRARY_FILES.some((pattern) => pattern.test(file));
+  return SAMPLE.test(file) || !LIBRARY_FILES.some((pattern) => pattern.test(file));
 }
 
 /**

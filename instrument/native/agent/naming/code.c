@@ -29,6 +29,8 @@ static COLD Origin find_origin(Memory memory, PyObject *code) {
   PyObject *path;
   if (!peek(memory, &path, (char *)code + layout.code_file, sizeof path)) return USER_CODE;
   copy_text(memory, path, file, sizeof file);
+  // Weft's samples stand for the user's program, though pip installs them as a package.
+  if (strstr(file, "/weft_profiler/samples/")) return USER_CODE;
   if (strstr(file, "/site-packages/") || strstr(file, "/dist-packages/")) return PACKAGE_CODE;
   if (strncmp(file, "<attrs ", 7) == 0) return PACKAGE_CODE;
   if (memory == STEADY && is_launcher(code, file)) return PACKAGE_CODE;
