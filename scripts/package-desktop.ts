@@ -1,5 +1,5 @@
 // Packages the built dist/ as a desktop app in release/. Arguments go to electron-builder.
-// The npm package depends on `electron`, which electron-builder forbids, so it gets a staged copy.
+// The app has another entry point than the npm package, so it gets a staged copy of that.
 import { spawnSync } from 'node:child_process';
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';

@@ -6,12 +6,11 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
-import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { chromium, type Page } from 'playwright-core';
+import type { Page } from 'playwright-core';
 import { findPython, ROOT } from '../../test/support/needs';
 import { collectErrors, startDisplay } from '../../test/support/viewer';
+import { heartbeatLane, pageOf, step } from './app-page';
 
 const BINARY = join(ROOT, 'release/linux-unpacked/weft-app');
 const TARGETS = [
@@ -20,11 +19,6 @@ const TARGETS = [
 ];
 const scratch = mkdtempSync(join(tmpdir(), 'weft-packaged-'));
 const started: ChildProcess[] = [];
-
-async function step(what: string, act: () => Promise<unknown>): Promise<void> {
-  await act();
-  console.log(`ok: ${what}`);
-}
 
 function runBinary(file: string, display: NodeJS.ProcessEnv) {
   const asRoot = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
@@ -37,30 +31,6 @@ function runBinary(file: string, display: NodeJS.ProcessEnv) {
   return app;
 }
 
-/** Playwright waits for ever if it attaches to a page in the middle of its first navigation. */
-async function pageLoaded(port: string): Promise<void> {
-  for (let tries = 0; tries < 600; tries++, await setTimeout(100)) {
-    const targets = await fetch(`http://127.0.0.1:${port}/json/list`);
-    if (/"title": "[^"]*Weft"/.test(await targets.text())) return;
-  }
-  throw new Error('The packaged app showed no page.');
-}
-
-/** The fuses forbid the Node inspector that Playwright's Electron driver needs, so this uses CDP. */
-async function startApp(file: string, display: NodeJS.ProcessEnv): Promise<Page> {
-  const app = runBinary(file, display);
-  for await (const line of createInterface(app.stderr)) {
-    const address = /ws:\S+/.exec(line)?.[0];
-    if (!address) continue;
-    await pageLoaded(new URL(address).port);
-    const [context] = (await chromium.connectOverCDP(address, { noDefaults: true })).contexts();
-    return context.pages()[0];
-  }
-  throw new Error('The packaged app did not start.');
-}
-
-const heartbeatLane = (page: Page) =>
-  page.locator('.trace-view').getByText('heartbeat', { exact: true }).first().waitFor();
 const press = (page: Page, name: string) => page.getByRole('button', { name, exact: true }).click();
 
 async function stopAndDiscard(page: Page): Promise<void> {
@@ -79,7 +49,7 @@ async function drive(display: NodeJS.ProcessEnv): Promise<void> {
   const file = join(scratch, 'run.weft');
   const record = [join(ROOT, 'dist/cli.cjs'), 'record', '-o', file, '--', ...TARGETS[0], '1'];
   execFileSync(process.execPath, record, { stdio: 'ignore' });
-  const page = await startApp(file, display);
+  const page = await pageOf(runBinary(file, display).stderr);
   const errors = collectErrors(page);
   await step('opens a file', () => heartbeatLane(page));
   await step('says which samples lack a runtime', async () => {
