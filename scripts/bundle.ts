@@ -7,6 +7,9 @@ export const DIST = join(ROOT, 'dist');
 /** Every source file that went into a bundle so far, relative to the root. */
 export const bundledFiles = new Set<string>();
 
+/** Keeps the package small, and the names in a stack trace as they are. */
+export const COMPACT: BuildOptions = { minifyWhitespace: !process.env.WEFT_DEBUG, lineLimit: 200 };
+
 /** Bundles `entry` into `dist/<output>`: CommonJS for Node, unless `options` say otherwise. */
 export async function bundle(entry: string, output: string, options?: BuildOptions): Promise<void> {
   const { metafile } = await build({

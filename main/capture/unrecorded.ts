@@ -14,6 +14,7 @@ import {
 } from '../attach/system/target';
 import { titleOf } from './command-title';
 import { ISOLATED_VARIABLE, isolatingFlag } from './python-isolation';
+import { isolatedLibrary } from './python-native';
 import type { Recording } from './recording';
 
 const FIRST_PAUSE_MS = 20;
@@ -51,6 +52,9 @@ function obstacleIn(target: Target, runtime: Runtime): string | undefined {
   if (!flag) {
     return /python\/boot/.test(variable('PYTHONPATH')) ? undefined : 'PYTHONPATH was replaced';
   }
+  const starter = isolatedLibrary();
+  if ('problem' in starter)
+    return `it ran with -${flag}, which takes a native starter, and ${starter.problem}`;
   return variable('WEFT_PYTHON_BOOT')
     ? `it ran with -${flag}, and without the loader or in development mode`
     : `it ran with -${flag}; set ${ISOLATED_VARIABLE}=1 to record it`;

@@ -20,8 +20,9 @@ export type Verdict = Omit<Ability, 'name'>;
 
 async function tried(trial: Promise<Model>): Promise<Verdict> {
   const { processes, info } = await trial;
-  const detail = `tried on ${processes[0]?.runtime}${info.warnings.length > 0 ? '. ' : ''}${info.warnings.join(' ')}`;
-  return { works: info.warnings.length > 0 ? 'partly' : 'yes', detail };
+  const detail = `tried on ${processes[0]?.runtime}`;
+  if (info.warnings.length === 0) return { works: 'yes', detail };
+  return { works: 'partly', detail: `${detail}. ${info.warnings.join(' ')}` };
 }
 
 function reachOthers(): Verdict {

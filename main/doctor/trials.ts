@@ -12,7 +12,8 @@ import type { Recording } from '../capture/recording';
 import { loadTrace } from '../trace-file';
 import { trialNodeFlags } from './other-systems';
 
-const PATIENCE_MS = 45_000;
+/** The trials run at once, and a small or emulated machine is slow at that. */
+const PATIENCE_MS = 90_000;
 
 /** Each says that it has started, and ends with its input. */
 const PROGRAMS: Record<RuntimeKind, readonly string[]> = {
@@ -52,6 +53,9 @@ export async function tryAttaching(kind: RuntimeKind): Promise<Model> {
     await once(child, 'spawn');
     await once(child.stdout, 'readable', { signal });
     return await inScratch((output) => attach(child.pid ?? 0, { output, signal }));
+  } catch (error) {
+    if (!signal.aborted) throw error;
+    throw new Error(`the trial did not end in ${PATIENCE_MS / 1000} seconds`, { cause: error });
   } finally {
     child.stdin.destroy();
     child.stdout.destroy();

@@ -1,5 +1,5 @@
-import { bundle } from '../bundle';
+import { bundle, COMPACT } from '../bundle';
 
 export function build(): Promise<void> {
-  return bundle('main/cli/main.ts', 'cli.cjs');
+  return bundle('main/cli/main.ts', 'cli.cjs', COMPACT);
 }

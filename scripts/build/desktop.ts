@@ -1,9 +1,13 @@
 import { copyFile, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { archiveName, type ElectronRelease, RELEASE_FILE } from '../../main/desktop/electron-binary';
+import {
+  archiveName,
+  type ElectronRelease,
+  RELEASE_FILE,
+} from '../../main/desktop/electron-binary';
 import type { System } from '../../main/native-parts';
-import { bundle, DIST, ROOT } from '../bundle';
+import { bundle, COMPACT, DIST, ROOT } from '../bundle';
 
 const require = createRequire(import.meta.url);
 
@@ -20,7 +24,7 @@ function electronRelease(): ElectronRelease {
 
 export async function build(): Promise<void> {
   await Promise.all([
-    bundle('main/desktop/main.ts', 'desktop.cjs'),
+    bundle('main/desktop/main.ts', 'desktop.cjs', COMPACT),
     bundle('main/desktop/preload.ts', 'preload.cjs'),
   ]);
   await copyFile(join(ROOT, 'main/desktop/icon.png'), join(DIST, 'icon.png'));

@@ -5,7 +5,7 @@ import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { findPart, INJECTOR } from '../../main/native-parts';
 import { DIST, ROOT } from '../bundle';
@@ -34,8 +34,11 @@ function layOut(folder: string): void {
   cpSync(PROGRAMS, join(weft, 'programs'), { recursive: true });
   cpSync(join(import.meta.dirname, 'arm64'), join(weft, 'checks'), { recursive: true });
   cpSync(join(CACHE, 'node-arm64', 'bin', 'node'), join(weft, 'bin', 'node'));
-  const library = ['-shared', '-fPIC', '-O1', '-march=armv8-a+sve', '-o', join(weft, 'awkward.so')];
-  execFileSync('aarch64-linux-gnu-gcc', [...library, join(PROGRAMS, 'awkward.c')]);
+  for (const source of [join(PROGRAMS, 'awkward.c'), join(weft, 'checks', 'mishap.c')]) {
+    const output = join(weft, `${basename(source, '.c')}.so`);
+    const flags = ['-shared', '-fPIC', '-O1', '-march=armv8-a+sve'];
+    execFileSync('aarch64-linux-gnu-gcc', [...flags, source, '-o', output]);
+  }
   writeFileSync(join(folder, 'init'), INIT, { mode: 0o755 });
   execFileSync('chmod', ['-R', 'a+rX', folder]);
 }
@@ -73,7 +76,7 @@ const work = mkdtempSync(join(tmpdir(), 'weft-arm64-'));
 try {
   const [own, archive] = [join(work, 'own'), join(work, 'initrd')];
   layOut(own);
-  pack([debianRoot('bookworm', 'arm64', 'python3', 'libstdc++6', 'busybox', 'strace'), own], archive);
+  pack([debianRoot('bookworm', 'arm64', 'python3', 'libstdc++6', 'busybox'), own], archive);
   assert.match((await boot(archive)) ?? 'The machine stopped early.', /^[1-9]\d* passed, 0 failed/);
 } finally {
   rmSync(work, { recursive: true });

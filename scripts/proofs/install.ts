@@ -4,13 +4,14 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawn, type SpawnOptions, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import type { Report } from '../../core/analysis/report';
 import { formatBytes } from '../../core/text/units';
+import type { Ability } from '../../main/doctor/abilities';
 import { ROOT } from '../bundle';
 
 const NOBODY = 65534;
@@ -47,7 +48,17 @@ class Install {
     for (const path of [folder, home]) mkdirSync(path);
     chmodSync(home, 0o777);
     writeFileSync(join(folder, 'package.json'), '{}');
-    npm(folder, 'install', '--prefer-offline', '--no-audit', '--no-fund', source);
+    npm(
+      folder,
+      'install',
+      '--prefer-offline',
+      '--no-audit',
+      '--no-fund',
+      '--engine-strict',
+      source,
+    );
+    const installed = readdirSync(join(folder, 'node_modules')).filter((name) => name[0] !== '.');
+    assert.deepEqual(installed, ['weft-profiler']);
     const user = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
     const env = { HOME: home, PATH: `${dirname(process.execPath)}:/usr/bin:/bin` };
     this.asUser = { ...user, env, cwd: home };
@@ -62,6 +73,12 @@ class Install {
 
   report(file: string): Report {
     return JSON.parse(this.run(this.bin, 'report', file, '--json')) as Report;
+  }
+
+  /** What doctor says of them. */
+  nativeParts(): string {
+    const abilities = JSON.parse(this.run(this.bin, 'doctor', '--json')) as Ability[];
+    return abilities.find(({ name }) => name === 'Native parts')?.detail ?? '';
   }
 
   records(runtime: string, sample: string): Report {
@@ -117,10 +134,11 @@ class Install {
   }
 }
 
-async function prove(name: string, source: string): Promise<void> {
+async function prove(name: string, source: string, nativeParts: RegExp): Promise<void> {
   const install = new Install(name, source);
   const apiUsers = install.writeApiUsers();
   execFileSync('chmod', ['-R', 'a+rX,a-w', install.folder]);
+  assert.match(install.nativeParts(), nativeParts);
   install.records('node', 'interval.js');
   assert.equal(install.records('python3', 'lock.py').gil?.accuracy, 'exact');
   await install.attaches('node');
@@ -143,8 +161,14 @@ try {
     `The tarball is ${formatBytes(packed.size)}, or ${formatBytes(packed.unpackedSize)} unpacked.`,
   );
   assert.ok(packed.unpackedSize < MAX_PACKAGE_BYTES, 'The package has grown too large.');
-  await prove('a tarball', join(base, packed.filename));
-  await prove('a git URL', `git+${pathToFileURL(ROOT).href}`);
+  await prove('a tarball', join(base, packed.filename), /^all are here for \S+$/);
+  // Most machines that build Weft from git have no cross compiler.
+  Object.assign(process.env, { CC_linux_arm64: 'no-such-compiler', WEFT_REQUIRE_NATIVE: '' });
+  await prove(
+    'a git URL',
+    `git+${pathToFileURL(ROOT).href}`,
+    /built without those for .*linux-arm64/,
+  );
 } finally {
   execFileSync('chmod', ['-R', 'u+w', base]);
   rmSync(base, { recursive: true });

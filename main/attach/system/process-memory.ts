@@ -1,10 +1,10 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 
-/** User addresses have 47 bits, so a plain number holds one exactly. */
+/** User addresses have 47 bits, or 48 on arm64, so a plain number holds one exactly. */
 export type Address = number;
 
 export const WORD_BYTES = 8;
-const HIGHEST_ADDRESS = 2 ** 47;
+const HIGHEST_ADDRESS = 2 ** 48;
 const PAGE_BYTES = 4096;
 
 /** The word at `offset` as an address; 0 if it is out of range, or too large to be one. */

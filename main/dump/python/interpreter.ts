@@ -16,7 +16,7 @@ const RUNTIME_WORDS = 256;
 const INTERPRETER_WORDS = 2048;
 const MOST_THREADS = 100_000;
 /** Where glibc and musl keep the kernel's id in what a `pthread_t` points to. */
-const TID_PLACES = [0x2d0, 0x30];
+const TID_PLACES = process.arch === 'arm64' ? [0xd0, 0x20] : [0x2d0, 0x30];
 /** The GIL's state ends with the conditions and mutexes that its waiters sleep on. */
 const GIL_BYTES = 208;
 const LONGEST_SWITCH_INTERVAL_US = 1e9;

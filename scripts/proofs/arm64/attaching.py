@@ -52,6 +52,6 @@ def check_a_read_of_node_survives_the_signal() -> None:
 
 def check_dump() -> None:
     target = Target(PYTHON_SERVICE)
-    dumped = weft("dump", target.pid)
+    dumped = weft("dump", target.pid, "--outside", "--stacks")
     assert "heartbeat" in dumped.stdout and "service.py:" in dumped.stdout, dumped
     target.ends_with(7, "ready")

@@ -1,5 +1,6 @@
 """What test/attach/injector.test.ts checks on x64, and what only arm64 needs."""
 
+import itertools
 import os
 import re
 import signal
@@ -21,12 +22,9 @@ def asleep(*words: str) -> Target:
     return target
 
 
-def injector(target: Target, word: str, tampering: str = "") -> "subprocess.Popen[bytes]":
-    # Stopping at every call would take longer than the injector waits.
-    only = ["-f", "--seccomp-bpf", "-e", f"trace={tampering.partition(':')[0]}"]
-    strace = ["strace", "-o", "/dev/null", *only, "-e", f"inject={tampering}"] if tampering else []
-    script = f'import os; os.write(1, b"{word}\\n")'
-    return subprocess.Popen([*strace, INJECTOR, "run-python", str(target.pid), script])
+def injector(target: Target, word: str, **mishap: str) -> "subprocess.Popen[bytes]":
+    command = [INJECTOR, "run-python", str(target.pid), f'import os; os.write(1, b"{word}\\n")']
+    return subprocess.Popen(command, env=mishap and {"LD_PRELOAD": "/weft/mishap.so", **mishap})
 
 
 def inject(target: Target, times: int = 3) -> None:
@@ -55,7 +53,7 @@ def check_a_signal_still_ends_a_deadlock() -> None:
 
 def check_a_signal_during_the_stop_ends_the_wait() -> None:
     target = asleep("deadlocked")
-    injecting = injector(target, "in", "pwrite64:delay_enter=3s:when=1")
+    injecting = injector(target, "in", PAUSE_AT_WRITE="3")
     wait_until(lambda: target.state() == "t")
     target.process.send_signal(signal.SIGUSR2)
     injecting.wait()
@@ -103,11 +101,12 @@ def check_a_signal_handler_is_waited_for() -> None:
 
 def check_it_may_be_killed_at_any_step() -> None:
     target = asleep("reading")
-    for call, count in {"ptrace": 13, "waitid": 1, "pwrite64": 3}.items():
-        for step in range(1, count + 1):
-            wait_until(lambda: target.threads() == 1 and target.state() == "S")
-            killed = injector(target, "in", f"{call}:signal=KILL:when={step}")
-            assert killed.wait() == -signal.SIGKILL, (call, step)
+    for step in itertools.count(1):
+        wait_until(lambda: target.threads() == 1 and target.state() == "S")
+        status = injector(target, "in", DIE_AT_STEP=str(step)).wait()
+        if status != -signal.SIGKILL:
+            assert status == 0 and step > 12, (status, step)
+            break
     wait_until(lambda: target.threads() == 1)
     inject(target, 1)
     target.ends_with(0, "0 set()")
