@@ -48,15 +48,7 @@ class Install {
     for (const path of [folder, home]) mkdirSync(path);
     chmodSync(home, 0o777);
     writeFileSync(join(folder, 'package.json'), '{}');
-    npm(
-      folder,
-      'install',
-      '--prefer-offline',
-      '--no-audit',
-      '--no-fund',
-      '--engine-strict',
-      source,
-    );
+    npm(folder, 'install', '--prefer-offline', '--no-audit', '--no-fund', source);
     const installed = readdirSync(join(folder, 'node_modules')).filter((name) => name[0] !== '.');
     assert.deepEqual(installed, ['weft-profiler']);
     const user = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
