@@ -34,6 +34,23 @@ describe.skipIf(lacks('Python', PYTHON))('a program that dies in a deadlock', ()
   });
 });
 
+test.skipIf(lacks('Python', PYTHON))(
+  'a fork keeps its status at whichever moment it exits',
+  async () => {
+    // Each writes enough events for the agent's thread to start preparing the rest of its ring.
+    const source = `import os, time
+statuses = set()
+for turn in range(100):
+    if not os.fork():
+        for _ in range(1100): os.write(1, b"")
+        time.sleep(turn / 10_000)
+        os._exit(99)
+    statuses.add(os.wait()[1] / 256)
+print(statuses)`;
+    expect((await record([PYTHON!, '-c', source])).stdout).toBe('{99.0}\n');
+  },
+);
+
 describe.skipIf(lacks('Python', PYTHON)).concurrent('when Weft itself is killed', () => {
   const source = `import os, sys, time
 print("in", os.environ["WEFT_SESSION"], flush=True)

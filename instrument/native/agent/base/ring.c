@@ -14,6 +14,8 @@ uint32_t recording_number HOT_DATA;
 enum { TEXTS, FRAMES, STACKS, ACTORS, RESOURCES, ID_SPACES };
 
 static _Atomic bool locked HOT_DATA;
+/** Set while the sampler writes to the ring without the lock. It must stay mapped meanwhile. */
+static _Atomic bool is_being_touched;
 static struct Ring {
   _Atomic uint32_t *header;
   Event *records;
@@ -69,6 +71,7 @@ void ring_close(void) {
   lock_ring();
   if (ring.header) {
     ring.header[RING_HEADER_CLOSED] = 1;
+    while (is_being_touched) nanosleep(&(struct timespec){0, 10 * MICROSECOND}, NULL);
     munmap(ring.header, ring.bytes);
     ring.header = NULL;
   }
@@ -76,6 +79,7 @@ void ring_close(void) {
 }
 
 void ring_abandon(void) {
+  is_being_touched = false;
   unlock_ring();
   if (ring.header) munmap(ring.header, ring.bytes);
   ring.header = NULL;
@@ -101,16 +105,19 @@ static Event *next_record(void) {
 
 void ring_touch_ahead(void) {
   enum { POPULATE_WRITE = 23, STRIDE = 1 << 20, PAGE = 4096 };
-  size_t written = (size_t)ring_header(RING_HEADER_HEAD) * RECORD_BYTES;
-  if (written < STRIDE / 16 || ring.touched >= ring.bytes || written + STRIDE < ring.touched) {
-    return;
-  }
-  size_t bytes = ring.bytes - ring.touched < STRIDE ? ring.bytes - ring.touched : STRIDE;
+  lock_ring();
+  size_t written = (size_t)ring.head * RECORD_BYTES, left = ring.bytes - ring.touched;
+  bool is_due = ring.header && left && written >= STRIDE / 16 && written + STRIDE >= ring.touched;
+  size_t bytes = !is_due ? 0 : left < STRIDE ? left : STRIDE;
   char *start = (char *)ring.header + ring.touched;
   ring.touched += bytes;
-  if (madvise(start, bytes, POPULATE_WRITE) != 0) return;
-  // A hypervisor has faults of its own, which only a real write takes. This one changes nothing.
-  for (size_t at = 0; at < bytes; at += PAGE) __atomic_fetch_or(start + at, 0, __ATOMIC_RELAXED);
+  is_being_touched = is_due;
+  unlock_ring();
+  if (is_due && madvise(start, bytes, POPULATE_WRITE) == 0) {
+    // A hypervisor has faults of its own, which only a real write takes. This one changes nothing.
+    for (size_t at = 0; at < bytes; at += PAGE) __atomic_fetch_or(start + at, 0, __ATOMIC_RELAXED);
+  }
+  is_being_touched = false;
 }
 
 static void publish(void) {
