@@ -79,13 +79,13 @@ def queues():
 async def async_queue():
     sessions = asyncio.Queue()
 
-    async def borrow():
+    async def borrow(shields):
         session = await sessions.get()
         await asyncio.sleep(0)
-        await sessions.put(session)
+        await (asyncio.shield(sessions.put(session)) if shields else sessions.put(session))
 
     sessions.put_nowait("session")
-    await asyncio.gather(*(borrow() for _ in range(200)))
+    await asyncio.gather(*(borrow(number > 50) for number in range(200)))
 
 
 def nap(fails):

@@ -1,4 +1,6 @@
 """One path returns without releasing its connection."""
+import asyncio
+
 import asyncpg
 from aiohttp import web
 from support import POSTGRES, listener
@@ -12,9 +14,17 @@ async def user(request):
     return web.Response()
 
 
+async def count_users(pool):
+    async with pool.acquire() as connection:
+        await connection.fetchval("select 1")
+
+
 async def make_app():
     app = web.Application()
     app["pool"] = await asyncpg.create_pool(POSTGRES, min_size=3, max_size=3)
+    # A service is recorded after its pool has long been in use.
+    for _ in range(50):
+        await asyncio.gather(*(count_users(app["pool"]) for _ in range(6)))
     app.router.add_get("/users/{id}", user)
     return app
 

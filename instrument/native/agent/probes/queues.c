@@ -3,6 +3,7 @@
 #include "base/id-cache.h"
 #include "interpreter/objects.h"
 #include "probes/probes.h"
+#include "state/steps.h"
 
 /** A queue passes work on once its puts by those who took nothing lead its returns by this many. */
 enum { MOST_GIFTS = 64, LOANS = 4096 };
@@ -25,6 +26,10 @@ static bool note_use(Thread *thread, PyObject *object, Frame *frame, bool is_get
   // A pool is filled before it is used.
   if (!(queue->has_given |= is_get)) return true;
   struct Loans *own = loans_of(actor_of(thread), queue);
+  // A borrower may leave the giving back to a task that it starts, as asyncpg does.
+  if (!is_get && !own->count && thread->now.step.is_task) {
+    own = loans_of(parent_of(actor_of(thread)), queue);
+  }
   if (is_get) {
     own->count++;
   } else if (own->count) {

@@ -17,6 +17,16 @@ static Id user_stack(Thread *thread) {
   return 0;
 }
 
+/** Who started each task, by its id. A collision forgets one. */
+enum { FAMILIES = 4096 };
+static struct Family {
+  Id task, parent;
+} families[FAMILIES];
+
+Id parent_of(Id task) {
+  return families[task % FAMILIES].task == task ? families[task % FAMILIES].parent : 0;
+}
+
 Id define_task(Thread *thread, int kind, Function function, Id name) {
   // Between steps, the stack shows only the line that started the loop, which is no site for a
   // task.
@@ -31,6 +41,7 @@ Id define_task(Thread *thread, int kind, Function function, Id name) {
   Id id = DEFINE(EVENT_TASK, .time = time, .detail = kind,
                  .words = {0, name ?: function.name, created_at ?: function.site},
                  .more = {waker_of(thread), flags});
+  families[id % FAMILIES] = (struct Family){id, waker_of(thread)};
   inherit_request(waker_of(thread), id);
   if (id && input_of(thread)) take_up_request(input_of(thread), id);
   return id;

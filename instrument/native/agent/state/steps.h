@@ -5,6 +5,9 @@
 /** Defines a task that `thread` is creating. `name` may be 0, and then it goes by its function. */
 Id define_task(Thread *thread, int kind, Function function, Id name);
 
+/** Who started a task; 0 if that is no longer known. */
+Id parent_of(Id task);
+
 /** Returns the step that it interrupts, which `end_step` takes. */
 Step begin_step(Thread *thread, Step step, Id waker, double ready_at);
 void end_step(Thread *thread, Step outer, int next, Id stack);
