@@ -22,6 +22,8 @@ export interface SessionOptions {
   readonly ringRecords: number;
   /** After an attach, look for older awaits at once, even if that pauses a busy thread. */
   readonly findsAwaits?: boolean;
+  /** Where a launched Node may keep the agent's compiled code, for the next one. */
+  readonly codeCache?: string;
 }
 
 export const RING_SUFFIX = '.ring';

@@ -54,7 +54,7 @@ const POOLS: Fault[] = [
   [
     'piscina-mixed.mjs',
     'pool-saturated',
-    /^The one worker .* GET \/report.* kept GET \/thumbnail/,
+    /^The one worker .* GET \/report.* whose worker runs in compute .* kept GET \/thumbnail/,
     ['/report', 1, 0],
     ['/thumbnail', 8, 80, 100],
   ],
@@ -84,7 +84,11 @@ const POOLS: Fault[] = [
     'pool-saturated',
     /\(1 worker\) was full of export_rows.* sleeps .* kept load_user/,
   ],
-  ['process_pool_mixed.py', 'pool-saturated', /\(1 worker\) was full of sleep.* kept abs/],
+  [
+    'process_pool_mixed.py',
+    'pool-saturated',
+    /\(1 worker\) was full of crunch.* whose worker runs in crunch .* kept abs/,
+  ],
   ['import_lock.py', 'lock-held-long', /held import of sqlalchemy/],
 ];
 

@@ -31,6 +31,18 @@ const ADVICE: Partial<Record<Cause, string>> = {
 const ADVICE_FOR_WORK =
   'Make this work cheaper or keep its result. Failing that, move it to a worker or an executor, or cut it into pieces and yield to the loop between them.';
 
+const ADVICE_FOR_GEVENT =
+  "Under gevent this call does not yield. For a driver written in C, give it a wait callback (for psycopg2, psycogreen.gevent.patch_psycopg()) or run it in the hub's thread pool. Otherwise call monkey.patch_all() before any other import.";
+
+function adviceFor(model: Model, { actor, main, code }: Block): string {
+  const { name, process } = model.actors;
+  const greenlet = model.strings.indexOf('main greenlet');
+  const isGevent =
+    greenlet >= 0 && name.some((each, row) => each === greenlet && process[row] === process[actor]);
+  if (isGevent && (main.cause === Cause.Io || main.cause === Cause.Timer)) return ADVICE_FOR_GEVENT;
+  return adviceToReuse(code) ?? ADVICE[main.cause] ?? ADVICE_FOR_WORK;
+}
+
 /** Time that goes to a library's constructor is usually spent on making the same thing again. */
 export function adviceToReuse(code: Code | undefined): string | undefined {
   return /\.__init__$|^new /.test(code?.call ?? '')
@@ -73,6 +85,8 @@ const ADVICE_FOR_AWAITS =
 /** A library that loads or sets itself up harms nobody, unless a request or a tick waits for it. */
 function isHarmless(model: Model, context: Context, block: Block): boolean {
   const { actor, victim, code, start, end } = block;
+  if (model.holds.flags[block.step] & HoldFlag.Open && end - start >= BLOCK.neverEndedMs)
+    return false;
   const middle = (start + end) / 2;
   const request = requestOf(model, actor, middle);
   if (request !== NONE)
@@ -112,10 +126,7 @@ function draftOf(model: Model, context: Context, blocks: readonly Block[]): Draf
         `That kept a request to ${routeName(model, unread.request)} unread for ${formatDuration(unread.ms)}.`,
       howOften(blocks.length, costMs),
     ),
-    advice:
-      awaitedAt === NONE
-        ? (adviceToReuse(code) ?? ADVICE[main.cause] ?? ADVICE_FOR_WORK)
-        : ADVICE_FOR_AWAITS,
+    advice: awaitedAt === NONE ? adviceFor(model, worst) : ADVICE_FOR_AWAITS,
     stack: bestStack(model, stacks),
     startMs: worst.start,
     endMs: worst.end,

@@ -1,13 +1,16 @@
 /** On which line a holder spent its time, and on what. */
+import { PeerKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName } from '../../model/names';
+import { firstAfter } from '../../model/row-index';
 import type { ActorRow, StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { BlameSums, lineKey } from '../causes/blame-sums';
+import { INSTANT_MS } from '../causes/blockers';
 import { type Blame, Cause } from '../causes/cause';
-import { type Code, codeDuring } from '../causes/running-code';
+import { type Code, codeDuring, sampledCode } from '../causes/running-code';
 import { TimeSplitter } from '../causes/time-splitter';
-import { isUserStack, type Stretch } from '../queries';
+import { isUserStack, lengthOf, type Stretch, threadOf } from '../queries';
 import { storyBehind } from '../requests/request-causes';
 import { WaitClass, type WaitStory } from '../waits/story';
 import { at, describeBlame, inCode } from '../wording';
@@ -48,6 +51,20 @@ export function spendingOf(
   return { blame, story, stack: waited && isUserStack(model, blame.stack) ? blame.stack : NONE };
 }
 
+/** Where the worker that answered a call was, if it is in the recording too. */
+function inWorker(model: Model, blame: Blame, { actor, wait }: WaitStory): string {
+  const { waits, flows, index } = model;
+  if (wait === NONE || waits.peerKind[wait] !== PeerKind.Worker) return '';
+  // The answer goes to the caller, or to the listener that then wakes it.
+  const received = index.flowsByReceiver.of(waits.waker[wait] === NONE ? actor : waits.waker[wait]);
+  const answer = received[firstAfter(received, flows.end, waits.end[wait] + INSTANT_MS) - 1];
+  if (!(flows.start[answer] > waits.start[wait]) || flows.from[answer] === NONE) return '';
+  const thread = threadOf(model, flows.from[answer], flows.start[answer]);
+  const code = thread === NONE ? undefined : sampledCode(model, thread, blame);
+  const isMost = code && code.ms > lengthOf(blame) / 2 && isUserStack(model, code.stack);
+  return isMost ? `, whose worker runs ${inCode(model, code, '')}` : '';
+}
+
 /** Such as `waits for fetch to 127.0.0.1:8081 at app.js:13`. */
 export function describeSpending(model: Model, { blame, story, code, stack }: Spending): string {
   if (blame.cause === Cause.Work) {
@@ -55,6 +72,7 @@ export function describeSpending(model: Model, { blame, story, code, stack }: Sp
   }
   if (story?.class === WaitClass.Sleep && story.resource === NONE)
     return `sleeps${at(model, stack)}`;
-  if (story && story.class >= WaitClass.Sleep) return `waits for ${story.what}${at(model, stack)}`;
+  if (story && story.class >= WaitClass.Sleep)
+    return `waits for ${story.what}${at(model, stack)}${inWorker(model, blame, story)}`;
   return `is held up by ${describeBlame(model, blame)}`;
 }
