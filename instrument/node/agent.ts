@@ -4,7 +4,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isMainThread, parentPort } from 'node:worker_threads';
-import { OPTIONS_FILE, SESSION_VARIABLE, type SessionOptions } from '../../core/format/ring';
+import { OPTIONS_FILE, type SessionOptions } from '../../core/format/ring';
 import { currentSite, innermostBuiltin } from './code/capture';
 import { Author, type Place, type Site, siteOf } from './code/sites';
 import { isRecording, session } from './lifetime';
@@ -22,16 +22,10 @@ Reflect.deleteProperty(require.cache, __filename);
 const DELICATE =
   /^node:(internal\/)?(timers|priority_queue|linkedlist|fixed_queue|process\/|modules\/|main\/)/;
 
-function joinSession(folder: string): SessionOptions {
-  session.folder = folder;
-  return JSON.parse(readFileSync(join(folder, OPTIONS_FILE), 'utf8'));
-}
-
 /** Called before the program's own code, in every thread of a launched program. */
-export function launch(): void {
-  const folder = process.env[SESSION_VARIABLE];
-  if (!folder || currentAgent()) return;
-  const options = joinSession(folder);
+export function launch(folder: string, options: SessionOptions): void {
+  if (currentAgent()) return;
+  session.folder = folder;
   if (isMainThread || parentPort) record(options, 'launched');
   // The thread in which Node runs loader hooks is none of the program's, but it reads sources.
   else editLibrarySources();
@@ -63,7 +57,9 @@ export function attach(folder: string): string {
     const other = currentAgent();
     if (other && !other.isAbandoned?.()) return 'busy';
     other?.stop?.();
-    record(joinSession(folder), { running: runningCallback(stack), waitingAt });
+    session.folder = folder;
+    const options: SessionOptions = JSON.parse(readFileSync(join(folder, OPTIONS_FILE), 'utf8'));
+    record(options, { running: runningCallback(stack), waitingAt });
     return isRecording ? 'started' : 'the agent failed as it started';
   } catch (error) {
     return error instanceof Error ? error.message : String(error);

@@ -1,5 +1,5 @@
 /** What must be done now and then while the agent runs, and undone when it stops. */
-import channels from 'node:diagnostics_channel';
+import { channel as channelNamed } from 'node:diagnostics_channel';
 import { clock, type Nanoseconds, NS_PER_MS } from './ring/stream';
 
 /** Node keeps timers of one delay in one list. The program is unlikely to use this one. */
@@ -72,7 +72,7 @@ export function guarded<Arguments extends unknown[]>(
 
 /** Listens to one of Node's diagnostics channels until the agent stops. */
 export function subscribe<Message>(name: string, listener: (message: Message) => void): void {
-  const channel = channels.channel(name);
+  const channel = channelNamed(name);
   const guardedListener = (message: unknown): void => {
     try {
       if (isRecording) listener(message as Message);

@@ -6,6 +6,7 @@ import { TraceWriter } from '../../core/format/trace-writer';
 import type { Milliseconds } from '../../core/model/model';
 import { formatDuration } from '../../core/text/units';
 import { UserError } from '../../core/user-error';
+import { cacheFolder } from '../user-cache';
 import { isAlive } from './is-alive';
 import { RingCollector } from './ring-collector';
 import { makeSessionFolder, removeSessionFile, type SessionFolder } from './session-folder';
@@ -82,7 +83,9 @@ export class Recording {
     const ringRecords =
       2 ** Math.max(8, Math.round(Math.log2((bufferMb * 2 ** 20) / RECORD_BYTES)));
     const start = { title, originNs: this.origin, wallMs: Date.now(), fromNs: 0 };
-    this.sessionOptions = { level, ringRecords, findsAwaits: options.findsAwaits };
+    // A target that needs a folder made for it may be another user's, or see other files.
+    const codeCache = options.makeFolder ? undefined : cacheFolder();
+    this.sessionOptions = { level, ringRecords, findsAwaits: options.findsAwaits, codeCache };
     this.session = (options.makeFolder ?? makeSessionFolder)(this.sessionOptions);
     try {
       this.sink = new TraceSink(start, options);

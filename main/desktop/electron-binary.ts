@@ -1,10 +1,10 @@
 /** Finds Electron. The package does not hold it: the first window fetches it into the user's cache. */
 import { existsSync, readFileSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { UserError } from '../../core/user-error';
 import { installedPath } from '../install-paths';
 import { muslLoader, type System, THIS_SYSTEM } from '../native-parts';
+import { cacheFolder } from '../user-cache';
 import type { Watcher } from './fetch/download';
 
 /**
@@ -30,12 +30,6 @@ export function archiveName(version: string, system: System): string {
 
 function readRelease(): ElectronRelease {
   return JSON.parse(readFileSync(installedPath('dist', RELEASE_FILE), 'utf8')) as ElectronRelease;
-}
-
-function cacheFolder(): string {
-  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
-  const own = process.platform === 'darwin' ? 'Library/Caches' : '.cache';
-  return join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), own), 'weft');
 }
 
 /** It exists only once it is whole. */

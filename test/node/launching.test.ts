@@ -1,4 +1,12 @@
-import { copyFileSync, cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
@@ -27,6 +35,24 @@ onEachNode('launching', (node) => {
     expectOriginalLines(run);
     expect(launchers(run)).toEqual([true, false]);
   });
+});
+
+test("the agent's compiled code is kept, and made anew if it is damaged", async () => {
+  const env = { ...process.env, XDG_CACHE_HOME: join(scratch(), 'not there yet') };
+  const folder = join(env.XDG_CACHE_HOME, 'weft');
+  const run = async () => {
+    const { actors, slices } = await observe([process.execPath, '-e', SCRIPT], { env });
+    expect([where(actors, { name: 'fired' }).length, slices]).toEqual([1, []]);
+    const path = join(
+      folder,
+      readdirSync(folder).find((name) => name.startsWith('node-agent'))!,
+    );
+    return { path, inode: statSync(path).ino, size: statSync(path).size };
+  };
+  const first = await run();
+  expect(await run()).toEqual(first);
+  writeFileSync(first.path, readFileSync(first.path).fill(0xff, 5000, 6000));
+  expect((await run()).inode).not.toBe(first.inode);
 });
 
 test.each(['linked', 'inline'] as const)('a %s source map is followed', async (sourcemap) => {

@@ -1,6 +1,7 @@
 /** The sockets of an `http.Agent` that limits them. Each request is a job that waits for one. */
-import { Agent, type ClientRequest } from 'node:http';
+import type { Agent, ClientRequest } from 'node:http';
 import { ActorKind, Outcome, ResourceKind } from '../../../core/format/vocabulary';
+import { whenLoaded } from '../builtins';
 import { guarded } from '../lifetime';
 import { step } from '../loop/steps';
 import { Adopts, endTask, Task, writeIo, writeWake } from '../loop/tasks';
@@ -60,12 +61,21 @@ function added(lock: Lock, _result: unknown, agent: Agent, [request]: Arguments)
   );
 }
 
-export function probeHttpAgents(): void {
-  wrap(Agent.prototype, 'addRequest', {
+const probed = new WeakSet<object>();
+
+function probeAgents(prototype: object): void {
+  if (probed.has(prototype)) return;
+  probed.add(prototype);
+  wrap(prototype, 'addRequest', {
     before: (agent: Agent, [, options]: Arguments) =>
       Math.min(agent.maxSockets, agent.maxTotalSockets) < Infinity
         ? lockOf(agent, options)
         : undefined,
     after: added,
   });
+}
+
+export function probeHttpAgents(): void {
+  whenLoaded('http', (http) => probeAgents(http.Agent.prototype));
+  whenLoaded('https', (https) => probeAgents(Object.getPrototypeOf(https.Agent.prototype)));
 }

@@ -3,7 +3,7 @@
  * cannot be replaced, and a loader hook would start a thread and reorder the program's start-up.
  * No line moves, and without an agent the statement does nothing.
  */
-import fs from 'node:fs';
+import { whenLoaded } from '../builtins';
 import { currentSite } from '../code/capture';
 import { AGENT_KEY } from '../registry';
 import { wrap } from '../wrap';
@@ -56,12 +56,16 @@ function edited(edit: Edit, source: unknown): unknown {
 }
 
 export function editLibrarySources(): void {
-  wrap(fs, 'readFileSync', { isConstant: true, before: editFor, replace: edited });
+  whenLoaded('fs', (fs) =>
+    wrap(fs, 'readFileSync', { isConstant: true, before: editFor, replace: edited }),
+  );
   if (!process.versions.node.startsWith('20.')) return;
-  wrap(fs.promises, 'readFile', {
-    isConstant: true,
-    before: editFor,
-    replace: (edit, reading) =>
-      (reading as Promise<unknown>).then((source) => edited(edit, source)),
-  });
+  whenLoaded('fs/promises', (promises) =>
+    wrap(promises, 'readFile', {
+      isConstant: true,
+      before: editFor,
+      replace: (edit, reading) =>
+        (reading as Promise<unknown>).then((source) => edited(edit, source)),
+    }),
+  );
 }

@@ -1,6 +1,6 @@
 /** `navigator.locks`, which all threads of a process share. */
-import workerThreads from 'node:worker_threads';
 import { ResourceKind } from '../../../core/format/vocabulary';
+import { loadedBuiltin } from '../builtins';
 import { currentSite } from '../code/capture';
 import { chores } from '../lifetime';
 import type { Callback } from '../loop/callback-names';
@@ -48,7 +48,7 @@ function sweep(): void {
 }
 
 export function probeWebLocks(): void {
-  const manager = (workerThreads as { locks?: object }).locks;
+  const manager = (loadedBuiltin('worker_threads') as { locks?: object } | undefined)?.locks;
   if (!manager) return;
   wrap(Object.getPrototypeOf(manager), 'request', { before: requesting });
   chores.push(sweep);

@@ -1,8 +1,9 @@
 /** Child processes: as peers, when their pipes fill up, and when they die. */
-import { ChildProcess } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { INFERRED } from '../../../core/format/events';
 import { NoticeKind, PeerKind } from '../../../core/format/vocabulary';
+import { whenLoaded } from '../builtins';
 import { currentSite } from '../code/capture';
 import type { Site } from '../code/sites';
 import { chores } from '../lifetime';
@@ -101,10 +102,12 @@ function spawned(child: ChildProcess): void {
 }
 
 export function probeChildren(): void {
-  wrap(ChildProcess.prototype, 'spawn', {
-    isConstant: true,
-    before: (child: ChildProcess) => child,
-    after: spawned,
-  });
+  whenLoaded('child_process', (module) =>
+    wrap(module.ChildProcess.prototype, 'spawn', {
+      isConstant: true,
+      before: (child: ChildProcess) => child,
+      after: spawned,
+    }),
+  );
   chores.push((time) => running.forEach((child) => child.lookAt(time)));
 }

@@ -1,7 +1,8 @@
 /** Messages between a process and the children that it forks, as `cluster` does too. */
-import { ChildProcess } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { basename } from 'node:path';
 import { Between, PeerKind } from '../../../core/format/vocabulary';
+import { whenLoaded } from '../builtins';
 import { processKey } from '../identity';
 import { schedule } from '../loop/callbacks';
 import { running, type Scheduled } from '../loop/running';
@@ -67,12 +68,18 @@ export function followParentProcess(): void {
 }
 
 export function probeIpc(): void {
-  wrap(ChildProcess.prototype, 'spawn', {
-    before: (child: ChildProcess) => child,
-    after: (child) =>
-      child.pid &&
-      follow(child as Process, channelEnds(`ipc ${processKey(child.pid)}`)[0], peerOfChild(child)),
-  });
+  whenLoaded('child_process', (module) =>
+    wrap(module.ChildProcess.prototype, 'spawn', {
+      before: (child: ChildProcess) => child,
+      after: (child) =>
+        child.pid &&
+        follow(
+          child as Process,
+          channelEnds(`ipc ${processKey(child.pid)}`)[0],
+          peerOfChild(child),
+        ),
+    }),
+  );
   // Node delivers each message of a chunk in a tick of its own.
   observeTicks('emit', ({ args }) => {
     if (running instanceof IpcChannel && args?.[0] === 'message') writeReceive(running.end);

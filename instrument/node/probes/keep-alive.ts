@@ -1,10 +1,8 @@
 /** What keeps the process alive once the program's own async work is done, if it is no server. */
-import { ChildProcess } from 'node:child_process';
-import { Socket as DatagramSocket } from 'node:dgram';
-import { Server, Socket } from 'node:net';
 import { isMainThread } from 'node:worker_threads';
 import { NoticeKind, PeerKind } from '../../../core/format/vocabulary';
 import { activeHandles } from '../active-handles';
+import { loadedBuiltin } from '../builtins';
 import type { Site } from '../code/sites';
 import { following } from '../following';
 import { chores } from '../lifetime';
@@ -42,12 +40,16 @@ export function watchTimer(timer: Timer): Timer {
   return timer;
 }
 
+const isOf = (owner: object, type: (abstract new () => object) | undefined): boolean =>
+  type !== undefined && owner instanceof type;
+
 function describe(owner: Owner): Keeper | undefined {
   const handle = owner._handle;
   const scheduled = handle && scheduledFor(handle);
   const site = scheduled instanceof IoCallback ? scheduled.site : undefined;
-  if (owner instanceof ChildProcess) return ['child process', childOf(owner)?.address().name, site];
-  if (owner instanceof Socket) {
+  if (isOf(owner, loadedBuiltin('child_process')?.ChildProcess))
+    return ['child process', childOf(owner)?.address().name, site];
+  if (isOf(owner, loadedBuiltin('net')?.Socket)) {
     const peer = handle?.reading ? peerOf(handle) : undefined;
     // A child's pipes go with the child.
     if (!peer || peer.address()?.kind === PeerKind.Child) return undefined;
@@ -71,7 +73,8 @@ function look(time: Nanoseconds): void {
   watch.nextLookAt = time + LOOK_EVERY;
 
   const owners = activeHandles<Owner>();
-  if (owners.some((owner) => owner instanceof Server || owner instanceof DatagramSocket)) return;
+  const servers = [loadedBuiltin('net')?.Server, loadedBuiltin('dgram')?.Socket];
+  if (owners.some((owner) => servers.some((type) => isOf(owner, type)))) return;
   for (const owner of owners) {
     const keeper = describe(owner);
     if (keeper) notice(owner, NoticeKind.KeepsAlive, keeper);

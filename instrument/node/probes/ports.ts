@@ -4,14 +4,9 @@
 import { getEventListeners } from 'node:events';
 import { basename } from 'node:path';
 import { types } from 'node:util';
-import workerThreads, {
-  isMainThread,
-  MessagePort,
-  parentPort,
-  threadId,
-  workerData,
-} from 'node:worker_threads';
+import { isMainThread, MessagePort, parentPort, threadId, workerData } from 'node:worker_threads';
 import { Between, PeerKind } from '../../../core/format/vocabulary';
+import { loadedBuiltin } from '../builtins';
 import { processKey } from '../identity';
 import { chores, subscribe } from '../lifetime';
 import type { Callback } from '../loop/callback-names';
@@ -237,7 +232,7 @@ export function probePorts(): void {
   probeWorkerExits();
   wrap(MessagePort.prototype, 'postMessage', { before: posting, after: posted });
   wrap(MessagePort.prototype, 'close', { before: retire });
-  wrap(workerThreads, 'receiveMessageOnPort', {
+  wrap(loadedBuiltin('worker_threads') ?? {}, 'receiveMessageOnPort', {
     before: (_self, _args: [MessagePort]) => (newPorts.isReceiving = true),
     after(_token, result, _self, [port]) {
       newPorts.isReceiving = false;

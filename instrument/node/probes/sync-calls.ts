@@ -1,10 +1,7 @@
 /** Synchronous calls of fs, child_process, crypto, zlib and JSON, as slices of the thread. */
-import childProcess from 'node:child_process';
-import crypto from 'node:crypto';
-import fs from 'node:fs';
-import zlib from 'node:zlib';
 import { EventKind } from '../../../core/format/events';
 import { PeerKind } from '../../../core/format/vocabulary';
+import { whenLoaded } from '../builtins';
 import { Budget, currentSite } from '../code/capture';
 import { type Site, stackId } from '../code/sites';
 import { following } from '../following';
@@ -122,17 +119,20 @@ function probeBuiltins(): void {
 }
 
 export function probeSyncCalls(): void {
-  const modules = { fs, child_process: childProcess, crypto, zlib };
-  for (const [name, module] of Object.entries(modules)) {
-    const isIo = module === fs || module === childProcess;
-    for (const key of Object.keys(module).filter((key) => key.endsWith('Sync'))) {
-      wrap(module, key, observer(`${name}.${key}`, isIo, true));
+  for (const name of ['fs', 'child_process', 'crypto', 'zlib'] as const) {
+    whenLoaded(name, (module) => {
+      const isIo = name === 'fs' || name === 'child_process';
+      for (const key of Object.keys(module).filter((each) => each.endsWith('Sync'))) {
+        wrap(module, key, observer(`${name}.${key}`, isIo, true));
+      }
+    });
+  }
+  whenLoaded('crypto', (crypto) => {
+    for (const key of CRYPTO_CALLS) wrap(crypto, key, longCalls(`crypto.${key}`));
+    for (const name of ['Hash', 'Hmac', 'Cipheriv', 'Decipheriv']) {
+      const { prototype } = Reflect.get(crypto, name);
+      wrap(prototype, 'update', longCalls(`crypto.${name}.update`));
     }
-  }
-  for (const key of CRYPTO_CALLS) wrap(crypto, key, longCalls(`crypto.${key}`));
+  });
   probeBuiltins();
-  for (const name of ['Hash', 'Hmac', 'Cipheriv', 'Decipheriv']) {
-    const { prototype } = Reflect.get(crypto, name);
-    wrap(prototype, 'update', longCalls(`crypto.${name}.update`));
-  }
 }

@@ -3,12 +3,9 @@
  * it serves jobs in order, and a job holds a thread until the last time that the loop polled and
  * found it unfinished.
  */
-import crypto from 'node:crypto';
-import dns from 'node:dns';
-import fs from 'node:fs';
-import zlib from 'node:zlib';
 import { INFERRED } from '../../../core/format/events';
 import { ActorKind, Between, Outcome, ResourceKind } from '../../../core/format/vocabulary';
+import { whenLoaded } from '../builtins';
 import { Author, type Site } from '../code/sites';
 import { Lock, Turn } from '../locks/lock';
 import {
@@ -163,14 +160,16 @@ function probeZlibHandle(handle: object): undefined {
 }
 
 export function probeThreadPool(): void {
-  for (const [name, module] of Object.entries({ fs, crypto, zlib })) {
-    probeCalls(
-      name,
-      module,
-      Object.keys(module).filter((key) => `${key}Sync` in module),
+  for (const name of ['fs', 'crypto', 'zlib'] as const) {
+    whenLoaded(name, (module) =>
+      probeCalls(
+        name,
+        module,
+        Object.keys(module).filter((key) => `${key}Sync` in module),
+      ),
     );
   }
-  probeCalls('dns', dns, ['lookup', 'lookupService']);
+  whenLoaded('dns', (dns) => probeCalls('dns', dns, ['lookup', 'lookupService']));
   onResource(FILE_JOBS, () => queued('fs'));
   onResource(DNS_JOBS, () => queued('dns'));
   onResource(CRYPTO_JOBS, cryptoJob);

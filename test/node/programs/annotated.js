@@ -33,7 +33,16 @@ async function work() {
   return weft.span('adding', () => 1 + 1);
 }
 
-const counts = () => ['task', 'fd'].map((kind) => readdirSync(`/proc/self/${kind}`).length);
+/** The fewest threads and descriptors that it has for a while, since some are still being closed. */
+async function counts() {
+  let fewest = [Infinity, Infinity];
+  for (let look = 0; look < 30; look++, await sleep(10)) {
+    fewest = ['task', 'fd'].map((kind, at) =>
+      Math.min(fewest[at], readdirSync(`/proc/self/${kind}`).length),
+    );
+  }
+  return fewest;
+}
 const [output] = process.argv.slice(2);
 const result = { before: weft.isRecording(), sum: await work(), counts: [] };
 
@@ -52,8 +61,8 @@ if (output) {
     await work();
     result.saved = await recording.stop();
     await workerIs(false);
-    await sleep(200);
-    if (process.platform === 'linux') result.counts.push(counts());
+    await sleep(100);
+    if (process.platform === 'linux') result.counts.push(await counts());
   }
   clearInterval(interval);
   await worker.terminate();
