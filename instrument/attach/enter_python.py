@@ -26,6 +26,10 @@ def _start(folder: str, root: str, library: str, version: str) -> "str | None":
         answer = agent.start(folder, library, attached=True)
         if answer != "busy":
             return answer
+        # A fork starts an agent of its own, which stays for as long as its options do.
+        session = agent.agent and agent.agent.session
+        if session and not session.attached and os.path.exists(f"{session.folder}/options.json"):
+            break
         # The previous agent may still be taking out its last hooks.
         time.sleep(0.02)
     return "busy"

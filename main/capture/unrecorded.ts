@@ -148,7 +148,9 @@ export class UnrecordedWatch {
       const how = obstacle ?? 'its agent had stopped, as it does when the program shuts down';
       this.report(name, `ran for ${formatDuration(until - from)} more, unrecorded: ${how}`);
     } else if (!this.recording.hasRecorded(pid) && (obstacle || lasted)) {
-      const why = obstacle ?? 'its agent did not start, as in a process that C code has forked';
+      const why =
+        obstacle ??
+        'its agent did not start, as in a process that C code has forked, or one that links a runtime and never starts it';
       this.report(name, `was not recorded: ${why}`);
     }
   }

@@ -27,6 +27,9 @@ const NOT_YET =
 const OWN_HANDLER =
   process.platform === 'win32' ? '' : ', or it uses SIGUSR1 for a purpose of its own';
 
+/** An inspector listens on loopback alone unless it is told otherwise, and most servers do not. */
+const isPrivate = ({ address }: Listener): boolean => LOOPBACK[address] === address;
+
 async function firstInspector(listeners: readonly Listener[]): Promise<Inspector | undefined> {
   for (const { address, port } of listeners) {
     const host = LOOPBACK[address];
@@ -51,7 +54,7 @@ async function openInspector(entry: PortableEntry): Promise<Opened> {
   const earlier = await TABLE.listeners(pid);
   const wasStartedOpen = /--inspect(-brk|-wait)?([ =]|$)/.test(options);
   const isLikely = (each: Listener): boolean =>
-    each.port === port || (wasStartedOpen && port === 0);
+    each.port === port || (wasStartedOpen && port === 0 && isPrivate(each));
   const open = await firstInspector(earlier.filter(isLikely));
   if (open) return { inspector: open, formerPort: undefined };
 
@@ -71,7 +74,9 @@ async function openInspector(entry: PortableEntry): Promise<Opened> {
     for (const listener of await TABLE.listeners(pid, port)) {
       const isNew = !earlier.some((each) => each.port === listener.port);
       const isExpected = isNew && (port === 0 || listener.port === port);
-      if (!isExpected && (!isLate || asked.has(listener.port))) continue;
+      const isWorthAsking =
+        (isExpected || isLate) && isPrivate(listener) && !asked.has(listener.port);
+      if (listener.port !== port && !isWorthAsking) continue;
       asked.add(listener.port);
       const inspector = await firstInspector([listener]);
       if (inspector)
