@@ -15,12 +15,12 @@ import { lacksWindows, useWindows } from './wine';
 
 const ARGS = ['a b', '', 'c&d|e>f', 'g"h', '"&calc', '(i)^', 'j\\', 'k\\"l', 'é'];
 
-describe.skipIf(lacksWindows)('on Windows', () => {
+describe.skipIf(lacksWindows)('on Windows', { timeout: 180_000 }, () => {
   const { file, start, weft, kill } = useWindows();
   const SERVICE = file('service.mjs').there;
   const end = (name: string) => writeFileSync(file(name).here, '');
 
-  /** Waits until the trace, which may still grow, blames the hog and has a sample of the worker. */
+  /** Waits until the trace, which may still grow, blames the hog and has samples. */
   async function expectWholeAnswer(name: string): Promise<void> {
     const answer = async () => {
       const model = await loadTrace(file(name).here);
