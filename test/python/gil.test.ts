@@ -19,7 +19,7 @@ import {
 
 const PROGRAM = program('gil.py');
 
-onEachPython((python, minor) => {
+onEachPython((python) => {
   let model: Model;
   let measured: Record<'switchMs' | 'sortMs' | 'hashCpuMs' | 'gcMs' | 'turns', number>;
   const gilHolds = (...actors: string[]) =>
@@ -61,12 +61,9 @@ onEachPython((python, minor) => {
     expect(functionsOf(model, hold.stack)[0]).toBe('os.read');
   });
 
-  // Debian's 3.15 has inlined into `os.read` the function by which the agent tells: a stated limit.
-  if (minor < 15) {
-    test('a blocking call is no wait for the GIL, even if the GIL was asked for just before', () => {
-      expect(timeIn('asked', State.Io)).toBeGreaterThanOrEqual(50);
-    });
-  }
+  test('a blocking call is no wait for the GIL, even if the GIL was asked for just before', () => {
+    expect(timeIn('asked', State.Io)).toBeGreaterThanOrEqual(50);
+  });
 
   test('CPU time is read, also of a thread that computes without the GIL', () => {
     const readings = model.index.cpuByThread.of(actorNamed(model, 'hasher'));

@@ -33,6 +33,7 @@ static void *probed_stack[STACK_WORDS];
 
 static void note_wait(Thread *thread) {
   if (thread->now.awaits_gil) return;
+  thread->now.seems_preempted = false;
   end_io(thread);
   thread->now.awaits_gil = true;
   if (!emits || thread->now.preempted) return;
@@ -41,6 +42,7 @@ static void note_wait(Thread *thread) {
 
 static void note_take(Thread *thread) {
   struct Recorded *state = &thread->now;
+  state->seems_preempted = false;
   end_io(thread);
   if (emits) {
     double time = holder_now();

@@ -21,6 +21,7 @@ static void record_drop(Thread *thread, Frame *frame, double time) {
 void begin_spell(Thread *thread, Frame *frame) {
   struct Recorded *state = &thread->now;
   record_drop(thread, frame, 0);
+  state->seems_preempted = state->preempted;
   // A loop between its steps only polls.
   state->spell = state->preempted || state->is_waiting || is_idle_loop(thread) ? BLOCKED : MEASURED;
   if (state->spell == MEASURED && state->dropped_at - state->usage.time > 2 * LONG_SPELL) {

@@ -29,9 +29,17 @@ WARM void emit_peer(Id actor, const Peer *peer, double sent_at, bool is_inferred
   ring_write(&event);
 }
 
+/** One that was pre-empted would have gone straight back for the GIL, and made no call. */
+static void retract_preemption(Thread *thread) {
+  struct Recorded *state = &thread->now;
+  state->seems_preempted = state->preempted = false;
+  state->dropped_at = EMIT(EVENT_GIL_DROP, .words = {state->id, state->io.stack});
+}
+
 WARM void begin_io(Thread *thread, const Peer *peer, double sent_at, bool always_counts) {
   ThreadIo *io = &thread->now.io;
   if (peer->kind == NO_PEER || thread == gil_holder || thread->now.awaits_gil) return;
+  if (thread->now.seems_preempted) retract_preemption(thread);
   if (thread->now.is_waiting || is_idle_loop(thread)) return;
   bool is_first = io->phase == NOT_IN_IO;
   // A driver that has asked a database and then reads a file has still mainly asked the database.

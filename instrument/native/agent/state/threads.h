@@ -97,6 +97,8 @@ typedef struct Thread {
 
     /** `has_run` is whether it has had the GIL during this recording. */
     bool has_run, awaits_gil, preempted;
+    /** Set from when a pre-emption has been recorded until the thread asks for the GIL again. */
+    volatile bool seems_preempted;
     double dropped_at;
     /** How it spends its time since then, or that its `usage` will tell. */
     enum { BLOCKED, COMPUTED, MEASURED } spell;
