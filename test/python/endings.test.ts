@@ -47,7 +47,9 @@ for turn in range(100):
         os._exit(99)
     statuses.add(os.wait()[1] / 256)
 print(statuses)`;
-    expect((await record([PYTHON!, '-c', source])).stdout).toBe('{99.0}\n');
+    expect((await record([PYTHON!, '-c', source], { flags: ['--buffer', '2'] })).stdout).toBe(
+      '{99.0}\n',
+    );
   },
 );
 
