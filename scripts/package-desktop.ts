@@ -14,7 +14,7 @@ const require = createRequire(import.meta.url);
 
 function stage(): void {
   rmSync(STAGE, { recursive: true, force: true });
-  const filter = (path: string) => !['__pycache__', 'cli.cjs'].includes(basename(path));
+  const filter = (path: string) => !/^(__pycache__|cli(-.*)?\.cjs)$/.test(basename(path));
   for (const part of ['dist', 'samples', 'LICENSE']) {
     cpSync(join(ROOT, part), join(STAGE, part), { recursive: true, filter });
   }

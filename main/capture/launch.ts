@@ -52,6 +52,7 @@ async function stopAfter(
   watch: UnrecordedWatch,
   { signal }: Exit,
 ): Promise<void> {
+  recording.catchUp();
   for (
     let waited = 0;
     recording.pids.length > 0 && waited < STRAGGLER_PATIENCE_MS;
@@ -65,7 +66,7 @@ async function stopAfter(
       `${formatCount(left, 'process', 'processes')} outlived the command and went on unrecorded.`,
     );
   }
-  // An agent that came and went within one poll has yet to be found.
+  // A process that the command left behind may be starting its agent just now.
   if (watch.hasSuspects) await sleep(2 * POLL_MS);
   watch.finish();
   await recording.stop(signal);

@@ -75,6 +75,8 @@ export class Recording {
   private readonly warnings: string[] = [];
   private stopAt: Nanoseconds = Infinity;
   private stopping = false;
+  /** Ends the pause between two polls. */
+  private wake = (): void => {};
   private signal: EndingSignal = null;
 
   /** Throws a `UserError`, and leaves nothing behind, if the trace could not be saved. */
@@ -158,6 +160,11 @@ export class Recording {
     return this.sink.snapshot();
   }
 
+  /** Looks at once for agents that have come or gone, without waiting for the next poll. */
+  catchUp(): void {
+    if (!this.stopping) this.collector.collect(this.now);
+  }
+
   /** Adds a sentence to the trace's warnings. */
   warn(sentence: string): void {
     this.warnings.push(sentence);
@@ -167,6 +174,7 @@ export class Recording {
   stop(signal: EndingSignal = null): Promise<RecordingResult> {
     if (!this.stopping) this.signal = signal;
     this.stopping = true;
+    this.wake();
     return this.saved;
   }
 
@@ -192,7 +200,7 @@ export class Recording {
     const { collector, sink, trigger } = this;
     const { durationSeconds = Infinity } = this.options;
     for (let poll = 1; !this.stopping && !sink.failure && this.now < this.stopAt; poll++) {
-      await sleep(POLL_MS);
+      await this.pause();
       const { now } = this;
       collector.collect(now);
       this.removeRetiredFolders();
@@ -209,6 +217,13 @@ export class Recording {
     this.noteEnding();
     await this.saver?.close();
     return this.finish();
+  }
+
+  private pause(): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, POLL_MS);
+      this.wake = () => (clearTimeout(timer), resolve());
+    });
   }
 
   private removeRetiredFolders(): void {

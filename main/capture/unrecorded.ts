@@ -60,11 +60,19 @@ function obstacleIn(target: Target, runtime: Runtime): string | undefined {
     : `it ran with -${flag}; set ${ISOLATED_VARIABLE}=1 to record it`;
 }
 
+/** A Node like ours that is about to load the agent. Searching its executable would slow its start. */
+function awaitsAgent(folder: string): boolean {
+  if (readLink(`${folder}/exe`) !== process.execPath) return false;
+  const environment = readWords(`${folder}/environ`).join('\n');
+  return environment.includes(`${SESSION_VARIABLE}=`) && environment.includes('preload.cjs');
+}
+
 export class UnrecordedWatch {
   /** What has been added to the trace's warnings. */
   readonly sentences: string[] = [];
   private readonly sightings = new Map<string, Sighting>();
   private readonly reported = new Set<string>();
+  private readonly startedAt = performance.now();
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -76,7 +84,7 @@ export class UnrecordedWatch {
   }
 
   get hasSuspects(): boolean {
-    return this.sightings.size > 0;
+    return [...this.sightings.values()].some(({ pid }) => !this.recording.hasRecorded(pid));
   }
 
   stop(): void {
@@ -106,7 +114,8 @@ export class UnrecordedWatch {
     const family = [this.root];
     for (const pid of family) {
       family.push(...childrenOf({ folder: `${machine.proc}/${pid}` }));
-      const target = recorded.has(pid) ? undefined : readTarget(machine, pid);
+      const isDue = now - this.startedAt < USUAL_PAUSE_MS && awaitsAgent(`${machine.proc}/${pid}`);
+      const target = recorded.has(pid) || isDue ? undefined : readTarget(machine, pid);
       if (target?.runtime && !target.recorder) this.see(target, target.runtime, now);
     }
     for (const [key, sighting] of this.sightings) {

@@ -15,3 +15,12 @@ export function gapsOf(trace: OpenTrace): Gap[] {
     return { lane, start: gaps.start[row], end: gaps.end[row], count: gaps.count[row] };
   });
 }
+
+/** Where the light level did not follow waits. */
+export function pausesIn(trace: OpenTrace): Gap[] {
+  const { pauses } = trace.model;
+  return Array.from(pauses.process, (process, row) => {
+    const lane = trace.lanes.processIds[process];
+    return { lane, start: pauses.start[row], end: pauses.end[row], count: 0 };
+  });
+}

@@ -3,7 +3,7 @@ import type { Finding } from '../../core/analysis/findings/finding';
 import type { Stretch } from '../../core/analysis/queries';
 import type { Milliseconds, TraceInfo } from '../../core/model/model';
 import type { TraceInput } from '../host';
-import { type Gap, gapsOf } from './gaps';
+import { type Gap, gapsOf, pausesIn } from './gaps';
 import { type Gist, gistOf, notableStallMs } from './gist';
 import { OpenTrace } from './open-trace';
 import { openingOf } from './opening';
@@ -29,6 +29,7 @@ export interface Outline {
   readonly hasStates: boolean;
   readonly hasRequests: boolean;
   readonly gaps: readonly Gap[];
+  readonly pauses: readonly Gap[];
 }
 
 /** Up to here the analysis is so quick that showing the lanes first would only make them jump. */
@@ -95,6 +96,7 @@ export class TraceHolder {
       hasStates: trace.pyramids.totals().known.some((ms) => ms > 0),
       hasRequests: model.requests.length > 0,
       gaps: gapsOf(trace),
+      pauses: pausesIn(trace),
     };
   }
 

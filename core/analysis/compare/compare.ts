@@ -118,6 +118,8 @@ function compareFindings(before: Digest, after: Digest): Changes['findings'] {
   };
 }
 
+const sameKind = (a: { kind: string }, b: { kind: string }): number => Number(a.kind === b.kind);
+
 function warningsFor(before: Digest, after: Digest): string[] {
   const warnings = Object.entries({ first: before, second: after }).flatMap(([which, side]) => [
     ...(side.complete ? [] : [`The ${which} recording was cut short.`]),
@@ -146,7 +148,7 @@ export function compare(before: Digest, after: Digest): Comparison {
   const byChance = new Set(
     findings.kept.flatMap(({ kind, involved }) => (kind === 'lock-starvation' ? involved : [])),
   );
-  const locks = match(before.locks, after.locks, (a, b) => Number(a.kind === b.kind)).map((pair) =>
+  const locks = match(before.locks, after.locks, sameKind).map((pair) =>
     compareLocks(pair, byChance),
   );
   const changes: Changes = {
@@ -158,7 +160,7 @@ export function compare(before: Digest, after: Digest): Comparison {
       compareSeries(pair, byChance),
     ),
     locks,
-    tasks: match(before.tasks, after.tasks).map((pair) => compareTasks(pair, byChance)),
+    tasks: match(before.tasks, after.tasks, sameKind).map((pair) => compareTasks(pair, byChance)),
     findings,
   };
   return {

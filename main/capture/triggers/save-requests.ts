@@ -1,9 +1,8 @@
 /**
  * How `weft save` reaches a flight recorder. Signals will not do: `record` passes them on to the
  * program, and Windows has none. So the recorder has a private folder with a card that says who it
- * is. A command leaves an empty `NAME.ask` there, and the recorder answers with `NAME.answer`.
+ * is. A command leaves an empty `PID.ask` there, and the recorder answers with `PID.answer`.
  */
-import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -103,7 +102,7 @@ export function findFlightRecorders(): FlightRecorder[] {
 }
 
 export async function askToSave({ folder, recorder }: FlightRecorder): Promise<Answer> {
-  const stem = join(folder, randomBytes(6).toString('hex'));
+  const stem = join(folder, String(process.pid));
   const ended = new UserError('the recording has ended; its last window goes to its own file');
   try {
     writeFileSync(stem + ASK, '');

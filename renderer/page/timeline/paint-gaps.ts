@@ -58,3 +58,20 @@ export function nameGaps(
     if (text) surface.text(text, (left + right - surface.measure(text)) / 2, top + 12);
   }
 }
+
+/** The light level pauses on purpose, so this is quieter than a gap, and only in the heading. */
+export function namePauses(
+  surface: Surface,
+  { row, top, height }: PlacedRow,
+  pauses: readonly PlacedGap[],
+): void {
+  for (const { lane, left, right } of pauses) {
+    if (lane !== row.id) continue;
+    surface.use('--state-unknown');
+    surface.fill(left, top + height - 2, right - left, 2);
+    surface.use('--text-muted');
+    surface.setFont(10.5);
+    const text = surface.fitting(['light level: waits not followed', 'not followed'], right - left);
+    if (text) surface.text(text, (left + right - surface.measure(text)) / 2, top + 12);
+  }
+}

@@ -1,5 +1,5 @@
 /** The chart of latency over time: its axis, a dot for each request, and what is selected. */
-import { range } from 'd3-array';
+import { range, sum } from 'd3-array';
 import { lengthOf } from '../../../core/analysis/queries';
 import type { Milliseconds } from '../../../core/model/model';
 import type { ColorToken } from '../../shared/colors';
@@ -8,13 +8,15 @@ import { type Dots, heightOf, type LatencyAxis } from '../../shared/latency';
 import type { Picture } from '../../shared/picture';
 import type { Pointed } from '../../worker/timeline-queries';
 import type { PlacedRow } from './layout';
+import type { Raster } from './raster';
 import type { Scene } from './scene';
 import type { Surface } from './surface';
 import type { CssPixels } from './time-window';
 
-/** Up to this many dots are drawn round. More are small squares, which are far quicker to fill. */
+/** Up to this many dots are drawn round. */
 const ROUND_DOTS = 1500;
 const RADIUS: CssPixels = 2.4;
+const SQUARE: CssPixels = 3;
 const LABEL_GAP: CssPixels = 15;
 
 type Scale = (ms: Milliseconds) => CssPixels;
@@ -30,10 +32,9 @@ export function paintLatency(
   const yAt = (height: number): CssPixels => bandTop + (1 - height) * bandHeight;
   const yOf: Scale = (ms) => yAt(heightOf(latency.axis, ms));
   const ticks = ticksOf(latency.axis, yOf);
-  surface.use('--border');
+  surface.use('--border', 0.6);
   for (const ms of ticks) surface.fill(0, yOf(ms), surface.width, 0);
-  const areRound = latency.layers.every(({ places }) => places.length <= 2 * ROUND_DOTS);
-  for (const dots of latency.layers) paintDots(surface, dots, yAt, areRound);
+  if (!isCrowded(latency.layers)) for (const dots of latency.layers) paintDots(surface, dots, yAt);
   surface.setFont(10);
   for (const ms of ticks) surface.tag(tickLabel(ms), 5, yOf(ms), '--text-muted');
 
@@ -59,11 +60,35 @@ function ticksOf({ least, most }: LatencyAxis, yOf: Scale): Milliseconds[] {
     .filter((ms) => ms >= least && ms <= most);
 }
 
+function isCrowded(layers: readonly Dots[]): boolean {
+  return sum(layers, ({ places }) => places.length / 2) > ROUND_DOTS;
+}
+
+/** Crowded dots go into the raster as small squares, since a call to the canvas for each is slow. */
+export function rasterLatency(
+  surface: Surface,
+  raster: Raster,
+  { bandTop, bandHeight }: PlacedRow,
+  { latency }: Picture,
+): void {
+  if (!latency || !isCrowded(latency.layers)) return;
+  for (const { token, places } of latency.layers) {
+    const pixel = surface.palette.pixelOf(token);
+    for (let at = 0; at < places.length; at += 2) {
+      raster.square(
+        surface.x(places[at]),
+        bandTop + (1 - places[at + 1]) * bandHeight,
+        SQUARE,
+        pixel,
+      );
+    }
+  }
+}
+
 function paintDots(
   surface: Surface,
   { token, places }: Dots,
   yAt: (height: number) => CssPixels,
-  areRound: boolean,
 ): void {
   const { context } = surface;
   surface.use(token);
@@ -71,10 +96,8 @@ function paintDots(
   for (let at = 0; at < places.length; at += 2) {
     const [x, y] = [surface.x(places[at]), yAt(places[at + 1])];
     if (x < -RADIUS || x > surface.width + RADIUS) continue;
-    if (areRound) {
-      context.moveTo(x + RADIUS, y);
-      context.arc(x, y, RADIUS, 0, 2 * Math.PI);
-    } else context.fillRect(Math.round(x) - 1, Math.round(y) - 1, 3, 3);
+    context.moveTo(x + RADIUS, y);
+    context.arc(x, y, RADIUS, 0, 2 * Math.PI);
   }
   context.fill();
 }

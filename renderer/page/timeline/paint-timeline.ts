@@ -7,8 +7,8 @@ import type { Spot } from '../../worker/subjects/locate';
 import type { Outline } from '../../worker/trace-holder';
 import { isPart, type PlacedRow, RULER_HEIGHT } from './layout';
 import { paintBand } from './paint-band';
-import { hatchGaps, nameGaps, placeGaps } from './paint-gaps';
-import { paintLatency } from './paint-latency';
+import { hatchGaps, nameGaps, namePauses, placeGaps } from './paint-gaps';
+import { paintLatency, rasterLatency } from './paint-latency';
 import { paintHighlight, paintOutlines, paintRelations } from './paint-relations';
 import { type Bracket, paintRuler, type RulerTick, rulerTicks } from './paint-ruler';
 import { paintSeries } from './paint-series';
@@ -66,6 +66,7 @@ function paintRows(surface: Surface, scene: Scene, ticks: readonly RulerTick[]):
   const [layout, scroll] = [scene.layout.value, scene.scroll.value];
   const rows = layout.inSight(scroll, surface.height);
   const gaps = placeGaps(surface, scene.store.outline.value.gaps);
+  const pauses = placeGaps(surface, scene.store.outline.value.pauses);
   const [grid, border] = [palette.pixelOf('--grid'), palette.pixelOf('--border')];
 
   const raster = new Raster(
@@ -82,6 +83,7 @@ function paintRows(surface: Surface, scene: Scene, ticks: readonly RulerTick[]):
     if (!isPart(row)) raster.fill(top, top + hairline, isHeading ? border : grid);
     const picture = scene.pictureOf(row.id);
     if (picture?.boxes || picture?.columns) raster.band(bandTop, bandTop + bandHeight, picture);
+    if (picture) rasterLatency(surface, raster, placed, picture);
     hatchGaps(surface, raster, placed, gaps);
   }
   if (layout.pinnedCount > 0)
@@ -91,6 +93,7 @@ function paintRows(surface: Surface, scene: Scene, ticks: readonly RulerTick[]):
   const paintOver = (pinned: boolean): void => {
     for (const placed of rows.filter(({ row }) => row.pinned === pinned)) {
       paintOverRow(surface, scene, placed);
+      namePauses(surface, placed, pauses);
       nameGaps(surface, placed, gaps);
     }
   };

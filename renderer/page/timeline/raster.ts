@@ -65,6 +65,18 @@ export class Raster {
     for (let y = first; y < last; y++) this.hatchLine(y, from, to, () => pixel);
   }
 
+  /** With its middle at a point. */
+  square(x: CssPixels, y: CssPixels, size: CssPixels, pixel: number): void {
+    const { pixels, width } = this;
+    const left = this.device(x - size / 2);
+    const top = this.device(y - size / 2);
+    const right = Math.min(left + this.device(size), width);
+    const bottom = Math.min(top + this.device(size), pixels.length / width);
+    for (let line = Math.max(top, 0); line < bottom; line++) {
+      for (let at = Math.max(left, 0); at < right; at++) pixels[line * width + at] = pixel;
+    }
+  }
+
   /** The columns of a picture, and its boxes over them. */
   band(top: CssPixels, bottom: CssPixels, picture: Picture): void {
     const { tones, colors, width } = this;

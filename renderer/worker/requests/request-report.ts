@@ -20,6 +20,7 @@ export interface RouteReport extends Pick<
   | 'count'
   | 'failed'
   | 'unfinished'
+  | 'followed'
   | 'durationMs'
   | 'socketMs'
   | 'sentence'
@@ -74,6 +75,7 @@ export function requestReport(trace: OpenTrace, choice: RequestChoice): RequestR
     count,
     failed,
     unfinished,
+    followed,
     durationMs,
     socketMs,
     sentence,
@@ -97,6 +99,7 @@ export function requestReport(trace: OpenTrace, choice: RequestChoice): RequestR
       count,
       failed,
       unfinished,
+      followed,
       durationMs,
       socketMs,
       sentence,

@@ -33,10 +33,11 @@ function RouteLine({ panels, route: { key, count, sentence } }: RouteProps): JSX
 
 /** What the table has no room for. */
 function RouteFacts({ route }: Pick<RouteProps, 'route'>): JSX.Element {
-  const { failed, unfinished, durationMs, socketMs } = route;
+  const { count, followed, failed, unfinished, durationMs, socketMs } = route;
   const facts = [
     `p90 ${formatDuration(durationMs.p90)}`,
     `max ${formatDuration(durationMs.max)}`,
+    followed < count && `${formatNumber(followed)} of ${formatNumber(count)} followed`,
     failed > 0 && `${formatNumber(failed)} failed`,
     unfinished > 0 && `${formatNumber(unfinished)} unfinished`,
     socketMs && socketMs.p99 > 0 && `p99 in the socket ${formatDuration(socketMs.p99)}`,

@@ -1,0 +1,5 @@
+import { program, runProgram } from './program';
+import { addRecordCommand } from './record';
+
+addRecordCommand(program);
+runProgram();
