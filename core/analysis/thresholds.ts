@@ -99,6 +99,8 @@ export const HANG = {
   unusual: 3,
   /** A program that is told to stop cancels or breaks its waits, and is gone within this time. */
   shutdownMs: 500,
+  /** An idle connection's pings cause callbacks less often than this. A conversation causes more. */
+  idleCallbackEveryMs: 100,
   /** A worker that dies in this last part of a wait may have died of the wait's ending. */
   lastShare: 0.1,
   /** A forked child's first event comes at most this long after the fork. */
@@ -115,6 +117,10 @@ export const SLOW_REQUEST = {
   /** This many round trips from one line are a loop over data, and count from a noticeable length. */
   manyCalls: 10,
   manyCallsMs: 100,
+  /** A request may well ask a dozen peers at once. This many tasks on one line are one for each row. */
+  fannedOutCalls: 50,
+  /** This many calls from one line, no two on one connection or worker, do not reuse any. */
+  unsharedCalls: 5,
   /** A request that sleeps this often paces a stream. */
   pacingSleeps: 5,
 } as const;

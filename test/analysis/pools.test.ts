@@ -232,3 +232,31 @@ describe('a full semaphore', () => {
     }
   });
 });
+
+test.each([
+  ['works', [], ['worker thread of db']],
+  [
+    'only listens',
+    [
+      [10, 'Io', { actor: 'Thread-1' }],
+      [300, 'Resume', { actor: 'Thread-1' }],
+    ],
+    [],
+  ],
+] as [string, Line[], string[]][])("calls queue for a library's thread that %s", (_, io, pools) => {
+  const stack = 'get a.py:3 > Connection.execute /site-packages/db/core.py:9';
+  const asks = (actor: string, from: number, to: number): Line[] => [
+    [from, 'Join', { actor, stack }],
+    [to, 'Resume', { actor, waker: 'Thread-1' }],
+  ];
+  const { locks } = reportOf(
+    [0, 'Process', { pid: 1, runtime: 'Python 3.11' }],
+    threads('a', 'b'),
+    [0, 'Thread', { thread: 'Thread-1', parent: 'a' }],
+    io,
+    asks('b', 1, 2),
+    asks('a', 10, 300),
+    asks('b', 100, 301),
+  );
+  expect(locks.map(({ name }) => name)).toEqual(pools);
+});

@@ -134,6 +134,12 @@ const SLOW_CALLS: Fault[] = [
     ['/home', 3, 100],
   ],
   [
+    'query-per-resolver.mjs',
+    'many-calls',
+    /^GET \/feed makes 200 round trips from one line/,
+    ['/feed', 2, 900],
+  ],
+  [
     'query-per-row.mjs',
     'many-calls',
     /^GET \/authors makes 80 round trips .* pool.query to 127/,

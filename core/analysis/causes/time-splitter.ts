@@ -4,7 +4,7 @@ import { firstAfter } from '../../model/row-index';
 import type { ActorRow, RequestRow, SpanRow, StackRow } from '../../model/rows';
 import { State } from '../../model/schema';
 import { NONE } from '../../model/table';
-import { endsByTimer, hasHolders, spansDuring, threadOf } from '../queries';
+import { endsByTimer, hasHolders, isUserStack, spansDuring, threadOf } from '../queries';
 import { servingRequest } from '../requests/served-calls';
 import { Cursor } from '../search';
 import { chainAt } from '../waits/chain-at';
@@ -245,7 +245,8 @@ export class TimeSplitter {
     // A tick's loop may use any time-out as its sleep, but a path goes on into what took too long.
     const goesOn = awaitsResult && rules.followSignals && waits.target[wait] >= 0;
     if (wait !== NONE && endsByTimer(model, wait) && !goesOn) {
-      if (rules.sleep !== undefined) sink.add(rules.sleep, to - from, from, to, owner, NONE, stack);
+      const line = isUserStack(model, stack) ? stack : this.callHeldUp(from, stack);
+      if (rules.sleep !== undefined) sink.add(rules.sleep, to - from, from, to, owner, NONE, line);
       return;
     }
     let waker = wakerOf(model, span);
@@ -261,6 +262,17 @@ export class TimeSplitter {
       const cause = isUnseen ? Cause.Unknown : Cause.Lock;
       sink.add(cause, to - from, from, to, waker, resource, stack);
     } else if (to > done) this.splitLaunch(sink, actor, done, to);
+  }
+
+  /** A library's pause between two tries has no line of the user's but that of the call which waits. */
+  private callHeldUp(time: Milliseconds, otherwise: StackRow): StackRow {
+    const { model, waiting } = this;
+    for (let at = waiting.length - 1; at >= 0; at--) {
+      const span = spanAt(model, waiting[at], time);
+      const stack = span === NONE ? NONE : stackOfSpan(model, span);
+      if (isUserStack(model, stack)) return stack;
+    }
+    return otherwise;
   }
 
   /** Following a wait must not lead round in a circle. */

@@ -12,6 +12,7 @@ import { busyServers } from './busy-server';
 import { deadThreads } from './dead-threads';
 import { deadlocks } from './deadlock';
 import { drifts } from './drift';
+import { fannedOutCalls } from './fanned-out-calls';
 import type { Context, Draft, Finding } from './finding';
 import { fullPipes } from './full-pipe';
 import { gcPauses } from './gc-pauses';
@@ -44,6 +45,7 @@ const DETECTORS: readonly Detector[] = [
   gcPauses,
   gilConvoys,
   gilBoundThreads,
+  fannedOutCalls,
   saturatedLoops,
   blockedLoops,
   hoggedLoops,

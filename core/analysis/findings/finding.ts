@@ -31,7 +31,7 @@ export const FINDING_TITLES = {
   'kept-alive': 'Does not exit',
   'thread-died': 'Thread died',
   'slow-call': 'Slow call',
-  'many-calls': 'Many small calls in a row',
+  'many-calls': 'Many small calls',
   'busy-machine': 'Busy machine',
   drift: 'Drift',
   'serial-awaits': 'Hint: awaits in a row',

@@ -1,13 +1,13 @@
 /** A Node program whose work is done, but which does not exit. */
 import { group } from 'd3-array';
-import { NoticeKind } from '../../format/vocabulary';
+import { ActorKind, NoticeKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
 import { textOf } from '../../model/names';
-import type { NoticeRow, ProcessRow } from '../../model/rows';
+import type { ActorRow, HoldRow, NoticeRow, ProcessRow } from '../../model/rows';
 import { HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
-import { isInternal, isUserStack, noticesOfKind } from '../queries';
+import { isInternal, isUserStack, lengthOf, noticesOfKind, type Stretch } from '../queries';
 import { HANG } from '../thresholds';
 import { dependsOnOthers, stillWaiting } from '../waits/open-waits';
 import { at, listOf, sentences } from '../wording';
@@ -26,6 +26,16 @@ function lastWork(model: Model, process: ProcessRow, until: Milliseconds): Milli
   return last;
 }
 
+/** The user's callbacks may run inside a library's own, where they cannot be seen. */
+function isLibraryAtWork(model: Model, process: ProcessRow, quiet: Stretch): boolean {
+  const { holds, actors } = model;
+  const isCallback = (actor: ActorRow, hold: HoldRow): boolean =>
+    holds.start[hold] > quiet.start &&
+    actors.process[actor] === process &&
+    actors.kind[actor] === ActorKind.Callback;
+  return holds.actor.filter(isCallback).length > lengthOf(quiet) / HANG.idleCallbackEveryMs;
+}
+
 function describe(model: Model, notice: NoticeRow): string {
   const { name, error, stack } = model.notices;
   const [kind, peer] = [textOf(model, name[notice]) || 'timer', textOf(model, error[notice])];
@@ -40,6 +50,7 @@ function draftOf(model: Model, process: ProcessRow, rows: readonly NoticeRow[]):
   // What runs last, such as that timer or a signal's handler, only ends the wait.
   const start = lastWork(model, process, end - HANG.timeOutMs / 2);
   if (end - start < (stale.length > 0 ? HANG.timeOutMs : HANG.ms)) return [];
+  if (stale.length === 0 && isLibraryAtWork(model, process, { start, end })) return [];
   const isAwaited = stillWaiting(model).some(
     (story) =>
       actors.process[story.actor] === process &&

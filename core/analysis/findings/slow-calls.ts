@@ -1,6 +1,7 @@
 /** The line whose calls to the outside make a route slow: one slow call, or many small ones. */
 import { greatest, group, min, sum } from 'd3-array';
 import { PeerKind } from '../../format/vocabulary';
+import { callName } from '../../model/call-names';
 import type { Milliseconds, Model } from '../../model/model';
 import { siteOf } from '../../model/names';
 import type { RequestRow } from '../../model/rows';
@@ -15,6 +16,7 @@ import { requestOf } from '../requests/owners';
 import { meanCauses, storyBehind } from '../requests/request-causes';
 import { isFinished, type Route } from '../requests/routes';
 import { SERIAL_AWAITS, SLOW_REQUEST } from '../thresholds';
+import { bestStack } from '../user-path';
 import { chainAt } from '../waits/chain-at';
 import { isListening } from '../waits/idle';
 import { storyOf, WaitClass, type WaitStory } from '../waits/story';
@@ -110,7 +112,7 @@ function slowLine(
     return undefined;
   const example = exampleOf(model, followed, main);
   const story = (behind.class === WaitClass.Io && ownWait(model, example, behind)) || behind;
-  const blame = { ...main, stack: story.stack };
+  const blame = { ...main, stack: bestStack(model, [story.stack, main.stack]) };
   const calls = callsOn(model, example, blame);
   const trips = calls.filter(
     ({ wait }) => wait !== NONE && model.waits.peerKind[wait] === PeerKind.Network,
@@ -143,7 +145,11 @@ function tellSlowCall(model: Model, { route, slow, story, blame, calls }: SlowLi
     slow.length === route.count
       ? route.name
       : `${slow.length} of ${formatCount(route.count, 'request')} to ${route.name}`;
-  const doing = story.class === WaitClass.Sleep && story.resource === NONE ? 'a sleep' : story.what;
+  const inside = isUserStack(model, story.stack)
+    ? ''
+    : ` inside ${callName(model, blame.stack) || 'a library'}`;
+  const doing =
+    story.class === WaitClass.Sleep && story.resource === NONE ? `a sleep${inside}` : story.what;
   return (
     `${which} took ${formatDuration(meanMs)}${slow.length > 1 ? ' on average' : ''}${isTail ? `, against ${formatDuration(route.typicalMs)} for a typical one` : ''}. ` +
     `${percent(blame.ms / meanMs)} of that was ${doing}${at(model, blame.stack)}${isRow(story, calls) ? `, called ${calls.filter(isSubstantial).length} times in a row` : ''}.`
@@ -159,14 +165,36 @@ function tellManyCalls(model: Model, { route, example, story, calls, blame }: Sl
   );
 }
 
-function adviceFor({ story, calls, isMany }: SlowLine): string {
+/** Whether each call from a line had a connection or a worker of its own, though earlier ones were done. */
+function reusesNothing({ waits }: Model, { wait, stack }: WaitStory): boolean {
+  if (wait === NONE || waits.channel[wait] === 0 || waits.peerKind[wait] === PeerKind.Child)
+    return false;
+  const own = Array.from(waits.stack.keys()).filter(
+    (row) => waits.stack[row] === stack && waits.peer[row] === waits.peer[wait],
+  );
+  const callers = new Map(own.map((row) => [waits.actor[row], waits.channel[row]]));
+  const hasSpare = waits.woken[own[0]] < waits.start[own[own.length - 1]];
+  return (
+    hasSpare &&
+    callers.size >= SLOW_REQUEST.unsharedCalls &&
+    new Set(callers.values()).size === callers.size
+  );
+}
+
+function adviceFor(model: Model, { story, calls, isMany }: SlowLine): string {
   if (isMany)
     return 'Ask for all of it in one call, with a join, eager loading or a batch. Failing that, make the calls together.';
   if (isRow(story, calls))
     return "If none needs another's result, start them all first and then await them together.";
-  return story.class === WaitClass.Sleep
-    ? 'Shorten the pause, or answer first and do the waiting outside the request.'
-    : SLOW_PEER_ADVICE;
+  if (story.class === WaitClass.Sleep) {
+    return isUserStack(model, story.stack)
+      ? 'Shorten the pause, or answer first and do the waiting outside the request.'
+      : 'The library pauses there, most likely before it tries again. Shorten its back-off, or remove what makes it fail.';
+  }
+  if (!reusesNothing(model, story)) return SLOW_PEER_ADVICE;
+  return model.waits.peerKind[story.wait] === PeerKind.Worker
+    ? 'Each call had a new worker, and so waited for it to start. Make the pool once, and keep it.'
+    : `${SLOW_PEER_ADVICE} Each call also opened a new connection, which a kept client or a pool would spare.`;
 }
 
 /** A long poll waits for news, and whoever brings that may well sleep in between. */
@@ -194,7 +222,7 @@ function draftOf(model: Model, context: Context, lines: readonly SlowLine[]): Dr
       isMany ? tellManyCalls(model, worst) : tellSlowCall(model, worst),
       others.length > 0 && `The same line slows ${listOf(others)}.`,
     ),
-    advice: adviceFor(worst),
+    advice: adviceFor(model, worst),
     stack: blame.stack,
     startMs: requests.start[example],
     endMs: requests.end[example],

@@ -120,7 +120,7 @@ function takenAt(model: Model, used: StackRow, askedAt: readonly StackRow[]): St
 }
 
 /** Whoever uses a channel holds it until its last call, or until it lets the next in line have it. */
-function holdsOn(
+export function holdsOn(
   model: Model,
   uses: readonly Use[],
   placeOf: (use: Use) => StackRow,

@@ -7,9 +7,10 @@ import { findHandOffPools } from './hand-offs';
 import { addPool, type InferredPool } from './inferred-pool';
 import { findLendingQueues } from './lending-queues';
 import { nameWrappedTasks } from './task-names';
+import { findThreadQueues } from './thread-queues';
 
 /** The most exact comes first, and each leaves alone the waits that an earlier one explained. */
-const POOL_FINDERS = [findLendingQueues, findConnectionPools, findHandOffPools];
+const POOL_FINDERS = [findLendingQueues, findConnectionPools, findThreadQueues, findHandOffPools];
 
 export function infer(builder: ModelBuilder): void {
   const draft = builder.peek();

@@ -1,5 +1,5 @@
 import type { TraceEvent } from '../../format/trace-event';
-import { Outcome } from '../../format/vocabulary';
+import { ActorKind, Outcome } from '../../format/vocabulary';
 import type { Milliseconds } from '../model';
 import type { GrowingTables } from '../model-builder';
 import type { RequestRow } from '../rows';
@@ -28,7 +28,10 @@ export class Requests {
     const actor = this.actors.any(id, start).row;
     const row = requests.add();
     requests.actor[row] = actor;
-    requests.by[row] = requests.stack[row] = NONE;
+    requests.by[row] = NONE;
+    // A task that was made for the request has the server's handler as its site, until a route is known.
+    const { kind, stack } = this.tables.actors;
+    requests.stack[row] = kind[actor] === ActorKind.Request ? stack[actor] : NONE;
     requests.name[row] = this.definitions.string(name);
     requests.start[row] = start;
     requests.queued[row] = Math.max(0, start - arrivedAt);

@@ -139,7 +139,8 @@ static Value open_ring(Env env, CallInfo call) {
   watch->times = (double *)(pulse + TIMES_OFFSET);
   watch->collections = (double *)(pulse + COLLECTIONS_OFFSET);
   watch->notes = pulse + NOTES_OFFSET;
-  napi_get_value_string_utf8(env, arguments[3], watch->agent_file, sizeof watch->agent_file, NULL);
+  napi_get_value_string_utf8(env, arguments[3], watch->agent_folder, sizeof watch->agent_folder,
+                             NULL);
   napi_add_env_cleanup_hook(env, release, watch);
   current_watch = watch;
   return buffer;

@@ -62,7 +62,7 @@ static int read_frames(Watch *watch, Frame *frames) {
     Value frame = v8.frame_at(stack, watch->isolate, index);
     Frame *into = &frames[count];
     copy_string(watch->env, v8.script_name(frame), into->file, FILE_BYTES);
-    if (strcmp(into->file, watch->agent_file) == 0 ||
+    if (strncmp(into->file, watch->agent_folder, strlen(watch->agent_folder)) == 0 ||
         strcmp(into->file, "node:internal/async_hooks") == 0) {
       if (!is_in_program) count = 0;
       is_in_agent = true;

@@ -13,7 +13,7 @@ typedef struct Handles Handles;
 typedef struct {
   Env env;
   Isolate isolate;
-  char agent_file[1024];
+  char agent_folder[1024];
 
   // One mapping, which JavaScript sees as one ArrayBuffer.
   volatile uint32_t *header;

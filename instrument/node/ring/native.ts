@@ -1,5 +1,5 @@
 import { closeSync, existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { Feature } from '../../../core/format/vocabulary';
 import { warn } from './stream';
 import type { RingFile, Transport } from './transport';
@@ -8,8 +8,8 @@ import type { RingFile, Transport } from './transport';
 export interface Addon {
   /** Gives the file its blocks without writing them. Returns 0 if the system cannot. */
   reserve(file: number, bytes: number): number;
-  /** Maps the ring, followed by the pulse. Frames of `agentFile` are left out of samples. */
-  open(file: number, bytes: number, pulseAt: number, agentFile: string): ArrayBuffer | undefined;
+  /** Maps the ring, followed by the pulse. Frames in `folder` are left out of samples. */
+  open(file: number, bytes: number, pulseAt: number, folder: string): ArrayBuffer | undefined;
   /** Starts the watchdog. Returns 0 if this V8 lacks what that takes. */
   watch(): number;
   watchLoop(isOn: boolean): void;
@@ -61,7 +61,9 @@ export function withoutAddon(loaded: Addon | string): string {
 
 function startWatching(addon: Addon): number {
   if (!IS_KNOWN_V8) {
-    warn("Callbacks and handlers may lack their lines, because this Node's V8 is newer than the addon knows.");
+    warn(
+      "Callbacks and handlers may lack their lines, because this Node's V8 is newer than the addon knows.",
+    );
   }
   if (addon.watch()) return Feature.Samples | Feature.Gc;
   warn(
@@ -76,7 +78,7 @@ export function nativeTransport(
   addon: Addon,
   { descriptor, bytes, pulseOffset }: RingFile,
 ): Transport | undefined {
-  const memory = addon.open(descriptor, bytes, pulseOffset, __filename);
+  const memory = addon.open(descriptor, bytes, pulseOffset, __dirname + sep);
   if (!memory) return undefined;
   closeSync(descriptor);
   return {
