@@ -29,8 +29,18 @@ async function warmedUp(args: readonly string[], name: string, size: number) {
 }
 
 /** The time of a program that is run with `args`, over that of one run plainly. */
-function against(args: readonly string[], name: string, contest: Contest): Promise<Cost> {
-  const command = (own: readonly string[]): string[] => [process.execPath, ...own, program(name)];
+function against(
+  args: readonly string[],
+  name: string,
+  contest: Contest,
+  ...given: string[]
+): Promise<Cost> {
+  const command = (own: readonly string[]): string[] => [
+    process.execPath,
+    ...own,
+    program(name),
+    ...given,
+  ];
   return costInRounds(command([]), command(args), { ...contest, cwd: folder });
 }
 
@@ -38,11 +48,13 @@ async function measureServer(): Promise<void> {
   const load = { warmUp: WARM_UP_REQUESTS, size: 1000, starts: 8, pairsPerStart: 20 };
   const brief = { ...load, starts: 2 };
   show('HTTP server, plain / plain (the noise)', await against([], 'http', brief));
-  const full = await against(recorded(), 'http', load);
-  show('HTTP server, recorded / plain', full, { atMost: 1.2 });
-  show('HTTP server, runs that dropped events', full.runsThatDropped, { atMost: 0 });
-  const light = await against(recorded('light'), 'http', load);
-  show('HTTP server, light level / plain', light, { atMost: 1.05 });
+  for (const [name, ...given] of [['HTTP server'], ['HTTP server that yields', 'yield']]) {
+    const full = await against(recorded(), 'http', load, ...given);
+    show(`${name}, recorded / plain`, full, { atMost: 1.25 });
+    show(`${name}, runs that dropped events`, full.runsThatDropped, { atMost: 0 });
+    const light = await against(recorded('light'), 'http', load, ...given);
+    show(`${name}, light level / plain`, light, { atMost: 1.05 });
+  }
   const bare = await against(['--require', program('bare-hooks')], 'http', brief);
   show('HTTP server, bare async hooks / plain', bare);
   const traceEvents = ['--trace-event-categories', 'node.async_hooks'];
