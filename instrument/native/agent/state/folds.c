@@ -13,9 +13,23 @@ static bool is_allowed;
 
 void allow_folds(bool is_light) { is_allowed = is_light; }
 
+COLD void warn_of_folds(void) {
+  warn(
+      "A Python event loop ran over 2,000 steps a second, so the light level recorded only a "
+      "sample of its steps under 1 ms and its tasks' waits under 0.1 s. The other steps are shown "
+      "together as \"(brief steps)\". No request, timer, lock or pool is left out.");
+}
+
+static COLD Id define_folds(double time) {
+  warn_of_folds();
+  return DEFINE(EVENT_TASK, .time = time, .detail = ACTOR_KIND_CALLBACK,
+                .words = {0, text_id("(brief steps)")}, .more = {0, ACTOR_FLAG_INTERNAL});
+}
+
 static WARM void write_fold(Thread *thread) {
   Folding *folding = &thread->now.folding;
   if (!folding->count) return;
+  if (!folding->actor) folding->actor = define_folds(folding->began_at);
   EMIT(EVENT_STEP_BEGIN | INFERRED, .time = folding->began_at,
        .words = {folding->actor, thread->now.id}, .value = NO_TIME);
   EMIT(EVENT_STEP_END, .time = folding->ended_at, .detail = BETWEEN_IDLE,
@@ -23,19 +37,10 @@ static WARM void write_fold(Thread *thread) {
   folding->count = 0;
 }
 
-static COLD void begin_folding(Folding *folding) {
-  folding->was_busy = true;
-  if (!is_allowed) {
-    return warn(
-        "A Python event loop ran over 2,000 steps a second. Where a step let go of the GIL for "
-        "under 0.25 ms and no other thread wanted it, that is left out.");
-  }
+static COLD void warn_of_brief_releases(void) {
   warn(
-      "A Python event loop ran over 2,000 steps a second, so the light level recorded only a "
-      "sample of its steps under 1 ms and its tasks' waits under 0.1 s. The other steps are shown "
-      "together as \"(brief steps)\". No request, timer, lock or pool is left out.");
-  folding->actor = DEFINE(EVENT_TASK, .detail = ACTOR_KIND_CALLBACK,
-                          .words = {0, text_id("(brief steps)")}, .more = {0, ACTOR_FLAG_INTERNAL});
+      "A Python event loop ran over 2,000 steps a second. Where a step let go of the GIL for "
+      "under 0.25 ms and no other thread wanted it, that is left out.");
 }
 
 void renew_folding(Thread *thread, double time) {
@@ -45,8 +50,9 @@ void renew_folding(Thread *thread, double time) {
   folding->spent = spent < 0 ? 0 : spent > FULL_ALLOWANCE ? FULL_ALLOWANCE : spent;
   folding->renewed_at = time;
   folding->is_busy = spent >= FULL_ALLOWANCE - (folding->is_busy ? STEPS_PER_TURN : 0);
-  if (folding->is_busy && !folding->was_busy) begin_folding(folding);
-  folding->is_on = folding->is_busy && folding->actor;
+  folding->is_on = folding->is_busy && is_allowed;
+  if (folding->is_busy && !is_allowed && !folding->was_busy) warn_of_brief_releases();
+  folding->was_busy |= folding->is_busy;
 }
 
 HOT void defer_step(Thread *thread) {

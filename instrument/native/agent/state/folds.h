@@ -5,6 +5,8 @@
 #include "state/threads.h"
 
 void allow_folds(bool is_light);
+/** Says in the trace, once, that steps and waits are left out. */
+void warn_of_folds(void);
 
 /** Call as an idle loop polls. It writes the open fold, and decides whether the next steps fold. */
 void renew_folding(Thread *thread, double time);
@@ -22,6 +24,7 @@ static inline bool is_deferred(const Thread *thread) {
 /** Ends the current step as a part of a fold. Returns false if it must be recorded on its own. */
 bool fold_step(Thread *thread);
 
+/** Writes the open fold, and the start of the current step if that was kept back. */
 void write_kept_back(Thread *thread);
 
 /** The thread calls this before it does anything that may be recorded. It needs no GIL. */

@@ -50,6 +50,7 @@ static bool suspend_unrecorded(Thread *thread, PyObject *object, Task *task, Ste
       works_for_request(task->id) || !is_instance(object, known.task_type)) {
     return false;
   }
+  if (!thread->now.folding.actor) warn_of_folds();
   end_step(thread, outer, BETWEEN_UNKNOWN, 0);
   leave_wait_unrecorded(thread, object, task, holder_now());
   return true;
