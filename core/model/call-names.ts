@@ -69,3 +69,14 @@ export function packageOf(model: Model, frame: FrameRow): string {
   if (frame === NONE) return '';
   return PACKAGE.exec(textOf(model, model.frames.file[frame]))?.[1] ?? '';
 }
+
+/**
+ * Calls with which programs listen. A trace cannot show whether a message is due, so their names
+ * are the only sign. It is a weak one, which a request or another waiter behind the call overrules.
+ */
+const LISTENING_CALL =
+  /(^|\.)_*(a?next|once|on|accept|select|e?poll|listen\w*|\w*serve\w*|run\w*|\w*forever|main\w*|start\w*|\w*consum\w*|subscribe|receive\w*|recv\w*|get_?message\w*|b[lrz]\w*pop\w*|xread\w*|watch\w*|wait_closed|wait_for_termination|pause|input|question)_*$/i;
+
+export function isListening(call: string): boolean {
+  return LISTENING_CALL.test(call);
+}

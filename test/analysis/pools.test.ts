@@ -260,3 +260,60 @@ test.each([
   );
   expect(locks.map(({ name }) => name)).toEqual(pools);
 });
+
+describe('a lock inside a peer', () => {
+  const at = (line: number) => `get a.js:${line} > query /node_modules/db/index.js`;
+  /** It uses a connection, stays away from it for 400 ms, and comes back. */
+  const holder = (id: number, from: number): Line[] => {
+    const [task, channel] = [`holder${id}`, 1000 + id];
+    const [begin, end] = request(task, 'GET /buy', from, from + 404);
+    return [
+      ...begin,
+      ...call(task, from, from + 2, { stack: at(1), channel }),
+      ...call(task, from + 2, from + 402, {
+        stack: at(2),
+        peer: 'bank:1',
+        channel: channel + 1000,
+      }),
+      ...call(task, from + 402, from + 404, { stack: at(3), channel }),
+      ...end,
+    ];
+  };
+  const waiter = (id: number, from: number, to: number) =>
+    served(`waiter${id}`, 'GET /stock', from, to, { stack: at(9), channel: 1 + id });
+
+  test("is found where slow calls end as another's transaction does", () => {
+    const rounds = [1, 2, 3].flatMap((id) => [
+      holder(id, id * 1000),
+      waiter(id, id * 1000 + 100, id * 1000 + 405),
+    ]);
+    expect(findingsOf(LOOP, waiter(0, 0, 2), ...rounds)[0]).toMatchObject({
+      kind: 'lock-held-waiting',
+      site: 'a.js:2',
+      summary: expect.stringMatching(
+        /holds a lock inside db:1 \(inferred\).* kept GET \/stock waiting/,
+      ),
+    });
+  });
+
+  test('is not found where slow calls end when they will, however many transactions there are', () => {
+    fc.assert(
+      fc.property(fc.nat(), fc.integer({ min: 1, max: 300 }), (seed, holders) => {
+        const times = fc.sample(fc.noBias(fc.integer({ min: 10, max: 3000 })), {
+          seed,
+          numRuns: holders + 40,
+        });
+        const { locks } = reportOf(
+          LOOP,
+          waiter(0, 0, 2),
+          ...times.slice(40).map((from, id) => holder(id, from)),
+          ...times
+            .slice(0, 20)
+            .map((from, id) => waiter(id + 1, from, from + 100 + times[20 + id] / 10)),
+        );
+        expect(locks.map(({ name }) => name)).not.toContain('lock inside db:1');
+      }),
+      { numRuns: 30 },
+    );
+  });
+});

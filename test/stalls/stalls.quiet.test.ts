@@ -38,6 +38,13 @@ const POOLS: Fault[] = [
     STATS,
   ],
   [
+    'row-lock.mjs',
+    'lock-held-waiting',
+    /GET \/buy waits for fetch .* holds a lock inside 127.* \(inferred\).* kept GET \/restock/,
+    ['/buy', 2, 900, 150],
+    ['/restock', 14, 110],
+  ],
+  [
     'knex-twice.mjs',
     'deadlock',
     /^GET \/transfer waits at .* for connections to 127.* which it already holds/,

@@ -1,7 +1,7 @@
 /** The ways in which a lock costs time, from the most particular to the most general. */
 import type { Model } from '../../model/model';
 import type { StackRow } from '../../model/rows';
-import { HoldFlag } from '../../model/schema';
+import { Accuracy, HoldFlag } from '../../model/schema';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { Cause } from '../causes/cause';
@@ -26,6 +26,11 @@ export interface Case {
   /** The stacks at which the holder took the lock, and at which the longest wait was made. */
   readonly takenAt: StackRow;
   readonly waitedAt: StackRow;
+}
+
+/** The waiters were in a call on a connection, so only timing tells of the lock. */
+export function isInPeer({ waits }: Model, { longest: { wait } }: Queueing): boolean {
+  return wait !== NONE && waits.accuracy[wait] === Accuracy.Inferred && waits.channel[wait] !== 0;
 }
 
 function inAll({ count, waitMs }: Queueing): string {
@@ -108,9 +113,10 @@ function heldWaiting(about: Case): Story | undefined {
       keptWaiting(queue),
       inAll(queue),
     ),
-    advice:
-      sharedObjectAdvice(about) ??
-      'Release the lock before the sleep, I/O or await, and take it again afterwards.',
+    advice: isInPeer(model, queue)
+      ? 'A transaction keeps its locks until it ends. Make this call before it begins, or after it is committed.'
+      : (sharedObjectAdvice(about) ??
+        'Release the lock before the sleep, I/O or await, and take it again afterwards.'),
     stack: isUserStack(model, holding.pause.stack) ? holding.pause.stack : takenAt,
   };
 }

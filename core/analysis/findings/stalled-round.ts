@@ -1,5 +1,6 @@
 /** Periodic work that one call to the outside stopped for far longer than its rounds take. */
 import { greatest, group } from 'd3-array';
+import { isListening } from '../../model/call-names';
 import type { Model } from '../../model/model';
 import { siteOf } from '../../model/names';
 import { formatDuration } from '../../text/units';
@@ -8,11 +9,10 @@ import { partsOf, type Series } from '../periodic/series';
 import { isUserStack } from '../queries';
 import { storyBehind } from '../requests/request-causes';
 import { STALLED_ROUND } from '../thresholds';
-import { isListening } from '../waits/idle';
 import { at } from '../wording';
 import type { Context, Draft } from './finding';
 import { isLineTold } from './harm';
-import { SLOW_PEER_ADVICE } from './slow-calls';
+import { SLOW_PEER_ADVICE } from './slow-call-words';
 
 function draftOf(model: Model, series: Series): Draft[] {
   const { name, periodMs, jitterMs, worstTick, inLibrary } = series;

@@ -1,25 +1,14 @@
 /** Tells waiting for something to do from waiting for something to be done. */
 import { PeerKind, WaitReason } from '../../format/vocabulary';
-import { isUserStack } from '../../model/call-names';
+import { isUserStack, isListening } from '../../model/call-names';
 import type { Model } from '../../model/model';
 import { NONE } from '../../model/table';
 import { requestOf } from '../requests/owners';
 import { WaitClass } from './classify';
 import type { WaitFacts } from './story';
 
-/**
- * Calls with which programs listen. A trace cannot show whether a message is due, so their names
- * are the only sign. It is a weak one, which a request or another waiter behind the call overrules.
- */
-const LISTENING_CALL =
-  /(^|\.)_*(a?next|once|on|accept|select|e?poll|listen\w*|\w*serve\w*|run\w*|\w*forever|main\w*|start\w*|\w*consum\w*|subscribe|receive\w*|recv\w*|get_?message\w*|b[lrz]\w*pop\w*|xread\w*|watch\w*|wait_closed|wait_for_termination|pause|input|question)_*$/i;
-
 /** `Queue.join` and `Barrier.wait` expect others to get somewhere; these calls expect nothing. */
 const SIGNAL_CALL = /(^|\.)(Event|Condition|\w*Queue|threading|locks|queues?)\.(wait(_for)?|get)$/;
-
-export function isListening(call: string): boolean {
-  return LISTENING_CALL.test(call);
-}
 
 export function isSignalCall(call: string): boolean {
   return SIGNAL_CALL.test(call);

@@ -6,11 +6,18 @@ import { openContainingCalls } from './containing-calls';
 import { findHandOffPools } from './hand-offs';
 import { addPool, type InferredPool } from './inferred-pool';
 import { findLendingQueues } from './lending-queues';
+import { findPeerLocks } from './peer-locks';
 import { nameWrappedTasks } from './task-names';
 import { findThreadQueues } from './thread-queues';
 
 /** The most exact comes first, and each leaves alone the waits that an earlier one explained. */
-const POOL_FINDERS = [findLendingQueues, findConnectionPools, findThreadQueues, findHandOffPools];
+const POOL_FINDERS = [
+  findLendingQueues,
+  findConnectionPools,
+  findPeerLocks,
+  findThreadQueues,
+  findHandOffPools,
+];
 
 export function infer(builder: ModelBuilder): void {
   const draft = builder.peek();

@@ -31,6 +31,8 @@ export interface InferredPool {
   readonly name: string;
   /** 0 where it is not known. */
   readonly capacity: number;
+  /** Its holders keep each other out, rather than share a number of things. */
+  readonly isLock?: boolean;
   /** Whom its connections lead to, or `NONE`. */
   readonly peer: StringRow;
   readonly peerKind: PeerKind;
@@ -107,7 +109,12 @@ export function addPool(builder: ModelBuilder, draft: Model, pool: InferredPool)
   const { resources, holds } = builder.tables;
   const { process, capacity } = pool;
   const name = builder.string(pool.name);
-  const resource = resources.push({ kind: ResourceKind.Pool, process, name, capacity });
+  const resource = resources.push({
+    kind: pool.isLock ? ResourceKind.Semaphore : ResourceKind.Pool,
+    process,
+    name,
+    capacity,
+  });
   for (const each of pool.queued) queue(builder, draft, pool, resource, each);
   for (const { actor, stack, start, end, isOpen } of pool.holds) {
     const row = holds.add();

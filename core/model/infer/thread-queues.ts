@@ -4,7 +4,7 @@
  */
 import { group } from 'd3-array';
 import { ActorKind, Outcome, PeerKind } from '../../format/vocabulary';
-import { calledFrame, hasUsersName, packageOf } from '../call-names';
+import { calledFrame, callName, hasUsersName, isListening, packageOf } from '../call-names';
 import type { Model } from '../model';
 import { rowAt } from '../row-index';
 import type { ActorRow, WaitRow } from '../rows';
@@ -27,10 +27,14 @@ function answeringThread(model: Model, wait: WaitRow): ActorRow {
   return isLibrarys && index.stepsByThread.count(waker) === 0 ? waker : NONE;
 }
 
+/** The package whose call the user's line waits in, if that expects an answer. */
+function libraryOf(model: Model, wait: WaitRow): string {
+  const stack = model.waits.stack[wait];
+  return isListening(callName(model, stack)) ? '' : packageOf(model, calledFrame(model, stack));
+}
+
 function poolOf(model: Model, thread: ActorRow, calls: WaitRow[]): InferredPool[] {
   const { waits, spans, index } = model;
-  const library = packageOf(model, calledFrame(model, waits.stack[calls[0]]));
-  if (!library) return [];
   // A thread that only passes on what comes from outside keeps nobody waiting.
   const wasWorking = ({ wait, until }: Queued): boolean =>
     spans.state[rowAt(index.spansByActor.of(thread), spans, (waits.start[wait] + until) / 2)] ===
@@ -41,7 +45,10 @@ function poolOf(model: Model, thread: ActorRow, calls: WaitRow[]): InferredPool[
   const queued = uses.flatMap((use) => use.queued ?? []);
   if (queued.length === 0) return [];
   const holds = holdsOn(model, uses, ({ wait }) => waits.stack[wait]);
-  const [process, name] = [model.actors.process[thread], `worker thread of ${library}`];
+  const [process, name] = [
+    model.actors.process[thread],
+    `worker thread of ${libraryOf(model, calls[0])}`,
+  ];
   return [{ process, name, capacity: 1, peer: NONE, peerKind: PeerKind.Worker, queued, holds }];
 }
 
@@ -52,7 +59,8 @@ export function findThreadQueues(model: Model, taken: ReadonlySet<WaitRow>): Inf
   for (let wait = 0; wait < waits.length; wait++) {
     if (waits.outcome[wait] !== Outcome.Done || !isUnexplained(model, wait)) continue;
     const thread = answeringThread(model, wait);
-    if (thread !== NONE && !taken.has(wait)) answered.push([thread, wait]);
+    if (thread !== NONE && !taken.has(wait) && libraryOf(model, wait))
+      answered.push([thread, wait]);
   }
   return [...group(answered, ([thread]) => thread)].flatMap(([thread, own]) =>
     poolOf(
