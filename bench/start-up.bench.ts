@@ -21,6 +21,7 @@ const tool = (path: string): string => join(ROOT, 'node_modules', path);
 const PROGRAMS = {
   // Two starts of Node are added at most, so three are the limit.
   empty: { args: ['empty.js'], pairs: 31, atMost: 3 },
+  // Half of what recording added to these tools before start-up was tuned.
   vite: { args: [tool('vite/bin/vite.js'), 'build'], pairs: 9, atMost: 1.35 },
   vitest: { args: [tool('vitest/vitest.mjs'), 'run', '--globals'], pairs: 7, atMost: 1.3 },
 };
