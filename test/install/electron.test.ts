@@ -50,7 +50,10 @@ async function newUser(answer = sending(ARCHIVE)) {
     begin,
     async opens(env?: NodeJS.ProcessEnv): Promise<string> {
       const weft = begin(env);
-      weft.printed(/the viewer is at/).then(() => weft.child.kill('SIGKILL'), () => {});
+      weft.printed(/the viewer is at/).then(
+        () => weft.child.kill('SIGKILL'),
+        () => {},
+      );
       const { status, stderr } = await weft.finished;
       expect(status, stderr).toBe(0);
       return stderr;
@@ -151,7 +154,9 @@ describe.runIf(process.platform === 'linux')('the first window', () => {
   test('runs nothing that fails its checksum, and keeps none of it', async () => {
     const user = await newUser(sending(ARCHIVE.with(1000, ARCHIVE[1000] ^ 1)));
     expect(await user.fallsBack()).toContain('does not match its checksum');
-    expect(readdirSync(user.cache, { recursive: true })).toEqual([expect.stringContaining('.part-')]);
+    expect(readdirSync(user.cache, { recursive: true })).toEqual([
+      expect.stringContaining('.part-'),
+    ]);
     expect(user.asked).toEqual([PATH]);
   });
 
@@ -165,7 +170,9 @@ describe.runIf(process.platform === 'linux')('the first window', () => {
     expect(await user.fallsBack()).toBe(failed(`${user.host}: too many redirections`));
     user.answer = (_request, response) => response.destroy();
     expect(await user.fallsBack()).toBe(failed(`${user.host}: the connection broke`));
-    expect(await user.fallsBack({ ELECTRON_MIRROR: 'ftp://x' })).toContain('ELECTRON_MIRROR is not');
+    expect(await user.fallsBack({ ELECTRON_MIRROR: 'ftp://x' })).toContain(
+      'ELECTRON_MIRROR is not',
+    );
     expect(await user.fallsBack({ XDG_CACHE_HOME: '/dev/null' })).toBe(
       'Electron could not be saved in /dev/null/weft (not a directory)',
     );
@@ -188,8 +195,11 @@ describe.runIf(process.platform === 'linux')('the first window', () => {
 
   test.skipIf(lacks('openssl', onPath('openssl')))('tunnels through HTTPS_PROXY', async () => {
     const pem = join(scratch(), 'mirror.pem');
-    const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost';
-    execFileSync('openssl', [...request.split(' '), '-keyout', pem, '-out', pem], { stdio: 'pipe' });
+    const request =
+      'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost';
+    execFileSync('openssl', [...request.split(' '), '-keyout', pem, '-out', pem], {
+      stdio: 'pipe',
+    });
     const identity = { key: readFileSync(pem), cert: readFileSync(pem) };
     const server = await listen(https.createServer(identity, sending(ARCHIVE)));
     const host = server.replace('127.0.0.1', 'localhost');

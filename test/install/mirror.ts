@@ -36,7 +36,11 @@ export async function listen(server: Server & Pick<http.Server, 'closeAllConnect
 }
 
 /** Sends the archive from where the request asks, but no more than `most` bytes of it. */
-export function sending(archive: Uint8Array, most = Infinity, then = 'break'): http.RequestListener {
+export function sending(
+  archive: Uint8Array,
+  most = Infinity,
+  then = 'break',
+): http.RequestListener {
   return (request, response) => {
     const from = Number(/bytes=(\d+)-/.exec(request.headers.range ?? '')?.[1] ?? 0);
     if (from >= archive.length) return void response.writeHead(416).end();

@@ -25,8 +25,11 @@ async function output(...command: string[]): Promise<string> {
   return stdout;
 }
 
-const pip = (...args: string[]) =>
-  output('pip', '--disable-pip-version-check', 'install', '--no-index', '--no-compile', ...args);
+/** A pip from outside the venv, since putting one into it takes longer than all the rest. */
+function pip(...args: string[]): Promise<string> {
+  const flags = ['--disable-pip-version-check', '--python', join(bin, 'python')];
+  return output(PYTHON, '-m', 'pip', ...flags, 'install', '--no-index', '--no-compile', ...args);
+}
 
 const API_USER = `import time, weft
 for _ in range(8):
@@ -42,7 +45,7 @@ describe.skipIf(lacksPtrace || lacks('Node 22', NODE))('from pip', () => {
     const wheels = scratch();
     writeWheel(wheels, undefined, 0);
     if (!process.env.WEFT_WHEEL) writeWheel(wheels, node, 0);
-    execFileSync(PYTHON, ['-m', 'venv', dirname(bin)]);
+    execFileSync(PYTHON, ['-m', 'venv', '--without-pip', dirname(bin)]);
     // Given both wheels, pip must choose the one with a Node.
     await pip('--find-links', wheels, process.env.WEFT_WHEEL ?? 'weft-profiler');
     writeFileSync(join(home, 'app.py'), API_USER);
