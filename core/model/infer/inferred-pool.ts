@@ -109,8 +109,10 @@ export function addPool(builder: ModelBuilder, draft: Model, pool: InferredPool)
   const { resources, holds } = builder.tables;
   const { process, capacity } = pool;
   const name = builder.string(pool.name);
+  // Locks on different rows are not told apart, so several may be held at once.
+  const lockKind = capacity > 1 ? ResourceKind.Semaphore : ResourceKind.Lock;
   const resource = resources.push({
-    kind: pool.isLock ? ResourceKind.Semaphore : ResourceKind.Pool,
+    kind: pool.isLock ? lockKind : ResourceKind.Pool,
     process,
     name,
     capacity,

@@ -88,7 +88,12 @@ function lockOf(model: Model, calls: readonly WaitRow[], slow: readonly WaitRow[
   const waiters = new Set(heldUp.map(({ wait }) => wait));
   const holds = Array.from(new Set(heldUp.map(({ holder }) => holder)), ({ calls: own, last }) => {
     const taken = own.findLast((call) => waiters.has(call)) ?? own[0];
-    return { actor: actor[last], stack: stack[taken], start: woken[taken], end: woken[last] };
+    return {
+      actor: actor[last],
+      stack: stack[taken],
+      start: woken[taken],
+      end: Math.max(woken[taken], start[last]),
+    };
   });
   return [
     {
