@@ -25,6 +25,8 @@ const LONG_MS = 50;
 const SLOWER_THAN_BEST = 5;
 /** From the holder's last call to the waiter's answer is a round trip, and a turn of the loop. */
 const HAND_OVER_MS = 25;
+/** On a busy machine it takes longer, but still only this share of the wait. */
+const HAND_OVER_SHARE = 0.15;
 const FEWEST_HELD_UP = 3;
 const LEAST_SHARE = 0.7;
 /** At any other moment of those calls, a holder comes back for at most this share of them. */
@@ -59,9 +61,14 @@ function lockOf(model: Model, calls: readonly WaitRow[], slow: readonly WaitRow[
   const byLast = findSessions(model, calls);
   if (byLast.size === 0) return [];
   const lasts = Uint32Array.from(byLast.keys()).sort((a, b) => start[a] - start[b]);
+  const reachOf = (waiter: WaitRow): Milliseconds =>
+    Math.max(HAND_OVER_MS, HAND_OVER_SHARE * (woken[waiter] - start[waiter]));
   const endingAt = (waiter: WaitRow, time: Milliseconds): Session | undefined =>
     Array.from(
-      lasts.subarray(firstAfter(lasts, start, time - HAND_OVER_MS), firstAfter(lasts, start, time)),
+      lasts.subarray(
+        firstAfter(lasts, start, time - reachOf(waiter)),
+        firstAfter(lasts, start, time),
+      ),
     )
       .flatMap((last) => byLast.get(last) ?? [])
       .findLast(
@@ -74,7 +81,7 @@ function lockOf(model: Model, calls: readonly WaitRow[], slow: readonly WaitRow[
       const holder = endingAt(wait, woken[wait]);
       return holder ? { wait, holder } : [];
     });
-    const byChance = ofLine.filter((wait) => endingAt(wait, woken[wait] - 2 * HAND_OVER_MS));
+    const byChance = ofLine.filter((wait) => endingAt(wait, woken[wait] - 2 * reachOf(wait)));
     const alike =
       greatest(
         group(ended, ({ holder }) => siteOfWait(model, holder.last)).values(),
