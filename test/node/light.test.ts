@@ -13,6 +13,7 @@ onEachNode('the light level', (node) => {
         flags: ['--level', 'light'],
       });
       const own = JSON.parse(stdout);
+      expect(own.lostContexts).toBe(0);
       const analysis = analyse(model);
       const { requests, periodic, findings, blindSpots, openWaits } = toReport(model, analysis);
       // It has paused, and has begun again.
@@ -30,7 +31,7 @@ onEachNode('the light level', (node) => {
           { ticks: own.ticks[name], jitterMs: { max: expect.toSatisfy((ms) => ms > 245) } },
         ]);
       }
-      const site = expect.stringMatching(/busy-service.js:12$/);
+      const site = expect.stringMatching(/busy-service.js:15$/);
       expect(findings).toContainEqual(expect.objectContaining({ kind: 'loop-blocked', site }));
       expect(openWaits).toEqual([]);
       expect(where(actors, { outcome: Outcome.Open }).length).toBeLessThan(50);

@@ -46,7 +46,9 @@ export class TaskTrack extends ActorTrack {
     if (isInterval && call.kind === WaitKind.Sleep) this.repeats = call;
     const explains = this.isNew || (this.between !== undefined && this.between !== Between.Idle);
     this.abandonWait(call.start);
-    this.openWait(call);
+    // A call that is told afterwards may have been made while the task still had steps to run.
+    const isLate = explains && !this.isNew && this.depth === 0 && call.kind === WaitKind.Io;
+    this.openWait(isLate && call.start < this.since ? { ...call, start: this.since } : call);
     this.isNew = false;
     this.between = undefined;
     if (this.depth === 0) this.enterWaitState(explains ? this.since : call.start);

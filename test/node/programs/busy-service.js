@@ -1,11 +1,14 @@
 // A server that is too busy to be followed all the time, with two heartbeats and one long step.
-import http from 'node:http';
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { once } from 'node:events';
+import http from 'node:http';
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const agent = new http.Agent({ keepAlive: true });
 let count = 0;
 const ticks = { heartbeat: 0, pulse: 0 };
+const context = new AsyncLocalStorage();
+let lostContexts = 0;
 let isOver = false;
 
 function audit() {
@@ -33,14 +36,17 @@ async function heartbeat() {
   }
 }
 
-async function client() {
-  for (let id = 0; !isOver; id++) await Promise.all([get(`/items/${id}`), sleep(2 + (id % 7))]);
+async function client(name) {
+  for (let id = 0; !isOver; id++) {
+    await Promise.all([get(`/items/${id}`), sleep(2 + (id % 7))]);
+    if (context.getStore() !== name) lostContexts++;
+  }
 }
 
 const interval = setInterval(function pulse() {
   ticks.pulse++;
 }, 40);
-const running = [heartbeat(), client(), client(), client()];
+const running = [heartbeat(), ...['a', 'b', 'c'].map((name) => context.run(name, client, name))];
 while (count < 700) await sleep(20 + Math.random() * 200);
 await get('/audit');
 // Long enough to earn the next turn.
@@ -50,4 +56,4 @@ clearInterval(interval);
 await Promise.all(running);
 agent.destroy();
 server.close();
-console.log(JSON.stringify({ ticks, count }));
+console.log(JSON.stringify({ ticks, count, lostContexts }));
