@@ -29,14 +29,14 @@ export interface NativePart {
 /** The Node agent may run where this module is not, so it spells the name itself: ring/native.ts. */
 export const NODE_ADDON: NativePart = {
   title: "the Node agent's addon",
-  lost: "Node has no light level, CPU times or samples of workers, and fewer awaits have a line",
+  lost: 'Node has no light level, CPU times or samples of workers, and fewer awaits have a line',
   systems: [...LINUX, 'win32-x64'],
   file: (system) => `node/${system}.node`,
 };
 
 export const PYTHON_LIBRARY: NativePart = {
   title: "the Python agent's library",
-  lost: "Python has no exact GIL events, peers or requests, and recording costs more",
+  lost: 'Python has no exact GIL events, peers or requests, and recording costs more',
   systems: LINUX,
   file: (system) => `python/native-${system}.so`,
 };
@@ -44,7 +44,7 @@ export const PYTHON_LIBRARY: NativePart = {
 /** Starts the agent in a Python that skips `sitecustomize`. */
 export const ISOLATED_STARTER: NativePart = {
   title: 'the starter for isolated Pythons',
-  lost: "a Python that runs with -I, -E or -S is not recorded",
+  lost: 'a Python that runs with -I, -E or -S is not recorded',
   systems: LINUX,
   file: (system) => `python/isolated-${system}.so`,
 };
@@ -59,7 +59,7 @@ export const INJECTOR: NativePart = {
 /** Lists processes and their ports, and starts a program so that it can outlive Weft. */
 export const WINDOWS_HELPER: NativePart = {
   title: 'the helper for Windows',
-  lost: "Weft cannot list or attach to processes, and a recorded program ends with Weft",
+  lost: 'Weft cannot list or attach to processes, and a recorded program ends with Weft',
   systems: ['win32-x64'],
   file: (system) => `attach/helper-${system}.exe`,
 };

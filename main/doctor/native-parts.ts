@@ -17,6 +17,7 @@ export function checkNativeParts(): Verdict {
   const others = NATIVE_PARTS.flatMap((part) =>
     part.systems.filter((system) => 'problem' in findPart(part, system)),
   );
-  const lacking = others.length > 0 ? `; built without those for ${[...new Set(others)].join(', ')}` : '';
+  const lacking =
+    others.length > 0 ? `; built without those for ${[...new Set(others)].join(', ')}` : '';
   return { works: 'yes', detail: `all are here for ${THIS_SYSTEM}${lacking}` };
 }

@@ -72,7 +72,11 @@ describe.runIf(process.platform === 'linux')('falls back to the browser, and say
     dirname(fileWith('electron', `#!/bin/sh\necho '${text}' >&2; exit 1`, 0o755));
 
   test.each([
-    ['without Electron', scratch(), 'Electron is not installed where ELECTRON_OVERRIDE_DIST_PATH points'],
+    [
+      'without Electron',
+      scratch(),
+      'Electron is not installed where ELECTRON_OVERRIDE_DIST_PATH points',
+    ],
     [
       'without a sandbox',
       electronThatSays('FATAL: The SUID sandbox helper binary was found, but is not configured'),

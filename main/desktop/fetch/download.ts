@@ -95,7 +95,8 @@ async function tryOnce(first: URL, path: string, watcher: Watcher): Promise<void
     const { syscall, code, errors } = error as NodeJS.ErrnoException & Partial<AggregateError>;
     // The disk's errors are not the network's.
     if (syscall === 'open' || code === 'ENOSPC' || code === 'EDQUOT') throw error;
-    let reason = code === 'ECONNRESET' ? 'the connection broke' : systemReason(errors?.[0] ?? error);
+    let reason =
+      code === 'ECONNRESET' ? 'the connection broke' : systemReason(errors?.[0] ?? error);
     if (syscall === 'getaddrinfo') reason = 'the name is not known; is there a network?';
     if (silence.signal.aborted) reason = `no answer for ${SILENCE_MS / 1000} seconds`;
     throw new DownloadError(`${whoAnswers(url)}: ${reason}`);
