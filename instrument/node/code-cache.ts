@@ -30,12 +30,12 @@ const later = {
 
 const isOwn = ({ uid }: Stats): boolean => uid === (process.geteuid?.() ?? uid);
 
-/** V8 trusts what it is given, and damaged code could crash the program. */
-function headerOf(stamp: string, code: Buffer): Buffer {
-  const words = new DataView(code.buffer, code.byteOffset, code.length);
-  let sum = code.length;
-  for (let at = 0; at + 4 <= code.length; at += 4) sum = (sum * 31 + words.getInt32(at)) | 0;
-  return Buffer.from(`${stamp} ${sum}\0`);
+/**
+ * V8 trusts what it is given, and damaged code could crash the program. So a file has it twice:
+ * comparing is native, whereas a checksum would run in the interpreter.
+ */
+function contentsOf(stamp: string, code: Buffer): Buffer {
+  return Buffer.concat([code, code, Buffer.from(stamp)]);
 }
 
 /** It is code, so it counts only if it is this user's own. */
@@ -44,9 +44,8 @@ function readCache(path: string, stamp: string): Buffer | undefined {
   try {
     file = openSync(path, 'r');
     const bytes = readFileSync(file);
-    const code = bytes.subarray(bytes.indexOf(0) + 1);
-    const header = bytes.subarray(0, bytes.length - code.length);
-    return isOwn(fstatSync(file)) && header.equals(headerOf(stamp, code)) ? code : undefined;
+    const code = bytes.subarray(0, (bytes.length - Buffer.byteLength(stamp)) >> 1);
+    return isOwn(fstatSync(file)) && bytes.equals(contentsOf(stamp, code)) ? code : undefined;
   } catch {
     return undefined;
   } finally {
@@ -62,8 +61,7 @@ function writeCache(path: string, stamp: string, script: Script): void {
     // Under sudo the folder may be another user's, who could not remove what root leaves in it.
     if (!isOwn(later.statSync(existing))) return;
     later.mkdirSync(dirname(path), { recursive: true });
-    const code = script.createCachedData();
-    const bytes = Buffer.concat([headerOf(stamp, code), code]);
+    const bytes = contentsOf(stamp, script.createCachedData());
     const partial = `${path}.${process.pid}-${process.hrtime.bigint()}`;
     const file = later.openSync(partial, 'wx', 0o600);
     const isWhole = later.writeSync(file, bytes) === bytes.length;

@@ -5,8 +5,9 @@ import { type Boundary, Budget, captureSite, HIDDEN } from '../code/capture';
 import { Author, type Place, placeAt, type Site, siteOf } from '../code/sites';
 import { calleeAt } from '../code/source-names';
 import { transport } from '../ring/stream';
+import { awaits } from './awaits';
 import { workingFor } from './steps';
-import { Family } from './tasks';
+import { Adopts, Family, NODE_ITSELF } from './tasks';
 import { isUsers, pendingUserAwait, waitSiteOf } from './user-awaits';
 
 export type Callback = (...args: never[]) => unknown;
@@ -147,6 +148,17 @@ export interface Placed {
   readonly site: Site | undefined;
 }
 
+/** The module loader reads each file in four jobs, whose stacks would tell nothing new. */
+function loadersFileSite(): Site | undefined {
+  const site = awaits.resumed?.site;
+  const task = workingFor();
+  const isNodes =
+    task !== undefined && (task.family === NODE_ITSELF || task.adopts === Adopts.Internal);
+  return isNodes && site?.place.script === 'node:internal/fs/promises' && !pendingUserAwait(task)
+    ? site
+    : undefined;
+}
+
 /** The same, but placed on the very line that is scheduling it, as far as the budget allows. */
 export function placeCallback(source: Source, call: string, isJob = false): Placed {
   const usual = callbackFamily(source, call);
@@ -157,7 +169,7 @@ export function placeCallback(source: Source, call: string, isJob = false): Plac
     source.placed.set(undefined, unplaced);
     return { family: unplaced, site: undefined };
   }
-  const scheduledAt = schedulingSite(placeCallback);
+  const scheduledAt = (isJob && loadersFileSite()) || schedulingSite(placeCallback);
   const site = isJob ? orAwaitedAt(scheduledAt) : scheduledAt;
   const family = source.placed.get(site?.own) ?? describeCallback(source, call, site);
   source.placed.set(site?.own, family);

@@ -2,7 +2,7 @@
 import { EventKind } from '../../../core/format/events';
 import { PeerKind } from '../../../core/format/vocabulary';
 import { whenLoaded } from '../builtins';
-import { Budget, currentSite } from '../code/capture';
+import { Budget, captureSite, currentSite } from '../code/capture';
 import { type Site, stackId } from '../code/sites';
 import { following } from '../following';
 import { withCallee } from '../loop/user-awaits';
@@ -36,6 +36,9 @@ const CRYPTO_CALLS = [
   'privateEncrypt',
 ];
 
+/** A call may have two stand-ins, of up to two frames each, under the probe's own. */
+const FRAMES_TO_CALLER = 6;
+
 const budget = new Budget(5000, 500);
 let isWritten = false;
 
@@ -57,6 +60,12 @@ function writeChild(name: string, command: unknown): void {
   );
 }
 
+/** Loading modules takes thousands of short calls, which would hide the program's own. */
+function isCalledByLoader(): boolean {
+  const caller = captureSite(FRAMES_TO_CALLER, isCalledByLoader, false);
+  return caller?.place.script.startsWith('node:internal/modules/') === true;
+}
+
 /** `isEager` calls are written before they return, in case they never do. */
 function observer(
   name: string,
@@ -69,9 +78,9 @@ function observer(
     before(_self, args) {
       if (pulse[Word.InCall]) return undefined;
       pulse[Word.InCall] = 1;
-      const site = isEager && following.isOn && budget.take() ? currentSite() : undefined;
-      // Loading modules takes thousands of short calls, which would hide the program's own.
-      isWritten = site !== undefined && !site.place.script.startsWith('node:internal/modules/');
+      const isWanted = isEager && following.isOn && budget.take() && !isCalledByLoader();
+      const site = isWanted ? currentSite() : undefined;
+      isWritten = site !== undefined;
       if (isWritten) begin(now(), name, isIo, site);
       if (isWritten && hasChild) writeChild(name, args[0]);
       return clock();
