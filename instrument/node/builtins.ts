@@ -8,6 +8,7 @@ import type dgram from 'node:dgram';
 import type dns from 'node:dns';
 import type fs from 'node:fs';
 import type http from 'node:http';
+import type http2 from 'node:http2';
 import type https from 'node:https';
 import type net from 'node:net';
 import type workerThreads from 'node:worker_threads';
@@ -22,6 +23,7 @@ interface Builtins {
   fs: typeof fs;
   'fs/promises': typeof fs.promises;
   http: typeof http;
+  http2: typeof http2;
   https: typeof https;
   net: typeof net;
   worker_threads: typeof workerThreads;

@@ -1,11 +1,30 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { checkBudgets } from '../../core/analysis/budgets/check';
 import { analyse } from '../../core/analysis/analyse';
 import { toReport } from '../../core/analysis/report';
 import { Outcome } from '../../core/format/vocabulary';
+import { ROOT } from '../support/needs';
 import { observe, onEachNode, program, where } from './facts';
 
-onEachNode('the light level', (node) => {
+onEachNode('the light level', (node, major) => {
+  test('counts HTTP/2 requests in a pause, or says that it cannot', async () => {
+    const busy = join(ROOT, 'test', 'stalls', 'programs', 'busy.mjs');
+    const { model, requests, stdout } = await observe(
+      [node, '--import', busy, program('http2.js')],
+      {
+        flags: ['--level', 'light'],
+      },
+    );
+    expect(stdout).toBe('/slow,/quick?secret=1,/quick\n');
+    const names = major > 20 ? ['POST /never', 'POST /slow', 'POST /quick', 'POST /quick'] : [];
+    expect(requests.map(({ name }) => name)).toEqual(names);
+    expect(where(requests, { status: 200, outcome: Outcome.Done })).toHaveLength(
+      major > 20 ? 3 : 0,
+    );
+    expect(model.info.warnings.some((each) => each.includes('HTTP/2'))).toBe(major === 20);
+  });
+
   test.concurrent(
     'keeps every request, tick and block of a server that it follows in turns',
     async () => {

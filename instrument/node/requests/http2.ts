@@ -1,8 +1,9 @@
 /** Streams of `http2` sessions: a server's are requests, and a client's are calls to a peer. */
 import type { IncomingHttpHeaders, ServerHttp2Stream } from 'node:http2';
 import { Between, Outcome, PeerKind } from '../../../core/format/vocabulary';
+import { loadedBuiltin } from '../builtins';
 import { afterPause, following } from '../following';
-import { chores, subscribe } from '../lifetime';
+import { beforeStop, chores, subscribe } from '../lifetime';
 import { onResource } from '../loop/callbacks';
 import type { Scheduled } from '../loop/running';
 import { beginStep, step } from '../loop/steps';
@@ -114,7 +115,9 @@ function closed({ args = [] }: TickResource): void {
   if (streams.requests.has(stream)) end(stream, outcomeOf(stream));
 }
 
-/** In a pause no tick is seen. From Node 22.19 there are channels instead. */
+const MAY_HAVE_CHANNELS = Number.parseInt(process.versions.node) >= 22;
+
+/** In a pause no tick is seen, but the later releases of Node 22 and 24 have channels. */
 function probePausedStreams(): void {
   let hasChannels = false;
   subscribe('http2.server.stream.start', ({ stream, headers }: Published) => {
@@ -124,12 +127,18 @@ function probePausedStreams(): void {
   subscribe('http2.server.stream.close', ({ stream }: Published) => {
     if (streams.requests.get(stream)?.task.isLost) end(stream, outcomeOf(stream));
   });
-  afterPause.push(() => {
-    if (hasChannels || !streams.areServed) return;
+  const warnIfBlind = (): void => {
+    const mayServe =
+      streams.areServed || (!MAY_HAVE_CHANNELS && loadedBuiltin('http2') !== undefined);
+    if (following.pauses === 0 || hasChannels || !mayServe) return;
     warn(
-      'This Node tells nothing of HTTP/2 requests unless they are followed, so only those are counted.',
+      'On this Node, the light level counts the HTTP/2 requests of a server only while it follows them.',
     );
-    for (const stream of streams.requests.keys()) end(stream, Outcome.Lost);
+  };
+  chores.push(warnIfBlind);
+  beforeStop.push(warnIfBlind);
+  afterPause.push(() => {
+    for (const stream of hasChannels ? [] : streams.requests.keys()) end(stream, Outcome.Lost);
   });
 }
 
