@@ -69,7 +69,8 @@ export async function startRecording(options: RecordingOptions): Promise<Recordi
     agent?.stop?.();
     output.ref();
     recorder.stdin.end();
-    return answer();
+    // The recorder may take a while to exit, and its pipe would keep the program alive until then.
+    return answer<SavedRecording>().finally(() => output.destroy());
   };
   return { stop: () => (saved ??= stop()) };
 }

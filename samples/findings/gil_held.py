@@ -7,7 +7,7 @@ import threading
 import time
 
 CURED = "--cured" in sys.argv
-COUNT = 30_000_000
+COUNT = 60_000_000
 PIECE = 100_000
 
 

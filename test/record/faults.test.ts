@@ -55,7 +55,10 @@ for (const [runtime, executable, extension] of [
       expect(sound(await loadTrace(file)).info.complete).toBe(false);
     });
 
-    test('when Weft is killed, the target goes on, the agent tidies up and the trace opens', async () => {
+    // Tests that run together can poll only with an `expect` of their own.
+    test('when Weft is killed, the target goes on, the agent tidies up and the trace opens', async ({
+      expect,
+    }) => {
       const file = join(scratch(), 't.weft');
       // The target reads from a pipe of its own, which Weft's death does not close.
       const run = startWeft(

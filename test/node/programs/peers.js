@@ -64,7 +64,8 @@ async function main() {
   const hashes = Array.from({ length: 6 }, () => bcrypt.hash('text', 9)); // @bcrypt
   await Promise.all([...hashes, readFile(self)]);
 
-  const text = JSON.stringify(Array.from({ length: 150_000 }, (_, id) => ({ id })));
+  // Long enough for the sampler to get a core on a busy machine.
+  const text = JSON.stringify(Array.from({ length: 600_000 }, (_, id) => ({ id })));
   const parse = () => JSON.parse(text); // @parse
   const count = (rows) => rows.length; // @after
   count(parse());
