@@ -1,6 +1,6 @@
 /**
- * When the light level follows callbacks and promises. That costs by the piece, about half a
- * microsecond each, so it has an allowance which grows with time. A quiet program never uses it up.
+ * When the light level follows callbacks and promises. That costs by the piece, half a
+ * microsecond or more, so it has an allowance which grows with time. A quiet program never uses it up.
  * A busy one is followed in short turns, and for longer out of a reserve once requests turn slow.
  */
 import { EventKind } from '../../../core/format/events';
@@ -14,7 +14,7 @@ import { endStretch, handOverStep } from './stretches';
 
 const SECOND: Nanoseconds = 1e9;
 
-/** In callbacks and promises. Together the two grow by about 1% of a core. */
+/** In callbacks and promises. What the two earn costs 1% of a core at half a microsecond each. */
 const ROUTINE = { most: 100_000, perSecond: 10_000, leastTurn: 50_000 };
 const RESERVE = { most: 1_000_000, perSecond: 5_000, leastTurn: 200_000 };
 /** Slow requests further apart than this are no trouble that a turn could wait for. */
