@@ -34,7 +34,9 @@ function draftOf(model: Model, rows: readonly Row[]): Draft {
       `${whoIs(model, actor, first.start)} awaits ${calls.length} calls one after another at ` +
       `${baseName(frameSite(model, first.frame) ?? '')}${until}, for ${formatDuration(last.end - first.start)}. ` +
       `They may be independent; if so, running them together would save about ${formatDuration(savingMs)}.`,
-    advice: "If none needs another's result, start them all first and then await them together.",
+    advice:
+      "If none needs another's result, start them all first and then await them together. " +
+      'The steps of one transaction have to stay in order.',
     stack: stackOf(model, first),
     startMs: first.start,
     endMs: last.end,
