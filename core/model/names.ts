@@ -77,3 +77,8 @@ export function resourceName(model: Model, resource: ResourceRow): string {
   const site = siteOf(model, stack[resource]);
   return site ? `${kindName} at ${baseName(site)}` : kindName;
 }
+
+/** Equal for names that differ only in their numbers, as those of a pool's threads do. */
+export function withoutDigits(name: string): string {
+  return name.replace(/\d+/g, '');
+}

@@ -3,6 +3,7 @@ import { greatest, group, max, min } from 'd3-array';
 import { PeerKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import type { RequestRow, WaitRow } from '../../model/rows';
+import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { isFollowed } from '../pauses';
 import { isThread, isUserStack, siteFrame } from '../queries';
@@ -48,7 +49,7 @@ function draftOf(model: Model, route: Route): Draft[] {
   const from = min(calls, (wait) => waits.start[wait]) ?? 0;
   const ms = Math.min(max(calls, (wait) => waits.woken[wait]) ?? 0, requests.end[example]) - from;
   // Calls that are slow by themselves are rightly made together.
-  const answered = calls.filter((wait) => waits.resource[wait] < 0);
+  const answered = calls.filter((wait) => waits.resource[wait] === NONE);
   const eachMs = median(
     answered.map((wait) => waits.woken[wait] - waits.start[wait] - waits.unsent[wait]),
   );

@@ -2,7 +2,7 @@
 import { greatest, sum } from 'd3-array';
 import { ResourceKind } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
-import { actorName } from '../../model/names';
+import { actorName, withoutDigits } from '../../model/names';
 import type { ActorRow, ResourceRow, SpanRow } from '../../model/rows';
 import { HoldFlag, State } from '../../model/schema';
 import { NONE } from '../../model/table';
@@ -57,7 +57,7 @@ function episodeOf(
   const blames = holders.largestFirst().filter(({ actor }) => actor !== NONE);
   if (blames.length === 0) return [];
   const culprit = blames[0].actor;
-  const kindOf = (actor: ActorRow): string => actorName(model, actor).replace(/\d+/g, '');
+  const kindOf = (actor: ActorRow): string => withoutDigits(actorName(model, actor));
   const isShared = blames[0].ms < totalMs(blames) / 2;
   const alike = isShared
     ? blames.filter(({ actor }) => kindOf(actor) === kindOf(culprit)).length

@@ -11,6 +11,7 @@ import { SERIAL_AWAITS } from '../thresholds';
 import { type Call, findRows, type Row } from './await-rows';
 import type { Context, Draft } from './finding';
 import { isLineTold } from './harm';
+import { TOGETHER_ADVICE } from './slow-call-words';
 
 /** The part of a wait's stack that ends in the line of the call. */
 function stackOf({ stacks, waits }: Model, call: Call): StackRow {
@@ -34,9 +35,7 @@ function draftOf(model: Model, rows: readonly Row[]): Draft {
       `${whoIs(model, actor, first.start)} awaits ${calls.length} calls one after another at ` +
       `${baseName(frameSite(model, first.frame) ?? '')}${until}, for ${formatDuration(last.end - first.start)}. ` +
       `They may be independent; if so, running them together would save about ${formatDuration(savingMs)}.`,
-    advice:
-      "If none needs another's result, start them all first and then await them together. " +
-      'The steps of one transaction have to stay in order.',
+    advice: `${TOGETHER_ADVICE} The steps of one transaction have to stay in order.`,
     stack: stackOf(model, first),
     startMs: first.start,
     endMs: last.end,

@@ -14,6 +14,9 @@ import { READS_A_STREAM, type SlowLine } from './slow-lines';
 export const SLOW_PEER_ADVICE =
   'The time goes to the other end, not to this program. Make that call faster or cache its answer, and give it a time-out.';
 
+export const TOGETHER_ADVICE =
+  "If none needs another's result, start them all first and then await them together.";
+
 const isSubstantial = (call: WaitStory): boolean => lengthOf(call) >= SERIAL_AWAITS.shortestCallMs;
 
 export function isRow({ call, class: waitClass }: WaitStory, calls: readonly WaitStory[]): boolean {
@@ -74,8 +77,7 @@ function reusesNothing({ waits }: Model, { wait, stack }: WaitStory): boolean {
 export function adviceFor(model: Model, { story, calls, isMany }: SlowLine): string {
   if (isMany)
     return 'Ask for all of it in one call, with a join, eager loading or a batch. Failing that, make the calls together.';
-  if (isRow(story, calls))
-    return "If none needs another's result, start them all first and then await them together.";
+  if (isRow(story, calls)) return TOGETHER_ADVICE;
   if (story.class === WaitClass.Sleep) {
     return isUserStack(model, story.stack)
       ? 'Shorten the pause, or answer first and do the waiting outside the request.'

@@ -2,7 +2,7 @@
 import { greatest, group } from 'd3-array';
 import { Outcome } from '../../format/vocabulary';
 import type { Milliseconds, Model } from '../../model/model';
-import { siteOf } from '../../model/names';
+import { siteOf, withoutDigits } from '../../model/names';
 import type { ActorRow, StackRow } from '../../model/rows';
 import { perModel } from '../per-model';
 import { lengthOf, type Stretch } from '../queries';
@@ -68,7 +68,7 @@ export function findOpenWaits(model: Model): OpenWait[] {
     }));
   // Threads of one pool differ only by a number.
   const alike = group(open, ({ story, name, site }) =>
-    [name.replace(/\d+/g, ''), site, story.what].join('\n'),
+    [withoutDigits(name), site, story.what].join('\n'),
   );
   return Array.from(alike.values(), (each) => {
     const { story, name, site } = greatest(each, (one) => lengthOf(one.story)) ?? each[0];
