@@ -58,6 +58,8 @@ export const GIL = {
   /** Threads that only take turns: for this long, one that computes is nearly always kept waiting. */
   turnsMs: 500,
   turnsShare: 0.7,
+  /** A thread that has more than this share of the turns' time computes alone. */
+  soloShare: 0.9,
 } as const;
 
 export const LOCK = {

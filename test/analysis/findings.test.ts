@@ -157,6 +157,15 @@ describe('the GIL', () => {
     expect(kindsOf(threads('relay', 'crunch'), calls(5, 0))).toEqual([]);
     expect(kindsOf(threads('relay', 'crunch'), calls(0.5, 1))).toEqual([]);
   });
+
+  test('that one thread keeps is held, even if the other was pre-empted just before', () => {
+    const turn = (thread: string, from: number, to: number, preempted: number): Line[] => [
+      [from, 'GilTake', { thread }],
+      [to, 'GilDrop', { thread, preempted, stack: `${thread} a.py:1` }],
+    ];
+    const turns = [turn('beat', 0, 5, 1), turn('adder', 5, 900, 1), turn('beat', 900, 901, 0)];
+    expect(kindsOf(threads('beat', 'adder'), ...turns)).toEqual(['gil-held']);
+  });
 });
 
 describe('drift', () => {

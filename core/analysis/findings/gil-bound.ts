@@ -1,5 +1,5 @@
 /** Threads that all compute in Python only take turns, and gain nothing over one. */
-import { greatest, group, sum } from 'd3-array';
+import { greatest, group, max, sum } from 'd3-array';
 import { ResourceKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, siteOf } from '../../model/names';
@@ -42,6 +42,8 @@ function draftOf(model: Model, context: Context, gil: ResourceRow): Draft[] {
     .flatMap(([, same]) => same);
   turns.sort((a, b) => holds.start[a] - holds.start[b]);
   if (msOf(turns) < GIL.turnsMs) return [];
+  const byThread = group(turns, (hold) => holds.actor[hold]);
+  if ((max(byThread.values(), msOf) ?? 0) > msOf(turns) * GIL.soloShare) return [];
   // The first and last few turns may be strays from long before or after.
   const trim = Math.floor(turns.length / 20);
   const [start, end] = [holds.start[turns[trim]], holds.end[turns[turns.length - 1 - trim]]];
@@ -51,7 +53,7 @@ function draftOf(model: Model, context: Context, gil: ResourceRow): Draft[] {
   const onLine = greatest(byLine.values(), msOf) ?? turns;
   const stack = holds.stack[onLine[0]];
   if (isLineTold(model, context, stack)) return [];
-  const threads = [...new Set(turns.map((hold) => holds.actor[hold]))];
+  const threads = [...byThread.keys()];
   const names = threads.map((thread) => actorName(model, thread));
   const who = threads.length > 3 ? `${threads.length} threads` : listOf(names);
   return [
