@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ActorKind, Outcome, PeerKind, WaitReason } from '../../core/format/vocabulary';
-import { actorName, resourceName } from '../../core/model/names';
+import { actorName, resourceName, siteOf } from '../../core/model/names';
 import { WaitKind } from '../../core/model/schema';
 import { record } from '../support/record';
 import {
@@ -35,6 +35,13 @@ onEachPython((python, minor) => {
       ).length;
     expect([signals('connections'), signals('sessions')]).toEqual([400, 400]);
     expect(signals('work')).toBeLessThan(300);
+
+    // A queue inside another object is not taken for an earlier queue at the same address.
+    const { resource, stack } = model.signals;
+    const gone = new Set(
+      resource.filter((_, row) => siteOf(model, stack[row])?.endsWith(site('gone'))),
+    );
+    expect([gone.size, resource.filter((queue) => gone.has(queue)).length]).toEqual([50, 50]);
 
     const timedOut = { kind: WaitKind.Resource, outcome: Outcome.TimedOut };
     const inbox = { resource: 'has_it', reason: WaitReason.Work };

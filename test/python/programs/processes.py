@@ -93,7 +93,15 @@ def nap(fails):
     assert not fails
 
 
+def leave_queues_behind():
+    """The executor's own queues are made where these were."""
+    for gone in [queue.Queue() for _ in range(50)]:
+        gone.put(None)
+        gone.get()  # line: gone
+
+
 def pools(context):
+    leave_queues_behind()
     with ProcessPoolExecutor(1, context) as executor:
         futures = [executor.submit(nap, fails) for fails in (0, 1)]  # line: submits
         futures[1].exception()  # line: future

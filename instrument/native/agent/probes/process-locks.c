@@ -22,7 +22,7 @@ void semlock_made(Thread *thread, PyObject *wrapper, PyObject *lock) {
   // It may be a part of a queue or an event, which is then what the program knows.
   Entrance outer = {0};
   for (; frame && origin_of(code_of(frame)) == STANDARD_CODE; frame = caller_of(frame)) {
-    if (role_of(frame).action == BUILDS) outer = (Entrance){role_of(frame), frame};
+    outer = outermost_builder(outer, frame);
   }
   PyObject *known_as = outer.frame ? variable(outer.frame, words.self) : wrapper;
   note_made_by_caller(thread, known_as, outer.frame ? outer.role.kind : kind_of(lock));

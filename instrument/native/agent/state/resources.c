@@ -98,12 +98,19 @@ void name_new_resources(Thread *thread) {
   }
 }
 
+Entrance outermost_builder(Entrance outer, Frame *frame) {
+  if (role_of(frame).action != BUILDS) return outer;
+  PyObject *part = outer.frame ? variable(outer.frame, words.self) : NULL;
+  if (find_resource(part)) renew_resource(part, outer.role.kind);
+  return (Entrance){role_of(frame), frame};
+}
+
 Resource *note_made(Thread *thread, const void *object, int kind) {
   Frame *frame = frame_of(thread);
   Action action = role_of(frame).action;
   Entrance outer = {0};
-  for (Role role; (role = role_of(frame)).action == BUILDS; frame = caller_of(frame)) {
-    outer = (Entrance){role, frame};
+  for (; role_of(frame).action == BUILDS; frame = caller_of(frame)) {
+    outer = outermost_builder(outer, frame);
   }
   bool is_inner = action == PARKS || action == HIDES || action == IMPORTS;
   Id made_at = is_inner ? 0 : stack_from(frame, thread->now.step.base);

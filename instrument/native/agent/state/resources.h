@@ -36,6 +36,12 @@ Resource *resource_for(const void *object, int kind);
 /** A blank entry, for an object that was just made. */
 Resource *renew_resource(const void *object, int kind);
 
+/**
+ * One step of a walk outwards through constructors, in which `outer` is the last one met. If `frame`
+ * is another, `outer` only makes a part of its object. Whatever had that part's address is forgotten.
+ */
+Entrance outermost_builder(Entrance outer, Frame *frame);
+
 /** Notes where `object` was made, and whether it is a part of a queue, event or the like. */
 Resource *note_made(Thread *thread, const void *object, int kind);
 
