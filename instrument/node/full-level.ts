@@ -10,7 +10,7 @@ import { probeAtomics } from './locks/atomics';
 import { writeFoundWait } from './locks/found-waiting';
 import { probeHttpAgents } from './locks/http-agent';
 import { editLibrarySources } from './locks/library-sources';
-import { limit, probeLimiters } from './locks/limiters';
+import { endTurn, limit, probeLimiters } from './locks/limiters';
 import { observedLibraries, probeLoadedLibraries } from './locks/loaded-libraries';
 import { probeWebLocks } from './locks/web-locks';
 import type { Callback } from './loop/callback-names';
@@ -105,11 +105,12 @@ export const FEATURES =
 export const HOOKS: Agent = {
   api: API_HOOKS,
   asyncMutex: guarded(probeAsyncMutex),
-  limit(library, queue, concurrency, work) {
+  endTurn: guarded(endTurn),
+  limit(library, queue, concurrency, work, options) {
     try {
       observedLibraries.add(library);
       return typeof work === 'function' && following.isOn
-        ? limit(library, queue, concurrency, work as Callback)
+        ? limit(library, queue, concurrency, work as Callback, options)
         : work;
     } catch (error) {
       fail(error);

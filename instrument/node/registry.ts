@@ -28,7 +28,14 @@ export interface Agent {
   isAbandoned?(): boolean;
   stop?(): void;
   // For the statements that locks/library-sources.ts adds.
-  limit?(library: string, queue: object, concurrency: number, work: unknown): unknown;
+  limit?(
+    library: string,
+    queue: object,
+    concurrency: number,
+    work: unknown,
+    options?: object,
+  ): unknown;
+  endTurn?(work: object): void;
   asyncMutex?(semaphore: { prototype: object }): void;
   /** For the portable watchdog. */
   sample?(step: number): void;

@@ -1,5 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { Outcome } from '../../core/format/vocabulary';
+import { HoldFlag } from '../../core/model/schema';
 import { shareRun } from '../support/shared-run';
 import { observe, type Observed, onEachNode, program, total, where } from './facts';
 
@@ -55,6 +57,20 @@ onEachNode('locks', (node, major) => {
     test('no query is recorded', () => {
       expect(run.model.strings.filter((text) => text.includes('secret'))).toEqual([]);
     });
+  });
+});
+
+onEachNode('async-lock and async.queue', (node) => {
+  test('behave as without Weft, and every wait and hold has its end', async () => {
+    const file = program('callback-locks.cjs');
+    const { stdout, model, waits, holds } = await observe([node, file]);
+    expect(stdout).toBe(execFileSync(node, [file], { encoding: 'utf8' }));
+    expect(where(waits, { actor: 'impatient' })).toMatchObject([{ outcome: Outcome.TimedOut }]);
+    expect(where(holds, { resource: 'accounts' })).toHaveLength(205);
+    expect(where(holds, { resource: 'mail' })).toHaveLength(12);
+    // The keys that follow each other share a few locks.
+    expect(model.resources.length).toBeLessThan(20);
+    expect(model.holds.flags.filter((flags) => flags & HoldFlag.Open)).toHaveLength(0);
   });
 });
 

@@ -27,13 +27,9 @@ function requesting(_manager: unknown, args: unknown[]): undefined {
   const at = args.findIndex((argument) => typeof argument === 'function');
   if (typeof args[0] !== 'string' || at < 0) return undefined;
   const lock = lockNamed(args[0]);
-  const { turn, run } = queueJob(
-    lock,
-    args[at] as Callback,
-    'locks.request',
-    true,
-    ([held]) => !!held,
-  );
+  const { turn, run } = queueJob(lock, args[at] as Callback, 'locks.request', true, {
+    isGranted: ([held]) => !!held,
+  });
   args[at] = run;
   const signal = at === 2 ? (args[1] as { signal?: AbortSignal } | undefined)?.signal : undefined;
   if (signal) abortable.set(turn, signal);

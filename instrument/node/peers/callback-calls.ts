@@ -15,7 +15,7 @@ import { Budget, captureSite } from '../code/capture';
 import { Author, type Place, type Site, stackId } from '../code/sites';
 import { siteOfCallAround } from '../code/source-names';
 import { step } from '../loop/steps';
-import { type Family, type Task, writeWake } from '../loop/tasks';
+import { type Task, writeWake } from '../loop/tasks';
 import { isUsers, withCallee } from '../loop/user-awaits';
 import { type Nanoseconds, NO_TIME, NS_PER_MS, write } from '../ring/stream';
 import type { Peer } from './peer';
@@ -28,16 +28,6 @@ const SLOW = 5 * NS_PER_MS;
 const budget = new Budget(1000, 50);
 const slowBudget = new Budget(1000, 100);
 const callbackSites = new WeakMap<Place, Site>();
-/** By route and peer: the line that calls it, or none if several do. */
-const usualSites = new WeakMap<Family, Map<string | undefined, Site | undefined>>();
-const MOST_PEERS = 100;
-
-function noteUsualSite(route: Family, peer: string | undefined, site: Site): void {
-  let byPeer = usualSites.get(route);
-  if (!byPeer || byPeer.size > MOST_PEERS) usualSites.set(route, (byPeer = new Map()));
-  const isOnly = !byPeer.has(peer) || byPeer.get(peer)?.own.line === site.own.line;
-  byPeer.set(peer, isOnly ? site : undefined);
-}
 
 export class Call {
   answeredAt = NO_TIME;
@@ -112,7 +102,6 @@ export class Call {
   writeWait(task: Task, since: Nanoseconds, accuracy: number): void {
     write(since, EventKind.Io | accuracy, task.id, stackId(this.site));
     this.peer.write(task, this.sentAt, accuracy);
-    if (this.site) noteUsualSite(task.family, this.peer.address()?.name, this.site);
   }
 
   /** In case no answer ever comes. */
@@ -120,7 +109,6 @@ export class Call {
     const { request } = this;
     if (!request || !this.isOfCallbacks || request.isWaitKnown) return;
     request.isWaitKnown = true;
-    this.site ??= usualSites.get(request.family)?.get(this.peer.address()?.name);
     this.writeWait(request, this.sentAt, INFERRED);
   }
 }
