@@ -130,6 +130,9 @@ export const SLOW_REQUEST = {
 /** One call that takes this long, and as long as this many rounds, is no part of a poller's plan. */
 export const STALLED_ROUND = { ms: 1000, times: 5 } as const;
 
+/** A loop whose calls each connect is worth a note once they take a second, and most of its time. */
+export const RECONNECTS = { shortestCallMs: 20, ms: 1000, share: 0.5 } as const;
+
 export const SERIAL_AWAITS = {
   /** Two calls in a row are most code, and a quick call gains nothing from company. */
   fewestCalls: 3,

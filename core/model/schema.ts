@@ -90,7 +90,7 @@ export const SCHEMAS = {
     outcome: 'byte',
     error: 'string row',
   },
-  /** Of a `ResourceKind`. `thread` is the last thread that served a loop. */
+  /** Of a `ResourceKind`. `thread` is the last thread that served a loop. `accuracy` is inferred if no agent saw it. */
   resources: {
     kind: 'byte',
     process: 'process row',
@@ -98,6 +98,7 @@ export const SCHEMAS = {
     name: 'string row',
     stack: 'stack row',
     capacity: 'integer',
+    accuracy: 'byte',
   },
 
   /**

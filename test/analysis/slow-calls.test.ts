@@ -1,7 +1,25 @@
 import { expect, test } from 'vitest';
-import { ActorFlag, ActorKind, Between, NoticeKind } from '../../core/format/vocabulary';
+import {
+  ActorFlag,
+  ActorKind,
+  Between,
+  NoticeKind,
+  PeerKind,
+  ResourceKind,
+} from '../../core/format/vocabulary';
 import type { Line } from '../support/trace';
-import { call, findingsOf, kindsOf, LOOP, request, served, step } from './lines';
+import {
+  call,
+  findingsOf,
+  kindsOf,
+  LOOP,
+  reportOf,
+  request,
+  served,
+  sleep,
+  step,
+  threads,
+} from './lines';
 
 const times = (count: number, lines: (at: number) => Line[]) =>
   Array.from({ length: count }, (_, at) => lines(at));
@@ -57,6 +75,66 @@ test('calls in a row are a hint only if they are slow as a rule', () => {
     );
   expect(kindsWith(5)).toEqual(['serial-awaits']);
   expect(kindsWith(1)).toEqual([]);
+});
+
+test('calls in a row are no hint on a connection that another call handed over', () => {
+  const kindsWith = (opener: string) =>
+    kindsOf(
+      LOOP,
+      served('first', 'GET /', 0, 1, { stack: `get a.js:9 > ${opener} /node_modules/db/index.js` }),
+      ...times(3, (id) => {
+        const [task, at] = [`t${id}`, 1000 + id * 1000];
+        const [begin, end] = request(task, 'GET /', at, at + 180);
+        const calls = [0, 1, 2].flatMap((nth) =>
+          call(task, at + nth * 60, at + (nth + 1) * 60, {
+            stack: `get a.js:${nth + 1} > query /node_modules/db/index.js`,
+          }),
+        );
+        return [...begin, ...calls, ...end];
+      }),
+    );
+  expect(kindsWith('query')).toEqual(['serial-awaits']);
+  expect(kindsWith('connect')).toEqual([]);
+});
+
+test('one slow request is a note, unless it takes a second', () => {
+  const reportWith = (ms: number) =>
+    reportOf(LOOP, served('a', 'GET /', 0, 5), served('b', 'GET /', 100, 100 + ms));
+  expect(reportWith(700)).toMatchObject({ findings: [], notes: [{ kind: 'slow-call' }] });
+  expect(reportWith(1200)).toMatchObject({ findings: [{ kind: 'slow-call' }], notes: [] });
+});
+
+test("a call that is never answered and has no line gets that of its route's other calls", () => {
+  const [begin] = request('hung', 'GET /', 100, Infinity);
+  const siteWith = (...others: string[]) =>
+    findingsOf(
+      LOOP,
+      ...others.map((stack, at) => served(`t${at}`, 'GET /', at * 10, at * 10 + 5, { stack })),
+      begin,
+      [100, 'Io', { actor: 'hung' }],
+      [100, 'Peer', { actor: 'hung', kind: PeerKind.Network, peer: 'db:1', channel: 7 }],
+      [3000, 'Alive'],
+    )[0].site;
+  expect(siteWith('get a.js:1', 'get a.js:1')).toBe('a.js:1');
+  expect(siteWith('get a.js:1', 'get a.js:2')).toBeUndefined();
+});
+
+test("a request that waits for news is not slowed by the timer of a library's thread that brings it", () => {
+  const follows = (id: number): Line[] => {
+    const [actor, at] = [`follower${id}`, id * 1000];
+    const stack = 'tail a.py:3 > Condition.wait /usr/lib/python3.11/threading.py:320';
+    return [
+      [at, 'Thread', { thread: actor }],
+      [at, 'Request', { actor, name: 'GET /tail' }],
+      [at, 'Wait', { actor, resource: 'news', stack }],
+      ...sleep('monitor', at, 600 + id, 'run /site-packages/web/plugins.py:9'),
+      [at + 601 + id, 'Signal', { actor: 'monitor', resource: 'news' }],
+      [at + 601 + id, 'Resume', { actor }],
+      [at + 602 + id, 'Response', { actor, status: 200 }],
+    ];
+  };
+  const news: Line = [0, 'Resource', { id: 'news', kind: ResourceKind.Condition }];
+  expect(kindsOf(threads('monitor'), news, ...times(3, follows))).toEqual([]);
 });
 
 test('a socket keeps a program alive only if little happens on it', () => {

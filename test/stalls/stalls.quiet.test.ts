@@ -45,6 +45,32 @@ const POOLS: Fault[] = [
     ['/restock', 14, 110],
   ],
   [
+    'sqlite_write_lock.py',
+    'lock-held-waiting',
+    /GET \/buy waits for requests.get .* holds a lock behind db.execute \(inferred\).* kept GET \/restock/,
+    ['/buy', 2, 1000, 150],
+    ['/restock', 8, 200],
+  ],
+  [
+    'bullmq-slots.mjs',
+    'pool-saturated',
+    /^The 2 workers behind job.waitUntilFinished were taken up by render, .* kept GET \/code/,
+    ['/report', 2, 10, 200],
+    ['/code', 8, 80],
+  ],
+  [
+    'async-lock-not-done.mjs',
+    'lock-held-long',
+    /^GET \/reserve never released seats .* kept GET \/reserve waiting/,
+    ['/reserve', 8, 50],
+  ],
+  [
+    'async-queue-no-callback.mjs',
+    'pool-leak',
+    /^The semaphore deliveries \(2 slots\) ran out, .* never gave them back/,
+    ['/events/:id', 12, 50],
+  ],
+  [
     'knex-twice.mjs',
     'deadlock',
     /^GET \/transfer waits at .* for connections to 127.* which it already holds/,
@@ -214,6 +240,8 @@ describe.each(Object.entries({ POOLS, HANGS, SLOW_CALLS, LOOPS_AND_THREADS }))(
 
 const HEALTHY: [program: string, notes: FindingKind[], ...traffic: Traffic[]][] = [
   ['healthy-pg.mjs', [], ['/users/:id', 60, 25], ['/events', 2, 10]],
+  ['healthy-transaction.mjs', [], ['/order', 6, 200]],
+  ['connection-per-call.mjs', ['slow-call']],
   ['healthy-batch.mjs', ['pool-saturated', 'drift']],
   ['healthy_workers.py', ['pool-saturated']],
 ];

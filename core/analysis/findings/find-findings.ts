@@ -28,6 +28,7 @@ import { hoggedLoops } from './loop-hogged';
 import { saturatedLoops } from './loop-saturated';
 import { noticedMistakes } from './notices';
 import { poolTrouble } from './pool-trouble';
+import { reconnects } from './reconnects';
 import { serialAwaits } from './serial-awaits';
 import { slowCalls } from './slow-calls';
 import { stalledRounds } from './stalled-round';
@@ -60,6 +61,7 @@ const DETECTORS: readonly Detector[] = [
   serialAwaits,
   slowCalls,
   stalledRounds,
+  reconnects,
   drifts,
   noticedMistakes,
   busyMachine,

@@ -3,7 +3,7 @@ import { greatest, group, sum } from 'd3-array';
 import { Outcome, PeerKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { siteOf } from '../../model/names';
-import type { StackRow } from '../../model/rows';
+import type { HoldRow, StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { totalMs } from '../causes/blame-sums';
@@ -20,6 +20,7 @@ import type { Context, Draft } from './finding';
 import { knownReason, plainReason, type Reason, unseenReason } from './hang-reasons';
 import { isLineTold } from './harm';
 import { endlessWaits, type Hang, hungRequests, isOverdue, timedOutWaits } from './hung';
+import { neverCalledBack } from './silent-jobs';
 
 /** The last link that still waits for something. */
 function rootOf({ chain }: Hang): WaitStory | undefined {
@@ -144,6 +145,16 @@ function awaitsHungChild(model: Model, hang: Hang, all: readonly Hang[]): boolea
 function isExplained(model: Model, { earlier }: Context, hang: Hang): boolean {
   const causes = earlier.filter(({ isHarmless, explains }) => !isHarmless && explains);
   if (causes.length === 0) return false;
+  const { index, holds } = model;
+  const keepsResource = (hold: HoldRow): boolean =>
+    neverCalledBack(model, hold) &&
+    causes.some(({ resources }) => resources.includes(holds.resource[hold]));
+  if (
+    index.childrenByActor
+      .of(hang.actor)
+      .some((job) => index.holdsByActor.of(job).some(keepsResource))
+  )
+    return true;
   const blames = splitRequest(model, hang.request).causes;
   const explained = blames.filter((blame) => causes.some(({ explains }) => explains?.(blame)));
   return totalMs(explained) >= SYMPTOM_SHARE * lengthOf(hang);

@@ -1,4 +1,5 @@
 /** The ways in which a lock costs time, from the most particular to the most general. */
+import { ResourceKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import type { StackRow } from '../../model/rows';
 import { Accuracy, HoldFlag } from '../../model/schema';
@@ -14,6 +15,7 @@ import { at, describeBlame, inCode, percent, sentences } from '../wording';
 import type { Draft } from './finding';
 import type { Holding } from './holding';
 import type { Queueing } from './queueing';
+import { CALL_BACK_ADVICE, neverCalledBack } from './silent-jobs';
 
 type Story = Pick<Draft, 'kind' | 'summary' | 'advice' | 'stack'>;
 
@@ -28,9 +30,12 @@ export interface Case {
   readonly waitedAt: StackRow;
 }
 
-/** The waiters were in a call on a connection, so only timing tells of the lock. */
-export function isInPeer({ waits }: Model, { longest: { wait } }: Queueing): boolean {
-  return wait !== NONE && waits.accuracy[wait] === Accuracy.Inferred && waits.channel[wait] !== 0;
+/** The waiters were in a call to a peer or to native code, so only timing tells of the lock. */
+export function isHidden({ resources }: Model, { longest: { resource } }: Queueing): boolean {
+  return (
+    resources.accuracy[resource] === Accuracy.Inferred &&
+    resources.kind[resource] !== ResourceKind.Pool
+  );
 }
 
 function inAll({ count, waitMs }: Queueing): string {
@@ -113,7 +118,7 @@ function heldWaiting(about: Case): Story | undefined {
       keptWaiting(queue),
       inAll(queue),
     ),
-    advice: isInPeer(model, queue)
+    advice: isHidden(model, queue)
       ? 'A transaction keeps its locks until it ends. Make this call before it begins, or after it is committed.'
       : (sharedObjectAdvice(about) ??
         'Release the lock before the sleep, I/O or await, and take it again afterwards.'),
@@ -149,6 +154,21 @@ function abandoned(about: Case): Story | undefined {
   };
 }
 
+function neverGivenBack(about: Case): Story | undefined {
+  const { model, queue, holding, holder, takenAt } = about;
+  if (!neverCalledBack(model, holding.hold)) return undefined;
+  return {
+    kind: 'lock-held-long',
+    summary: sentences(
+      `${holder} never released ${takenLock(about)}, and was not seen to wait for anything.`,
+      keptWaiting(queue),
+      inAll(queue),
+    ),
+    advice: CALL_BACK_ADVICE,
+    stack: takenAt,
+  };
+}
+
 function heldLong(about: Case): Story | undefined {
   const { model, lock, queue, holding, holder, takenAt } = about;
   const { start, end, actor } = model.holds;
@@ -180,6 +200,11 @@ function heldLong(about: Case): Story | undefined {
 
 export function tellStory(about: Case): Story | undefined {
   return (
-    abandoned(about) ?? starvation(about) ?? convoy(about) ?? heldWaiting(about) ?? heldLong(about)
+    abandoned(about) ??
+    neverGivenBack(about) ??
+    starvation(about) ??
+    convoy(about) ??
+    heldWaiting(about) ??
+    heldLong(about)
   );
 }

@@ -12,7 +12,7 @@ import { pastLockFunction } from '../user-path';
 import type { Context, Draft } from './finding';
 import { caresAboutTime, isStartingUp } from './harm';
 import { studyHolding } from './holding';
-import { isInPeer, tellStory } from './lock-stories';
+import { isHidden, tellStory } from './lock-stories';
 import { findQueues, type Queueing } from './queueing';
 
 /** A wait that blocks an event loop is told as that. */
@@ -36,7 +36,7 @@ function draftOf(
   const waitedAt = pastLockFunction(model, queue.longest.stack);
   const about = {
     model,
-    lock: isInPeer(model, queue) ? `a ${group.name} (inferred)` : group.name,
+    lock: isHidden(model, queue) ? `a ${group.name} (inferred)` : group.name,
     queue,
     holding,
     holder: whoIs(model, culprit, model.holds.start[holding.hold]),

@@ -13,6 +13,7 @@ import { isThread, lengthOf } from '../queries';
 import { requestOf, whoIs } from '../requests/owners';
 import { POOL } from '../thresholds';
 import { bestStack } from '../user-path';
+import { neverCalledBack } from './silent-jobs';
 import { type Spending, spendingOf } from './spending';
 
 const MOST_WAITS_STUDIED = 32;
@@ -93,7 +94,8 @@ function finishedAt(model: Model, hold: HoldRow): Milliseconds {
 export function leakedHolds(model: Model, pool: ResourceRow, time: Milliseconds): HoldRow[] {
   const { flags, actor, stack } = model.holds;
   const isGone = (hold: HoldRow): boolean =>
-    (flags[hold] & HoldFlag.Open) !== 0 && finishedAt(model, hold) < time - POOL.longWaitMs;
+    (flags[hold] & HoldFlag.Open) !== 0 &&
+    (finishedAt(model, hold) < time - POOL.longWaitMs || neverCalledBack(model, hold));
   const gone = Array.from(model.index.holdsByResource.of(pool).filter(isGone));
   if (gone.length > 0) return gone;
   const ofThreads = holdsAt(model, pool, time - INSTANT_MS).filter((hold) =>

@@ -16,6 +16,7 @@ import { WaitClass } from '../waits/story';
 import { at, listOf } from '../wording';
 import type { Draft } from './finding';
 import type { Filling, Occupant } from './pool-filling';
+import { CALL_BACK_ADVICE, neverCalledBack } from './silent-jobs';
 import { describeSpending } from './spending';
 
 export type PoolStory = Pick<Draft, 'kind' | 'summary' | 'advice' | 'stack'> & {
@@ -68,13 +69,18 @@ export function leakStory(pool: Pool, leaked: readonly HoldRow[]): PoolStory {
     2,
   );
   const taken = holds.length === 1 ? 'one' : String(holds.length);
+  const them = holds.length === 1 ? 'it' : 'them';
+  const isSilent = neverCalledBack(model, first);
   return {
     kind: 'pool-leak',
     summary:
       `${thePool(pool, 'slot').name} ran out, because ${who} took ${taken}${at(model, stack[first])} ` +
-      `and went on without giving ${holds.length === 1 ? 'it' : 'them'} back.`,
-    advice:
-      'Give it back on every path, early returns and errors included: in a `finally`, or with a `with` block.',
+      (isSilent
+        ? `and never gave ${them} back, though it was not seen to wait for anything.`
+        : `and went on without giving ${them} back.`),
+    advice: isSilent
+      ? CALL_BACK_ADVICE
+      : 'Give it back on every path, early returns and errors included: in a `finally`, or with a `with` block.',
     stack: stack[first],
     culprit: actor[first],
   };

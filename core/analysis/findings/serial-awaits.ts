@@ -5,10 +5,12 @@ import { baseName, framesOf, frameSite } from '../../model/names';
 import type { StackRow } from '../../model/rows';
 import { NONE } from '../../model/table';
 import { formatDuration } from '../../text/units';
+import { Cause } from '../causes/cause';
 import { isInternal, isThread } from '../queries';
 import { requestOf, whoIs } from '../requests/owners';
 import { SERIAL_AWAITS } from '../thresholds';
 import { type Call, findRows, type Row } from './await-rows';
+import { keepsConnection } from './connection-use';
 import type { Context, Draft } from './finding';
 import { isLineTold } from './harm';
 import { TOGETHER_ADVICE } from './slow-call-words';
@@ -35,14 +37,15 @@ function draftOf(model: Model, rows: readonly Row[]): Draft {
       `${whoIs(model, actor, first.start)} awaits ${calls.length} calls one after another at ` +
       `${baseName(frameSite(model, first.frame) ?? '')}${until}, for ${formatDuration(last.end - first.start)}. ` +
       `They may be independent; if so, running them together would save about ${formatDuration(savingMs)}.`,
-    advice: `${TOGETHER_ADVICE} The steps of one transaction have to stay in order.`,
+    advice: TOGETHER_ADVICE,
     stack: stackOf(model, first),
     startMs: first.start,
     endMs: last.end,
     costMs: sum(rows, (row) => row.savingMs),
     actors: [actor],
     resources: [],
-    explains: ({ stack }) => framesOf(model, stack).some((frame) => lines.has(frame)),
+    explains: ({ cause, stack }) =>
+      cause !== Cause.Loop && framesOf(model, stack).some((frame) => lines.has(frame)),
     // A loop over pages often needs each answer to ask for the next, and no request waits for it.
     isHarmless: until === '' && requestOf(model, actor, first.start) === NONE,
   };
@@ -54,6 +57,13 @@ function isHabit(model: Model, rows: readonly Row[]): boolean {
   const own = stack[rows[0].calls[0].awaits[0].wait];
   const tasks = new Set(actor.filter((_, wait) => stack[wait] === own));
   return rows.length >= SERIAL_AWAITS.leastShare * tasks.size;
+}
+
+function isOnOneConnection(model: Model, { calls }: Row): boolean {
+  return keepsConnection(
+    model,
+    calls.flatMap(({ awaits }) => awaits.map(({ wait }) => wait)),
+  );
 }
 
 export function serialAwaits(model: Model, context: Context): Draft[] {
@@ -75,7 +85,7 @@ export function serialAwaits(model: Model, context: Context): Draft[] {
   }
   const byLine = group(rows.flat(), ({ calls }) => frameSite(model, calls[0].frame));
   return [...byLine.values()]
-    .filter((alike) => isHabit(model, alike))
+    .filter((alike) => isHabit(model, alike) && !isOnOneConnection(model, alike[0]))
     .map((alike) => draftOf(model, alike))
     .filter(({ stack }) => !isLineTold(model, context, stack));
 }

@@ -6,9 +6,10 @@ import type { Model } from '../../model/model';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
 import { isUserStack, lengthOf } from '../queries';
-import { SERIAL_AWAITS, SLOW_REQUEST } from '../thresholds';
+import { SERIAL_AWAITS } from '../thresholds';
 import { WaitClass, type WaitStory } from '../waits/story';
 import { at, percent } from '../wording';
+import { keepsConnection, reusesNothing } from './connection-use';
 import { READS_A_STREAM, type SlowLine } from './slow-lines';
 
 export const SLOW_PEER_ADVICE =
@@ -58,32 +59,23 @@ export function tellManyCalls(
   );
 }
 
-/** Whether each call from a line had a connection or a worker of its own, though earlier ones were done. */
-function reusesNothing({ waits }: Model, { wait, stack }: WaitStory): boolean {
-  if (wait === NONE || waits.channel[wait] === 0 || waits.peerKind[wait] === PeerKind.Child)
-    return false;
-  const own = Array.from(waits.stack.keys()).filter(
-    (row) => waits.stack[row] === stack && waits.peer[row] === waits.peer[wait],
-  );
-  const callers = new Map(own.map((row) => [waits.actor[row], waits.channel[row]]));
-  const hasSpare = waits.woken[own[0]] < waits.start[own[own.length - 1]];
-  return (
-    hasSpare &&
-    callers.size >= SLOW_REQUEST.unsharedCalls &&
-    new Set(callers.values()).size === callers.size
-  );
-}
-
 export function adviceFor(model: Model, { story, calls, isMany }: SlowLine): string {
   if (isMany)
     return 'Ask for all of it in one call, with a join, eager loading or a batch. Failing that, make the calls together.';
-  if (isRow(story, calls)) return TOGETHER_ADVICE;
+  if (isRow(story, calls)) {
+    return keepsConnection(
+      model,
+      calls.map(({ wait }) => wait),
+    )
+      ? 'They share one connection, and so cannot run side by side. Make them faster, or ask for all of it in one call.'
+      : TOGETHER_ADVICE;
+  }
   if (story.class === WaitClass.Sleep) {
     return isUserStack(model, story.stack)
       ? 'Shorten the pause, or answer first and do the waiting outside the request.'
       : 'The library pauses there, most likely before it tries again. Shorten its back-off, or remove what makes it fail.';
   }
-  if (!reusesNothing(model, story)) return SLOW_PEER_ADVICE;
+  if (!reusesNothing(model, story.wait)) return SLOW_PEER_ADVICE;
   return model.waits.peerKind[story.wait] === PeerKind.Worker
     ? 'Each call had a new worker, and so waited for it to start. Make the pool once, and keep it.'
     : `${SLOW_PEER_ADVICE} Each call also opened a new connection, which a kept client or a pool would spare.`;

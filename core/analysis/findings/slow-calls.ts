@@ -49,7 +49,11 @@ function draftOf(model: Model, context: Context, lines: readonly SlowLine[]): Dr
     resources: [],
     subject: worst.route.name,
     dueTo: isRow(story, calls) && !isMany ? blame : undefined,
-    isHarmless: isPaced || isClients || awaitsNews(model, context, story),
+    isHarmless:
+      lines.every(({ isLone }) => isLone) ||
+      isPaced ||
+      isClients ||
+      awaitsNews(model, context, story),
     explains: ({ cause, stack }) =>
       cause === blame.cause && siteFrame(model, stack) === siteFrame(model, blame.stack),
   };

@@ -15,6 +15,7 @@ import { isFinished, type Route } from '../requests/routes';
 import { SLOW_REQUEST } from '../thresholds';
 import { bestStack } from '../user-path';
 import { chainAt } from '../waits/chain-at';
+import { isSignalCall } from '../waits/idle';
 import { storyOf, WaitClass, type WaitStory } from '../waits/story';
 
 /** The next part of one answer cannot be asked for sooner, or together with the rest. */
@@ -37,6 +38,8 @@ export interface SlowLine {
   /** The time that the line takes in a mean slow request. */
   readonly ms: Milliseconds;
   readonly isMany: boolean;
+  /** Only one request was slow, and not by enough to rule out chance. */
+  readonly isLone: boolean;
 }
 
 function callsOn(model: Model, request: RequestRow, { stack }: Blame): WaitStory[] {
@@ -59,6 +62,14 @@ function ownWait(model: Model, request: RequestRow, behind: WaitStory): WaitStor
   return chainAt(model, actor[request], middle).findLast(
     (story) => isUserStack(model, story.stack) && requestOf(model, story.actor, middle) === request,
   );
+}
+
+/** A request that waits for a signal of the user's is not slowed by the timer of whoever gives it. */
+function awaitedSignal(model: Model, request: RequestRow, sleep: WaitStory): WaitStory | undefined {
+  if (isUserStack(model, sleep.stack)) return undefined;
+  const { actor, start, end } = model.requests;
+  const own = chainAt(model, actor[request], (start[request] + end[request]) / 2).at(0);
+  return own?.class === WaitClass.Signal && isSignalCall(own.call) ? own : undefined;
 }
 
 /** Of some requests around the median, the one that shows a blame best. */
@@ -101,7 +112,8 @@ export function slowLine(
   if (!main || (behind?.class !== WaitClass.Io && behind?.class !== WaitClass.Sleep))
     return undefined;
   const example = exampleOf(model, followed, main);
-  const story = (behind.class === WaitClass.Io && ownWait(model, example, behind)) || behind;
+  const story =
+    (behind.class === WaitClass.Io ? ownWait : awaitedSignal)(model, example, behind) ?? behind;
   const blame = { ...main, stack: bestStack(model, [story.stack, main.stack]) };
   const calls = callsOn(model, example, blame);
   const trips = calls.filter(
@@ -113,6 +125,6 @@ export function slowLine(
   const meanMs = sum(slow, msOf) / slow.length;
   const ms = Math.max(blame.ms, share * meanMs);
   const isLone = telling === 1 && !isMany && ms < SLOW_REQUEST.loneMs;
-  if (ms < SLOW_REQUEST.share * meanMs || isMany !== wantsMany || isLone) return undefined;
-  return { route, slow, example, blame, story, calls: isMany ? trips : calls, ms, isMany };
+  if (ms < SLOW_REQUEST.share * meanMs || isMany !== wantsMany) return undefined;
+  return { route, slow, example, blame, story, calls: isMany ? trips : calls, ms, isMany, isLone };
 }

@@ -54,7 +54,6 @@ export function openContainingCalls(
     waits.target[wait] = inside;
     waits.peer[wait] = NONE;
     waits.peerKind[wait] = PeerKind.Unknown;
-    waits.channel[wait] = 0;
     opened.add(wait);
   }
   if (opened.size === 0) return;

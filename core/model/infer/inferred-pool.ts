@@ -3,13 +3,23 @@ import { Outcome, type PeerKind, ResourceKind, WaitReason } from '../../format/v
 import type { Milliseconds, Model } from '../model';
 import type { ModelBuilder } from '../model-builder';
 import { firstAfter } from '../row-index';
-import type { ActorRow, ProcessRow, ResourceRow, StackRow, StringRow, WaitRow } from '../rows';
+import type {
+  ActorRow,
+  ProcessRow,
+  ResourceRow,
+  SpanRow,
+  StackRow,
+  StringRow,
+  WaitRow,
+} from '../rows';
 import { Accuracy, HoldFlag, State, WaitKind } from '../schema';
 import { NONE } from '../table';
 
 /** A wait, or its first part, that was spent in line for the pool. */
 export interface Queued {
   readonly wait: WaitRow;
+  /** Where `wait` is `NONE`: the span that was spent in line, for which the agent wrote no wait. */
+  readonly unseen?: { readonly span: SpanRow; readonly stack: StackRow };
   readonly until: Milliseconds;
   /** Who made room, or `NONE`. */
   readonly waker: ActorRow;
@@ -61,14 +71,24 @@ function splitWait(
   return first;
 }
 
+function addWait(
+  { tables: { waits, spans } }: ModelBuilder,
+  span: SpanRow,
+  stack: StackRow,
+): WaitRow {
+  const [actor, start, end] = [spans.actor[span], spans.start[span], spans.end[span]];
+  return (spans.wait[span] = waits.push({ actor, stack, start, woken: end, end, timeout: NaN }));
+}
+
 function queue(
   builder: ModelBuilder,
   draft: Model,
   pool: InferredPool,
   resource: ResourceRow,
-  { wait, until, waker, wasStarved }: Queued,
+  { wait: known, unseen, until, waker, wasStarved }: Queued,
 ): void {
   const { waits, spans } = builder.tables;
+  const wait = unseen ? addWait(builder, unseen.span, unseen.stack) : known;
   const since = waits.start[wait];
   const inLine = until < waits.woken[wait] ? splitWait(builder, wait, until) : wait;
   if (wasStarved && waits.outcome[wait] === Outcome.Done) waits.outcome[wait] = Outcome.TimedOut;
@@ -116,6 +136,7 @@ export function addPool(builder: ModelBuilder, draft: Model, pool: InferredPool)
     process,
     name,
     capacity,
+    accuracy: Accuracy.Inferred,
   });
   for (const each of pool.queued) queue(builder, draft, pool, resource, each);
   for (const { actor, stack, start, end, isOpen } of pool.holds) {

@@ -10,7 +10,7 @@ import { rowAt } from '../row-index';
 import type { ActorRow, WaitRow } from '../rows';
 import { State } from '../schema';
 import { NONE } from '../table';
-import { ChannelReader, isUnexplained } from './channel-queues';
+import { ChannelReader, isUnexplained, SHORTEST_QUEUE_MS } from './channel-queues';
 import { holdsOn } from './connection-pools';
 import type { InferredPool, Queued } from './inferred-pool';
 
@@ -35,10 +35,14 @@ function libraryOf(model: Model, wait: WaitRow): string {
 
 function poolOf(model: Model, thread: ActorRow, calls: WaitRow[]): InferredPool[] {
   const { waits, spans, index } = model;
-  // A thread that only passes on what comes from outside keeps nobody waiting.
-  const wasWorking = ({ wait, until }: Queued): boolean =>
-    spans.state[rowAt(index.spansByActor.of(thread), spans, (waits.start[wait] + until) / 2)] ===
-    State.Running;
+  // A thread that only passes on what comes from outside keeps nobody waiting, and is in one long
+  // call. One that works runs, or makes many short calls into native code.
+  const wasWorking = ({ wait, until }: Queued): boolean => {
+    const span = rowAt(index.spansByActor.of(thread), spans, (waits.start[wait] + until) / 2);
+    const isShortCall =
+      spans.wait[span] === NONE && spans.end[span] - spans.start[span] < SHORTEST_QUEUE_MS;
+    return spans.state[span] === State.Running || isShortCall;
+  };
   const uses = new ChannelReader(model, calls)
     .read(calls.sort((a, b) => waits.woken[a] - waits.woken[b]))
     .map((use) => (use.queued && !wasWorking(use.queued) ? { ...use, queued: undefined } : use));
