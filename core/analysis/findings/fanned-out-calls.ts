@@ -60,7 +60,10 @@ function draftOf(model: Model, route: Route): Draft[] {
       kind: 'many-calls',
       summary:
         `${route.name} makes ${formatCount(callers, 'round trip')} from one line, in ${what}${at(model, stack)}. ` +
-        `Each takes only ${formatDuration(eachMs)}, but they have to take turns, and so are ${formatDuration(ms)} of its ${formatDuration(msOf(example))}.`,
+        `Each takes only ${formatDuration(eachMs)}, but they have to take turns, and so are ${formatDuration(ms)} of its ${formatDuration(msOf(example))}.` +
+        (slow.length > 1
+          ? ` In ${formatCount(slow.length, 'request')} it adds up to ${formatDuration(ms * slow.length)}.`
+          : ''),
       advice:
         'Ask for all of it in one call: with a join, a batch, or a loader that gathers the keys first.',
       stack,

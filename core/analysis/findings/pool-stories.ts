@@ -174,7 +174,7 @@ export function fillingStory(
     kind: 'pool-saturated',
     summary:
       `${subject} ${were} ${share < 1 ? 'mostly ' : ''}${full} ${name}, ` +
-      `which keeps ${slots === 'slot' ? 'a slot' : `the ${slots}`} for ${length}${doing ? ` while it ${doing}` : at(model, stack)}.`,
+      `which keeps ${slots !== 'slot' && model.resources.capacity[pool.wait.resource] === 1 ? 'the' : 'a'} ${slots} for ${length}${doing ? ` while it ${doing}` : at(model, stack)}.`,
     advice: adviceFor(pool, culprit, slots, isMixed),
   };
 }

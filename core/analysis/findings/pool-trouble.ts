@@ -12,7 +12,7 @@ import { holdsAt, INSTANT_MS } from '../causes/blockers';
 import { Cause } from '../causes/cause';
 import { type Contention, type LockGroup, lockGroups } from '../contention';
 import { hasHolders, isHeld, isKind, isMutex, isUserStack, lengthOf } from '../queries';
-import { whoIs } from '../requests/owners';
+import { requestOf, whoIs } from '../requests/owners';
 import { median } from '../statistics';
 import { POOL } from '../thresholds';
 import { at, sentences } from '../wording';
@@ -71,12 +71,13 @@ function tellVictim(
 ): string {
   const name = whoIs(model, wait.actor, wait.start);
   const isNamesake = culprit !== NONE && whoIs(model, culprit, wait.start) === name;
+  const isItself = culprit === wait.actor && requestOf(model, culprit, wait.start) === NONE;
   const outcome = wait.wait === NONE ? Outcome.Done : model.waits.outcome[wait.wait];
   const ending =
     outcome === Outcome.TimedOut ? ', until its time ran out' : ', and it never got its turn';
   const isInferred = wait.wait !== NONE && model.waits.accuracy[wait.wait] !== Accuracy.Exact;
   return sentences(
-    `That kept ${isNamesake ? 'another ' : ''}${name}${isUserStack(model, wait.stack) ? at(model, wait.stack) : ''} waiting for ` +
+    `That kept ${isNamesake && !isItself ? 'another ' : ''}${name}${isUserStack(model, wait.stack) ? at(model, wait.stack) : ''} waiting for ` +
       `${formatDuration(lengthOf(wait))}${outcome === Outcome.Done ? '' : ending}${isInferred ? ' (inferred)' : ''}.`,
     all.length > 1 &&
       `${formatCount(all.length, 'wait')}, up to ${peakOf(all)} at a time, add up to ${formatDuration(sum(all, lengthOf))}.`,

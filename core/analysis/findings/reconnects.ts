@@ -1,5 +1,5 @@
 /** A script or a background task that spends its time on calls which each open a connection. */
-import { group, sum } from 'd3-array';
+import { greatest, group, sum } from 'd3-array';
 import { Outcome, PeerKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import type { WaitRow } from '../../model/rows';
@@ -53,7 +53,8 @@ export function reconnects(model: Model, context: Context): Draft[] {
     calls,
     (wait) => `${actor[wait]} ${peer[wait]} ${siteFrame(model, stack[wait])}`,
   );
-  return [...alike.values()]
-    .flatMap((own) => draftOf(model, own))
+  const drafts = [...alike.values()].flatMap((own) => draftOf(model, own));
+  return [...group(drafts, ({ stack }) => siteFrame(model, stack)).values()]
+    .flatMap((ofLine) => greatest(ofLine, ({ costMs }) => costMs) ?? [])
     .filter(({ stack }) => !isLineTold(model, context, stack));
 }

@@ -5,6 +5,7 @@ import { isListening } from '../../model/call-names';
 import type { Milliseconds, Model } from '../../model/model';
 import { siteOf } from '../../model/names';
 import { NONE } from '../../model/table';
+import { formatCount, formatDuration } from '../../text/units';
 import { isThread, lengthOf, siteFrame } from '../queries';
 import { requestOf } from '../requests/owners';
 import { SLOW_REQUEST } from '../thresholds';
@@ -32,6 +33,7 @@ function draftOf(model: Model, context: Context, lines: readonly SlowLine[]): Dr
   const worst = greatest(lines, costOf) ?? lines[0];
   const { blame, story, calls, example, isMany } = worst;
   const others = lines.filter((line) => line !== worst).map(({ route }) => route.name);
+  const count = sum(lines, ({ slow }) => slow.length);
   const isPaced = story.class === WaitClass.Sleep && calls.length >= SLOW_REQUEST.pacingSleeps;
   const isClients = story.wait !== NONE && waits.peerKind[story.wait] === PeerKind.Client;
   return {
@@ -39,6 +41,8 @@ function draftOf(model: Model, context: Context, lines: readonly SlowLine[]): Dr
     summary: sentences(
       isMany ? tellManyCalls(model, worst) : tellSlowCall(model, worst),
       others.length > 0 && `The same line slows ${listOf(others)}.`,
+      count > 1 &&
+        `In ${formatCount(count, 'request')} it adds up to ${formatDuration(sum(lines, costOf))}.`,
     ),
     advice: adviceFor(model, worst),
     stack: blame.stack,
