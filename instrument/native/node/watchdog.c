@@ -10,6 +10,11 @@
 // Deep stacks take long to read, so they are read less often.
 #define PAUSE_PER_COST 150
 #define PATIENCE_NS 300e6
+// Waking up is all that this thread costs. So once no step has been sampled for a while, it looks
+// less often: still several times within the 50 ms from which a step can be a finding.
+#define CALM_AFTER_NS 250e6
+#define CALM_PAUSE_NS 12e6
+#define UNFOLLOWED_PAUSE_NS 24e6
 
 // Returns false once the watch closes.
 static bool rest(Watch *watch, long nanoseconds) {
@@ -38,7 +43,7 @@ static void run(void *argument) {
   madvise((void *)watch->header, watch->ring_bytes, MADV_POPULATE_WRITE);
 #endif
   uint32_t seen = 0;
-  double used_before = 0;
+  double used_before = 0, sampled_at = uv_hrtime();
   for (double pause = LOOK_NS; rest(watch, pause);) {
     if (is_overdue(watch, pause)) {
       watch->is_overdue = true;
@@ -47,7 +52,9 @@ static void run(void *argument) {
     }
     uint32_t step = watch->words[WORD_STEP];
     double now = uv_hrtime(), age = step == 0 ? 0 : now - step_began_at(watch);
-    pause = LOOK_NS;
+    pause = now - sampled_at < CALM_AFTER_NS ? LOOK_NS
+            : watch->loop                    ? UNFOLLOWED_PAUSE_NS
+                                             : CALM_PAUSE_NS;
     if (age < (watch->words[WORD_UNWRITTEN] ? LONG_STEP_NS : LOOK_NS / 2)) continue;
     // A thread that has only lost the CPU for a moment has nothing to show.
     double used = read_cpu_clock(watch->cpu_clock);
@@ -55,7 +62,7 @@ static void run(void *argument) {
     seen = step, used_before = used;
     if (!watch->is_requested && (has_run || age > BLOCKED_NS)) {
       watch->requested_step = step;
-      watch->requested_at = now;
+      watch->requested_at = sampled_at = now;
       watch->is_requested = true;
       v8.request_interrupt(watch->isolate, take_sample, NULL);
     }

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { SETS = 1 << 15, WAYS = 4, ID_BITS = 28, RECENT = 128 };
+enum { SETS = 1 << 15, WAYS = 4, ID_BITS = 28, RECENT = 1024 };
 #define ID_MASK ((1u << ID_BITS) - 1)
 
 // An entry is the top of a hash above an id: one word, so that threads need no lock.

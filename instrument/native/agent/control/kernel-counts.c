@@ -3,6 +3,7 @@
 #include <sys/syscall.h>
 
 #include "base/own-thread.h"
+#include "control/sampler.h"
 #include "outside/system-files.h"
 #include "state/core-waits.h"
 #include "state/threads.h"
@@ -26,7 +27,7 @@ void *read_kernel_counts(void *own_thread) {
   enum { CLOSE_RANGE = 436, UNSHARE = 2 };
   // Linux has had this since 5.9.
   bool has_own_table = syscall(CLOSE_RANGE, 0, ~0u, UNSHARE) == 0;
-  for (unsigned turn = 0; pause_own_thread(own_thread, turn ? INTERVAL : 0); turn++) {
+  for (unsigned turn = 0; pause_own_thread(own_thread, turn ? sampling_stride * INTERVAL : 0); turn++) {
     if (!has_own_table || !recording) break;
     record_core_waits(turn % TURNS_PER_ROUND == 0);
     if (is_size_wanted || turn % TURNS_PER_SECOND == TURNS_PER_SECOND - 1) record_heap_size();

@@ -115,6 +115,7 @@ bool begin_recording(bool is_light) {
   limit_brief_holds(is_light);
   allow_folds(is_light);
   set_io_level(is_light);
+  set_sampling_level(is_light);
   watch_system_calls();
   recording = true;
   return watch_gil(!is_light) && watch_thread_starts() && start_sampler(on_recorder_gone);

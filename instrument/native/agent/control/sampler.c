@@ -12,7 +12,10 @@
 
 // Not a round number, so that it does not fall into step with the program's own timers.
 #define INTERVAL (9.7 * MILLISECOND)
-enum { TURNS_PER_CPU_READING = 5, MAX_SAMPLED = 64 };
+enum { TURNS_PER_CPU_READING = 5, MAX_SAMPLED = 64, LONG_STRIDE = 3 };
+
+static bool is_light_level;
+_Atomic int sampling_stride = 1;
 
 typedef struct {
   OwnThread thread;
@@ -25,7 +28,7 @@ static Sampler *current;
 bool recorder_vanished;
 
 typedef struct {
-  bool reads_cpu;
+  bool reads_cpu, has_busy_loop;
   int count;
   struct Subject {
     Id id;
@@ -57,6 +60,7 @@ static void visit(Thread *thread, void *context) {
   Turn *turn = context;
   struct Recorded *state = &thread->now;
   if (turn->reads_cpu) read_cpu(thread);
+  turn->has_busy_loop |= state->folding.is_busy;
   reveal_lasting_step(thread);
   report_lasting_io(thread);
   // Besides the holder: a step that is stuck in a call, and native code that works without the GIL.
@@ -71,6 +75,7 @@ static void take_turn(double weight, bool reads_cpu) {
   double time = now();
   record_lasting_drop();
   each_thread(visit, &turn);
+  sampling_stride = is_light_level || turn.has_busy_loop ? LONG_STRIDE : 1;
   if (reads_cpu) report_full_pipes();
   for (struct Subject *subject = turn.subjects; subject < turn.subjects + turn.count; subject++) {
     Id stack = stack_of_running_thread(subject->state, subject->base);
@@ -93,15 +98,19 @@ static void *run(void *context) {
   bool has_reader = start_own_thread(&reader, read_kernel_counts, &reader), must_stop = false;
   uint32_t lease = 0, still_turns = 0;
   double last = now();
-  for (unsigned turn = 0; !must_stop && pause_own_thread(&sampler->thread, INTERVAL); turn++) {
+  for (int stride = 1, until_reading = 0;
+       !must_stop && pause_own_thread(&sampler->thread, stride * INTERVAL);
+       stride = sampling_stride) {
     double time = now();
+    bool reads_cpu = (until_reading -= stride) <= 0;
+    if (reads_cpu) until_reading = TURNS_PER_CPU_READING;
     // After a suspension, one sample cannot speak for all the time that has passed.
-    take_turn(time - last < 5 * INTERVAL ? time - last : 5 * INTERVAL,
-              turn % TURNS_PER_CPU_READING == 0);
+    double most = (stride + 4) * INTERVAL;
+    take_turn(time - last < most ? time - last : most, reads_cpu);
     last = time;
     ring_touch_ahead();
     look_for_subinterpreters();
-    still_turns = ring_header(RING_HEADER_LEASE) == lease ? still_turns + 1 : 0;
+    still_turns = ring_header(RING_HEADER_LEASE) == lease ? still_turns + stride : 0;
     lease = ring_header(RING_HEADER_LEASE);
     recorder_vanished = still_turns * INTERVAL > LEASE_MS * MILLISECOND;
     must_stop = recorder_vanished || ring_header(RING_HEADER_STOP);
@@ -110,6 +119,8 @@ static void *run(void *context) {
   if (must_stop) sampler->on_stop();
   return NULL;
 }
+
+void set_sampling_level(bool is_light) { is_light_level = is_light; }
 
 bool start_sampler(void (*on_stop)(void)) {
   if (current) return true;
