@@ -84,7 +84,8 @@ function slashesIn(path: string): number {
 }
 
 function prefixOf(message: Message, route: ExpressRoute, path: string, url: string): string {
-  if (!message.baseUrl && path !== '/' && slashesIn(url) <= slashesIn(path)) return '';
+  const isAsLong = path !== '/' && slashesIn(url) <= slashesIn(path);
+  if (isAsLong && !(ELASTIC.test(path) && message.baseUrl)) return '';
   // `baseUrl` is put back when an error leaves a router, so the path's length is the better guide.
   const segments = segmentsOf(ELASTIC.test(path) ? (message.baseUrl ?? '') : url).filter(Boolean);
   if (!ELASTIC.test(path))
@@ -100,7 +101,8 @@ function prefixOf(message: Message, route: ExpressRoute, path: string, url: stri
 }
 
 export function expressRoute({ message, method, url }: Arrived): Route | undefined {
-  const route = (message as Message).route;
+  // Express gives each message a hidden class of its own, for which V8 would compile a plain read anew.
+  const route: Message['route'] = Reflect.get(message, 'route');
   if (typeof route !== 'object' || !route?.path || !Array.isArray(route.stack)) return undefined;
   const path = typeof route.path === 'string' ? route.path : `(${String(route.path)})`;
   const prefix = prefixOf(message as Message, route, path, url);

@@ -108,7 +108,8 @@ function finished({ socket, response }: Message): void {
   const requests = connections.get(socket)?.requests;
   // `shift` is a call into V8's C++.
   const oldest = requests?.length === 1 ? requests.pop() : requests?.shift();
-  oldest?.end(Outcome.Done, response.statusCode);
+  // See `expressRoute` for why this is no plain read.
+  oldest?.end(Outcome.Done, Reflect.get(response, 'statusCode'));
 }
 
 function closed(socket: object): void {

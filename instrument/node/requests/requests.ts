@@ -45,7 +45,9 @@ const arrivalBudget = new Budget(2000, 2000);
 /** A delay that people notice. */
 const SLOW = 100 * NS_PER_MS;
 /** Is told of each request that has taken that long. */
-export const slowRequests = { notice: (_beganAt: Nanoseconds, _time: Nanoseconds): void => {} };
+export const slowRequests = {
+  notice: (_beganAt: Nanoseconds, _time: Nanoseconds, _wasFollowed: boolean): void => {},
+};
 const servers = new WeakSet<Server>();
 
 function usersSiteOf(handler: Callback | undefined): Site | undefined {
@@ -127,7 +129,7 @@ export class ServedRequest implements Arrived {
   lookAt(time: Nanoseconds): void {
     this.lookForRoute(time);
     if (time < this.slowFrom) return;
-    slowRequests.notice(this.slowFrom - SLOW, time);
+    slowRequests.notice(this.slowFrom - SLOW, time, !this.task.isLost);
     this.slowFrom = Infinity;
   }
 
