@@ -5,16 +5,18 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { median, quantile } from 'd3-array';
+import { mean, median, quantile } from 'd3-array';
 import { installedPath } from '../main/install-paths';
 import { startPostgres } from '../test/support/databases';
-import { show, summarise } from './measure';
+import { type Ratio, show, summarise } from './measure';
 import { ORDERS } from './services/load';
 import { type Service, startService } from './services/service';
 
 const SHARE_OF_CAPACITY = 0.7;
-const ROUND_SECONDS = 0.5;
-const PAIRS_OF_ROUNDS = 14;
+/** The two sides take turns in rounds this short, so that both meet the machine at the same speed. */
+const ROUND_SECONDS = 0.1;
+const ROUNDS_PER_BLOCK = 10;
+const BLOCKS = 10;
 const TABLES = `
   create table orders as select id, 'customer ' || id as customer, 'paid' as state
     from generate_series(1, ${ORDERS}) id;
@@ -56,25 +58,29 @@ const PAIRS: Pair[] = [
   ...recordedPairs('fastapi'),
 ];
 
-/** CPU times are in µs per request. */
-interface Round {
+/** What one side did in a block of rounds. CPU times are in µs per request. */
+interface Block {
   readonly cpu: number;
   readonly cpuWithRecorder: number;
-  readonly p99: number;
+  readonly latencies: readonly number[];
 }
 
-async function round(side: Service, perSecond: number): Promise<Round> {
-  const requests = Math.ceil(perSecond * ROUND_SECONDS);
-  const before = side.cpuMs();
-  const latencies = await side.load.steady(requests, perSecond);
-  const after = side.cpuMs();
-  const added = (part: keyof typeof after): number =>
-    ((after[part] - before[part]) * 1000) / requests;
-  return {
-    cpu: added('service'),
-    cpuWithRecorder: added('service') + added('recorder'),
-    p99: quantile(latencies, 0.99) ?? NaN,
-  };
+async function block(sides: readonly Service[], perSecond: number): Promise<Block[]> {
+  const before = sides.map((side) => side.cpuMs());
+  const latencies = sides.map((): number[] => []);
+  for (let round = 0; round < ROUNDS_PER_BLOCK; round++) {
+    for (const side of round % 2 ? [1, 0] : [0, 1])
+      latencies[side].push(
+        ...(await sides[side].load.steady(perSecond * ROUND_SECONDS, perSecond)),
+      );
+  }
+  return sides.map((side, at) => {
+    const after = side.cpuMs();
+    const added = (part: keyof typeof after): number =>
+      ((after[part] - before[at][part]) * 1000) / latencies[at].length;
+    const cpu = added('service');
+    return { cpu, cpuWithRecorder: cpu + added('recorder'), latencies: latencies[at] };
+  });
 }
 
 /** The requests per second that a warm service answers with every connection busy. */
@@ -92,34 +98,41 @@ async function takeTurns({ service, before = [], flags = [] }: Pair, url: string
   );
   await Promise.all(sides.map(({ load }) => load.saturate(warmUp)));
   const perSecond = SHARE_OF_CAPACITY * (await capacityOf(sides[0]));
-  const rounds: Round[][] = [];
-  for (let index = 0; index < PAIRS_OF_ROUNDS; index++) {
-    const both: Round[] = [];
-    for (const side of index % 2 ? [1, 0] : [0, 1])
-      both[side] = await round(sides[side], perSecond);
-    rounds.push(both);
-  }
+  const blocks: Block[][] = [];
+  while (blocks.length < BLOCKS) blocks.push(await block(sides, perSecond));
   const errors = await Promise.all(sides.map((side) => side.close()));
-  return { perSecond, rounds, dropped: errors[1].includes('weft: dropped') };
+  return { perSecond, blocks, dropped: errors[1].includes('weft: dropped') };
 }
+
+type Figure = (blocks: readonly Block[][], side: number) => number;
+
+const cpu: Figure = (blocks, side) => mean(blocks, (both) => both[side].cpu) ?? NaN;
+const cpuWithRecorder: Figure = (blocks, side) =>
+  mean(blocks, (both) => both[side].cpuWithRecorder) ?? NaN;
+const p99: Figure = (blocks, side) =>
+  quantile(
+    blocks.flatMap((both) => both[side].latencies),
+    0.99,
+  ) ?? NaN;
 
 async function measure(pair: Pair, url: string, starts: number): Promise<void> {
   const runs = [];
   while (runs.length < starts) runs.push(await takeTurns(pair, url));
-  const rounds = runs.flatMap((run) => run.rounds);
-  const typical = (figure: keyof Round): string =>
-    (median(rounds, ([plain]) => plain[figure]) ?? NaN).toFixed(1);
-  const ratio = (figure: keyof Round) =>
-    summarise(rounds.map(([plain, other]) => other[figure] / plain[figure]));
+  const blocks = runs.flatMap((run) => run.blocks);
+  // Totals, not medians: the light level spends its allowance in a few of the blocks.
+  const ratio = (figure: Figure): Ratio => {
+    const over = (some: readonly Block[][]): number => figure(some, 1) / figure(some, 0);
+    return { ...summarise(blocks.map((one) => over([one]))), median: over(blocks) };
+  };
   const perSecond = Math.round(median(runs, (run) => run.perSecond) ?? NaN);
   console.log(
-    `  ${pair.service}:${pair.name} over plain, which at ${perSecond} requests a second ` +
-      `takes ${typical('cpu')} µs of CPU time each and has a p99 of ${typical('p99')} ms`,
+    `  ${pair.service}:${pair.name} over plain, which at ${perSecond} requests a second takes ` +
+      `${cpu(blocks, 0).toFixed(0)} µs of CPU time each and has a p99 of ${p99(blocks, 0).toFixed(1)} ms`,
   );
-  show('  CPU time per request', ratio('cpu'), { atMost: pair.atMost });
-  show('  p99', ratio('p99'), { atMost: pair.atMost });
+  show('  CPU time per request', ratio(cpu), { atMost: pair.atMost });
+  show('  p99', ratio(p99), { atMost: pair.atMost });
   if (!pair.before) return;
-  show("  CPU time per request, with the recorder's", ratio('cpuWithRecorder'));
+  show("  CPU time per request, with the recorder's", ratio(cpuWithRecorder));
   show('  runs that dropped events', runs.filter((run) => run.dropped).length, { atMost: 0 });
 }
 
