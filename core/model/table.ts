@@ -64,7 +64,7 @@ function newColumn(kind: ColumnKind, rows: number): AnyColumn {
 
 const FIRST_CAPACITY = 64;
 /** Below this, narrower columns would save less memory than their copying is worth. */
-export const NARROWED_FROM_ROWS = 1 << 20;
+export const NARROWED_FROM_ROWS = 1 << 19;
 // Memory that is never written is never backed, so a steep growth wastes nothing and copies less.
 const GROWTH_FACTOR = 4;
 

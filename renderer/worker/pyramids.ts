@@ -102,8 +102,8 @@ function identitiesOf({ actors, strings, info }: Model, { running }: Totals): Ui
 export interface Totals {
   readonly running: Float64Array;
   readonly lost: Float64Array;
-  /** The time in any state but unknown. */
-  readonly known: Float64Array;
+  /** 1 for an actor that spent time in any state but unknown. */
+  readonly known: Uint8Array;
   /** For an actor without states: the time in its outermost slices, or in its samples. */
   readonly called: Float64Array;
   readonly lostTo: Float64Array;
@@ -111,13 +111,14 @@ export interface Totals {
 }
 
 function totalsOf({ spans, slices, samples, actors, resources }: Model, tones: Uint8Array): Totals {
-  const [running, lost, known, called] = [0, 0, 0, 0].map(() => new Float64Array(actors.length));
+  const [running, lost, called] = [0, 0, 0].map(() => new Float64Array(actors.length));
+  const known = new Uint8Array(actors.length);
   const lostTo = new Float64Array(resources.length);
   const waitsFor = new Uint32Array(resources.length);
   const { actor, resource, start, end } = spans;
   for (let span = 0; span < tones.length; span++) {
     const length = end[span] - start[span];
-    if (tones[span] !== State.Unknown) known[actor[span]] += length;
+    if (tones[span] !== State.Unknown && length > 0) known[actor[span]] = 1;
     if (tones[span] === State.Running) running[actor[span]] += length;
     else if ((LOST_TONES >> tones[span]) & 1) {
       lost[actor[span]] += length;

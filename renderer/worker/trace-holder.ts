@@ -93,7 +93,7 @@ export class TraceHolder {
       notableStallMs: notableStallMs(analysis),
       gist: gistOf(analysis),
       seriesCount: series.length,
-      hasStates: trace.pyramids.totals().known.some((ms) => ms > 0),
+      hasStates: trace.pyramids.totals().known.includes(1),
       hasRequests: model.requests.length > 0,
       gaps: gapsOf(trace),
       pauses: pausesIn(trace),

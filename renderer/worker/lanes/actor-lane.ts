@@ -19,7 +19,7 @@ import type { Lane, LaneContent } from './lane';
 
 const GROUP_LEVELS = 22;
 
-export function sumOver(actors: readonly ActorRow[], values: Float64Array): number {
+export function sumOver(actors: readonly ActorRow[], values: ArrayLike<number>): number {
   let sum = 0;
   for (let at = 0; at < actors.length; at++) sum += values[actors[at]];
   return sum;
