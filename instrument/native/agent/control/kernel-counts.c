@@ -3,7 +3,6 @@
 #include <sys/syscall.h>
 
 #include "base/own-thread.h"
-#include "control/sampler.h"
 #include "outside/system-files.h"
 #include "state/core-waits.h"
 #include "state/threads.h"
@@ -12,6 +11,9 @@
 enum { TURNS_PER_ROUND = 5, TURNS_PER_SECOND = 52 };
 
 static _Atomic bool is_size_wanted;
+static _Atomic int stride = 1;
+
+void pace_kernel_counts(int intervals) { stride = intervals; }
 
 void ask_for_heap_size(void) { is_size_wanted = true; }
 
@@ -27,10 +29,13 @@ void *read_kernel_counts(void *own_thread) {
   enum { CLOSE_RANGE = 436, UNSHARE = 2 };
   // Linux has had this since 5.9.
   bool has_own_table = syscall(CLOSE_RANGE, 0, ~0u, UNSHARE) == 0;
-  for (unsigned turn = 0; pause_own_thread(own_thread, turn ? sampling_stride * INTERVAL : 0); turn++) {
+  int since_size = 0;
+  for (unsigned turn = 0; pause_own_thread(own_thread, turn ? stride * INTERVAL : 0); turn++) {
     if (!has_own_table || !recording) break;
     record_core_waits(turn % TURNS_PER_ROUND == 0);
-    if (is_size_wanted || turn % TURNS_PER_SECOND == TURNS_PER_SECOND - 1) record_heap_size();
+    bool is_size_due = (since_size += stride) >= TURNS_PER_SECOND;
+    if (is_size_due) since_size = 0;
+    if (is_size_wanted || is_size_due) record_heap_size();
   }
   return NULL;
 }

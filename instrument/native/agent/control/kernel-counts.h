@@ -8,3 +8,6 @@ void *read_kernel_counts(void *own_thread);
 
 /** Has the size recorded on the next turn, and not only once a second. */
 void ask_for_heap_size(void);
+
+/** Has the thread rest for so many of its usual intervals between turns. */
+void pace_kernel_counts(int intervals);

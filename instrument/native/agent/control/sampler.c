@@ -15,7 +15,6 @@
 enum { TURNS_PER_CPU_READING = 5, MAX_SAMPLED = 64, LONG_STRIDE = 3 };
 
 static bool is_light_level;
-_Atomic int sampling_stride = 1;
 
 typedef struct {
   OwnThread thread;
@@ -70,17 +69,18 @@ static void visit(Thread *thread, void *context) {
   turn->subjects[turn->count++] = (struct Subject){state->id, thread->state, state->step.base};
 }
 
-static void take_turn(double weight, bool reads_cpu) {
+/** Returns how many intervals may pass until the next turn. */
+static int take_turn(double weight, bool reads_cpu) {
   Turn turn = {.reads_cpu = reads_cpu};
   double time = now();
   record_lasting_drop();
   each_thread(visit, &turn);
-  sampling_stride = is_light_level || turn.has_busy_loop ? LONG_STRIDE : 1;
   if (reads_cpu) report_full_pipes();
   for (struct Subject *subject = turn.subjects; subject < turn.subjects + turn.count; subject++) {
     Id stack = stack_of_running_thread(subject->state, subject->base);
     if (stack) EMIT(EVENT_SAMPLE, .time = time, .words = {subject->id, stack}, .value = weight);
   }
+  return is_light_level || turn.has_busy_loop ? LONG_STRIDE : 1;
 }
 
 static void look_for_subinterpreters(void) {
@@ -98,15 +98,14 @@ static void *run(void *context) {
   bool has_reader = start_own_thread(&reader, read_kernel_counts, &reader), must_stop = false;
   uint32_t lease = 0, still_turns = 0;
   double last = now();
-  for (int stride = 1, until_reading = 0;
-       !must_stop && pause_own_thread(&sampler->thread, stride * INTERVAL);
-       stride = sampling_stride) {
+  int stride = 1, until_reading = 0;
+  while (!must_stop && pause_own_thread(&sampler->thread, stride * INTERVAL)) {
     double time = now();
     bool reads_cpu = (until_reading -= stride) <= 0;
     if (reads_cpu) until_reading = TURNS_PER_CPU_READING;
     // After a suspension, one sample cannot speak for all the time that has passed.
     double most = (stride + 4) * INTERVAL;
-    take_turn(time - last < most ? time - last : most, reads_cpu);
+    int next_stride = take_turn(time - last < most ? time - last : most, reads_cpu);
     last = time;
     ring_touch_ahead();
     look_for_subinterpreters();
@@ -114,6 +113,7 @@ static void *run(void *context) {
     lease = ring_header(RING_HEADER_LEASE);
     recorder_vanished = still_turns * INTERVAL > LEASE_MS * MILLISECOND;
     must_stop = recorder_vanished || ring_header(RING_HEADER_STOP);
+    pace_kernel_counts(stride = next_stride);
   }
   if (has_reader) stop_own_thread(&reader);
   if (must_stop) sampler->on_stop();

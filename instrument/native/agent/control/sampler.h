@@ -18,8 +18,7 @@ void abandon_sampler(void);
 bool can_sample(void);
 
 /**
- * The agent's threads rest this many times as long as usual between their turns: at the light level,
- * and while a loop runs thousands of steps a second. Waking up is most of what they cost.
+ * The agent's threads rest three times as long between their turns at the light level, and while a
+ * loop runs thousands of steps a second. Waking up is most of what they cost.
  */
-extern _Atomic int sampling_stride;
 void set_sampling_level(bool is_light);
