@@ -43,6 +43,9 @@ onEachPython((python, minor) => {
     );
     expect([gone.size, resource.filter((queue) => gone.has(queue)).length]).toEqual([50, 50]);
 
+    const plain = waits.filter((wait) => wait.site === site('plain future'));
+    expect(new Set(plain.map(({ kind }) => kind))).toEqual(new Set([WaitKind.Resource]));
+
     const timedOut = { kind: WaitKind.Resource, outcome: Outcome.TimedOut };
     const inbox = { resource: 'has_it', reason: WaitReason.Work };
     expectRow(waits, { site: site('gets'), ...inbox, outcome: Outcome.Done });
@@ -79,7 +82,9 @@ onEachPython((python, minor) => {
       ({ kind, actor }) => kind === WaitKind.Resource && actor === 'nap',
     );
     expect(queued.map(({ ms }) => ms > 50)).toEqual([true, true]);
-    const jobs = actorsOf(model).filter(({ kind }) => kind === ActorKind.Job);
+    const jobs = actorsOf(model).filter(
+      ({ kind, name }) => kind === ActorKind.Job && name === 'nap',
+    );
     const count = (outcome: Outcome): number =>
       jobs.filter((job) => job.outcome === outcome).length;
     // A map is one job in processes, and a job for each part in threads.

@@ -84,6 +84,8 @@ def _by_module(module: str) -> dict[str, Role]:
             **_resource("Event", f.RESOURCE_KIND_EVENT),
             **_resource("Barrier", f.RESOURCE_KIND_BARRIER),
             **_semaphores(""),
+            # It has no `self`, but stands between a lock and the condition or future that makes it.
+            **_all("BUILDS", "RLock"),
             **_all("STARTS", "Thread.start"),
             **_all("HIDES", "Thread._set_tstate_lock Thread._wait_for_tstate_lock Thread._stop"),
             **_all("JOINS", "Thread.join"),

@@ -4,6 +4,7 @@ Usage: processes.py fork|spawn
 """
 
 import asyncio
+import contextlib
 import importlib.abc
 import importlib.util
 import multiprocessing
@@ -11,7 +12,8 @@ import queue
 import sys
 import threading
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import TimeoutError as FutureTimeoutError
 from multiprocessing.pool import ThreadPool
 
 DELAY = 0.05
@@ -100,6 +102,15 @@ def leave_queues_behind():
         gone.get()  # line: gone
 
 
+def futures_after_jobs():
+    """These futures are made where those of finished jobs were."""
+    with ThreadPoolExecutor(1) as executor:
+        list(executor.map(abs, range(50)))
+    for future in [Future() for _ in range(50)]:
+        with contextlib.suppress(FutureTimeoutError):
+            future.result(0.001)  # line: plain future
+
+
 def pools(context):
     leave_queues_behind()
     with ProcessPoolExecutor(1, context) as executor:
@@ -115,6 +126,7 @@ def pools(context):
 if __name__ == "__main__":
     imports()
     queues()
+    futures_after_jobs()
     asyncio.run(async_queue())
     primitives(multiprocessing.get_context(sys.argv[1]))
     pools(multiprocessing.get_context(sys.argv[1]))
