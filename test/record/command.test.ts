@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { loadTrace } from '../../main/trace-file';
 import { record } from '../support/record';
@@ -51,6 +52,31 @@ describe('the target is left as it is', () => {
     await run.printed(/got SIGUSR2/);
     run.child.stdin.end();
     expect((await run.finished).status).toBe(5);
+  });
+
+  test('two like signals to the group reach it twice, though the witness takes them for one', async () => {
+    const run = startWeft(['record', '-o', join(scratch(), 't.weft'), '--', NODE, SIGNALS], {
+      detached: true,
+    });
+    await run.printed(/listening/);
+    // Once this has been relayed, the witness is there and has its traps.
+    run.child.kill('SIGHUP');
+    await run.printed(/got SIGHUP 1/);
+    const weftPid = run.child.pid!;
+    const witness = readFileSync(`/proc/${weftPid}/task/${weftPid}/children`, 'utf8')
+      .match(/\d+/g)!
+      .find((pid) => readFileSync(`/proc/${pid}/comm`, 'utf8') === 'sh\n');
+    process.kill(Number(witness), 'SIGSTOP');
+    for (const count of [2, 3]) {
+      process.kill(-weftPid, 'SIGTERM');
+      await run.printed(new RegExp(`got SIGTERM ${count}`));
+      await sleep(50);
+    }
+    process.kill(Number(witness), 'SIGCONT');
+    run.child.kill('SIGUSR2');
+    await run.printed(/got SIGUSR2/);
+    run.child.stdin.end();
+    expect((await run.finished).status).toBe(4);
   });
 });
 
