@@ -19,7 +19,8 @@ const server = http.createServer(async (request, response) => {
   if (request.url === '/audit') audit();
   for (let awaits = 0; awaits < 100; awaits++) await null;
   await new Promise(setImmediate);
-  if (request.url !== '/audit') count++;
+  if (request.url === '/slow') await sleep(300);
+  if (request.url.startsWith('/items')) count++;
   response.end();
 });
 await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -49,8 +50,9 @@ const interval = setInterval(function pulse() {
 const running = [heartbeat(), ...['a', 'b', 'c'].map((name) => context.run(name, client, name))];
 while (count < 700) await sleep(20 + Math.random() * 200);
 await get('/audit');
-// Long enough to earn the next turn.
-await sleep(5500);
+// Slow requests that keep coming bring the next turn.
+for (let round = 0; round < 4; round++) await get('/slow');
+await sleep(500);
 isOver = true;
 clearInterval(interval);
 await Promise.all(running);
