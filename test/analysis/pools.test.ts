@@ -46,6 +46,24 @@ describe('calls on one channel', () => {
     expect(rest).toEqual([]);
   });
 
+  test('are not said to want a connection of their own if they have one', () => {
+    const slow = [0, 1].map((id) =>
+      served(`a${id}`, 'GET /a', 10 + id, 800 + id, { stack: SLOW, channel: 2 + id }),
+    );
+    const [found] = findingsOf(
+      LOOP,
+      ...[1, 2, 3].map((channel) => served(`quick${channel}`, 'GET /b', 0, 2, { channel })),
+      ...slow,
+      ...[2, 3].map((channel) => served(`c${channel}`, 'GET /b', 600, 803, { channel })),
+      served('first', 'GET /b', 20, 802),
+      served('b', 'GET /b', 100, 803),
+    );
+    expect(found).toMatchObject({
+      site: 'a.js:7',
+      advice: expect.stringContaining('one call at a time'),
+    });
+  });
+
   test('do not queue where the peer serves them at once', () => {
     const calls = fc.array(fc.tuple(fc.nat(2000), fc.integer({ min: 1, max: 300 })), {
       minLength: 30,

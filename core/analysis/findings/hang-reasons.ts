@@ -1,5 +1,5 @@
 /** Why a wait could never end, where the trace shows that. */
-import { ActorFlag, Feature, NoticeKind, Outcome } from '../../format/vocabulary';
+import { ActorFlag, Feature, NoticeKind, Outcome, PeerKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import { actorName, resourceName, textOf } from '../../model/names';
 import type { ActorRow, NoticeRow } from '../../model/rows';
@@ -18,7 +18,7 @@ import {
 } from '../queries';
 import { pauseDuring } from '../pauses';
 import { HANG } from '../thresholds';
-import { WaitClass, type WaitStory } from '../waits/story';
+import { storyOfWait, WaitClass, type WaitStory } from '../waits/story';
 import { at } from '../wording';
 import type { Draft } from './finding';
 
@@ -96,10 +96,35 @@ function deadWorker(model: Model, root: WaitStory): Reason | undefined {
   };
 }
 
+const WRITING_CALL = /(^|\.)(write|send)\w*$/;
+
+/** A child that is itself recorded shows when it cannot end because one of its threads is writing. */
+function childAtFullPipe(model: Model, root: WaitStory): Reason | undefined {
+  const { waits, actors, processes, frames, stacks } = model;
+  if (waits.peerKind[root.wait] !== PeerKind.Child) return undefined;
+  const writes = (story: WaitStory): boolean =>
+    processes[actors.process[story.actor]].pid === String(waits.channel[root.wait]) &&
+    waits.peerKind[story.wait] === PeerKind.Pipe &&
+    lengthOf(story) >= HANG.ms &&
+    WRITING_CALL.test(textOf(model, frames.name[stacks.frame[story.stack]] ?? NONE));
+  const writer = allThreads(model)
+    .flatMap((thread) => model.index.waitsByActor.of(thread).at(-1) ?? [])
+    .map((wait) => storyOfWait(model, wait))
+    .find(writes);
+  return (
+    writer && {
+      kind: 'full-pipe',
+      culprit: writer.actor,
+      sentence: `The child could not end: its thread ${actorName(model, writer.actor)} was writing to a pipe that nobody read.`,
+      advice: 'Take what the child sends, from its queue or pipe, before you wait for it to end.',
+    }
+  );
+}
+
 export function knownReason(model: Model, root: WaitStory): Reason | undefined {
-  return root.outcome === Outcome.Done
-    ? undefined
-    : (inheritedLock(model, root) ?? deadWorker(model, root));
+  // A child that is ended along with its parent lets the wait for it return after all.
+  if (root.outcome === Outcome.Done) return childAtFullPipe(model, root);
+  return inheritedLock(model, root) ?? deadWorker(model, root) ?? childAtFullPipe(model, root);
 }
 
 const AFTER_PAUSE: Reason = {

@@ -46,9 +46,10 @@ function endingOf({ request, outcome }: Hang): string {
 
 const NO_RESPONSE: Reason = {
   kind: 'hang',
-  sentence: 'Its handler had returned, and was not seen to wait for anything.',
+  sentence:
+    'Its handler had returned or was never reached, and it was not seen to wait for anything.',
   advice:
-    'End the response on every path, or pass the request on: look for a branch or a caught error that does neither.',
+    'End the response on every path, or pass the request on: look for a branch or a caught error that does neither, in middleware and hooks too.',
 };
 
 const NOT_FOLLOWED: Reason = {

@@ -126,6 +126,16 @@ function hasWorkers(pool: Pool, { hold, spending }: Occupant): boolean {
   );
 }
 
+/** The waiter had sent its call on another connection than the culprit's, so the pool kept nobody. */
+function isPeerBusy({ model: { waits }, wait: { wait } }: Pool, { spending }: Occupant): boolean {
+  const call = spending?.story?.wait ?? NONE;
+  if (wait === NONE || call === NONE || waits.peerKind[wait] !== PeerKind.Network) return false;
+  const channels = [waits.channel[wait], waits.channel[call]];
+  return (
+    waits.peer[call] === waits.peer[wait] && !channels.includes(0) && channels[0] !== channels[1]
+  );
+}
+
 function adviceFor(pool: Pool, culprit: Occupant, slots: string, isMixed: boolean): string {
   const isShared =
     pool.model.resources.capacity[pool.wait.resource] === 1 && slots === 'connection';
@@ -157,6 +167,15 @@ export function fillingStory(
   const length = formatDuration(end[hold] - start[hold]);
   const doing = spending && spending.stack === stack ? describeSpending(model, spending) : '';
   const common = { stack, culprit: holder };
+  if (doing && culprits.every((each) => isPeerBusy(pool, each))) {
+    return {
+      ...common,
+      kind: 'pool-saturated',
+      summary: `${name} ${doing} for ${length}, and calls on other connections get no answer meanwhile.`,
+      advice:
+        'The other end may serve one call at a time, as Redis does, so more connections do not help. Make this call cheaper, or cut it into small ones.',
+    };
+  }
   const waitsElsewhere = spending?.story !== undefined && doing !== '' && !usesPool(pool, culprit);
   if (waitsElsewhere && !isWorker && isInferred(pool)) {
     const taken = at(model, model.holds.stack[hold]);

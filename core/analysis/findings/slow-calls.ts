@@ -6,7 +6,8 @@ import type { Milliseconds, Model } from '../../model/model';
 import { siteOf } from '../../model/names';
 import { NONE } from '../../model/table';
 import { formatCount, formatDuration } from '../../text/units';
-import { isThread, lengthOf, siteFrame } from '../queries';
+import type { Blame } from '../causes/cause';
+import { isThread, lengthOf, siteFrame, stepOfThread, threadOf } from '../queries';
 import { requestOf } from '../requests/owners';
 import { SLOW_REQUEST } from '../thresholds';
 import { WaitClass, type WaitStory } from '../waits/story';
@@ -25,6 +26,18 @@ function awaitsNews(model: Model, context: Context, story: WaitStory): boolean {
   if (resource !== NONE) return true;
   const isOthers = requestOf(model, actor, start) === NONE;
   return isOthers && (!isThread(model, actor) || caresAboutTime(model, context, actor, start));
+}
+
+/** A request that keeps its loop during a call, be it another thread's, blocks that loop. */
+function whileKeepingLoop(model: Model, { example, blame, calls }: SlowLine): Blame | undefined {
+  const call = greatest(calls, lengthOf);
+  if (!call) return undefined;
+  const [actor, middle] = [model.requests.actor[example], (call.start + call.end) / 2];
+  const step = stepOfThread(model, threadOf(model, actor, middle), middle);
+  const isOwn = step !== NONE && requestOf(model, model.holds.actor[step], middle) === example;
+  return isOwn
+    ? { ...blame, actor: model.holds.actor[step], start: call.start, end: call.end }
+    : undefined;
 }
 
 function draftOf(model: Model, context: Context, lines: readonly SlowLine[]): Draft {
@@ -52,7 +65,7 @@ function draftOf(model: Model, context: Context, lines: readonly SlowLine[]): Dr
     actors: [(greatest(calls, lengthOf) ?? story).actor, requests.actor[example]],
     resources: [],
     subject: worst.route.name,
-    dueTo: isRow(story, calls) && !isMany ? blame : undefined,
+    dueTo: isRow(story, calls) && !isMany ? blame : whileKeepingLoop(model, worst),
     isHarmless:
       lines.every(({ isLone }) => isLone) ||
       isPaced ||

@@ -112,7 +112,7 @@ export class ChannelReader {
     if (isAnswered && answered - freed > HAND_OVER_SHARE * (answered - asked)) return undefined;
     // Like calls that overlap may just be slow together, unless this one was far slower than usual.
     if (answered - asked < SLOWER_THAN_BEST * quickest) return undefined;
-    return { wait, until: freed, waker: before.user };
+    return { wait, until: freed, waker: before.user, wasSent: true };
   }
 
   /** The call came straight out of a wait which the channel's last user ended. */

@@ -25,6 +25,8 @@ export interface Queued {
   readonly waker: ActorRow;
   /** It never got its turn. If it ended all the same, the library's own timer ended it. */
   readonly wasStarved?: boolean;
+  /** It had been sent, and so waited on its own channel and not for any that came free. */
+  readonly wasSent?: boolean;
 }
 
 export interface InferredHold {
@@ -85,7 +87,7 @@ function queue(
   draft: Model,
   pool: InferredPool,
   resource: ResourceRow,
-  { wait: known, unseen, until, waker, wasStarved }: Queued,
+  { wait: known, unseen, until, waker, wasStarved, wasSent }: Queued,
 ): void {
   const { waits, spans } = builder.tables;
   const wait = unseen ? addWait(builder, unseen.span, unseen.stack) : known;
@@ -98,6 +100,7 @@ function queue(
   waits.target[inLine] = NONE;
   waits.waker[inLine] = waker;
   waits.accuracy[inLine] = Accuracy.Inferred;
+  waits.channel[inLine] = wasSent ? waits.channel[wait] : 0;
   waits.peer[inLine] = pool.peer;
   waits.peerKind[inLine] = pool.peerKind;
   const rows = draft.index.spansByActor.of(waits.actor[wait]);

@@ -4,7 +4,7 @@ import { Budget } from '../code/capture';
 import { Author, type Site } from '../code/sites';
 import { type Callback, describeCallback, schedulingSite, sourceOf } from '../loop/callback-names';
 import type { Scheduled } from '../loop/running';
-import { beginStep, step } from '../loop/steps';
+import { beginStep, step, workingFor } from '../loop/steps';
 import { Family } from '../loop/tasks';
 import { BY_IO } from '../loop/wakes';
 import { childOf } from '../peers/children';
@@ -94,6 +94,8 @@ export class IoCallback implements Scheduled {
     resource: { handle?: object },
     private readonly kind: Kind,
     readonly site?: Site,
+    /** Where the task that made it began. A library may make a handle long after it was called. */
+    readonly taskSite?: Site,
   ) {
     this.handle = resource.handle ?? resource;
   }
@@ -128,7 +130,8 @@ export function describeIo(resource: object, type: string): Scheduled {
   const kind = KINDS[type] ?? [type];
   if (STREAMS.has(kind[0]) && !('handle' in resource)) streamCreated(resource);
   const hasSite = kind[1] !== undefined && budget.take();
-  return new IoCallback(resource, kind, hasSite ? schedulingSite(describeIo) : undefined);
+  if (!hasSite) return new IoCallback(resource, kind);
+  return new IoCallback(resource, kind, schedulingSite(describeIo), workingFor()?.family.site);
 }
 
 export function adoptIo(resource: object): IoCallback {

@@ -46,7 +46,9 @@ const isOf = (owner: object, type: (abstract new () => object) | undefined): boo
 function describe(owner: Owner): Keeper | undefined {
   const handle = owner._handle;
   const scheduled = handle && scheduledFor(handle);
-  const site = scheduled instanceof IoCallback ? scheduled.site : undefined;
+  const { site: madeAt, taskSite } =
+    scheduled instanceof IoCallback ? scheduled : ({} as Partial<IoCallback>);
+  const site = [madeAt, taskSite].find(isUsers) ?? madeAt;
   if (isOf(owner, loadedBuiltin('child_process')?.ChildProcess))
     return ['child process', childOf(owner)?.address().name, site];
   if (isOf(owner, loadedBuiltin('net')?.Socket)) {
@@ -54,7 +56,7 @@ function describe(owner: Owner): Keeper | undefined {
     // A child's pipes go with the child.
     if (!peer || peer.address()?.kind === PeerKind.Child) return undefined;
     const name = handle?.fd === 0 ? 'standard input' : 'socket';
-    return [name, peer.address()?.name, isUsers(site) ? site : (peer.firstUse ?? site)];
+    return [name, peer.address()?.name, isUsers(madeAt) ? madeAt : (peer.firstUse ?? site)];
   }
   return /Watcher$/.test(owner.constructor?.name) ? ['file watcher', '', site] : undefined;
 }
