@@ -2,7 +2,7 @@
  * Programs that work in rounds: each reads a size, does that much and answers with a line of JSON.
  * Rounds are short and many, because a machine's speed wanders from one second to the next.
  */
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { alternatingRatios, type Ratio, summarise } from './measure';
@@ -46,6 +46,14 @@ export interface Cost extends Ratio {
   readonly runsThatDropped: number;
 }
 
+/**
+ * A virtual machine's cores may differ twofold in speed, and a thread tends to stay where it is. This
+ * moves only the main thread, and only where there is `taskset`.
+ */
+function keepOnFirstCore(pid: number): void {
+  spawnSync('taskset', ['-p', '1', String(pid)]);
+}
+
 /** The time of `subject` over that of `baseline`, as the two take turns. */
 export async function costInRounds(
   baseline: readonly string[],
@@ -55,8 +63,10 @@ export async function costInRounds(
   const ratios: number[] = [];
   let runsThatDropped = 0;
   for (let start = 0; start < starts; start++) {
-    const sides = [baseline, subject].map((command) => startRounds(command, cwd));
-    await Promise.all(sides.map((side) => side.round(warmUp)));
+    const sides = [baseline, subject].map((command) => startRounds<{ pid?: number }>(command, cwd));
+    for (const { pid } of await Promise.all(sides.map((side) => side.round(warmUp)))) {
+      if (pid) keepOnFirstCore(pid);
+    }
     const [plain, other] = sides.map((side) => async () => (await side.round(size)).ms);
     ratios.push(...(await alternatingRatios(pairsPerStart, plain, other)));
     const errors = await Promise.all(sides.map((side) => side.close()));

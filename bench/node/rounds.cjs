@@ -9,7 +9,7 @@ module.exports = function serveRounds(work) {
       await work(Number(size));
       const ms = performance.now() - start;
       globalThis.gc?.();
-      console.log(JSON.stringify({ ms, memory: process.memoryUsage() }));
+      console.log(JSON.stringify({ ms, pid: process.pid, memory: process.memoryUsage() }));
     })
     .on('close', () => process.exit());
 };
