@@ -11,7 +11,7 @@
 #define PAUSE_PER_COST 150
 #define PATIENCE_NS 300e6
 // Waking up is all that this thread costs. So once no step has been sampled for a while, it looks
-// less often: still several times within the 50 ms from which a step can be a finding.
+// less often: still at least twice within the 50 ms from which a step can be a finding.
 #define CALM_AFTER_NS 250e6
 #define CALM_PAUSE_NS 12e6
 #define UNFOLLOWED_PAUSE_NS 24e6

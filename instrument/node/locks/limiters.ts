@@ -1,4 +1,7 @@
-/** Libraries that run a function when its turn comes. They call `limit` from a statement added to their source. */
+/**
+ * Libraries that run a function when its turn comes. They call `limit` from a statement added to
+ * their source.
+ */
 import { Outcome, ResourceKind } from '../../../core/format/vocabulary';
 import { currentSite } from '../code/capture';
 import { variableAt } from '../code/source-names';
