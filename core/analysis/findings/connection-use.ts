@@ -15,9 +15,11 @@ const openers = perModel((model) => {
   const seen = new Set<string>();
   const names = new Set<string>();
   for (let wait = 0; wait < channel.length; wait++) {
-    if (peerKind[wait] !== PeerKind.Network || !callName(model, stack[wait])) continue;
+    if (peerKind[wait] !== PeerKind.Network) continue;
     const connection = `${model.actors.process[actor[wait]]} ${channel[wait]}`;
-    if (!seen.has(connection)) names.add(callName(model, stack[wait]));
+    const name = seen.has(connection) ? '' : callName(model, stack[wait]);
+    if (name === '') continue;
+    names.add(name);
     seen.add(connection);
   }
   return names;

@@ -1,5 +1,4 @@
 /** The ways in which a lock costs time, from the most particular to the most general. */
-import { ResourceKind } from '../../format/vocabulary';
 import type { Model } from '../../model/model';
 import type { StackRow } from '../../model/rows';
 import { Accuracy, HoldFlag } from '../../model/schema';
@@ -32,10 +31,7 @@ export interface Case {
 
 /** The waiters were in a call to a peer or to native code, so only timing tells of the lock. */
 export function isHidden({ resources }: Model, { longest: { resource } }: Queueing): boolean {
-  return (
-    resources.accuracy[resource] === Accuracy.Inferred &&
-    resources.kind[resource] !== ResourceKind.Pool
-  );
+  return resources.accuracy[resource] === Accuracy.Inferred;
 }
 
 function inAll({ count, waitMs }: Queueing): string {

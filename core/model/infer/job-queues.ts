@@ -69,7 +69,6 @@ function poolOf(model: Model, jobs: Uint32Array, slow: readonly WaitRow[]): Infe
   if (queued.length < Math.max(BY_TIMING.fewestHeldUp, BY_TIMING.leastShare * slow.length))
     return [];
 
-  // A worker asks for the next job a moment before the last one's task has ended.
   const holds = Array.from(jobs, (actor) => {
     const [start, end] = [actors.start[actor], actors.end[actor]];
     return { actor, stack: actors.stack[actor], start, end };
@@ -79,7 +78,8 @@ function poolOf(model: Model, jobs: Uint32Array, slow: readonly WaitRow[]): Infe
   const { wait, until } =
     greatest(queued, (each) => each.until - waits.start[each.wait]) ?? queued[0];
   const capacity = inTheWay((waits.start[wait] + until) / 2);
-  // Jobs that ran while slots were free waited for something else, such as their time.
+  // Jobs that ran while slots were free waited for something else, such as their time. One more
+  // may overlap, since a worker asks for the next job a moment before the last one's task has ended.
   if (capacity === 0 || peakOf(holds) > capacity + 1) return [];
   const name = `${capacity > 1 ? 'workers' : 'worker'} behind ${callName(model, waits.stack[wait])}`;
   const process = actors.process[jobs[0]];

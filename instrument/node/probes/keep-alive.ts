@@ -46,9 +46,9 @@ const isOf = (owner: object, type: (abstract new () => object) | undefined): boo
 function describe(owner: Owner): Keeper | undefined {
   const handle = owner._handle;
   const scheduled = handle && scheduledFor(handle);
-  const { site: madeAt, taskSite } =
-    scheduled instanceof IoCallback ? scheduled : ({} as Partial<IoCallback>);
-  const site = [madeAt, taskSite].find(isUsers) ?? madeAt;
+  const callback = scheduled instanceof IoCallback ? scheduled : undefined;
+  const madeAt = callback?.site;
+  const site = [madeAt, callback?.taskSite].find(isUsers) ?? madeAt;
   if (isOf(owner, loadedBuiltin('child_process')?.ChildProcess))
     return ['child process', childOf(owner)?.address().name, site];
   if (isOf(owner, loadedBuiltin('net')?.Socket)) {
